@@ -1,0 +1,1 @@
+"""Workbooks and audit packs: plain records in, bytes out."""

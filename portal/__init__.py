@@ -1,0 +1,1 @@
+"""The portal: arithmetic, records, business acts, pages and commands."""
