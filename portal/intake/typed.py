@@ -1,0 +1,89 @@
+"""Numbers typed into a form, in the typist's locale."""
+
+import re
+from decimal import Decimal
+from functools import lru_cache
+
+from portal.errors import Refusal
+from portal.intake.characters import plain
+from portal.intake.currencies import currencies_of
+from portal.intake.digits import read_digits
+
+MAX_WHOLE_DIGITS = 9
+_MAX_LENGTH = 60
+_TYPED = re.compile(
+    r"(?P<sign>[-+]?) ?(?P<before>(?:[^\d.,+-]+\.(?= )|[Rr]s\.|[^\d.,+-]*)) ?(?P<inner>[-+]?) ?"
+    r"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?[.,]?) ?(?P<after>\D*)",
+    re.ASCII,
+)
+
+
+def parse_typed(
+    text: str, *, locale: str, places: int, signed: bool = False, currency: str | None = None
+) -> Decimal:
+    """The number that was typed, or a Refusal that says how to type it.
+
+    `currency` is an ISO code; with None, any currency sign is let through.
+    """
+    text = plain(text)
+    if not text:
+        raise Refusal("Enter a number.")
+    example = format_typed(Decimal(1050), locale=locale, places=min(places, 2))
+    found = _TYPED.fullmatch(text) if len(text) <= _MAX_LENGTH else None
+    not_a_number = Refusal(f"Enter one number in figures, such as {example}.")
+    if found is None or (found["sign"] and found["inner"]):
+        raise not_a_number
+    for sign in filter(None, (found["before"].strip(), found["after"].strip())):
+        codes = currencies_of(sign) or ({currency} if sign.upper() == currency else set())
+        if not codes:
+            raise not_a_number
+        if currency and currency.upper() not in codes:
+            raise Refusal(f"Enter the price in {currency}, not in {sign}.")
+    mark = "," if _symbols(locale)[0] == "," else "."
+    value = read_digits(found["digits"], mark)
+    if value is None:
+        raise Refusal(
+            f"“{text}” could be misread. Use a {'comma' if mark == ',' else 'point'} for "
+            f"decimals and keep thousands in groups of three, as in {example}."
+        )
+    if value and "-" in (found["sign"], found["inner"]):
+        value = value.copy_negate()
+    _check_size(value, found["digits"].partition(mark)[2], places, signed)
+    return value
+
+
+def _check_size(value: Decimal, decimals: str, places: int, signed: bool) -> None:
+    if value <= 0 and not signed:
+        raise Refusal("Enter a number above zero.")
+    if value.adjusted() >= MAX_WHOLE_DIGITS:
+        raise Refusal("That number is too large. Check it for extra digits.")
+    # Spare zeros are harmless, except in "1.000", which may be somebody's thousand.
+    needed = 3 if len(decimals) == 3 else len(decimals.rstrip("0"))
+    if needed > places:
+        if places == 0:
+            raise Refusal("Enter a whole number, with no decimals.")
+        raise Refusal(f"Use at most {places} decimal place{'s' if places > 1 else ''}.")
+
+
+def format_typed(value: Decimal, *, locale: str, places: int = 0) -> str:
+    """The value as `locale` writes it, with at least `places` decimals and nothing rounded."""
+    mark, separator, indian = _symbols(locale)
+    whole, _, decimals = f"{value.copy_abs():f}".partition(".")
+    groups = r"(?<=\d)(?=(\d\d)*\d{3}$)" if indian else r"(?<=\d)(?=(\d{3})+$)"
+    decimals = decimals.rstrip("0").ljust(places, "0")
+    sign = "-" if value < 0 else ""
+    return sign + re.sub(groups, separator, whole) + (mark + decimals if decimals else "")
+
+
+@lru_cache(maxsize=64)
+def _symbols(locale: str) -> tuple[str, str, bool]:
+    """The decimal mark, the thousands separator, and whether groups go by lakhs."""
+    from babel import Locale, UnknownLocaleError, numbers
+
+    try:
+        known = Locale.parse(locale.replace("-", "_"))
+    except (UnknownLocaleError, ValueError):
+        raise Refusal(f"“{locale}” is not a known locale. Use one such as en_US.") from None
+    separator = numbers.get_group_symbol(known)
+    indian = known.decimal_formats[None].grouping == (3, 2) and separator == ","
+    return numbers.get_decimal_symbol(known), separator, indian
