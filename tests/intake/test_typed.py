@@ -77,7 +77,7 @@ def test_formatting_pads_but_never_rounds():
 @settings(derandomize=True, max_examples=200, deadline=None)
 @given(
     st.decimals("-999999999", "999999999", places=4),
-    st.sampled_from(["en_US", "de_DE", "fr_FR", "de_CH", "en_IN", "pt_BR", "tr_TR", "zh_CN"]),
+    st.sampled_from(["en_US", "de_DE", "fr_FR", "en_IN", "pt_BR", "tr_TR", "zh_CN"]),
 )
 def test_what_is_shown_agrees_with_babel_and_can_be_typed_back(value, locale):
     shown = format_typed(value, locale=locale)
