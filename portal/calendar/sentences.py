@@ -1,0 +1,103 @@
+"""A schedule in plain words."""
+
+from collections.abc import Sequence
+
+from portal.calendar.business_days import NO_CALENDAR, calendar_label
+from portal.calendar.choices import LABELS, WEEKDAYS, WEEKLY_PATTERNS
+from portal.calendar.definition import Definition
+
+
+def sentences(rules: Definition) -> list[str]:
+    said = [
+        f"Prices are published at {rules.publishes_time:%H:%M} {_pattern(rules)}.",
+        f"Each price covers {_label('covers', rules.covers)}.",
+        f"The window opens at {rules.opens_time:%H:%M} {_day(rules, rules.opens_days)}.",
+        f"It closes at {rules.closes_time:%H:%M} {_day(rules, rules.closes_days)}, and the whole "
+        "of that minute counts.",
+    ]
+    if rules.holiday_extension:
+        said.append(
+            f"If the opening day or the closing day is a holiday, it closes one {_unit(rules)} "
+            "later, at the same time."
+        )
+    rule = _label("holiday_rule", rules.holiday_rule)
+    said.append(f"A publication that is due on a holiday or at a weekend {rule}.")
+    if rules.holiday_rule not in ("keep", "skip"):
+        said.append(f"Its window {'keeps its dates' if rules.fixed_window else 'moves with it'}.")
+    said += _mails(rules)
+    if rules.holiday_calendar == NO_CALENDAR:
+        said.append("No holiday calendar applies.")
+    else:
+        said.append(f"Holidays follow this calendar: {calendar_label(rules.holiday_calendar)}.")
+    said.append(f"Times are local to {rules.time_zone.replace('_', ' ')}.")
+    return said
+
+
+def _pattern(rules: Definition) -> str:
+    weekdays = _listed([day.capitalize() for day in rules.weekdays])
+    months = "every month" if rules.months == "all" else LABELS["months"][rules.months]
+    match rules.pattern:
+        case "business_days":
+            return "every weekday" if rules.holiday_rule == "keep" else "every business day"
+        case "weekdays":
+            return f"every {weekdays}"
+        case "every_second_week":
+            return f"on {weekdays} of every second week, as in the week of {rules.reference_date}"
+        case "weekday_of_month":
+            return f"on the {rules.week_of_month} {weekdays} of {months}"
+        case "day_of_month":
+            shorter = ", or the last day of a shorter month" if rules.day_of_month > 28 else ""
+            return f"on day {rules.day_of_month} of {months}{shorter}"
+        case "turn_of_month":
+            return (
+                "every weekday in the weeks that start on the last Monday of a month and the "
+                f"first Monday of the next, and on {weekdays} in other weeks"
+            )
+
+
+def _day(rules: Definition, before: int) -> str:
+    """Name the weekday where it is always the same one."""
+    if (
+        rules.pattern in WEEKLY_PATTERNS
+        and len(rules.weekdays) == 1
+        and rules.count_in == "calendar_days"
+        and 0 < before < 7
+    ):
+        weekday = WEEKDAYS[WEEKDAYS.index(rules.weekdays[0]) - before]
+        return f"on the {weekday.capitalize()} before publication"
+    if rules.pattern == "day_of_month" and rules.fixed_window and before < rules.day_of_month <= 28:
+        return f"on day {rules.day_of_month - before} of the month"
+    return _counted(rules, before, "publication")
+
+
+def _mails(rules: Definition) -> list[str]:
+    notice = f"{rules.notice_time:%H:%M} {_counted(rules, rules.notice_days, 'opening')}"
+    reminder = f"{rules.reminder_time:%H:%M} {_counted(rules, rules.reminder_days, 'closing')}"
+    about = {
+        "notice": f"Contributors are sent an advance notice at {notice}.",
+        "opening": "Contributors are sent a link to the form when the window opens.",
+        "reminder": f"Those who have not answered are reminded at {reminder}.",
+        "closing": "After the close, each contributor is told what was received from it.",
+    }
+    return [about[mail] for mail in rules.mails] or ["No notices or reminders are sent."]
+
+
+def _counted(rules: Definition, count: int, event: str) -> str:
+    if count == 0:
+        return f"on the {event} day"
+    if count == 1:
+        return f"on the {_unit(rules)} before {event}"
+    return f"on the day that is {count} {_unit(rules)}s before {event}"
+
+
+def _unit(rules: Definition) -> str:
+    return "business day" if rules.count_in == "business_days" else "day"
+
+
+def _label(key: str, choice: str) -> str:
+    label = LABELS[key][choice]
+    return label[0].lower() + label[1:]
+
+
+def _listed(words: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
