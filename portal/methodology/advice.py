@@ -1,0 +1,132 @@
+"""What the assessor is told about a period's points. None of it changes a figure."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+from statistics import median
+from typing import Literal, NamedTuple
+
+from portal.methodology.definition import Methodology
+from portal.methodology.engine import calculate
+from portal.methodology.exact import grouped, mean, percent
+from portal.methodology.history import Trace
+from portal.methodology.points import Inputs, Outcome, Result
+from portal.methodology.settings import Settings
+from portal.methodology.steps.base import prices
+
+# A contributor's earlier periods, latest first; None where it gave nothing.
+Track = Sequence[Trace | None]
+
+
+class Suggestion(NamedTuple):
+    action: Literal["include", "refer"]
+    title: str
+    evidence: str
+
+
+class Slip(NamedTuple):
+    culprit: Outcome
+    pushed_out: list[Outcome]
+
+
+def _crossed_limit(outcome: Outcome) -> Decimal | None:
+    for flag in outcome.flags:
+        if flag.name == "out_of_range":
+            low, high = Decimal(flag.figures["low"]), Decimal(flag.figures["high"])
+            return low if outcome.point.price * 2 < low + high else high
+    return None
+
+
+def _reasons_to_include(
+    settings: Settings, price: Decimal, limit: Decimal, others: list[Decimal], track: Track
+) -> list[Suggestion]:
+    near, found = settings["near"], []
+    beside = sorted(other for other in others if abs(other - price) <= near)
+    gap = abs(price - limit)
+    if gap <= near and (bridge := [other for other in beside if abs(other - limit) <= near]):
+        evidence = (
+            f"It is {grouped(gap)} outside the limit of {grouped(limit)}, and another submission, "
+            f"{grouped(bridge[0])}, is within {grouped(near)} of both."
+        )
+        found.append(Suggestion("include", "Near the boundary", evidence))
+    if gap > near and len(beside) >= settings["cluster_size"]:
+        listed = "; ".join(grouped(other) for other in beside)
+        evidence = f"{len(beside)} others lie within {grouped(near)} of it: {listed}."
+        found.append(Suggestion("include", "Cluster", evidence))
+    given = [trace for trace in track[: settings["regular_periods"]] if trace]
+    flagged, extreme = sum(t.flagged for t in given), sum(t.extreme for t in given)
+    if (
+        len(given) >= settings["regular_min"]
+        and flagged <= settings["regular_flags"]
+        and extreme * 2 <= len(given)
+    ):
+        evidence = (
+            f"It submitted in {len(given)} of the last {settings['regular_periods']} periods, was "
+            f"flagged in {flagged}, and was the highest or lowest in {extreme}."
+        )
+        found.append(Suggestion("include", "Regular contributor", evidence))
+    return found
+
+
+def suggestions(
+    methodology: Methodology,
+    result: Result,
+    tracks: Mapping[str, Track],
+    confirmed: Collection[str] = (),
+) -> dict[str, list[Suggestion]]:
+    """By point key. `confirmed` holds the keys of points that their contributors stand by."""
+    counted = [outcome for outcome in result.outcomes if outcome.counted]
+    if not counted or not methodology.uses("suggestions"):
+        return {}
+    settings, middle = methodology.settings, median(prices(counted))
+    advice = {}
+    for outcome in counted:
+        point, limit = outcome.point, _crossed_limit(outcome)
+        track = tracks.get(point.contributor, ())
+        doubts, blocked = [], outcome.has("price_variance")
+        if limit is not None:
+            silent = settings["silent_periods"]
+            if abs(point.price - limit) > settings["near"] and not any(track[:silent]):
+                doubts.append(f"It is well outside, and gave nothing in the last {silent} periods.")
+            if abs(point.price - middle) > 2 * settings["range"] * abs(middle):
+                twice = percent(2 * settings["range"])
+                doubts.append(f"It is more than {twice} from the median, {grouped(middle)}.")
+                blocked = True
+        if outcome.has("price_variance", "volume_variance"):
+            doubts.append("It differs from the contributor’s own history.")
+        found = []
+        if limit is not None and (point.key in confirmed or not blocked):
+            others = prices(other for other in counted if other is not outcome)
+            found = _reasons_to_include(settings, point.price, limit, others, track)
+        if doubts and point.key not in confirmed:
+            found.append(Suggestion("refer", "Needs clarification", " ".join(doubts)))
+        if found:
+            advice[point.key] = found
+    return advice
+
+
+def slip(methodology: Methodology, result: Result) -> Slip | None:
+    """The furthest point, if without it others would be in range."""
+    counted = [o for o in result.outcomes if o.counted and not o.has("borrowed")]
+    if len(counted) < 3 or not methodology.uses("range"):
+        return None
+    centre = mean(prices(counted))
+    culprit = max(counted, key=lambda o: abs(Fraction(o.point.price) - centre))
+    rest = [outcome for outcome in counted if outcome is not culprit]
+    centre = mean(prices(rest))
+    room = abs(centre) * Fraction(methodology.settings["range"])
+    pushed = [
+        o for o in rest if o.has("out_of_range") and abs(Fraction(o.point.price) - centre) <= room
+    ]
+    return Slip(culprit, pushed) if pushed else None
+
+
+def what_if(methodology: Methodology, inputs: Inputs, decisions: Mapping[str, bool]) -> Result:
+    return calculate(methodology, replace(inputs, decisions={**inputs.decisions, **decisions}))
+
+
+def revealing(result: Result) -> int:
+    """How many contributors make the price, if so few that it gives their figures away; else 0."""
+    count = len({outcome.point.contributor for outcome in result.included if outcome.weight})
+    return count if count <= 2 else 0

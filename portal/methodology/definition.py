@@ -1,0 +1,211 @@
+"""A methodology: a named list of steps and their settings."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from difflib import get_close_matches
+from functools import cached_property
+from typing import Any
+
+from portal.errors import Refusal
+from portal.methodology.points import TYPES, Point
+from portal.methodology.settings import Setting, Settings
+from portal.methodology.steps import STEPS
+from portal.methodology.steps.base import Asks, Phase, Run, Step
+
+GENERAL = (
+    Setting("types", "list", ("transaction",), "Types that count", choices=tuple(TYPES)),
+    Setting("period", "choice", "week", "Period in a replay", choices=("day", "week", "month")),
+    Setting("round_to", "number", Decimal("0.01"), "Round the price to", positive=True),
+    Setting("signed", "switch", False, "Prices may be zero or negative"),
+    Setting("judged", "switch", False, "The assessor sets the price"),
+    Setting("sign_offs", "count", 1, "People who sign off", least=1, most=3),
+    Setting("several_rows", "switch", False, "The form takes several rows"),
+    Setting("ask_volume", "switch", False, "The form asks for volumes that are not needed"),
+    Setting("ask_low_high", "switch", False, "The form takes a low–high range"),
+)
+_KEYS = ("name", "title", "source", "steps", "settings")
+# A quality figure or term of one of these names would collide with a column of the same name.
+_RESERVED = {"date", "contributor", "product", "marks", *Point.__slots__}
+
+
+@dataclass(frozen=True)
+class Methodology:
+    name: str
+    title: str
+    source: str
+    steps: tuple[Step, ...]
+    settings: Settings
+
+    @cached_property
+    def declared(self) -> dict[str, Setting]:
+        return _declared(self.steps)
+
+    @cached_property
+    def actions(self) -> list[tuple[Phase, Callable[[Run], None]]]:
+        return sorted((a for step in self.steps for a in step.does.items()), key=lambda a: a[0])
+
+    @cached_property
+    def asks(self) -> Asks:
+        asks = Asks()
+        for step in self.steps:
+            if step.asks:
+                step.asks(self.settings, asks)
+        asks.volume_for &= set(self.settings["types"])
+        asks.figures = list(dict.fromkeys(asks.figures))
+        return asks
+
+    @property
+    def asks_volume(self) -> bool:
+        return bool(
+            self.asks.volume_for or self.settings["ask_volume"] or self.settings.get("min_lot")
+        )
+
+    @property
+    def judged(self) -> bool:
+        return bool(self.settings["judged"])
+
+    @property
+    def gives_range(self) -> bool:
+        return self.uses("low_and_high")
+
+    @property
+    def one_row_only(self) -> bool:
+        """Whether a contributor's second row in a period is an error."""
+        return not self.settings["several_rows"] and not self.uses("merge")
+
+    @property
+    def places(self) -> int:
+        """The decimals of a published price: those that `round_to` is written with."""
+        return len(f"{self.settings['round_to']:f}".partition(".")[2])
+
+    @property
+    def per_period(self) -> list[Setting]:
+        return [setting for setting in self.declared.values() if setting.per_period]
+
+    def uses(self, step: str) -> bool:
+        return any(own.name == step for own in self.steps)
+
+    def missing(self, parameters: Mapping[str, object]) -> list[Setting]:
+        """The settings without which a period cannot be calculated."""
+        given = {**self.settings, **parameters}
+        return [s for s in self.per_period if s.required and given[s.key] is None]
+
+    def for_period(self, parameters: Mapping[str, object]) -> Settings:
+        if not parameters:
+            return self.settings
+        allowed = {setting.key: setting for setting in self.per_period}
+        own = {key: allowed[key].read(value) for key, value in parameters.items() if key in allowed}
+        return _checked(self.steps, {**self.settings, **own})
+
+    def check(self, point: Point) -> None:
+        """Refuse a point that this methodology cannot take. `field` says where the fault is."""
+        if point.type not in TYPES:
+            raise Refusal(f"The type must be one of {', '.join(TYPES)}.", "type")
+        lowest = point.price if point.low is None else point.low
+        if lowest <= 0 and not self.settings["signed"] and point.type not in self.asks.signed_for:
+            raise Refusal("The price must be above zero.", "price")
+        if point.low is not None and point.high is not None and point.low > point.high:
+            raise Refusal("The low must not be above the high.", "high")
+        if point.volume is None:
+            if point.type in self.asks.volume_for:
+                raise Refusal("The volume is missing.", "volume")
+        elif point.volume <= 0:
+            raise Refusal("The volume must be above zero.", "volume")
+        if point.time is None and self.asks.time_required:
+            raise Refusal("The time is missing.", "time")
+
+    def definition(self) -> dict[str, Any]:
+        """Every setting spelled out, so that a later change of a default alters nothing."""
+        return {
+            "name": self.name,
+            "title": self.title,
+            "source": self.source,
+            "steps": [step.name for step in self.steps],
+            "settings": {key: s.store(self.settings[key]) for key, s in self.declared.items()},
+        }
+
+    def changed(self, changes: Mapping[str, object]) -> "Methodology":
+        """With other settings. An optional step comes on with its name, or one of its settings."""
+        definition, changes = self.definition(), dict(changes)
+        steps = definition["steps"]
+        for step in STEPS.values():
+            if not step.optional:
+                continue
+            own = [setting.key for setting in step.settings]
+            wanted = step.name in steps or any(key in changes for key in own)
+            given = str(changes.get(step.name, "")).lower()
+            if step.name in changes and (step.name not in own or given in ("true", "false")):
+                wanted = Setting(step.name, "switch", False, "").read(changes.pop(step.name))
+            if wanted and step.name not in steps:
+                steps.append(step.name)
+            elif not wanted and step.name in steps:
+                steps.remove(step.name)
+                for key in own:
+                    del definition["settings"][key]
+        definition["settings"].update(changes)
+        return parse_methodology(definition)
+
+    def in_words(self) -> list[tuple[str, str]]:
+        """A heading and a paragraph for each rule in force, in the order that they apply."""
+        values = {key: s.show(self.settings[key]) for key, s in self.declared.items()}
+        counted = ", ".join(TYPES[kind].lower() for kind in self.settings["types"])
+        rules = [("What counts", f"Points of these types: {counted}. Others are kept and shown.")]
+        for step in sorted(self.steps, key=lambda step: min(step.does, default=Phase.DECIDE)):
+            words = step.words if isinstance(step.words, str) else step.words(self.settings)
+            rules.append((step.title, words.format(**values)))
+        people = ("The assessor", "The assessor and a peer", "The assessor, a peer and an editor")
+        closing = (
+            f"Arithmetic is exact, and a value on a limit is inside it. The result is rounded once, "
+            f"to a multiple of {values['round_to']}, halves away from zero. "
+            + ("It is a suggestion: the assessor sets the price, with a rationale. " * self.judged)
+            + "With too little data the assessor sets a price or rolls the last one over, and it "
+            f"is labelled so. {people[self.settings['sign_offs'] - 1]} must sign it off."
+        )
+        return [*rules, ("The final price", closing)]
+
+
+def _declared(steps: Iterable[Step]) -> dict[str, Setting]:
+    return {s.key: s for s in (*GENERAL, *(s for step in steps for s in step.settings))}
+
+
+def _checked(steps: Iterable[Step], settings: Settings) -> Settings:
+    for step in steps:
+        if step.check:
+            step.check(settings)
+    return settings
+
+
+def _refuse_unknown(what: str, given: Iterable[Any], known: Iterable[str]) -> None:
+    known = list(known)
+    for name in given:
+        if name not in known:
+            close = get_close_matches(str(name), known, 1)
+            hint = f"Did you mean {close[0]}?" if close else f"There are: {', '.join(known)}."
+            raise Refusal(f"This methodology has no {what} “{name}”. {hint}", str(name))
+
+
+def parse_methodology(definition: Mapping[str, Any]) -> Methodology:
+    _refuse_unknown("key", definition, _KEYS)
+    name, listed, given = (definition.get(key) for key in ("name", "steps", "settings"))
+    if not isinstance(name, str) or not 0 < len(name) <= 60:
+        raise Refusal("The key name needs a text of up to 60 characters.", "name")
+    if not isinstance(listed, list):
+        raise Refusal('The key steps needs a list, such as ["range", "plain_mean"].', "steps")
+    if not isinstance(given, Mapping | None):
+        raise Refusal("The key settings must be a table.", "settings")
+    _refuse_unknown("step", listed, STEPS)
+    steps = tuple(STEPS[step] for step in dict.fromkeys(listed))
+    if sum(Phase.WEIGH in step.does for step in steps) != 1:
+        ways = ", ".join(step.name for step in STEPS.values() if Phase.WEIGH in step.does)
+        raise Refusal(f"The key steps needs exactly one of: {ways}.", "steps")
+    declared, given = _declared(steps), given or {}
+    _refuse_unknown("setting", given, declared)
+    settings = {
+        key: s.read(given[key]) if key in given else s.default for key, s in declared.items()
+    }
+    title, source = str(definition.get("title", name)), str(definition.get("source", ""))
+    methodology = Methodology(name, title, source, steps, _checked(steps, settings))
+    for taken in sorted(_RESERVED & {*methodology.asks.figures, *methodology.asks.terms}):
+        raise Refusal(f"A figure or term cannot be called “{taken}”: choose another name.")
+    return methodology

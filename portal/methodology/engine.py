@@ -1,0 +1,37 @@
+"""One calculation: the same for the portal, a replay and a verification."""
+
+from decimal import localcontext
+from fractions import Fraction
+
+from portal.methodology.definition import Methodology
+from portal.methodology.exact import EXACT, round_to
+from portal.methodology.points import Inputs, Outcome, Result
+from portal.methodology.steps.base import Phase, Run
+
+
+def calculate(methodology: Methodology, inputs: Inputs) -> Result:
+    settings = methodology.for_period(inputs.parameters)
+    run = Run(settings, inputs, [Outcome(point) for point in inputs.points])
+    types = settings["types"]
+    for outcome in run.outcomes:
+        if outcome.point.type not in types:
+            outcome.discount("type_not_counted")
+    with localcontext(EXACT):
+        for phase, action in methodology.actions:
+            if phase < Phase.DECIDE:
+                action(run)
+        if inputs.decisions:
+            for outcome in run.counted():
+                outcome.included = inputs.decisions.get(outcome.point.key, outcome.included)
+        for phase, action in methodology.actions:
+            if phase > Phase.DECIDE:
+                action(run)
+    exact = price = low = high = None
+    if run.pools:
+        exact = sum((pool.share * pool.mean for pool in run.pools), Fraction(0))
+        price = round_to(exact, settings["round_to"])
+    if run.spread:
+        low, high = (round_to(end, settings["round_to"]) for end in run.spread)
+    # By contributor, so that the order of arrival shows nowhere.
+    run.outcomes.sort(key=lambda outcome: (outcome.point.contributor, outcome.point.key))
+    return Result(run.outcomes, exact, price, low, high, run.figures, run.flags, run.carry)

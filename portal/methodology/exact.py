@@ -1,0 +1,60 @@
+"""Exact arithmetic: sums and products in Decimal, quotients in Fraction, one rounding."""
+
+import decimal
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+
+ZERO = Decimal(0)
+ONE = Decimal(1)
+FOUR_PLACES = Decimal("0.0001")
+
+# Far more digits than any sum or square needs; if one were ever lost, the trap says so.
+EXACT = decimal.Context(prec=200, traps=[decimal.Inexact, decimal.InvalidOperation])
+
+
+def round_to(value: Fraction | Decimal, step: Decimal) -> Decimal:
+    """The nearest multiple of `step`, halves away from zero."""
+    top, bottom = value.as_integer_ratio()
+    step_top, step_bottom = step.as_integer_ratio()
+    top, bottom = top * step_bottom, bottom * step_top
+    steps = (2 * abs(top) + bottom) // (2 * bottom)
+    return EXACT.multiply(Decimal(steps if top >= 0 else -steps), step)
+
+
+def ratio(top: Decimal, bottom: Decimal | int) -> Fraction:
+    a, b = top.as_integer_ratio()
+    c, d = bottom.as_integer_ratio()
+    return Fraction(a * d, b * c)
+
+
+def total(values: Iterable[Decimal]) -> Decimal:
+    with decimal.localcontext(EXACT):
+        return sum(values, ZERO)
+
+
+def mean(values: Sequence[Decimal]) -> Fraction:
+    return ratio(total(values), len(values))
+
+
+def shown(value: Fraction | Decimal) -> Decimal:
+    """A figure for people to read. Nothing is decided on it."""
+    return round_to(value, FOUR_PLACES)
+
+
+def plain(value: Decimal) -> str:
+    """No exponent and no trailing zeros, so equal values are equal text."""
+    return f"{value.normalize(EXACT):f}" if value else "0"
+
+
+def grouped(value: Decimal, places: int = 0) -> str:
+    """With thousands separators and at least `places` decimals. It never rounds."""
+    return f"{value:,.{max(places, decimals(value))}f}"
+
+
+def decimals(value: Decimal) -> int:
+    return len(plain(value).partition(".")[2])
+
+
+def percent(share: Fraction | Decimal, step: str = "0.01") -> str:
+    return f"{grouped(round_to(Fraction(share) * 100, Decimal(step)))}%"

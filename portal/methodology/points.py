@@ -1,0 +1,138 @@
+"""What goes into the engine and what comes out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date, time
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from portal.methodology.exact import ONE, ratio
+
+# Best evidence first.
+TYPES = {
+    "transaction": "Transaction",
+    "floating": "Floating price",
+    "matched": "Matched bid and offer",
+    "bid": "Firm bid",
+    "offer": "Firm offer",
+    "indicative": "Indicative",
+    "opinion": "Opinion",
+}
+
+# What a submitter can say of a point. The portal adds `no_agreement` and `probation`.
+MARKS = {
+    "related_party": "Between related parties",
+    "unusual_terms": "On unusual terms",
+    "unconfirmed": "Only heard, not confirmed",
+    "withdrawn": "Withdraws my standing bid or offer",
+}
+
+
+@dataclass(slots=True)
+class Point:
+    """One price. `key` is unique in its period; a decision refers to a point by it."""
+
+    key: str
+    contributor: str
+    price: Decimal
+    volume: Decimal | None = None
+    type: str = "transaction"
+    day: date | None = None
+    time: time | None = None  # on the market's own clock
+    low: Decimal | None = None
+    high: Decimal | None = None
+    counterparty: str | None = None
+    figures: Mapping[str, Decimal] | None = None  # quality figures, by name
+    terms: Mapping[str, str] | None = None  # such as {"delivery": "FOB"}
+    marks: frozenset[str] = frozenset()
+
+
+class Past(NamedTuple):
+    """One contributor's earlier periods, as far as the checks need them."""
+
+    last_price: Decimal
+    volume_total: Decimal
+    volume_count: int
+
+
+@dataclass(frozen=True, slots=True)
+class Inputs:
+    """All that a calculation uses, apart from the methodology."""
+
+    period_end: date
+    points: list[Point]
+    history: Mapping[str, Past] = field(default_factory=dict)
+    # Point key -> whether a person put it in or took it out.
+    decisions: Mapping[str, bool] = field(default_factory=dict)
+    # Settings that the assessor gave for this period alone.
+    parameters: Mapping[str, object] = field(default_factory=dict)
+    # Figures that an earlier period left for later ones.
+    carried: Mapping[str, Fraction] = field(default_factory=dict)
+    previous_points: list[Point] = field(default_factory=list)
+    final: bool = True
+
+
+class Flag(NamedTuple):
+    name: str
+    figures: Mapping[str, Decimal | str]
+
+
+class Pool(NamedTuple):
+    """A share of the price, divided among points in proportion to their sizes."""
+
+    share: Fraction
+    size: Decimal
+    mean: Fraction
+
+
+@dataclass(slots=True)
+class Outcome:
+    """What became of a point. One that is not `counted` took no part in any step."""
+
+    point: Point
+    counted: bool = True
+    included: bool = True
+    flags: tuple[Flag, ...] = ()
+    pool: Pool | None = None
+    size: Decimal = ONE
+
+    @property
+    def weight(self) -> Fraction:
+        if self.pool is None:
+            return Fraction(0)
+        return self.pool.share * ratio(self.size, self.pool.size)
+
+    def flag(self, name: str, /, **figures: Decimal | str) -> None:
+        self.flags += (Flag(name, figures),)
+
+    def leave_out(self, name: str, /, **figures: Decimal | str) -> None:
+        self.included = False
+        self.flag(name, **figures)
+
+    def discount(self, name: str, /, **figures: Decimal | str) -> None:
+        self.counted = False
+        self.leave_out(name, **figures)
+
+    def has(self, *names: str) -> bool:
+        return any(flag.name in names for flag in self.flags)
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    outcomes: list[Outcome]
+    exact: Fraction | None  # before rounding
+    price: Decimal | None
+    low: Decimal | None
+    high: Decimal | None
+    # For the whole period: `mean`, `range_low`, `range_high`, `floor`, `ceiling`.
+    figures: Mapping[str, Decimal]
+    flags: list[Flag]
+    carry: Mapping[str, Fraction]
+
+    @property
+    def included(self) -> list[Outcome]:
+        return [outcome for outcome in self.outcomes if outcome.included]
+
+    def has(self, name: str) -> bool:
+        return any(flag.name == name for flag in self.flags)

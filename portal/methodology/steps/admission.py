@@ -1,0 +1,143 @@
+"""Steps that decide whether a point counts at all."""
+
+from itertools import combinations
+
+from portal.methodology.points import Outcome, Point
+from portal.methodology.settings import Setting, Settings, column
+from portal.methodology.steps.base import Asks, Phase, Run, Step
+
+_OFF_SPECIFICATION = ("related_party", "unusual_terms", "unconfirmed")
+
+
+def _unless_marked(run: Run, mark: str) -> None:
+    for outcome in run.outcomes:
+        if mark in outcome.point.marks:
+            outcome.discount(mark)
+
+
+AGREEMENT = Step(
+    "agreement",
+    "Signed agreement",
+    "A contributor’s points count only once it has signed the data provider’s agreement.",
+    {Phase.ADMIT: lambda run: _unless_marked(run, "no_agreement")},
+    optional=True,
+)
+
+PROBATION = Step(
+    "probation",
+    "Probation",
+    "A new contributor’s points are shown, but count only once it has been approved. "
+    "That decision is due within three months.",
+    {Phase.ADMIT: lambda run: _unless_marked(run, "probation")},
+    optional=True,
+)
+
+
+def _specification(run: Run) -> None:
+    lot, stamp = run.settings["min_lot"], run.settings["time_stamp"]
+    for outcome in run.counted():
+        point = outcome.point
+        if lot is not None and point.volume is not None and point.volume < lot:
+            outcome.discount("below_minimum_lot", minimum=lot)
+        if stamp is not None and point.time is not None and point.time > stamp:
+            outcome.discount("after_time_stamp", stamp=stamp.isoformat())
+        for limit in run.settings["limits"]:
+            value = (point.figures or {}).get(limit["figure"])
+            if value is None:
+                continue
+            nearest = value if limit["min"] is None else max(value, limit["min"])
+            nearest = nearest if limit["max"] is None else min(nearest, limit["max"])
+            if nearest != value:
+                outcome.discount(
+                    "off_specification", figure=limit["figure"], value=value, limit=nearest
+                )
+        for mark in _OFF_SPECIFICATION:
+            if mark in point.marks:
+                outcome.discount(mark)
+
+
+def _specification_asks(settings: Settings, asks: Asks) -> None:
+    asks.time |= settings["time_stamp"] is not None
+    asks.figures += [limit["figure"] for limit in settings["limits"]]
+    asks.marks += _OFF_SPECIFICATION
+
+
+def _specification_words(settings: Settings) -> str:
+    rules = {
+        "min_lot": "below the minimum lot of {min_lot}, ",
+        "limits": "outside a quality or delivery limit, ",
+        "time_stamp": "later than {time_stamp}, ",
+    }
+    chosen = "".join(words for key, words in rules.items() if settings[key] not in (None, ()))
+    return (
+        f"A point is kept but not counted if it is {chosen}between related parties, "
+        "on unusual terms, or only heard and unconfirmed."
+    )
+
+
+SPECIFICATION = Step(
+    "specification",
+    "Specification",
+    _specification_words,
+    {Phase.ADMIT: _specification},
+    (
+        Setting("min_lot", "number", None, "Minimum lot", positive=True),
+        Setting("time_stamp", "time", None, "Time stamp"),
+        Setting(
+            "limits",
+            "table",
+            (),
+            "Quality and delivery limits",
+            columns=(
+                column("figure", "name"),
+                column("min", "number", optional=True),
+                column("max", "number", optional=True),
+            ),
+        ),
+    ),
+    asks=_specification_asks,
+    optional=True,
+)
+
+
+def _same_deal(one: Point, other: Point) -> bool:
+    if one.time is not None and other.time is not None and one.time != other.time:
+        return False
+    if one.contributor == other.contributor:
+        return len({one.counterparty, other.counterparty} - {None}) < 2
+    if one.counterparty or other.counterparty:
+        return one.counterparty in (None, other.contributor) and other.counterparty in (
+            None,
+            one.contributor,
+        )
+    # Two companies often deal at the same round price and volume; the same moment too is rare.
+    return one.time is not None and other.time is not None
+
+
+def _duplicates(run: Run) -> None:
+    alike: dict[object, list[Outcome]] = {}
+    deals = run.counted("transaction", "floating")
+    for outcome in sorted(deals, key=lambda o: (o.point.contributor, o.point.key)):
+        point = outcome.point
+        alike.setdefault((point.price, point.volume, point.day), []).append(outcome)
+    for group in alike.values():
+        for first, second in combinations(group, 2):
+            if first.counted and second.counted and _same_deal(first.point, second.point):
+                mark = second.flag if run.put_in(second) else second.discount
+                mark("duplicate", of=first.point.contributor)
+
+
+def _duplicates_ask(settings: Settings, asks: Asks) -> None:
+    asks.day = asks.time = True
+
+
+DUPLICATES = Step(
+    "duplicates",
+    "Duplicates",
+    "A deal that was reported twice, or by both sides, counts once. Reports match when their "
+    "price, volume and day agree and they share a contributor, the two parties or a time. "
+    "The assessor may rule that they are separate deals.",
+    {Phase.COMPARE: _duplicates},
+    asks=_duplicates_ask,
+    optional=True,
+)

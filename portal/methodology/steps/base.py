@@ -1,0 +1,109 @@
+"""What a step is, and the state that steps work on."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from enum import IntEnum
+from fractions import Fraction
+from operator import mul
+
+from portal.methodology.exact import ONE, ZERO, ratio
+from portal.methodology.points import Flag, Inputs, Outcome, Pool
+from portal.methodology.settings import Setting, Settings
+
+
+class Phase(IntEnum):
+    """Steps run phase by phase, and within a phase in the methodology's order."""
+
+    ADMIT = 1
+    NORMALISE = 2
+    COMPARE = 3
+    MERGE = 4
+    SCREEN = 5
+    BORROW = 6
+    DECIDE = 7  # people's decisions, applied by the engine
+    SELECT = 8
+    WEIGH = 9
+    NOTE = 10
+
+
+@dataclass(slots=True)
+class Run:
+    settings: Settings
+    inputs: Inputs
+    outcomes: list[Outcome]
+    figures: dict[str, Decimal] = field(default_factory=dict)
+    flags: list[Flag] = field(default_factory=list)
+    pools: list[Pool] = field(default_factory=list)
+    carry: dict[str, Fraction] = field(default_factory=dict)
+    spread: tuple[Decimal, Decimal] | None = None
+
+    def counted(self, *types: str) -> list[Outcome]:
+        return [o for o in self.outcomes if o.counted and (not types or o.point.type in types)]
+
+    def included(self, *types: str) -> list[Outcome]:
+        return [o for o in self.outcomes if o.included and (not types or o.point.type in types)]
+
+    def put_in(self, outcome: Outcome) -> bool:
+        """Whether a person has said that this point belongs in the price."""
+        return self.inputs.decisions.get(outcome.point.key) is True
+
+    def flag(self, name: str, /, **figures: Decimal | str) -> None:
+        self.flags.append(Flag(name, figures))
+
+    def pool(
+        self, share: Fraction, members: Sequence[Outcome], sizes: Sequence[Decimal] | None = None
+    ) -> Pool:
+        """Give `share` of the price to `members`: by `sizes`, or equally."""
+        sizes = sizes or [ONE] * len(members)
+        size = sum(sizes, ZERO)
+        value = sum(map(mul, sizes, [o.point.price for o in members]), ZERO)
+        pool = Pool(share, size, ratio(value, size))
+        for outcome, own in zip(members, sizes, strict=True):
+            outcome.pool = pool
+            outcome.size = own
+        self.pools.append(pool)
+        return pool
+
+
+@dataclass
+class Asks:
+    """What a methodology needs to be told about a point, beyond its price and type."""
+
+    volume_for: set[str] = field(default_factory=set)  # the types that must have one
+    signed_for: set[str] = field(default_factory=set)
+    day: bool = False
+    time: bool = False
+    time_required: bool = False
+    figures: list[str] = field(default_factory=list)
+    terms: dict[str, list[str]] = field(default_factory=dict)
+    marks: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Step:
+    name: str
+    title: str
+    # For the methodology page. `{key}` is a setting's value; a function chooses the text.
+    words: str | Callable[[Settings], str]
+    does: Mapping[Phase, Callable[[Run], None]]
+    settings: tuple[Setting, ...] = ()
+    asks: Callable[[Settings, Asks], None] | None = None
+    check: Callable[[Settings], None] | None = None  # of settings that must agree
+    optional: bool = False  # any product can switch it on
+    looks_back: bool = False  # it reads contributors' history
+
+
+def by_contributor(outcomes: Iterable[Outcome]) -> dict[str, list[Outcome]]:
+    groups: dict[str, list[Outcome]] = {}
+    for outcome in outcomes:
+        groups.setdefault(outcome.point.contributor, []).append(outcome)
+    return groups
+
+
+def volumes(outcomes: Iterable[Outcome]) -> list[Decimal]:
+    return [outcome.point.volume or ZERO for outcome in outcomes]
+
+
+def prices(outcomes: Iterable[Outcome]) -> list[Decimal]:
+    return [outcome.point.price for outcome in outcomes]

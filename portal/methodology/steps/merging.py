@@ -1,0 +1,78 @@
+"""Steps that turn a contributor's several rows into its points."""
+
+from operator import mul
+
+from portal.methodology.exact import FOUR_PLACES, ZERO, ratio, round_to
+from portal.methodology.points import TYPES, Outcome, Point
+from portal.methodology.settings import Setting, Settings
+from portal.methodology.steps.base import Phase, Run, Step, by_contributor, prices, volumes
+
+_RANK = list(TYPES)
+
+
+def _one_point(rows: list[Outcome], by_volume: bool) -> Outcome:
+    if len(rows) == 1:
+        return rows[0]
+    kind = min((row.point.type for row in rows), key=_RANK.index)
+    best = [row for row in rows if row.point.type == kind]
+    sizes = volumes(best)
+    volume = sum(sizes, ZERO) if all(sizes) else None
+    if by_volume and volume:
+        price = ratio(sum(map(mul, sizes, prices(best)), ZERO), volume)
+    else:
+        price = ratio(sum(prices(best), ZERO), len(best))
+    key = "+".join(sorted([row.point.key for row in rows]))
+    point = Point(key, rows[0].point.contributor, round_to(price, FOUR_PLACES), volume, kind)
+    return Outcome(point, flags=tuple([flag for row in best for flag in row.flags]))
+
+
+def _merge(run: Run) -> None:
+    by_type = run.settings["merge_by"] == "type"
+    by_volume = run.settings["merge_mean"] == "volume"
+    groups: dict[object, list[Outcome]] = {}
+    for outcome in run.counted():
+        point = outcome.point
+        group = (point.contributor, point.type) if by_type else point.contributor
+        groups.setdefault(group, []).append(outcome)
+    merged = [_one_point(rows, by_volume) for rows in groups.values()]
+    run.outcomes = merged + [outcome for outcome in run.outcomes if not outcome.counted]
+
+
+def _merge_words(settings: Settings) -> str:
+    rows = "rows of one type" if settings["merge_by"] == "type" else "rows"
+    average = "plain" if settings["merge_mean"] == "plain" else "volume-weighted"
+    words = f"A contributor’s {rows} become one point, at their {average} mean to 4 decimals."
+    if settings["merge_by"] == "contributor" and len(settings["types"]) > 1:
+        words += " Only its firmest type is used, and the mean is plain if a volume is missing."
+    return words
+
+
+MERGE = Step(
+    "merge",
+    "One point for each contributor",
+    _merge_words,
+    {Phase.MERGE: _merge},
+    (
+        Setting(
+            "merge_by", "choice", "contributor", "One point per", choices=("contributor", "type")
+        ),
+        Setting(
+            "merge_mean", "choice", "volume", "Mean of rows", ours=True, choices=("volume", "plain")
+        ),
+    ),
+)
+
+
+def _deals_first(run: Run) -> None:
+    dealers = by_contributor(run.counted("transaction"))
+    for outcome in run.counted():
+        if outcome.point.type != "transaction" and outcome.point.contributor in dealers:
+            outcome.discount("has_transaction")
+
+
+DEALS_FIRST = Step(
+    "deals_first",
+    "Transactions first",
+    "A contributor’s other points count only if it has no transaction.",
+    {Phase.MERGE: _deals_first},
+)

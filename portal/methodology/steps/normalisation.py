@@ -1,0 +1,146 @@
+"""Moving a price to the base specification, by dated tables."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+from itertools import pairwise
+from typing import Any
+
+from portal.errors import Refusal
+from portal.methodology.exact import ZERO
+from portal.methodology.points import Outcome
+from portal.methodology.settings import Setting, Settings, column
+from portal.methodology.steps.base import Asks, Phase, Run, Step
+
+Rows = Sequence[dict[str, Any]]
+
+
+def _in_force(rows: Rows, key: str, name: str, day: date) -> Rows:
+    begun = [row for row in rows if row[key] == name and row["starts"] <= day]
+    latest = max((row["starts"] for row in begun), default=None)
+    return [row for row in begun if row["starts"] == latest]
+
+
+def _worth(bands: Rows, value: Decimal) -> Decimal | None:
+    """What the difference from the base is worth, band by band. None outside every band."""
+    if not any(band["from"] <= value <= band["to"] for band in bands):
+        return None
+    low, high = sorted((bands[0]["base"], value))
+    worth = sum(
+        (max(ZERO, min(high, b["to"]) - max(low, b["from"])) * b["per_unit"] for b in bands), ZERO
+    )
+    return worth if value >= bands[0]["base"] else -worth
+
+
+def _base_price(run: Run, outcome: Outcome) -> Decimal | None:
+    settings, point = run.settings, outcome.point
+    day, price = point.day or run.inputs.period_end, point.price
+    if point.type == "floating" and settings["floating_as_premium"]:
+        forwards = {row["day"]: row["price"] for row in settings["forwards"]}
+        if day not in forwards:
+            outcome.discount("no_forward_price", day=day.isoformat())
+            return None
+        price += forwards[day]
+    for figure, value in sorted((point.figures or {}).items()):
+        if bands := _in_force(settings["differentials"], "figure", figure, day):
+            worth = _worth(bands, value)
+            if worth is None:
+                outcome.discount("outside_bands", figure=figure, value=value)
+                return None
+            price -= worth
+    for term, choice in sorted((point.terms or {}).items()):
+        rows = _in_force(settings["adjustments"], "term", term, day)
+        amounts = {row["choice"].casefold(): row["amount"] for row in rows}
+        if amounts and choice.casefold() not in amounts:
+            outcome.discount("outside_bands", figure=term, value=choice)
+            return None
+        price += amounts.get(choice.casefold(), ZERO)
+    return price
+
+
+def _normalise(run: Run) -> None:
+    for outcome in run.counted():
+        price = _base_price(run, outcome)
+        if price is not None and price != outcome.point.price:
+            outcome.flag("normalised", submitted=outcome.point.price, price=price)
+            outcome.point = replace(outcome.point, price=price, low=None, high=None)
+
+
+def _asks(settings: Settings, asks: Asks) -> None:
+    asks.day = True
+    asks.figures += [row["figure"] for row in settings["differentials"]]
+    for row in settings["adjustments"]:
+        choices = asks.terms.setdefault(row["term"], [])
+        if row["choice"] not in choices:
+            choices.append(row["choice"])
+    if settings["floating_as_premium"]:
+        asks.signed_for.add("floating")
+
+
+def _check(settings: Settings) -> None:
+    rows = settings["differentials"]
+    for figure, starts in sorted({(row["figure"], row["starts"]) for row in rows}):
+        bands = sorted(_in_force(rows, "figure", figure, starts), key=lambda band: band["from"])
+        if (
+            len({band["base"] for band in bands}) > 1
+            or any(band["from"] >= band["to"] for band in bands)
+            or any(one["to"] != other["from"] for one, other in pairwise(bands))
+            or not bands[0]["from"] <= bands[0]["base"] <= bands[-1]["to"]
+        ):
+            raise Refusal(
+                f"In the setting differentials, the bands for {figure} from {starts} must share "
+                "one base that lies within them, and each must start where the last one ends.",
+                "differentials",
+            )
+
+
+NORMALISATION = Step(
+    "normalisation",
+    "Normalisation",
+    lambda settings: (
+        "Before any check, a price is moved to the base specification by the tables in force on "
+        "its day. Both prices are kept. A figure that is not stated is taken to be at the base; "
+        "a point outside every band is not counted."
+        + (" A floating price is its premium plus the forward price of its day.")
+        * settings["floating_as_premium"]
+    ),
+    {Phase.NORMALISE: _normalise},
+    (
+        Setting(
+            "differentials",
+            "table",
+            (),
+            "What one more unit of a figure adds to a price",
+            columns=(
+                column("starts", "date"),
+                column("figure", "name"),
+                *(column(key, "number") for key in ("base", "from", "to", "per_unit")),
+            ),
+        ),
+        Setting(
+            "adjustments",
+            "table",
+            (),
+            "Fixed amounts added to a price",
+            columns=(
+                column("starts", "date"),
+                column("term", "name"),
+                column("choice", "text"),
+                column("amount", "number"),
+            ),
+        ),
+        Setting("floating_as_premium", "switch", False, "Floating prices are given as premiums"),
+        Setting(
+            "forwards",
+            "table",
+            (),
+            "Forward prices",
+            columns=(column("day", "date"), column("price", "number")),
+            per_period=True,
+        ),
+    ),
+    asks=_asks,
+    check=_check,
+    optional=True,
+)

@@ -1,0 +1,71 @@
+"""Steps that tell people where to look, and leave the price to them."""
+
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+
+from portal.methodology.exact import ZERO, percent, ratio
+from portal.methodology.points import Outcome
+from portal.methodology.settings import Setting
+from portal.methodology.steps.base import Phase, Run, Step, by_contributor, volumes
+from portal.methodology.steps.screens import RANGE_SETTING
+
+
+def _borrow(run: Run) -> None:
+    if run.settings["use_previous_points"]:
+        for point in run.inputs.previous_points:
+            outcome = Outcome(replace(point, key=f"previous:{point.key}"))
+            outcome.flag("borrowed")
+            run.outcomes.append(outcome)
+
+
+def _concentration(run: Run) -> None:
+    supplied = [outcome for outcome in run.counted() if not outcome.has("borrowed")]
+    volume = sum(volumes(supplied), ZERO)
+    for contributor, own in sorted(by_contributor(supplied).items()):
+        shares = {"points": Fraction(len(own), len(supplied))}
+        if volume:
+            shares["volume"] = ratio(sum(volumes(own), ZERO), volume)
+        of = max(shares, key=shares.__getitem__)
+        if shares[of] >= Fraction(run.settings["concentration"]):
+            figures = {"contributor": contributor, "share": percent(shares[of]), "of": of}
+            run.flag("concentration", **figures)
+            for outcome in own:
+                outcome.flag("concentration", **figures)
+
+
+CONCENTRATION = Step(
+    "concentration",
+    "Concentration",
+    "When one contributor supplies {concentration} or more of the points or the volume, the price "
+    "needs a supervisor’s note, and the assessor may draw on the previous period’s points.",
+    {Phase.BORROW: _borrow, Phase.NOTE: _concentration},
+    (
+        Setting("concentration", "share", Decimal("0.50"), "Share flagged", positive=True),
+        Setting(
+            "use_previous_points", "switch", False, "Use last period’s points", per_period=True
+        ),
+    ),
+    optional=True,
+)
+
+# The suggestions themselves are in advice.py: they are shown to a person and change no figure.
+SUGGESTIONS = Step(
+    "suggestions",
+    "Re-inclusion and referral",
+    "The assessor uses as many points as can be justified. A point out of range may be put back "
+    "if it is within {near} of the limit with another close by, if {cluster_size} or more others "
+    "are within {near} of it, or if its contributor submitted in {regular_min} of the last "
+    "{regular_periods} periods with at most {regular_flags} flags. Doubtful points are referred "
+    "for clarification.",
+    {},
+    (
+        RANGE_SETTING,
+        Setting("near", "number", Decimal(10), "What counts as near", least=0),
+        Setting("cluster_size", "count", 2, "Others that make a cluster", True, positive=True),
+        Setting("regular_periods", "count", 13, "Periods looked back", True, least=1, most=60),
+        Setting("regular_min", "count", 10, "Of which a regular answered", True, positive=True),
+        Setting("regular_flags", "count", 2, "Flags a regular may have", ours=True),
+        Setting("silent_periods", "count", 4, "Silence that needs a referral", True, 1, 60),
+    ),
+)

@@ -1,0 +1,178 @@
+"""Steps that compare a point with the others of its period."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+from portal.errors import Refusal
+from portal.methodology.exact import ONE, ZERO, mean, ratio, round_to, shown
+from portal.methodology.points import Outcome
+from portal.methodology.settings import Setting, Settings
+from portal.methodology.steps.base import Phase, Run, Step, prices
+
+RANGE_SETTING = Setting("range", "share", Decimal("0.05"), "Range around the mean")
+
+
+def _around_mean(outcomes: list[Outcome], share: Decimal) -> dict[str, Decimal]:
+    # Both sides are multiplied by the count, so the mean is never rounded.
+    count, total = len(outcomes), sum(prices(outcomes), ZERO)
+    room = abs(total) * share
+    figures = {
+        "mean": shown(ratio(total, count)),
+        "range_low": shown(ratio(total - room, count)),
+        "range_high": shown(ratio(total + room, count)),
+    }
+    for outcome in outcomes:
+        if abs(outcome.point.price * count - total) > room:
+            outcome.leave_out("out_of_range", low=figures["range_low"], high=figures["range_high"])
+    return figures
+
+
+def _range(run: Run) -> None:
+    if counted := run.counted():
+        run.figures.update(_around_mean(counted, run.settings["range"]))
+
+
+RANGE = Step(
+    "range",
+    "Range",
+    "The plain mean of all prices is taken once, outliers included. A price more than {range} "
+    "above or below it is out of range and left out.",
+    {Phase.SCREEN: _range},
+    (RANGE_SETTING,),
+)
+
+
+def _set_range(run: Run) -> None:
+    low, high = run.settings["range_low"], run.settings["range_high"]
+    if low is None or high is None:
+        run.flag("no_range")
+        for outcome in run.counted():
+            outcome.included = False
+        return
+    run.figures.update(range_low=low, range_high=high)
+    for outcome in run.counted():
+        if not low <= outcome.point.price <= high:
+            outcome.leave_out("out_of_range", low=low, high=high)
+
+
+def _keep_in_range(run: Run) -> None:
+    if run.inputs.final and "range_low" in run.figures:
+        for outcome in run.counted():
+            outcome.included |= not outcome.has("out_of_range", "borrowed")
+
+
+def _check_set_range(settings: Settings) -> None:
+    low, high = settings["range_low"], settings["range_high"]
+    if low is not None and high is not None and low > high:
+        raise Refusal("The setting range_low must not be above range_high.", "range_low")
+
+
+SET_RANGE = Step(
+    "set_range",
+    "The assessor’s range",
+    "The assessor sets a range for each period, with a reason and before seeing its submissions. "
+    "A price outside is left out unless it is re-included. Every price in range is in the final "
+    "price.",
+    {Phase.SCREEN: _set_range, Phase.SELECT: _keep_in_range},
+    (
+        Setting("range_low", "number", None, "Lowest price", per_period=True, required=True),
+        Setting("range_high", "number", None, "Highest price", per_period=True, required=True),
+    ),
+    check=_check_set_range,
+)
+
+
+def _deviation(run: Run) -> None:
+    left = run.included()
+    count = len(left)
+    if count < 2:
+        return
+    total = sum(prices(left), ZERO)
+    # Squares are compared, since the deviation itself is irrational.
+    squares = [(price * count - total) * (price * count - total) for price in prices(left)]
+    allowed = run.settings["deviations"] * run.settings["deviations"] * sum(squares, ZERO)
+    for outcome, square in zip(left, squares, strict=True):
+        if square * (count - run.settings["degrees_lost"]) > allowed:
+            outcome.leave_out(
+                "deviation", mean=shown(ratio(total, count)), deviations=run.settings["deviations"]
+            )
+
+
+DEVIATION = Step(
+    "deviation",
+    "Standard deviation",
+    "If two or more prices remain, those more than {deviations} standard deviation(s) from their "
+    "mean are left out. The variance divides by n − {degrees_lost}.",
+    {Phase.SCREEN: _deviation},
+    (
+        Setting("deviations", "number", ONE, "Standard deviations allowed", positive=True),
+        Setting("degrees_lost", "count", 1, "Taken from n in the variance", ours=True, most=1),
+    ),
+)
+
+
+def _default_band(side: list[Decimal], width: Decimal) -> Decimal:
+    centre = mean(side)
+
+    def rank(start: Decimal) -> tuple[int, Fraction, Decimal]:
+        held = [price for price in side if start <= price <= start + width]
+        return -len(held), abs(mean(held) - centre), start
+
+    return min(set(side), key=rank)
+
+
+def _side_bands(run: Run) -> None:
+    for kind in ("bid", "offer"):
+        side = run.counted(kind)
+        if not side:
+            continue
+        quoted, width = prices(side), run.settings["band"]
+        if max(quoted) - min(quoted) >= run.settings["tight"]:
+            _around_mean(side, run.settings["wide_range"])
+            continue
+        start = run.settings[f"{kind}_band_from"]
+        start = _default_band(quoted, width) if start is None else start
+        for outcome in side:
+            if not start <= outcome.point.price <= start + width:
+                outcome.leave_out("out_of_range", low=start, high=start + width)
+
+
+SIDE_BANDS = Step(
+    "side_bands",
+    "Bids and offers",
+    "Bids and offers are screened separately. If a side spans less than {tight}, its prices must "
+    "lie in a band {band} wide, placed where it holds most points unless the assessor moves it. "
+    "Otherwise they must lie within {wide_range} of that side’s mean.",
+    {Phase.SCREEN: _side_bands},
+    (
+        Setting("tight", "number", Decimal(20), "A side is tight below this span", least=0),
+        Setting("band", "number", Decimal(15), "Width of the band", least=0),
+        Setting("wide_range", "share", Decimal("0.10"), "Range for a wide side"),
+        Setting("bid_band_from", "number", None, "Start of the bids’ band", per_period=True),
+        Setting("offer_band_from", "number", None, "Start of the offers’ band", per_period=True),
+    ),
+)
+
+
+def _trim(run: Run) -> None:
+    ranked = sorted(run.included(), key=lambda o: (o.point.price, o.point.contributor))
+    count = int(round_to(run.settings["trim"] * len(ranked), ONE))
+    for end, dropped in (("lowest", ranked[:count]), ("highest", ranked[len(ranked) - count :])):
+        for outcome in dropped:
+            if outcome.included and not run.put_in(outcome):
+                outcome.leave_out("trimmed", end=end, count=Decimal(count))
+
+
+def _check_trim(settings: Settings) -> None:
+    if settings["trim"] * 2 >= 1:
+        raise Refusal("The setting trim must be below 0.5, or no point is left.", "trim")
+
+
+TRIM = Step(
+    "trim",
+    "Trimming",
+    "The highest and the lowest {trim} of the points are dropped. The count is rounded, halves up.",
+    {Phase.SELECT: _trim},
+    (Setting("trim", "share", Decimal("0.15"), "Share dropped at each end"),),
+    check=_check_trim,
+)

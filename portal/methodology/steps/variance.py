@@ -1,0 +1,84 @@
+"""Steps that compare a point with its own contributor's history."""
+
+from collections.abc import Callable
+from decimal import Decimal
+
+from portal.methodology.exact import percent, ratio, shown
+from portal.methodology.points import Outcome
+from portal.methodology.settings import Setting, Settings
+from portal.methodology.steps.base import Phase, Run, Step
+
+_ACTION = Setting(
+    "variance_action", "choice", "flag", "A variance flag does this", choices=("flag", "exclude")
+)
+
+
+def _mark(run: Run) -> Callable[..., None]:
+    return Outcome.leave_out if run.settings["variance_action"] == "exclude" else Outcome.flag
+
+
+def _effect(settings: Settings) -> str:
+    if settings["variance_action"] == "exclude":
+        return "is flagged and left out."
+    return "is flagged, and stays in unless a person takes it out."
+
+
+def _price_variance(run: Run) -> None:
+    limit, history, mark = run.settings["price_variance"], run.inputs.history, _mark(run)
+    for outcome in run.counted():
+        past = history.get(outcome.point.contributor)
+        if past is None:
+            continue
+        change = outcome.point.price - past.last_price
+        if abs(change) > limit * abs(past.last_price):
+            mark(
+                outcome, "price_variance", last=past.last_price, change=change, limit=percent(limit)
+            )
+
+
+PRICE_VARIANCE = Step(
+    "price_variance",
+    "Change of price",
+    lambda settings: (
+        "A price more than {price_variance} from the same contributor’s latest earlier price "
+        + _effect(settings)
+    ),
+    {Phase.SCREEN: _price_variance},
+    (
+        Setting(
+            "price_variance", "share", Decimal("0.10"), "Price change allowed", ours=True, most=100
+        ),
+        _ACTION,
+    ),
+    looks_back=True,
+)
+
+
+def _volume_variance(run: Run) -> None:
+    limit, history, mark = run.settings["volume_variance"], run.inputs.history, _mark(run)
+    allowed = percent(limit)
+    for outcome in run.counted():
+        past, volume = history.get(outcome.point.contributor), outcome.point.volume
+        if past is None or volume is None or not past.volume_count:
+            continue
+        if abs(volume * past.volume_count - past.volume_total) > limit * past.volume_total:
+            usual = shown(ratio(past.volume_total, past.volume_count))
+            mark(outcome, "volume_variance", usual=usual, limit=allowed)
+
+
+VOLUME_VARIANCE = Step(
+    "volume_variance",
+    "Change of volume",
+    lambda settings: (
+        "A volume more than {volume_variance} from the mean of the same contributor’s earlier "
+        "volumes " + _effect(settings)
+    ),
+    {Phase.SCREEN: _volume_variance},
+    (
+        Setting(
+            "volume_variance", "share", Decimal("0.5"), "Volume change allowed", ours=True, most=100
+        ),
+        _ACTION,
+    ),
+    looks_back=True,
+)

@@ -1,0 +1,144 @@
+"""Steps that weigh the included points by volume, or equally."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+
+from portal.methodology.exact import ONE, ZERO, percent, ratio
+from portal.methodology.points import TYPES, Outcome
+from portal.methodology.settings import Setting, Settings
+from portal.methodology.steps.base import Asks, Phase, Run, Step, by_contributor, volumes
+
+WHOLE = Fraction(1)
+FIRM = ("transaction", "matched", "floating")
+
+
+def _needs_volume(settings: Settings, asks: Asks) -> None:
+    asks.volume_for.update(TYPES)
+
+
+def _share_with_cap(run: Run, groups: Sequence[tuple[list[Outcome], list[Decimal]]]) -> None:
+    """Weigh groups of points by size, none above the cap."""
+    cap = run.settings["cap"]
+    if len(groups) * cap <= 1:
+        for members, sizes in groups:
+            run.pool(Fraction(1, len(groups)), members, sizes)
+        return
+    ranked = sorted(((sum(s, ZERO), m, s) for m, s in groups), key=lambda group: group[0])
+    whole = rest = sum((size for size, _, _ in ranked), ZERO)
+    left = ONE
+    # Capping one only ever raises the others, so taking the largest first ends where repeated
+    # passes would.
+    while ranked[-1][0] * left > cap * rest:
+        size, members, sizes = ranked.pop()
+        run.pool(Fraction(cap), members, sizes)
+        for outcome in members:
+            outcome.flag("capped", share=percent(ratio(size, whole)), cap=percent(cap))
+        left -= cap
+        rest -= size
+    run.pool(
+        Fraction(left),
+        [outcome for _, members, _ in ranked for outcome in members],
+        [size for _, _, sizes in ranked for size in sizes],
+    )
+
+
+def _capped_weights(run: Run) -> None:
+    included = run.included()
+    if len(included) > run.settings["equal_weight_max"]:
+        _share_with_cap(run, [([o], [o.point.volume or ZERO]) for o in included])
+    elif included:
+        run.pool(WHOLE, included)
+
+
+CAPPED_WEIGHTS = Step(
+    "capped_weights",
+    "Weights",
+    "With {equal_weight_max} or fewer included points, weights are equal. Otherwise they follow "
+    "volume and none may exceed {cap}: the excess is shared among the others by volume until none "
+    "does. The price is the weighted mean.",
+    {Phase.WEIGH: _capped_weights},
+    (
+        Setting("equal_weight_max", "count", 5, "Equal weights up to this many points"),
+        Setting("cap", "share", Decimal("0.20"), "Cap on a point’s weight", positive=True),
+    ),
+    asks=_needs_volume,
+)
+
+
+def _contributor_weights(run: Run) -> None:
+    def size(outcome: Outcome) -> Decimal:
+        factor = ONE if outcome.point.type == "transaction" else run.settings["non_deal_factor"]
+        return (outcome.point.volume or ZERO) * factor
+
+    if groups := by_contributor(run.included()).values():
+        _share_with_cap(run, [(own, [size(outcome) for outcome in own]) for own in groups])
+
+
+CONTRIBUTOR_WEIGHTS = Step(
+    "contributor_weights",
+    "Weights",
+    "Weights follow volume; a point that is not a transaction counts {non_deal_factor} of its "
+    "own. No contributor’s total may exceed {cap}, and where that cannot be met contributors "
+    "weigh equally. The price is the weighted mean.",
+    {Phase.WEIGH: _contributor_weights},
+    (
+        Setting(
+            "non_deal_factor", "share", Decimal("0.25"), "Other types count", True, positive=True
+        ),
+        Setting("cap", "share", Decimal("0.40"), "Cap on a contributor", True, positive=True),
+    ),
+    asks=_needs_volume,
+)
+
+
+def _enough_firm_points(run: Run) -> None:
+    firm = len(run.included(*FIRM))
+    if firm >= run.settings["min_points"]:
+        for outcome in run.included():
+            if outcome.point.type not in FIRM and not run.put_in(outcome):
+                outcome.leave_out("not_needed", firm=Decimal(firm))
+
+
+def _tiered_weights(run: Run) -> None:
+    factors = {
+        "transaction": ONE,
+        "matched": run.settings["matched_factor"],
+        "floating": run.settings["floating_factor"],
+    }
+    if included := run.included():
+        sizes = [
+            volume * factors.get(outcome.point.type, run.settings["survey_factor"])
+            for outcome, volume in zip(included, volumes(included), strict=True)
+        ]
+        run.pool(WHOLE, included, sizes)
+
+
+TIERED_WEIGHTS = Step(
+    "tiered_weights",
+    "Weights",
+    "A transaction weighs its whole volume, a matched bid and offer {matched_factor} and a "
+    "floating price {floating_factor}. With fewer than {min_points} of those, the other types "
+    "join at {survey_factor} of their own volume. The price is the weighted mean.",
+    {Phase.SELECT: _enough_firm_points, Phase.WEIGH: _tiered_weights},
+    (
+        Setting("matched_factor", "share", Decimal("0.20"), "Matched count", positive=True),
+        Setting("floating_factor", "share", Decimal("0.10"), "Floating count", positive=True),
+        Setting("survey_factor", "share", Decimal("0.05"), "Others count", True, positive=True),
+        Setting("min_points", "count", 7, "Others join below this many points"),
+    ),
+    asks=_needs_volume,
+)
+
+
+def _plain_mean(run: Run) -> None:
+    if included := run.included():
+        run.pool(WHOLE, included)
+
+
+PLAIN_MEAN = Step(
+    "plain_mean",
+    "Mean",
+    "The price is the plain mean of the included points.",
+    {Phase.WEIGH: _plain_mean},
+)
