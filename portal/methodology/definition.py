@@ -156,8 +156,8 @@ class Methodology:
             rules.append((step.title, words.format(**values)))
         people = ("The assessor", "The assessor and a peer", "The assessor, a peer and an editor")
         closing = (
-            f"Arithmetic is exact, and a value on a limit is inside it. The result is rounded once, "
-            f"to a multiple of {values['round_to']}, halves away from zero. "
+            f"Arithmetic is exact, and a value on a limit is inside it. The result is rounded "
+            f"once, to a multiple of {values['round_to']}, halves away from zero. "
             + ("It is a suggestion: the assessor sets the price, with a rationale. " * self.judged)
             + "With too little data the assessor sets a price or rolls the last one over, and it "
             f"is labelled so. {people[self.settings['sign_offs'] - 1]} must sign it off."

@@ -1,8 +1,8 @@
 """What goes into the engine and what comes out."""
 
+import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import date, time
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
@@ -38,8 +38,8 @@ class Point:
     price: Decimal
     volume: Decimal | None = None
     type: str = "transaction"
-    day: date | None = None
-    time: time | None = None  # on the market's own clock
+    day: datetime.date | None = None
+    time: datetime.time | None = None  # on the market's own clock
     low: Decimal | None = None
     high: Decimal | None = None
     counterparty: str | None = None
@@ -60,7 +60,7 @@ class Past(NamedTuple):
 class Inputs:
     """All that a calculation uses, apart from the methodology."""
 
-    period_end: date
+    period_end: datetime.date
     points: list[Point]
     history: Mapping[str, Past] = field(default_factory=dict)
     # Point key -> whether a person put it in or took it out.

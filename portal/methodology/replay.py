@@ -1,9 +1,10 @@
 """Running a methodology over one product's periods, with no human decisions."""
 
 from calendar import monthrange
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import date, timedelta
+from fractions import Fraction
 
 from portal.methodology.definition import Methodology
 from portal.methodology.engine import calculate
@@ -25,10 +26,10 @@ def replay(methodology: Methodology, periods: Iterable[Inputs]) -> Iterator[Resu
     """A result for each period. Give them oldest first; history is built on the way."""
     history: dict[str, Past] = {}
     looks_back = any(step.looks_back for step in methodology.steps)
-    result = None
+    carried: Mapping[str, Fraction] = {}
     for inputs in periods:
-        carried = result.carry if result else {}
         result = calculate(methodology, replace(inputs, history=history, carried=carried))
+        carried = result.carry
         if looks_back:
             extend(history, result)
         yield result

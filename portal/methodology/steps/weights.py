@@ -101,14 +101,15 @@ def _enough_firm_points(run: Run) -> None:
 
 
 def _tiered_weights(run: Run) -> None:
-    factors = {
+    factors: dict[str, Decimal] = {
         "transaction": ONE,
         "matched": run.settings["matched_factor"],
         "floating": run.settings["floating_factor"],
     }
+    survey: Decimal = run.settings["survey_factor"]
     if included := run.included():
         sizes = [
-            volume * factors.get(outcome.point.type, run.settings["survey_factor"])
+            volume * factors.get(outcome.point.type, survey)
             for outcome, volume in zip(included, volumes(included), strict=True)
         ]
         run.pool(WHOLE, included, sizes)
