@@ -38,9 +38,11 @@ def _load(code: str, years: range = range(0)) -> holidays.HolidayBase:
 @cache
 def _labels_within(place: str) -> dict[str, str]:
     source = getattr(holidays, place)
-    name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _PLACES[place])
+    name = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", _PLACES[place])
     regions = {code: alias for alias, code in reversed(source.subdivisions_aliases.items())}
-    return {place: name} | {
+    # The library's plain GB is nobody's calendar: it lacks Easter Monday and the August holiday.
+    whole = {} if place == "GB" else {place: name}
+    return whole | {
         f"{place}-{code}": f"{name} ({regions.get(code, code)})" for code in source.subdivisions
     }
 

@@ -42,7 +42,8 @@ def deadlines_ics(events: Iterable[Deadline], now: datetime) -> bytes:
 
 
 def _text(text: str) -> str:
-    return _CONTROLS.sub("", text)
+    # The library turns a backslash and a capital N into a line break. An unseen joiner parts them.
+    return _CONTROLS.sub("", text).replace("\\N", "\\\u2060N")
 
 
 def _utc(moment: datetime) -> datetime:
