@@ -1,0 +1,120 @@
+"""The rows below the headers, streamed so that only the wanted columns are kept."""
+
+import re
+from collections import Counter, deque
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from operator import itemgetter
+from typing import NamedTuple
+
+from portal.intake.cells import Cell, Line, text_of
+from portal.intake.locate import Located
+from portal.intake.model import Field, Progress
+
+TOTAL = re.compile(
+    r"(?:grand |sub-? ?|weekly |weighted )?"
+    r"(?:totals?|totale|totaal|sum|summe|gesamt|gesamtsumme|suma|toplam|razem|итого|всего|合计|总计|"
+    r"合計|小計|합계|average|avg|mean|count)\b.{0,40}|.{1,40} (?:sub)?totals?:?",
+    re.IGNORECASE,
+).fullmatch
+_BATCH = 5000
+_LAST_ROWS = 50
+
+
+class Outline(NamedTuple):
+    """Enough of a whole row to tell a total or a note from data."""
+
+    first: str
+    filled: int
+    total: bool
+
+
+@dataclass
+class Body:
+    lines: list[int] = field(default_factory=list)
+    cells: dict[str, list[Cell]] = field(default_factory=dict)
+    # Each column's distinct cells, in the order they came.
+    distinct: dict[str, dict[Cell, Cell]] = field(default_factory=dict)
+    # By line, for the last rows and for any that may not be data.
+    outlines: dict[int, Outline] = field(default_factory=dict)
+    # By line, rows whose cells may not be under their headers.
+    misaligned: dict[int, str] = field(default_factory=dict)
+
+    def drop(self, indexes: set[int]) -> None:
+        kept = [index for index in range(len(self.lines)) if index not in indexes]
+        self.lines = [self.lines[index] for index in kept]
+        self.cells = {name: [cells[i] for i in kept] for name, cells in self.cells.items()}
+
+
+def outline(row: Sequence[Cell]) -> Outline:
+    texts = [text for text in map(text_of, filter(None, row)) if text]
+    return Outline(texts[0][:200] if texts else "", len(texts), any(map(TOTAL, texts)))
+
+
+def read_body(located: Located, fields: Sequence[Field], progress: Progress | None) -> Body:
+    columns, sheet = located.match.columns, located.sheet
+    body = Body(cells={name: [] for name in columns}, distinct={name: {} for name in columns})
+    width = len(located.match.texts)
+    # A row with its date is data or a problem. Where there is no date, every row needs a look.
+    dates = [columns[f.name] for f in fields if f.kind == "date" and f.name in columns]
+    key = dates[0] if dates else None
+    pick = itemgetter(*columns.values(), 0)
+    batch: list[tuple[Cell, ...]] = []
+    last: deque[Line] = deque(maxlen=_LAST_ROWS)
+    lengths: Counter[int] = Counter()
+    split: dict[int, int] = {}
+
+    def flush() -> None:
+        for name, cells in zip(columns, zip(*batch, strict=True), strict=False):
+            # One object for each distinct cell keeps a large file small.
+            body.cells[name].extend(map(body.distinct[name].setdefault, cells, cells))
+        batch.clear()
+        if progress:
+            progress(len(body.lines))
+
+    for item in sheet.rows():
+        line, row = item
+        if line <= located.line:
+            continue
+        if (length := len(row)) != width:
+            lengths[length] += 1
+            if length < width:
+                row += [""] * (width - length)
+            elif sheet.delimiter and any(map(text_of, row[width:])):
+                body.misaligned[line] = _too_many(length, width, sheet.delimiter)
+            elif sheet.delimiter == "," and _has_split_number(row):
+                split[line] = length
+        if (
+            key is None
+            or not (cell := row[key])
+            or cell == " "
+            or (cell.__class__ is str and cell > "@")
+        ):
+            shape = outline(row)
+            if not shape.filled:
+                continue
+            if shape.total or shape.filled < len(columns):
+                body.outlines[line] = shape
+        body.lines.append(line)
+        batch.append(pick(row))
+        last.append(item)
+        if len(batch) == _BATCH:
+            flush()
+    flush()
+    body.outlines.update((line, outline(row)) for line, row in last)
+    # Spare empty cells are harmless on every row. On a few, a comma has pushed the others along.
+    body.misaligned.update(
+        (line, _too_many(length, width, ","))
+        for line, length in split.items()
+        if lengths[length] < len(body.lines) - sum(n for size, n in lengths.items() if size < width)
+    )
+    return body
+
+
+def _too_many(length: int, width: int, delimiter: str) -> str:
+    cause = "a tab" if delimiter == "\t" else f"“{delimiter}”"
+    return f"has {length} cells under {width} headers: a value with {cause} in it needs quotes"
+
+
+def _has_split_number(row: list[Cell]) -> bool:
+    return re.search(r"(?:^|,)\D?\d+,\d+(?:\.\d+)?,", ",".join(map(text_of, row))) is not None

@@ -1,0 +1,173 @@
+"""Which legacy code page a file is in.
+
+A price file has only a few words outside ASCII, too few for statistics alone. So a code page must
+first spell each of them as some language could; charset-normalizer only ranks those that do.
+"""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+from portal.intake.cells import quote
+from portal.intake.questions import Ambiguous, Choice
+
+_SIGNS = "€£¥¢°±×§©®™–—‘’“”„«»…•·²³µ½¼¾ºª´\u00a0\u00ad№"
+_WESTERN = ("äöüßé", "àâæçéèêëîïôœùûü", "áéíñóúü", "áàâãçéêíóôõú", "àèéìòù", "åäöæøé", "äöšž")
+_CENTRAL = ("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíľňóôšťúýž", "áéíóöőúüű", "ăâîşţ", "čćđšž")
+_NAMES = {
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1254": "Turkish",
+    "cp1251": "Cyrillic",
+    "cp932": "Japanese",
+    "gb18030": "Simplified Chinese",
+    "cp949": "Korean",
+    "cp950": "Traditional Chinese",
+    "euc_jp": "Japanese, Unix",
+    "cp1253": "Greek",
+    "cp1257": "Baltic",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp874": "Thai",
+    "mac_roman": "Western European, Mac",
+    "cp850": "Western European, DOS",
+}
+_ASIAN = ("cp932", "gb18030", "cp949", "cp950", "euc_jp")
+_WORD = re.compile(r"[^\x00-@\[-`{-\x7f\u00a0’–—“”„«»®™©…]+")
+
+
+def _latin(alphabets: tuple[str, ...], word: str) -> bool:
+    letters = {c for c in word.replace("İ", "i").lower() if not c.isascii()}
+    return (
+        any(letters <= set(alphabet) for alphabet in alphabets)
+        and (len(word) == 1 or any(map(str.isascii, word)) or word.lower() == "üç")
+        and not re.search(r"[^\x00-\x7f]{4}", word)
+        and _cased(word.replace("ß", ""))
+    )
+
+
+def _cased(word: str) -> bool:
+    return word.isupper() or not any(c.isupper() and not c.isascii() for c in word[1:])
+
+
+def _script(script: str, word: str) -> bool:
+    return _cased(word) and all(unicodedata.name(c, "").startswith(script) for c in word)
+
+
+def _everyday(codec: str, ranges: tuple[tuple[int, int], ...], word: str) -> bool:
+    """Each Asian standard keeps its everyday characters in one block, away from rare ones."""
+    codes = [int.from_bytes(c.encode(codec, "replace")) for c in word if not c.isascii()]
+    common = sum(any(low <= code <= high for low, high in ranges) for code in codes)
+    inside_latin_word = len(codes) == 1 and re.search("[a-z]", word)
+    return common * 3 >= len(codes) * 2 and not inside_latin_word
+
+
+_SPELLS: dict[str, Callable[[str], bool]] = {
+    "cp1252": partial(_latin, _WESTERN),
+    "cp1250": partial(_latin, (*_CENTRAL, "äöüß")),
+    "cp1254": partial(_latin, ("çğıöşüâîû",)),
+    "cp1251": partial(_script, "CYRILLIC"),
+    "cp932": partial(_everyday, "cp932", ((0x8140, 0x8396), (0x889F, 0x9872))),
+    "gb18030": partial(_everyday, "gb2312", ((0xA1A1, 0xA3FE), (0xB0A1, 0xD7F9))),
+    "cp949": partial(_everyday, "euc_kr", ((0xA1A1, 0xA3FE), (0xB0A1, 0xC8FE))),
+    "cp950": partial(_everyday, "cp950", ((0xA140, 0xA2FE), (0xA440, 0xC67E))),
+    "euc_jp": partial(_everyday, "euc_jp", ((0xA1A1, 0xA5F6), (0xB0A1, 0xCFD3))),
+    "cp1253": partial(_script, "GREEK"),
+    "cp1257": partial(_latin, ("ąčęėįšųūž", "āčēģīķļņšūž")),
+    "cp1255": partial(_script, "HEBREW"),
+    "cp1256": partial(_script, "ARABIC"),
+    "cp874": partial(_script, "THAI"),
+    "mac_roman": partial(_latin, _WESTERN),
+    "cp850": partial(_latin, _WESTERN),
+}
+
+
+def likely_codepages(data: bytes, expected: list[str]) -> list[str]:
+    """The likeliest code page, then any that fit as well and read differently."""
+    sample = _sample(data)
+    texts: dict[str, str] = {}
+    for codec in _NAMES:
+        with suppress(UnicodeError):
+            texts[codec] = sample.decode(codec)
+    # UTF-8 with a stray byte would otherwise turn every accent in the file into two letters.
+    damaged = sample.decode("utf-8", "replace")
+    sound = [line for line in damaged.splitlines() if "\ufffd" not in line]
+    if len(sound) * 2 >= len(damaged.splitlines()):
+        raise Ambiguous(
+            "The file is partly UTF-8 and partly not. Save it again as UTF-8.", "encoding", []
+        )
+    hints = [word.casefold() for word in expected if not word.isascii()]
+    scores = {
+        codec: (sum(hint in text.casefold() for hint in hints), _fit(codec, text))
+        for codec, text in texts.items()
+    }
+    top = max(scores.values())
+    if not top[0] and top[1] < 0.6:
+        raise which_encoding({codec: text.splitlines()[0] for codec, text in texts.items()})
+    best = [codec for codec in texts if scores[codec] == top]
+    if best[0] == "cp1252":
+        return best[:1]
+    if len(best) > 1 and best[0] not in ("cp1250", "cp1254"):
+        best = _likeliest(best, texts)
+    return list({texts[codec]: codec for codec in reversed(best)}.values())[::-1]
+
+
+def _sample(data: bytes) -> bytes:
+    """The distinct cells that are not ASCII, one a line."""
+    found: dict[bytes, None] = {}
+    for start in range(0, len(data), 65536):
+        block = data[max(start - 200, 0) : start + 65536]
+        if not block.isascii():
+            cells = re.split(rb'[\r\n,;\t"]+', block)
+            whole = cells[bool(start) : -1 if start + 65536 < len(data) else None] or cells
+            found.update((cell, None) for cell in whole if not cell.isascii())
+        if len(found) > 500:
+            break
+    return b"\n".join([cell for cell in found if len(cell) < 500][:500] or list(found)[:1])
+
+
+def _fit(codec: str, text: str) -> float:
+    words = [word for word in _WORD.findall(text) if not word.isascii()]
+    spelled = sum(
+        _SPELLS[codec](word) or (codec not in _ASIAN and _is_sign(word)) for word in words
+    )
+    return spelled / len(words) if words else 1.0
+
+
+def _is_sign(word: str) -> bool:
+    return len(word) <= 3 and sum(not c.isascii() for c in word) == 1 and word.strip(_SIGNS) != word
+
+
+def _likeliest(codecs: list[str], texts: dict[str, str]) -> list[str]:
+    """Settle a tie by signs that chance seldom gives, then by each language's commonest letters."""
+    from charset_normalizer.constant import FREQUENCIES
+
+    def share(codec: str) -> float:
+        letters = [c for c in texts[codec].lower() if not c.isascii() and c.isalpha()]
+        known = max(sum(c in common for c in letters) for common in map(set, FREQUENCIES.values()))
+        return known / (len(letters) or 1)
+
+    if "cp1251" in codecs and re.search("[А-Я][а-я]{2}", texts["cp1251"]):
+        # Greek words of any length carry an accent; Russian read as Greek mostly has none.
+        words = re.findall(r"\w{4,}", texts["cp1253"]) if "cp1253" in codecs else []
+        greek = words and all(re.search("[άέήίόύώ]", w) for w in words if not w.isascii())
+        return ["cp1251", "cp1253"] if greek else ["cp1251"]
+    # Chinese uses lead bytes that Hangul does not, so a run of pure Hangul is no accident.
+    korean = set(re.findall(r"[^\W\x00-\x7f]", texts["cp949"])) if "cp949" in codecs else set()
+    if len(korean) >= 8 and all("가" <= letter <= "힣" for letter in korean):
+        return ["cp949"]
+    asian = [codec for codec in codecs if codec in _ASIAN]
+    if asian and "cp1251" not in codecs:
+        return sorted(asian, key=share, reverse=True)
+    return sorted(codecs, key=share, reverse=True)
+
+
+def which_encoding(readings: dict[str, str]) -> Ambiguous:
+    """The question to ask, given one piece of the file as each code page reads it."""
+    return Ambiguous(
+        "The file is not UTF-8 and does not say which encoding it has.",
+        "encoding",
+        [Choice(codec, f"{_NAMES[codec]}: {quote(text)}") for codec, text in readings.items()],
+    )

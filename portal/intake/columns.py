@@ -1,0 +1,142 @@
+"""From a located table to its values: read each distinct cell, settle styles, list problems."""
+
+from collections.abc import Iterable, Sequence
+
+from portal.intake import dates, numbers
+from portal.intake.body import Body, read_body
+from portal.intake.cells import Cell, quote, text_of
+from portal.intake.extras import Extras
+from portal.intake.locate import Located
+from portal.intake.mixed import odd_units, row_units
+from portal.intake.model import Field, Options, Problem, Progress, Table, place
+from portal.intake.readings import Readings, read_texts
+from portal.intake.times import read_times
+from portal.intake.units import Unit
+
+
+def read_columns(
+    located: Located, fields: Sequence[Field], options: Options, progress: Progress | None
+) -> Table:
+    sheet, match = located.sheet, located.match
+    present = [wanted for wanted in fields if wanted.name in match.columns]
+    body = read_body(located, present, progress)
+    readings = {f.name: _readings(f, body.distinct[f.name], sheet.from_1904) for f in present}
+    table = Table(sheet.name, match.headers, match.names, [], {}, {}, [], [])
+    table.notes += [
+        f"The {name} is read from column “{match.names[name]}”." for name in match.loose
+    ]
+
+    extras = Extras(located, present, body, readings)
+    unreadable = {index for name in readings for index in _invalid(body, name, readings[name])}
+    passed_over = extras.find(unreadable)
+    table.notes += extras.notes
+    faults = sheet.faults | body.misaligned
+    for index in passed_over:
+        faults.pop(body.lines[index], None)
+    table.problems += [
+        Problem(sheet.name, line, None, fault)
+        for line, fault in faults.items()
+        if line > located.line
+    ]
+    if passed_over or faults:
+        body.drop(passed_over | {i for i, line in enumerate(body.lines) if line in faults})
+        for name, its in readings.items():
+            its.keep_only(set(body.cells[name]))
+
+    _settle_dates(table, present, body, readings, options)
+    _settle_numbers(table, present, body, readings, options, sheet.delimiter)
+    invalid: set[int] = set()
+    for wanted in present:
+        its = readings[wanted.name]
+        found = _invalid(body, wanted.name, its)
+        if its.units and not wanted.converts:
+            found = _mixed(table, wanted, body, readings, extras.units[wanted.name]) | found
+        invalid.update(found)
+        table.problems += [table.problem(body.lines[i], wanted.name, found[i]) for i in found]
+    table.problems.sort(key=lambda problem: problem.line)
+    if invalid:
+        body.drop(invalid)
+
+    table.lines = body.lines
+    table.columns = {wanted.name: [None] * len(body.lines) for wanted in fields}
+    for name, its in readings.items():
+        table.columns[name] = list(map(its.sure.__getitem__, body.cells[name]))
+        if its.units or extras.units.get(name):
+            table.units[name] = row_units(body.cells[name], its.units, extras.units[name])
+    if hidden := sheet.hidden_rows.intersection(body.lines):
+        first = place(sheet.name, min(hidden))
+        table.notes.append(f"Hidden rows are read too: {len(hidden)}, starting at {first}.")
+    return table
+
+
+def _readings(wanted: Field, cells: Iterable[Cell], from_1904: bool) -> Readings:
+    if wanted.kind == "date":
+        readings = dates.read_dates(cells, from_1904, wanted.months)
+    else:
+        read = {"text": read_texts, "number": numbers.read_numbers, "time": read_times}
+        readings = read[wanted.kind](cells)
+    if not wanted.may_be_blank:
+        for cell in [cell for cell, value in readings.sure.items() if value is None]:
+            held = f": it holds {quote(cell)}" if text_of(cell) else ""
+            readings.invalid[cell] = f"the {wanted.name} is missing{held}"
+    return readings
+
+
+def _invalid(body: Body, name: str, readings: Readings) -> dict[int, str]:
+    invalid = readings.invalid
+    if not invalid:
+        return {}
+    return {index: invalid[cell] for index, cell in enumerate(body.cells[name]) if cell in invalid}
+
+
+def _settle_dates(
+    table: Table, fields: list[Field], body: Body, readings: dict[str, Readings], options: Options
+) -> None:
+    for name in (wanted.name for wanted in fields if wanted.kind == "date"):
+        its, order = readings[name], options.date_order
+        for cell in dates.swapped_by_spreadsheet(its):
+            its.reject(cell, "seems to have had its day and month swapped by the spreadsheet")
+        if order is None:
+            order, note = dates.date_order(its, body.cells[name], table.matches[name])
+            table.notes += [note] if note else []
+        its.settle(order, f"is not a date in this column's order: {dates.ORDERS[order]}")
+
+
+def _settle_numbers(
+    table: Table,
+    fields: list[Field],
+    body: Body,
+    readings: dict[str, Readings],
+    options: Options,
+    delimiter: str | None,
+) -> None:
+    names = [wanted.name for wanted in fields if wanted.kind == "number"]
+    own = {name: numbers.own_style(readings[name], body.cells[name]) for name in names}
+    habit = {",": "point", ";": "comma"}.get(delimiter or "")
+    # Dates such as 04.03.2026 come from places where 1.050 is a thousand and fifty.
+    if any(dates.is_dotted(c) for f in fields if f.kind == "date" for c in body.cells[f.name][:1]):
+        habit = "comma"
+    for name in names:
+        style = options.decimal
+        if style is None:
+            elsewhere = {mark for other, mark in own.items() if mark and other != name}
+            style, note = numbers.decimal_style(
+                readings[name], body.cells[name], table.matches[name], elsewhere, habit
+            )
+            table.notes += [note] if note else []
+        readings[name].settle(style, f"is not a number with this column's decimal {style}")
+
+
+def _mixed(
+    table: Table, wanted: Field, body: Body, readings: dict[str, Readings], header: Unit | None
+) -> dict[int, str]:
+    cells, its = body.cells[wanted.name], readings[wanted.name]
+    groups: list[str] = [""] * len(cells)
+    if wanted.units_per in readings:
+        groups = [text_of(cell).casefold() for cell in body.cells[wanted.units_per]]
+    if header is None and any(value and c not in its.units for c, value in its.sure.items()):
+        table.notes.append(
+            f"In column “{table.matches[wanted.name]}” only some cells state a unit, such as "
+            f"{quote(next(iter(its.units.values())).text)}. Nothing is converted."
+        )
+    return odd_units(cells, its.units, header, groups)

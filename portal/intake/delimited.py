@@ -1,0 +1,101 @@
+"""CSV and its relatives, as sheets."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import chain
+from typing import cast
+
+from portal.errors import Refusal
+from portal.intake import limits
+from portal.intake.cells import Line, Sheet
+
+_BLOCK = 65536
+_DECLARED = re.compile(rb'(?:\xef\xbb\xbf)?"?sep=([,;\t|])"?[,;\t]*[\r\n]', re.IGNORECASE)
+_LOOSE_QUOTES = re.compile(r'("[^"]*(?:""[^"]*)*")[ \xa0]+(?=[,;\t|\r\n]|$)|"[^"]*(?:""[^"]*)*"')
+
+
+def text_sheets(utf8: bytes) -> list[Sheet]:
+    """The text as each plausible delimiter splits it. The headers will show which is right."""
+    _check_lines(utf8)
+    if declared := _DECLARED.match(utf8):
+        return [_sheet(utf8, declared[1].decode())]
+    start = utf8[:_BLOCK]
+    present = [delimiter for delimiter in "\t;,|" if delimiter.encode() in start]
+    return [_sheet(utf8, delimiter) for delimiter in present or ","]
+
+
+def _check_lines(utf8: bytes) -> None:
+    if max(utf8.count(b"\n"), utf8.count(b"\r")) > limits.ROWS:
+        raise limits.too_many_rows()
+    for start in range(0, len(utf8) - limits.LINE_BYTES + 1, limits.LINE_BYTES // 2):
+        end = start + limits.LINE_BYTES
+        if utf8.find(b"\n", start, end) < 0 and utf8.find(b"\r", start, end) < 0:
+            raise _line_too_long(utf8.count(b"\n", 0, start) + 1)
+
+
+def _line_too_long(line: int) -> Refusal:
+    return limits.TooLarge(
+        f"The row at line {line} is longer than the limit of {limits.LINE_BYTES // limits.MB} MB: "
+        "it has too many columns or too long a cell."
+    )
+
+
+def _sheet(utf8: bytes, delimiter: str) -> Sheet:
+    sheet = Sheet(None, lambda: _rows(utf8, delimiter, sheet.faults), delimiter=delimiter)
+    return sheet
+
+
+def _rows(utf8: bytes, delimiter: str, faults: dict[int, str]) -> Iterator[Line]:
+    done = 0
+
+    def blocks() -> Iterator[list[str]]:
+        stream = io.TextIOWrapper(io.BytesIO(utf8), "utf-8-sig", newline="")
+        seen, waiting = -1, 0
+        while block := stream.readlines(_BLOCK):
+            # Quoted line breaks let one row run through the whole file.
+            waiting = waiting + _BLOCK if done == seen else 0
+            if waiting > limits.LINE_BYTES:
+                raise _line_too_long(done + 1)
+            seen = done
+            block[-1] = block[-1].rstrip("\x1a")
+            if '" ' in (text := "".join(block)) or '"\xa0' in text:
+                block = [_LOOSE_QUOTES.sub(lambda m: m[1] or m[0], line) for line in block]
+            yield block
+
+    reader = csv.reader(
+        chain.from_iterable(blocks()), delimiter=delimiter, skipinitialspace=True, strict=True
+    )
+    while True:
+        try:
+            for row in reader:
+                line, done = done + 1, reader.line_num
+                if len(row) > limits.COLUMNS:
+                    raise limits.too_many_columns(f"line {line}")
+                if len("".join(row)) > limits.CELL_LENGTH < max(map(len, row)):
+                    raise limits.cell_too_long(f"line {line}")
+                if done > line and _swallows_a_row(row, delimiter):
+                    raise _open_quote(line)
+                yield cast(Line, (line, row))
+            return
+        except csv.Error as error:
+            line, done = done + 1, reader.line_num
+            if done > line or "end of data" in str(error):
+                raise _open_quote(line) from None
+            if "field limit" in str(error):
+                raise limits.cell_too_long(f"line {line}") from None
+            faults[line] = "has text after a closing quotation mark"
+
+
+def _swallows_a_row(row: list[str], delimiter: str) -> bool:
+    """Two stray quotation marks, such as ditto marks, make one cell of the rows between them."""
+    return any(
+        part.count(delimiter) >= max(len(row) - 1, 2) and re.search(rf"[{delimiter}]\d", part)
+        for cell in row
+        for part in cell.splitlines()[1:]
+    )
+
+
+def _open_quote(line: int) -> Refusal:
+    return Refusal(f"A quotation mark opens a cell at line {line} and is not closed there.")

@@ -1,0 +1,156 @@
+"""Rows that are not data: totals, notes, a row of units, the headers again."""
+
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+
+from portal.errors import Refusal
+from portal.intake.body import TOTAL, Body, Outline, outline
+from portal.intake.cells import quote, text_of
+from portal.intake.locate import Located
+from portal.intake.model import Field, place
+from portal.intake.readings import Readings
+from portal.intake.units import Unit, header_unit, read_unit
+
+_NOTE = re.compile(
+    r"[*#©†]|//|(?:notes?|sources?|nb|disclaimer|copyright|generated|exported|printed|prepared"
+    r"|end of|page|quelle|hinweis)\b|\D{1,30}:(?: |$)",
+    re.IGNORECASE,
+).match
+_JUST_TOTAL = re.compile(r"(grand |sub-? ?)?totals?:?", re.IGNORECASE).fullmatch
+
+
+class Extras:
+    def __init__(
+        self, located: Located, fields: Sequence[Field], body: Body, readings: dict[str, Readings]
+    ) -> None:
+        self.located, self.body, self.readings = located, body, readings
+        self.fields = [wanted for wanted in fields if wanted.name in readings]
+        self.notes: list[str] = []
+        # Rows still to be added up in search of subtotals, lest a busy Total make it quadratic.
+        self.effort = 100_000
+        self.units: dict[str, Unit | None] = {
+            name: header_unit(located.match.texts[located.match.columns[name]])
+            for name in self._named("number")
+        }
+
+    def _named(self, *kinds: str) -> list[str]:
+        return [wanted.name for wanted in self.fields if wanted.kind in kinds]
+
+    def _reads(self, index: int, *kinds: str) -> list[bool]:
+        return [self.readings[n].reads(self.body.cells[n][index]) for n in self._named(*kinds)]
+
+    def _outline(self, index: int) -> Outline:
+        known = self.body.outlines.get(self.body.lines[index])
+        return known or outline([cells[index] for cells in self.body.cells.values()])
+
+    def find(self, unreadable: set[int]) -> set[int]:
+        """The rows to pass over. Each that might have been meant as data gets a note."""
+        lines = self.body.lines
+        found: dict[int, str] = {}
+        labelled = {line for line, shape in self.body.outlines.items() if shape.total}
+        suspects = unreadable | {index for index, line in enumerate(lines) if line in labelled}
+        for index in sorted(suspects | self._called_total()):
+            shape = self._outline(index)
+            if not shape.filled or self._is_headers(index) or self._takes_units(index):
+                found[index] = ""
+            elif self._is_total(index, shape, index in unreadable, found):
+                found[index] = "a total"
+            elif shape.first.startswith("# ") and not any(self._reads(index, "date", "number")):
+                found[index] = "a note"
+        for index in reversed(range(len(lines))):
+            if index not in found:
+                if not self._is_note(index, index in unreadable):
+                    break
+                found[index] = "a note"
+        self.notes = [
+            f"Passed over {place(self.located.sheet.name, lines[index])} as {what}: "
+            f"{quote(self._outline(index).first)}."
+            for index, what in sorted(found.items())
+            if what
+        ]
+        return set(found)
+
+    def _called_total(self) -> set[int]:
+        found: set[int] = set()
+        for name in self._named("text"):
+            if labels := {cell for cell in self.body.distinct[name] if TOTAL(text_of(cell))}:
+                found.update(i for i, cell in enumerate(self.body.cells[name]) if cell in labels)
+        return found
+
+    def _is_headers(self, index: int) -> bool:
+        match = self.located.match
+        row = {name: text_of(cells[index]).lower() for name, cells in self.body.cells.items()}
+        headers = {name: match.texts[column].lower() for name, column in match.columns.items()}
+        if row == headers:
+            return True
+        moved = sum(
+            text != headers[name] and text in headers.values() for name, text in row.items() if text
+        )
+        if moved > 1:
+            where = place(self.located.sheet.name, self.body.lines[index])
+            raise Refusal(f"A second table with other columns starts at {where}. Split the file.")
+        return False
+
+    def _takes_units(self, index: int) -> bool:
+        """Take a row such as ",,$/ton,tons" straight below the headers as part of them."""
+        if index or any(self._reads(0, "date", "time", "number")):
+            return False
+        texts = {name: text_of(self.body.cells[name][0]) for name in self.units}
+        units = {name: read_unit(text) for name, text in texts.items() if text}
+        if not units or not all(unit.currencies or unit.measure for unit in units.values()):
+            return False
+        for name, unit in units.items():
+            self.units[name] = unit if unit.other else unit.within(self.units[name])
+        return True
+
+    def _is_total(
+        self, index: int, shape: Outline, unreadable: bool, found: dict[int, str]
+    ) -> bool:
+        # Total is also a company, so a row that reads well must add up too.
+        dates = self._reads(index, "date")
+        if shape.total and unreadable and not any(dates):
+            return True
+        if not shape.total and (any(dates) or any(self._reads(index, "text"))):
+            return False
+        if shape.total and not dates and not self._named("text") and _JUST_TOTAL(shape.first):
+            return True
+        blocks = []
+        if shape.total and self.effort > 0:
+            blocks.append(range(next(reversed(found), -1) + 1, index))
+            self.effort -= len(blocks[0])
+        if index >= len(self.body.lines) - 5:
+            blocks.append(range(index))
+        return any(
+            self._adds_up(name, index, [i for i in block if i not in found])
+            for block in blocks
+            for name in self._named("number")
+        )
+
+    def _adds_up(self, name: str, index: int, rows: list[int]) -> bool:
+        cells, readings = self.body.cells[name], self.readings[name]
+        for styled in readings.styled.values():
+            total, *parts = (
+                styled.get(cells[i]) or readings.sure.get(cells[i]) or Decimal(0)
+                for i in (index, *rows)
+            )
+            if total and len(parts) > 1 and total == sum(parts):
+                return True
+        return False
+
+    def _is_note(self, index: int, unreadable: bool) -> bool:
+        """Whether a row with no data below it is a remark rather than a faulty row."""
+        shape, lines = self._outline(index), self.body.lines
+        marked = _NOTE(shape.first) is not None
+        if not unreadable:
+            return shape.filled == 1 and bool(re.match(r"[*©†]|\w+: ", shape.first))
+        if any(self._reads(index, "date")) or (shape.first[:1].isdigit() and shape.filled > 1):
+            return False
+        if any(self._reads(index, "number", "time")):
+            return marked and shape.filled <= 2
+        wordy = " " in shape.first and re.search(r"[^\W\d]{3}", shape.first) is not None
+        apart = index > 0 and lines[index] > lines[index - 1] + 1
+        if not self._named("date", "number"):
+            return marked or (apart and shape.filled == 1)
+        lone = shape.filled == 1 and (wordy or not shape.first[:1].isdigit())
+        return marked or lone or (wordy and (apart or shape.first.count(" ") > 2))

@@ -1,0 +1,139 @@
+"""Matching one row's cells, taken as headers, to the wanted fields."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from portal.intake.cells import Cell, column_letter, printable, quote, text_of
+from portal.intake.model import Field
+from portal.intake.questions import UnmatchedColumns
+from portal.intake.units import BRACKETS, read_unit
+
+_NAMED, _SYNONYM, _LOOSE = 3, 2, 1
+# "Total price" and "Delivery date" are not the price and the date.
+_ANOTHER_THING = re.compile(
+    r"\b(total|extended|gross|cumulative|min|max|minimum|maximum|low|high|previous|prev|last|old"
+    r"|change|diff|variance|delivery|shipment|ship|due|payment|expiry|start|end|list|freight|tax"
+    r"|unit|units|uom|currency|basis|type|group|category|notes?|comments?|updated|created)\b"
+)
+
+
+@lru_cache(maxsize=4096)
+def _words(header: str) -> str:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
+    letters = unicodedata.normalize("NFKD", spaced).casefold().replace("ı", "i")
+    unaccented = "".join(c for c in letters if not unicodedata.combining(c))
+    return " ".join(re.findall(r"[^\W_]+", unaccented))
+
+
+@lru_cache(maxsize=4096)
+def keys(header: str) -> frozenset[str]:
+    """The header run together: whole, without its brackets, and without its unit."""
+    bare = _words(BRACKETS.sub(" ", unicodedata.normalize("NFKC", header)))
+    spellings = {_words(header), bare, read_unit(bare).other}
+    return frozenset(spelling.replace(" ", "") for spelling in spellings) - {""}
+
+
+def _key(header: str) -> str:
+    return _words(header).replace(" ", "")
+
+
+def _rank(wanted: Field, header: str, synonyms: set[str]) -> int:
+    if _key(wanted.name) in keys(header):
+        return _NAMED
+    if synonyms & keys(header):
+        return _SYNONYM
+    if not wanted.loose:
+        return 0
+    words, name = f" {_words(BRACKETS.sub(' ', header))} ", f" {_words(wanted.name)} "
+    rest = words.replace(name, " ")
+    if rest != words and not _ANOTHER_THING.search(rest) and " date " not in rest:
+        return _LOOSE
+    unit = read_unit(header)  # a column headed "$/ton" and no more
+    return _LOOSE if wanted.name == "price" and unit.currencies and not unit.other else 0
+
+
+@dataclass
+class Match:
+    texts: list[str]
+    # The texts made unique and not empty, so that an answer can name any column.
+    headers: list[str]
+    columns: dict[str, int] = field(default_factory=dict)
+    unmatched: dict[str, list[str]] = field(default_factory=dict)
+    loose: list[str] = field(default_factory=list)
+    score: int = 0
+    # Every field that must be there is, though perhaps more than once.
+    complete: bool = True
+
+    @property
+    def names(self) -> dict[str, str]:
+        return {name: self.headers[index] for name, index in self.columns.items()}
+
+    def question(self, given: Mapping[str, str]) -> UnmatchedColumns:
+        faults = []
+        for name, rivals in self.unmatched.items():
+            if rivals:
+                faults.append(f"The {name} could be {' or '.join(map(quote, rivals))}.")
+            elif name in given:
+                faults.append(f"No column is headed {quote(given[name])}, for the {name}.")
+            else:
+                faults.append(f"No column was found for the {name}.")
+        shown = ", ".join(map(quote, self.headers[:30])) + (" …" if self.headers[30:] else "")
+        message = f"{' '.join(faults)} The headers are {shown}."
+        return UnmatchedColumns(message, self.headers, self.unmatched, self.names)
+
+
+def match_row(row: Sequence[Cell], fields: Sequence[Field], given: Mapping[str, str]) -> Match:
+    texts = [printable(text_of(cell))[:200] for cell in row]
+    counts = Counter(texts)
+    headers = [
+        text if text and counts[text] == 1 else f"{text} #{column_letter(index)}".strip()
+        for index, text in enumerate(texts)
+    ]
+    match = Match(texts, headers)
+    for wanted in fields:
+        if given.get(wanted.name):
+            _take(match, wanted, _given(given[wanted.name], match), _NAMED, needed=True)
+    free = [wanted for wanted in fields if wanted.name not in given]
+    ranks = {}
+    for wanted in free:
+        synonyms = set(map(_key, wanted.synonyms))
+        ranks[wanted.name] = [_rank(wanted, text, synonyms) if text else 0 for text in texts]
+    # The surest matches first, so that a vague one cannot take another field's column.
+    for rank in (_NAMED, _SYNONYM, _LOOSE):
+        for wanted in list(free):
+            taken = match.columns.values()
+            found = [
+                i for i, its in enumerate(ranks[wanted.name]) if its == rank and i not in taken
+            ]
+            if found or rank == _LOOSE:
+                free.remove(wanted)
+                _take(match, wanted, found, rank, needed=wanted.required)
+    return match
+
+
+def _given(header: str, match: Match) -> list[int]:
+    """The columns that the user can mean, by the strictest comparison that finds any."""
+    header = text_of(header)[:200]
+    key = _key(header)
+    comparisons = (
+        [label == header for label in match.headers],
+        [text.casefold() == header.casefold() for text in match.texts],
+        [bool(key) and _key(text) == key for text in match.texts],
+        [key in keys(text) for text in match.texts],
+    )
+    return next(([i for i, yes in enumerate(same) if yes] for same in comparisons if any(same)), [])
+
+
+def _take(match: Match, wanted: Field, found: list[int], rank: int, needed: bool) -> None:
+    match.score += rank if found else 0
+    if len(found) == 1:
+        match.columns[wanted.name] = found[0]
+        if rank == _LOOSE:
+            match.loose.append(wanted.name)
+    elif found or needed:
+        match.unmatched[wanted.name] = [match.headers[index] for index in found]
+        match.complete = match.complete and bool(found)

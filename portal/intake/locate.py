@@ -1,0 +1,94 @@
+"""Finding the table: which sheet or delimiter, and which row holds the headers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from portal.errors import Refusal
+from portal.intake.cells import Cell, Sheet, quote, text_of
+from portal.intake.headers import Match, match_row
+from portal.intake.limits import TooLarge
+from portal.intake.model import Field, Options
+from portal.intake.questions import Ambiguous, Choice
+
+HEADER_WITHIN = 100
+
+
+@dataclass
+class Located:
+    sheet: Sheet
+    line: int
+    match: Match
+    has_rows: bool
+
+    @property
+    def merit(self) -> tuple[bool, int, int]:
+        return self.match.complete, self.match.score, sum(map(bool, self.match.texts))
+
+
+def locate(sheets: list[Sheet], fields: Sequence[Field], options: Options) -> Located:
+    found, refusals = [], []
+    for sheet in _candidates(sheets, options.sheet):
+        try:
+            if located := _in_sheet(sheet, fields, options):
+                found.append(located)
+        except Refusal as refusal:
+            # Text that is split at the wrong delimiter can look broken.
+            if sheet.name is not None:
+                raise
+            refusals.append(refusal)
+    complete = [located for located in found if located.match.complete]
+    if refusals and not complete:
+        raise max(refusals, key=lambda refusal: isinstance(refusal, TooLarge))
+    if not found:
+        raise Refusal(f"The {'sheet' if options.sheet else 'file'} is empty.")
+    filled = [located for located in complete if located.has_rows]
+    if len(filled) > 1 and filled[0].sheet.name is not None:
+        raise _which_sheet("More than one sheet has such a table", [f.sheet for f in filled])
+    return max(filled or found, key=lambda located: located.merit)
+
+
+def _candidates(sheets: list[Sheet], name: str | None) -> list[Sheet]:
+    if name is None or (sheets and sheets[0].name is None):
+        return [sheet for sheet in sheets if not sheet.hidden]
+    named = [sheet for sheet in sheets if sheet.name == name] or [
+        sheet for sheet in sheets if text_of(sheet.name or "").lower() == text_of(name).lower()
+    ]
+    if len(named) != 1:
+        raise _which_sheet(f"There is no sheet {quote(name)}. The sheets are", sheets)
+    return named
+
+
+def _which_sheet(why: str, sheets: list[Sheet]) -> Ambiguous:
+    names = [sheet.name or "" for sheet in sheets]
+    choices = [Choice(name, f"the sheet {quote(name)}") for name in names]
+    return Ambiguous(f"{why}: {', '.join(map(quote, names))}.", "sheet", choices)
+
+
+def _in_sheet(sheet: Sheet, fields: Sequence[Field], options: Options) -> Located | None:
+    rows = ((line, row) for line, row in sheet.rows() if any(map(text_of, row)))
+    seen: list[Located] = []
+    first_complete = None
+    for index, (line, row) in enumerate(islice(rows, HEADER_WITHIN)):
+        if seen:
+            seen[-1].has_rows = True
+        if first_complete is not None and (index > first_complete + 3 or _has_figures(row)):
+            break
+        seen.append(Located(sheet, line, match_row(row, fields, options.columns), False))
+        # A title can look like headers too, so look a little further for better ones.
+        if first_complete is None and seen[-1].match.complete and seen[-1].match.score:
+            first_complete = index
+    if first_complete is not None:
+        return max(seen, key=lambda located: located.merit[:2])
+    # Only to ask about: the widest row of words is likeliest to be the headers.
+    return max(seen, key=_looks_like_headers, default=None)
+
+
+def _has_figures(row: list[Cell]) -> bool:
+    return any(text_of(cell)[:1].isdigit() for cell in row)
+
+
+def _looks_like_headers(located: Located) -> tuple[bool, int, int]:
+    texts = [text for text in located.match.texts if text]
+    words = sum(not text[0].isdigit() for text in texts)
+    return words == len(texts) > 1, located.match.score, words

@@ -1,0 +1,104 @@
+"""The zip of XML parts that an .xlsx file is, read as streams and within the limits."""
+
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from xml.parsers import expat
+
+from portal.errors import Refusal
+from portal.intake import limits
+
+Start = Callable[[str, dict[str, str]], None]
+_CHUNK = 32768
+_MAX_PARTS = 10_000
+_MAX_LISTED = 100_000
+_DAMAGE = (zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, OSError, RuntimeError)
+
+
+def damaged() -> Refusal:
+    return Refusal("The workbook is damaged or incomplete. Save it again as .xlsx or CSV.")
+
+
+class Package:
+    def __init__(self, data: bytes) -> None:
+        if data.count(b"PK\x01\x02") > _MAX_PARTS:
+            raise limits.TooLarge(f"The workbook has more parts than the limit of {_MAX_PARTS:,}.")
+        try:
+            self.zip = zipfile.ZipFile(io.BytesIO(data))
+        except (*_DAMAGE, ValueError):
+            raise damaged() from None
+        self.parts = {part.filename.replace("\\", "/").lower(): part for part in self.zip.filelist}
+        # zipfile never yields more than the stated size, and with deflate never unpacks more.
+        if any(part.compress_type not in (0, zipfile.ZIP_DEFLATED) for part in self.zip.filelist):
+            raise damaged()
+        if sum(part.file_size for part in self.zip.filelist) > limits.UNPACKED_BYTES:
+            raise limits.TooLarge(
+                "The workbook unpacks to more than the limit of "
+                f"{limits.UNPACKED_BYTES // limits.MB} MB. Save the sheet as CSV, or split it up."
+            )
+
+    def chunks(self, name: str) -> Iterator[bytes]:
+        try:
+            with self.zip.open(self.parts[name.lower()]) as stream:
+                while chunk := stream.read(_CHUNK):
+                    yield chunk
+        except (*_DAMAGE, KeyError, ValueError):
+            raise damaged() from None
+
+    def parse(
+        self,
+        name: str,
+        start: Start,
+        end: Callable[[str], None] | None = None,
+        text: Callable[[str], None] | None = None,
+    ) -> Iterator[None]:
+        """Feed a part to the handlers, pausing after each chunk. Tags lose their prefix."""
+        depth = 0
+
+        def opened(tag: str, attributes: dict[str, str]) -> None:
+            nonlocal depth
+            depth += 1
+            start(tag.rpartition(":")[2] if ":" in tag else tag, attributes)
+
+        def closed(tag: str) -> None:
+            nonlocal depth
+            depth -= 1
+            if end:
+                end(tag.rpartition(":")[2] if ":" in tag else tag)
+
+        def no_entities(*_: object) -> None:
+            raise damaged()
+
+        names: dict[str, str] = {}
+        parser = expat.ParserCreate(intern=names)
+        parser.buffer_text = True
+        parser.StartElementHandler, parser.EndElementHandler = opened, closed
+        parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = text, no_entities
+        fed = 0
+        try:
+            for chunk in self.chunks(name):
+                parser.Parse(chunk)
+                fed += len(chunk)
+                # Each of these would have the parser itself hold more and more.
+                if depth > 100 or len(names) > 5000 or fed - parser.CurrentByteIndex > limits.MB:
+                    raise damaged()
+                yield
+            parser.Parse(b"", True)
+        except (expat.ExpatError, ValueError, LookupError):
+            raise damaged() from None
+        yield
+
+    def listed(self, name: str, *tags: str) -> list[tuple[str, dict[str, str]]]:
+        """The elements with these tags in a part that only lists things, in order."""
+        found: list[tuple[str, dict[str, str]]] = []
+
+        def start(tag: str, attributes: dict[str, str]) -> None:
+            if tag in tags:
+                found.append((tag, {re.sub(".*:", "", k): v for k, v in attributes.items()}))
+
+        for step, _ in enumerate(self.parse(name, start)):
+            if len(found) > _MAX_LISTED or step * _CHUNK > 20 * limits.MB:
+                raise limits.TooLarge("The workbook has too many styles or names. Save it as CSV.")
+        return found

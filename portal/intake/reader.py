@@ -1,0 +1,100 @@
+"""The one reader of users' tables: CSV, TSV, pasted cells, .xlsx and .xls."""
+
+import re
+from collections.abc import Sequence
+
+from portal.errors import Refusal
+from portal.intake import limits
+from portal.intake.cells import Sheet, quote
+from portal.intake.columns import read_columns
+from portal.intake.dates import ORDERS
+from portal.intake.delimited import text_sheets
+from portal.intake.encoding import Text, decode
+from portal.intake.locate import locate
+from portal.intake.model import Field, Options, Progress, Table
+from portal.intake.numbers import MARKS
+from portal.intake.questions import Question
+
+_NOT_A_TABLE = re.compile(rb'(?:\xef\xbb\xbf)?\s*(?:%PDF|<[?!a-zA-Z][^>]*>|\{\s*"|\[\s*\{|\{\\rtf)')
+
+
+def read_table(
+    data: bytes,
+    name: str,
+    fields: Sequence[Field],
+    options: Options | None = None,
+    progress: Progress | None = None,
+) -> Table:
+    """Read the wanted fields from a file, whose content shows its format; `name` is for messages.
+
+    Invalid rows are left out and listed in the table's `problems`. Raises a Question where the
+    user must choose, and a Refusal where the file cannot be read at all. `progress` is called now
+    and then with the number of rows so far. For pasted cells, pass their text as UTF-8.
+    """
+    options = options or Options()
+    _check_options(options, fields)
+    limits.check_bytes(len(data))
+    if data.startswith(b"PK\x03\x04"):
+        from portal.intake.xlsx import xlsx_sheets
+
+        return _read(xlsx_sheets(data), fields, options, progress)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        from portal.intake.xls import xls_sheets
+
+        return _read(xls_sheets(data), fields, options, progress)
+    if _NOT_A_TABLE.match(data[:1000]):
+        raise Refusal(
+            f"{quote(name)} is a web page or another kind of document inside. "
+            "Open it in a spreadsheet and save it as .xlsx or CSV."
+        )
+    expected = [*options.columns.values(), *(word for f in fields for word in f.synonyms)]
+    text = decode(data, options.encoding, expected)
+    table = _read(text_sheets(text.utf8), fields, options, progress)
+    if text.guessed:
+        _check_guess(table, text, text.guessed)
+    return table
+
+
+def _check_options(options: Options, fields: Sequence[Field]) -> None:
+    names = [wanted.name for wanted in fields]
+    for name in options.columns:
+        if name not in names:
+            raise Refusal(f"{quote(name)} is not a field. The fields are {', '.join(names)}.")
+    for wanted in fields:
+        if wanted.required and options.columns.get(wanted.name) == "":
+            raise Refusal(f"The {wanted.name} needs a column.", "columns")
+    if options.date_order not in (None, *ORDERS):
+        raise Refusal("The date order must be dmy, mdy or ymd.", "date_order")
+    if options.decimal not in (None, *MARKS):
+        raise Refusal("The decimal mark must be point or comma.", "decimal")
+
+
+def _read(
+    sheets: list[Sheet], fields: Sequence[Field], options: Options, progress: Progress | None
+) -> Table:
+    located = locate(sheets, fields, options)
+    try:
+        if located.match.unmatched:
+            raise located.match.question(options.columns)
+        return read_columns(located, fields, options, progress)
+    except Question as question:
+        question.sheet, question.headers = located.sheet.name, located.match.headers
+        if question.sheet is not None:
+            question.message = f"Sheet {quote(question.sheet)}: {question.message}"
+            question.args = (question.message,)
+        raise
+
+
+def _check_guess(table: Table, text: Text, guessed: str) -> None:
+    """A guessed code page matters only if it changes a name that was read."""
+    from portal.intake.codepages import which_encoding
+
+    names = (v for values in table.columns.values() for v in values if isinstance(v, str))
+    foreign = list(dict.fromkeys(name for name in names if not name.isascii()))
+    for name in foreign if text.rivals else ():
+        raw = name.encode(guessed, "replace")
+        readings = {codec: raw.decode(codec, "replace") for codec in (guessed, *text.rivals)}
+        if len(set(readings.values())) > 1:
+            raise which_encoding(readings)
+    if foreign:
+        table.notes.append(f"The file is not UTF-8. Read as {guessed}, it has {quote(foreign[0])}.")

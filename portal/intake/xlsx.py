@@ -1,0 +1,232 @@
+"""Excel workbooks, as sheets.
+
+openpyxl holds every style, shared text and row whole before a limit could be applied, and cannot
+tell an empty cell from a formula that was never calculated. So the few parts needed are streamed.
+"""
+
+import posixpath
+import re
+import sys
+from collections.abc import Iterator
+from datetime import datetime, time
+from functools import lru_cache
+
+from portal.errors import Refusal
+from portal.intake import limits
+from portal.intake.cells import Broken, Cell, Line, Moment, Sheet
+from portal.intake.excel import fill_merged, stored_number
+from portal.intake.model import place
+from portal.intake.package import Package, damaged
+
+_DATES = (*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59), *range(71, 82))
+_BUILT_IN = {str(number): "d" for number in _DATES} | {"9": "0%", "10": "0%"}
+_MERGE = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
+_ESCAPE = re.compile("_x(00[0-9A-F]{2})_")
+_TEXT_MEMORY = 150 * limits.MB
+
+
+def xlsx_sheets(data: bytes) -> list[Sheet]:
+    package = Package(data)
+    if "xl/workbook.xml" not in package.parts:
+        raise Refusal("The file is a zip archive or another kind of document. Use .xlsx or CSV.")
+    try:
+        return _Workbook(package).sheets
+    except KeyError:
+        raise damaged() from None
+
+
+class _Workbook:
+    def __init__(self, package: Package) -> None:
+        self.package = package
+        self.memory = 0
+        links = [link for _, link in package.listed("xl/_rels/workbook.xml.rels", "Relationship")]
+        paths = {
+            link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"])).lstrip("/")
+            for link in links
+        }
+        kinds = {link["Type"].rpartition("/")[2]: paths[link["Id"]] for link in links}
+        listed = package.listed("xl/workbook.xml", "sheet", "workbookPr")
+        self.from_1904 = any(found.get("date1904") in ("1", "true") for _, found in listed)
+        sheets = [found for tag, found in listed if tag == "sheet"]
+        if len(sheets) > limits.SHEETS:
+            raise limits.too_many_sheets()
+        if len({paths[found["id"]] for found in sheets}) < len(sheets):
+            raise damaged()
+        self.formats = self._formats(kinds["styles"]) if "styles" in kinds else {}
+        self.shared = self._shared(kinds["sharedStrings"]) if "sharedStrings" in kinds else []
+        self.sheets = [self._sheet(found, paths[found["id"]]) for found in sheets]
+
+    def _sheet(self, found: dict[str, str], path: str) -> Sheet:
+        merged = self._survey(path)
+        sheet = Sheet(
+            found["name"],
+            lambda: _SheetReader(self, sheet).rows(path, merged),
+            hidden=found.get("state", "visible") != "visible",
+            from_1904=self.from_1904,
+        )
+        return sheet
+
+    def _survey(self, path: str) -> dict[int, list[tuple[int, int]]]:
+        """A quick look for too many rows, and for merged cells, which are listed after them."""
+        merges: set[tuple[bytes, bytes, bytes]] = set()
+        rows, before = 0, b""
+        for chunk in self.package.chunks(path):
+            rows += chunk.count(b"</row>")
+            merges.update(m for m in _MERGE.findall(before + chunk) if m[1] != m[2])
+            before = chunk[-50:]
+            if rows > limits.ROWS:
+                raise limits.too_many_rows()
+            if len(merges) > 100_000:
+                raise limits.TooLarge("The workbook has too many merged cells. Save it as CSV.")
+        merged: dict[int, list[tuple[int, int]]] = {}
+        for letters, top, bottom in merges:
+            merged.setdefault(int(top), []).append((_column(letters.decode()), int(bottom)))
+        return merged
+
+    def _formats(self, path: str) -> dict[str, str]:
+        """The number format of each cell style."""
+        listed = self.package.listed(path, "numFmt", "cellXfs", "xf", "dxfs")
+        codes, formats, inside = dict(_BUILT_IN), dict[str, str](), False
+        for tag, found in listed:
+            if tag == "dxfs":
+                break
+            if tag == "numFmt":
+                codes[found["numFmtId"]] = found["formatCode"][:255]
+            elif tag == "cellXfs":
+                inside = True
+            elif inside:
+                formats[str(len(formats))] = codes.get(found.get("numFmtId", ""), "")
+        return formats
+
+    def _shared(self, path: str) -> list[str]:
+        shared: list[str] = []
+        text = _Text()
+
+        def end(tag: str) -> None:
+            text.end(tag)
+            if tag == "si":
+                shared.append(self.kept(text.take()))
+
+        for _ in self.package.parse(path, text.start, end, text.add):
+            pass
+        return shared
+
+    def kept(self, text: str) -> str:
+        self.memory += sys.getsizeof(text) + 8
+        if self.memory > _TEXT_MEMORY:
+            raise limits.TooLarge("The workbook holds too much text. Save the sheet as CSV.")
+        return text
+
+
+class _Text:
+    """Gathers a cell's text from its runs, without the phonetic guides of Japanese."""
+
+    def __init__(self) -> None:
+        self.text, self.open, self.phonetic = "", False, False
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        self.phonetic = self.phonetic or tag == "rPh"
+        self.open = tag in ("t", "v") and not self.phonetic
+
+    def end(self, tag: str) -> None:
+        self.open = False
+        self.phonetic = self.phonetic and tag != "rPh"
+
+    def add(self, text: str) -> None:
+        # One character past the limit is enough for the cell to be refused, with its row.
+        if self.open and len(self.text) <= limits.CELL_LENGTH:
+            self.text = (self.text + text)[: limits.CELL_LENGTH + 1]
+
+    def take(self) -> str:
+        text, self.text = self.text, ""
+        if "_x" in text and len(text) <= limits.CELL_LENGTH:
+            return _ESCAPE.sub(lambda found: chr(int(found[1], 16)), text)
+        return text
+
+
+class _SheetReader:
+    def __init__(self, book: _Workbook, sheet: Sheet) -> None:
+        self.book, self.sheet, self.text = book, sheet, _Text()
+        self.ready: list[Line] = []
+        self.row: list[Cell] = []
+        self.cell: dict[str, str] = {}
+        self.line, self.column, self.formula = 0, -1, False
+
+    def rows(self, path: str, merged: dict[int, list[tuple[int, int]]]) -> Iterator[Line]:
+        running: dict[int, tuple[int, Cell]] = {}
+        for _ in self.book.package.parse(path, self.start, self.end, self.text.add):
+            for line, row in self.ready:
+                if merged:
+                    fill_merged(row, line, merged, running)
+                yield line, row
+            self.ready.clear()
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "c":
+            self.cell, self.formula = attributes, False
+            letters = attributes.get("r", "").rstrip("0123456789")
+            self.column = _column(letters) if letters else self.column + 1
+        elif tag == "row":
+            self.line, self.row, self.column = int(attributes.get("r", self.line + 1)), [], -1
+            if self.line > 1_048_576:  # the last that Excel has
+                raise limits.too_many_rows()
+            if attributes.get("hidden") in ("1", "true"):
+                self.sheet.hidden_rows.add(self.line)
+        elif tag == "f":
+            self.formula = True
+        else:
+            self.text.start(tag, attributes)
+
+    def end(self, tag: str) -> None:
+        if tag == "c":
+            if (cell := self.value(self.text.take())) != "":
+                if self.line > limits.ROWS:
+                    raise limits.too_many_rows()
+                if self.column >= limits.COLUMNS:
+                    raise limits.too_many_columns(place(self.sheet.name, self.line))
+                self.row.extend([""] * (self.column + 1 - len(self.row)))
+                self.row[self.column] = cell
+        elif tag == "row":
+            if self.row:
+                self.ready.append((self.line, self.row))
+        else:
+            self.text.end(tag)
+
+    def value(self, text: str) -> Cell:
+        kind = self.cell.get("t", "n")
+        if not text:
+            never_calculated = self.formula and kind != "str"
+            return _UNCALCULATED if never_calculated else ""
+        if kind == "n":
+            style = self.book.formats.get(self.cell.get("s", "0"), "")
+            return _number(text, style, self.sheet.from_1904)
+        if kind == "b":
+            return "TRUE" if text == "1" else "FALSE"
+        if kind == "d":
+            return _iso(text)
+        text = self.book.shared[int(text)] if kind == "s" else self.book.kept(text)
+        if len(text) > limits.CELL_LENGTH:
+            raise limits.cell_too_long(place(self.sheet.name, self.line))
+        return text
+
+
+_UNCALCULATED = Broken("is a formula with no result: open the workbook in Excel and save it")
+
+
+@lru_cache(maxsize=4096)
+def _number(text: str, number_format: str, from_1904: bool) -> Cell:
+    return stored_number(float(text), number_format, from_1904)
+
+
+def _iso(text: str) -> Moment:
+    if text[2:3] == ":":
+        return Moment(None, time.fromisoformat(text))
+    moment = datetime.fromisoformat(text)
+    return Moment(moment.date(), moment.time() if moment.time() != time() else None)
+
+
+@lru_cache(maxsize=1024)
+def _column(letters: str) -> int:
+    if not re.fullmatch("[A-Z]{1,3}", letters):
+        raise damaged()
+    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(letters[::-1])) - 1
