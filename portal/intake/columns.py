@@ -20,7 +20,7 @@ def read_columns(
     sheet, match = located.sheet, located.match
     present = [wanted for wanted in fields if wanted.name in match.columns]
     body = read_body(located, present, progress)
-    readings = {f.name: _readings(f, body.distinct[f.name], sheet.from_1904) for f in present}
+    readings = {f.name: _readings(f, body.distinct[f.name], located) for f in present}
     table = Table(sheet.name, match.headers, match.names, [], {}, {}, [], [])
     table.notes += [
         f"The {name} is read from column “{match.names[name]}”." for name in match.loose
@@ -69,12 +69,14 @@ def read_columns(
     return table
 
 
-def _readings(wanted: Field, cells: Iterable[Cell], from_1904: bool) -> Readings:
+def _readings(wanted: Field, cells: Iterable[Cell], located: Located) -> Readings:
     if wanted.kind == "date":
-        readings = dates.read_dates(cells, from_1904, wanted.months)
+        readings = dates.read_dates(cells, located.sheet.from_1904, wanted.months)
+    elif wanted.kind == "time":
+        columns = located.match.columns
+        readings = read_times(cells, columns[wanted.name] == columns.get(wanted.after or ""))
     else:
-        read = {"text": read_texts, "number": numbers.read_numbers, "time": read_times}
-        readings = read[wanted.kind](cells)
+        readings = numbers.read_numbers(cells) if wanted.kind == "number" else read_texts(cells)
     if not wanted.may_be_blank:
         for cell in [cell for cell, value in readings.sure.items() if value is None]:
             held = f": it holds {quote(cell)}" if text_of(cell) else ""

@@ -42,6 +42,8 @@ def _key(header: str) -> str:
 
 
 def _rank(wanted: Field, header: str, synonyms: set[str]) -> int:
+    if "total" in _words(header).split() and wanted.name == "price":
+        return 0
     if _key(wanted.name) in keys(header):
         return _NAMED
     if synonyms & keys(header):
@@ -111,7 +113,11 @@ def match_row(row: Sequence[Cell], fields: Sequence[Field], given: Mapping[str, 
             ]
             if found or rank == _LOOSE:
                 free.remove(wanted)
-                _take(match, wanted, found, rank, needed=wanted.required)
+                shared = not found and wanted.after in match.columns
+                _take(match, wanted, found, rank, needed=wanted.required and not shared)
+    for wanted in fields:
+        if wanted.after in match.columns and wanted.name not in (*given, *match.unmatched):
+            match.columns.setdefault(wanted.name, match.columns[wanted.after])
     return match
 
 

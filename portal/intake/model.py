@@ -27,6 +27,8 @@ class Field:
     units_per: str | None = None
     # Whether a month alone ("Mar 2026") is a date: its first day.
     months: bool = False
+    # For a time with no column of its own: the date field whose cells may carry it.
+    after: str | None = None
 
     @property
     def may_be_blank(self) -> bool:

@@ -38,8 +38,11 @@ def split_clock(text: str) -> tuple[str, time | None, str | None]:
     return text[: found.start()], time(hour, minute, second, microseconds, zone), found["zone"]
 
 
-def read_times(cells: Iterable[Cell]) -> Readings:
-    """Times of day. One has a zone only where its cell gives an offset."""
+def read_times(cells: Iterable[Cell], with_dates: bool) -> Readings:
+    """Times of day. One has a zone only where its cell gives an offset.
+
+    In a column `with_dates`, a cell may have no time, and the rest is the date's to judge.
+    """
     readings = Readings()
     for cell in cells:
         text = plain(text_of(cell)).lower()
@@ -54,7 +57,7 @@ def read_times(cells: Iterable[Cell]) -> Readings:
             _, clock, zone = split_clock(text)
         if zone:
             readings.reject(cell, "names a zone: give an offset such as +08:00, or leave it out")
-        elif clock is not None or text in NO_VALUE:
+        elif clock is not None or text in NO_VALUE or with_dates:
             readings.sure[cell] = clock
         else:
             readings.reject(cell, "is not a time such as 16:30")

@@ -59,6 +59,8 @@ def _rows(book: Any, index: int, sheet: Sheet) -> Iterator[Line]:
         row = [_cell(cell, formats, sheet.from_1904) for cell in source.row(line - 1)]
         if any(isinstance(cell, str) and len(cell) > limits.CELL_LENGTH for cell in row):
             raise limits.cell_too_long(place(sheet.name, line))
+        while row and row[-1] == "":
+            row.pop()
         fill_merged(row, line, merged, running)
         yield line, row
 

@@ -1,0 +1,122 @@
+"""What the commands that read a user's file share: options, questions and reports."""
+
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import click
+
+from portal.errors import Refusal
+from portal.intake.limits import FILE_BYTES
+from portal.intake.model import Options, Table
+from portal.intake.questions import Question, UnmatchedColumns
+
+_MOST_NOTES = 20
+_OPTIONS = (
+    click.option(
+        "--column",
+        "columns",
+        multiple=True,
+        metavar="FIELD=HEADER",
+        help="Which column holds a field. Repeat it for each.",
+    ),
+    click.option("--sheet", metavar="NAME", help="Which sheet of a workbook."),
+    click.option(
+        "--date-order",
+        type=click.Choice(["dmy", "mdy", "ymd"], case_sensitive=False),
+        help="How to read 03/04/2026.",
+    ),
+    click.option(
+        "--decimal",
+        type=click.Choice(["point", "comma"], case_sensitive=False),
+        help="Which is the decimal mark.",
+    ),
+    click.option("--encoding", metavar="NAME", help="The code page, such as cp1250."),
+    click.option("--skip-invalid", is_flag=True, help="List invalid rows and go on without them."),
+)
+
+
+def reading_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command `options` and `skip_invalid`, and name the flag that answers a question."""
+
+    @wraps(command)
+    def with_options(columns: Sequence[str], **given: Any) -> None:
+        answers = {key: given.pop(key) for key in ("date_order", "decimal", "sheet", "encoding")}
+        named = pairs(columns, "--column", "FIELD=HEADER")
+        options = Options({field.lower(): header for field, header in named.items()}, **answers)
+        try:
+            command(options=options, **given)
+        except Question as question:
+            raise Refusal(f"{question.message}\n{_how_to_answer(question)}") from None
+
+    for option in reversed(_OPTIONS):
+        option(with_options)
+    return with_options
+
+
+def pairs(given: Iterable[str], flag: str, shape: str) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for pair in given:
+        key, equals, value = (part.strip() for part in pair.partition("="))
+        if not (key and equals):
+            raise Refusal(f"{flag} takes {shape}, not “{pair}”.")
+        if found.setdefault(key, value) != value:
+            raise Refusal(f"{flag} gives {key} twice, as “{found[key]}” and “{value}”.")
+    return found
+
+
+def _how_to_answer(question: Question) -> str:
+    if isinstance(question, UnmatchedColumns):
+        flags = " ".join(f'--column "{name}=HEADER"' for name in question.unmatched)
+        return f"Say which with {flags}."
+    flag = "--" + question.option.replace("_", "-")
+    if question.option == "sheet" or not question.choices:
+        return f"Say which with {flag} NAME."
+    choices = (f"  {flag} {choice.value}  if {choice.reading}" for choice in question.choices)
+    return "\n".join(["Say which with:", *choices])
+
+
+def file_bytes(path: Path) -> bytes:
+    """No more than it takes for the reader to see that a file is past its limit."""
+    with path.open("rb") as file:
+        return file.read(FILE_BYTES + 1)
+
+
+@contextmanager
+def progress(label: str, after: float = 0.5) -> Iterator[Callable[[int], None]]:
+    """A counter on a terminal, once the work has lasted `after` seconds."""
+    due, shown = time.monotonic() + after, 0
+    terminal = sys.stderr.isatty()
+
+    def advance(count: int) -> None:
+        nonlocal due, shown
+        if terminal and time.monotonic() >= due:
+            line = label.format(count)
+            click.echo(f"\r{line}", err=True, nl=False)
+            due, shown = time.monotonic() + 0.1, len(line)
+
+    try:
+        yield advance
+    finally:
+        if shown:
+            click.echo(f"\r{' ' * shown}\r", err=True, nl=False)
+
+
+def report(table: Table, skip_invalid: bool, outcome: str) -> None:
+    """List the notes and every problem. Problems stop the command, unless it may skip them."""
+    lines = [f"Note: {note}" for note in table.notes[:_MOST_NOTES]]
+    if more := len(table.notes[_MOST_NOTES:]):
+        lines.append(f"Note: and {more:,} more like these.")
+    lines += map(str, sorted(table.problems, key=lambda problem: problem.line))
+    count = len({problem.line for problem in table.problems})
+    invalid = f"{count:,} invalid row{'s' if count > 1 else ''}"
+    if count and skip_invalid:
+        lines.append(f"Skipped {invalid}.")
+    if lines:
+        click.echo("\n".join(lines), err=True)
+    if count and not skip_invalid:
+        raise Refusal(f"The file has {invalid}, so {outcome}. Mend it, or add --skip-invalid.")

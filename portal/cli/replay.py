@@ -1,0 +1,93 @@
+"""`cpcp replay`: run a methodology over a file, with no database and no human decisions."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from pathlib import Path
+
+import click
+
+from portal import methodology as engine
+from portal.cli.output import format_option
+from portal.cli.reading import file_bytes, pairs, progress, reading_options, report
+from portal.cli.replay_input import Periods, points_by_period, read_submissions
+from portal.cli.replay_output import Period, print_periods
+from portal.errors import Refusal
+from portal.intake.cells import printable
+from portal.intake.model import Options
+
+_LARGEST_TOML = 1024 * 1024
+
+
+@click.command()
+@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option(
+    "--methodology",
+    "name",
+    default=engine.DEFAULT,
+    show_default=True,
+    metavar="NAME_OR_TOML",
+    help="A preset or a file.",
+)
+@click.option(
+    "--set", "settings", multiple=True, metavar="KEY=VALUE", help="Change one setting. Repeats."
+)
+@click.option("--product", metavar="NAME", help="The product, for a file with no such column.")
+@format_option
+@reading_options
+def replay(
+    file: Path,
+    name: str,
+    settings: Sequence[str],
+    product: str | None,
+    form: str,
+    options: Options,
+    skip_invalid: bool,
+) -> None:
+    """Run a methodology over a file of submissions, period by period."""
+    methodology = _methodology(name).changed(pairs(settings, "--set", "KEY=VALUE"))
+    if missing := methodology.missing({}):
+        flags = " ".join(f"--set {setting.key}=VALUE" for setting in missing)
+        raise Refusal(f"With no assessor to ask, {methodology.name} needs {flags}.")
+    with progress("Reading: {:,} rows") as advance:
+        table = read_submissions(file_bytes(file), file.name, methodology, options, advance)
+    if product and "product" in table.matches:
+        table.notes.append(f"--product is not used: column “{table.matches['product']}” is.")
+    points = points_by_period(table, methodology, printable(product or file.stem))
+    report(table, skip_invalid, "nothing was calculated")
+    if not points:
+        raise Refusal("The file has no rows to calculate from.")
+    periods = []
+    with progress(f"Calculating: {{:,}} of {len(points):,} periods") as advance:
+        for period in _calculate(methodology, points):
+            periods.append(period)
+            advance(len(periods))
+    print_periods(periods, methodology, form)
+    if methodology.judged:
+        click.echo(f"These are suggestions: in {methodology.name} an assessor decides.", err=True)
+
+
+def _methodology(name: str) -> engine.Methodology:
+    path = Path(name)
+    if name in engine.preset_names():
+        return engine.preset(name)
+    if not path.is_file():
+        presets = ", ".join(engine.preset_names())
+        raise Refusal(f"“{name}” is neither a file nor a preset. The presets are {presets}.")
+    if path.stat().st_size > _LARGEST_TOML:
+        raise Refusal(f"{name} is too large to be a methodology.")
+    try:
+        return engine.from_toml(path.read_text(encoding="utf-8"))
+    except UnicodeDecodeError:
+        raise Refusal(f"{name} is not UTF-8 text.") from None
+    except RecursionError:
+        raise Refusal(f"{name} is nested too deeply to be a methodology.") from None
+    except Refusal as refusal:
+        raise Refusal(f"{name}: {refusal.message}") from None
+
+
+def _calculate(methodology: engine.Methodology, points: Periods) -> Iterator[Period]:
+    for product, group in groupby(sorted(points), key=lambda key: key[0]):
+        spans = [span for _, span in group]
+        inputs = (engine.Inputs(span[1], points[product, span]) for span in spans)
+        for span, result in zip(spans, engine.replay(methodology, inputs), strict=True):
+            yield Period(product, *span, points[product, span], result)

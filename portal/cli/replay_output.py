@@ -1,0 +1,83 @@
+"""A replay's results as a table, CSV or JSON."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from exports.text import csv_text
+from portal.cli.output import print_csv, print_json, print_table
+from portal.methodology import Methodology, Outcome, Point, Result
+from portal.methodology.exact import round_to
+
+_WEIGHT = Decimal("1e-10")
+_FIGURES = ("price", "received", "included", "low", "high")
+
+
+class Period(NamedTuple):
+    product: str
+    start: date
+    end: date
+    rows: list[Point]
+    result: Result
+
+
+def print_periods(periods: list[Period], methodology: Methodology, form: str) -> None:
+    summaries = [_summary(period, methodology) for period in periods]
+    headers = list(summaries[0])
+    if form == "json":
+        print_json(
+            summary | _details(period.result)
+            for summary, period in zip(summaries, periods, strict=True)
+        )
+    elif form == "csv":
+        print_csv(headers, ((s | {"product": csv_text(s["product"])}).values() for s in summaries))
+    else:
+        rows = [["-" if v is None else str(v) for v in summary.values()] for summary in summaries]
+        print_table(headers, rows, _FIGURES)
+
+
+def _text(value: Decimal | None) -> str | None:
+    return None if value is None else f"{value:f}"
+
+
+def _summary(period: Period, methodology: Methodology) -> dict[str, Any]:
+    result = period.result
+    summary = {
+        "product": period.product,
+        "period_start": period.start.isoformat(),
+        "period_end": period.end.isoformat(),
+        "price": _text(result.price),
+        "received": len(result.outcomes),
+        "included": len(result.included),
+    }
+    if methodology.judged:
+        summary["basis"] = "suggestion"
+    if methodology.gives_range:
+        summary |= {"low": _text(result.low), "high": _text(result.high)}
+    return summary
+
+
+def _details(result: Result) -> dict[str, Any]:
+    return {
+        "flags": [flag.name for flag in result.flags],
+        "points": [_point(outcome) for outcome in result.outcomes],
+    }
+
+
+def _point(outcome: Outcome) -> dict[str, Any]:
+    point = outcome.point
+    return {
+        "contributor": point.contributor,
+        "type": point.type,
+        "price": _at_least(point.price, 4),
+        "volume": None if point.volume is None else _at_least(point.volume, 0),
+        "included": outcome.included,
+        "weight": _text(round_to(outcome.weight, _WEIGHT)),
+        "flags": [flag.name for flag in outcome.flags],
+    }
+
+
+def _at_least(value: Decimal, places: int) -> str:
+    """The same text for 850, 850.0 and 850.00, so that a file's style shows nowhere."""
+    whole, _, decimals = f"{value:f}".partition(".")
+    return f"{whole}.{decimals.rstrip('0').ljust(places, '0')}".rstrip(".")
