@@ -1,0 +1,127 @@
+"""The sheet that works a price out again in live formulas."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from openpyxl.utils import get_column_letter
+
+from exports.recipes import PRICE, Recipe, Working
+from exports.workbook import PERCENT, Column, Formula, Row, Sheet, Styled, Value, number_format
+
+NAME = "Recalculation"
+_GIVEN = ("who", "type", "price", "volume", "in", "stored")
+_SLOT = re.compile(r"\[(\w+)([:^]?)\]|\{(\w+)\}")
+_SURE_DIGITS = 13
+_NOTES = (
+    "Prices and volumes come from the sheet Submissions: change one there or here, and the live "
+    "price follows.",
+    "Which points are in is as recorded. The checks are not run again; put 1 or 0 to try another "
+    "choice.",
+)
+
+
+class Line(NamedTuple):
+    contributor: str
+    type: str
+    price: Decimal | Fraction | Formula
+    volume: Decimal | Formula | None
+    included: bool
+    weight: Fraction
+
+
+class Live(NamedTuple):
+    sheet: Sheet
+    # `exact` and `price`, and for a range `low` and `high`, for use on another sheet.
+    results: Mapping[str, Formula]
+
+
+def rounded(formula: str, step: Decimal, prices: Iterable[Decimal]) -> str:
+    """To a multiple of `step`, halves away from zero.
+
+    A spreadsheet may hold 800.005 as 800.00499999…, so the digits that it cannot vouch for, given
+    the size of the prices, are rounded off first.
+    """
+    steps = int(max((abs(price) for price in prices), default=0) / step)
+    sure = max(1, _SURE_DIGITS - len(str(steps)))
+    places = len(f"{step:f}".partition(".")[2])
+    return f"ROUND(ROUND(ROUND(({formula})/{step:f},{sure}),0)*{step:f},{places})"
+
+
+def _figures(
+    recipe: Recipe, step: Decimal, places: int, prices: Sequence[Decimal]
+) -> dict[str, Working]:
+    figures = {**recipe.figures, "exact": Working("Before rounding", recipe.exact, "#,##0.000000")}
+    ends = {"low": "Low", "high": "High"} if "low" in recipe.figures else {}
+    for key, title in {**ends, "exact": "Price"}.items():
+        figures[f"rounded_{key}"] = Working(
+            f"{title}, rounded to {step:f}",
+            f'IF({{exact}}="","",{rounded(f"{{{key}}}", step, prices)})',
+            number_format(places),
+        )
+    return figures
+
+
+def live_sheet(
+    recipe: Recipe,
+    lines: Sequence[Line],
+    settings: Mapping[str, tuple[str, Value, str]],
+    step: Decimal,
+    prices: Sequence[Decimal],
+    formats: tuple[str, str],
+) -> Live:
+    """`settings` has a label, value and format by key; `formats` are of prices and of volumes."""
+    price_format, volume_format = formats
+    figures = _figures(recipe, step, len(f"{step:f}".partition(".")[2]), prices)
+    letters = {key: get_column_letter(n) for n, key in enumerate((*_GIVEN, *recipe.columns), 1)}
+    last = len(lines) + 1
+    cells = {key: f"$C${n}" for n, key in enumerate((*recipe.settings, *figures), last + 2)}
+
+    def filled(working: Working, row: int = 0) -> Formula:
+        def address(slot: re.Match[str]) -> str:
+            if slot[3]:
+                return cells[slot[3]]
+            letter = letters[slot[1]]
+            if slot[2] == ":":
+                return f"${letter}$2:${letter}${last}"
+            return f"{letter}{row - 1 if slot[2] else row}"
+
+        return Formula("=" + _SLOT.sub(address, working.formula))
+
+    def look(working: Working) -> str:
+        return price_format if working.format == PRICE else working.format
+
+    rows: list[Row] = [
+        [*line[:4], int(line.included), line.weight]
+        + [filled(working, row) for working in recipe.columns.values()]
+        for row, line in enumerate(lines, 2)
+    ]
+    rows.append([])
+    for label, value, shown_as in (settings[key] for key in recipe.settings):
+        rows.append([label, None, Styled(value, shown_as, align="right")])
+    for key, working in figures.items():
+        bold = key.startswith("rounded_")
+        result = Styled(filled(working), look(working), bold, "right")
+        rows.append([Styled(working.title, bold=bold), None, result])
+    rows += [[], *([note] for note in _NOTES)]
+    columns = [
+        Column("Contributor", 22),
+        Column("Type", 22),
+        Column("Price", 16, price_format),
+        Column("Volume", 12, volume_format),
+        Column("In the price (1 or 0)", 12, "0"),
+        Column("Weight (stored)", 10, PERCENT),
+        *(Column(working.title, 15, look(working)) for working in recipe.columns.values()),
+    ]
+    names = {
+        "exact": "exact",
+        "price": "rounded_exact",
+        "low": "rounded_low",
+        "high": "rounded_high",
+    }
+    results = {
+        name: Formula(f"={NAME}!{cells[key]}") for name, key in names.items() if key in cells
+    }
+    return Live(Sheet(NAME, columns, rows, filtered=False), results)

@@ -1,0 +1,161 @@
+"""Each way of weighing points, as spreadsheet formulas.
+
+In a formula, `[volume]` is this row's cell of that column, `[volume:]` the whole column,
+`[volume^]` the cell above, and `{cap}` a figure under the table. Every table has the columns
+`who`, `type`, `price`, `volume`, `in` (1 or 0) and `stored` (the stored weight).
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from exports.workbook import PERCENT
+
+DEAL, MATCHED, FLOATING = "Transaction", "Matched bid and offer", "Floating price"
+BID, OFFER = "Firm bid", "Firm offer"
+PRICE = "price"  # in place of a format: that of the prices
+
+
+class Working(NamedTuple):
+    title: str
+    formula: str
+    format: str = "General"
+
+
+class Recipe(NamedTuple):
+    settings: tuple[str, ...]  # shown as figures, so that they can be changed too
+    columns: Mapping[str, Working]
+    figures: Mapping[str, Working]
+    exact: str = 'IF(SUM([in:])=0,"",SUMPRODUCT([weight:],[price:]))'
+
+
+def _weight(formula: str) -> dict[str, Working]:
+    return {"weight": Working("Weight (live)", f"IF([in]=0,0,{formula})", PERCENT)}
+
+
+def _size(formula: str) -> dict[str, Working]:
+    return {"size": Working("Volume that counts", formula, "#,##0.00")}
+
+
+def _count(title: str, kind: str) -> Working:
+    return Working(title, f'SUMPRODUCT(([type:]="{kind}")*[in:])')
+
+
+def _share(others: str) -> Working:
+    formula = f"IF({{deals}}=0,0,IF({others}=0,1,{{deal_share}}))"
+    return Working("Share that the deals get", formula, PERCENT)
+
+
+# Capping in passes ends with one rate, a weight for each unit of volume, for all who are under the
+# cap. Each row works out that rate as if all larger rows were capped; the highest is the true one.
+_RATE_TITLE, _RATE_FORMAT = "Weight per unit if all larger are capped", "0.000E+00"
+_RATE = Working("Weight per unit, under the cap", "MAX([rate:])", _RATE_FORMAT)
+
+RECIPES = {
+    "capped_weights": Recipe(
+        ("equal_weight_max", "cap"),
+        {
+            **_size("[in]*[volume]"),
+            "rate": Working(
+                _RATE_TITLE,
+                "IF([in]=0,0,(1-{cap}*SUMPRODUCT(([size:]>[size])*1))"
+                "/SUMPRODUCT(([size:]<=[size])*[size:]))",
+                _RATE_FORMAT,
+            ),
+            **_weight(
+                "IF(OR({count}<={equal_weight_max},{count}*{cap}<=1),1/{count},"
+                "MIN({cap},[size]*{rate}))"
+            ),
+        },
+        {"count": Working("Points in the price", "SUM([in:])"), "rate": _RATE},
+    ),
+    "contributor_weights": Recipe(
+        ("non_deal_factor", "cap"),
+        {
+            **_size(f'[in]*[volume]*IF([type]="{DEAL}",1,{{non_deal_factor}})'),
+            "total": Working(
+                "Its contributor’s total", "SUMPRODUCT(EXACT([who:],[who])*[size:])", "#,##0.00"
+            ),
+            "part": Working("Its part of that", "IF([in]=0,0,[size]/[total])", PERCENT),
+            "rate": Working(
+                _RATE_TITLE,
+                "IF([in]=0,0,(1-{cap}*SUMPRODUCT(([total:]>[total])*[part:]))"
+                "/SUMPRODUCT(([total:]<=[total])*[size:]))",
+                _RATE_FORMAT,
+            ),
+            **_weight("[part]*IF({count}*{cap}<=1,1/{count},MIN({cap},[total]*{rate}))"),
+        },
+        {"count": Working("Contributors in the price", "ROUND(SUM([part:]),0)"), "rate": _RATE},
+    ),
+    "tiered_weights": Recipe(
+        ("matched_factor", "floating_factor", "survey_factor"),
+        {
+            **_size(
+                f'[in]*[volume]*IF([type]="{DEAL}",1,IF([type]="{MATCHED}",{{matched_factor}},'
+                f'IF([type]="{FLOATING}",{{floating_factor}},{{survey_factor}})))'
+            ),
+            **_weight("[size]/SUM([size:])"),
+        },
+        {},
+    ),
+    "plain_mean": Recipe((), _weight("1/SUM([in:])"), {}),
+    "blend_sides": Recipe(
+        ("deal_share",),
+        _weight(
+            f'IF([type]="{DEAL}",{{share}}/{{deals}},(1-{{share}})/(SIGN({{bids}})+SIGN({{offers}}))'
+            f'/IF([type]="{BID}",{{bids}},{{offers}}))'
+        ),
+        {
+            "deals": _count("Transactions", DEAL),
+            "bids": _count("Bids", BID),
+            "offers": _count("Offers", OFFER),
+            "share": _share("{bids}+{offers}"),
+        },
+    ),
+    "blend_survey": Recipe(
+        ("deal_share", "weigh_deals"),
+        {
+            # A carried average has no volume, and is the only deal.
+            **_size(f'[in]*([type]="{DEAL}")*IF(AND({{weigh_deals}}="yes",[volume]>0),[volume],1)'),
+            **_weight(
+                f'IF([type]="{DEAL}",{{share}}*[size]/SUM([size:]),(1-{{share}})/{{others}})'
+            ),
+        },
+        {
+            "deals": _count("Transactions", DEAL),
+            "others": Working("Survey points", "SUM([in:])-{deals}"),
+            "share": _share("{others}"),
+        },
+    ),
+    "low_and_high": Recipe(
+        (),
+        {"used": Working("Price, if it is in", 'IF([in]=0,"",[price])', PRICE)},
+        {
+            "low": Working("Lowest", "MIN([used:])", PRICE),
+            "high": Working("Highest", "MAX([used:])", PRICE),
+        },
+        'IF(SUM([in:])=0,"",({low}+{high})/2)',
+    ),
+    # The rows must be in the order of time.
+    "closing_value": Recipe(
+        (),
+        {
+            "bid": Working("Standing bid", f'IF([in]*([type]="{BID}")=0,"",[price])', PRICE),
+            "offer": Working("Standing offer", f'IF([in]*([type]="{OFFER}")=0,"",[price])', PRICE),
+            "trade": Working(
+                "Latest trade",
+                f'IF([in]*([type]="{DEAL}")=1,[price],IF(ISNUMBER([trade^]),[trade^],""))',
+                PRICE,
+            ),
+        },
+        {
+            "bid": Working("Best bid", 'IF(COUNT([bid:])=0,"",MAX([bid:]))', PRICE),
+            "offer": Working("Best offer", 'IF(COUNT([offer:])=0,"",MIN([offer:]))', PRICE),
+            "trade": Working("Last trade", "INDEX([trade:],ROWS([trade:]))", PRICE),
+        },
+        "IF(ISNUMBER({trade}),MIN(MAX({trade},{bid}),{offer}),"
+        'IF(COUNT({bid},{offer})=2,({bid}+{offer})/2,""))',
+    ),
+}
+
+# For a weighing step that has no recipe of its own.
+STORED_WEIGHTS = Recipe((), {"weight": Working("Weight (as stored)", "[stored]", PERCENT)}, {})

@@ -1,0 +1,132 @@
+"""The Excel backup of one initial or final calculation."""
+
+from collections.abc import Iterable
+from datetime import time
+from fractions import Fraction
+
+from exports.live import Line, Live, live_sheet
+from exports.recipes import RECIPES, STORED_WEIGHTS
+from exports.workbook import MOMENT, PERCENT, Column, Row, Sheet, workbook
+from portal.methodology import TYPES, Inputs, Methodology, Outcome, Result
+from portal.methodology.steps.base import Phase
+from portal.workflow.sheets.common import (
+    CARRIED,
+    fitting,
+    in_words,
+    inclusion,
+    setting_value,
+    settings_sheet,
+)
+from portal.workflow.sheets.records import Cover, DecisionRow, VersionRow
+from portal.workflow.sheets.submissions import Submissions
+from portal.workflow.sheets.summary import summary_sheet
+
+
+def _carried(result: Result) -> list[Line]:
+    """The part of the price that comes from no point of this period, if there is one."""
+    if not result.has("carried_deals"):
+        return []
+    share = 1 - sum((outcome.weight for outcome in result.outcomes), Fraction(0))
+    return [Line(CARRIED, TYPES["transaction"], result.carry["deal_average"], None, True, share)]
+
+
+def _weights(cover: Cover, inputs: Inputs, result: Result, formats: tuple[str, str]) -> Sheet:
+    rows: list[Row] = []
+    for outcome in result.outcomes:
+        point = outcome.point
+        rows.append(
+            [
+                *(point.contributor, TYPES[point.type], point.price, point.volume, outcome.weight),
+                inclusion(outcome),
+                "Yes" if inputs.decisions.get(point.key) == outcome.included else None,
+                in_words(outcome.flags, cover.price_unit, cover.unit),
+            ]
+        )
+    for line in _carried(result):
+        rows.append([*line[:4], line.weight, "Yes", None, "From an earlier period’s deals."])
+    columns = [
+        Column("Contributor", 21),
+        Column("Type", 22),
+        Column(f"Price ({cover.price_unit})", 16, formats[0]),
+        Column(f"Volume ({cover.unit})", 13, formats[1]),
+        Column("Weight", 11, PERCENT),
+        Column("Included", 13),
+        Column("By a decision", 11),
+        Column("Flags", 62, wrap=True),
+    ]
+    return Sheet("Weights", columns, rows)
+
+
+def _decisions(cover: Cover, decisions: Iterable[DecisionRow], price_format: str) -> Sheet:
+    columns = [
+        Column(f"When ({cover.zone.key})", 21, MOMENT),
+        Column("Who", 22, wrap=True),
+        Column("Decision", 24, wrap=True),
+        Column("Contributor", 14),
+        Column(f"Price ({cover.price_unit})", 16, price_format),
+        Column("Reason", 70, wrap=True),
+    ]
+    ordered = sorted(decisions, key=lambda decision: decision.at)
+    return Sheet("Decisions", columns, [[d.at.astimezone(cover.zone), *d[1:]] for d in ordered])
+
+
+def _in_time(outcome: Outcome) -> time:
+    return outcome.point.time or time.min
+
+
+def _live(
+    methodology: Methodology,
+    inputs: Inputs,
+    result: Result,
+    submissions: Submissions,
+    formats: tuple[str, str],
+) -> Live | None:
+    counted = sorted((outcome for outcome in result.outcomes if outcome.counted), key=_in_time)
+    if not counted:
+        return None
+    used = methodology.for_period(inputs.parameters)
+    weighing = next(step.name for step in methodology.steps if Phase.WEIGH in step.does)
+    recipe = RECIPES.get(weighing, STORED_WEIGHTS)
+    by_volume = used.get("merge_mean") == "volume"
+    lines = [
+        Line(
+            outcome.point.contributor,
+            TYPES[outcome.point.type],
+            *submissions.sources(outcome, by_volume),
+            outcome.included,
+            outcome.weight,
+        )
+        for outcome in counted
+    ]
+    declared = (methodology.declared[key] for key in recipe.settings)
+    settings = {s.key: (s.label, *setting_value(s, used[s.key])) for s in declared}
+    prices = [outcome.point.price for outcome in counted]
+    return live_sheet(recipe, lines + _carried(result), settings, used["round_to"], prices, formats)
+
+
+def calculation_workbook(
+    cover: Cover,
+    methodology: Methodology,
+    inputs: Inputs,
+    result: Result,
+    versions: Iterable[VersionRow],
+    decisions: Iterable[DecisionRow],
+) -> bytes:
+    submissions = Submissions(versions)
+    points = [*submissions.points, *(outcome.point for outcome in result.outcomes)]
+    formats = (
+        fitting((point.price for point in points), methodology.places),
+        fitting(point.volume for point in points),
+    )
+    final = cover.kind == "final"
+    live = _live(methodology, inputs, result, submissions, formats) if final else None
+    sheets = [
+        summary_sheet(cover, methodology, result, live.results if live else {}),
+        submissions.sheet(cover, result, formats),
+        _weights(cover, inputs, result, formats),
+        _decisions(cover, decisions, formats[0]),
+        settings_sheet(methodology, inputs.parameters),
+        *([live.sheet] if live else []),
+    ]
+    title = f"{cover.product_code}, {cover.kind} calculation for the period to {cover.period_end}"
+    return workbook("Invented data: " * cover.invented + title, sheets, cover.calculated_at)
