@@ -1,6 +1,7 @@
 """A file of submissions as the engine's points, by product and period."""
 
 import re
+import unicodedata
 from collections import Counter
 from dataclasses import replace
 from datetime import date, time, timedelta
@@ -90,7 +91,7 @@ def points_by_period(table: Table, methodology: Methodology, product: str) -> Pe
     _warn_of_labels(table, products)
     _warn_of_unused(table)
     period = cache(lambda day: period_of(day, methodology.settings["period"]))
-    kind = cache(lambda word: _TYPE_WORDS.get(word.lower(), "") if word else "transaction")
+    kind = cache(lambda word: _TYPE_WORDS.get(_folded(word), "") if word else "transaction")
     detailed = bool({"low", "high", "time", "counterparty", "marks"} & table.matches.keys())
     detailed = detailed or bool(asks.figures or asks.terms)
     offsets: dict[tuple[str, date], timedelta] = {}
@@ -155,14 +156,18 @@ def _on_the_clock(
     return clock.replace(tzinfo=None)
 
 
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold().rstrip(".")
+
+
 def _one_spelling(table: Table, name: str) -> None:
     """ACME and Acme are one contributor: as two, it would get round the cap."""
     usual: dict[str, str] = {}
     variants = {}
     counts = Counter(filter(None, table.columns[name]))
     for text in sorted(counts, key=lambda text: (-counts[text], text)):
-        if usual.setdefault(text.casefold(), text) != text:
-            variants[text] = usual[text.casefold()]
+        if usual.setdefault(_folded(text), text) != text:
+            variants[text] = usual[_folded(text)]
             table.notes.append(f"The {name} {quote(text)} is taken to be {quote(variants[text])}.")
     if variants:
         table.columns[name] = [variants.get(text, text) for text in table.columns[name]]

@@ -11,11 +11,14 @@ from portal.intake.cells import Cell, Line, text_of
 from portal.intake.locate import Located
 from portal.intake.model import Field, Progress
 
+_TOTAL_WORDS = (
+    r"(?:grand |sub-? ?|weekly |weighted )?(?:totals?|totale|totaal|sum|summe|gesamt|gesamtsumme"
+    r"|suma|toplam|razem|итого|всего|合计|总计|合計|小計|합계|average|avg|mean|count)"
+)
+JUST_TOTAL = re.compile(rf"{_TOTAL_WORDS}(?: ?/ ?{_TOTAL_WORDS})?[ .:]*", re.IGNORECASE).fullmatch
+# "Total for March" is a total, but "Total Energies" is not: these need more proof.
 TOTAL = re.compile(
-    r"(?:grand |sub-? ?|weekly |weighted )?"
-    r"(?:totals?|totale|totaal|sum|summe|gesamt|gesamtsumme|suma|toplam|razem|итого|всего|合计|总计|"
-    r"合計|小計|합계|average|avg|mean|count)\b.{0,40}|.{1,40} (?:sub)?totals?:?",
-    re.IGNORECASE,
+    rf"{_TOTAL_WORDS}\b.{{0,40}}|.{{1,40}} (?:sub)?totals?:?", re.IGNORECASE
 ).fullmatch
 _BATCH = 5000
 _LAST_ROWS = 50
@@ -27,6 +30,7 @@ class Outline(NamedTuple):
     first: str
     filled: int
     total: bool
+    just_total: bool
 
 
 @dataclass
@@ -48,7 +52,9 @@ class Body:
 
 def outline(row: Sequence[Cell]) -> Outline:
     texts = [text for text in map(text_of, filter(None, row)) if text]
-    return Outline(texts[0][:200] if texts else "", len(texts), any(map(TOTAL, texts)))
+    total = any(map(TOTAL, texts))
+    first = texts[0][:200] if texts else ""
+    return Outline(first, len(texts), total, total and any(map(JUST_TOTAL, texts)))
 
 
 def read_body(located: Located, fields: Sequence[Field], progress: Progress | None) -> Body:

@@ -154,14 +154,17 @@ def _likeliest(codecs: list[str], texts: dict[str, str]) -> list[str]:
         words = re.findall(r"\w{4,}", texts["cp1253"]) if "cp1253" in codecs else []
         greek = words and all(re.search("[άέήίόύώ]", w) for w in words if not w.isascii())
         return ["cp1251", "cp1253"] if greek else ["cp1251"]
-    # Chinese uses lead bytes that Hangul does not, so a run of pure Hangul is no accident.
-    korean = set(re.findall(r"[^\W\x00-\x7f]", texts["cp949"])) if "cp949" in codecs else set()
-    if len(korean) >= 8 and all("가" <= letter <= "힣" for letter in korean):
-        return ["cp949"]
+    if "gb18030" in codecs:
+        count = len(set(re.findall(r"[^\W\x00-\x7f]", texts["gb18030"])))
+        hangul = "cp949" in codecs and not re.search("[\u4e00-\u9fff]", texts["cp949"])
+        # Chinese soon uses a byte that Hangul does not; Big5, kana and the alphabets soon use
+        # one that Simplified Chinese does not.
+        if count >= 8 and hangul:
+            return ["cp949"]
+        if count >= 3 and not ("cp1251" in codecs and texts["cp1251"].isupper()):
+            return ["gb18030", "cp949"] if hangul else ["gb18030"]
     asian = [codec for codec in codecs if codec in _ASIAN]
-    if asian and "cp1251" not in codecs:
-        return sorted(asian, key=share, reverse=True)
-    return sorted(codecs, key=share, reverse=True)
+    return sorted(asian if asian and "cp1251" not in codecs else codecs, key=share, reverse=True)
 
 
 def which_encoding(readings: dict[str, str]) -> Ambiguous:

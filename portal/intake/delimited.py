@@ -90,10 +90,11 @@ def _rows(utf8: bytes, delimiter: str, faults: dict[int, str]) -> Iterator[Line]
 
 def _swallows_a_row(row: list[str], delimiter: str) -> bool:
     """Two stray quotation marks, such as ditto marks, make one cell of the rows between them."""
+    per_row = max(len(row) - 1, 1)
     return any(
-        part.count(delimiter) >= max(len(row) - 1, 2) and re.search(rf"[{delimiter}]\d", part)
+        cell.count(delimiter) >= per_row * breaks and re.search(rf"[{delimiter}]\d", cell)
         for cell in row
-        for part in cell.splitlines()[1:]
+        if (breaks := len(f"{cell}.".splitlines()) - 1)
     )
 
 

@@ -9,7 +9,7 @@ from portal.intake.body import TOTAL, Body, Outline, outline
 from portal.intake.cells import quote, text_of
 from portal.intake.locate import Located
 from portal.intake.model import Field, place
-from portal.intake.readings import Readings
+from portal.intake.readings import NO_VALUE, Readings
 from portal.intake.units import Unit, header_unit, read_unit
 
 _NOTE = re.compile(
@@ -17,7 +17,6 @@ _NOTE = re.compile(
     r"|end of|page|quelle|hinweis)\b|\D{1,30}:(?: |$)",
     re.IGNORECASE,
 ).match
-_JUST_TOTAL = re.compile(r"(grand |sub-? ?)?totals?:?", re.IGNORECASE).fullmatch
 
 
 class Extras:
@@ -97,7 +96,7 @@ class Extras:
         if index or any(self._reads(0, "date", "time", "number")):
             return False
         texts = {name: text_of(self.body.cells[name][0]) for name in self.units}
-        units = {name: read_unit(text) for name, text in texts.items() if text}
+        units = {name: read_unit(text) for name, text in texts.items() if text not in NO_VALUE}
         if not units or not all(unit.currencies or unit.measure for unit in units.values()):
             return False
         for name, unit in units.items():
@@ -110,10 +109,14 @@ class Extras:
         # Total is also a company, so a row that reads well must add up too.
         dates = self._reads(index, "date")
         if shape.total and unreadable and not any(dates):
-            return True
+            # No deal has a label for its date, or lacks its names as well as its date.
+            names = [text_of(self.body.cells[name][index]) for name in self._named("text")]
+            days = [text_of(self.body.cells[name][index]) for name in self._named("date")]
+            if shape.just_total or any(map(TOTAL, days)) or not any(names):
+                return True
         if not shape.total and (any(dates) or any(self._reads(index, "text"))):
             return False
-        if shape.total and not dates and not self._named("text") and _JUST_TOTAL(shape.first):
+        if shape.just_total and not dates and not self._named("text"):
             return True
         blocks = []
         if shape.total and self.effort > 0:

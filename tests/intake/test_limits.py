@@ -1,0 +1,73 @@
+import subprocess
+import sys
+
+import pytest
+
+from portal.intake import limits
+from tests.intake.builders import HEADERS, TOP, read, with_part, xlsx
+
+MB = 1024 * 1024
+SHEET = "xl/worksheets/sheet1.xml"
+# The peak is read from /proc because getrusage would report the test runner's own.
+MEASURED = """
+import atexit, re, app
+peak = lambda: re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]
+atexit.register(lambda: print(peak()))
+app.main()
+"""
+
+
+def bomb(start, piece, megabytes, part=SHEET):
+    return with_part(
+        xlsx({"S": [HEADERS]}), part, [start, *[piece * (MB // len(piece))] * megabytes]
+    )
+
+
+CASES = {
+    "bytes": (lambda: b"a,b\n" * (13 * MB), "limit of 50 MB"),
+    "rows": (lambda: TOP.encode() + b"2026-03-04,A,1,1\n" * 1_000_001, "limit of 1,000,000"),
+    "columns": (lambda: b"a," * 600, "limit of 500"),
+    "one endless line": (lambda: "😀".encode() + b"," * (45 * MB), "limit of 1 MB"),
+    "one endless row": (lambda: TOP.encode() + (b'"\n"' + b"," * 999) * 45_000, "limit of 1 MB"),
+    "cell": (lambda: TOP.encode() + b"x" * 10_001, "10,000 characters at line 2"),
+    "huge cell": (lambda: TOP.encode() + b"x" * 500_000, "10,000 characters at line 2"),
+    "old workbook": (lambda: b"\xd0\xcf\x11\xe0" + bytes(21 * MB), "limit of 20 MB"),
+    "unpacked": (lambda: bomb(b"<w>", b" ", 110), "unpacks to more"),
+    "sheet rows": (lambda: bomb(b"<w>", b"<row></row>", 20), "limit of 1,000,000"),
+    "sheet columns": (lambda: bomb(b"<w><row>", b"<c><v>1</v></c>", 90), "limit of 500"),
+    "sheet cell": (
+        lambda: xlsx({"S": [HEADERS, ["x" * 10_001]]}),
+        "10,000 characters at sheet “S”, row 2",
+    ),
+    "far cell": (
+        lambda: xlsx({"S": [HEADERS]}, lambda book: book["S"].cell(900_000, 16_000, 1)),
+        "limit of 500",
+    ),
+    "styles": (lambda: bomb(b"<s>", b"<xf/>", 90, "xl/styles.xml"), "too many styles"),
+    "nesting": (lambda: bomb(b"<w>", b"<a>", 90), "damaged"),
+    "one endless tag": (lambda: bomb(b'<w a="', b"x", 90), "damaged"),
+    "entities": (lambda: bomb(b'<!DOCTYPE w [<!ENTITY a "b">]><w>', b"&a;", 1), "damaged"),
+}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the peak memory from /proc")
+@pytest.mark.parametrize("case", CASES)
+def test_a_file_past_a_limit_is_refused_within_300_mb(case, tmp_path):
+    make, words = CASES[case]
+    path = tmp_path / "file"
+    path.write_bytes(make())
+    done = subprocess.run(
+        [sys.executable, "-c", MEASURED, "replay", path], capture_output=True, encoding="utf-8"
+    )
+    path.unlink()
+    assert done.returncode == 1
+    assert words in done.stderr
+    assert "Traceback" not in done.stderr
+    assert int(done.stdout) < 300 * 1024
+
+
+def test_a_file_right_on_the_limits_is_read():
+    spare = "," * (limits.COLUMNS - 4)
+    name = "x" * limits.CELL_LENGTH
+    table = read(f"{TOP.strip()}{spare}\n2026-03-04,{name},850,100{spare}\n")
+    assert table.columns["contributor"] == [name]
