@@ -1,6 +1,8 @@
 """`cpcp replay`: run a methodology over a file, with no database and no human decisions."""
 
+import gc
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from itertools import groupby
 from pathlib import Path
 
@@ -18,6 +20,16 @@ from portal.intake.model import Options
 _LARGEST_TOML = 1024 * 1024
 
 
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """All that a replay makes lives to its end, so looking for garbage only costs time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
 @click.command()
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option(
@@ -32,13 +44,21 @@ _LARGEST_TOML = 1024 * 1024
     "--set", "settings", multiple=True, metavar="KEY=VALUE", help="Change one setting. Repeats."
 )
 @click.option("--product", metavar="NAME", help="The product, for a file with no such column.")
+@click.option(
+    "--workbook",
+    type=click.Path(dir_okay=False, path_type=Path),
+    metavar="OUT.xlsx",
+    help="Also write the results as a workbook.",
+)
 @format_option
 @reading_options
+@_uncollected()
 def replay(
     file: Path,
     name: str,
     settings: Sequence[str],
     product: str | None,
+    workbook: Path | None,
     form: str,
     options: Options,
     skip_invalid: bool,
@@ -48,6 +68,10 @@ def replay(
     if missing := methodology.missing({}):
         flags = " ".join(f"--set {setting.key}=VALUE" for setting in missing)
         raise Refusal(f"With no assessor to ask, {methodology.name} needs {flags}.")
+    if workbook and workbook.exists() and workbook.samefile(file):
+        raise Refusal("--workbook names the file that is being read. Choose another name.")
+    if workbook and not workbook.parent.is_dir():
+        raise Refusal(f"--workbook cannot be written: there is no folder {workbook.parent}.")
     with progress("Reading: {:,} rows") as advance:
         table = read_submissions(file_bytes(file), file.name, methodology, options, advance)
     if product and "product" in table.matches:
@@ -61,6 +85,12 @@ def replay(
         for period in _calculate(methodology, points):
             periods.append(period)
             advance(len(periods))
+    if workbook:
+        from portal.workflow.sheets import replay_workbook
+
+        with progress("Writing the workbook…", after=0) as advance:
+            advance(0)
+            workbook.write_bytes(replay_workbook(methodology, periods))
     print_periods(periods, methodology, form)
     if methodology.judged:
         click.echo(f"These are suggestions: in {methodology.name} an assessor decides.", err=True)
@@ -90,4 +120,4 @@ def _calculate(methodology: engine.Methodology, points: Periods) -> Iterator[Per
         spans = [span for _, span in group]
         inputs = (engine.Inputs(span[1], points[product, span]) for span in spans)
         for span, result in zip(spans, engine.replay(methodology, inputs), strict=True):
-            yield Period(product, *span, points[product, span], result)
+            yield Period(product, *span, result)

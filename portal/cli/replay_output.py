@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from exports.text import csv_text
 from portal.cli.output import print_csv, print_json, print_table
-from portal.methodology import Methodology, Outcome, Point, Result
+from portal.methodology import Methodology, Outcome, Result
 from portal.methodology.exact import round_to
 
 _WEIGHT = Decimal("1e-10")
@@ -17,7 +17,6 @@ class Period(NamedTuple):
     product: str
     start: date
     end: date
-    rows: list[Point]
     result: Result
 
 

@@ -1,7 +1,7 @@
 """The rows below the headers, streamed so that only the wanted columns are kept."""
 
 import re
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from operator import itemgetter
@@ -10,6 +10,7 @@ from typing import NamedTuple
 from portal.intake.cells import Cell, Line, text_of
 from portal.intake.locate import Located
 from portal.intake.model import Field, Progress
+from portal.intake.shifted import Shifts
 
 _TOTAL_WORDS = (
     r"(?:grand |sub-? ?|weekly |weighted )?(?:totals?|totale|totaal|sum|summe|gesamt|gesamtsumme"
@@ -20,8 +21,9 @@ JUST_TOTAL = re.compile(rf"{_TOTAL_WORDS}(?: ?/ ?{_TOTAL_WORDS})?[ .:]*", re.IGN
 TOTAL = re.compile(
     rf"{_TOTAL_WORDS}\b.{{0,40}}|.{{1,40}} (?:sub)?totals?:?", re.IGNORECASE
 ).fullmatch
-_BATCH = 5000
+_BATCH = 500
 _LAST_ROWS = 50
+_MANY_CELLS = 400_000
 
 
 class Outline(NamedTuple):
@@ -67,10 +69,16 @@ def read_body(located: Located, fields: Sequence[Field], progress: Progress | No
     pick = itemgetter(*columns.values(), 0)
     batch: list[tuple[Cell, ...]] = []
     last: deque[Line] = deque(maxlen=_LAST_ROWS)
-    lengths: Counter[int] = Counter()
-    split: dict[int, int] = {}
+    shifts = Shifts(located, fields)
+
+    checked = False
 
     def flush() -> None:
+        nonlocal checked
+        if not checked and sum(map(len, body.distinct.values())) > _MANY_CELLS:
+            # Before keeping more, make sure that no later row is past a limit.
+            deque(sheet.rows(), maxlen=0)
+            checked = True
         for name, cells in zip(columns, zip(*batch, strict=True), strict=False):
             # One object for each distinct cell keeps a large file small.
             body.cells[name].extend(map(body.distinct[name].setdefault, cells, cells))
@@ -82,20 +90,14 @@ def read_body(located: Located, fields: Sequence[Field], progress: Progress | No
         line, row = item
         if line <= located.line:
             continue
-        if (length := len(row)) != width:
-            lengths[length] += 1
-            if length < width:
-                row += [""] * (width - length)
-            elif sheet.delimiter and any(map(text_of, row[width:])):
-                body.misaligned[line] = _too_many(length, width, sheet.delimiter)
-            elif sheet.delimiter == "," and _has_split_number(row):
-                split[line] = length
-        if (
-            key is None
-            or not (cell := row[key])
-            or cell == " "
-            or (cell.__class__ is str and cell > "@")
-        ):
+        if len(row) != width:
+            shifts.uneven(line, row)
+            row += [""] * (width - len(row))
+        if shifts.watched:
+            shifts.watch(line, row)  # type: ignore[arg-type]  # only CSV is watched
+        dated = "" if key is None else row[key]
+        # Text that sorts within these bounds starts with a digit.
+        if isinstance(dated, str) and not "0" <= dated < ":":
             shape = outline(row)
             if not shape.filled:
                 continue
@@ -108,19 +110,5 @@ def read_body(located: Located, fields: Sequence[Field], progress: Progress | No
             flush()
     flush()
     body.outlines.update((line, outline(row)) for line, row in last)
-    # Spare empty cells are harmless on every row. On a few, a comma has pushed the others along.
-    body.misaligned.update(
-        (line, _too_many(length, width, ","))
-        for line, length in split.items()
-        if lengths[length] < len(body.lines) - sum(n for size, n in lengths.items() if size < width)
-    )
+    body.misaligned = shifts.found(len(body.lines))
     return body
-
-
-def _too_many(length: int, width: int, delimiter: str) -> str:
-    cause = "a tab" if delimiter == "\t" else f"“{delimiter}”"
-    return f"has {length} cells under {width} headers: a value with {cause} in it needs quotes"
-
-
-def _has_split_number(row: list[Cell]) -> bool:
-    return re.search(r"(?:^|,)\D?\d+,\d+(?:\.\d+)?,", ",".join(map(text_of, row))) is not None

@@ -13,7 +13,7 @@ from functools import partial
 from portal.intake.cells import quote
 from portal.intake.questions import Ambiguous, Choice
 
-_SIGNS = "€£¥¢°±×§©®™–—‘’“”„«»…•·²³µ½¼¾ºª´\u00a0\u00ad№"
+_SIGNS = "€£¥¢°±×§©®™–—‘’“”„«»…•·µ½¼¾ºª´\u00a0\u00ad№"
 _WESTERN = ("äöüßé", "àâæçéèêëîïôœùûü", "áéíñóúü", "áàâãçéêíóôõú", "àèéìòù", "åäöæøé", "äöšž")
 _CENTRAL = ("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíľňóôšťúýž", "áéíóöőúüű", "ăâîşţ", "čćđšž")
 _NAMES = {
@@ -95,9 +95,9 @@ def likely_codepages(data: bytes, expected: list[str]) -> list[str]:
     damaged = sample.decode("utf-8", "replace")
     sound = [line for line in damaged.splitlines() if "\ufffd" not in line]
     if len(sound) * 2 >= len(damaged.splitlines()):
-        raise Ambiguous(
-            "The file is partly UTF-8 and partly not. Save it again as UTF-8.", "encoding", []
-        )
+        fault = quote(next((line for line in damaged.splitlines() if "\ufffd" in line), "\ufffd"))
+        message = f"The file is only partly UTF-8: see {fault}. Save it again as UTF-8."
+        raise Ambiguous(message, "encoding", [])
     hints = [word.casefold() for word in expected if not word.isascii()]
     scores = {
         codec: (sum(hint in text.casefold() for hint in hints), _fit(codec, text))
@@ -109,7 +109,9 @@ def likely_codepages(data: bytes, expected: list[str]) -> list[str]:
     best = [codec for codec in texts if scores[codec] == top]
     if best[0] == "cp1252":
         return best[:1]
-    if len(best) > 1 and best[0] not in ("cp1250", "cp1254"):
+    if best[0] in ("cp1250", "cp1254"):
+        best = [codec for codec in best if codec in ("cp1250", "cp1254")]
+    elif len(best) > 1:
         best = _likeliest(best, texts)
     return list({texts[codec]: codec for codec in reversed(best)}.values())[::-1]
 
@@ -137,6 +139,8 @@ def _fit(codec: str, text: str) -> float:
 
 
 def _is_sign(word: str) -> bool:
+    if word in ("m²", "m³"):
+        return True
     return len(word) <= 3 and sum(not c.isascii() for c in word) == 1 and word.strip(_SIGNS) != word
 
 

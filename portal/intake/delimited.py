@@ -5,7 +5,6 @@ import io
 import re
 from collections.abc import Iterator
 from itertools import chain
-from typing import cast
 
 from portal.errors import Refusal
 from portal.intake import limits
@@ -48,9 +47,10 @@ def _sheet(utf8: bytes, delimiter: str) -> Sheet:
 
 
 def _rows(utf8: bytes, delimiter: str, faults: dict[int, str]) -> Iterator[Line]:
-    done = 0
+    done, long_lines = 0, False
 
     def blocks() -> Iterator[list[str]]:
+        nonlocal long_lines
         stream = io.TextIOWrapper(io.BytesIO(utf8), "utf-8-sig", newline="")
         seen, waiting = -1, 0
         while block := stream.readlines(_BLOCK):
@@ -58,7 +58,7 @@ def _rows(utf8: bytes, delimiter: str, faults: dict[int, str]) -> Iterator[Line]
             waiting = waiting + _BLOCK if done == seen else 0
             if waiting > limits.LINE_BYTES:
                 raise _line_too_long(done + 1)
-            seen = done
+            seen, long_lines = done, max(map(len, block)) > limits.CELL_LENGTH
             block[-1] = block[-1].rstrip("\x1a")
             if '" ' in (text := "".join(block)) or '"\xa0' in text:
                 block = [_LOOSE_QUOTES.sub(lambda m: m[1] or m[0], line) for line in block]
@@ -73,11 +73,11 @@ def _rows(utf8: bytes, delimiter: str, faults: dict[int, str]) -> Iterator[Line]
                 line, done = done + 1, reader.line_num
                 if len(row) > limits.COLUMNS:
                     raise limits.too_many_columns(f"line {line}")
-                if len("".join(row)) > limits.CELL_LENGTH < max(map(len, row)):
+                if (long_lines or done > line) and row and max(map(len, row)) > limits.CELL_LENGTH:
                     raise limits.cell_too_long(f"line {line}")
                 if done > line and _swallows_a_row(row, delimiter):
                     raise _open_quote(line)
-                yield cast(Line, (line, row))
+                yield line, row  # type: ignore[misc]  # str is one kind of Cell
             return
         except csv.Error as error:
             line, done = done + 1, reader.line_num

@@ -14,7 +14,7 @@ from portal.intake.units import Unit, header_unit, read_unit
 
 _NOTE = re.compile(
     r"[*#©†]|//|(?:notes?|sources?|nb|disclaimer|copyright|generated|exported|printed|prepared"
-    r"|end of|page|quelle|hinweis)\b|\D{1,30}:(?: |$)",
+    r"|end of|page|min|max|median|quelle|hinweis)\b|\D{1,30}:(?: |$)",
     re.IGNORECASE,
 ).match
 
@@ -49,7 +49,8 @@ class Extras:
         found: dict[int, str] = {}
         labelled = {line for line, shape in self.body.outlines.items() if shape.total}
         suspects = unreadable | {index for index, line in enumerate(lines) if line in labelled}
-        for index in sorted(suspects | self._called_total()):
+        called_total = self._called_total()
+        for index in sorted(suspects | called_total):
             shape = self._outline(index)
             if not shape.filled or self._is_headers(index) or self._takes_units(index):
                 found[index] = ""
@@ -57,6 +58,9 @@ class Extras:
                 found[index] = "a total"
             elif shape.first.startswith("# ") and not any(self._reads(index, "date", "number")):
                 found[index] = "a note"
+        # Where Total is plainly a company, a row of its own adds up only by chance.
+        if (sound := called_total - unreadable) - found.keys():
+            found = {index: what for index, what in found.items() if index not in sound}
         for index in reversed(range(len(lines))):
             if index not in found:
                 if not self._is_note(index, index in unreadable):
@@ -156,4 +160,6 @@ class Extras:
         if not self._named("date", "number"):
             return marked or (apart and shape.filled == 1)
         lone = shape.filled == 1 and (wordy or not shape.first[:1].isdigit())
-        return marked or lone or (wordy and (apart or shape.first.count(" ") > 2))
+        return (
+            marked or lone or (wordy and (apart or shape.filled == 2 or shape.first.count(" ") > 2))
+        )

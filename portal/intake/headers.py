@@ -85,6 +85,8 @@ class Match:
                 faults.append(f"No column was found for the {name}.")
         shown = ", ".join(map(quote, self.headers[:30])) + (" …" if self.headers[30:] else "")
         message = f"{' '.join(faults)} The headers are {shown}."
+        if not self.columns and any(text[:1].isdigit() for text in self.texts):
+            message += " If those are data, add a row of headers above them."
         return UnmatchedColumns(message, self.headers, self.unmatched, self.names)
 
 

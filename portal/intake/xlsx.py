@@ -166,6 +166,8 @@ class _SheetReader:
             self.cell, self.formula = attributes, False
             letters = attributes.get("r", "").rstrip("0123456789")
             self.column = _column(letters) if letters else self.column + 1
+            if self.column >= 16_384:  # more than Excel has
+                raise limits.too_many_columns(place(self.sheet.name, self.line))
         elif tag == "row":
             self.line, self.row, self.column = int(attributes.get("r", self.line + 1)), [], -1
             if self.line > 1_048_576:  # the last that Excel has

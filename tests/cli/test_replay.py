@@ -7,6 +7,7 @@ import sys
 from decimal import Decimal
 from pathlib import Path
 
+import openpyxl
 import pytest
 from click.testing import CliRunner
 
@@ -154,6 +155,20 @@ def test_a_currency_column_that_differs_is_pointed_out(run):
     assert "both “USD” and “EUR”" in run(text).stderr
 
 
+def test_the_workbook_holds_the_price_and_keeps_text_as_text(run, tmp_path):
+    path = tmp_path / "out.xlsx"
+    assert prices(run(TOP + "2026-03-04,=1+1,850.5,100\n", f"--workbook={path}")) == ["850.50"]
+    book = openpyxl.load_workbook(path)
+    assert 850.5 in [cell.value for cell in book["Summary"][2]]
+    assert ("=1+1", "s") in [(cell.value, cell.data_type) for cell in book["Points"][2]]
+
+
+def test_the_workbook_never_replaces_the_file_being_read(run, tmp_path):
+    text = TOP + "2026-03-04,A,850,100\n"
+    assert run(text, f"--workbook={tmp_path / 'hrc.csv'}").exit_code == 1
+    assert (tmp_path / "hrc.csv").read_text() == text
+
+
 def test_a_methodology_can_be_a_file(run, tmp_path):
     path = tmp_path / "mine.toml"
     path.write_text('name = "mine"\nsteps = ["plain_mean"]\n[settings]\nround_to = 5\n')
@@ -186,9 +201,11 @@ def test_progress_shows_only_on_a_terminal(terminal, shown, capsys, monkeypatch)
     assert ("5,000 rows" in capsys.readouterr().err) == shown
 
 
-def test_a_replay_of_csv_loads_no_framework():
+def test_a_replay_loads_only_what_it_needs(tmp_path):
     script = "import app, sys; app.main(standalone_mode=False); print(*sys.modules)"
     command = [sys.executable, "-c", script, "replay", CASES / "three-weeks.csv"]
     loaded = set(subprocess.check_output(command, text=True).split())
     assert "portal.methodology" in loaded
     assert not loaded & {"flask", "sqlalchemy", "openpyxl", "xlrd", "babel", "charset_normalizer"}
+    command.append(f"--workbook={tmp_path / 'out.xlsx'}")
+    assert not {"flask", "sqlalchemy"} & set(subprocess.check_output(command, text=True).split())

@@ -89,3 +89,11 @@ def with_part(workbook, name, pieces):
             for piece in pieces:
                 stream.write(piece)
     return out.getvalue()
+
+
+def with_shared_texts(workbook, pieces):
+    """The workbook with a table of shared texts, which is where Excel itself keeps them."""
+    name = "xl/_rels/workbook.xml.rels"
+    link = b'<Relationship Id="texts" Type="x/sharedStrings" Target="texts.xml"/></Relationships>'
+    links = zipfile.ZipFile(io.BytesIO(workbook)).read(name).replace(b"</Relationships>", link)
+    return with_part(with_part(workbook, name, [links]), "xl/texts.xml", pieces)

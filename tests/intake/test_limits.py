@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from portal.intake import limits
-from tests.intake.builders import HEADERS, TOP, read, with_part, xlsx
+from tests.intake.builders import HEADERS, TOP, read, with_part, with_shared_texts, xlsx
 
 MB = 1024 * 1024
 SHEET = "xl/worksheets/sheet1.xml"
@@ -23,7 +23,20 @@ def bomb(start, piece, megabytes, part=SHEET):
     )
 
 
+def late_fault():
+    rows = (b"2026-03-04,A%d,%d.5,%d\n" % (n, n, n) for n in range(900_000))
+    return TOP.encode() + b"".join(rows) + b"x" * 10_001
+
+
+def wide_texts():
+    text = f"<si><t>😀{'x' * 5000}</t></si>".encode()
+    return with_shared_texts(xlsx({"S": [HEADERS]}), [b"<s>", *[text] * 18_000])
+
+
 CASES = {
+    "the last of many rows": (late_fault, "10,000 characters at line 900002"),
+    "shared texts": (wide_texts, "too much text"),
+    "empty cells": (lambda: bomb(b"<w><row>", b"<c/>", 90), "limit of 500"),
     "bytes": (lambda: b"a,b\n" * (13 * MB), "limit of 50 MB"),
     "rows": (lambda: TOP.encode() + b"2026-03-04,A,1,1\n" * 1_000_001, "limit of 1,000,000"),
     "columns": (lambda: b"a," * 600, "limit of 500"),

@@ -57,6 +57,7 @@ def test_a_named_column_serves_that_field_only():
         ("", ",,,350\n"),
         ("", "2026-03-17,Total,857.29,350\n"),
         ("", "\nSource: our own books, unaudited, in dollars\n* provisional\nRows:,2\n"),
+        ("", "Report generated on,2026-03-20\nMax,,860\n"),
         ("", TOP),
     ],
 )
@@ -71,6 +72,8 @@ def test_what_was_passed_over_is_told():
 
 def test_a_company_called_total_is_a_contributor():
     assert values(read(TOP + TWO_ROWS + "2026-03-18,Total,870,300\n"))[2][1] == "Total"
+    by_chance = "2026-03-18,Total,870,350\n2026-03-19,Total,870,20\n"
+    assert len(values(read(TOP + TWO_ROWS + by_chance))) == 4
 
 
 def test_a_total_is_seen_in_a_list_with_no_dates_and_its_label_in_another_column():
@@ -108,6 +111,21 @@ def test_an_unquoted_thousands_comma_does_not_shift_cells_unnoticed(spare):
     assert places(read(TOP.strip() + spare + "\n" + rows.replace("\n", end))) == [(4, None)]
 
 
+@pytest.mark.parametrize(
+    ("text", "lines"),
+    [
+        ("price,note\n990\n1,250\n", [3]),
+        ("price,note\n1,050,\n1,250,\n", [2, 3]),
+        ("price,volume,note\n990,5\n1,050,5\n", [3]),
+        ("price,lot\n5,123\n6,124\n", []),
+        ("price,lot\n5,123\n6,\n7,1240\n", []),
+    ],
+)
+def test_half_a_number_in_the_next_column_is_told_from_a_figure_of_its_own(text, lines):
+    table = read(text, [Field("price", "number"), Field("volume", "number", required=False)])
+    assert [problem.line for problem in table.problems] == lines
+
+
 def test_a_spare_delimiter_on_every_row_is_harmless():
     assert values(read(TOP + TWO_ROWS.replace("\n", ",\n"))) == TWO_DEALS
 
@@ -130,6 +148,7 @@ def test_a_second_table_with_its_columns_in_another_order_is_refused():
     [
         ("cp1252", ["Müller", "Société Générale", "Peña"]),
         ("cp1250", ["Huta Łódź", "Třinecké železárny"]),
+        ("cp1250", ["zł"]),
         ("cp1254", ["Ereğli Demir Çelik", "Kardemir Satış"]),
         ("cp1251", ["Северсталь", "Магнитогорский комбинат"]),
         ("cp932", ["日本製鉄", "東京スチール"]),
@@ -164,7 +183,7 @@ def test_a_name_that_fits_two_code_pages_gets_a_question():
         (b"<html><table>", {}, "web page"),
         (b"PK\x03\x04 cut short", {}, "damaged"),
         (b"\xd0\xcf\x11\xe0 cut short", {}, "damaged"),
-        ("Müller\nSociété\n".encode() + b"Pe\xf1a", {}, "partly UTF-8"),
+        ("Müller\nSociété\n".encode() + b"Pe\xf1a", {}, "partly UTF-8: see “Pe\ufffda”"),
         (b"a,b", {"encoding": "zlib"}, "not a known encoding"),
         (b"a,b", {"columns": {"cost": "b"}}, "not a field"),
     ],

@@ -10,7 +10,17 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from portal.errors import Refusal
 from portal.intake.model import Field
 from portal.intake.questions import Ambiguous
-from tests.intake.builders import HEADERS, TWO_DEALS, places, read, values, with_part, xls, xlsx
+from tests.intake.builders import (
+    HEADERS,
+    TWO_DEALS,
+    places,
+    read,
+    values,
+    with_part,
+    with_shared_texts,
+    xls,
+    xlsx,
+)
 
 TABLE = [HEADERS, [date(2026, 3, 16), "A", 850.5, 100], [date(2026, 3, 17), "B", 860, 250]]
 either_format = pytest.mark.parametrize("write", [xlsx, xls])
@@ -96,6 +106,13 @@ def test_text_is_joined_from_its_runs_without_phonetic_guides():
     )
     data = with_part(xlsx({"S": []}), "xl/worksheets/sheet1.xml", [sheet.encode()])
     assert values(read(data, [Field("name")])) == [("日本製鉄",)]
+
+
+def test_cells_find_their_shared_texts():
+    texts = b"<sst><si><t>A_x000D_B</t></si><si><t/></si><si><t>name</t></si></sst>"
+    rows = (b'<row><c t="s"><v>%d</v></c></row>' % index for index in (2, 1, 0))
+    data = with_part(xlsx({"S": []}), "xl/worksheets/sheet1.xml", [b"<w>", *rows, b"</w>"])
+    assert values(read(with_shared_texts(data, [texts]), [Field("name")])) == [("A B",)]
 
 
 def mangled(data, chance):

@@ -1,0 +1,68 @@
+"""Rows of a CSV file in which an unquoted comma, as in 1,050, has pushed cells along."""
+
+import re
+from collections.abc import Sequence
+
+from portal.intake.cells import Cell, text_of
+from portal.intake.locate import Located
+from portal.intake.model import Field
+
+_THOUSANDS = re.compile(r"\D?[1-9]\d?").fullmatch
+_HUNDREDS = re.compile(r"\d{3}(?:\.\d+)?").fullmatch
+_ANY_SPLIT = re.compile(r"(?:^|,)\D?\d+,\d+(?:\.\d+)?,").search
+
+
+class Shifts:
+    """Is shown every row, and then says which of them are out of line."""
+
+    def __init__(self, located: Located, fields: Sequence[Field]) -> None:
+        columns = located.match.columns
+        self.width, self.delimiter = len(located.match.texts), located.sheet.delimiter
+        self.commas = self.delimiter == ","
+        self.numbers = {columns[field.name] for field in fields if field.kind == "number"}
+        others = set(columns.values()) - self.numbers
+        # Columns into which the number on their left could spill without being invalid there.
+        self.watched = [
+            index + 1
+            for index in self.numbers
+            if self.commas and index + 1 < self.width and index + 1 not in others
+        ]
+        self.faults: dict[int, str] = {}
+        self.spills: dict[int, tuple[int, bool]] = {}
+        self.numeric: set[int] = set()
+        self.spare: dict[int, int] = {}
+        self.longer = self.shorter = 0
+
+    def uneven(self, line: int, row: list[Cell]) -> None:
+        """A row that is longer or shorter than the headers."""
+        if len(row) < self.width:
+            self.shorter += 1
+        elif self.delimiter:
+            self.longer += 1
+            if any(map(text_of, row[self.width :])):
+                self.faults[line] = self._too_many(len(row))
+            elif self.commas and _ANY_SPLIT(",".join(map(text_of, row))):
+                self.spare[line] = len(row)
+
+    def watch(self, line: int, row: list[str]) -> None:
+        for index in self.watched:
+            left, cell = row[index - 1], row[index]
+            if len(left) < 4 and _THOUSANDS(left) and _HUNDREDS(cell):
+                if index not in self.numbers or cell[0] == "0":
+                    self.spills[line] = index, index in self.numbers or len(row) > self.width
+            elif index not in self.numeric and cell[:1].isdigit():
+                self.numeric.add(index)
+
+    def found(self, rows: int) -> dict[int, str]:
+        # Spare empty cells are harmless on every row. On just some, they have been pushed there.
+        if self.longer < rows - self.shorter:
+            self.faults |= {line: self._too_many(length) for line, length in self.spare.items()}
+        for line, (index, blatant) in self.spills.items():
+            spilt = index in self.numbers or index not in self.numeric
+            if spilt and (blatant or len(self.spills) < rows):
+                self.faults.setdefault(line, "seems to have a number split at its comma: quote it")
+        return self.faults
+
+    def _too_many(self, length: int) -> str:
+        cause = "a tab" if self.delimiter == "\t" else f"“{self.delimiter}”"
+        return f"has {length} cells under {self.width} headers: a value with {cause} needs quotes"
