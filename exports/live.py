@@ -38,28 +38,38 @@ class Live(NamedTuple):
     results: Mapping[str, Formula]
 
 
-def rounded(formula: str, step: Decimal, prices: Iterable[Decimal]) -> str:
-    """To a multiple of `step`, halves away from zero.
+class Rounding(NamedTuple):
+    step: Decimal
+    halves: str = "away"  # from zero, or to the `even` multiple
+
+    @property
+    def places(self) -> int:
+        return len(f"{self.step:f}".partition(".")[2])
+
+
+def rounded(formula: str, rounding: Rounding, prices: Iterable[Decimal]) -> str:
+    """`formula`, to a multiple of the step.
 
     A spreadsheet may hold 800.005 as 800.00499999…, so the digits that it cannot vouch for, given
     the size of the prices, are rounded off first.
     """
-    steps = int(max((abs(price) for price in prices), default=0) / step)
-    sure = max(1, _SURE_DIGITS - len(str(steps)))
-    places = len(f"{step:f}".partition(".")[2])
-    return f"ROUND(ROUND(ROUND(({formula})/{step:f},{sure}),0)*{step:f},{places})"
+    step = rounding.step
+    largest = int(max((abs(price) for price in prices), default=0) / step)
+    steps = f"ROUND(({formula})/{step:f},{max(1, _SURE_DIGITS - len(str(largest)))})"
+    whole = f"ROUND({steps},0)"
+    if rounding.halves == "even":
+        whole = f"IF(MOD({steps},1)=0.5,2*ROUND({steps}/2,0),{whole})"
+    return f"ROUND({whole}*{step:f},{rounding.places})"
 
 
-def _figures(
-    recipe: Recipe, step: Decimal, places: int, prices: Sequence[Decimal]
-) -> dict[str, Working]:
+def _figures(recipe: Recipe, rounding: Rounding, prices: Sequence[Decimal]) -> dict[str, Working]:
     figures = {**recipe.figures, "exact": Working("Before rounding", recipe.exact, "#,##0.000000")}
     ends = {"low": "Low", "high": "High"} if "low" in recipe.figures else {}
     for key, title in {**ends, "exact": "Price"}.items():
         figures[f"rounded_{key}"] = Working(
-            f"{title}, rounded to {step:f}",
-            f'IF({{exact}}="","",{rounded(f"{{{key}}}", step, prices)})',
-            number_format(places),
+            f"{title}, rounded to {rounding.step:f}",
+            f'IF({{exact}}="","",{rounded(f"{{{key}}}", rounding, prices)})',
+            number_format(rounding.places),
         )
     return figures
 
@@ -68,13 +78,13 @@ def live_sheet(
     recipe: Recipe,
     lines: Sequence[Line],
     settings: Mapping[str, tuple[str, Value, str]],
-    step: Decimal,
+    rounding: Rounding,
     prices: Sequence[Decimal],
     formats: tuple[str, str],
 ) -> Live:
     """`settings` has a label, value and format by key; `formats` are of prices and of volumes."""
     price_format, volume_format = formats
-    figures = _figures(recipe, step, len(f"{step:f}".partition(".")[2]), prices)
+    figures = _figures(recipe, rounding, prices)
     letters = {key: get_column_letter(n) for n, key in enumerate((*_GIVEN, *recipe.columns), 1)}
     last = len(lines) + 1
     cells = {key: f"$C${n}" for n, key in enumerate((*recipe.settings, *figures), last + 2)}
@@ -107,8 +117,8 @@ def live_sheet(
         rows.append([Styled(working.title, bold=bold), None, result])
     rows += [[], *([note] for note in _NOTES)]
     columns = [
-        Column("Contributor", 22),
-        Column("Type", 22),
+        Column("Contributor", 28),
+        Column("Type", 28),
         Column("Price", 16, price_format),
         Column("Volume", 12, volume_format),
         Column("In the price (1 or 0)", 12, "0"),

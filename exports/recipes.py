@@ -33,11 +33,19 @@ def _weight(formula: str) -> dict[str, Working]:
 
 
 def _size(formula: str) -> dict[str, Working]:
-    return {"size": Working("Volume that counts", formula, "#,##0.00")}
+    return {"size": Working("Size for weighing", formula, "#,##0.00")}
 
 
 def _count(title: str, kind: str) -> Working:
     return Working(title, f'SUMPRODUCT(([type:]="{kind}")*[in:])')
+
+
+def _by_volume(switch: str) -> str:
+    # A carried average has no volume, and is the only deal.
+    return f'IF(AND({{{switch}}}="yes",[volume]>0),[volume],1)'
+
+
+_DEALS_SIZE = f'SUMPRODUCT(([type:]="{DEAL}")*[size:])'
 
 
 def _share(others: str) -> Working:
@@ -57,7 +65,7 @@ RECIPES = {
             **_size("[in]*[volume]"),
             "rate": Working(
                 _RATE_TITLE,
-                "IF([in]=0,0,(1-{cap}*SUMPRODUCT(([size:]>[size])*1))"
+                "IF([in]=0,0,MAX(0,1-{cap}*SUMPRODUCT(([size:]>[size])*1))"
                 "/SUMPRODUCT(([size:]<=[size])*[size:]))",
                 _RATE_FORMAT,
             ),
@@ -78,7 +86,7 @@ RECIPES = {
             "part": Working("Its part of that", "IF([in]=0,0,[size]/[total])", PERCENT),
             "rate": Working(
                 _RATE_TITLE,
-                "IF([in]=0,0,(1-{cap}*SUMPRODUCT(([total:]>[total])*[part:]))"
+                "IF([in]=0,0,MAX(0,1-{cap}*SUMPRODUCT(([total:]>[total])*[part:]))"
                 "/SUMPRODUCT(([total:]<=[total])*[size:]))",
                 _RATE_FORMAT,
             ),
@@ -99,11 +107,14 @@ RECIPES = {
     ),
     "plain_mean": Recipe((), _weight("1/SUM([in:])"), {}),
     "blend_sides": Recipe(
-        ("deal_share",),
-        _weight(
-            f'IF([type]="{DEAL}",{{share}}/{{deals}},(1-{{share}})/(SIGN({{bids}})+SIGN({{offers}}))'
-            f'/IF([type]="{BID}",{{bids}},{{offers}}))'
-        ),
+        ("deal_share", "weigh_deals"),
+        {
+            **_size(f'[in]*IF([type]="{DEAL}",{_by_volume("weigh_deals")},1)'),
+            **_weight(
+                f'IF([type]="{DEAL}",{{share}}*[size]/{_DEALS_SIZE},(1-{{share}})'
+                f'/(SIGN({{bids}})+SIGN({{offers}}))/IF([type]="{BID}",{{bids}},{{offers}}))'
+            ),
+        },
         {
             "deals": _count("Transactions", DEAL),
             "bids": _count("Bids", BID),
@@ -112,12 +123,14 @@ RECIPES = {
         },
     ),
     "blend_survey": Recipe(
-        ("deal_share", "weigh_deals"),
+        ("deal_share", "weigh_deals", "weigh_survey"),
         {
-            # A carried average has no volume, and is the only deal.
-            **_size(f'[in]*([type]="{DEAL}")*IF(AND({{weigh_deals}}="yes",[volume]>0),[volume],1)'),
+            **_size(
+                f'[in]*IF([type]="{DEAL}",{_by_volume("weigh_deals")},{_by_volume("weigh_survey")})'
+            ),
             **_weight(
-                f'IF([type]="{DEAL}",{{share}}*[size]/SUM([size:]),(1-{{share}})/{{others}})'
+                f'[size]*IF([type]="{DEAL}",{{share}}/{_DEALS_SIZE},'
+                f"(1-{{share}})/(SUM([size:])-{_DEALS_SIZE}))"
             ),
         },
         {

@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import lru_cache
 from io import BytesIO
 from itertools import chain, count, islice
+from textwrap import wrap
 from typing import Any, Literal, NamedTuple
 
 from openpyxl import Workbook
@@ -26,6 +27,8 @@ PERCENT = "0.00%"
 MOST_ROWS = 1_048_575  # under the header; a longer table goes on in another sheet
 
 _MOST_CHARACTERS = 32_767
+_LINE_HEIGHT, _MOST_HEIGHT = 15, 409  # points
+_MOST_SHOWN = 3000  # more characters than the highest row can show
 _FIRST_YEAR = 1900
 _CLOCK_FORMATS = {date: DATE, datetime: MOMENT, time: TIME}
 _NUMBERS = (int, Decimal, Fraction)
@@ -51,7 +54,7 @@ class Styled(NamedTuple):
     value: Value
     format: str = "General"
     bold: bool = False
-    align: Align | None = None
+    align: Align = "left"
     wrap: bool = False
 
 
@@ -95,7 +98,10 @@ class _Cells:
         if key not in self.looks:
             cell = self.looks[key] = WriteOnlyCell(self.page)
             cell.number_format = look.format
-            cell.alignment = Alignment(look.align, "top", wrap_text=look.wrap or None)
+            indent = int(look.align == "left")  # clear of a number in the column before
+            cell.alignment = Alignment(
+                look.align, "top", wrap_text=look.wrap or None, indent=indent
+            )
             if head:
                 cell.font, cell.fill = _HEAD_FONT, _HEAD_FILL
             elif look.bold:
@@ -144,10 +150,27 @@ def _set_up(page: Any, columns: Sequence[Column], footer: str) -> None:
     page.print_title_rows = "1:1"
     page.page_setup.orientation = "landscape"
     page.page_setup.fitToHeight = 0
+    page.page_margins.left = page.page_margins.right = 0.4
     page.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
     # In a footer, & starts a code.
     page.oddFooter.left.text = " ".join(xml_text(footer).split())[:100].replace("&", "&&")
     page.oddFooter.right.text = "&A, page &P of &N"
+
+
+def _lines(text: str, width: float) -> int:
+    room = max(1, int(width) - 3)
+    return sum(len(line) <= room or len(wrap(line, room)) for line in text.split("\n"))
+
+
+def _make_room(page: Any, number: int, row: Row, columns: Sequence[Column]) -> None:
+    """Spreadsheets do not reliably fit a row to its wrapped text when they open a file."""
+    lines = 1
+    for value, column in zip(row, columns, strict=False):
+        text, wraps = (value.value, value.wrap) if type(value) is Styled else (value, column.wrap)
+        if wraps and text and isinstance(text, str):
+            lines = max(lines, _lines(text[:_MOST_SHOWN], column.width))
+    if lines > 1:
+        page.row_dimensions[number].height = min(_LINE_HEIGHT * lines, _MOST_HEIGHT)
 
 
 def _write(book: Workbook, sheet: Sheet, footer: str, looks: dict[object, Any]) -> None:
@@ -157,16 +180,16 @@ def _write(book: Workbook, sheet: Sheet, footer: str, looks: dict[object, Any]) 
         page: Any = book.create_sheet(name if part == 1 else f"{name} {part}")
         _set_up(page, sheet.columns, footer)
         cells = _Cells(page, looks)
-        heads = [
-            cells.styled(Styled(None, align=_side(column), wrap=True), head=True)
-            for column in sheet.columns
-        ]
-        page.append(cells.row([column.title for column in sheet.columns], heads))
+        titles = [Styled(c.title, align=_side(c), wrap=True) for c in sheet.columns]
+        _make_room(page, 1, titles, sheet.columns)
+        heads = [cells.styled(title, head=True) for title in titles]
+        page.append(cells.row([title.value for title in titles], heads))
         own = [cells.styled(Styled(None, c.format, False, _side(c), c.wrap)) for c in sheet.columns]
         last = 1
         for row in islice(rows, MOST_ROWS):
-            page.append(cells.row(row, own))
             last += 1
+            _make_room(page, last, row, sheet.columns)
+            page.append(cells.row(row, own))
         if sheet.filtered:
             page.auto_filter.ref = f"A1:{get_column_letter(len(sheet.columns))}{last}"
         if (more := next(rows, None)) is None:

@@ -1,6 +1,6 @@
 """What the assessor is told about a period's points. None of it changes a figure."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from portal.methodology.definition import Methodology
 from portal.methodology.engine import calculate
-from portal.methodology.exact import grouped, mean, percent
+from portal.methodology.exact import grouped, mean, percent, shown
 from portal.methodology.history import Trace
 from portal.methodology.points import Inputs, Outcome, Result
 from portal.methodology.settings import Settings
@@ -30,24 +30,40 @@ class Slip(NamedTuple):
     pushed_out: list[Outcome]
 
 
-def _crossed_limit(outcome: Outcome) -> Decimal | None:
+def _submitted(result: Result) -> list[Outcome]:
+    return [o for o in result.outcomes if o.counted and not o.has("borrowed")]
+
+
+def _range_of(settings: Settings, outcomes: list[Outcome]) -> tuple[Fraction, Fraction]:
+    centre = mean(prices(outcomes))
+    room = abs(centre) * Fraction(settings["range"])
+    return centre - room, centre + room
+
+
+def _crossed_limit(outcome: Outcome, exact: Iterable[Fraction]) -> Fraction | None:
     for flag in outcome.flags:
         if flag.name == "out_of_range":
             low, high = Decimal(flag.figures["low"]), Decimal(flag.figures["high"])
-            return low if outcome.point.price * 2 < low + high else high
+            limit = low if outcome.point.price * 2 < low + high else high
+            # A flag holds a limit around the mean only to 4 decimals.
+            return next((end for end in exact if shown(end) == limit), Fraction(limit))
     return None
 
 
+def _gap(price: Decimal, limit: Fraction) -> Fraction:
+    return abs(Fraction(price) - limit)
+
+
 def _reasons_to_include(
-    settings: Settings, price: Decimal, limit: Decimal, others: list[Decimal], track: Track
+    settings: Settings, price: Decimal, limit: Fraction, others: list[Decimal], track: Track
 ) -> list[Suggestion]:
     near, found = settings["near"], []
     beside = sorted(other for other in others if abs(other - price) <= near)
-    gap = abs(price - limit)
-    if gap <= near and (bridge := [other for other in beside if abs(other - limit) <= near]):
+    gap = _gap(price, limit)
+    if gap <= near and (bridge := [other for other in beside if _gap(other, limit) <= near]):
         evidence = (
-            f"It is {grouped(gap)} outside the limit of {grouped(limit)}, and another submission, "
-            f"{grouped(bridge[0])}, is within {grouped(near)} of both."
+            f"It is {grouped(shown(gap))} outside the limit of {grouped(shown(limit))}, and "
+            f"another submission, {grouped(bridge[0])}, is within {grouped(near)} of both."
         )
         found.append(Suggestion("include", "Near the boundary", evidence))
     if gap > near and len(beside) >= settings["cluster_size"]:
@@ -76,18 +92,19 @@ def suggestions(
     confirmed: Collection[str] = (),
 ) -> dict[str, list[Suggestion]]:
     """By point key. `confirmed` holds the keys of points that their contributors stand by."""
-    counted = [outcome for outcome in result.outcomes if outcome.counted]
+    counted = _submitted(result)
     if not counted or not methodology.uses("suggestions"):
         return {}
     settings, middle = methodology.settings, median(prices(counted))
+    exact = _range_of(settings, counted) if methodology.uses("range") else ()
     advice = {}
     for outcome in counted:
-        point, limit = outcome.point, _crossed_limit(outcome)
+        point, limit = outcome.point, _crossed_limit(outcome, exact)
         track = tracks.get(point.contributor, ())
         doubts, blocked = [], outcome.has("price_variance")
         if limit is not None:
             silent = settings["silent_periods"]
-            if abs(point.price - limit) > settings["near"] and not any(track[:silent]):
+            if _gap(point.price, limit) > settings["near"] and not any(track[:silent]):
                 doubts.append(f"It is well outside, and gave nothing in the last {silent} periods.")
             if abs(point.price - middle) > 2 * settings["range"] * abs(middle):
                 twice = percent(2 * settings["range"])
@@ -96,7 +113,8 @@ def suggestions(
         if outcome.has("price_variance", "volume_variance"):
             doubts.append("It differs from the contributor’s own history.")
         found = []
-        if limit is not None and (point.key in confirmed or not blocked):
+        held = blocked and settings["confirm_first"] and point.key not in confirmed
+        if limit is not None and not held:
             others = prices(other for other in counted if other is not outcome)
             found = _reasons_to_include(settings, point.price, limit, others, track)
         if doubts and point.key not in confirmed:
@@ -108,17 +126,14 @@ def suggestions(
 
 def slip(methodology: Methodology, result: Result) -> Slip | None:
     """The furthest point, if without it others would be in range."""
-    counted = [o for o in result.outcomes if o.counted and not o.has("borrowed")]
+    counted = _submitted(result)
     if len(counted) < 3 or not methodology.uses("range"):
         return None
     centre = mean(prices(counted))
-    culprit = max(counted, key=lambda o: abs(Fraction(o.point.price) - centre))
+    culprit = max(counted, key=lambda o: _gap(o.point.price, centre))
     rest = [outcome for outcome in counted if outcome is not culprit]
-    centre = mean(prices(rest))
-    room = abs(centre) * Fraction(methodology.settings["range"])
-    pushed = [
-        o for o in rest if o.has("out_of_range") and abs(Fraction(o.point.price) - centre) <= room
-    ]
+    low, high = _range_of(methodology.settings, rest)
+    pushed = [o for o in rest if o.has("out_of_range") and low <= o.point.price <= high]
     return Slip(culprit, pushed) if pushed else None
 
 

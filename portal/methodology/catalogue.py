@@ -29,4 +29,6 @@ def from_toml(text: str) -> Methodology:
         definition = tomllib.loads(text.removeprefix("\ufeff"), parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
         raise Refusal(f"The methodology is not valid TOML: {error}.") from None
+    except (ValueError, ArithmeticError, RecursionError):
+        raise Refusal("The methodology has a value too large or too nested to read.") from None
     return parse_methodology(definition)

@@ -9,20 +9,40 @@ from typing import Any
 
 from portal.errors import Refusal
 from portal.methodology.points import TYPES, Point
-from portal.methodology.settings import Setting, Settings
+from portal.methodology.settings import SWITCH, Setting, Settings
 from portal.methodology.steps import STEPS
 from portal.methodology.steps.base import Asks, Phase, Run, Step
 
 GENERAL = (
-    Setting("types", "list", ("transaction",), "Types that count", choices=tuple(TYPES)),
-    Setting("period", "choice", "week", "Period in a replay", choices=("day", "week", "month")),
-    Setting("round_to", "number", Decimal("0.01"), "Round the price to", positive=True),
+    Setting("types", "list", ("transaction",), "Types of point that count", choices=tuple(TYPES)),
+    Setting(
+        "period",
+        "choice",
+        "week",
+        "Period covered by each price when replaying a file",
+        choices=("day", "week", "month"),
+    ),
+    Setting(
+        "round_to", "number", Decimal("0.01"), "Round the price to a multiple of", positive=True
+    ),
+    Setting(
+        "round_halves",
+        "choice",
+        "away",
+        "Round halves away from zero, or to even",
+        ours=True,
+        choices=("away", "even"),
+    ),
     Setting("signed", "switch", False, "Prices may be zero or negative"),
-    Setting("judged", "switch", False, "The assessor sets the price"),
-    Setting("sign_offs", "count", 1, "People who sign off", least=1, most=3),
-    Setting("several_rows", "switch", False, "The form takes several rows"),
-    Setting("ask_volume", "switch", False, "The form asks for volumes that are not needed"),
-    Setting("ask_low_high", "switch", False, "The form takes a low–high range"),
+    Setting(
+        "judged", "switch", False, "The assessor sets the price; the result is only a suggestion"
+    ),
+    Setting("sign_offs", "count", 1, "Number of people who must sign off a price", least=1, most=3),
+    Setting("several_rows", "switch", False, "A contributor may report several prices in a period"),
+    Setting(
+        "ask_volume", "switch", False, "Ask for volumes even where the price does not use them"
+    ),
+    Setting("ask_low_high", "switch", False, "A price may be reported as a low and a high"),
 )
 _KEYS = ("name", "title", "source", "steps", "settings")
 # A quality figure or term of one of these names would collide with a column of the same name.
@@ -89,7 +109,7 @@ class Methodology:
     def missing(self, parameters: Mapping[str, object]) -> list[Setting]:
         """The settings without which a period cannot be calculated."""
         given = {**self.settings, **parameters}
-        return [s for s in self.per_period if s.required and given[s.key] is None]
+        return [s for s in self.per_period if s.required and given[s.key] in (None, "")]
 
     def for_period(self, parameters: Mapping[str, object]) -> Settings:
         if not parameters:
@@ -135,7 +155,7 @@ class Methodology:
             own = [setting.key for setting in step.settings]
             wanted = step.name in steps or any(key in changes for key in own)
             given = str(changes.get(step.name, "")).lower()
-            if step.name in changes and (step.name not in own or given in ("true", "false")):
+            if step.name in changes and (step.name not in own or given in SWITCH):
                 wanted = Setting(step.name, "switch", False, "").read(changes.pop(step.name))
             if wanted and step.name not in steps:
                 steps.append(step.name)
@@ -150,14 +170,18 @@ class Methodology:
         """A heading and a paragraph for each rule in force, in the order that they apply."""
         values = {key: s.show(self.settings[key]) for key, s in self.declared.items()}
         counted = ", ".join(TYPES[kind].lower() for kind in self.settings["types"])
-        rules = [("What counts", f"Points of these types: {counted}. Others are kept and shown.")]
+        counts = f"Points of these types: {counted}."
+        counts += " Others are kept and shown." * (len(self.settings["types"]) < len(TYPES))
+        counts += " A price may be zero or negative." * self.settings["signed"]
+        rules = [("What counts", counts)]
         for step in sorted(self.steps, key=lambda step: min(step.does, default=Phase.DECIDE)):
             words = step.words if isinstance(step.words, str) else step.words(self.settings)
             rules.append((step.title, words.format(**values)))
         people = ("The assessor", "The assessor and a peer", "The assessor, a peer and an editor")
+        halves = {"away": "away from zero", "even": "to the even one"}[values["round_halves"]]
         closing = (
             f"Arithmetic is exact, and a value on a limit is inside it. The result is rounded "
-            f"once, to a multiple of {values['round_to']}, halves away from zero. "
+            f"once, to a multiple of {values['round_to']}, halves {halves}. "
             + ("It is a suggestion: the assessor sets the price, with a rationale. " * self.judged)
             + "With too little data the assessor sets a price or rolls the last one over, and it "
             f"is labelled so. {people[self.settings['sign_offs'] - 1]} must sign it off."
@@ -207,5 +231,7 @@ def parse_methodology(definition: Mapping[str, Any]) -> Methodology:
     title, source = str(definition.get("title", name)), str(definition.get("source", ""))
     methodology = Methodology(name, title, source, steps, _checked(steps, settings))
     for taken in sorted(_RESERVED & {*methodology.asks.figures, *methodology.asks.terms}):
-        raise Refusal(f"A figure or term cannot be called “{taken}”: choose another name.")
+        raise Refusal(
+            f"A figure or term cannot be called “{taken}”: choose another name.", "settings"
+        )
     return methodology

@@ -11,11 +11,8 @@ from portal.methodology.steps.base import Phase, Run
 
 def calculate(methodology: Methodology, inputs: Inputs) -> Result:
     settings = methodology.for_period(inputs.parameters)
-    run = Run(settings, inputs, [Outcome(point) for point in inputs.points])
-    types = settings["types"]
-    for outcome in run.outcomes:
-        if outcome.point.type not in types:
-            outcome.discount("type_not_counted")
+    run = Run(settings, methodology.asks, inputs, [Outcome(point) for point in inputs.points])
+    run.admit(run.outcomes)
     with localcontext(EXACT):
         for phase, action in methodology.actions:
             if phase < Phase.DECIDE:
@@ -27,11 +24,12 @@ def calculate(methodology: Methodology, inputs: Inputs) -> Result:
             if phase > Phase.DECIDE:
                 action(run)
     exact = price = low = high = None
+    rounding = settings["round_to"], settings["round_halves"]
     if run.pools:
         exact = sum((pool.share * pool.mean for pool in run.pools), Fraction(0))
-        price = round_to(exact, settings["round_to"])
+        price = round_to(exact, *rounding)
     if run.spread:
-        low, high = (round_to(end, settings["round_to"]) for end in run.spread)
+        low, high = (round_to(end, *rounding) for end in run.spread)
     # By contributor, so that the order of arrival shows nowhere.
     run.outcomes.sort(key=lambda outcome: (outcome.point.contributor, outcome.point.key))
     return Result(run.outcomes, exact, price, low, high, run.figures, run.flags, run.carry)

@@ -13,8 +13,10 @@ FOUR_PLACES = Decimal("0.0001")
 EXACT = decimal.Context(prec=200, traps=[decimal.Inexact, decimal.InvalidOperation])
 
 
-def round_to(value: Fraction | Decimal, step: Decimal) -> Decimal:
-    """The nearest multiple of `step`, halves away from zero."""
+def round_to(value: Fraction | Decimal, step: Decimal, halves: str = "away") -> Decimal:
+    """The nearest multiple of `step`. Halves go `away` from zero, or to the `even` multiple."""
+    if halves == "even":
+        return EXACT.multiply(Decimal(round(Fraction(value) / Fraction(step))), step)
     top, bottom = value.as_integer_ratio()
     step_top, step_bottom = step.as_integer_ratio()
     top, bottom = top * step_bottom, bottom * step_top

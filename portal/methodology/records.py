@@ -20,6 +20,17 @@ def _decimal(text: str | None) -> Decimal | None:
     return None if text is None else Decimal(text)
 
 
+def _as_json(value: object) -> Any:
+    """A period's settings, whether they are given as typed or as `Setting.read` returns them."""
+    if isinstance(value, Mapping):
+        return {key: _as_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_as_json(item) for item in value]
+    if isinstance(value, Decimal):
+        return f"{value:f}"
+    return value.isoformat() if isinstance(value, date | time) else value
+
+
 def dump_point(point: Point) -> Record:
     record = {
         "key": point.key,
@@ -66,7 +77,7 @@ def dump_inputs(inputs: Inputs) -> Record:
             for contributor, past in inputs.history.items()
         },
         "decisions": dict(inputs.decisions),
-        "parameters": dict(inputs.parameters),
+        "parameters": _as_json(inputs.parameters),
         "carried": {name: str(value) for name, value in inputs.carried.items()},
         "previous_points": [dump_point(point) for point in inputs.previous_points],
         "final": inputs.final,

@@ -16,7 +16,7 @@ Kind = Literal[
 ]
 
 _NUMBER = re.compile(r"[+-]?(\d{1,12}(\.\d{0,12})?|\.\d{1,12})", re.ASCII)
-_SWITCH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+SWITCH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
 @dataclass(frozen=True)
@@ -48,12 +48,14 @@ class Setting:
             raise Refusal(f"The setting {self.key} {error}.", self.key) from None
 
     def _convert(self, given: object) -> Any:
-        text = f"{given:f}" if isinstance(given, Decimal) else str(given).strip()
+        # Spelling out 1e999999999 would fill the memory.
+        spell = isinstance(given, Decimal) and abs(given.adjusted()) < 30
+        text = f"{given:f}" if spell else str(given).strip()
         match self.kind:
             case "number" | "share" | "count":
                 return self._number(text)
-            case "switch" if text.lower() in _SWITCH:
-                return _SWITCH[text.lower()]
+            case "switch" if text.lower() in SWITCH:
+                return SWITCH[text.lower()]
             case "switch":
                 raise ValueError(f"must be true or false, not “{text}”")
             case "choice":
@@ -157,5 +159,5 @@ class Setting:
         return grouped(value) if self.kind == "number" else self.text(value)
 
 
-def column(key: str, kind: Kind, optional: bool = False) -> Setting:
-    return Setting(key, kind, None if optional else "", key)
+def column(key: str, kind: Kind, label: str, optional: bool = False) -> Setting:
+    return Setting(key, kind, None if optional else "", label)

@@ -1,7 +1,12 @@
 """Steps that decide whether a point counts at all."""
 
+from collections.abc import Mapping
+from datetime import time
 from itertools import combinations
+from typing import Any
 
+from portal.errors import Refusal
+from portal.methodology.exact import grouped
 from portal.methodology.points import Outcome, Point
 from portal.methodology.settings import Setting, Settings, column
 from portal.methodology.steps.base import Asks, Phase, Run, Step
@@ -62,6 +67,23 @@ def _specification_asks(settings: Settings, asks: Asks) -> None:
     asks.marks += _OFF_SPECIFICATION
 
 
+def _check_limits(settings: Settings) -> None:
+    for limit in settings["limits"]:
+        low, high = limit["min"], limit["max"]
+        if (low is None and high is None) or (None not in (low, high) and low > high):
+            raise Refusal(
+                f"In the setting limits, {limit['figure']} needs a min, a max or both, with the "
+                "min not above the max.",
+                "limits",
+            )
+
+
+def _limit_words(limit: Mapping[str, Any]) -> str:
+    ends = (("at least", limit["min"]), ("at most", limit["max"]))
+    bounds = " and ".join(f"{words} {grouped(end)}" for words, end in ends if end is not None)
+    return f" The figure {limit['figure']} must be {bounds}."
+
+
 def _specification_words(settings: Settings) -> str:
     rules = {
         "min_lot": "below the minimum lot of {min_lot}, ",
@@ -72,7 +94,7 @@ def _specification_words(settings: Settings) -> str:
     return (
         f"A point is kept but not counted if it is {chosen}between related parties, "
         "on unusual terms, or only heard and unconfirmed."
-    )
+    ) + "".join(map(_limit_words, settings["limits"]))
 
 
 SPECIFICATION = Step(
@@ -81,21 +103,22 @@ SPECIFICATION = Step(
     _specification_words,
     {Phase.ADMIT: _specification},
     (
-        Setting("min_lot", "number", None, "Minimum lot", positive=True),
-        Setting("time_stamp", "time", None, "Time stamp"),
+        Setting("min_lot", "number", None, "Smallest volume that counts", positive=True),
+        Setting("time_stamp", "time", None, "Latest time of day that counts"),
         Setting(
             "limits",
             "table",
             (),
             "Quality and delivery limits",
             columns=(
-                column("figure", "name"),
-                column("min", "number", optional=True),
-                column("max", "number", optional=True),
+                column("figure", "name", "Figure"),
+                column("min", "number", "Lowest allowed", optional=True),
+                column("max", "number", "Highest allowed", optional=True),
             ),
         ),
     ),
     asks=_specification_asks,
+    check=_check_limits,
     optional=True,
 )
 
@@ -114,17 +137,26 @@ def _same_deal(one: Point, other: Point) -> bool:
     return one.time is not None and other.time is not None
 
 
+def _fullest_first(outcome: Outcome) -> tuple[object, ...]:
+    """The report that is kept comes first. A vague one must not swallow two distinct deals."""
+    point = outcome.point
+    vague = point.time is None, point.counterparty is None, point.type != "transaction"
+    return *vague, point.contributor, point.time or time.min, point.counterparty or "", point.key
+
+
 def _duplicates(run: Run) -> None:
     alike: dict[object, list[Outcome]] = {}
     deals = run.counted("transaction", "floating")
-    for outcome in sorted(deals, key=lambda o: (o.point.contributor, o.point.key)):
+    for outcome in sorted(deals, key=_fullest_first):
         point = outcome.point
         alike.setdefault((point.price, point.volume, point.day), []).append(outcome)
     for group in alike.values():
         for first, second in combinations(group, 2):
             if first.counted and second.counted and _same_deal(first.point, second.point):
-                mark = second.flag if run.put_in(second) else second.discount
-                mark("duplicate", of=first.point.contributor)
+                if not run.put_in(second):
+                    second.discount("duplicate", of=first.point.contributor)
+                elif not second.has("duplicate"):
+                    second.flag("duplicate", of=first.point.contributor)
 
 
 def _duplicates_ask(settings: Settings, asks: Asks) -> None:

@@ -7,6 +7,7 @@ from enum import IntEnum
 from fractions import Fraction
 from operator import mul
 
+from portal.errors import Refusal
 from portal.methodology.exact import ONE, ZERO, ratio
 from portal.methodology.points import Flag, Inputs, Outcome, Pool
 from portal.methodology.settings import Setting, Settings
@@ -27,9 +28,24 @@ class Phase(IntEnum):
     NOTE = 10
 
 
+@dataclass
+class Asks:
+    """What a methodology needs to be told about a point, beyond its price and type."""
+
+    volume_for: set[str] = field(default_factory=set)  # the types that must have one
+    signed_for: set[str] = field(default_factory=set)
+    day: bool = False
+    time: bool = False
+    time_required: bool = False
+    figures: list[str] = field(default_factory=list)
+    terms: dict[str, list[str]] = field(default_factory=dict)
+    marks: list[str] = field(default_factory=list)
+
+
 @dataclass(slots=True)
 class Run:
     settings: Settings
+    asks: Asks
     inputs: Inputs
     outcomes: list[Outcome]
     figures: dict[str, Decimal] = field(default_factory=dict)
@@ -37,6 +53,18 @@ class Run:
     pools: list[Pool] = field(default_factory=list)
     carry: dict[str, Fraction] = field(default_factory=dict)
     spread: tuple[Decimal, Decimal] | None = None
+
+    def admit(self, outcomes: Iterable[Outcome]) -> None:
+        """Set aside what no step can use. A point may have been taken under earlier rules."""
+        types, needs_volume = self.settings["types"], self.asks.volume_for
+        for outcome in outcomes:
+            point = outcome.point
+            if point.type not in types:
+                outcome.discount("type_not_counted")
+            elif not point.volume and point.type in needs_volume:
+                outcome.discount("incomplete", what="volume")
+            elif point.time is None and self.asks.time_required:
+                outcome.discount("incomplete", what="time")
 
     def counted(self, *types: str) -> list[Outcome]:
         return [o for o in self.outcomes if o.counted and (not types or o.point.type in types)]
@@ -66,20 +94,6 @@ class Run:
         return pool
 
 
-@dataclass
-class Asks:
-    """What a methodology needs to be told about a point, beyond its price and type."""
-
-    volume_for: set[str] = field(default_factory=set)  # the types that must have one
-    signed_for: set[str] = field(default_factory=set)
-    day: bool = False
-    time: bool = False
-    time_required: bool = False
-    figures: list[str] = field(default_factory=list)
-    terms: dict[str, list[str]] = field(default_factory=dict)
-    marks: list[str] = field(default_factory=list)
-
-
 @dataclass(frozen=True)
 class Step:
     name: str
@@ -92,6 +106,18 @@ class Step:
     check: Callable[[Settings], None] | None = None  # of settings that must agree
     optional: bool = False  # any product can switch it on
     looks_back: bool = False  # it reads contributors' history
+
+
+def deals_and_quotes_only(settings: Settings) -> None:
+    """The check of a step that could give no weight to any other type."""
+    if others := [
+        kind for kind in settings["types"] if kind not in ("transaction", "bid", "offer")
+    ]:
+        raise Refusal(
+            f"The setting types cannot include {others[0]}: this methodology weighs only "
+            "transactions, bids and offers.",
+            "types",
+        )
 
 
 def by_contributor(outcomes: Iterable[Outcome]) -> dict[str, list[Outcome]]:

@@ -4,15 +4,41 @@ from decimal import Decimal
 from fractions import Fraction
 
 from portal.methodology.exact import ONE, shown
-from portal.methodology.points import Pool
+from portal.methodology.points import TYPES, Outcome, Pool
 from portal.methodology.settings import Setting, Settings
-from portal.methodology.steps.base import Asks, Phase, Run, Step, volumes
+from portal.methodology.steps.base import Asks, Phase, Run, Step, deals_and_quotes_only, volumes
 
-_DEAL_SHARE = Setting("deal_share", "share", Decimal("0.50"), "Share of the deals")
+_DEAL_SHARE = Setting(
+    "deal_share", "share", Decimal("0.50"), "Share of the price that comes from transactions"
+)
+_BY_VOLUME = "Weigh transactions by volume"
 
 
 def _deal_share(run: Run, deals: bool, others: bool) -> Fraction:
     return Fraction(run.settings["deal_share"]) if deals and others else Fraction(deals)
+
+
+def _pool(run: Run, share: Fraction, members: list[Outcome], switch: str) -> Pool:
+    return run.pool(share, members, volumes(members) if run.settings[switch] else None)
+
+
+def _asks(settings: Settings, asks: Asks) -> None:
+    if settings["weigh_deals"]:
+        asks.volume_for.add("transaction")
+    if settings.get("weigh_survey"):
+        asks.volume_for.update(set(TYPES) - {"transaction"})
+
+
+def _average(settings: Settings, switch: str) -> str:
+    return "volume-weighted" if settings[switch] else "plain"
+
+
+def _both_sides(run: Run) -> None:
+    bids, offers = run.included("bid"), run.included("offer")
+    if not run.settings["lone_side"] and not (bids and offers):
+        for outcome in bids + offers:
+            if not run.put_in(outcome):
+                outcome.leave_out("one_sided")
 
 
 def _blend_sides(run: Run) -> None:
@@ -20,51 +46,59 @@ def _blend_sides(run: Run) -> None:
     sides = [side for side in (run.included("bid"), run.included("offer")) if side]
     share = _deal_share(run, bool(deals), bool(sides))
     if deals:
-        run.pool(share, deals)
+        _pool(run, share, deals, "weigh_deals")
     for side in sides:
         run.pool((1 - share) / len(sides), side)
+
+
+def _sides_words(settings: Settings) -> str:
+    alone = "stands for both" if settings["lone_side"] else "is left out"
+    return (
+        f"The {_average(settings, 'weigh_deals')} mean of the transactions is {{deal_share}} of "
+        "the price. The rest is the midpoint of the bids’ mean and the offers’ mean, where one "
+        f"side alone {alone}. With one part missing, the other is the price."
+    )
 
 
 BLEND_SIDES = Step(
     "blend_sides",
     "Blend",
-    "The plain mean of the transactions is {deal_share} of the price. The rest is the midpoint of "
-    "the bids’ mean and the offers’ mean, where one side alone stands for both. With one part "
-    "missing, the other is the price.",
-    {Phase.WEIGH: _blend_sides},
-    (_DEAL_SHARE,),
+    _sides_words,
+    {Phase.SELECT: _both_sides, Phase.WEIGH: _blend_sides},
+    (
+        _DEAL_SHARE,
+        Setting("weigh_deals", "switch", False, _BY_VOLUME, ours=True),
+        Setting(
+            "lone_side", "switch", True, "Bids count without offers, and the reverse", ours=True
+        ),
+    ),
+    asks=_asks,
+    check=deals_and_quotes_only,
 )
 
 
 def _blend_survey(run: Run) -> None:
     deals = run.included("transaction")
     survey = [outcome for outcome in run.included() if outcome.point.type != "transaction"]
-    carried = None
-    if run.settings["carry_deals"] and not run.settings["drop_carried_deals"] and not deals:
-        carried = run.inputs.carried.get("deal_average")
+    last = None if run.settings["drop_carried_deals"] else run.inputs.carried.get("deal_average")
+    carried = last if run.settings["carry_deals"] else None
     share = _deal_share(run, bool(deals) or carried is not None, bool(survey))
     if deals:
-        sizes = volumes(deals) if run.settings["weigh_deals"] else None
-        run.carry["deal_average"] = run.pool(share, deals, sizes).mean
-    elif carried is not None:
-        run.carry["deal_average"] = carried
-        if survey:
-            run.pools.append(Pool(share, ONE, carried))
-            run.flag("carried_deals", average=shown(carried))
+        last = _pool(run, share, deals, "weigh_deals").mean
+    elif survey and carried is not None:
+        run.pools.append(Pool(share, ONE, carried))
+        run.flag("carried_deals", average=shown(carried))
     if survey:
-        run.pool(1 - share, survey)
-
-
-def _survey_asks(settings: Settings, asks: Asks) -> None:
-    if settings["weigh_deals"]:
-        asks.volume_for.add("transaction")
+        _pool(run, 1 - share, survey, "weigh_survey")
+    if last is not None:
+        run.carry["deal_average"] = last
 
 
 def _survey_words(settings: Settings) -> str:
-    average = "volume-weighted" if settings["weigh_deals"] else "plain"
+    deals, survey = _average(settings, "weigh_deals"), _average(settings, "weigh_survey")
     words = (
-        f"The {average} mean of the transactions is {{deal_share}} of the price. The rest is the "
-        "plain mean of the other points. With one part missing, the other is the price."
+        f"The {deals} mean of the transactions is {{deal_share}} of the price. The rest is the "
+        f"{survey} mean of the other points. With one part missing, the other is the price."
     )
     if settings["carry_deals"]:
         words += " A period with no deals uses the last deal average, until the assessor drops it."
@@ -78,9 +112,16 @@ BLEND_SURVEY = Step(
     {Phase.WEIGH: _blend_survey},
     (
         _DEAL_SHARE,
-        Setting("weigh_deals", "switch", True, "Weigh deals by volume"),
-        Setting("carry_deals", "switch", False, "Carry the last deal average"),
-        Setting("drop_carried_deals", "switch", False, "Drop the carried deals", per_period=True),
+        Setting("weigh_deals", "switch", True, _BY_VOLUME),
+        Setting("weigh_survey", "switch", False, "Weigh the other points by volume", ours=True),
+        Setting("carry_deals", "switch", False, "With no transactions, use their last average"),
+        Setting(
+            "drop_carried_deals",
+            "switch",
+            False,
+            "Stop using the last average of transactions",
+            per_period=True,
+        ),
     ),
-    asks=_survey_asks,
+    asks=_asks,
 )

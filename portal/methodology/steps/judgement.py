@@ -42,7 +42,14 @@ BEST_RANK = Step(
     "Ranking",
     _rank_words,
     {Phase.SELECT: _best_rank},
-    (Setting("tight_quotes", "switch", False, "Only tight bids and offers keep their rank"),),
+    (
+        Setting(
+            "tight_quotes",
+            "switch",
+            False,
+            "Rank bids and offers last if outside the deals and indications",
+        ),
+    ),
 )
 
 

@@ -1,8 +1,9 @@
 """Steps that turn a contributor's several rows into its points."""
 
+from decimal import Decimal
 from operator import mul
 
-from portal.methodology.exact import FOUR_PLACES, ZERO, ratio, round_to
+from portal.methodology.exact import ONE, ZERO, ratio, round_to
 from portal.methodology.points import TYPES, Outcome, Point
 from portal.methodology.settings import Setting, Settings
 from portal.methodology.steps.base import Phase, Run, Step, by_contributor, prices, volumes
@@ -10,7 +11,7 @@ from portal.methodology.steps.base import Phase, Run, Step, by_contributor, pric
 _RANK = list(TYPES)
 
 
-def _one_point(rows: list[Outcome], by_volume: bool) -> Outcome:
+def _one_point(rows: list[Outcome], by_volume: bool, step: Decimal) -> Outcome:
     if len(rows) == 1:
         return rows[0]
     kind = min((row.point.type for row in rows), key=_RANK.index)
@@ -22,7 +23,7 @@ def _one_point(rows: list[Outcome], by_volume: bool) -> Outcome:
     else:
         price = ratio(sum(prices(best), ZERO), len(best))
     key = "+".join(sorted([row.point.key for row in rows]))
-    point = Point(key, rows[0].point.contributor, round_to(price, FOUR_PLACES), volume, kind)
+    point = Point(key, rows[0].point.contributor, round_to(price, step), volume, kind)
     return Outcome(point, flags=tuple([flag for row in best for flag in row.flags]))
 
 
@@ -34,16 +35,21 @@ def _merge(run: Run) -> None:
         point = outcome.point
         group = (point.contributor, point.type) if by_type else point.contributor
         groups.setdefault(group, []).append(outcome)
-    merged = [_one_point(rows, by_volume) for rows in groups.values()]
+    step = ONE.scaleb(-run.settings["merge_places"])
+    merged = [_one_point(rows, by_volume, step) for rows in groups.values()]
     run.outcomes = merged + [outcome for outcome in run.outcomes if not outcome.counted]
 
 
 def _merge_words(settings: Settings) -> str:
     rows = "rows of one type" if settings["merge_by"] == "type" else "rows"
     average = "plain" if settings["merge_mean"] == "plain" else "volume-weighted"
-    words = f"A contributor’s {rows} become one point, at their {average} mean to 4 decimals."
+    words = (
+        f"A contributor’s {rows} become one point, at their {average} mean to "
+        "{merge_places} decimals."
+    )
     if settings["merge_by"] == "contributor" and len(settings["types"]) > 1:
-        words += " Only its firmest type is used, and the mean is plain if a volume is missing."
+        words += " Only its firmest type is used."
+        words += " The mean is plain if a volume is missing." * (average != "plain")
     return words
 
 
@@ -54,11 +60,21 @@ MERGE = Step(
     {Phase.MERGE: _merge},
     (
         Setting(
-            "merge_by", "choice", "contributor", "One point per", choices=("contributor", "type")
+            "merge_by",
+            "choice",
+            "contributor",
+            "Merge a contributor’s prices into one point per",
+            choices=("contributor", "type"),
         ),
         Setting(
-            "merge_mean", "choice", "volume", "Mean of rows", ours=True, choices=("volume", "plain")
+            "merge_mean",
+            "choice",
+            "volume",
+            "Mean of merged prices: by volume, or plain",
+            ours=True,
+            choices=("volume", "plain"),
         ),
+        Setting("merge_places", "count", 4, "Decimals kept in a merged price", ours=True, most=8),
     ),
 )
 

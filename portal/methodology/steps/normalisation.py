@@ -1,6 +1,7 @@
 """Moving a price to the base specification, by dated tables."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -62,7 +63,9 @@ def _base_price(run: Run, outcome: Outcome) -> Decimal | None:
 def _normalise(run: Run) -> None:
     for outcome in run.counted():
         price = _base_price(run, outcome)
-        if price is not None and price != outcome.point.price:
+        if price is not None and price <= 0 and not run.settings["signed"]:
+            outcome.discount("not_above_zero", price=price)
+        elif price is not None and price != outcome.point.price:
             outcome.flag("normalised", submitted=outcome.point.price, price=price)
             outcome.point = replace(outcome.point, price=price, low=None, high=None)
 
@@ -78,7 +81,25 @@ def _asks(settings: Settings, asks: Asks) -> None:
         asks.signed_for.add("floating")
 
 
+def _once_each(key: str, entries: Iterable[str]) -> None:
+    for entry, times in Counter(entries).items():
+        if times > 1:
+            raise Refusal(f"The setting {key} has more than one row for {entry}.", key)
+
+
 def _check(settings: Settings) -> None:
+    _once_each("forwards", (str(row["day"]) for row in settings["forwards"]))
+    _once_each(
+        "adjustments",
+        (
+            f"{r['term']} {r['choice'].casefold()} from {r['starts']}"
+            for r in settings["adjustments"]
+        ),
+    )
+    if settings["forwards"] and not settings["floating_as_premium"]:
+        raise Refusal(
+            "The setting forwards has no effect unless floating_as_premium is on.", "forwards"
+        )
     rows = settings["differentials"]
     for figure, starts in sorted({(row["figure"], row["starts"]) for row in rows}):
         bands = sorted(_in_force(rows, "figure", figure, starts), key=lambda band: band["from"])
@@ -111,32 +132,40 @@ NORMALISATION = Step(
             "differentials",
             "table",
             (),
-            "What one more unit of a figure adds to a price",
+            "Quality differentials",
             columns=(
-                column("starts", "date"),
-                column("figure", "name"),
-                *(column(key, "number") for key in ("base", "from", "to", "per_unit")),
+                column("starts", "date", "In force from"),
+                column("figure", "name", "Figure"),
+                column("base", "number", "Base value"),
+                column("from", "number", "Band from"),
+                column("to", "number", "Band to"),
+                column("per_unit", "number", "Worth of one more unit"),
             ),
         ),
         Setting(
             "adjustments",
             "table",
             (),
-            "Fixed amounts added to a price",
+            "Fixed amounts for freight, payment and other terms",
             columns=(
-                column("starts", "date"),
-                column("term", "name"),
-                column("choice", "text"),
-                column("amount", "number"),
+                column("starts", "date", "In force from"),
+                column("term", "name", "Term"),
+                column("choice", "text", "Choice"),
+                column("amount", "number", "Amount added to the price"),
             ),
         ),
-        Setting("floating_as_premium", "switch", False, "Floating prices are given as premiums"),
+        Setting(
+            "floating_as_premium",
+            "switch",
+            False,
+            "A floating price is reported as a premium over the forward price",
+        ),
         Setting(
             "forwards",
             "table",
             (),
-            "Forward prices",
-            columns=(column("day", "date"), column("price", "number")),
+            "Forward prices, by day",
+            columns=(column("day", "date", "Day"), column("price", "number", "Forward price")),
             per_period=True,
         ),
     ),

@@ -4,18 +4,25 @@ from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
+from portal.errors import Refusal
 from portal.methodology.exact import ZERO, percent, ratio
 from portal.methodology.points import Outcome
-from portal.methodology.settings import Setting
+from portal.methodology.settings import Setting, Settings
 from portal.methodology.steps.base import Phase, Run, Step, by_contributor, volumes
 from portal.methodology.steps.screens import RANGE_SETTING
 
 
 def _borrow(run: Run) -> None:
-    if run.settings["use_previous_points"]:
-        for point in run.inputs.previous_points:
+    if not run.settings["use_previous_points"]:
+        return
+    # Where a contributor has one point, a second would take it past the cap.
+    one_each = "merge_by" in run.settings or not run.settings["several_rows"]
+    present = by_contributor(run.counted()) if one_each else {}
+    for point in run.inputs.previous_points:
+        if point.contributor not in present:
             outcome = Outcome(replace(point, key=f"previous:{point.key}"))
             outcome.flag("borrowed")
+            run.admit([outcome])
             run.outcomes.append(outcome)
 
 
@@ -41,13 +48,29 @@ CONCENTRATION = Step(
     "needs a supervisor’s note, and the assessor may draw on the previous period’s points.",
     {Phase.BORROW: _borrow, Phase.NOTE: _concentration},
     (
-        Setting("concentration", "share", Decimal("0.50"), "Share flagged", positive=True),
         Setting(
-            "use_previous_points", "switch", False, "Use last period’s points", per_period=True
+            "concentration",
+            "share",
+            Decimal("0.50"),
+            "Flag a contributor whose share is at least",
+            positive=True,
+        ),
+        Setting(
+            "use_previous_points",
+            "switch",
+            False,
+            "Also use the previous period’s points",
+            per_period=True,
         ),
     ),
     optional=True,
 )
+
+
+def _check_regular(settings: Settings) -> None:
+    if settings["regular_min"] > settings["regular_periods"]:
+        raise Refusal("The setting regular_min must not be above regular_periods.", "regular_min")
+
 
 # The suggestions themselves are in advice.py: they are shown to a person and change no figure.
 SUGGESTIONS = Step(
@@ -61,11 +84,55 @@ SUGGESTIONS = Step(
     {},
     (
         RANGE_SETTING,
-        Setting("near", "number", Decimal(10), "What counts as near", least=0),
-        Setting("cluster_size", "count", 2, "Others that make a cluster", True, positive=True),
-        Setting("regular_periods", "count", 13, "Periods looked back", True, least=1, most=60),
-        Setting("regular_min", "count", 10, "Of which a regular answered", True, positive=True),
-        Setting("regular_flags", "count", 2, "Flags a regular may have", ours=True),
-        Setting("silent_periods", "count", 4, "Silence that needs a referral", True, 1, 60),
+        Setting("near", "number", Decimal(10), "Price difference that counts as near", least=0),
+        Setting(
+            "cluster_size",
+            "count",
+            2,
+            "Nearby prices needed to make a cluster",
+            ours=True,
+            positive=True,
+        ),
+        Setting(
+            "regular_periods",
+            "count",
+            13,
+            "Recent periods that show who is a regular contributor",
+            ours=True,
+            least=1,
+            most=60,
+        ),
+        Setting(
+            "regular_min",
+            "count",
+            10,
+            "Fewest of those in which a regular contributor submitted",
+            ours=True,
+            positive=True,
+        ),
+        Setting(
+            "regular_flags",
+            "count",
+            2,
+            "Most of those in which a regular contributor was flagged",
+            ours=True,
+        ),
+        Setting(
+            "silent_periods",
+            "count",
+            4,
+            "Periods of silence after which an outlier is referred",
+            ours=True,
+            least=1,
+            most=60,
+        ),
+        Setting(
+            "confirm_first",
+            "switch",
+            True,
+            "Suggest re-including a doubtful price only once confirmed",
+            ours=True,
+        ),
     ),
+    check=_check_regular,
 )

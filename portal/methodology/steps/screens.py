@@ -9,7 +9,7 @@ from portal.methodology.points import Outcome
 from portal.methodology.settings import Setting, Settings
 from portal.methodology.steps.base import Phase, Run, Step, prices
 
-RANGE_SETTING = Setting("range", "share", Decimal("0.05"), "Range around the mean")
+RANGE_SETTING = Setting("range", "share", Decimal("0.05"), "Range allowed either side of the mean")
 
 
 def _around_mean(outcomes: list[Outcome], share: Decimal) -> dict[str, Decimal]:
@@ -46,8 +46,6 @@ def _set_range(run: Run) -> None:
     low, high = run.settings["range_low"], run.settings["range_high"]
     if low is None or high is None:
         run.flag("no_range")
-        for outcome in run.counted():
-            outcome.included = False
         return
     run.figures.update(range_low=low, range_high=high)
     for outcome in run.counted():
@@ -56,9 +54,12 @@ def _set_range(run: Run) -> None:
 
 
 def _keep_in_range(run: Run) -> None:
-    if run.inputs.final and "range_low" in run.figures:
-        for outcome in run.counted():
-            outcome.included |= not outcome.has("out_of_range", "borrowed")
+    unset = any(flag.name == "no_range" for flag in run.flags)
+    for outcome in run.counted():
+        if unset:  # no decision can make a price without a range
+            outcome.included = False
+        elif run.inputs.final and not outcome.has("out_of_range", "borrowed"):
+            outcome.included = True
 
 
 def _check_set_range(settings: Settings) -> None:
@@ -75,8 +76,12 @@ SET_RANGE = Step(
     "price.",
     {Phase.SCREEN: _set_range, Phase.SELECT: _keep_in_range},
     (
-        Setting("range_low", "number", None, "Lowest price", per_period=True, required=True),
-        Setting("range_high", "number", None, "Highest price", per_period=True, required=True),
+        Setting(
+            "range_low", "number", None, "Lowest price in range", per_period=True, required=True
+        ),
+        Setting(
+            "range_high", "number", None, "Highest price in range", per_period=True, required=True
+        ),
     ),
     check=_check_set_range,
 )
@@ -105,8 +110,17 @@ DEVIATION = Step(
     "mean are left out. The variance divides by n − {degrees_lost}.",
     {Phase.SCREEN: _deviation},
     (
-        Setting("deviations", "number", ONE, "Standard deviations allowed", positive=True),
-        Setting("degrees_lost", "count", 1, "Taken from n in the variance", ours=True, most=1),
+        Setting(
+            "deviations", "number", ONE, "Standard deviations allowed from the mean", positive=True
+        ),
+        Setting(
+            "degrees_lost",
+            "count",
+            1,
+            "Standard deviation of a sample (1) or of a population (0)",
+            ours=True,
+            most=1,
+        ),
     ),
 )
 
@@ -145,17 +159,42 @@ SIDE_BANDS = Step(
     "Otherwise they must lie within {wide_range} of that side’s mean.",
     {Phase.SCREEN: _side_bands},
     (
-        Setting("tight", "number", Decimal(20), "A side is tight below this span", least=0),
-        Setting("band", "number", Decimal(15), "Width of the band", least=0),
-        Setting("wide_range", "share", Decimal("0.10"), "Range for a wide side"),
-        Setting("bid_band_from", "number", None, "Start of the bids’ band", per_period=True),
-        Setting("offer_band_from", "number", None, "Start of the offers’ band", per_period=True),
+        Setting(
+            "tight",
+            "number",
+            Decimal(20),
+            "Use a band when the bids, or the offers, span less than",
+            least=0,
+        ),
+        Setting("band", "number", Decimal(15), "Width of that band", least=0),
+        Setting(
+            "wide_range",
+            "share",
+            Decimal("0.10"),
+            "With no band, range allowed either side of their mean",
+        ),
+        Setting(
+            "bid_band_from",
+            "number",
+            None,
+            "Lowest price of the bids’ band",
+            ours=True,
+            per_period=True,
+        ),
+        Setting(
+            "offer_band_from",
+            "number",
+            None,
+            "Lowest price of the offers’ band",
+            ours=True,
+            per_period=True,
+        ),
     ),
 )
 
 
 def _trim(run: Run) -> None:
-    ranked = sorted(run.included(), key=lambda o: (o.point.price, o.point.contributor))
+    ranked = sorted(run.included(), key=lambda o: (o.point.price, o.point.contributor, o.point.key))
     count = int(round_to(run.settings["trim"] * len(ranked), ONE))
     for end, dropped in (("lowest", ranked[:count]), ("highest", ranked[len(ranked) - count :])):
         for outcome in dropped:
@@ -173,6 +212,6 @@ TRIM = Step(
     "Trimming",
     "The highest and the lowest {trim} of the points are dropped. The count is rounded, halves up.",
     {Phase.SELECT: _trim},
-    (Setting("trim", "share", Decimal("0.15"), "Share dropped at each end"),),
+    (Setting("trim", "share", Decimal("0.15"), "Share of the points dropped at each end"),),
     check=_check_trim,
 )

@@ -9,7 +9,11 @@ from portal.methodology.settings import Setting, Settings
 from portal.methodology.steps.base import Phase, Run, Step
 
 _ACTION = Setting(
-    "variance_action", "choice", "flag", "A variance flag does this", choices=("flag", "exclude")
+    "variance_action",
+    "choice",
+    "flag",
+    "On a large change, flag the point or exclude it",
+    choices=("flag", "exclude"),
 )
 
 
@@ -46,7 +50,12 @@ PRICE_VARIANCE = Step(
     {Phase.SCREEN: _price_variance},
     (
         Setting(
-            "price_variance", "share", Decimal("0.10"), "Price change allowed", ours=True, most=100
+            "price_variance",
+            "share",
+            Decimal("0.10"),
+            "Change allowed from a contributor’s last price",
+            ours=True,
+            most=100,
         ),
         _ACTION,
     ),
@@ -76,7 +85,12 @@ VOLUME_VARIANCE = Step(
     {Phase.SCREEN: _volume_variance},
     (
         Setting(
-            "volume_variance", "share", Decimal("0.5"), "Volume change allowed", ours=True, most=100
+            "volume_variance",
+            "share",
+            Decimal("0.50"),
+            "Change allowed from a contributor’s mean volume",
+            ours=True,
+            most=100,
         ),
         _ACTION,
     ),

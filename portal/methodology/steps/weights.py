@@ -60,7 +60,7 @@ CAPPED_WEIGHTS = Step(
     {Phase.WEIGH: _capped_weights},
     (
         Setting("equal_weight_max", "count", 5, "Equal weights up to this many points"),
-        Setting("cap", "share", Decimal("0.20"), "Cap on a point’s weight", positive=True),
+        Setting("cap", "share", Decimal("0.20"), "Largest weight of one point", positive=True),
     ),
     asks=_needs_volume,
 )
@@ -84,9 +84,21 @@ CONTRIBUTOR_WEIGHTS = Step(
     {Phase.WEIGH: _contributor_weights},
     (
         Setting(
-            "non_deal_factor", "share", Decimal("0.25"), "Other types count", True, positive=True
+            "non_deal_factor",
+            "share",
+            Decimal("0.25"),
+            "Share of volume counted for other than transactions",
+            ours=True,
+            positive=True,
         ),
-        Setting("cap", "share", Decimal("0.40"), "Cap on a contributor", True, positive=True),
+        Setting(
+            "cap",
+            "share",
+            Decimal("0.40"),
+            "Largest weight of one contributor",
+            ours=True,
+            positive=True,
+        ),
     ),
     asks=_needs_volume,
 )
@@ -123,10 +135,29 @@ TIERED_WEIGHTS = Step(
     "join at {survey_factor} of their own volume. The price is the weighted mean.",
     {Phase.SELECT: _enough_firm_points, Phase.WEIGH: _tiered_weights},
     (
-        Setting("matched_factor", "share", Decimal("0.20"), "Matched count", positive=True),
-        Setting("floating_factor", "share", Decimal("0.10"), "Floating count", positive=True),
-        Setting("survey_factor", "share", Decimal("0.05"), "Others count", True, positive=True),
-        Setting("min_points", "count", 7, "Others join below this many points"),
+        Setting(
+            "matched_factor",
+            "share",
+            Decimal("0.20"),
+            "Share of volume counted for a matched bid and offer",
+            positive=True,
+        ),
+        Setting(
+            "floating_factor",
+            "share",
+            Decimal("0.10"),
+            "Share of volume counted for a floating price",
+            positive=True,
+        ),
+        Setting(
+            "survey_factor",
+            "share",
+            Decimal("0.05"),
+            "Share of volume counted for quotes and opinions",
+            ours=True,
+            positive=True,
+        ),
+        Setting("min_points", "count", 7, "Use quotes and opinions when deals are fewer than"),
     ),
     asks=_needs_volume,
 )

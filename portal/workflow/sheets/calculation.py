@@ -1,14 +1,14 @@
 """The Excel backup of one initial or final calculation."""
 
 from collections.abc import Iterable
-from datetime import time
 from fractions import Fraction
 
-from exports.live import Line, Live, live_sheet
+from exports.live import Line, Live, Rounding, live_sheet
 from exports.recipes import RECIPES, STORED_WEIGHTS
 from exports.workbook import MOMENT, PERCENT, Column, Row, Sheet, workbook
-from portal.methodology import TYPES, Inputs, Methodology, Outcome, Result
+from portal.methodology import TYPES, Inputs, Methodology, Result
 from portal.methodology.steps.base import Phase
+from portal.methodology.steps.market_on_close import in_time
 from portal.workflow.sheets.common import (
     CARRIED,
     fitting,
@@ -70,10 +70,6 @@ def _decisions(cover: Cover, decisions: Iterable[DecisionRow], price_format: str
     return Sheet("Decisions", columns, [[d.at.astimezone(cover.zone), *d[1:]] for d in ordered])
 
 
-def _in_time(outcome: Outcome) -> time:
-    return outcome.point.time or time.min
-
-
 def _live(
     methodology: Methodology,
     inputs: Inputs,
@@ -81,18 +77,19 @@ def _live(
     submissions: Submissions,
     formats: tuple[str, str],
 ) -> Live | None:
-    counted = sorted((outcome for outcome in result.outcomes if outcome.counted), key=_in_time)
+    counted = [outcome for outcome in result.outcomes if outcome.counted]
     if not counted:
         return None
+    if methodology.uses("closing_value"):
+        counted.sort(key=in_time)
     used = methodology.for_period(inputs.parameters)
     weighing = next(step.name for step in methodology.steps if Phase.WEIGH in step.does)
     recipe = RECIPES.get(weighing, STORED_WEIGHTS)
-    by_volume = used.get("merge_mean") == "volume"
     lines = [
         Line(
             outcome.point.contributor,
             TYPES[outcome.point.type],
-            *submissions.sources(outcome, by_volume),
+            *submissions.sources(outcome, used),
             outcome.included,
             outcome.weight,
         )
@@ -101,7 +98,8 @@ def _live(
     declared = (methodology.declared[key] for key in recipe.settings)
     settings = {s.key: (s.label, *setting_value(s, used[s.key])) for s in declared}
     prices = [outcome.point.price for outcome in counted]
-    return live_sheet(recipe, lines + _carried(result), settings, used["round_to"], prices, formats)
+    rounding = Rounding(used["round_to"], used["round_halves"])
+    return live_sheet(recipe, lines + _carried(result), settings, rounding, prices, formats)
 
 
 def calculation_workbook(

@@ -50,13 +50,13 @@ def _settings(methodology: Methodology, parameters: Mapping[str, object]) -> Ite
         if setting.per_period and key in parameters:
             notes.append("Set for this period")
         if setting.kind == "table":
-            notes.append("Columns: " + ", ".join(column.key for column in setting.columns))
+            notes.append("Columns: " + ", ".join(column.label for column in setting.columns))
         if setting.ours:
-            notes.append("Left open by the source")
+            notes.append("The source leaves this open")
         yield row(setting.label, *setting_value(setting, used[key]), key, ". ".join(notes))
 
 
 def settings_sheet(methodology: Methodology, parameters: Mapping[str, object]) -> Sheet:
-    columns = [Column("Setting", 52), Column("Value", 44), Column("Key", 21)]
-    columns.append(Column("Note", 28, wrap=True))
+    columns = [Column("Setting", 62), Column("Value", 44), Column("Key", 21)]
+    columns.append(Column("Note", 32, wrap=True))
     return Sheet("Settings", columns, _settings(methodology, parameters), filtered=False)

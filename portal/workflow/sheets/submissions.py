@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 
-from exports.live import rounded
+from exports.live import Rounding, rounded
 from exports.workbook import DATE, MOMENT, TIME, Column, Formula, Row, Sheet, Value
 from portal.methodology import MARKS, TYPES, Outcome, Point, Result
-from portal.methodology.exact import FOUR_PLACES
+from portal.methodology.settings import Settings
 from portal.workflow.sheets.common import fitting, in_words, inclusion
 from portal.workflow.sheets.records import Cover, VersionRow
 
@@ -102,7 +102,7 @@ class Submissions:
         return inclusion(outcome), words.rstrip()
 
     def sources(
-        self, outcome: Outcome, by_volume: bool
+        self, outcome: Outcome, used: Settings
     ) -> tuple[Decimal | Formula, Decimal | Formula | None]:
         """A point's price and volume as formulas over the rows that it came from, if it can be."""
         point, keys = outcome.point, self._keys(outcome)
@@ -117,9 +117,10 @@ class Submissions:
             return Formula(f"={prices[0]}{moved:+f}" if moved else f"={prices[0]}"), volume
         if outcome.has("normalised") or len(own) > _MOST_MERGED:
             return point.price, point.volume
-        if by_volume and volume:
+        if used["merge_mean"] == "volume" and volume:
             value = "+".join(f"{price}*{size}" for price, size in zip(prices, sizes, strict=True))
             mean = f"({value})/({'+'.join(sizes)})"
         else:
             mean = f"({'+'.join(prices)})/{len(own)}"
-        return Formula("=" + rounded(mean, FOUR_PLACES, [p.price for _, p in own])), volume
+        rounding = Rounding(Decimal(1).scaleb(-used["merge_places"]))
+        return Formula("=" + rounded(mean, rounding, [p.price for _, p in own])), volume
