@@ -1,20 +1,61 @@
 """The application factory and the `cpcp` command: where the parts are wired together."""
 
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
 import click
 
-from portal.cli import Commands
+from portal.cli import Commands, Parts
+
+if TYPE_CHECKING:
+    from flask import Flask
+
+    from portal.workflow.acts import Portal
+    from scheduler.smtp import Transport
 
 COMMANDS = {
+    "demo": ("portal.demo.command:demo", "Try the portal, with invented data."),
+    "init": ("portal.cli.setup:init", "Make a new installation."),
+    "serve": ("portal.cli.serve:serve", "Run the portal and its scheduler."),
+    "scheduler": ("portal.cli.serve:scheduler", "Run the scheduler on its own."),
+    "upgrade": ("portal.cli.upkeep:upgrade", "Bring the database up to this release."),
+    "backup": ("portal.cli.upkeep:backup", "Copy everything into one file."),
+    "restore": ("portal.cli.upkeep:restore", "Make an installation from a backup."),
+    "move": ("portal.cli.upkeep:move", "Move an installation to PostgreSQL."),
+    "verify": ("portal.cli.verify:verify", "Check the records, or an audit pack."),
+    "recover": ("portal.cli.setup:recover", "Let someone who is locked out back in."),
     "replay": ("portal.cli.replay:replay", "Run a methodology over a file of submissions."),
     "read-prices": ("portal.cli.read_prices:read_prices", "Show how a price history is read."),
     "calendar": ("portal.cli.calendar:calendar", "List a schedule's windows."),
 }
 
 
+def create_app(portal: Portal | None = None) -> Flask:
+    """The WSGI application. With no argument, for the installation in `CPCP_DATA_DIR`."""
+    from portal.web import build
+
+    from portal.config import load_config
+    from portal.operations.installation import open_portal
+
+    return build(portal or open_portal(load_config(Path(os.environ.get("CPCP_DATA_DIR", "data")))))
+
+
+def _start_scheduler(portal: Portal, transport: Transport | None = None) -> Callable[[], None]:
+    from scheduler.process import start
+
+    return start(portal, transport)
+
+
 @click.group(cls=Commands, table=COMMANDS)
 @click.version_option(package_name="cpcp")
-def main() -> None:
+@click.pass_context
+def main(context: click.Context) -> None:
     """Collect contributors' confidential prices and publish benchmarks."""
+    context.obj = Parts(create_app, _start_scheduler)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,1 @@
+"""Alembic migrations. `cpcp upgrade` runs them."""

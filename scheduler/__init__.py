@@ -1,0 +1,1 @@
+"""The APScheduler process: it does what is due, and delivers the outbox."""

@@ -1,12 +1,19 @@
 """Commands. Each is imported only when it runs, so `cpcp --help` loads no framework."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
 from portal.errors import Refusal
+
+
+class Parts(NamedTuple):
+    """What app.py hands to the commands that run the portal."""
+
+    create_app: Callable[..., Any]
+    start_scheduler: Callable[..., Callable[[], None]]
 
 
 class Commands(click.Group):

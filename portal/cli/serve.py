@@ -1,0 +1,82 @@
+"""`cpcp serve` and `cpcp scheduler`."""
+
+import signal
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import click
+from waitress.server import create_server
+
+from portal.cli import Parts
+from portal.cli.context import portal_in, uses_installation
+from portal.errors import Refusal
+from portal.logs import log_to_terminal
+from portal.workflow.acts import Portal
+
+
+def _real_portal(data_dir: Path) -> Portal:
+    portal = portal_in(data_dir)
+    if portal.invented:
+        raise Refusal(f"{data_dir} holds a demo. Run it with `cpcp demo`.")
+    return portal
+
+
+def listen(app: Any, host: str, port: int) -> Any:
+    try:
+        return create_server(
+            app,
+            host=host,
+            port=port,
+            threads=8,
+            ident="cpcp",
+            connection_limit=500,
+            max_request_body_size=app.config["MAX_CONTENT_LENGTH"] * 2,
+            # The application decides whether to believe these: see CPCP_TRUSTED_PROXIES.
+            clear_untrusted_proxy_headers=False,
+        )
+    except (OSError, ValueError) as error:
+        raise Refusal(f"Cannot listen on {host} port {port}: {error}.") from None
+
+
+def until_stopped(run: Callable[[], None], stop: Callable[[], None]) -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with suppress(KeyboardInterrupt):
+            run()
+    finally:
+        stop()
+
+
+@click.command()
+@click.option("--host", default="127.0.0.1", show_default=True)
+@click.option("--port", type=click.IntRange(1, 65535), default=8000, show_default=True)
+@click.option("--no-scheduler", is_flag=True, help="Leave that to `cpcp scheduler`.")
+@uses_installation
+def serve(data_dir: Path, host: str, port: int, no_scheduler: bool) -> None:
+    """Run the portal, and with it the scheduler."""
+    parts: Parts = click.get_current_context().obj
+    log_to_terminal()
+    portal = _real_portal(data_dir)
+    server = listen(parts.create_app(portal), host, port)
+    stop = (lambda: None) if no_scheduler else parts.start_scheduler(portal)
+    click.echo(f"Serving {portal.config.base_url} on {host} port {port}.", err=True)
+    until_stopped(server.run, stop)
+
+
+def _wait() -> None:
+    while True:
+        time.sleep(3600)
+
+
+@click.command()
+@uses_installation
+def scheduler(data_dir: Path) -> None:
+    """Run the scheduler on its own. Several may run at once."""
+    parts: Parts = click.get_current_context().obj
+    log_to_terminal()
+    stop = parts.start_scheduler(_real_portal(data_dir))
+    click.echo("The scheduler is running.", err=True)
+    until_stopped(_wait, stop)

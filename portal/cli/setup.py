@@ -1,0 +1,50 @@
+"""`cpcp init` and `cpcp recover`."""
+
+from pathlib import Path
+
+import click
+
+from portal import words
+from portal.cli.context import portal_in, uses_installation
+from portal.config import FILE_NAME, given_settings, parse_config
+from portal.errors import Refusal
+from portal.operations import installation
+from portal.workflow import accounts
+
+
+@click.command()
+@click.option("--name", prompt="The first administrator's name", help="The first administrator.")
+@click.option("--email", prompt="Their mail address", help="Their mail address.")
+@click.option("--base-url", help="The portal's address, such as https://prices.example.org.")
+@click.option("--agency-name", help="Your organisation's name, for pages and mail.")
+@uses_installation
+def init(data_dir: Path, name: str, email: str, **settings: str | None) -> None:
+    """Make the database, the secret key and the first administrator.
+
+    Prints the link with which that administrator chooses a password.
+    """
+    name, email = words.line(name, "name"), accounts.valid_address(email)
+    given = given_settings(data_dir)
+    if "secret_key" in given and installation.exists(parse_config(given)):
+        raise Refusal(f"There is already an installation in {data_dir}. Nothing was changed.")
+    config = installation.prepare_folder(data_dir, {k: v for k, v in settings.items() if v})
+    portal = installation.create(config)
+    link = installation.add_first_administrator(portal, name, email)
+    portal.database.close()
+    click.echo(f"Ready. Settings are in {data_dir / FILE_NAME}; keep it private.", err=True)
+    click.echo("Run `cpcp serve`, then open this link within 7 days:", err=True)
+    click.echo(link)
+
+
+@click.command()
+@click.argument("email")
+@uses_installation
+def recover(data_dir: Path, email: str) -> None:
+    """Let someone who is locked out back in.
+
+    Lifts a suspension, clears the password and second factor, and prints a link for a new one.
+    """
+    with portal_in(data_dir).act() as act:
+        link = accounts.recover(act, email)
+    click.echo("This link works once, for a day:", err=True)
+    click.echo(link)

@@ -1,0 +1,135 @@
+"""An installation's settings, from `CPCP_*` variables or `cpcp.toml` in its data folder."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Literal, Self
+from urllib.parse import urlsplit
+
+from email_validator import validate_email
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    FilePath,
+    SecretStr,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
+
+from portal.errors import Refusal
+
+FILE_NAME = "cpcp.toml"
+_PREFIX = "CPCP_"
+
+
+class Config(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    data_dir: Path
+    secret_key: SecretStr = Field(min_length=32)
+    database_url: SecretStr | None = None
+    base_url: str = "http://127.0.0.1:8000"
+    agency_name: str = Field("CPCP", min_length=1, max_length=80, pattern=r"^[^\r\n]*$")
+    trusted_proxies: int = Field(0, ge=0, le=5)
+    session_hours: int = Field(12, ge=1, le=24 * 366)
+    smtp_host: str | None = None
+    smtp_port: int = Field(587, ge=1, le=65535)
+    smtp_security: Literal["starttls", "tls", "none"] = "starttls"
+    smtp_username: str | None = None
+    smtp_password: SecretStr | None = None
+    smtp_ca_file: FilePath | None = None
+    smtp_timeout: int = Field(30, ge=1, le=60)
+    mail_from: str | None = None
+
+    @field_validator("base_url")
+    @classmethod
+    def _site_address(cls, value: str) -> str:
+        parts = urlsplit(value)
+        site = f"{parts.scheme}://{parts.netloc}"
+        usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+        if not usable or parts.username or value.rstrip("/") != site:
+            raise ValueError("must be like https://prices.example.org, with no path")
+        return site
+
+    @field_validator("database_url")
+    @classmethod
+    def _known_database(cls, value: SecretStr | None) -> SecretStr | None:
+        schemes = ("sqlite:///", "postgresql://", "postgresql+psycopg://")
+        if value and not value.get_secret_value().startswith(schemes):
+            raise ValueError("must start with postgresql:// or sqlite:///")
+        return value
+
+    @field_validator("mail_from")
+    @classmethod
+    def _bare_address(cls, value: str | None) -> str | None:
+        return value and address(value)
+
+    @model_validator(mode="after")
+    def _mail_is_whole(self) -> Self:
+        if self.smtp_host and not self.mail_from:
+            raise ValueError("CPCP_MAIL_FROM is needed with CPCP_SMTP_HOST")
+        if bool(self.smtp_username) != bool(self.smtp_password):
+            raise ValueError("CPCP_SMTP_USERNAME and CPCP_SMTP_PASSWORD go together")
+        if self.smtp_password and self.smtp_security == "none":
+            raise ValueError("CPCP_SMTP_SECURITY=none would send the SMTP password unencrypted")
+        return self
+
+    @property
+    def database(self) -> str:
+        if self.database_url:
+            return self.database_url.get_secret_value()
+        return f"sqlite:///{self.data_dir.resolve() / 'cpcp.db'}"
+
+    @property
+    def https(self) -> bool:
+        return self.base_url.startswith("https:")
+
+
+def address(text: str) -> str:
+    """A mail address in the one form that is stored. Raises ValueError with the reason."""
+    checked = validate_email(
+        text.strip(), check_deliverability=False, allow_smtputf8=False, test_environment=True
+    )
+    return (checked.ascii_email or checked.normalized).lower()
+
+
+def given_settings(data_dir: Path, environ: Mapping[str, str] = os.environ) -> dict[str, object]:
+    """What the file and the environment say. A variable wins over the file."""
+    path = data_dir / FILE_NAME
+    try:
+        given = tomllib.loads(path.read_text(encoding="utf-8-sig")) if path.exists() else {}
+    except ValueError as error:
+        raise Refusal(f"{path} is not valid TOML: {error}.") from None
+    for name, value in environ.items():
+        if name.startswith(_PREFIX) and not name.startswith("CPCP_TEST_") and value:
+            given[name.removeprefix(_PREFIX).lower()] = value
+    return given | {"data_dir": data_dir}
+
+
+def parse_config(given: Mapping[str, object]) -> Config:
+    if "secret_key" not in given:
+        raise Refusal(
+            f"There is no installation in {given['data_dir']}: CPCP_SECRET_KEY is not set. "
+            "Run `cpcp init`, or name the right folder with --data-dir."
+        )
+    try:
+        return Config.model_validate(given)
+    except ValidationError as invalid:
+        # Values are left out: one of them may be a password.
+        faults = [
+            "".join(f"{_PREFIX}{str(part).upper()}: " for part in error["loc"][:1])
+            + (
+                "there is no such setting"
+                if error["type"] == "extra_forbidden"
+                else error["msg"].removeprefix("Value error, ").rstrip(".")
+            )
+            for error in invalid.errors()
+        ]
+        raise Refusal(f"Bad setting. {'; '.join(faults)}.") from None
+
+
+def load_config(data_dir: Path) -> Config:
+    return parse_config(given_settings(data_dir))

@@ -1,0 +1,62 @@
+"""Tables, one subject a file."""
+
+from portal.models.accounts import AccountLink, Attempt, Role, SignIn, User
+from portal.models.audit import AuditEvent, Installation
+from portal.models.base import Base, Sealed
+from portal.models.calculations import (
+    Action,
+    Basis,
+    Calculation,
+    Decision,
+    Observation,
+    Run,
+    Workbook,
+)
+from portal.models.contributors import Application, Assignment, Contributor, ContributorCode, Side
+from portal.models.outbox import Delivery, Mail
+from portal.models.products import Holiday, MethodologyVersion, Product, StoredSchedule
+from portal.models.publications import Announcement, Entitlement, Publication, Retraction, Status
+from portal.models.submissions import Answer, Channel, Question, Submission, SubmittedPoint
+from portal.models.windows import Stage, Window
+
+__all__ = [
+    "AccountLink",
+    "Action",
+    "Announcement",
+    "Answer",
+    "Application",
+    "Assignment",
+    "Attempt",
+    "AuditEvent",
+    "Base",
+    "Basis",
+    "Calculation",
+    "Channel",
+    "Contributor",
+    "ContributorCode",
+    "Decision",
+    "Delivery",
+    "Entitlement",
+    "Holiday",
+    "Installation",
+    "Mail",
+    "MethodologyVersion",
+    "Observation",
+    "Product",
+    "Publication",
+    "Question",
+    "Retraction",
+    "Role",
+    "Run",
+    "Sealed",
+    "Side",
+    "SignIn",
+    "Stage",
+    "Status",
+    "StoredSchedule",
+    "Submission",
+    "SubmittedPoint",
+    "User",
+    "Window",
+    "Workbook",
+]

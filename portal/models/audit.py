@@ -1,0 +1,37 @@
+"""The audit chain, and the installation's own row."""
+
+from datetime import datetime
+
+from sqlalchemy.orm import Mapped, mapped_column
+
+from portal.models.base import Base, Json, Key, refers
+
+GENESIS = "0" * 64
+
+
+class AuditEvent(Base):
+    __tablename__ = "audit_events"
+
+    id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)  # 1, 2, 3: no gaps
+    at: Mapped[datetime] = mapped_column(index=True)
+    action: Mapped[str]
+    user_id: Mapped[int | None] = refers("users")  # None: the scheduler or a command
+    product_id: Mapped[int | None] = refers("products", index=True)
+    window_id: Mapped[int | None] = refers("windows", index=True)
+    contributor_id: Mapped[int | None] = refers("contributors")
+    details: Mapped[Json]
+    seals: Mapped[list[str]]  # "table:id:hash" for each record that the act added
+    previous: Mapped[str]
+    hash: Mapped[str]
+
+
+class Installation(Base):
+    """The only row. Every act locks it, which puts all acts in one order."""
+
+    __tablename__ = "installation"
+
+    id: Mapped[Key]
+    invented: Mapped[bool]  # a demo
+    head_id: Mapped[int] = mapped_column(default=0)
+    head_hash: Mapped[str] = mapped_column(default=GENESIS)
+    scheduler_seen_at: Mapped[datetime | None]

@@ -1,0 +1,142 @@
+"""Runs of the engine, people's decisions about them, and what they leave for later periods."""
+
+from datetime import date, datetime
+from decimal import Decimal
+from enum import StrEnum
+
+from sqlalchemy import BigInteger, ForeignKey
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from portal.models.accounts import Role
+from portal.models.base import Base, Json, Sealed, refers
+from portal.models.products import MethodologyVersion
+
+VOLUME_SCALE = 4
+
+
+class Run(StrEnum):
+    CHECKS = "checks"
+    INITIAL = "initial"
+    FINAL = "final"
+
+
+class Basis(StrEnum):
+    CALCULATED = "calculated"
+    JUDGEMENT = "judgement"
+    ROLLED_OVER = "rolled_over"
+    IMPORTED = "imported"
+    DERIVED = "derived"
+
+    @property
+    def label(self) -> str:
+        return (
+            "Set by judgement" if self == Basis.JUDGEMENT else self.replace("_", " ").capitalize()
+        )
+
+
+class Calculation(Sealed):
+    """It can be redone from `inputs` and the methodology version alone."""
+
+    __tablename__ = "calculations"
+
+    window_id: Mapped[int] = refers("windows", index=True)
+    methodology_id: Mapped[int] = refers("methodology_versions")
+    kind: Mapped[Run]
+    at: Mapped[datetime]
+    basis: Mapped[Basis]
+    price: Mapped[Decimal | None]  # a person's, unless the basis is `calculated`
+    low: Mapped[Decimal | None]
+    high: Mapped[Decimal | None]
+    rationale: Mapped[str | None]
+    inputs: Mapped[Json] = mapped_column(deferred=True, deferred_group="working")
+    result: Mapped[Json] = mapped_column(deferred=True, deferred_group="working")
+
+    methodology: Mapped[MethodologyVersion] = relationship()
+
+
+class Workbook(Sealed):
+    """Kept in the database, so that a backup of that has everything."""
+
+    __tablename__ = "workbooks"
+
+    calculation_id: Mapped[int] = refers("calculations", index=True)
+    name: Mapped[str]
+    content: Mapped[bytes] = mapped_column(deferred=True)
+
+
+class Action(StrEnum):
+    EXCLUDE = "exclude"
+    INCLUDE = "include"
+    REFER = "refer"
+    CONFIRM = "confirm"
+    CORRECT = "correct"
+    WITHDRAW = "withdraw"
+    SET_ASIDE = "set_aside"
+    SET_PARAMETERS = "set_parameters"
+    APPROVE = "approve"
+    SIGN_OFF = "sign_off"
+    SEND_BACK = "send_back"
+    RELEASE = "release"
+    REOPEN = "reopen"
+
+    @property
+    def label(self) -> str:
+        return _DONE[self]
+
+
+_DONE = {
+    Action.EXCLUDE: "Excluded",
+    Action.INCLUDE: "Re-included",
+    Action.REFER: "Referred",
+    Action.CONFIRM: "Referral answered: confirmed",
+    Action.CORRECT: "Referral answered: corrected",
+    Action.WITHDRAW: "Referral answered: withdrawn",
+    Action.SET_ASIDE: "Referral set aside",
+    Action.SET_PARAMETERS: "Set for this period",
+    Action.APPROVE: "Approved",
+    Action.SIGN_OFF: "Signed off",
+    Action.SEND_BACK: "Sent back",
+    Action.RELEASE: "Released",
+    Action.REOPEN: "Reopened",
+}
+
+
+class Decision(Sealed):
+    """Assessors read all of this, so no contributor's name is ever in it."""
+
+    __tablename__ = "decisions"
+
+    window_id: Mapped[int] = refers("windows", index=True)
+    action: Mapped[Action]
+    at: Mapped[datetime]
+    user_id: Mapped[int] = refers("users")
+    who: Mapped[str]
+    role: Mapped[Role]
+    reason: Mapped[str]
+    point_key: Mapped[str | None]
+    contributor: Mapped[str | None]  # its ID at the time
+    price: Mapped[Decimal | None]
+    referral_id: Mapped[int | None] = refers("decisions", index=True)
+    parameters: Mapped[Json | None]
+
+
+class Observation(Base):
+    """A contributor's standing figures in one period, from that period's latest run."""
+
+    __tablename__ = "observations"
+
+    product_id: Mapped[int] = mapped_column(ForeignKey("products.id"), primary_key=True)
+    contributor_id: Mapped[int] = mapped_column(ForeignKey("contributors.id"), primary_key=True)
+    period_start: Mapped[date] = mapped_column(primary_key=True)
+    window_id: Mapped[int] = refers("windows", index=True)
+    price: Mapped[Decimal]
+    # In ten-thousandths: whole numbers are what both databases can add up exactly.
+    scaled_volume: Mapped[int | None] = mapped_column(BigInteger)
+    included: Mapped[bool]
+    flagged: Mapped[bool]
+    extreme: Mapped[bool]
+
+    @property
+    def volume(self) -> Decimal | None:
+        scaled = self.scaled_volume
+        return None if scaled is None else Decimal(scaled).scaleb(-VOLUME_SCALE)

@@ -1,0 +1,41 @@
+"""Mail, as a row first."""
+
+from datetime import datetime
+from enum import StrEnum
+
+from sqlalchemy import Index
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from portal.models.accounts import User
+from portal.models.base import Base, Json, Key, refers
+
+
+class Delivery(StrEnum):
+    WAITING = "waiting"
+    SENT = "sent"
+    FAILED = "failed"
+    DROPPED = "dropped"  # no longer true, or its recipient was suspended
+
+
+class Mail(Base):
+    __tablename__ = "outbox"
+    __table_args__ = (Index(None, "status", "next_try_at"),)
+
+    id: Mapped[Key]
+    key: Mapped[str] = mapped_column(unique=True)  # the event and the recipient
+    kind: Mapped[str]
+    user_id: Mapped[int] = refers("users")
+    subject: Mapped[str]
+    letter: Mapped[Json]  # what it says; the text and the HTML are both made from this
+    workbook_id: Mapped[int | None] = refers("workbooks")
+    # Set on a schedule's mail, which is written again from these just before it goes.
+    window_ids: Mapped[list[int] | None]
+    created_at: Mapped[datetime]
+    expires_at: Mapped[datetime | None]
+    status: Mapped[Delivery]
+    next_try_at: Mapped[datetime]
+    tries: Mapped[int] = mapped_column(default=0)
+    error: Mapped[str | None]
+    sent_at: Mapped[datetime | None]
+
+    user: Mapped[User] = relationship(lazy="joined", innerjoin=True)

@@ -1,0 +1,113 @@
+"""What is priced, by which rules, and on which days."""
+
+from datetime import date, datetime
+from decimal import Decimal
+from functools import lru_cache
+from json import loads
+from zoneinfo import ZoneInfo
+
+from sqlalchemy import ForeignKey, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from portal.calendar import Schedule, parse_schedule
+from portal.methodology import Methodology, parse_methodology
+from portal.methodology.exact import grouped
+from portal.models.base import Base, Json, Key, Sealed, canonical, refers
+
+_COUNTABLE = ("ton", "tonne", "pound", "barrel", "bushel", "gallon", "ounce", "kilogram")
+
+
+@lru_cache(maxsize=256)
+def _schedule(definition: str) -> Schedule:
+    return parse_schedule(loads(definition))
+
+
+@lru_cache(maxsize=256)
+def _methodology(definition: str) -> Methodology:
+    return parse_methodology(loads(definition))
+
+
+class Holiday(Base):
+    """A day on which one schedule differs from its holiday calendar."""
+
+    __tablename__ = "holidays"
+
+    schedule_id: Mapped[int] = mapped_column(ForeignKey("schedules.id"), primary_key=True)
+    day: Mapped[date] = mapped_column(primary_key=True)
+    name: Mapped[str]
+    is_holiday: Mapped[bool]
+
+
+class StoredSchedule(Base):
+    __tablename__ = "schedules"
+
+    id: Mapped[Key]
+    name: Mapped[str] = mapped_column(unique=True)
+    definition: Mapped[Json]
+
+    holidays: Mapped[list[Holiday]] = relationship(order_by=Holiday.day)
+
+    @property
+    def rules(self) -> Schedule:
+        return _schedule(canonical(self.definition))
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.definition["time_zone"])
+
+    @property
+    def overrides(self) -> dict[date, bool]:
+        return {holiday.day: holiday.is_holiday for holiday in self.holidays}
+
+
+class Product(Base):
+    __tablename__ = "products"
+
+    id: Mapped[Key]
+    code: Mapped[str] = mapped_column(unique=True)
+    name: Mapped[str]
+    specification: Mapped[str]
+    currency: Mapped[str]
+    unit: Mapped[str]
+    schedule_id: Mapped[int] = refers("schedules")
+    active: Mapped[bool] = mapped_column(default=True)
+    # Figures about a price are withheld with fewer contributors, or one with this share or more.
+    min_contributors: Mapped[int] = mapped_column(default=3)
+    dominant_share: Mapped[Decimal] = mapped_column(default=Decimal("0.7"))
+    logs_deals: Mapped[bool] = mapped_column(default=False)
+    # When the scheduler next has a window to add. None: never.
+    plan_at: Mapped[datetime | None]
+
+    schedule: Mapped[StoredSchedule] = relationship(lazy="joined", innerjoin=True)
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return self.schedule.zone
+
+    @property
+    def price_unit(self) -> str:
+        return "%" if self.currency == "%" else f"{self.currency}/{self.unit}"
+
+    @property
+    def volume_unit(self) -> str:
+        return f"{self.unit}s" if self.unit.endswith(_COUNTABLE) else self.unit
+
+    def quote(self, price: Decimal, places: int = 2) -> str:
+        return f"{grouped(price, places)} {self.price_unit}"
+
+
+class MethodologyVersion(Sealed):
+    """It governs the windows that open on or after `starts_on`, until a later version does."""
+
+    __tablename__ = "methodology_versions"
+    __table_args__ = (UniqueConstraint("product_id", "number"),)
+
+    product_id: Mapped[int] = refers("products")
+    number: Mapped[int]
+    starts_on: Mapped[date]
+    definition: Mapped[Json]
+    reason: Mapped[str]
+
+    @property
+    def rules(self) -> Methodology:
+        return _methodology(canonical(self.definition))

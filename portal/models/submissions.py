@@ -1,0 +1,93 @@
+"""What contributors send, in every version, and the questions asked about it."""
+
+from datetime import datetime
+from decimal import Decimal
+from enum import StrEnum
+
+from sqlalchemy import Index
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from portal.methodology import Point
+from portal.methodology.exact import plain
+from portal.methodology.records import load_point
+from portal.models.base import Base, Json, Key, Sealed, refers
+from portal.models.windows import Window
+
+
+class Answer(StrEnum):
+    FIGURES = "figures"
+    NOTHING = "nothing"
+    WITHDRAWN = "withdrawn"
+
+
+class Channel(StrEnum):
+    FORM = "form"
+    UPLOAD = "upload"
+    API = "api"
+    PHONE = "phone"
+    EMAIL = "email"
+    MESSAGE = "message"
+    REFERRAL = "referral"
+    MARKET_TALK = "market_talk"
+    IMPORT = "import"
+
+    @property
+    def label(self) -> str:
+        special = {"api": "API", "import": "Imported", "referral": "Answer to a referral"}
+        return special.get(self, self.replace("_", " ").capitalize())
+
+
+class SubmittedPoint(Sealed):
+    __tablename__ = "submissions"
+
+    submission_id: Mapped[int] = refers("submission_versions", index=True)
+    key: Mapped[str]  # an unchanged point keeps it in later versions, and so keeps its decisions
+    type: Mapped[str]
+    price: Mapped[Decimal]
+    volume: Mapped[Decimal | None]
+    details: Mapped[Json | None]  # day, time, low, high, figures, terms and marks
+
+    def point(self, contributor: str = "") -> Point:
+        volume = None if self.volume is None else plain(self.volume)
+        own = {"key": self.key, "type": self.type, "price": plain(self.price), "volume": volume}
+        return load_point({**(self.details or {}), **own, "contributor": contributor})
+
+
+class Submission(Sealed):
+    """One version. In each thread of a window and contributor, the last to arrive stands."""
+
+    __tablename__ = "submission_versions"
+    __table_args__ = (Index(None, "contributor_id", "window_id"),)
+
+    receipt: Mapped[str] = mapped_column(unique=True)
+    window_id: Mapped[int] = refers("windows", index=True)
+    contributor_id: Mapped[int | None] = refers("contributors")  # None for market talk
+    # Empty for the contributor's own answer. Each thing that staff heard has its own.
+    thread: Mapped[str] = mapped_column(default="")
+    answer: Mapped[Answer]
+    channel: Mapped[Channel]
+    arrived_at: Mapped[datetime]
+    recorded_at: Mapped[datetime]
+    recorded_by: Mapped[int | None] = refers("users")
+    note: Mapped[str | None]  # free text, so never for assessors
+    doubts: Mapped[list[str] | None]  # likely slips that the submitter was asked about
+    request_key: Mapped[str | None]  # tells a repeated request from a new one
+
+    points: Mapped[list[SubmittedPoint]] = relationship(order_by=SubmittedPoint.id)
+    window: Mapped[Window] = relationship()
+
+
+class Question(Base):
+    """From the administrator to a contributor. Assessors see neither it nor its answer."""
+
+    __tablename__ = "questions"
+
+    id: Mapped[Key]
+    window_id: Mapped[int] = refers("windows", index=True)
+    contributor_id: Mapped[int] = refers("contributors", index=True)
+    text: Mapped[str]
+    asked_at: Mapped[datetime]
+    answer: Mapped[str | None]
+    answered_at: Mapped[datetime | None]
+
+    window: Mapped[Window] = relationship()

@@ -1,0 +1,92 @@
+"""One product's one period, on its way from collection to publication."""
+
+from datetime import date, datetime, timedelta
+from enum import StrEnum
+from zoneinfo import ZoneInfo
+
+from sqlalchemy import UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from portal import words
+from portal.methodology import Methodology
+from portal.models.base import Base, Key, refers
+from portal.models.products import MethodologyVersion, Product
+
+SECOND = timedelta(seconds=1)
+
+
+class Stage(StrEnum):
+    COLLECTING = "collecting"  # the clock, not the stage, says whether it is open
+    CHECKED = "checked"
+    REVIEW = "review"
+    SIGNING = "signing"
+    APPROVED = "approved"
+    RELEASED = "released"
+    PUBLISHED = "published"
+    IMPORTED = "imported"
+    CANCELLED = "cancelled"
+
+
+BEFORE_INITIAL = (Stage.COLLECTING, Stage.CHECKED)
+BEFORE_APPROVAL = (*BEFORE_INITIAL, Stage.REVIEW)
+BEFORE_RELEASE = (*BEFORE_APPROVAL, Stage.SIGNING, Stage.APPROVED)
+UNFINISHED = (*BEFORE_RELEASE, Stage.RELEASED)
+
+
+class Window(Base):
+    __tablename__ = "windows"
+    # Without AUTOINCREMENT, SQLite would give a replanned window an old link's number.
+    __table_args__ = (
+        UniqueConstraint("product_id", "period_start"),
+        {"sqlite_autoincrement": True},
+    )
+
+    id: Mapped[Key]
+    product_id: Mapped[int] = refers("products")
+    methodology_id: Mapped[int] = refers("methodology_versions")
+    period_start: Mapped[date]
+    period_end: Mapped[date]
+    notice_at: Mapped[datetime]
+    opens_at: Mapped[datetime]
+    reminder_at: Mapped[datetime]
+    closes_at: Mapped[datetime]  # the first instant that is too late
+    publishes_at: Mapped[datetime]
+    stage: Mapped[Stage] = mapped_column(default=Stage.COLLECTING, index=True)
+    revision: Mapped[int] = mapped_column(default=0)  # tells an out-of-date page
+    next_mail: Mapped[str | None]
+    next_mail_at: Mapped[datetime | None] = mapped_column(index=True)
+
+    product: Mapped[Product] = relationship(lazy="joined", innerjoin=True)
+    methodology: Mapped[MethodologyVersion] = relationship(lazy="joined", innerjoin=True)
+
+    @property
+    def rules(self) -> Methodology:
+        return self.methodology.rules
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return self.product.zone
+
+    @property
+    def deadline(self) -> datetime:
+        """The last second that counts."""
+        return self.closes_at - SECOND
+
+    @property
+    def period(self) -> str:
+        return words.period(self.period_start, self.period_end)
+
+    @property
+    def title(self) -> str:
+        return f"{self.product.name}, {self.period}"
+
+    @property
+    def day(self) -> date:
+        """The date that its price carries."""
+        return self.publishes_at.astimezone(self.zone).date()
+
+    def is_open(self, at: datetime) -> bool:
+        return self.opens_at <= at < self.closes_at and self.stage != Stage.CANCELLED
+
+    def when(self, moment: datetime, seconds: bool = False) -> str:
+        return words.when(moment, self.zone, seconds)

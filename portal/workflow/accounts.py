@@ -1,0 +1,188 @@
+"""Inviting, changing and suspending people, and their passwords."""
+
+from dataclasses import replace
+from datetime import timedelta
+
+from sqlalchemy import select
+
+from portal import words
+from portal.config import address
+from portal.errors import Refusal
+from portal.models import Contributor, Role, User
+from portal.workflow import links, mail, second_factor, sessions, throttle
+from portal.workflow.acts import Act, Portal, fetch
+from portal.workflow.passwords import hash_password, password_matches
+from portal.workflow.permissions import Actor, Permission
+
+# How each writes a number is all that the choice changes.
+LOCALES = ("en_US", "de_DE", "fr_FR", "de_CH", "en_IN")
+
+
+def valid_address(email: str) -> str:
+    try:
+        return address(email)
+    except ValueError as error:
+        raise Refusal(f"That is not a mail address. {error}", "email") from None
+
+
+def _mailbox(email: str) -> str:
+    local, _, domain = email.rpartition("@")
+    return f"{local.partition('+')[0]}@{domain}"
+
+
+def _keep_duties_apart(act: Act, user: User) -> None:
+    """An assessor must not also be anyone who knows who the contributors are."""
+    rivals = [Role.ASSESSOR]
+    if user.role == Role.ASSESSOR:
+        rivals = [Role.ADMINISTRATOR, Role.AUDITOR, Role.PROVIDER]
+    elif user.role == Role.SUBSCRIBER:
+        return
+    for other in act.db.scalars(select(User).where(User.role.in_(rivals), User.active)):
+        namesake = other.name.casefold() == user.name.casefold()
+        both_staff = other.role.is_staff and user.role.is_staff
+        if _mailbox(other.email) == _mailbox(user.email) or (namesake and both_staff):
+            raise Refusal(
+                f"{other.name} already has the role of {other.role}. One person cannot be both "
+                f"{other.role} and {user.role}.",
+                "email",
+            )
+
+
+def _known_locale(locale: str) -> str:
+    if locale not in LOCALES:
+        raise Refusal(f"The number style must be one of {', '.join(LOCALES)}.", "locale")
+    return locale
+
+
+def add_person(
+    act: Act,
+    name: str,
+    email: str,
+    role: Role,
+    contributor_id: int | None = None,
+    locale: str = "en_US",
+) -> User:
+    act.require(Permission.ADMINISTER)
+    if (role == Role.PROVIDER) != (contributor_id is not None):
+        raise Refusal("A provider, and only a provider, belongs to a contributor.", "role")
+    if contributor_id is not None:
+        fetch(act.db, Contributor, contributor_id)
+    user = User(
+        name=words.line(name, "name"),
+        email=valid_address(email),
+        role=role,
+        contributor_id=contributor_id,
+        locale=_known_locale(locale),
+        wants_prices=role != Role.PROVIDER,
+    )
+    if act.db.scalar(select(User.id).where(User.email == user.email)):
+        raise Refusal(f"{user.email} already has an account, and an account has one role.", "email")
+    _keep_duties_apart(act, user)
+    act.db.add(user)
+    act.record("person.added", contributor_id=contributor_id, account=user.email, role=role)
+    return user
+
+
+def invite(act: Act, user_id: int) -> None:
+    act.require(Permission.ADMINISTER)
+    user = fetch(act.db, User, user_id)
+    if not user.active:
+        raise Refusal(f"{user.name} is suspended.")
+    act.record("person.sent_link", account=user.email)
+    links.mail_link(act, user)
+
+
+def change_person(act: Act, user_id: int, name: str, locale: str, wants_prices: bool) -> None:
+    """The address is not among these: changing it would hand the account to someone else."""
+    user = fetch(act.db, User, user_id)
+    name = words.line(name, "name")
+    if user_id != act.person.id or name != user.name:
+        act.require(Permission.ADMINISTER)
+    user.name, user.locale, user.wants_prices = name, _known_locale(locale), wants_prices
+    _keep_duties_apart(act, user)
+    act.record("person.changed", account=user.email, name=name, locale=locale, prices=wants_prices)
+
+
+def set_person_active(act: Act, user_id: int, active: bool, reason: str) -> None:
+    act.require(Permission.ADMINISTER)
+    user = fetch(act.db, User, user_id)
+    if act.actor and act.actor.id == user_id:
+        raise Refusal("You cannot suspend yourself. Ask another administrator.")
+    if active:
+        _keep_duties_apart(act, user)
+    user.active = active
+    sessions.end_access(act, user.id)
+    action = "person.restored" if active else "person.suspended"
+    act.record(action, account=user.email, reason=words.clean(reason, "reason"))
+
+
+def reset_second_factor(act: Act, user_id: int, reason: str) -> None:
+    act.require(Permission.ADMINISTER)
+    user = fetch(act.db, User, user_id)
+    act.record("person.reset", account=user.email, reason=words.clean(reason, "reason"))
+    second_factor.remove(act, user)
+    _warn(act, user, "Your second factor was removed")
+
+
+def ask_for_reset(act: Act, email: str, source: str) -> None:
+    """Ends the same way whether or not the address has an account."""
+    email = email.strip().lower()
+    limits = {f"reset {email} {source}": 3, f"reset {email}": 12, f"resets {source}": 30}
+    throttle.count_try(act, limits, timedelta(hours=1))
+    user = sessions.find_user(act.db, email)
+    act.record("account.reset_asked", account=user and user.email, source=source)
+    if user:
+        links.mail_link(act, user)
+
+
+def _warn(act: Act, user: User, subject: str) -> None:
+    text = f"{subject}. If you did not expect this, tell the administrator at once."
+    mail.send(act, "security", [user.id], mail.Letter(subject, [text]))
+
+
+def _set_password(act: Act, user: User, hashed: str) -> None:
+    had_one, user.password_hash = user.password_hash is not None, hashed
+    sessions.end_access(act, user.id)
+    replace(act, actor=Actor.of(user)).record("account.password_set")
+    if had_one:
+        _warn(act, user, "Your password was changed")
+
+
+def use_link(portal: Portal, token: str, password: str) -> sessions.Visit:
+    hashed = hash_password(password)
+    with portal.act() as act:
+        user = links.owner_of(act.db, act.config, token, act.now)
+        _set_password(act, user, hashed)
+        return sessions.admit(act, user)
+
+
+def confirm_password(portal: Portal, actor: Actor, password: str) -> None:
+    with portal.act(actor) as act:
+        tries = throttle.count_try(act, {f"confirm {actor.id}": 5})
+        stored = fetch(act.db, User, actor.id).password_hash
+    if not password_matches(stored, password):
+        raise Refusal("That is not your current password.", "current")
+    with portal.act(actor) as act:
+        throttle.forgive(act, tries)
+
+
+def change_password(portal: Portal, actor: Actor, current: str, password: str) -> sessions.Visit:
+    confirm_password(portal, actor, current)
+    hashed = hash_password(password)
+    with portal.act(actor) as act:
+        user = fetch(act.db, User, actor.id)
+        _set_password(act, user, hashed)
+        return sessions.start_session(act, user, complete=True)
+
+
+def recover(act: Act, email: str) -> str:
+    """For the command line: clear every obstacle, and return a link to choose a password."""
+    user = act.db.scalar(select(User).where(User.email == email.strip().lower()))
+    if user is None:
+        raise Refusal(f"There is no account for {email}.")
+    _keep_duties_apart(act, user)
+    user.active, user.password_hash = True, None
+    act.record("person.recovered", account=user.email)
+    second_factor.remove(act, user)
+    link = links.new_link(act, user, timedelta(days=1))
+    return act.config.base_url + links.link_path(act.config, link.nonce)

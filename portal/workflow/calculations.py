@@ -1,0 +1,186 @@
+"""Running the engine on a window: the checks at the close, and the initial price."""
+
+from dataclasses import replace
+from typing import Any
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from portal.errors import Refusal
+from portal.methodology import Inputs, Point, Result, calculate
+from portal.methodology.records import dump_inputs, dump_result, load_result
+from portal.models import (
+    Basis,
+    Calculation,
+    Contributor,
+    ContributorCode,
+    Role,
+    Run,
+    Stage,
+    Window,
+)
+from portal.workflow import history, mail, records, workbooks
+from portal.workflow.acts import Act, fetch
+from portal.workflow.permissions import Permission
+
+
+def _marks(window: Window, contributor: Contributor) -> set[str]:
+    signed = contributor.agreement_signed_on
+    unsigned = signed is None or signed > window.deadline.astimezone(window.zone).date()
+    marks = {"no_agreement": unsigned, "probation": contributor.probation_since is not None}
+    return {mark for mark, applies in marks.items() if applies}
+
+
+def standing_points(db: Session, window: Window) -> tuple[list[Point], history.Companies]:
+    stands = records.standing(records.versions(db, [window]))
+    senders = select(Contributor).where(Contributor.id.in_({s.contributor_id for s in stands}))
+    contributors = {contributor.id: contributor for contributor in db.scalars(senders)}
+    points = []
+    for submission in stands:
+        sender = contributors.get(submission.contributor_id or 0)
+        for row in submission.points:
+            point = row.point(sender.code if sender else workbooks.talk_label(submission))
+            if sender:
+                point.marks |= _marks(window, sender)
+            points.append(point)
+    points.sort(key=lambda point: (point.contributor, point.key))
+    return points, {contributor.code: contributor.id for contributor in contributors.values()}
+
+
+def companies_in(db: Session, inputs: Inputs) -> history.Companies:
+    """A stored calculation may hold an ID that has since been replaced."""
+    codes = ContributorCode.code.in_({point.contributor for point in inputs.points})
+    return {
+        row.code: row.contributor_id for row in db.scalars(select(ContributorCode).where(codes))
+    }
+
+
+def _previous_result(db: Session, window: Window) -> Result | None:
+    for earlier in history.earlier_windows(db, window, 1):
+        run = records.latest_run(db, earlier, Run.FINAL) or records.latest_run(
+            db, earlier, Run.CHECKS
+        )
+        if run:
+            return load_result(run.result)
+    return None
+
+
+def gather(db: Session, window: Window) -> tuple[Inputs, history.Companies]:
+    """The inputs of the initial price, as the records stand now."""
+    points, companies = standing_points(db, window)
+    made, rules = records.decisions(db, window), window.rules
+    parameters = records.parameters(made)
+    settings = rules.for_period(parameters)
+    borrows = bool(settings.get("use_previous_points"))
+    previous = _previous_result(db, window) if borrows or settings.get("carry_deals") else None
+    lent = (
+        [o.point for o in previous.included if not o.has("borrowed")]
+        if previous and borrows
+        else []
+    )
+    looks_back = any(step.looks_back for step in rules.steps)
+    inputs = Inputs(
+        window.period_end,
+        points,
+        history.pasts(db, window, companies) if looks_back else {},
+        records.inclusions(made, initial=True),
+        parameters,
+        previous.carry if previous else {},
+        lent,
+        final=False,
+    )
+    return inputs, companies
+
+
+def keep(
+    act: Act, window: Window, kind: Run, inputs: Inputs, result: Result, **judgement: Any
+) -> Calculation:
+    """Store a run. `judgement` holds the columns in which a person overrules the engine."""
+    engine = {
+        "basis": Basis.CALCULATED,
+        "price": result.price,
+        "low": result.low,
+        "high": result.high,
+    }
+    calculation = Calculation(
+        window_id=window.id,
+        methodology_id=window.methodology_id,
+        kind=kind,
+        at=act.now,
+        inputs=dump_inputs(inputs),
+        result=dump_result(result),
+        **(engine | judgement),
+    )
+    window.revision += 1
+    # No price here: the log is no way round an embargo.
+    act.record(f"calculation.{kind}", calculation, window=window, version=window.methodology.number)
+    return calculation
+
+
+def run_checks(act: Act, window: Window) -> Inputs:
+    inputs, companies = gather(act.db, window)
+    undecided = replace(inputs, decisions={})
+    result = calculate(window.rules, undecided)
+    keep(act, window, Run.CHECKS, undecided, result)
+    history.remember(act.db, window, result, companies)
+    return inputs
+
+
+def _initial_price(act: Act, window: Window, inputs: Inputs, subject: str) -> None:
+    result = calculate(window.rules, inputs)
+    calculation = keep(act, window, Run.INITIAL, inputs, result)
+    workbook = workbooks.write(act, window, calculation, inputs, result)
+    price = "There is no calculated price."
+    if result.price is not None:
+        name = "suggested" if window.rules.judged else "initial"
+        price = f"The {name} price is {window.product.quote(result.price, window.rules.places)}."
+    letter = mail.Letter(
+        f"{subject}: {window.title}",
+        [
+            f"{price} Points included: {len(result.included)} of {len(result.outcomes)}.",
+            f"Publication is due on {window.when(window.publishes_at)}. The workbook is attached.",
+        ],
+        button="Review the points",
+        path=f"/assessor/windows/{window.id}",
+    )
+    mail.send(act, "review", mail.everyone_in(act, Role.ASSESSOR), letter, workbook_id=workbook.id)
+
+
+def close(act: Act, window_id: int) -> None:
+    """Does nothing unless the window is due, so any number of schedulers may call it."""
+    window = fetch(act.db, Window, window_id)
+    if window.stage != Stage.COLLECTING or act.now < window.closes_at:
+        return
+    window.stage = Stage.CHECKED
+    run_checks(act, window)
+    letter = mail.Letter(
+        "Ready for the initial calculation",
+        [f"The checks have run on what closed on {window.when(window.deadline)}."],
+        button="Open the board",
+        path="/admin/",
+    )
+    administrators = mail.everyone_in(act, Role.ADMINISTRATOR)
+    mail.send(act, "checked", administrators, letter, event=window.closes_at.isoformat())
+
+
+def recheck(act: Act, window: Window) -> None:
+    """After any change to a closed window's inputs. Earlier runs are kept."""
+    if window.stage in (Stage.CHECKED, Stage.REVIEW):
+        inputs = run_checks(act, window)
+        if window.stage == Stage.REVIEW:
+            _initial_price(act, window, inputs, "Recalculated")
+
+
+def run_initial(act: Act, window_id: int) -> None:
+    act.require(Permission.ADMINISTER)
+    close(act, window_id)
+    window = fetch(act.db, Window, window_id)
+    if window.stage == Stage.COLLECTING:
+        raise Refusal(f"{window.title} does not close until {window.when(window.deadline)}.")
+    if window.stage != Stage.CHECKED:
+        raise Refusal(f"The initial calculation for {window.title} has already been run.")
+    inputs, _ = gather(act.db, window)
+    if window.rules.missing(inputs.parameters):
+        raise Refusal(f"{window.title} cannot be calculated until the assessor sets its range.")
+    window.stage = Stage.REVIEW
+    _initial_price(act, window, inputs, "Ready for review")

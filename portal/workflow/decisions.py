@@ -1,0 +1,151 @@
+"""People's decisions about points, before the price is approved."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from sqlalchemy.orm import Session
+
+from portal.errors import Refusal
+from portal.methodology import Inputs, Outcome, Result, calculate
+from portal.methodology.advice import what_if
+from portal.methodology.flags import INFORMATIVE
+from portal.methodology.records import load_inputs
+from portal.models import Action, Decision, Role, Run, Stage, Window
+from portal.models.windows import BEFORE_APPROVAL
+from portal.workflow import calculations, mail, records
+from portal.workflow.acts import Act, fetch
+from portal.workflow.names import nameless
+from portal.workflow.permissions import Permission
+
+
+def decide(
+    act: Act,
+    window: Window,
+    action: Action,
+    reason: str,
+    about: Outcome | None = None,
+    **more: Any,
+) -> Decision:
+    """Add a decision. `reason` has been through `nameless`."""
+    if about:
+        point = about.point
+        more |= {"point_key": point.key, "contributor": point.contributor, "price": point.price}
+    person = act.person
+    decision = Decision(
+        window_id=window.id,
+        action=action,
+        at=act.now,
+        user_id=person.id,
+        who=person.name,
+        role=person.role,
+        reason=reason,
+        **more,
+    )
+    window.revision += 1
+    act.record(
+        f"decision.{action}",
+        decision,
+        window=window,
+        contributor=decision.contributor,
+        reason=reason or None,
+    )
+    return decision
+
+
+def current(act: Act, window_id: int, revision: int, stages: Collection[Stage]) -> Window:
+    """The window, if it is still as the person saw it."""
+    window = fetch(act.db, Window, window_id)
+    if window.revision != revision:
+        raise Refusal(
+            "This price changed after you opened the page, so nothing was done. "
+            "Look at it as it is now, then decide again."
+        )
+    if window.stage not in stages:
+        raise Refusal(f"That cannot be done at this stage ({window.stage}).")
+    return window
+
+
+def proposal(db: Session, window: Window, made: Sequence[Decision]) -> tuple[Inputs, Result]:
+    """What the final price would be now: the initial price's inputs, with every decision."""
+    initial = records.latest_run(db, window, Run.INITIAL)
+    if initial is None:
+        raise Refusal("The initial calculation has not been run.")
+    inputs = replace(load_inputs(initial.inputs), decisions=records.inclusions(made), final=True)
+    return inputs, calculate(window.rules, inputs)
+
+
+def outcome_of(result: Result, key: str) -> Outcome:
+    for outcome in result.outcomes:
+        if outcome.point.key == key:
+            return outcome
+    raise Refusal("That point has been corrected or withdrawn since you opened the page.")
+
+
+def can_take_out(outcome: Outcome) -> bool:
+    return outcome.included and any(flag.name not in INFORMATIVE for flag in outcome.flags)
+
+
+def take_out(act: Act, window_id: int, revision: int, key: str, reason: str, undo: bool) -> None:
+    """The administrator's one say over points: flagged ones, before the initial price."""
+    act.require(Permission.ADMINISTER)
+    window = current(act, window_id, revision, [Stage.CHECKED])
+    inputs, _ = calculations.gather(act.db, window)
+    outcome = outcome_of(calculate(window.rules, inputs), key)
+    if undo and key not in inputs.decisions:
+        raise Refusal("Only the assessor can put back a point that a check left out.")
+    if not undo and not can_take_out(outcome):
+        raise Refusal("Only a point that is flagged and still included can be taken out.")
+    action = Action.INCLUDE if undo else Action.EXCLUDE
+    decide(act, window, action, nameless(act, reason, "reason"), outcome)
+
+
+def include_or_exclude(
+    act: Act, window_id: int, revision: int, keys: Sequence[str], include: bool, reason: str
+) -> None:
+    act.require(Permission.ASSESS)
+    window, reason = (
+        current(act, window_id, revision, [Stage.REVIEW]),
+        nameless(act, reason, "reason"),
+    )
+    inputs, result = proposal(act.db, window, records.decisions(act.db, window))
+    after = what_if(window.rules, inputs, dict.fromkeys(keys, include))
+    # A duplicate that is put back may merge into its contributor's other rows.
+    used = {part for o in after.included for part in (o.point.key, *o.point.key.split("+"))}
+    for key in dict.fromkeys(keys):
+        outcome = outcome_of(result, key)
+        if outcome.included == include:
+            raise Refusal(f"That point is already {'included' if include else 'left out'}.")
+        if (key in used) != include:
+            wanted = "counted" if include else "left out"
+            raise Refusal(f"The methodology does not let that point be {wanted}.")
+        decide(act, window, Action.INCLUDE if include else Action.EXCLUDE, reason, outcome)
+
+
+def set_parameters(act: Act, window_id: int, given: Mapping[str, object], reason: str) -> None:
+    """Settings for one period, such as its range."""
+    act.require(Permission.ASSESS)
+    window, reason = fetch(act.db, Window, window_id), nameless(act, reason, "reason")
+    if window.stage not in BEFORE_APPROVAL:
+        raise Refusal("This price has been approved. Reopen it first.")
+    rules, before = window.rules, records.parameters(records.decisions(act.db, window))
+    old, new = rules.for_period(before), rules.for_period({**before, **given})
+    changed = {s.key: s for s in rules.per_period if old[s.key] != new[s.key]}
+    for setting in rules.missing({key: new[key] for key in (*before, *changed)}):
+        raise Refusal(f"Give the {setting.label.lower()}.", setting.key)
+    if not changed:
+        raise Refusal("Nothing was changed.")
+    if window.stage == Stage.REVIEW and any(setting.required for setting in changed.values()):
+        raise Refusal("The range cannot change once the submissions have been shown.")
+    said = "; ".join(f"{s.label}: {s.show(new[key])}" for key, s in changed.items())
+    stored = {key: setting.store(new[key]) for key, setting in changed.items()}
+    decide(act, window, Action.SET_PARAMETERS, f"{said}. {reason}", parameters=stored)
+    calculations.recheck(act, window)
+    if window.stage == Stage.CHECKED and rules.missing(before):
+        letter = mail.Letter(
+            f"The range is set: {window.title}",
+            ["The initial calculation can now be run."],
+            button="Open the board",
+            path="/admin/",
+        )
+        mail.send(act, "checked", mail.everyone_in(act, Role.ADMINISTRATOR), letter)

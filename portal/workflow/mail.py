@@ -1,0 +1,97 @@
+"""Putting mail in the outbox."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import ColumnElement, select
+
+from portal.errors import Refusal
+from portal.models import Delivery, Mail, Role, User, Window
+from portal.models.database import insert_new
+from portal.workflow.acts import Act, fetch
+from portal.workflow.permissions import Permission
+
+
+@dataclass(frozen=True)
+class Letter:
+    """What a mail says. One layout makes its text and another its HTML, so they cannot differ."""
+
+    subject: str
+    paragraphs: Sequence[str]
+    # Each is a heading, then its lines.
+    items: Sequence[Sequence[str]] = ()
+    button: str = ""
+    path: str = ""
+    footnotes: Sequence[str] = ()
+    link_nonce: str = ""  # signed only on delivery, so that the outbox holds no working link
+
+    def columns(self) -> dict[str, Any]:
+        body = {name: value for name, value in asdict(self).items() if value}
+        return {"subject": " ".join(body.pop("subject").split()), "letter": body}
+
+
+def row(act: Act, kind: str, event: object, user_id: int, letter: Letter, **more: Any) -> Any:
+    """An outbox row. A second one for the same kind, event and person is never added."""
+    return {
+        "key": f"{kind}:{event}:{user_id}",
+        "kind": kind,
+        "user_id": user_id,
+        "created_at": act.now,
+        "next_try_at": act.now,
+        "status": Delivery.WAITING,
+        **letter.columns(),
+        **more,
+    }
+
+
+def send(
+    act: Act,
+    kind: str,
+    user_ids: Iterable[int],
+    letter: Letter,
+    *,
+    event: object = None,
+    expires_at: datetime | None = None,
+    workbook_id: int | None = None,
+    window: Window | None = None,
+) -> None:
+    """Queue a letter. Unless `event` names another, it belongs to the act's last audit event."""
+    event = event or act.installation.head_id
+    more = {
+        "expires_at": expires_at,
+        "workbook_id": workbook_id,
+        "window_ids": window and [window.id],
+    }
+    insert_new(act.db, Mail, [row(act, kind, event, to, letter, **more) for to in user_ids])
+
+
+def _people(act: Act, condition: ColumnElement[bool]) -> Sequence[int]:
+    return act.db.scalars(select(User.id).where(User.active, condition)).all()
+
+
+def everyone_in(act: Act, *roles: Role) -> Sequence[int]:
+    return _people(act, User.role.in_(roles))
+
+
+def people_of(act: Act, contributor_id: int) -> Sequence[int]:
+    return _people(act, User.contributor_id == contributor_id)
+
+
+def retry(act: Act, mail_id: int) -> None:
+    act.require(Permission.ADMINISTER)
+    mail = fetch(act.db, Mail, mail_id)
+    if mail.status not in (Delivery.FAILED, Delivery.WAITING) or mail.error is None:
+        raise Refusal("That mail is no longer failing.")
+    mail.status, mail.tries, mail.next_try_at, mail.error = Delivery.WAITING, 0, act.now, None
+    act.record("mail.retried", mail=mail.id, subject=mail.subject)
+
+
+def give_up(act: Act, mail_id: int) -> None:
+    act.require(Permission.ADMINISTER)
+    mail = fetch(act.db, Mail, mail_id)
+    if mail.status != Delivery.FAILED:
+        raise Refusal("Only a mail that has failed can be dismissed.")
+    mail.status = Delivery.DROPPED
+    act.record("mail.dismissed", mail=mail.id, subject=mail.subject)

@@ -1,0 +1,64 @@
+"""Keeping contributors' names out of text that assessors will read."""
+
+import re
+import unicodedata
+
+from sqlalchemy import select
+
+from portal import words
+from portal.errors import Refusal
+from portal.models import Contributor, Product, Role, User
+from portal.workflow.acts import Act
+
+# Words of a company's name that point at nobody in particular.
+_COMMON = (
+    "the and inc llc ltd plc gmbh corp corporation company limited group holdings holding "
+    "international global industries industrial trading traders trade supply supplies services "
+    "service center centre products works mills mill steel steels metal metals iron energy oil gas "
+    "coal mining resources materials commodities manufacturing fabrication distribution partners "
+    "bank capital north south east west american united national general new first great sons "
+    "brothers stahl coil coils sheet plate tube tubing pipe wire market price prices index best "
+    "high low value standard prime direct quality"
+)
+
+
+def _words(text: str) -> list[str]:
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    visible = "".join(c for c in letters if unicodedata.category(c) not in ("Mn", "Cf"))
+    return re.findall(r"[^\W_]+", visible)
+
+
+def _mentions(text: list[str], name: str, harmless: set[str]) -> bool:
+    parts = _words(name)
+    if not name.isascii() and len(parts) == 1 and parts[0] in "".join(text):
+        return True  # Chinese and Japanese put no spaces around a name
+    if f" {' '.join(parts)} " in f" {' '.join(text)} " or "".join(parts) in text:
+        return True
+    return any(len(part) >= 3 and part not in harmless and part in text for part in parts)
+
+
+def nameless(act: Act, text: str | None, field: str, *, required: bool = True) -> str:
+    """Clean `text`, and refuse it if its author knows the contributors and it names one.
+
+    An assessor's own text is not checked: a refusal would tell them who contributes.
+    """
+    text = words.clean(text, field, required=required)
+    if not text or (act.actor and act.actor.role == Role.ASSESSOR):
+        return text
+    said = _words(text)
+    harmless = set(_words(" ".join([_COMMON, *act.db.scalars(select(Product.name))])))
+    found = [n for n in act.db.scalars(select(Contributor.name)) if _mentions(said, n, harmless)]
+    people = select(User.name, User.email).where(User.role == Role.PROVIDER)
+    for name, email in act.db.execute(people):
+        # A surname alone counts only with its capital, so Ms Long does not forbid "long".
+        lower_case = {word for word in _words(name) if word.capitalize() not in text}
+        domain = email.rpartition("@")[2]
+        if _mentions(said, name, harmless | lower_case) or domain in text.casefold():
+            found.append(name)
+    if found:
+        raise Refusal(
+            f"This seems to name {found[0]}, and assessors will read it. "
+            "Write “the contributor” instead.",
+            field,
+        )
+    return text

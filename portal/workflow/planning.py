@@ -1,0 +1,100 @@
+"""Making windows ahead of time, so that they open on time even if the scheduler is down."""
+
+from collections.abc import Iterator, Sequence
+from datetime import UTC, date, datetime, timedelta
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from portal.calendar import WindowTimes
+from portal.errors import Refusal
+from portal.models import (
+    AuditEvent,
+    MethodologyVersion,
+    Product,
+    Stage,
+    StoredSchedule,
+    Window,
+)
+from portal.models.windows import SECOND
+from portal.workflow.acts import Act
+
+AHEAD = timedelta(days=14)
+_STRIDE = timedelta(days=31)
+
+
+def coming(schedule: StoredSchedule, after: datetime) -> Iterator[WindowTimes]:
+    """The schedule's windows that close after `after`, for up to two years."""
+    first = after.astimezone(schedule.zone).date()
+    for _ in range(24):
+        for times in schedule.rules.windows(first, first + _STRIDE, schedule.overrides):
+            if times.closes.astimezone(UTC) > after:
+                yield times
+        first += _STRIDE + timedelta(days=1)
+
+
+def version_on(db: Session, product_id: int, day: date) -> MethodologyVersion | None:
+    """The latest version that has started by `day`; before any has, the first."""
+    own = select(MethodologyVersion).where(MethodologyVersion.product_id == product_id)
+    started = (MethodologyVersion.starts_on <= day) | (MethodologyVersion.number == 1)
+    return db.scalar(own.where(started).order_by(MethodologyVersion.number.desc()).limit(1))
+
+
+def window_from(times: WindowTimes, product: Product, version: MethodologyVersion) -> Window:
+    return Window(
+        product=product,
+        methodology=version,
+        period_start=times.period_start,
+        period_end=times.period_end,
+        notice_at=times.notice.astimezone(UTC),
+        opens_at=times.opens.astimezone(UTC),
+        reminder_at=times.reminder.astimezone(UTC),
+        closes_at=times.closes.astimezone(UTC) + SECOND,
+        publishes_at=times.publishes.astimezone(UTC),
+    )
+
+
+def plan(act: Act, product: Product) -> None:
+    """Add the windows of the next two weeks, and any that were missed since `plan_at`."""
+    since, product.plan_at = min(product.plan_at or act.now, act.now), None
+    if not product.active:
+        return
+    own = Window.product_id == product.id
+    covered = act.db.scalar(select(func.max(Window.period_end)).where(own)) or date.min
+    added = []
+    for times in coming(product.schedule, since):
+        version = version_on(act.db, product.id, times.opens.date())
+        if version is None:
+            return
+        if times.notice > act.now + AHEAD:
+            product.plan_at = times.notice.astimezone(UTC) - AHEAD
+            break
+        if times.period_start > covered:
+            window = window_from(times, product, version)
+            window.next_mail, window.next_mail_at = "notice", window.notice_at
+            act.db.add(window)
+            added.append(window.period)
+    if added:
+        act.record("window.planned", product_id=product.id, periods=added)
+
+
+def unopened(act: Act, product: Product) -> Sequence[Window]:
+    later = Window.product_id == product.id, Window.opens_at > act.now
+    return act.db.scalars(select(Window).where(*later).order_by(Window.opens_at.desc())).all()
+
+
+def replan(act: Act, product: Product) -> None:
+    """Windows that nobody has heard of or acted on are only a plan, and are made afresh."""
+    for window in unopened(act, product):
+        acted_on = act.db.scalar(select(AuditEvent.id).where(AuditEvent.window_id == window.id))
+        if acted_on or window.notice_at <= act.now:
+            break
+        act.db.delete(window)
+    plan(act, product)
+
+
+def keep_zone(act: Act, products: Sequence[Product], field: str) -> None:
+    """A price's date and its times are read in its product's zone, so that cannot change."""
+    begun = Window.stage != Stage.COLLECTING, Window.product_id.in_([p.id for p in products])
+    if window := act.db.scalar(select(Window).where(*begun).limit(1)):
+        raise Refusal(f"{window.product.name} has a history, so its time zone must stay.", field)

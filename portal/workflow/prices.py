@@ -1,0 +1,86 @@
+"""Reading published prices. The clock, and nothing else, lifts an embargo."""
+
+from collections.abc import Collection
+from datetime import date, datetime
+
+from sqlalchemy import ColumnElement, Select, exists, select
+from sqlalchemy.orm import Session
+
+from portal.errors import NotFound
+from portal.models import Assignment, Entitlement, Product, Publication, Retraction, Role
+from portal.workflow.permissions import Actor
+
+NOT_RETRACTED = ~exists().where(Retraction.publication_id == Publication.id)
+_LATEST_FIRST = Publication.day.desc(), Publication.id.desc()
+
+
+def visible(at: datetime) -> ColumnElement[bool]:
+    return (Publication.published_at <= at) & NOT_RETRACTED
+
+
+def products_for(actor: Actor) -> Select[Product]:
+    """The products whose prices this person may see."""
+    query = select(Product).order_by(Product.name, Product.id)
+    if actor.role == Role.PROVIDER:
+        mine = Assignment.contributor_id == actor.contributor_id
+        return query.join(Assignment).where(mine, Assignment.active)
+    if actor.role == Role.SUBSCRIBER:
+        return query.join(Entitlement).where(Entitlement.user_id == actor.id, Entitlement.active)
+    return query
+
+
+def product_for(db: Session, actor: Actor, code: str) -> Product:
+    product = db.scalar(products_for(actor).where(Product.code == code))
+    if product is None:
+        raise NotFound()
+    return product
+
+
+def latest(
+    db: Session, product_id: int, at: datetime, before: date = date.max
+) -> Publication | None:
+    own = Publication.product_id == product_id, Publication.day < before, visible(at)
+    return db.scalar(select(Publication).where(*own).order_by(*_LATEST_FIRST).limit(1))
+
+
+def latest_two(
+    db: Session, product_ids: Collection[int], at: datetime
+) -> dict[int, list[Publication]]:
+    """Each product's latest price and the one before, in two queries however many there are."""
+    newest = select(Publication.id).where(Publication.product_id == Product.id, visible(at))
+    newest = newest.order_by(*_LATEST_FIRST).limit(1)
+    last_day = newest.with_only_columns(Publication.day).correlate(Product).scalar_subquery()
+    picks = select(
+        newest.scalar_subquery(), newest.where(Publication.day < last_day).scalar_subquery()
+    )
+    ids = [
+        key for row in db.execute(picks.where(Product.id.in_(product_ids))) for key in row if key
+    ]
+    found: dict[int, list[Publication]] = {key: [] for key in product_ids}
+    for row in db.scalars(
+        select(Publication).where(Publication.id.in_(ids)).order_by(*_LATEST_FIRST)
+    ):
+        found[row.product_id].append(row)
+    return found
+
+
+def versions(product_id: int, at: datetime) -> Select[Publication]:
+    """Every version that had gone out by `at`, latest first."""
+    own = Publication.product_id == product_id
+    return select(Publication).where(own, visible(at)).order_by(*_LATEST_FIRST)
+
+
+def series(
+    db: Session,
+    product_id: int,
+    at: datetime,
+    first: date = date.min,
+    last: date = date.max,
+    most: int | None = None,
+) -> list[Publication]:
+    """The price that stood for each day as of `at`, oldest first. `most` keeps the latest days."""
+    query = versions(product_id, at).where(Publication.day.between(first, last))
+    if most is not None:
+        days = query.with_only_columns(Publication.day).distinct().order_by(None)
+        query = query.where(Publication.day.in_(days.order_by(Publication.day.desc()).limit(most)))
+    return list({row.day: row for row in reversed(db.scalars(query).all())}.values())

@@ -1,0 +1,122 @@
+"""Signing in and out. Every request's session is checked against the database."""
+
+import secrets
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from hashlib import sha256
+
+from sqlalchemy import delete, or_, select, update
+from sqlalchemy.orm import Session
+
+from portal.errors import Refusal
+from portal.models import AccountLink, Contributor, SignIn, User
+from portal.models.base import Json
+from portal.workflow import throttle
+from portal.workflow.acts import Act, Portal
+from portal.workflow.links import signer
+from portal.workflow.passwords import password_matches
+from portal.workflow.permissions import Actor
+
+_TO_FINISH = timedelta(minutes=30)
+
+# For a query that has User outer-joined to Contributor.
+MAY_ENTER = User.active & or_(User.contributor_id.is_(None), Contributor.active)
+
+
+@dataclass(frozen=True)
+class Visit:
+    token: str
+    actor: Actor
+    complete: bool
+    draft: Json | None = None
+
+
+def token_hash(token: str) -> str:
+    return sha256(token.encode()).hexdigest()
+
+
+def find_visit(db: Session, token: str, now: datetime) -> Visit | None:
+    found = db.execute(
+        select(SignIn, User)
+        .join(User, SignIn.user_id == User.id)
+        .outerjoin(Contributor)
+        .where(SignIn.token_hash == token_hash(token), SignIn.expires_at > now, MAY_ENTER)
+    ).first()
+    return found and Visit(token, Actor.of(found.User), found.SignIn.complete, found.SignIn.draft)
+
+
+def find_user(db: Session, email: str) -> User | None:
+    return db.scalar(select(User).outerjoin(Contributor).where(User.email == email, MAY_ENTER))
+
+
+def device_token(portal: Portal, email: str) -> str:
+    """Proof, for a cookie, that this browser has been let into this account before."""
+    return signer(portal.config, f"device:{email}").sign(secrets.token_hex(8)).decode()
+
+
+def start_session(act: Act, user: User, complete: bool) -> Visit:
+    token = secrets.token_urlsafe(32)
+    lifetime = timedelta(hours=act.config.session_hours) if complete else _TO_FINISH
+    act.db.add(
+        SignIn(
+            token_hash=token_hash(token),
+            user_id=user.id,
+            expires_at=act.now + lifetime,
+            complete=complete,
+        )
+    )
+    visit = Visit(token, Actor.of(user), complete)
+    step = "account.signed_in" if complete else "account.password_accepted"
+    replace(act, actor=visit.actor).record(step)
+    return visit
+
+
+def admit(act: Act, user: User) -> Visit:
+    """Start a session for someone who has proved the first factor."""
+    owed = user.totp_secret is not None or (user.role.is_staff and not act.installation.invented)
+    return start_session(act, user, complete=not owed)
+
+
+def sign_in(portal: Portal, email: str, password: str, source: str, device: str = "") -> Visit:
+    """`source` is the network address. Tries from a known `device` are counted on their own,
+    so a stranger's guesses cannot lock its owner out."""
+    email = email.strip().lower()
+    if signer(portal.config, f"device:{email}").validate(device):
+        limits = {f"device {device}": 10}
+    else:
+        limits = {f"pair {email} {source}": 5, f"source {source}": 100, f"account {email}": 50}
+    # Counted before the check, or guesses sent at once would all get through.
+    with portal.act() as act:
+        tries = throttle.count_try(act, limits)
+        known = find_user(act.db, email)
+    stored = known.password_hash if known else None
+    matches = password_matches(stored, password)
+    with portal.act() as act:
+        user = find_user(act.db, email)
+        if matches and user and user.password_hash == stored:
+            throttle.forgive(act, tries)
+            return admit(act, user)
+        act.record("account.sign_in_failed", account=user and user.email, source=source)
+    raise Refusal("That address and password do not match an account.")
+
+
+def sign_out(act: Act, token: str) -> None:
+    act.db.execute(delete(SignIn).where(SignIn.token_hash == token_hash(token)))
+    act.record("account.signed_out")
+
+
+def end_access(act: Act, *user_ids: int) -> None:
+    """End these people's sessions, and the links that they were sent."""
+    act.db.execute(delete(SignIn).where(SignIn.user_id.in_(user_ids)))
+    act.db.execute(delete(AccountLink).where(AccountLink.user_id.in_(user_ids)))
+
+
+def keep_draft(portal: Portal, token: str, draft: Json | None) -> None:
+    with portal.database.write() as db:
+        db.execute(update(SignIn).where(SignIn.token_hash == token_hash(token)).values(draft=draft))
+
+
+def forget_expired(act: Act) -> None:
+    act.db.execute(delete(SignIn).where(SignIn.expires_at < act.now))
+    act.db.execute(delete(AccountLink).where(AccountLink.expires_at < act.now))
+    throttle.forget_before(act, act.now)

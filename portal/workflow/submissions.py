@@ -1,0 +1,253 @@
+"""Taking a submission. The form, an upload, the API and entry on someone's behalf all come here."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any
+
+from portal import words
+from portal.errors import NotFound, Refusal
+from portal.methodology import MARKS, Point
+from portal.methodology.exact import decimals
+from portal.methodology.records import dump_point
+from portal.models import (
+    Answer,
+    Assignment,
+    Channel,
+    Contributor,
+    Role,
+    Stage,
+    Submission,
+    SubmittedPoint,
+    Window,
+)
+from portal.models.calculations import VOLUME_SCALE
+from portal.models.windows import BEFORE_APPROVAL, BEFORE_INITIAL
+from portal.workflow import calculations, mail, records
+from portal.workflow.acts import Act, fetch
+from portal.workflow.codes import random_code, receipt_code
+from portal.workflow.permissions import Permission
+from portal.workflow.slips import likely_slips
+
+MAX_POINTS = 2000
+_TOO_LARGE = 10**9
+_COLUMNS = ("key", "contributor", "type", "price", "volume", "counterparty")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A contributor's whole answer for one window. Its points' keys and contributor are ignored."""
+
+    window_id: int
+    answer: Answer
+    points: Sequence[Point] = ()
+    note: str = ""
+    confirmed: bool = False  # the sender has seen the doubts, and stands by it
+
+
+@dataclass(frozen=True)
+class Origin:
+    channel: Channel
+    arrived_at: datetime
+    request_key: str | None = None
+    thread: str = ""
+
+
+class Doubtful(Refusal):
+    def __init__(self, doubts: dict[int, list[str]]) -> None:
+        super().__init__(" ".join(doubt for own in doubts.values() for doubt in own))
+        self.doubts = doubts  # by window
+
+
+def typed_places(window: Window) -> int:
+    """The decimals that a typed price may have."""
+    return max(2, window.rules.places)
+
+
+def check_point(window: Window, point: Point) -> None:
+    window.rules.check(point)
+    asks = window.rules.asks
+    for field, value, places in (
+        ("price", point.price, max(4, window.rules.places + 1)),
+        ("volume", point.volume, VOLUME_SCALE),
+    ):
+        if value is not None and (abs(value) >= _TOO_LARGE or decimals(value) > places):
+            raise Refusal(f"The {field} is too large, or has over {places} decimals.", field)
+    if point.day and not window.period_start <= point.day <= window.period_end:
+        raise Refusal(f"The date is outside the dates covered, {window.period}.", "day")
+    # Anything free here would reach assessors.
+    for name in (point.figures or {}).keys() - asks.figures:
+        raise Refusal(f"{window.product.name} has no quality figure “{name}”.", "figures")
+    for name, choice in (point.terms or {}).items():
+        if choice not in asks.terms.get(name, ()):
+            raise Refusal(f"{window.product.name} has no {name} “{choice}”.", name)
+    for mark in point.marks - (MARKS.keys() & asks.marks):
+        raise Refusal(f"{window.product.name} has no mark “{mark}”.", "marks")
+
+
+def _check_entry(window: Window, entry: Entry, before: Submission | None) -> None:
+    if bool(entry.points) != (entry.answer == Answer.FIGURES):
+        raise Refusal("Give figures, or say that there is nothing to report, but not both.")
+    if entry.answer == Answer.WITHDRAWN and (before is None or before.answer == Answer.WITHDRAWN):
+        raise Refusal(f"There is nothing to withdraw for {window.title}.")
+    most = 1 if window.rules.one_row_only else MAX_POINTS
+    if len(entry.points) > most:
+        raise Refusal(f"{window.product.name} takes at most {words.count(most, 'row')}.")
+    for point in entry.points:
+        check_point(window, point)
+
+
+def _check_timing(window: Window, arrived_at: datetime, on_behalf: bool, now: datetime) -> None:
+    field = "arrived_at" if on_behalf else None
+    if window.stage == Stage.CANCELLED:
+        raise Refusal(f"{window.product.name} has been discontinued.")
+    if arrived_at > now and on_behalf:
+        raise Refusal("The time of arrival is in the future.", field)
+    if arrived_at < window.opens_at:
+        raise Refusal(f"{window.title} opens on {window.when(window.opens_at)}.", field)
+    if arrived_at >= window.closes_at:
+        raise Refusal(
+            f"{window.title} closed on {window.when(window.deadline, seconds=True)}. "
+            "Figures that arrive later cannot be counted.",
+            field,
+        )
+    # A provider's request can be in time and still get here just after the checks have run.
+    if window.stage not in (BEFORE_INITIAL if on_behalf else BEFORE_APPROVAL):
+        raise Refusal(f"{window.title} has been calculated, and takes no more figures.")
+
+
+def _content(point: Point) -> dict[str, Any]:
+    return dump_point(replace(point, key="", contributor="", counterparty=None))
+
+
+def _repeats(before: Submission, entry: Entry, origin: Origin) -> bool:
+    return (
+        origin.request_key is not None
+        and (before.request_key, before.answer) == (origin.request_key, entry.answer)
+        and [_content(row.point()) for row in before.points] == [_content(p) for p in entry.points]
+        and (before.note or "") == entry.note.strip()
+    )
+
+
+def store(
+    act: Act,
+    window: Window,
+    contributor: Contributor | None,
+    entry: Entry,
+    origin: Origin,
+    before: Submission | None,
+    doubts: list[str] | None = None,
+) -> Submission:
+    """Add a version after `before`. The caller has checked who sends it, and when."""
+    _check_entry(window, entry, before)
+    unchanged: dict[str, list[str]] = {}
+    for row in before.points if before else ():
+        unchanged.setdefault(repr(_content(row.point())), []).append(row.key)
+    rows = []
+    for position, point in enumerate(entry.points):
+        content = _content(point)
+        kept = unchanged.get(repr(content))
+        rows.append(
+            SubmittedPoint(
+                key=kept.pop(0) if kept else f"{position:04}{random_code(8)}",
+                type=point.type,
+                price=point.price,
+                volume=point.volume,
+                details={k: v for k, v in content.items() if k not in _COLUMNS} or None,
+            )
+        )
+    submission = Submission(
+        receipt=receipt_code(),
+        window_id=window.id,
+        contributor_id=contributor and contributor.id,
+        thread=origin.thread,
+        answer=entry.answer,
+        channel=origin.channel,
+        arrived_at=origin.arrived_at,
+        recorded_at=act.now,
+        recorded_by=act.actor and act.actor.id,
+        note=words.clean(entry.note, "note", required=False) or None,
+        doubts=doubts or None,
+        request_key=origin.request_key,
+        points=rows,
+    )
+    act.record(
+        "submission.received",
+        submission,
+        *rows,
+        window=window,
+        contributor_id=submission.contributor_id,
+        contributor=contributor and contributor.code,
+        answer=entry.answer,
+        channel=origin.channel,
+    )
+    return submission
+
+
+def send_receipts(
+    act: Act, contributor_id: int, taken: Sequence[tuple[Window, Submission]]
+) -> None:
+    """To everyone at the company, since one colleague's figures replace another's."""
+    sender = act.person
+    how = "" if sender.role == Role.PROVIDER else " on your company’s behalf"
+    letter = mail.Letter(
+        "Receipt: " + ", ".join(window.product.name for window, _ in taken),
+        [f"Thank you. {sender.name} entered the following{how}."],
+        [[window.title, *records.receipt_lines(window, s, sender.locale)] for window, s in taken],
+        "See your submissions",
+        "/provider/history",
+        ["Until the deadline you can correct or withdraw it. The last version to arrive counts."],
+    )
+    mail.send(act, "receipt", mail.people_of(act, contributor_id), letter)
+
+
+def submit(
+    act: Act, contributor_id: int, entries: Sequence[Entry], origin: Origin
+) -> list[Submission]:
+    """All of the entries are taken, or none. A repeated request gets its first receipts."""
+    on_behalf = act.person.contributor_id != contributor_id
+    act.require(Permission.ADMINISTER if on_behalf or origin.thread else Permission.SUBMIT)
+    contributor = fetch(act.db, Contributor, contributor_id)
+    windows = [fetch(act.db, Window, entry.window_id) for entry in entries]
+    every = records.versions(act.db, windows, [contributor_id])
+    stands = {s.window_id: s for s in every if s.thread == origin.thread}
+    receipts, taken, unconfirmed = [], [], {}
+    for window, entry in zip(windows, entries, strict=True):
+        assigned = act.db.get(Assignment, (contributor_id, window.product_id))
+        before = stands.get(window.id)
+        # Figures that were given before a product was taken away can still be withdrawn.
+        if assigned is None or not (assigned.active or entry.answer == Answer.WITHDRAWN):
+            raise NotFound("This contributor does not submit for that product.")
+        if before and _repeats(before, entry, origin):
+            receipts.append(before)
+            continue
+        _check_timing(window, origin.arrived_at, on_behalf, act.now)
+        doubts = likely_slips(
+            act.db, window, contributor_id, entry.points, act.now, act.person.locale
+        )
+        receipts.append(store(act, window, contributor, entry, origin, before, doubts))
+        taken.append((window, receipts[-1]))
+        if doubts and not entry.confirmed:
+            unconfirmed[window.id] = doubts
+    if unconfirmed:
+        raise Doubtful(unconfirmed)
+    if taken and not origin.thread:
+        send_receipts(act, contributor_id, taken)
+    for window, _ in taken:
+        calculations.recheck(act, window)
+    return receipts
+
+
+def new_thread() -> str:
+    return random_code(10)
+
+
+def record_market_talk(act: Act, entry: Entry) -> None:
+    """An assessor's point that belongs to no contributor."""
+    act.require(Permission.ASSESS)
+    window = fetch(act.db, Window, entry.window_id)
+    if window.stage not in BEFORE_APPROVAL or act.now < window.opens_at:
+        raise Refusal("Market talk can be recorded from the opening until the price is approved.")
+    origin = Origin(Channel.MARKET_TALK, act.now, thread=new_thread())
+    store(act, window, None, entry, origin, None)
+    calculations.recheck(act, window)

@@ -1,0 +1,49 @@
+"""Limits on tries, kept in the database so that they hold across processes."""
+
+from collections.abc import Mapping
+from datetime import datetime, timedelta
+from hashlib import sha256
+
+from sqlalchemy import delete, func, select
+
+from portal import words
+from portal.errors import Refusal
+from portal.models import Attempt
+from portal.workflow.acts import Act
+
+QUARTER_HOUR = timedelta(minutes=15)
+
+
+class Throttled(Refusal):
+    def __init__(self, wait: timedelta) -> None:
+        minutes = -(-wait // timedelta(minutes=1))
+        super().__init__(f"Too many tries. Wait {words.count(minutes, 'minute')}, then try again.")
+        self.wait = wait
+
+
+def _hashed(key: str) -> str:
+    # People type passwords into address fields.
+    return sha256(key.encode()).hexdigest()
+
+
+def count_try(act: Act, limits: Mapping[str, int], span: timedelta = QUARTER_HOUR) -> list[int]:
+    """Count one try against each key, or refuse if any has had its limit within `span`."""
+    for key, limit in limits.items():
+        recent = Attempt.key == _hashed(key), Attempt.expires_at > act.now
+        tries, oldest = act.db.execute(
+            select(func.count(), func.min(Attempt.expires_at)).where(*recent)
+        ).one()
+        if tries >= limit:
+            raise Throttled(oldest - act.now)
+    rows = [Attempt(key=_hashed(key), expires_at=act.now + span) for key in limits]
+    act.db.add_all(rows)
+    act.db.flush()
+    return [row.id for row in rows]
+
+
+def forgive(act: Act, tries: list[int]) -> None:
+    act.db.execute(delete(Attempt).where(Attempt.id.in_(tries)))
+
+
+def forget_before(act: Act, moment: datetime) -> None:
+    act.db.execute(delete(Attempt).where(Attempt.expires_at < moment))

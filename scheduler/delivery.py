@@ -1,0 +1,126 @@
+"""Delivering the outbox: at least once, one message for each recipient."""
+
+import logging
+import smtplib
+import time
+from contextlib import ExitStack
+from datetime import timedelta
+
+from sqlalchemy import select, update
+from sqlalchemy.orm import Session
+
+from portal import words
+from portal.logs import describe
+from portal.models import Delivery, Mail, Workbook
+from portal.workflow import window_mail
+from portal.workflow.acts import Portal, fetch
+from scheduler.smtp import Attachment, Send, Transport
+
+log = logging.getLogger("cpcp.mail")
+
+_BATCH = 50
+# A claimed mail is hidden from other schedulers for this long. If ours dies, they take it over.
+_LEASE = timedelta(minutes=10)
+_BATCH_SECONDS = 120
+MAX_TRIES = 30  # about a day
+
+
+def _claim(portal: Portal) -> list[Mail] | None:
+    """The next batch, or None if nothing is due."""
+    with portal.database.write() as db:
+        now = portal.clock()
+        due = select(Mail).where(Mail.status == Delivery.WAITING, Mail.next_try_at <= now)
+        due = due.order_by(Mail.next_try_at, Mail.id).limit(_BATCH)
+        mails = db.scalars(due.with_for_update(skip_locked=True, of=Mail)).all()
+        stale = window_mail.rewrite(db, mails, now)
+        for mail in mails:
+            expired = mail.expires_at is not None and mail.expires_at <= now
+            if expired or mail in stale or not mail.user.active:
+                mail.status = Delivery.DROPPED
+            mail.next_try_at = now + _LEASE
+        return [mail for mail in mails if mail.status == Delivery.WAITING] if mails else None
+
+
+def _attachment(portal: Portal, mail: Mail) -> Attachment | None:
+    if mail.workbook_id is None:
+        return None
+    with portal.database.read() as db:
+        workbook = fetch(db, Workbook, mail.workbook_id)
+        return Attachment(workbook.name, workbook.content)
+
+
+def _reason(error: Exception) -> tuple[str, bool]:
+    """What to tell the administrator, and whether trying again is pointless."""
+    if isinstance(error, smtplib.SMTPRecipientsRefused):
+        code, said = next(iter(error.recipients.values()))
+        return f"The address was refused: {code} {said.decode(errors='replace')}", code >= 500
+    if isinstance(error, smtplib.SMTPDataError):
+        return f"The message was refused: {error}", error.smtp_code >= 500
+    if isinstance(error, OSError):
+        return f"The mail server could not be used: {error}", False
+    log.error("A mail could not be made: %s", describe(error))
+    return f"The mail could not be made ({type(error).__name__}).", False
+
+
+def _fail(db: Session, portal: Portal, mail: Mail, error: Exception) -> None:
+    reason, final = _reason(error)
+    tries = mail.tries + 1
+    db.execute(
+        update(Mail)
+        .where(Mail.id == mail.id)
+        .values(
+            tries=tries,
+            error=words.line(reason[:300], "error", most=300),
+            status=Delivery.FAILED if final or tries >= MAX_TRIES else Delivery.WAITING,
+            next_try_at=portal.clock() + timedelta(minutes=min(2 ** (tries - 1), 60)),
+        )
+    )
+
+
+def _only_this_mail(error: Exception) -> bool:
+    refused = isinstance(error, smtplib.SMTPRecipientsRefused | smtplib.SMTPDataError)
+    return refused or not isinstance(error, OSError)
+
+
+def _send_batch(portal: Portal, send: Send, mails: list[Mail]) -> bool:
+    """Whether the connection is still good."""
+    sent, failed, waiting, usable = [], [], list(mails), True
+    stop_at = time.monotonic() + _BATCH_SECONDS
+    while waiting and usable and time.monotonic() < stop_at:
+        mail = waiting.pop(0)
+        try:
+            send(mail, _attachment(portal, mail))
+            sent.append(mail.id)
+        except Exception as error:
+            failed.append((mail, error))
+            usable = _only_this_mail(error)
+    with portal.database.write() as db:
+        now, rows = portal.clock(), update(Mail).execution_options(synchronize_session=False)
+        db.execute(
+            rows.where(Mail.id.in_(sent)).values(status=Delivery.SENT, sent_at=now, error=None)
+        )
+        db.execute(rows.where(Mail.id.in_([mail.id for mail in waiting])).values(next_try_at=now))
+        for mail, failure in failed:
+            _fail(db, portal, mail, failure)
+    return usable
+
+
+def deliver(portal: Portal, transport: Transport) -> None:
+    """Until nothing is due, or the server cannot be reached."""
+    with ExitStack() as connection:
+        send = None
+        while (mails := _claim(portal)) is not None:
+            if not mails:
+                continue
+            try:
+                send = send or connection.enter_context(transport(portal))
+            except OSError as error:
+                log.warning("The mail server could not be used: %s", type(error).__name__)
+                with portal.database.write() as db:
+                    for mail in mails:
+                        _fail(db, portal, mail, error)
+                return
+            if not _send_batch(portal, send, mails):
+                # The mail that broke it now waits its turn; the rest go on a new connection.
+                connection.close()
+                send = None

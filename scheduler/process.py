@@ -1,0 +1,45 @@
+"""The two interval jobs. They are apart so that a slow mail server delays no close."""
+
+import logging
+from collections.abc import Callable
+from datetime import UTC
+
+from apscheduler.schedulers.background import BackgroundScheduler
+
+from portal.clock import system_clock
+from portal.logs import describe
+from portal.workflow.acts import Portal
+from scheduler.delivery import deliver
+from scheduler.reconcile import reconcile
+from scheduler.smtp import Transport, smtp
+
+log = logging.getLogger("cpcp.scheduler")
+
+
+def _quietly(job: Callable[[], object]) -> None:
+    try:
+        job()
+    except Exception as error:
+        log.error("A job failed, and will be tried again: %s", describe(error))
+
+
+def start(portal: Portal, transport: Transport | None = None) -> Callable[[], None]:
+    """Start both in the background. Returns the function that stops them."""
+    jobs: list[tuple[Callable[[], object], int]] = [(lambda: reconcile(portal), 5)]
+    if chosen := transport or (smtp if portal.config.smtp_host else None):
+        jobs.append((lambda: deliver(portal, chosen), 2))
+    else:
+        log.warning("CPCP_SMTP_HOST is not set, so mail waits in the outbox.")
+    scheduler = BackgroundScheduler(timezone=UTC)
+    for job, seconds in jobs:
+        scheduler.add_job(
+            _quietly,
+            "interval",
+            [job],
+            seconds=seconds,
+            next_run_time=system_clock(),
+            coalesce=True,
+            misfire_grace_time=None,
+        )
+    scheduler.start()
+    return lambda: scheduler.shutdown(wait=False)

@@ -1,0 +1,64 @@
+"""Doing whatever is due and not yet done. It keeps no state, so any number may run, at any time."""
+
+import logging
+from collections.abc import Callable, Iterable
+
+from sqlalchemy import select
+
+from portal.logs import describe
+from portal.models import Product, Stage, Window
+from portal.workflow import calculations, planning, publishing, sessions, window_mail
+from portal.workflow.acts import Act, Portal, fetch
+
+log = logging.getLogger("cpcp.scheduler")
+
+
+def _each(portal: Portal, keys: Iterable[int], do: Callable[[Act, int], None]) -> None:
+    """One act for each, and one's failure does not stop the others."""
+    failure = None
+    for key in keys:
+        try:
+            with portal.act() as act:
+                do(act, key)
+        except Exception as error:
+            failure = error
+    if failure:
+        raise failure
+
+
+def plan_windows(portal: Portal) -> None:
+    with portal.database.read() as db:
+        due = db.scalars(select(Product.id).where(Product.plan_at <= portal.clock())).all()
+    _each(portal, due, lambda act, key: planning.plan(act, fetch(act.db, Product, key)))
+
+
+def close_windows(portal: Portal) -> None:
+    with portal.database.read() as db:
+        due = Window.stage == Stage.COLLECTING, Window.closes_at <= portal.clock()
+        # Oldest first: each is part of the next one's history.
+        keys = db.scalars(select(Window.id).where(*due).order_by(Window.closes_at, Window.id)).all()
+    _each(portal, keys, calculations.close)
+
+
+def announce_prices(portal: Portal) -> None:
+    with portal.act() as act:
+        publishing.announce_due(act)
+
+
+DUTIES = (plan_windows, close_windows, announce_prices, window_mail.send_due)
+
+
+def reconcile(portal: Portal) -> bool:
+    """Whether all went well. Only then is the heartbeat kept, so the board shows any fault."""
+    healthy = True
+    for duty in DUTIES:
+        try:
+            duty(portal)
+        except Exception as error:
+            log.error("%s failed, and will be tried again: %s", duty.__name__, describe(error))
+            healthy = False
+    if healthy:
+        with portal.act() as act:
+            sessions.forget_expired(act)
+            act.installation.scheduler_seen_at = act.now
+    return healthy

@@ -1,0 +1,104 @@
+"""Handing mail to an SMTP server through Flask-Mail, with a timeout and verified TLS."""
+
+import smtplib
+import ssl
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from email.headerregistry import Address
+from email.message import EmailMessage
+from email.policy import SMTP
+from email.utils import format_datetime
+from hashlib import sha256
+from typing import NamedTuple
+from urllib.parse import urlsplit
+
+import flask_mail
+from flask import Flask
+
+from portal.config import Config
+from portal.models import Mail
+from portal.workflow.acts import Portal
+from portal.workflow.rendering import render
+
+_POLICY = SMTP.clone(cte_type="7bit")
+_XLSX = "vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+class Attachment(NamedTuple):
+    name: str
+    content: bytes
+
+
+Send = Callable[[Mail, Attachment | None], None]
+Transport = Callable[[Portal], AbstractContextManager[Send]]
+
+
+class _Connection(flask_mail.Connection):
+    def __init__(self, mail: flask_mail.Mail, config: Config) -> None:
+        super().__init__(mail)
+        self.config = config
+
+    def configure_host(self) -> smtplib.SMTP:
+        config = self.config
+        server, name = config.smtp_host or "", urlsplit(config.base_url).hostname
+        if config.smtp_security == "tls":
+            host: smtplib.SMTP = smtplib.SMTP_SSL(
+                server, config.smtp_port, name, timeout=config.smtp_timeout, context=self._trust()
+            )
+        else:
+            host = smtplib.SMTP(server, config.smtp_port, name, timeout=config.smtp_timeout)
+        try:
+            if config.smtp_security == "starttls":
+                host.starttls(context=self._trust())
+            if config.smtp_username and config.smtp_password:
+                host.login(config.smtp_username, config.smtp_password.get_secret_value())
+        except BaseException:
+            host.close()
+            raise
+        return host
+
+    def _trust(self) -> ssl.SSLContext:
+        return ssl.create_default_context(cafile=self.config.smtp_ca_file)
+
+    def __exit__(self, failure: object, *_: object) -> None:
+        if self.host is None:
+            return
+        try:
+            if failure is None:
+                self.host.quit()
+        except OSError:
+            pass  # all was accepted; a rude goodbye changes nothing
+        finally:
+            self.host.close()
+
+
+class _Message(flask_mail.Message):
+    """Built by the standard library, which folds long lines and quotes names."""
+
+    def __init__(self, portal: Portal, mail: Mail, attachment: Attachment | None) -> None:
+        config, body = portal.config, render(portal, mail)
+        super().__init__(recipients=[mail.user.email], sender=config.mail_from)
+        # The same on every try, so that a mail which arrives twice is shown once.
+        unique = sha256(f"{mail.key} {mail.created_at.isoformat()}".encode()).hexdigest()[:32]
+        self.built = built = EmailMessage(_POLICY)
+        built["Message-ID"] = f"<{unique}@{(config.mail_from or '').rpartition('@')[2]}>"
+        built["Date"] = format_datetime(mail.created_at)
+        built["From"] = Address(config.agency_name, addr_spec=config.mail_from)
+        built["To"] = mail.user.email
+        # Text that only looks like an encoded word must not be decoded into something else.
+        built["Subject"] = mail.subject.replace("=?", "= ?")
+        built["Auto-Submitted"] = "auto-generated"
+        built.set_content(body.text)
+        built.add_alternative(body.html, subtype="html")
+        if attachment:
+            built.add_attachment(attachment.content, "application", _XLSX, filename=attachment.name)
+
+    def as_bytes(self) -> bytes:
+        return self.built.as_bytes()
+
+
+@contextmanager
+def smtp(portal: Portal) -> Iterator[Send]:
+    app = Flask(__name__)
+    with app.app_context(), _Connection(flask_mail.Mail(app), portal.config) as connection:
+        yield lambda mail, attachment: connection.send(_Message(portal, mail, attachment))

@@ -1,0 +1,65 @@
+from datetime import timedelta
+from decimal import Decimal
+
+import pytest
+
+from portal.errors import Refusal
+from portal.models import Publication, Role, Stage
+from portal.workflow import prices, publishing
+
+SECOND = timedelta(seconds=1)
+
+
+@pytest.fixture
+def released(agency):
+    agency.product()
+    one, other = agency.providers(2)
+    window = agency.to_review({one: ("850", "100"), other: ("861", "900")})
+    agency.release(window)
+    return agency.fresh(window)
+
+
+def shown(agency, window):
+    latest = agency.ask(prices.latest, window.product_id, agency.now)
+    return latest and latest.price
+
+
+def test_the_clock_alone_lifts_the_embargo(agency, released):
+    agency.go(released.publishes_at - SECOND)
+    assert shown(agency, released) is None
+    assert not agency.mails("publication")
+    agency.go(released.publishes_at, tick=False)
+    assert shown(agency, released) == Decimal("855.50")
+
+
+def test_a_released_price_that_is_reopened_never_shows(agency, released):
+    agency.on(agency.admin, publishing.reopen, released, "The assessor wants another look.")
+    agency.go(released.publishes_at + SECOND)
+    assert agency.fresh(released).stage == Stage.REVIEW
+    assert shown(agency, released) is None
+    assert not agency.mails("publication")
+
+
+def test_a_price_released_late_shows_from_its_release(agency, released):
+    agency.on(agency.assessor, publishing.reopen, released, "Another look.")
+    agency.go(released.publishes_at + timedelta(hours=2))
+    agency.release(released)
+    assert shown(agency, released) == Decimal("855.50")
+    assert agency.all(Publication)[-1].published_at == agency.now
+
+
+def test_a_visible_price_cannot_be_reopened_even_if_the_scheduler_is_down(agency, released):
+    agency.go(released.publishes_at, tick=False)
+    with pytest.raises(Refusal, match="has been published"):
+        agency.on(agency.admin, publishing.reopen, released, "Too late.")
+
+
+def test_publication_is_mailed_once_with_the_head_of_the_chain(agency, released):
+    auditor = agency.person("Ida Checker", Role.AUDITOR)
+    agency.go(released.publishes_at)
+    agency.go(SECOND)
+    mails = agency.mails("publication")
+    assert {m.user_id for m in mails} == {agency.admin.id, agency.assessor.id, auditor.id}
+    assert len(mails) == 3
+    assert mails[0].letter["items"] == [["Hot-rolled coil, 1–7 Mar 2026", "855.50 USD/short ton"]]
+    assert len(mails[0].letter["footnotes"][0].rpartition(":")[2]) == 64
