@@ -143,9 +143,18 @@ class _Cells:
         return cell
 
 
+def _placed(cells: Iterable[Any], row: int) -> Iterator[Any]:
+    """Stands in for openpyxl's own step, which raises and catches an error for each ready cell."""
+    for column, cell in enumerate(cells, 1):
+        if cell is not None:
+            cell.row, cell.column = row, column
+            yield cell
+
+
 def _set_up(page: Any, columns: Sequence[Column], footer: str) -> None:
     for number, column in enumerate(columns, 1):
         page.column_dimensions[get_column_letter(number)].width = column.width
+    page._values_to_row = _placed
     page.freeze_panes = "A2"
     page.print_title_rows = "1:1"
     page.page_setup.orientation = "landscape"
@@ -158,7 +167,7 @@ def _set_up(page: Any, columns: Sequence[Column], footer: str) -> None:
 
 
 def _lines(text: str, width: float) -> int:
-    room = max(1, int(width) - 3)
+    room = max(1, int(width) - 1)
     return sum(len(line) <= room or len(wrap(line, room)) for line in text.split("\n"))
 
 

@@ -47,8 +47,8 @@ def _weights(cover: Cover, inputs: Inputs, result: Result, formats: tuple[str, s
     columns = [
         Column("Contributor", 21),
         Column("Type", 22),
-        Column(f"Price ({cover.price_unit})", 16, formats[0]),
-        Column(f"Volume ({cover.unit})", 13, formats[1]),
+        Column(f"Price\n({cover.price_unit})", 18, formats[0]),
+        Column(f"Volume\n({cover.unit})", 14, formats[1]),
         Column("Weight", 11, PERCENT),
         Column("Included", 13),
         Column("By a decision", 11),
@@ -63,7 +63,7 @@ def _decisions(cover: Cover, decisions: Iterable[DecisionRow], price_format: str
         Column("Who", 22, wrap=True),
         Column("Decision", 24, wrap=True),
         Column("Contributor", 14),
-        Column(f"Price ({cover.price_unit})", 16, price_format),
+        Column(f"Price\n({cover.price_unit})", 18, price_format),
         Column("Reason", 70, wrap=True),
     ]
     ordered = sorted(decisions, key=lambda decision: decision.at)
