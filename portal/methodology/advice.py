@@ -30,6 +30,14 @@ class Slip(NamedTuple):
     pushed_out: list[Outcome]
 
 
+class Comparison(NamedTuple):
+    """How far a price lies above each yardstick; None where there is nothing to measure by."""
+
+    others: Decimal | None  # the mean of the other counted points
+    last: Decimal | None  # its contributor's last price
+    usual: Decimal | None  # not of this price: its contributor's mean gap from published ones
+
+
 def _submitted(result: Result) -> list[Outcome]:
     return [o for o in result.outcomes if o.counted and not o.has("borrowed")]
 
@@ -135,6 +143,28 @@ def slip(methodology: Methodology, result: Result) -> Slip | None:
     low, high = _range_of(methodology.settings, rest)
     pushed = [o for o in rest if o.has("out_of_range") and low <= o.point.price <= high]
     return Slip(culprit, pushed) if pushed else None
+
+
+def comparisons(
+    inputs: Inputs,
+    result: Result,
+    tracks: Mapping[str, Track],
+    published: Sequence[Decimal | None],
+) -> dict[str, Comparison]:
+    """By point key. `published` has the prices of the periods that the tracks cover."""
+    counted, found = _submitted(result), {}
+    for outcome in counted:
+        point = outcome.point
+        others = prices(other for other in counted if other is not outcome)
+        past = inputs.history.get(point.contributor)
+        periods = zip(tracks.get(point.contributor, ()), published, strict=False)
+        gaps = [trace.price - price for trace, price in periods if trace and price is not None]
+        found[point.key] = Comparison(
+            shown(Fraction(point.price) - mean(others)) if others else None,
+            point.price - past.last_price if past else None,
+            shown(mean(gaps)) if gaps else None,
+        )
+    return found
 
 
 def what_if(methodology: Methodology, inputs: Inputs, decisions: Mapping[str, bool]) -> Result:
