@@ -50,6 +50,7 @@ BEST_RANK = Step(
             "Rank bids and offers last if outside the deals and indications",
         ),
     ),
+    looks_back=True,  # the assessor compares each point with its contributor's last price
 )
 
 
