@@ -1,0 +1,61 @@
+"""The audit pack's file: one JSON document. Packs that have been handed out keep this layout."""
+
+import json
+from typing import Any, NamedTuple
+
+FORMAT = "cpcp-audit-pack"
+VERSION = 1
+
+Record = dict[str, Any]
+
+
+class Pack(NamedTuple):
+    product: Record  # code, currency and unit
+    records: dict[str, list[Record]]  # by table, each spelled as it was hashed
+    events: list[Record]  # the audit events that hold those hashes
+    invented: bool
+
+
+def write_pack(pack: Pack) -> bytes:
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "about": "Check this file, and recalculate its price, with: cpcp verify FILE",
+        "invented": pack.invented,
+        "product": pack.product,
+        "records": pack.records,
+        "events": pack.events,
+    }
+    return f"{json.dumps(document, indent=1)}\n".encode()
+
+
+def _without_twins(pairs: list[tuple[str, Any]]) -> Record:
+    # A reader would see the first value, and the check the second.
+    record = dict(pairs)
+    if len(record) != len(pairs):
+        raise ValueError("it gives one field twice")
+    return record
+
+
+def _are_records(rows: object) -> bool:
+    return isinstance(rows, list) and all(
+        isinstance(row, dict) and type(row.get("id")) is int for row in rows
+    )
+
+
+def read_pack(content: bytes) -> Pack:
+    """Raises ValueError with the reason."""
+    try:
+        document = json.loads(content, object_pairs_hook=_without_twins)
+    except (json.JSONDecodeError, UnicodeError, RecursionError):
+        raise ValueError("it is not whole JSON") from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise ValueError("it is some other JSON")
+    if document.get("version") != VERSION:
+        raise ValueError("it was made by a newer CPCP")
+    product, records, events = (document.get(part) for part in ("product", "records", "events"))
+    if not (isinstance(product, dict) and isinstance(records, dict) and isinstance(events, list)):
+        raise ValueError("its product, records or events are missing")
+    if not all(map(_are_records, (events, *records.values()))):
+        raise ValueError("a record in it has no number")
+    return Pack(product, records, events, document.get("invented") is True)

@@ -1,0 +1,81 @@
+"""The audit pack of one price: what it rests on, and the audit events that hold their hashes.
+
+Assessors get it. So it takes its points from the calculation, which knows only IDs, and never from
+submissions: their numbers, and hashes that could be guessed at, would tell who sent them.
+"""
+
+from sqlalchemy import Text, select, true, type_coerce
+from sqlalchemy.orm import Session
+
+from exports.pack import Pack, Record, write_pack
+from portal.errors import Refusal
+from portal.models import (
+    AuditEvent,
+    Base,
+    Calculation,
+    Decision,
+    Installation,
+    Publication,
+    Sealed,
+    User,
+)
+from portal.workflow.acts import fetch
+from portal.workflow.seals import content
+
+
+def _record(row: Base) -> Record:
+    return content({column.key: getattr(row, column.key) for column in row.__table__.columns})
+
+
+def _sealed_by(db: Session, row: Sealed, publication: Publication) -> AuditEvent:
+    holds = type_coerce(AuditEvent.seals, Text).contains(f'"{row.__tablename__}:{row.id}:')
+    # The narrowest search first.
+    scopes = [AuditEvent.product_id == publication.product_id, true()]
+    if window_id := getattr(row, "window_id", None):
+        scopes.insert(0, AuditEvent.window_id == window_id)
+    for scope in scopes:
+        query = select(AuditEvent).where(scope, holds).order_by(AuditEvent.id).limit(1)
+        if event := db.scalar(query):
+            return event
+    raise Refusal("A record behind this price is not in the audit log. Run `cpcp verify`.")
+
+
+def _basis_of(db: Session, publication: Publication) -> list[Sealed]:
+    rows: list[Sealed] = []
+    if publication.calculation_id is not None:
+        calculation = fetch(db, Calculation, publication.calculation_id)
+        rows += [calculation, calculation.methodology]
+    if publication.window_id is not None:
+        made = select(Decision).where(Decision.window_id == publication.window_id)
+        rows += db.scalars(made.order_by(Decision.id))
+    return rows
+
+
+def _pseudonymous(db: Session, event: AuditEvent) -> Record:
+    by_provider = event.user_id and fetch(db, User, event.user_id).contributor_id
+    if by_provider or event.contributor_id:
+        raise Refusal("This price’s audit events would identify a contributor, so it has no pack.")
+    return _record(event)
+
+
+def audit_pack(db: Session, publication: Publication) -> tuple[str, bytes]:
+    """The file's name and content. The caller has checked that the price may be seen."""
+    product, released = publication.product, _sealed_by(db, publication, publication)
+    records, events = {publication.__tablename__: [_record(publication)]}, {released.id: released}
+    for row in _basis_of(db, publication):
+        event = _sealed_by(db, row, publication)
+        # What was decided afterwards belongs to a later version of the price.
+        if event.id <= released.id:
+            records.setdefault(row.__tablename__, []).append(_record(row))
+            events[event.id] = event
+    registered = AuditEvent.product_id == product.id, AuditEvent.action == "product.registered"
+    first = select(AuditEvent).where(*registered).order_by(AuditEvent.id).limit(1)
+    events |= {event.id: event for event in db.scalars(first)}
+    pack = Pack(
+        {"code": product.code, "currency": product.currency, "unit": product.unit},
+        records,
+        [_pseudonymous(db, events[number]) for number in sorted(events)],
+        db.scalars(select(Installation.invented)).one(),
+    )
+    name = f"{product.code}-{publication.day}-{publication.status}-audit-pack.json"
+    return name, write_pack(pack)
