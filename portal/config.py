@@ -1,11 +1,12 @@
 """An installation's settings, from `CPCP_*` variables or `cpcp.toml` in its data folder."""
 
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Literal, Self
-from urllib.parse import urlsplit
+from urllib.parse import quote, urlsplit
 
 from email_validator import validate_email
 from pydantic import (
@@ -50,7 +51,8 @@ class Config(BaseModel):
         parts = urlsplit(value)
         site = f"{parts.scheme}://{parts.netloc}"
         usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
-        if not usable or parts.username or value.rstrip("/") != site:
+        plain = re.fullmatch(r"[\w.:\[\]-]+", parts.netloc)
+        if not usable or not plain or value.rstrip("/") != site:
             raise ValueError("must be like https://prices.example.org, with no path")
         return site
 
@@ -60,6 +62,21 @@ class Config(BaseModel):
         schemes = ("sqlite:///", "postgresql://", "postgresql+psycopg://")
         if value and not value.get_secret_value().startswith(schemes):
             raise ValueError("must start with postgresql:// or sqlite:///")
+        return value
+
+    @field_validator("smtp_host")
+    @classmethod
+    def _bare_host(cls, value: str | None) -> str | None:
+        if value and not re.fullmatch(r"[\w.-]+|[0-9a-fA-F]*:[0-9a-fA-F]*:[0-9a-fA-F:.]*", value):
+            raise ValueError("must be a name or an address alone, such as smtp.example.org")
+        return value
+
+    @field_validator("smtp_username", "smtp_password")
+    @classmethod
+    def _can_be_sent(cls, value: str | SecretStr | None) -> str | SecretStr | None:
+        text = value.get_secret_value() if isinstance(value, SecretStr) else value
+        if text and not text.isascii():
+            raise ValueError("can hold only ASCII characters")
         return value
 
     @field_validator("mail_from")
@@ -81,11 +98,16 @@ class Config(BaseModel):
     def database(self) -> str:
         if self.database_url:
             return self.database_url.get_secret_value()
-        return f"sqlite:///{self.data_dir.resolve() / 'cpcp.db'}"
+        return sqlite_url(self.data_dir / "cpcp.db")
 
     @property
     def https(self) -> bool:
         return self.base_url.startswith("https:")
+
+
+def sqlite_url(path: Path) -> str:
+    # A folder's name may hold a ? or a %.
+    return f"sqlite:///{quote(str(path.resolve()))}"
 
 
 def address(text: str) -> str:

@@ -1,6 +1,7 @@
 """`cpcp serve` and `cpcp scheduler`."""
 
 import signal
+import sqlite3
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -14,6 +15,7 @@ from portal.cli import Parts
 from portal.cli.context import portal_in, uses_installation
 from portal.errors import Refusal
 from portal.logs import log_to_terminal
+from portal.models.database import checkpoints_can_race
 from portal.workflow.acts import Portal
 
 
@@ -77,6 +79,14 @@ def scheduler(data_dir: Path) -> None:
     """Run the scheduler on its own. Several may run at once."""
     parts: Parts = click.get_current_context().obj
     log_to_terminal()
-    stop = parts.start_scheduler(_real_portal(data_dir))
+    portal = _real_portal(data_dir)
+    if portal.database.is_sqlite and checkpoints_can_race():
+        click.echo(
+            f"Warning: SQLite {sqlite3.sqlite_version} can, rarely, damage a file that two "
+            "processes write to. Let `cpcp serve` run the scheduler, or use SQLite 3.51.3 or "
+            "later, or PostgreSQL.",
+            err=True,
+        )
+    stop = parts.start_scheduler(portal)
     click.echo("The scheduler is running.", err=True)
     until_stopped(_wait, stop)

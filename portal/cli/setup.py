@@ -6,7 +6,7 @@ import click
 
 from portal import words
 from portal.cli.context import portal_in, uses_installation
-from portal.config import FILE_NAME, given_settings, parse_config
+from portal.config import FILE_NAME
 from portal.errors import Refusal
 from portal.operations import installation
 from portal.workflow import accounts
@@ -24,16 +24,17 @@ def init(data_dir: Path, name: str, email: str, **settings: str | None) -> None:
     Prints the link with which that administrator chooses a password.
     """
     name, email = words.line(name, "name"), accounts.valid_address(email)
-    given = given_settings(data_dir)
-    if "secret_key" in given and installation.exists(parse_config(given)):
+    chosen = {key: value for key, value in settings.items() if value}
+    if installation.exists(installation.planned(data_dir, chosen)):
         raise Refusal(f"There is already an installation in {data_dir}. Nothing was changed.")
-    config = installation.prepare_folder(data_dir, {k: v for k, v in settings.items() if v})
-    portal = installation.create(config)
-    link = installation.add_first_administrator(portal, name, email)
-    portal.database.close()
+    links: list[str] = []
+    installation.create(
+        installation.prepare_folder(data_dir, chosen),
+        then=lambda act: links.append(installation.add_first_administrator(act, name, email)),
+    ).database.close()
     click.echo(f"Ready. Settings are in {data_dir / FILE_NAME}; keep it private.", err=True)
     click.echo("Run `cpcp serve`, then open this link within 7 days:", err=True)
-    click.echo(link)
+    click.echo(links[0])
 
 
 @click.command()

@@ -1,5 +1,6 @@
 """Connections and transactions, set up so that both databases lose nothing."""
 
+import sqlite3
 import threading
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -14,6 +15,20 @@ from portal.models.base import Base
 
 _WAIT_SECONDS = 30
 _PRAGMAS = ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON", "recursive_triggers=ON")
+# Each end notices within about a minute that the other has gone. Otherwise a host that died in
+# the middle of an act would hold up everyone else's for hours.
+_CONNECTION = {
+    "client_encoding": "utf8",
+    "connect_timeout": 10,
+    "keepalives_idle": 30,
+    "keepalives_interval": 10,
+    "keepalives_count": 3,
+    "tcp_user_timeout": 60_000,
+}
+_SESSION = (
+    f"SET lock_timeout = '{_WAIT_SECONDS}s'; SET tcp_keepalives_idle = 30; "
+    "SET tcp_keepalives_interval = 10; SET tcp_keepalives_count = 3"
+)
 
 
 class Database:
@@ -32,6 +47,7 @@ class Database:
             self._turn = threading.Lock()
         else:
             self.engine = _postgresql_engine(url, shared)
+            sa.event.listen(self.engine, "connect", _prepare_postgresql)
             self._reader = self.engine.execution_options(isolation_level="REPEATABLE READ")
         self._writer = self.engine.execution_options(writes=True)
 
@@ -50,16 +66,22 @@ class Database:
 
 def _postgresql_engine(url: str, shared: dict[str, Any]) -> sa.Engine:
     try:
+        address = sa.make_url(url).set(drivername="postgresql+psycopg")
         return sa.create_engine(
-            sa.make_url(url).set(drivername="postgresql+psycopg"),
+            address,
             pool_pre_ping=True,
-            connect_args={"connect_timeout": 10},
+            connect_args={k: v for k, v in _CONNECTION.items() if k not in address.query},
             **shared,
         )
     except ImportError:
         raise Refusal("PostgreSQL needs its driver: install cpcp[postgresql].") from None
     except (ValueError, sa.exc.ArgumentError):
         raise Refusal("Bad setting. CPCP_DATABASE_URL is not a valid URL.") from None
+
+
+def _prepare_postgresql(connection: Any, _record: object) -> None:
+    connection.execute(_SESSION)
+    connection.commit()
 
 
 def _prepare_sqlite(connection: Any, _record: object) -> None:
@@ -71,6 +93,12 @@ def _prepare_sqlite(connection: Any, _record: object) -> None:
 def _begin_sqlite(connection: sa.Connection) -> None:
     writes = connection.get_execution_options().get("writes")
     connection.exec_driver_sql("BEGIN IMMEDIATE" if writes else "BEGIN")
+
+
+def checkpoints_can_race(version: tuple[int, int, int] = sqlite3.sqlite_version_info) -> bool:
+    """Whether this SQLite has the bug by which two writing processes can damage a file."""
+    mended = {(3, 44): 6, (3, 50): 7}.get(version[:2])
+    return version < (3, 51, 3) and (mended is None or version[2] < mended)
 
 
 def insert_new(session: Session, model: type[Base], rows: list[dict[str, Any]]) -> None:

@@ -1,22 +1,25 @@
 """Making an installation, and opening one."""
 
-import os
 import secrets
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import closing
 from datetime import timedelta
 from pathlib import Path
+from typing import Any
 
 import tomli_w
 from sqlalchemy import make_url, select
+from sqlalchemy.orm import Session
 
 from portal.clock import Clock, system_clock
 from portal.config import FILE_NAME, Config, given_settings, parse_config
 from portal.errors import Refusal
 from portal.models import Installation, Role
 from portal.models.database import Database
-from portal.operations import schema
+from portal.operations import freezing, schema
+from portal.operations.files import whole_file
 from portal.workflow import accounts, links, schedules
-from portal.workflow.acts import Portal
+from portal.workflow.acts import Act, Portal
 
 
 def sqlite_file(config: Config) -> Path | None:
@@ -28,51 +31,65 @@ def existing_database(config: Config) -> Database:
     # Connecting would make an empty file, and hide a mistyped folder.
     if (path := sqlite_file(config)) and not path.is_file():
         raise Refusal(f"There is no database at {path}. Run `cpcp init` first.")
-    return Database(config.database)
+    database = Database(config.database)
+    if freezing.is_frozen(database):
+        database.close()
+        raise Refusal(f"{path} is an old copy: {freezing.MOVED}. Set CPCP_DATABASE_URL to that.")
+    return database
 
 
 def open_portal(config: Config, clock: Clock = system_clock) -> Portal:
     database = existing_database(config)
-    if not schema.is_current(database):
-        raise Refusal("The database is from an earlier release. Run `cpcp upgrade` first.")
-    with database.read() as db:
-        invented = db.scalar(select(Installation.invented))
-    if invented is None:
-        raise Refusal("The database was never set up. Run `cpcp init` first.")
+    try:
+        schema.require_current(database)
+        with database.read() as db:
+            invented = db.scalar(select(Installation.invented))
+        if invented is None:
+            raise Refusal("The database was never set up. Run `cpcp init` first.")
+    except BaseException:
+        database.close()
+        raise
     return Portal(config, database, clock, invented)
 
 
 def exists(config: Config) -> bool:
-    try:
-        database = existing_database(config)
-    except Refusal:
+    if (path := sqlite_file(config)) and not path.is_file():
         return False
-    try:
-        return schema.stored_version(database) is not None
-    finally:
-        database.close()
+    with closing(Database(config.database)) as database, database.read() as db:
+        return bool(schema.stored_version(database) and db.scalar(select(Installation.id)))
+
+
+def planned(data_dir: Path, settings: Mapping[str, object] = {}) -> Config:
+    """The settings as they would be, with a new secret key if there is none. Writes nothing."""
+    key = {"secret_key": secrets.token_hex(32)}
+    return parse_config({**key, **given_settings(data_dir), **settings})
 
 
 def prepare_folder(data_dir: Path, settings: Mapping[str, object]) -> Config:
-    """Make the folder, and a settings file with a new secret key unless there is a file."""
-    given = given_settings(data_dir)
-    fresh = (
-        {**settings} if "secret_key" in given else {"secret_key": secrets.token_hex(32), **settings}
-    )
-    config = parse_config({**given, **fresh})
+    """Make the folder, and add `settings` to its file, with a new secret key if there is none."""
+    config, fresh = planned(data_dir, settings), dict(settings)
+    if "secret_key" not in given_settings(data_dir):
+        fresh["secret_key"] = config.secret_key.get_secret_value()
     data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
     path = data_dir / FILE_NAME
     in_file = given_settings(data_dir, {})
     del in_file["data_dir"]
     if not path.exists() or not fresh.items() <= in_file.items():
-        flags = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
-        with os.fdopen(os.open(path, flags, 0o600), "wb") as file:
-            tomli_w.dump(in_file | fresh, file)
+        with whole_file(path, replace=True) as draft:
+            draft.write_bytes(tomli_w.dumps(in_file | fresh).encode())
     return config
 
 
-def create(config: Config, clock: Clock = system_clock, invented: bool = False) -> Portal:
-    """Make the tables and the built-in schedules, in a database that holds no installation."""
+def create(
+    config: Config,
+    clock: Clock = system_clock,
+    invented: bool = False,
+    then: Callable[[Act], object] | None = None,
+) -> Portal:
+    """Make the tables and the built-in schedules, in a database that holds no installation.
+
+    `then` is part of the same act, so a failure leaves nothing that would stop a second try.
+    """
     if path := sqlite_file(config):
         path.touch(mode=0o600)
     database = Database(config.database)
@@ -81,17 +98,26 @@ def create(config: Config, clock: Clock = system_clock, invented: bool = False) 
     with database.write() as db:
         if not schema.is_current(database) or db.scalar(select(Installation.id)):
             raise Refusal("There is already an installation here. Nothing was changed.")
-        db.add(Installation(id=1, invented=invented))
-    portal = Portal(config, database, clock, invented)
-    with portal.act() as act:
+        row = Installation(id=1, invented=invented)
+        db.add(row)
+        act = Act(db, config, row, clock(), None)
         act.record("installation.created", invented=invented)
         schedules.add_builtin_schedules(act)
-    return portal
+        if then:
+            then(act)
+    return Portal(config, database, clock, invented)
 
 
-def add_first_administrator(portal: Portal, name: str, email: str) -> str:
+def add_first_administrator(act: Act, name: str, email: str) -> str:
     """Returns the link with which they choose a password."""
-    with portal.act() as act:
-        user = accounts.add_person(act, name, email, Role.ADMINISTRATOR)
-        link = links.new_link(act, user, timedelta(days=7))
-    return portal.config.base_url + links.link_path(portal.config, link.nonce)
+    user = accounts.add_person(act, name, email, Role.ADMINISTRATOR)
+    link = links.new_link(act, user, timedelta(days=7))
+    return act.config.base_url + links.link_path(act.config, link.nonce)
+
+
+def note(db: Session, config: Config, action: str, **details: Any) -> None:
+    """Add an event to the chain, in a write that is already open."""
+    row = db.scalars(select(Installation).with_for_update()).first()
+    if row is None:
+        raise Refusal("The database was never set up. Run `cpcp init` first.")
+    Act(db, config, row, system_clock(), None).record(action, **details)

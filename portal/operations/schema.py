@@ -1,19 +1,42 @@
-"""The database's version, and bringing it up to this program's."""
+"""The database's version and guards, and bringing them up to this program's."""
 
 from importlib.resources import files
 
+import sqlalchemy as sa
 from alembic import command
 from alembic.config import Config as AlembicConfig
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
+from migrations import guards
 from portal.errors import Refusal
+from portal.models import AuditEvent, Base, Sealed
 from portal.models.database import Database
+
+SCRIPTS = str(files("migrations"))
+
+
+def table_of(model: type[Base]) -> sa.Table:
+    return Base.metadata.tables[model.__tablename__]
+
+
+def sealed_tables() -> dict[str, sa.Table]:
+    models = (mapper.class_ for mapper in Base.registry.mappers)
+    names = sorted(model.__tablename__ for model in models if issubclass(model, Sealed))
+    return {name: Base.metadata.tables[name] for name in names}
+
+
+def guarded_tables() -> list[str]:
+    return [AuditEvent.__tablename__, *sealed_tables()]
+
+
+def unguarded_tables(connection: sa.Connection) -> list[str]:
+    return [table for table in guarded_tables() if not guards.in_force(connection, table)]
 
 
 def _alembic() -> AlembicConfig:
     config = AlembicConfig()
-    config.set_main_option("script_location", str(files("migrations")).replace("%", "%%"))
+    config.set_main_option("script_location", SCRIPTS.replace("%", "%%"))
     return config
 
 
@@ -34,19 +57,52 @@ def is_current(database: Database) -> bool:
     return version == scripts.get_current_head()
 
 
+def require_current(database: Database) -> None:
+    if not is_current(database):
+        raise Refusal("The database is from an earlier release. Run `cpcp upgrade` first.")
+
+
+def _record_counts(connection: sa.Connection) -> dict[str, int]:
+    there = set(sa.inspect(connection).get_table_names())
+    return {
+        table: connection.exec_driver_sql(f"SELECT count(*) FROM {table}").scalar_one()
+        for table in guarded_tables()
+        if table in there
+    }
+
+
+def migrate_in(connection: sa.Connection) -> None:
+    """Inside the caller's transaction."""
+    if connection.dialect.name != "sqlite":
+        encoding = connection.exec_driver_sql("SHOW server_encoding").scalar_one()
+        if encoding not in ("UTF8", "SQL_ASCII"):
+            raise Refusal(f"The database’s encoding is {encoding}. Make one that uses UTF8.")
+    config, before = _alembic(), _record_counts(connection)
+    config.attributes["connection"] = connection
+    command.upgrade(config, "head")
+    after = _record_counts(connection)
+    for table, count in before.items():
+        if after.get(table, -1) < count:
+            raise Refusal(f"The upgrade would lose records from {table}. Nothing was changed.")
+    for table in guarded_tables():
+        if table not in after:
+            raise Refusal(f"The table {table} is missing. Nothing was changed.")
+    guards.install(connection, guarded_tables())
+
+
 def migrate(database: Database) -> None:
     """All or nothing."""
-    config = _alembic()
     with database.engine.connect().execution_options(writes=True) as connection:
         if database.is_sqlite:
             # With them on, rebuilding a table would delete or orphan its children.
             connection.connection.cursor().execute("PRAGMA foreign_keys=OFF")
         try:
             with connection.begin():
-                config.attributes["connection"] = connection
-                command.upgrade(config, "head")
+                migrate_in(connection)
                 if database.is_sqlite:
                     for table, row, *_ in connection.exec_driver_sql("PRAGMA foreign_key_check"):
-                        raise Refusal(f"Row {row} of {table} refers to nothing. Nothing changed.")
+                        raise Refusal(
+                            f"Row {row} of {table} refers to nothing. Nothing was changed."
+                        )
         finally:
             connection.invalidate()

@@ -1,0 +1,70 @@
+"""`cpcp backup`, `cpcp restore`, `cpcp upgrade` and `cpcp move`."""
+
+from contextlib import closing
+from pathlib import Path
+
+import click
+
+from portal.cli.context import uses_installation
+from portal.cli.verify import print_report
+from portal.clock import system_clock
+from portal.config import FILE_NAME, load_config
+from portal.operations import backups, installation, moving, upgrading
+
+
+@click.command()
+@click.argument("path", type=click.Path(path_type=Path))
+@uses_installation
+def backup(data_dir: Path, path: Path) -> None:
+    """Copy every record and workbook into one new file. The portal may be running.
+
+    If PATH is a folder, the file is made there and named by the time. Its name is printed.
+    Settings and the secret key are not in it.
+    """
+    if path.is_dir():
+        path /= backups.dated_name(system_clock())
+    with closing(installation.existing_database(installation.planned(data_dir))) as database:
+        backups.back_up(database, path)
+    click.echo(path)
+
+
+@click.command()
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+@uses_installation
+def restore(data_dir: Path, file: Path) -> None:
+    """Make an installation from a backup, and verify it. Nothing is ever overwritten.
+
+    It goes into a new SQLite file, or the empty PostgreSQL database that the settings name.
+    """
+    report = backups.restore(file, data_dir)
+    print_report(report, "The backup was restored, but its records do not agree.")
+    click.echo(f"Restored. Check the settings in {data_dir / FILE_NAME} before serving.", err=True)
+
+
+@click.command()
+@uses_installation
+def upgrade(data_dir: Path) -> None:
+    """Bring the database up to this release. SQLite is backed up first.
+
+    Stop the portal and every scheduler before this.
+    """
+    changed = upgrading.upgrade(
+        load_config(data_dir), lambda path: click.echo(f"Backed up to {path}.", err=True)
+    )
+    click.echo("Upgraded." if changed else "The database is up to date.", err=True)
+
+
+@click.command()
+@click.argument("url")
+@uses_installation
+def move(data_dir: Path, url: str) -> None:
+    """Move a SQLite installation into the empty PostgreSQL database at URL.
+
+    The copy is verified, the settings are pointed at it, and the old file is made read-only.
+    """
+    moving.move(load_config(data_dir), url)
+    click.echo(
+        f"Moved and verified. {data_dir / FILE_NAME} now names the new database, and the old "
+        "file refuses every change. Start the portal again.",
+        err=True,
+    )

@@ -1,0 +1,101 @@
+"""`cpcp verify`."""
+
+import re
+from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
+
+import click
+from click.core import ParameterSource
+
+from portal import words
+from portal.cli.context import uses_installation
+from portal.errors import Refusal
+from portal.operations import installation
+from portal.operations.chain import Mark
+from portal.operations.pack_check import PackReport, verify_pack
+from portal.operations.verification import Report, verify_database
+
+
+def _mark(text: str) -> Mark:
+    found = re.fullmatch(r"([0-9]{1,9}):([0-9a-f]{64})", text.strip().lower())
+    if found is None:
+        raise Refusal("--head takes a whole audit mark: a number, a colon and 64 characters.")
+    return Mark(int(found[1]), found[2])
+
+
+def _say(text: str) -> None:
+    # A pack is someone else's file, and must not steer the terminal.
+    click.echo("".join(c if c.isprintable() else "?" for c in text))
+
+
+def _fail_on(faults: Sequence[str], conclusion: str) -> None:
+    for fault in faults:
+        _say(fault)
+    if faults:
+        raise Refusal(conclusion)
+
+
+def print_report(report: Report, failure: str = "The records do not agree.") -> None:
+    _fail_on(report.faults, failure)
+    events = words.count(report.head.number if report.head else 0, "audit event")
+    _say(f"All agree: {events} and {words.count(report.records, 'record')}.")
+    _say(f"Prices recalculated: {report.recalculated:,}.")
+    if report.not_calculated:
+        _say(f"Prices with nothing to recalculate, checked by hash: {report.not_calculated:,}.")
+    _say(f"Audit mark: {report.head}")
+
+
+def _print_pack(report: PackReport, marks: Sequence[Mark]) -> None:
+    held, faults = dict(report.marks), list(report.faults)
+    for mark in marks:
+        if mark.number not in held:
+            faults.append(
+                f"Audit event {mark.number} is not in this pack. Use the mark in the price’s "
+                "final workbook, or add --data-dir."
+            )
+        elif held[mark.number] != mark.hash:
+            faults.append(f"Audit event {mark.number} does not match the mark.")
+    _fail_on(faults, "The pack does not agree.")
+    price, product = report.publication, report.pack.product
+    unit = "%" if product["currency"] == "%" else f"{product['currency']}/{product['unit']}"
+    if report.pack.invented:
+        _say("This pack is from a demo: its data is invented.")
+    day, figure, status = (price.get(name) for name in ("day", "price", "status"))
+    _say(f"{product['code']}, {day}: {figure} {unit} ({status})")
+    if report.recalculated:
+        _say("The pack agrees with its hashes, and its inputs give this price.")
+    else:
+        basis = str(price.get("basis")).replace("_", " ")
+        _say(f"The pack agrees with its hashes. The price ({basis}) cannot be recalculated.")
+    _say(f"Audit mark: {max(report.marks)}")
+
+
+@click.command()
+@click.argument("pack", required=False, type=click.Path(dir_okay=False, path_type=Path))
+@click.option(
+    "--head",
+    "heads",
+    metavar="N:HASH",
+    multiple=True,
+    help="An audit mark kept from a workbook or a publication mail. Repeats.",
+)
+@uses_installation
+def verify(data_dir: Path, pack: Path | None, heads: Sequence[str]) -> None:
+    """Check the audit chain and the records, and recalculate every published price.
+
+    With PACK, check that audit pack instead, with no database. With both PACK and --data-dir,
+    also check that the pack came from that installation.
+    """
+    marks = [_mark(head) for head in heads]
+    source = click.get_current_context().get_parameter_source("data_dir")
+    if pack:
+        checked = verify_pack(pack)
+        if source != ParameterSource.COMMANDLINE:
+            _print_pack(checked, marks)
+            return
+        _print_pack(checked, [])
+        marks += checked.marks
+    # No secret key is needed, so an auditor can check a copy of the database alone.
+    with closing(installation.existing_database(installation.planned(data_dir))) as database:
+        print_report(verify_database(database, marks))

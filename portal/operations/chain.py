@@ -1,0 +1,152 @@
+"""Checking the audit chain, and every sealed record against it, in one pass."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import sqlalchemy as sa
+
+from exports.pack import Record
+from portal.models import AuditEvent, Installation
+from portal.models.audit import GENESIS
+from portal.operations import schema, stored
+from portal.workflow.seals import digest
+
+_SEAL = re.compile(r"(\w+):([0-9]{1,9}):([0-9a-f]{64})")
+_EVENTS = schema.table_of(AuditEvent)
+
+
+class Mark(NamedTuple):
+    """An event's number and hash. It vouches for that event and all before it."""
+
+    number: int
+    hash: str
+
+    def __str__(self) -> str:
+        return f"{self.number}:{self.hash}"
+
+
+class Seal(NamedTuple):
+    table: str
+    key: int
+    hash: str
+
+
+def hash_of(record: Record | None) -> str | None:
+    try:
+        return None if record is None else digest(record)
+    except (TypeError, ValueError, RecursionError):
+        return None
+
+
+def seals_of(event: Record | None) -> list[Seal] | None:
+    """None unless the event is whole and has the hash that it claims."""
+    if event is None or not isinstance(event.get("seals"), list) or "previous" not in event:
+        return None
+    if "hash" not in event or hash_of(event | {"hash": None}) != event["hash"]:
+        return None
+    found = [_SEAL.fullmatch(str(seal)) for seal in event["seals"]]
+    seals = [Seal(match[1], int(match[2]), match[3]) for match in found if match]
+    return seals if len(seals) == len(found) else None
+
+
+def head_of(connection: sa.Connection) -> Mark | None:
+    rows = connection.execute(sa.select(Installation.head_id, Installation.head_hash)).all()
+    return Mark(*rows[0]) if len(rows) == 1 and isinstance(rows[0][0], int) else None
+
+
+class _Numbers:
+    """A set that takes one bit for each record."""
+
+    def __init__(self) -> None:
+        self.blocks: dict[int, int] = defaultdict(int)
+
+    def add(self, number: int) -> None:
+        self.blocks[number >> 12] |= 1 << (number & 4095)
+
+    def __contains__(self, number: int) -> bool:
+        return bool(self.blocks.get(number >> 12, 0) >> (number & 4095) & 1)
+
+
+def _removed(first: int, last: int) -> str:
+    if first == last:
+        return f"Audit event {first} was removed."
+    return f"Audit event {first} was removed, and so was each up to {last}."
+
+
+class Chain:
+    """`faults` walks it. The counts and the last mark are then here."""
+
+    def __init__(self, connection: sa.Connection) -> None:
+        self.connection = connection
+        self.tables = schema.sealed_tables()
+        self.sealed = {name: _Numbers() for name in self.tables}
+        self.last = Mark(0, GENESIS)
+        self.records = 0
+        self.whole = True  # whether every event could be believed
+
+    def faults(self) -> Iterator[str]:
+        """In the order in which things were recorded."""
+        head = head_of(self.connection)
+        numbers = stored.numbers_in(self.connection, _EVENTS)
+        for batch in stored.batches(stored.records(self.connection, _EVENTS, numbers), 200):
+            found: list[tuple[int, str]] = []
+            due: dict[str, list[tuple[int, Seal]]] = defaultdict(list)
+            for number, event in batch:
+                seals = seals_of(event)
+                if fault := self._follow(number, event if seals is not None else None, head):
+                    found.append((number, fault))
+                    self.whole = False
+                for seal in seals or ():
+                    due[seal.table].append((number, seal))
+            for table, own in due.items():
+                found += self._compare(table, own)
+            yield from (fault for _, fault in sorted(found, key=lambda pair: pair[0]))
+        if fault := self._end(head):
+            yield fault
+        elif self.whole:
+            # Otherwise the records of a damaged event would be blamed as well.
+            yield from self._unsealed()
+
+    def _follow(self, number: int, event: Record | None, head: Mark | None) -> str | None:
+        if number < 1:
+            return f"Audit event {number} was inserted."
+        before, self.last = self.last, Mark(number, event["hash"] if event else "")
+        if head and number > head.number:
+            return f"Audit event {number} was inserted: the log should end at {head.number}."
+        if number > before.number + 1:
+            return _removed(before.number + 1, number - 1)
+        if event is None:
+            return f"Audit event {number} was altered."
+        if before.hash and event["previous"] != before.hash:
+            return f"Audit event {before.number or 1} was altered: the chain breaks after it."
+        return None
+
+    def _end(self, head: Mark | None) -> str | None:
+        if head is None:
+            return "The installation’s own row, which says where the log ends, was altered."
+        if self.last.number < max(head.number, 1):
+            return _removed(self.last.number + 1, max(head.number, 1))
+        if self.last.number == head.number and self.last.hash not in ("", head.hash):
+            return f"Audit event {head.number} was altered: the log should end on another hash."
+        return None
+
+    def _compare(self, table: str, due: list[tuple[int, Seal]]) -> Iterator[tuple[int, str]]:
+        if table not in self.tables:
+            yield due[0][0], f"Audit event {due[0][0]} was altered: there is no table {table}."
+            return
+        rows = stored.records(self.connection, self.tables[table], [seal.key for _, seal in due])
+        hashes = {key: hash_of(record) for key, record in rows}
+        for number, seal in due:
+            self.sealed[table].add(seal.key)
+            self.records += 1
+            if hashes.get(seal.key) != seal.hash:
+                fate = "altered" if seal.key in hashes else "removed"
+                yield number, f"Record {seal.key} of {table} was {fate} (audit event {number})."
+
+    def _unsealed(self) -> Iterator[str]:
+        for name, table in self.tables.items():
+            for key in stored.numbers_in(self.connection, table):
+                if key not in self.sealed[name]:
+                    yield f"Record {key} of {name} was inserted: no audit event holds its hash."

@@ -1,0 +1,98 @@
+"""Verifying an audit pack, with no database."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import pairwise
+from pathlib import Path
+
+from exports.pack import Pack, Record, read_pack
+from portal.errors import Refusal
+from portal.models import Action, Decision, Role, Status
+from portal.operations.chain import Mark, Seal, hash_of, seals_of
+from portal.operations.recalculation import GARBLED, Disagreement, recalculate
+from portal.operations.verification import REGISTERED, is_as_registered
+from portal.workflow.records import inclusions
+
+_LARGEST = 256 * 2**20
+
+
+@dataclass
+class PackReport:
+    pack: Pack
+    publication: Record
+    faults: list[str] = field(default_factory=list)
+    recalculated: bool = False
+
+    @property
+    def marks(self) -> list[Mark]:
+        return [Mark(event["id"], str(event.get("hash"))) for event in self.pack.events]
+
+
+def _hashes(pack: Pack) -> Iterator[str]:
+    held: set[Seal] = set()
+    for event in pack.events:
+        if (seals := seals_of(event)) is None:
+            yield f"Audit event {event['id']} was altered."
+            return
+        held.update(seals)
+        # Only decisions: an import's event holds other prices too, and the rest are missed later.
+        for table, key, _ in seals:
+            there = any(row["id"] == key for row in pack.records.get(table, ()))
+            if table == "decisions" and not there:
+                yield f"Record {key} of {table} was removed."
+    for one, following in pairwise(pack.events):
+        if following["id"] == one["id"] + 1 and following["previous"] != one["hash"]:
+            yield f"Audit event {one['id']} was altered: the chain breaks after it."
+    known = {(seal.table, seal.key) for seal in held}
+    for table, rows in pack.records.items():
+        for row in rows:
+            if (table, row["id"], hash_of(row)) not in held:
+                fate = "altered" if (table, row["id"]) in known else "inserted"
+                yield f"Record {row['id']} of {table} was {fate}."
+
+
+def _product(pack: Pack, publication: Record) -> Iterator[str]:
+    wanted = REGISTERED, publication.get("product_id")
+    events = [e for e in pack.events if (e.get("action"), e.get("product_id")) == wanted]
+    if not events or not is_as_registered(pack.product, events[0]):
+        yield "The product’s code, currency or unit was altered."
+
+
+def _find(pack: Pack, table: str, key: object) -> Record | None:
+    return next((row for row in pack.records.get(table, ()) if row["id"] == key), None)
+
+
+def _follows_decisions(pack: Pack, calculation: Record) -> bool:
+    try:
+        made = [
+            Decision(action=Action(d["action"]), role=Role(d["role"]), point_key=d.get("point_key"))
+            for d in sorted(pack.records.get("decisions", ()), key=lambda row: row["id"])
+        ]
+        return bool(inclusions(made) == calculation["inputs"]["decisions"])
+    except GARBLED:
+        return False
+
+
+def verify_pack(path: Path) -> PackReport:
+    try:
+        if path.stat().st_size > _LARGEST:
+            raise ValueError("it is far too large")
+        pack = read_pack(path.read_bytes())
+        if len(pack.records.get("publications", ())) != 1:
+            raise ValueError("it does not hold one price")
+    except ValueError as error:
+        raise Refusal(f"{path} cannot be read as an audit pack: {error}.") from None
+    publication = pack.records["publications"][0]
+    report = PackReport(pack, publication, [*_hashes(pack), *_product(pack, publication)])
+    if report.faults:
+        return report
+    calculation = _find(pack, "calculations", publication.get("calculation_id"))
+    version = _find(pack, "methodology_versions", (calculation or {}).get("methodology_id"))
+    try:
+        report.recalculated = recalculate(publication, calculation, version)
+        final = publication.get("status") == Status.FINAL
+        if calculation and final and not _follows_decisions(pack, calculation):
+            raise Disagreement("its decisions are not those that the calculation used")
+    except Disagreement as how:
+        report.faults.append(f"The price is wrong: {how}.")
+    return report

@@ -1,0 +1,133 @@
+"""Verifying an installation: its chain, its records, its prices and its guards."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import chain, islice
+
+import sqlalchemy as sa
+
+from exports.pack import Record
+from portal.models import AuditEvent, Base, Calculation, MethodologyVersion, Product, Publication
+from portal.models.database import Database
+from portal.operations import schema, stored
+from portal.operations.chain import Chain, Mark, seals_of
+from portal.operations.recalculation import Disagreement, recalculate
+
+MOST_FAULTS = 20
+REGISTERED = "product.registered"
+PRODUCT_FIELDS = ("code", "currency", "unit")
+
+
+@dataclass
+class Report:
+    faults: list[str] = field(default_factory=list)  # the earliest first
+    head: Mark | None = None
+    records: int = 0
+    recalculated: int = 0
+    not_calculated: int = 0  # prices that a person set, or that were imported
+
+
+def _one(connection: sa.Connection, model: type[Base], key: object) -> Record | None:
+    if not isinstance(key, int):
+        return None
+    return dict(stored.records(connection, schema.table_of(model), [key])).get(key)
+
+
+def _missing_parts(connection: sa.Connection) -> Iterator[str]:
+    inspector = sa.inspect(connection)
+    there = set(inspector.get_table_names())
+    for name, table in Base.metadata.tables.items():
+        if name not in there:
+            yield f"The table {name} was removed."
+            continue
+        columns = {column["name"] for column in inspector.get_columns(name)}
+        for lost in sorted(set(table.c.keys()) - columns):
+            yield f"The column {lost} of {name} was removed."
+
+
+def _marks(connection: sa.Connection, marks: Iterable[Mark]) -> Iterator[str]:
+    for mark in marks:
+        event = _one(connection, AuditEvent, mark.number)
+        if event is None:
+            yield f"The mark’s audit event {mark.number} is not in the log: it was removed."
+        elif event.get("hash") != mark.hash:
+            yield (
+                f"Audit event {mark.number} does not match the mark. The log was rewritten at or "
+                "before it, or the mark is not from this installation."
+            )
+
+
+def _products(connection: sa.Connection) -> Iterator[str]:
+    """Their rows can change, but not in what gives a price its meaning."""
+    query = sa.select(AuditEvent.id).where(AuditEvent.action == REGISTERED).order_by(AuditEvent.id)
+    for number in connection.scalars(query).all():
+        event = _one(connection, AuditEvent, number)
+        if event and seals_of(event) is not None:
+            product = _one(connection, Product, event.get("product_id"))
+            if product is None or not is_as_registered(product, event):
+                yield f"Record {event.get('product_id')} of products was altered or removed."
+
+
+def is_as_registered(product: Record, event: Record) -> bool:
+    details = event.get("details")
+    return isinstance(details, dict) and all(
+        name in details and product.get(name) == details[name] for name in PRODUCT_FIELDS
+    )
+
+
+def _prices(connection: sa.Connection, report: Report) -> Iterator[str]:
+    table = schema.table_of(Publication)
+    for key, publication in stored.records(connection, table, stored.numbers_in(connection, table)):
+        if publication is None:
+            continue  # the chain has named it
+        calculation = _one(connection, Calculation, publication.get("calculation_id"))
+        version = _one(connection, MethodologyVersion, (calculation or {}).get("methodology_id"))
+        try:
+            if recalculate(publication, calculation, version):
+                report.recalculated += 1
+            else:
+                report.not_calculated += 1
+        except Disagreement as how:
+            yield f"Record {key} of publications, for {publication.get('day')}, is wrong: {how}."
+
+
+def _sqlite_file(connection: sa.Connection) -> Iterator[str]:
+    if connection.dialect.name != "sqlite":
+        return
+    # A damaged index hides rows from the portal while each still matches its hash.
+    for said in connection.exec_driver_sql("PRAGMA integrity_check(3)").scalars().all():
+        if said != "ok":
+            yield f"The database file is damaged: {' '.join(said.split())}."
+    with connection.exec_driver_sql("PRAGMA foreign_key_check") as orphans:
+        for table, row, parent, _ in orphans.fetchmany(3):
+            yield f"Record {row} of {table} refers to a record of {parent} that is not there."
+
+
+def verify_in(connection: sa.Connection, marks: Iterable[Mark] = ()) -> Report:
+    """Inside the caller's transaction."""
+    report = Report(list(_missing_parts(connection)))
+    if report.faults:
+        return report
+    walk = Chain(connection)
+    found = chain(
+        walk.faults(),
+        _marks(connection, marks),
+        _products(connection),
+        _prices(connection, report),
+        _sqlite_file(connection),
+    )
+    report.faults += islice(found, MOST_FAULTS)
+    if unguarded := schema.unguarded_tables(connection):
+        report.faults.append(
+            f"The triggers that refuse changes are missing from: {', '.join(unguarded)}. "
+            "`cpcp upgrade` puts them back."
+        )
+    report.head, report.records = walk.last, walk.records
+    return report
+
+
+def verify_database(database: Database, marks: Iterable[Mark] = ()) -> Report:
+    """It reads one consistent state, so the portal may be running."""
+    schema.require_current(database)
+    with database.read() as db:
+        return verify_in(db.connection(), marks)
