@@ -5,13 +5,14 @@ import smtplib
 import time
 from contextlib import ExitStack
 from datetime import timedelta
+from threading import Event
 
 from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
 from portal import words
 from portal.logs import describe
-from portal.models import Delivery, Mail, Workbook
+from portal.models import AccountLink, Delivery, Mail, Workbook
 from portal.workflow import window_mail
 from portal.workflow.acts import Portal, fetch
 from scheduler.smtp import Attachment, Send, Transport
@@ -35,7 +36,9 @@ def _claim(portal: Portal) -> list[Mail] | None:
         stale = window_mail.rewrite(db, mails, now)
         for mail in mails:
             expired = mail.expires_at is not None and mail.expires_at <= now
-            if expired or mail in stale or not mail.user.active:
+            nonce = mail.letter.get("link_nonce")
+            dead_link = nonce and db.get(AccountLink, nonce) is None
+            if expired or dead_link or mail in stale or not mail.user.active:
                 mail.status = Delivery.DROPPED
             mail.next_try_at = now + _LEASE
         return [mail for mail in mails if mail.status == Delivery.WAITING] if mails else None
@@ -56,6 +59,8 @@ def _reason(error: Exception) -> tuple[str, bool]:
         return f"The address was refused: {code} {said.decode(errors='replace')}", code >= 500
     if isinstance(error, smtplib.SMTPDataError):
         return f"The message was refused: {error}", error.smtp_code >= 500
+    if isinstance(error, smtplib.SMTPSenderRefused) and error.smtp_code == 552:
+        return "The message is too large for the mail server.", True
     if isinstance(error, OSError):
         return f"The mail server could not be used: {error}", False
     log.error("A mail could not be made: %s", describe(error))
@@ -78,15 +83,19 @@ def _fail(db: Session, portal: Portal, mail: Mail, error: Exception) -> None:
 
 
 def _only_this_mail(error: Exception) -> bool:
-    refused = isinstance(error, smtplib.SMTPRecipientsRefused | smtplib.SMTPDataError)
-    return refused or not isinstance(error, OSError)
+    """Whether the connection is still open. With 421 a server says that it is closing it."""
+    if isinstance(error, smtplib.SMTPRecipientsRefused):
+        return all(code != 421 for code, _ in error.recipients.values())
+    if isinstance(error, smtplib.SMTPDataError):
+        return error.smtp_code != 421
+    return not isinstance(error, OSError)
 
 
-def _send_batch(portal: Portal, send: Send, mails: list[Mail]) -> bool:
+def _send_batch(portal: Portal, send: Send, mails: list[Mail], stopping: Event) -> bool:
     """Whether the connection is still good."""
     sent, failed, waiting, usable = [], [], list(mails), True
     stop_at = time.monotonic() + _BATCH_SECONDS
-    while waiting and usable and time.monotonic() < stop_at:
+    while waiting and usable and time.monotonic() < stop_at and not stopping.is_set():
         mail = waiting.pop(0)
         try:
             send(mail, _attachment(portal, mail))
@@ -105,22 +114,23 @@ def _send_batch(portal: Portal, send: Send, mails: list[Mail]) -> bool:
     return usable
 
 
-def deliver(portal: Portal, transport: Transport) -> None:
-    """Until nothing is due, or the server cannot be reached."""
+def deliver(portal: Portal, transport: Transport, stopping: Event | None = None) -> None:
+    """Until nothing is due, the server cannot be reached, or the process is `stopping`."""
+    stopping = stopping or Event()
     with ExitStack() as connection:
         send = None
-        while (mails := _claim(portal)) is not None:
+        while not stopping.is_set() and (mails := _claim(portal)) is not None:
             if not mails:
                 continue
             try:
                 send = send or connection.enter_context(transport(portal))
-            except OSError as error:
+            except Exception as error:
                 log.warning("The mail server could not be used: %s", type(error).__name__)
                 with portal.database.write() as db:
                     for mail in mails:
                         _fail(db, portal, mail, error)
                 return
-            if not _send_batch(portal, send, mails):
+            if not _send_batch(portal, send, mails, stopping):
                 # The mail that broke it now waits its turn; the rest go on a new connection.
                 connection.close()
                 send = None

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 from datetime import UTC
+from threading import Event
 
 from apscheduler.schedulers.background import BackgroundScheduler
 
@@ -15,6 +16,9 @@ from scheduler.smtp import Transport, smtp
 
 log = logging.getLogger("cpcp.scheduler")
 
+RECONCILE_SECONDS = 5
+DELIVER_SECONDS = 2
+
 
 def _quietly(job: Callable[[], object]) -> None:
     try:
@@ -25,9 +29,10 @@ def _quietly(job: Callable[[], object]) -> None:
 
 def start(portal: Portal, transport: Transport | None = None) -> Callable[[], None]:
     """Start both in the background. Returns the function that stops them."""
-    jobs: list[tuple[Callable[[], object], int]] = [(lambda: reconcile(portal), 5)]
+    stopping = Event()
+    jobs: list[tuple[Callable[[], object], int]] = [(lambda: reconcile(portal), RECONCILE_SECONDS)]
     if chosen := transport or (smtp if portal.config.smtp_host else None):
-        jobs.append((lambda: deliver(portal, chosen), 2))
+        jobs.append((lambda: deliver(portal, chosen, stopping), DELIVER_SECONDS))
     else:
         log.warning("CPCP_SMTP_HOST is not set, so mail waits in the outbox.")
     scheduler = BackgroundScheduler(timezone=UTC)
@@ -42,4 +47,10 @@ def start(portal: Portal, transport: Transport | None = None) -> Callable[[], No
             misfire_grace_time=None,
         )
     scheduler.start()
-    return lambda: scheduler.shutdown(wait=False)
+
+    def stop() -> None:
+        # The mail in hand is finished and noted, so that a restart sends nothing twice.
+        stopping.set()
+        scheduler.shutdown()
+
+    return stop
