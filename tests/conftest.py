@@ -15,6 +15,7 @@ from portal.config import parse_config
 from portal.operations import installation
 from tests.builders import START, Agency, Clock
 from tests.mail_server import MailServer
+from tests.web.browser import Site
 
 # Moved aside, so that no command started by a test inherits a real installation's settings.
 if "CPCP_DATABASE_URL" in os.environ:
@@ -86,6 +87,11 @@ def portal(config):
 @pytest.fixture
 def agency(portal):
     return Agency(portal)
+
+
+@pytest.fixture
+def site(portal):
+    return Site(portal)
 
 
 @pytest.fixture

@@ -1,14 +1,16 @@
 """Inviting, changing and suspending people, and their passwords."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from datetime import timedelta
 
 from sqlalchemy import select
+from sqlalchemy.orm import Session
 
 from portal import words
 from portal.config import address
 from portal.errors import Refusal
-from portal.models import Contributor, Role, User
+from portal.models import Contributor, Entitlement, Product, Role, User
 from portal.workflow import links, mail, second_factor, sessions, throttle
 from portal.workflow.acts import Act, Portal, fetch
 from portal.workflow.passwords import hash_password, password_matches
@@ -101,6 +103,22 @@ def change_person(act: Act, user_id: int, name: str, locale: str, wants_prices: 
     user.name, user.locale, user.wants_prices = name, _known_locale(locale), wants_prices
     _keep_duties_apart(act, user)
     act.record("person.changed", account=user.email, name=name, locale=locale, prices=wants_prices)
+
+
+def entitled_ids(db: Session, user_id: int) -> list[int]:
+    own = Entitlement.user_id == user_id, Entitlement.active
+    return list(db.scalars(select(Entitlement.product_id).where(*own)))
+
+
+def entitle(act: Act, user_id: int, product_ids: Collection[int]) -> None:
+    act.require(Permission.ADMINISTER)
+    user = fetch(act.db, User, user_id)
+    if user.role != Role.SUBSCRIBER:
+        raise Refusal("Only a subscriber is entitled product by product.", "product_ids")
+    codes = sorted(fetch(act.db, Product, key).code for key in product_ids)
+    for key in {*entitled_ids(act.db, user_id), *product_ids}:
+        act.db.merge(Entitlement(user_id=user_id, product_id=key, active=key in product_ids))
+    act.record("person.entitled", account=user.email, products=codes)
 
 
 def set_person_active(act: Act, user_id: int, active: bool, reason: str) -> None:

@@ -65,7 +65,8 @@ def judged_figures(window: Window, verdict: Verdict) -> dict[str, Any]:
         return {**given, "low": None, "high": None}
     if given["low"] > given["high"]:
         raise Refusal("The low must not be above the high.", "high")
-    return {**given, "price": round_to(mean(list(given.values())), settings["round_to"])}
+    midpoint = round_to(mean(list(given.values())), settings["round_to"], settings["round_halves"])
+    return {**given, "price": midpoint}
 
 
 def figures_for(

@@ -126,7 +126,7 @@ def run_checks(act: Act, window: Window) -> Inputs:
     return inputs
 
 
-def _initial_price(act: Act, window: Window, inputs: Inputs, subject: str) -> None:
+def _initial_price(act: Act, window: Window, inputs: Inputs, subject: str) -> Result:
     result = calculate(window.rules, inputs)
     calculation = keep(act, window, Run.INITIAL, inputs, result)
     workbook = workbooks.write(act, window, calculation, inputs, result)
@@ -144,6 +144,7 @@ def _initial_price(act: Act, window: Window, inputs: Inputs, subject: str) -> No
         path=f"/assessor/windows/{window.id}",
     )
     mail.send(act, "review", mail.everyone_in(act, Role.ASSESSOR), letter, workbook_id=workbook.id)
+    return result
 
 
 def close(act: Act, window_id: int) -> None:
@@ -171,7 +172,7 @@ def recheck(act: Act, window: Window) -> None:
             _initial_price(act, window, inputs, "Recalculated")
 
 
-def run_initial(act: Act, window_id: int) -> None:
+def run_initial(act: Act, window_id: int) -> Result:
     act.require(Permission.ADMINISTER)
     close(act, window_id)
     window = fetch(act.db, Window, window_id)
@@ -183,4 +184,4 @@ def run_initial(act: Act, window_id: int) -> None:
     if window.rules.missing(inputs.parameters):
         raise Refusal(f"{window.title} cannot be calculated until the assessor sets its range.")
     window.stage = Stage.REVIEW
-    _initial_price(act, window, inputs, "Ready for review")
+    return _initial_price(act, window, inputs, "Ready for review")

@@ -1,13 +1,16 @@
 """What earlier periods tell about each contributor."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from math import comb
+from typing import NamedTuple
 
 from sqlalchemy import delete, func, insert, select
 from sqlalchemy.orm import Session, aliased
 
 from portal.methodology import Past, Result
 from portal.methodology.advice import Track
+from portal.methodology.exact import mean, round_to
 from portal.methodology.history import Trace, traces
 from portal.models import Observation, Stage, Window
 from portal.models.calculations import VOLUME_SCALE
@@ -93,3 +96,24 @@ def tracks(db: Session, windows: list[Window], companies: Companies) -> dict[str
         code: [seen.get((company, window.id)) for window in windows]
         for code, company in companies.items()
     }
+
+
+class Lean(NamedTuple):
+    """Where a contributor has sat against the published price."""
+
+    above: int
+    below: int
+    usual: Decimal | None  # its mean distance, with its sign
+
+    @property
+    def persistent(self) -> bool:
+        """Whether a fair coin would be so one-sided less than one time in twenty."""
+        tosses, fewer = self.above + self.below, min(self.above, self.below)
+        return bool(2 * sum(comb(tosses, n) for n in range(fewer + 1)) * 20 < 2**tosses)
+
+
+def lean(track: Track, published: Sequence[Decimal | None]) -> Lean:
+    pairs = zip(track, published, strict=True)
+    gaps = [trace.price - price for trace, price in pairs if trace and price is not None]
+    usual = round_to(mean(gaps), Decimal("0.01")) if gaps else None
+    return Lean(sum(gap > 0 for gap in gaps), sum(gap < 0 for gap in gaps), usual)

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, select
+from sqlalchemy import ColumnElement, select, update
 
 from portal.errors import Refusal
 from portal.models import Delivery, Mail, Role, User, Window
@@ -79,13 +79,16 @@ def people_of(act: Act, contributor_id: int) -> Sequence[int]:
     return _people(act, User.contributor_id == contributor_id)
 
 
-def retry(act: Act, mail_id: int) -> None:
+def retry(act: Act, mail_id: int | None) -> None:
+    """One mail that is failing, or with None all of them."""
     act.require(Permission.ADMINISTER)
-    mail = fetch(act.db, Mail, mail_id)
-    if mail.status not in (Delivery.FAILED, Delivery.WAITING) or mail.error is None:
+    failing = Mail.status.in_((Delivery.FAILED, Delivery.WAITING)) & Mail.error.is_not(None)
+    chosen = update(Mail).where(failing if mail_id is None else failing & (Mail.id == mail_id))
+    afresh = chosen.values(status=Delivery.WAITING, tries=0, next_try_at=act.now, error=None)
+    count = len(act.db.scalars(afresh.returning(Mail.id)).all())
+    if not count:
         raise Refusal("That mail is no longer failing.")
-    mail.status, mail.tries, mail.next_try_at, mail.error = Delivery.WAITING, 0, act.now, None
-    act.record("mail.retried", mail=mail.id, subject=mail.subject)
+    act.record("mail.retried", mail=mail_id, count=count)
 
 
 def give_up(act: Act, mail_id: int) -> None:

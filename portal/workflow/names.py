@@ -37,6 +37,15 @@ def _mentions(text: list[str], name: str, harmless: set[str]) -> bool:
     return any(len(part) >= 3 and part not in harmless and part in text for part in parts)
 
 
+def refuse_whole_names(act: Act, text: str, field: str) -> str:
+    """For a product's own text, whose places and grades may well be part of a company's name."""
+    said = _words(text)
+    for name in act.db.scalars(select(Contributor.name)):
+        if _mentions(said, name, harmless=set(said)):
+            raise Refusal(f"This names {name}, and assessors will read it.", field)
+    return text
+
+
 def nameless(act: Act, text: str | None, field: str, *, required: bool = True) -> str:
     """Clean `text`, and refuse it if its author knows the contributors and it names one.
 

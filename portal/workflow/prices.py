@@ -1,13 +1,16 @@
 """Reading published prices. The clock, and nothing else, lifts an embargo."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from datetime import date, datetime
+from decimal import Decimal
+from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Select, exists, select
 from sqlalchemy.orm import Session
 
 from portal.errors import NotFound
-from portal.models import Assignment, Entitlement, Product, Publication, Retraction, Role
+from portal.methodology.exact import grouped
+from portal.models import Assignment, Entitlement, Product, Publication, Retraction, Role, Window
 from portal.workflow.permissions import Actor
 
 NOT_RETRACTED = ~exists().where(Retraction.publication_id == Publication.id)
@@ -84,3 +87,54 @@ def series(
         days = query.with_only_columns(Publication.day).distinct().order_by(None)
         query = query.where(Publication.day.in_(days.order_by(Publication.day.desc()).limit(most)))
     return list({row.day: row for row in reversed(db.scalars(query).all())}.values())
+
+
+def by_window(db: Session, windows: Sequence[Window], at: datetime) -> list[Decimal | None]:
+    """The price that stands for each of one product's windows."""
+    if not windows:
+        return []
+    days = [window.day for window in windows]
+    stood = {p.day: p.price for p in series(db, windows[0].product_id, at, min(days), max(days))}
+    return [stood.get(day) for day in days]
+
+
+def of_window(db: Session, window: Window, at: datetime) -> Sequence[Publication]:
+    return db.scalars(versions(window.product_id, at).where(Publication.day == window.day)).all()
+
+
+class PriceRow(NamedTuple):
+    """The layout of a download, a feed and the API. Columns may be added at the end only."""
+
+    product: str
+    day: date
+    period_start: date
+    period_end: date
+    price: Decimal
+    low: Decimal | None
+    high: Decimal | None
+    currency: str
+    unit: str
+    status: str
+    basis: str
+    published_at: datetime
+
+
+def as_row(publication: Publication) -> PriceRow:
+    def padded(value: Decimal) -> Decimal:
+        return Decimal(grouped(value, publication.places).replace(",", ""))
+
+    product, low, high = publication.product, publication.low, publication.high
+    return PriceRow(
+        product.code,
+        publication.day,
+        publication.period_start,
+        publication.period_end,
+        padded(publication.price),
+        None if low is None else padded(low),
+        None if high is None else padded(high),
+        product.currency,
+        product.unit,
+        publication.status.value,
+        publication.basis.value,
+        publication.published_at.replace(microsecond=0),
+    )

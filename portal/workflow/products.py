@@ -1,21 +1,22 @@
 """Registering products, and the dated versions of their methodologies."""
 
 import re
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, fields
 from datetime import date, datetime, timedelta
 from decimal import Decimal
+from typing import Any
 
 from babel.numbers import is_currency
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from portal import words
-from portal.errors import Refusal
+from portal.errors import NotFound, Refusal
 from portal.methodology import Methodology
 from portal.models import MethodologyVersion, Product, Stage, StoredSchedule, Window
 from portal.workflow import planning
 from portal.workflow.acts import Act, fetch
-from portal.workflow.names import nameless
+from portal.workflow.names import nameless, refuse_whole_names
 from portal.workflow.permissions import Permission
 
 
@@ -36,13 +37,19 @@ def _describe(act: Act, product: Product, description: Description) -> None:
         raise Refusal("Give a number of one or more.", "min_contributors")
     if not 0 < description.dominant_share <= 1:
         raise Refusal("Give a share above 0 and up to 1, such as 0.7.", "dominant_share")
-    name = words.line(description.name, "name")
-    product.name = name
-    product.specification = words.clean(description.specification, "specification")
+    specification = words.clean(description.specification, "specification")
+    product.name = refuse_whole_names(act, words.line(description.name, "name"), "name")
+    product.specification = refuse_whole_names(act, specification, "specification")
     product.schedule = fetch(act.db, StoredSchedule, description.schedule_id)
     product.min_contributors = description.min_contributors
     product.dominant_share = description.dominant_share
     product.logs_deals = description.logs_deals
+
+
+def _recorded(product: Product) -> dict[str, Any]:
+    kept = {field.name: getattr(product, field.name) for field in fields(Description)}
+    del kept["schedule_id"]
+    return kept | {"schedule": product.schedule.name}
 
 
 def new_product(act: Act, code: str, currency: str, unit: str, description: Description) -> Product:
@@ -66,7 +73,7 @@ def new_product(act: Act, code: str, currency: str, unit: str, description: Desc
         code=code,
         currency=currency,
         unit=product.unit,
-        **asdict(description),
+        **_recorded(product),
     )
     return product
 
@@ -92,7 +99,7 @@ def change_product(act: Act, product_id: int, description: Description) -> None:
     if rescheduled and fetch(act.db, StoredSchedule, description.schedule_id).zone != product.zone:
         planning.keep_zone(act, [product], "schedule_id")
     _describe(act, product, description)
-    act.record("product.changed", product_id=product.id, **asdict(description))
+    act.record("product.changed", product_id=product.id, **_recorded(product))
     if rescheduled:
         planning.replan(act, product)
 
@@ -118,6 +125,12 @@ def versions_of(db: Session, product_id: int) -> list[MethodologyVersion]:
     """Latest first."""
     own = select(MethodologyVersion).where(MethodologyVersion.product_id == product_id)
     return list(db.scalars(own.order_by(MethodologyVersion.number.desc())))
+
+
+def latest_version(db: Session, product_id: int) -> MethodologyVersion:
+    for version in versions_of(db, product_id):
+        return version
+    raise NotFound("This product has no methodology.")
 
 
 def _add_version(

@@ -44,8 +44,16 @@ def own_answers(
 
 
 def decisions(db: Session, window: Window) -> Sequence[Decision]:
-    own = select(Decision).where(Decision.window_id == window.id)
-    return db.scalars(own.order_by(Decision.id)).all()
+    return decisions_by_window(db, [window])[window.id]
+
+
+def decisions_by_window(db: Session, windows: Iterable[Window]) -> dict[int, list[Decision]]:
+    made: dict[int, list[Decision]] = {window.id: [] for window in windows}
+    for row in db.scalars(
+        select(Decision).where(Decision.window_id.in_(made)).order_by(Decision.id)
+    ):
+        made[row.window_id].append(row)
+    return made
 
 
 def inclusions(made: Iterable[Decision], initial: bool = False) -> dict[str, bool]:

@@ -36,12 +36,13 @@ _COLUMNS = ("key", "contributor", "type", "price", "volume", "counterparty")
 
 @dataclass(frozen=True)
 class Entry:
-    """A contributor's whole answer for one window. Its points' keys and contributor are ignored."""
+    """A contributor's answer for one window. Its points' keys and contributor are ignored."""
 
     window_id: int
     answer: Answer
     points: Sequence[Point] = ()
     note: str = ""
+    adds: bool = False  # to the points that stand, instead of replacing them
     confirmed: bool = False  # the sender has seen the doubts, and stands by it
 
 
@@ -121,10 +122,11 @@ def _content(point: Point) -> dict[str, Any]:
 
 
 def _repeats(before: Submission, entry: Entry, origin: Origin) -> bool:
+    rows = before.points[-len(entry.points) :] if entry.adds else before.points
     return (
         origin.request_key is not None
         and (before.request_key, before.answer) == (origin.request_key, entry.answer)
-        and [_content(row.point()) for row in before.points] == [_content(p) for p in entry.points]
+        and [_content(row.point()) for row in rows] == [_content(p) for p in entry.points]
         and (before.note or "") == entry.note.strip()
     )
 
@@ -225,6 +227,8 @@ def submit(
         doubts = likely_slips(
             act.db, window, contributor_id, entry.points, act.now, act.person.locale
         )
+        if entry.adds and entry.points and before:
+            entry = replace(entry, points=[*(row.point() for row in before.points), *entry.points])
         receipts.append(store(act, window, contributor, entry, origin, before, doubts))
         taken.append((window, receipts[-1]))
         if doubts and not entry.confirmed:
@@ -238,16 +242,15 @@ def submit(
     return receipts
 
 
-def new_thread() -> str:
-    return random_code(10)
-
-
-def record_market_talk(act: Act, entry: Entry) -> None:
+def record_market_talk(act: Act, entry: Entry, request_key: str) -> None:
     """An assessor's point that belongs to no contributor."""
     act.require(Permission.ASSESS)
     window = fetch(act.db, Window, entry.window_id)
     if window.stage not in BEFORE_APPROVAL or act.now < window.opens_at:
         raise Refusal("Market talk can be recorded from the opening until the price is approved.")
-    origin = Origin(Channel.MARKET_TALK, act.now, thread=new_thread())
+    origin = Origin(Channel.MARKET_TALK, act.now, request_key, thread=random_code(6))
+    talk = [s for s in records.versions(act.db, [window]) if s.contributor_id is None]
+    if any(_repeats(before, entry, origin) for before in talk):
+        return
     store(act, window, None, entry, origin, None)
     calculations.recheck(act, window)

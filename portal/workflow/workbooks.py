@@ -21,7 +21,7 @@ _STANDS = {
 
 def talk_label(submission: Submission) -> str:
     """Stands where a contributor's ID would. Each piece of market talk is its own source."""
-    return f"Talk {submission.thread[:4]}"
+    return f"Talk {submission.thread}"
 
 
 def version_rows(db: Session, window: Window) -> list[VersionRow]:

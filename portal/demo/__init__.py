@@ -1,0 +1,1 @@
+"""The demo: invented data, a clock that can be moved, and a mailbox. Nothing else imports it."""

@@ -1,0 +1,142 @@
+"""The demo's own pages: its guide, clock and mailbox. No other installation has them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+from flask import (
+    Blueprint,
+    Response,
+    abort,
+    current_app,
+    flash,
+    redirect,
+    render_template,
+    request,
+    url_for,
+)
+from flask.typing import ResponseReturnValue
+from sqlalchemy import select
+
+from portal import words
+from portal.demo.clock import DemoClock
+from portal.models import Contributor, Delivery, Mail, Role, User, Window
+from portal.models.windows import UNFINISHED
+from portal.web.account.signing_in import enter
+from portal.web.context import acting, db, get, now, portal
+from portal.web.guard import Entry, allow
+from portal.web.paging import paged, searched
+from portal.workflow import sessions
+from portal.workflow.acts import Portal, fetch
+from portal.workflow.rendering import render
+from scheduler.delivery import deliver
+from scheduler.reconcile import reconcile
+from scheduler.smtp import Send
+
+pages = Blueprint("demo", __name__, url_prefix="/demo", template_folder="templates")
+_NEW_YORK = ZoneInfo("America/New_York")
+
+
+@contextmanager
+def mailbox(_portal: Portal) -> Iterator[Send]:
+    """Mail leaves the machine nowhere: the mailbox page shows the outbox's delivered rows."""
+    yield lambda mail, attachment: None
+
+
+@pages.before_app_request
+def _only_by_its_own_name() -> None:
+    # Anyone who reaches the demo can be anyone, so another site's name must not lead here.
+    if request.host.rpartition(":")[0] not in ("127.0.0.1", "localhost", ""):
+        abort(400, "Open the demo at 127.0.0.1.")
+
+
+def _events() -> list[tuple[datetime, str, bool]]:
+    """What is coming, and whether each is part of the US week that the guide follows."""
+    found: dict[tuple[datetime, str, bool], None] = {}
+    for window in db().scalars(select(Window).where(Window.stage.in_(UNFINISHED))):
+        market = window.product.schedule.name
+        for moment, what in (
+            (window.notice_at, "advance notice"),
+            (window.opens_at, "opening"),
+            (window.reminder_at, "reminder"),
+            (window.closes_at, "close"),
+            (window.publishes_at, "publication"),
+        ):
+            if moment > now():
+                main = market == "us-weekly"
+                found[moment, f"the {what}" if main else f"{market}: {what}", main] = None
+    return sorted(found)
+
+
+@pages.get("")
+@allow(Entry.PUBLIC)
+def guide() -> ResponseReturnValue:
+    query = (
+        select(User, Contributor.name).outerjoin(Contributor).where(User.active).order_by(User.id)
+    )
+    people, events = db().execute(query).all(), _events()
+    return render_template(
+        "demo/guide.html",
+        title="A pricing week in five minutes",
+        people=people,
+        first={role.value: next((u for u, _ in people if u.role == role), None) for role in Role},
+        password=current_app.config["DEMO_PASSWORD"],
+        zone=_NEW_YORK,
+        next_event=next((event for event in events if event[2]), None),
+        others=[event for event in events if not event[2]][:6],
+    )
+
+
+@pages.post("/clock")
+@allow(Entry.PUBLIC)
+def move_clock() -> ResponseReturnValue:
+    clock, events = portal().clock, _events()
+    wanted = request.form.get("to")
+    chosen = next((e for e in events if (e[0].isoformat() == wanted if wanted else e[2])), None)
+    if chosen and isinstance(clock, DemoClock):
+        db().commit()
+        # Every event on the way happens at its own time, as it would have.
+        for moment in sorted({moment for moment, _, _ in events if moment <= chosen[0]}):
+            clock.set(max(moment, clock()))
+            clock.save()
+            reconcile(portal())
+            deliver(portal(), mailbox)
+        flash(f"It is now {words.when(chosen[0], _NEW_YORK)}: {chosen[1]}.")
+    return redirect(url_for(".guide"), 303)
+
+
+@pages.post("/sign-in/<int:user_id>")
+@allow(Entry.PUBLIC)
+def sign_in_as(user_id: int) -> ResponseReturnValue:
+    with acting() as act:
+        visit = sessions.start_session(act, fetch(act.db, User, user_id), complete=True)
+    return enter(visit)
+
+
+@pages.get("/mail")
+@allow(Entry.PUBLIC)
+def mails() -> ResponseReturnValue:
+    sent = select(Mail).join(User).where(Mail.status == Delivery.SENT).order_by(Mail.id.desc())
+    page = paged(searched(sent, Mail.subject, User.email))
+    return render_template("demo/mailbox.html", title="Mailbox", page=page, zone=_NEW_YORK)
+
+
+@pages.get("/mail/<int:mail_id>")
+@allow(Entry.PUBLIC)
+def mail(mail_id: int) -> ResponseReturnValue:
+    shown = get(Mail, mail_id)
+    return render_template(
+        "demo/mail.html",
+        title=shown.subject,
+        mail=shown,
+        body=render(portal(), shown),
+        zone=_NEW_YORK,
+    )
+
+
+@pages.get("/mail/<int:mail_id>/html")
+@allow(Entry.PUBLIC)
+def mail_html(mail_id: int) -> ResponseReturnValue:
+    policy = {"Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'"}
+    return Response(render(portal(), get(Mail, mail_id)).html, headers=policy)

@@ -1,0 +1,200 @@
+"""Half a year of history, made through the real workflow, and a week that is still open."""
+
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from random import Random
+
+from sqlalchemy import select, update
+
+from portal.calendar import builtin_schedules, parse_schedule
+from portal.demo import figures
+from portal.demo.cast import COMPANIES, MARKETS, STAFF, Market
+from portal.demo.clock import DemoClock
+from portal.methodology import Point, preset
+from portal.models import (
+    Answer,
+    Basis,
+    Channel,
+    Delivery,
+    Mail,
+    Role,
+    Side,
+    Stage,
+    StoredSchedule,
+    Window,
+)
+from portal.workflow import (
+    accounts,
+    approval,
+    calculations,
+    contributors,
+    decisions,
+    products,
+    publishing,
+    records,
+    submissions,
+)
+from portal.workflow.acts import Act, Portal, fetch
+from portal.workflow.explanation import draft_rationale
+from portal.workflow.passwords import hash_password
+from portal.workflow.permissions import Actor
+from scheduler.reconcile import reconcile
+
+WEEK, HOUR = timedelta(weeks=1), timedelta(hours=1)
+WEEKS = max(market.weeks for market in MARKETS)
+# In the open week: who has yet to answer, and whose figures need a look (in thousandths).
+_OWING = {0, 9, 16}
+_ODD = {("HRC", 3): 62, ("HRC", 7): -120, ("HRC", 6): 40}
+_SLIP = ("CRC", 8)
+
+
+def present(real_now: datetime) -> datetime:
+    """Half an hour before the reminder for the US window that opened last."""
+    today = real_now.date()
+    windows = parse_schedule(builtin_schedules()["us-weekly"]).windows(today - WEEK, today + WEEK)
+    return [w for w in windows if w.opens <= real_now][-1].reminder.astimezone(UTC) - HOUR / 2
+
+
+def beginning(now: datetime, weeks: int = WEEKS) -> datetime:
+    """A Thursday, when no window is open."""
+    return now - timedelta(days=now.weekday() + 4) - weeks * WEEK
+
+
+class Story:
+    def __init__(self, portal: Portal, clock: DemoClock, password: str) -> None:
+        self.portal, self.clock = portal, clock
+        self.password_hash = hash_password(password)
+        self.staff: dict[Role, Actor] = {}
+        self.providers: dict[int, Actor] = {}
+        self.markets: dict[int, Market] = {}
+
+    def _person(self, act: Act, name: str, email: str, role: Role, company: int | None) -> Actor:
+        user = accounts.add_person(act, name, email, role, company)
+        user.password_hash = self.password_hash
+        return Actor.of(user)
+
+    def _start_markets(self, act: Act, markets: list[Market]) -> None:
+        schedules = dict(act.db.execute(select(StoredSchedule.name, StoredSchedule.id)).all())
+        for market in markets:
+            about = products.Description(
+                market.name, market.specification, schedules[market.schedule]
+            )
+            rules = preset(market.methodology)
+            product = products.register_product(
+                act, market.code, market.currency, market.unit, about, rules
+            )
+            self.markets[product.id] = market
+        for place in sorted({place for market in markets for place in market.panel}):
+            name, person = COMPANIES[place]
+            own = [key for key, market in self.markets.items() if place in market.panel]
+            company = contributors.Company(name, list(Side)[place % 3], own, act.now.date())
+            if place in self.providers:
+                contributors.change_contributor(
+                    act, self.providers[place].contributor_id or 0, company
+                )
+                continue
+            key = contributors.register_contributor(act, company).id
+            email = f"{person.split()[0]}@{name.split()[0]}.example".lower()
+            self.providers[place] = self._person(act, person, email, Role.PROVIDER, key)
+        accounts.entitle(act, self.staff[Role.SUBSCRIBER].id, list(self.markets))
+
+    def _points(self, window: Window, place: int, weeks_ago: int) -> list[Point]:
+        market = self.markets[window.product_id]
+        points = figures.points(market, window.rules, place, weeks_ago)
+        if not weeks_ago and (market.code, place) in _ODD:
+            points[0].price = figures.price(market, 0, _ODD[market.code, place])
+        if not weeks_ago and (market.code, place) == _SLIP:
+            points[0].price *= 10
+        return points
+
+    def _collect(self, act: Act, weeks_ago: int) -> None:
+        is_open = select(Window).where(Window.opens_at <= act.now, Window.closes_at > act.now)
+        windows = act.db.scalars(
+            is_open.where(Window.stage == Stage.COLLECTING).order_by(Window.id)
+        ).all()
+        for window in windows:
+            if weeks_ago and window.rules.missing({}):
+                middle = figures.price(self.markets[window.product_id], weeks_ago)
+                limits = {"range_low": middle - 25, "range_high": middle + 25}
+                assessing = replace(act, actor=self.staff[Role.ASSESSOR])
+                decisions.set_parameters(assessing, window.id, limits, "Around recent prices.")
+        for place, provider in self.providers.items():
+            chance = Random(f"{place} {weeks_ago}")
+            own = [w for w in windows if place in self.markets[w.product_id].panel]
+            if not own or (chance.randrange(12) == 0 if weeks_ago else place in _OWING):
+                continue
+            entries = [
+                submissions.Entry(
+                    w.id, Answer.FIGURES, self._points(w, place, weeks_ago), confirmed=True
+                )
+                for w in own
+            ]
+            origin = submissions.Origin(
+                Channel.FORM, act.now - timedelta(seconds=chance.randrange(30_000))
+            )
+            submissions.submit(
+                replace(act, actor=provider), provider.contributor_id or 0, entries, origin
+            )
+
+    def _assess(self, act: Act, window: Window) -> None:
+        administering = replace(act, actor=self.staff[Role.ADMINISTRATOR])
+        assessing = replace(act, actor=self.staff[Role.ASSESSOR])
+        result = calculations.run_initial(administering, window.id)
+        edges = [
+            result.figures[end] for end in ("range_low", "range_high") if end in result.figures
+        ]
+        near = [
+            outcome.point.key
+            for outcome in result.outcomes
+            if outcome.has("out_of_range")
+            and any(abs(outcome.point.price - e) <= 10 for e in edges)
+        ]
+        if near:
+            reason = "Just outside the range, and from a regular contributor."
+            decisions.include_or_exclude(assessing, window.id, window.revision, near, True, reason)
+            result = decisions.proposal(act.db, window, records.decisions(act.db, window))[1]
+        verdict = approval.Verdict(rationale=draft_rationale(window.product, result, len(near), 0))
+        if window.rules.judged or result.price is None:
+            price = result.price or figures.price(self.markets[window.product_id], 0)
+            verdict = approval.Verdict(
+                Basis.JUDGEMENT, verdict.rationale, price, result.low or price, result.high or price
+            )
+        approval.approve(assessing, window.id, window.revision, verdict)
+        publishing.release(administering, window.id, window.revision)
+
+    def _week(self, monday: datetime, weeks_ago: int) -> None:
+        """Every market's window is open at `monday`, and has closed two days later."""
+        self.clock.set(monday)
+        with self.portal.act() as act:
+            self._collect(act, weeks_ago)
+        while window_ids := self._next_to_close(monday + 3 * 24 * HOUR):
+            with self.portal.act() as act:
+                for key in window_ids:
+                    self._assess(act, fetch(act.db, Window, key))
+        self.clock.set(monday + 3 * 24 * HOUR)
+        reconcile(self.portal)
+
+    def _next_to_close(self, by: datetime) -> list[int]:
+        with self.portal.database.read() as db:
+            due = select(Window).where(Window.stage == Stage.COLLECTING, Window.closes_at <= by)
+            windows = db.scalars(due.order_by(Window.closes_at, Window.id)).all()
+        if windows:
+            self.clock.set(windows[0].closes_at + 2 * HOUR)
+        return [window.id for window in windows if window.closes_at == windows[0].closes_at]
+
+    def tell(self, now: datetime) -> None:
+        with self.portal.act() as act:
+            for name, email, role in STAFF:
+                self.staff.setdefault(role, self._person(act, name, email, role, None))
+        for weeks_ago in range(WEEKS, 0, -1):
+            if starting := [market for market in MARKETS if market.weeks == weeks_ago]:
+                self.clock.set(beginning(now, weeks_ago))
+                with self.portal.act(self.staff[Role.ADMINISTRATOR]) as act:
+                    self._start_markets(act, starting)
+            self._week(beginning(now, weeks_ago) + 4 * 24 * HOUR, weeks_ago)
+        with self.portal.database.write() as db:
+            db.execute(update(Mail).values(status=Delivery.SENT, sent_at=Mail.created_at))
+        self.clock.set(now)
+        reconcile(self.portal)
+        with self.portal.act() as act:
+            self._collect(act, 0)

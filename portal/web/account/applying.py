@@ -1,0 +1,35 @@
+"""A company's application to contribute."""
+
+import wtforms
+from flask import url_for
+from flask.typing import ResponseReturnValue
+
+from portal.models import Side
+from portal.web.account.blueprint import pages
+from portal.web.account.signing_in import source
+from portal.web.forms import REQUIRED, Form, form_page, labelled
+from portal.web.guard import Entry, allow
+from portal.workflow import applications
+
+
+class ApplicationForm(Form):
+    company = wtforms.StringField("Company", REQUIRED, render_kw={"autocomplete": "organization"})
+    side = wtforms.SelectField("Side of the market", choices=labelled(Side), coerce=Side)
+    person = wtforms.StringField("Your name", REQUIRED, render_kw={"autocomplete": "name"})
+    email = wtforms.EmailField("Your mail address", REQUIRED, render_kw={"autocomplete": "email"})
+    about = wtforms.TextAreaField("What you buy or sell, and about how much", REQUIRED)
+
+
+@pages.route("/apply", methods=["GET", "POST"])
+@allow(Entry.PUBLIC)
+def apply() -> ResponseReturnValue:
+    form = ApplicationForm()
+    return form_page(
+        form,
+        lambda act: applications.apply(act, **form.data, source=source()),
+        url_for(".login"),
+        "Thank you. We will look at your application and be in touch.",
+        title="Apply to contribute",
+        intro="Contributors report their own deals in confidence, and see the prices that result.",
+        button="Apply",
+    )

@@ -1,0 +1,90 @@
+"""One's own account."""
+
+import wtforms
+from flask import flash, redirect, url_for
+from flask.typing import ResponseReturnValue
+
+from portal.errors import Refusal
+from portal.models import User
+from portal.web.account.blueprint import pages
+from portal.web.account.signing_in import PasswordForm, enter
+from portal.web.context import acting, get, me, portal
+from portal.web.forms import REQUIRED, Form, form_page, number_styles, show
+from portal.web.guard import allow
+from portal.workflow import accounts, second_factor
+from portal.workflow.acts import fetch
+from portal.workflow.permissions import Permission
+
+_CURRENT = {"autocomplete": "current-password"}
+
+
+class PreferencesForm(Form):
+    locale = wtforms.SelectField("How numbers are written", choices=number_styles)
+    wants_prices = wtforms.BooleanField("Send a mail when prices are published")
+
+
+class ConfirmForm(Form):
+    current = wtforms.PasswordField("Current password", REQUIRED, render_kw=_CURRENT)
+
+
+class ChangePasswordForm(ConfirmForm, PasswordForm):
+    pass
+
+
+@pages.route("/account", methods=["GET", "POST"])
+@allow(Permission.OWN_ACCOUNT)
+def settings() -> ResponseReturnValue:
+    user = get(User, me().id)
+    form = PreferencesForm(obj=user)
+    return form_page(
+        form,
+        lambda act: accounts.change_person(
+            act, user.id, user.name, form.locale.data, form.wants_prices.data
+        ),
+        url_for(".settings"),
+        "Saved.",
+        template="account/settings.html",
+        title="Your account",
+        user=user,
+    )
+
+
+@pages.route("/account/password", methods=["GET", "POST"])
+@allow(Permission.OWN_ACCOUNT)
+def change_password() -> ResponseReturnValue:
+    form = ChangePasswordForm()
+    if form.submitted():
+        try:
+            given = form.current.data or "", form.password.data or ""
+            response = enter(accounts.change_password(portal(), me(), *given), url_for(".settings"))
+            flash("Your password is changed, and your other sessions have ended.")
+            return response
+        except Refusal as refusal:
+            form.refuse(refusal)
+    return show(form, title="Change your password", button="Change it", back=url_for(".settings"))
+
+
+@pages.route("/account/second-factor/remove", methods=["GET", "POST"])
+@allow(Permission.OWN_ACCOUNT)
+def remove_second_factor() -> ResponseReturnValue:
+    form = ConfirmForm()
+    if form.submitted():
+        try:
+            accounts.confirm_password(portal(), me(), form.current.data or "")
+            with acting() as act:
+                second_factor.remove(act, fetch(act.db, User, me().id))
+            flash("Your second factor is removed. Sign in again.")
+            return redirect(url_for(".login"), 303)
+        except Refusal as refusal:
+            form.refuse(refusal)
+    intro = (
+        "You will be signed out."
+        + " Staff set up a new one when they sign in." * me().role.is_staff
+    )
+    return show(
+        form,
+        title="Remove your second factor",
+        intro=intro,
+        button="Remove it",
+        back=url_for(".settings"),
+    )

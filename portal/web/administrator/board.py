@@ -1,0 +1,73 @@
+"""The week on one board."""
+
+from collections.abc import Callable
+
+from flask import flash, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from sqlalchemy import select
+
+from portal import words
+from portal.errors import Refusal
+from portal.models import Product, Stage
+from portal.web.administrator.blueprint import pages
+from portal.web.context import acting, db, now, portal
+from portal.web.guard import allow, local_path
+from portal.workflow import board as overview
+from portal.workflow import calculations, publishing, review
+from portal.workflow.acts import Act
+from portal.workflow.permissions import Permission
+
+
+def came_from() -> str:
+    return local_path(request.form.get("back")) or url_for(".board")
+
+
+@pages.get("/")
+@allow(Permission.ADMINISTER)
+def board() -> ResponseReturnValue:
+    rows = overview.rows(db(), review.in_hand(db(), now()))
+    busy = {row.window.product_id for row in rows if row.window.stage == Stage.COLLECTING}
+    return render_template(
+        "admin/board.html",
+        title="The board",
+        rows=rows,
+        to_calculate=[row.window for row in rows if row.can_calculate(now())],
+        to_release=[row.window for row in rows if row.window.stage == Stage.APPROVED],
+        coming=[w for w in overview.next_windows(db(), now()) if w.product_id not in busy],
+        alerts=overview.alerts(db(), now()),
+        no_smtp=not portal().config.smtp_host and not portal().invented,
+        no_products=not rows and db().scalar(select(Product.id).limit(1)) is None,
+    )
+
+
+def _for_each(do: Callable[[Act, int, int], object], done: str) -> ResponseReturnValue:
+    """Each window is its own act, so that one refusal does not hold up the others."""
+    count = 0
+    for chosen in request.form.getlist("window"):
+        window_id, _, revision = chosen.partition(":")
+        try:
+            if not (window_id.isdecimal() and revision.isdecimal() and len(chosen) < 16):
+                raise Refusal("That is not a window.")
+            with acting() as act:
+                do(act, min(int(window_id), 2**31 - 1), int(revision))
+            count += 1
+        except Refusal as refusal:
+            flash(refusal.message, "error")
+    if count:
+        flash(done.format(words.count(count, "price")))
+    return redirect(came_from(), 303)
+
+
+@pages.post("/calculate")
+@allow(Permission.ADMINISTER)
+def calculate() -> ResponseReturnValue:
+    return _for_each(
+        lambda act, window_id, _: calculations.run_initial(act, window_id),
+        "{} calculated. The assessor is being mailed.",
+    )
+
+
+@pages.post("/release")
+@allow(Permission.ADMINISTER)
+def release() -> ResponseReturnValue:
+    return _for_each(publishing.release, "{} released, to show at the publication time.")

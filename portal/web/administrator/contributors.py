@@ -1,0 +1,147 @@
+"""Contributors."""
+
+from dataclasses import fields
+
+import wtforms
+from flask import render_template, url_for
+from flask.typing import ResponseReturnValue
+from sqlalchemy import select
+
+from portal.models import Contributor, Side, User
+from portal.web.administrator.blueprint import pages
+from portal.web.administrator.products import product_choices
+from portal.web.context import db, get
+from portal.web.forms import (
+    OPTIONAL,
+    REQUIRED,
+    Form,
+    ReasonForm,
+    TicksField,
+    attempt,
+    form_page,
+    labelled,
+    show,
+)
+from portal.web.guard import allow
+from portal.web.paging import paged, searched
+from portal.web.welcome import welcome_pack
+from portal.workflow import contributors as register
+from portal.workflow import desk
+from portal.workflow.permissions import Permission
+
+
+class CompanyForm(Form):
+    name = wtforms.StringField("Company", REQUIRED)
+    side = wtforms.SelectField("Side of the market", choices=labelled(Side), coerce=Side)
+    agreement_signed_on = wtforms.DateField(
+        "Date of its signed agreement",
+        OPTIONAL,
+        description="Without one, its figures do not count.",
+    )
+    product_ids = TicksField("Products that it may submit for", choices=product_choices, coerce=int)
+    on_probation = wtforms.BooleanField(
+        "On probation: shown but not counted, where a methodology says so"
+    )
+    shares_deals = wtforms.BooleanField("It agrees to its deals being in anonymous logs")
+
+    def company(self) -> register.Company:
+        return register.Company(**{f.name: self[f.name].data for f in fields(register.Company)})
+
+
+def contributor_url(contributor_id: int) -> str:
+    return url_for("admin.contributor", contributor_id=contributor_id)
+
+
+@pages.get("/contributors")
+@allow(Permission.ADMINISTER)
+def contributors() -> ResponseReturnValue:
+    query = searched(select(Contributor).order_by(Contributor.name), Contributor.name)
+    return render_template("admin/contributors.html", title="Contributors", page=paged(query))
+
+
+@pages.route("/contributors/new", methods=["GET", "POST"])
+@allow(Permission.ADMINISTER)
+def new_contributor() -> ResponseReturnValue:
+    form = CompanyForm()
+    return attempt(
+        form,
+        lambda act: contributor_url(register.register_contributor(act, form.company()).id),
+        "The contributor is registered, with a random ID. Now invite its people.",
+    ) or show(
+        form, title="Register a contributor", button="Register it", back=url_for(".contributors")
+    )
+
+
+@pages.get("/contributors/<int:contributor_id>")
+@allow(Permission.ADMINISTER)
+def contributor(contributor_id: int) -> ResponseReturnValue:
+    shown = get(Contributor, contributor_id)
+    people = select(User).where(User.contributor_id == contributor_id).order_by(User.name)
+    return render_template(
+        "admin/contributor.html",
+        title=shown.name,
+        contributor=shown,
+        products=desk.products_of(db(), contributor_id),
+        people=db().scalars(people).all(),
+    )
+
+
+@pages.get("/contributors/<int:contributor_id>/welcome")
+@allow(Permission.ADMINISTER)
+def welcome(contributor_id: int) -> ResponseReturnValue:
+    return welcome_pack(get(Contributor, contributor_id), with_id=False)
+
+
+@pages.route("/contributors/<int:contributor_id>/edit", methods=["GET", "POST"])
+@allow(Permission.ADMINISTER)
+def edit_contributor(contributor_id: int) -> ResponseReturnValue:
+    shown = get(Contributor, contributor_id)
+    form = CompanyForm(
+        obj=shown,
+        product_ids=register.product_ids_of(db(), contributor_id),
+        on_probation=shown.probation_since is not None,
+    )
+    return form_page(
+        form,
+        lambda act: register.change_contributor(act, contributor_id, form.company()),
+        contributor_url(contributor_id),
+        "Saved.",
+        title=f"Edit {shown.name}",
+    )
+
+
+@pages.route(
+    "/contributors/<int:contributor_id>/<any(suspend, restore):change>", methods=["GET", "POST"]
+)
+@allow(Permission.ADMINISTER)
+def contributor_status(contributor_id: int, change: str) -> ResponseReturnValue:
+    form, restore = ReasonForm(), change == "restore"
+    effect = (
+        "Its people are signed out and are asked for nothing. Figures already sent still stand."
+    )
+    return form_page(
+        form,
+        lambda act: register.set_contributor_active(
+            act, contributor_id, restore, form.reason.data or ""
+        ),
+        contributor_url(contributor_id),
+        "The contributor is restored." if restore else "The contributor is suspended.",
+        title=f"{change.capitalize()} {get(Contributor, contributor_id).name}",
+        intro="" if restore else effect,
+        button=f"{change.capitalize()} it",
+    )
+
+
+@pages.route("/contributors/<int:contributor_id>/new-id", methods=["GET", "POST"])
+@allow(Permission.ADMINISTER)
+def replace_id(contributor_id: int) -> ResponseReturnValue:
+    form = ReasonForm()
+    return form_page(
+        form,
+        lambda act: register.replace_code(act, contributor_id, form.reason.data or ""),
+        contributor_url(contributor_id),
+        "The contributor has a new ID, and its people are being told.",
+        title=f"Replace the ID of {get(Contributor, contributor_id).name}",
+        intro="For an ID that has become known. History is kept; past records keep the old ID.",
+        button="Replace the ID",
+    )

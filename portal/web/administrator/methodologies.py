@@ -1,0 +1,44 @@
+"""A new, dated version of a product's methodology."""
+
+import wtforms
+from flask.typing import ResponseReturnValue
+
+from portal.models import Product
+from portal.web.administrator.blueprint import pages
+from portal.web.administrator.products import product_url
+from portal.web.context import db, get, now
+from portal.web.forms import REQUIRED, Form, form_page
+from portal.web.guard import allow
+from portal.web.settings_form import MethodologyEditor, preset_choices
+from portal.workflow import products
+from portal.workflow.permissions import Permission
+
+
+class VersionForm(Form):
+    starts_on = wtforms.DateField(
+        "Start date", REQUIRED, description="It governs windows that open on or after this day."
+    )
+    reason = wtforms.TextAreaField(
+        "Reason for the change", REQUIRED, description="It is shown on the methodology page."
+    )
+
+
+@pages.route("/products/<int:product_id>/methodology", methods=["GET", "POST"])
+@allow(Permission.ADMINISTER)
+def new_version(product_id: int) -> ResponseReturnValue:
+    product = get(Product, product_id)
+    editor = MethodologyEditor(products.latest_version(db(), product_id).rules, VersionForm)
+    form = editor.form
+    form.starts_on.data = form.starts_on.data or products.earliest_start(db(), product, now())
+    return form_page(
+        form,
+        lambda act: products.change_methodology(
+            act, product_id, editor.methodology(), form.starts_on.data, form.reason.data
+        ),
+        product_url(product_id),
+        "The new version is saved. No past price changes.",
+        template="admin/methodology.html",
+        title=f"A new methodology version for {product.name}",
+        editor=editor,
+        presets=preset_choices(),
+    )

@@ -1,0 +1,41 @@
+"""Mail that has not gone."""
+
+from flask import render_template, url_for
+from flask.typing import ResponseReturnValue
+from sqlalchemy import select
+
+from portal.models import Delivery, Mail
+from portal.web.administrator.blueprint import pages
+from portal.web.context import portal
+from portal.web.forms import press
+from portal.web.guard import allow
+from portal.web.paging import paged
+from portal.workflow import mail
+from portal.workflow.permissions import Permission
+
+
+@pages.get("/mail")
+@allow(Permission.ADMINISTER)
+def outbox() -> ResponseReturnValue:
+    unsent = select(Mail).where(Mail.status.in_((Delivery.WAITING, Delivery.FAILED)))
+    return render_template(
+        "admin/outbox.html",
+        title="Mail that has not gone",
+        page=paged(unsent.order_by(Mail.error.is_(None), Mail.id)),
+        no_smtp=not portal().config.smtp_host and not portal().invented,
+    )
+
+
+@pages.post("/mail/retry")
+@pages.post("/mail/<int:mail_id>/retry")
+@allow(Permission.ADMINISTER)
+def retry(mail_id: int | None = None) -> ResponseReturnValue:
+    return press(
+        lambda act: mail.retry(act, mail_id), url_for(".outbox"), "It will be tried again now."
+    )
+
+
+@pages.post("/mail/<int:mail_id>/dismiss")
+@allow(Permission.ADMINISTER)
+def dismiss(mail_id: int) -> ResponseReturnValue:
+    return press(lambda act: mail.give_up(act, mail_id), url_for(".outbox"), "It will not be sent.")

@@ -1,0 +1,145 @@
+"""People's accounts."""
+
+import wtforms
+from flask import render_template, url_for
+from flask.typing import ResponseReturnValue
+from sqlalchemy import select
+from sqlalchemy.orm import contains_eager
+
+from portal.models import Contributor, Role, User
+from portal.web.administrator.blueprint import pages
+from portal.web.administrator.contributors import contributor_url
+from portal.web.administrator.products import product_choices
+from portal.web.context import db, get
+from portal.web.forms import (
+    REQUIRED,
+    Form,
+    ReasonForm,
+    TicksField,
+    attempt,
+    form_page,
+    labelled,
+    number_styles,
+    press,
+    show,
+)
+from portal.web.guard import allow
+from portal.web.paging import paged, searched
+from portal.workflow import accounts
+from portal.workflow.acts import Act
+from portal.workflow.permissions import Permission
+
+
+class PersonForm(Form):
+    name = wtforms.StringField("Name", REQUIRED)
+    email = wtforms.EmailField("Mail address", REQUIRED)
+    role = wtforms.SelectField(
+        "Role",
+        choices=labelled(role for role in reversed(Role) if role != Role.PROVIDER),
+        coerce=Role,
+        description="It cannot change later. A provider is invited from its contributor’s page.",
+    )
+    locale = wtforms.SelectField("How they write numbers", choices=number_styles)
+    wants_prices = wtforms.BooleanField("Send a mail when prices are published")
+    product_ids = TicksField("Prices that they may see", choices=product_choices, coerce=int)
+
+
+def person_url(user_id: int) -> str:
+    return url_for("admin.person", user_id=user_id)
+
+
+@pages.get("/people")
+@allow(Permission.ADMINISTER)
+def people() -> ResponseReturnValue:
+    query = select(User).outerjoin(Contributor).options(contains_eager(User.contributor))
+    query = searched(query.order_by(User.name, User.id), User.name, User.email, Contributor.name)
+    return render_template("admin/people.html", title="People", page=paged(query))
+
+
+@pages.route("/people/new", methods=["GET", "POST"])
+@pages.route("/contributors/<int:contributor_id>/people/new", methods=["GET", "POST"])
+@allow(Permission.ADMINISTER)
+def invite(contributor_id: int | None = None) -> ResponseReturnValue:
+    form, title, back = PersonForm(), "Invite someone", url_for(".people")
+    del form.wants_prices, form.product_ids
+    if contributor_id is not None:
+        del form.role
+        title = f"Invite someone at {get(Contributor, contributor_id).name}"
+        back = contributor_url(contributor_id)
+
+    def save(act: Act) -> str:
+        user = accounts.add_person(
+            act, **{"role": Role.PROVIDER, **form.data}, contributor_id=contributor_id
+        )
+        accounts.invite(act, user.id)
+        return back if contributor_id else person_url(user.id)
+
+    return attempt(form, save, "The invitation is in the outbox.") or show(
+        form, title=title, button="Send the invitation", back=back
+    )
+
+
+@pages.route("/people/<int:user_id>", methods=["GET", "POST"])
+@allow(Permission.ADMINISTER)
+def person(user_id: int) -> ResponseReturnValue:
+    user = get(User, user_id)
+    form = PersonForm(obj=user, product_ids=accounts.entitled_ids(db(), user_id))
+    del form.email, form.role
+    if user.role != Role.SUBSCRIBER:
+        del form.product_ids
+
+    def save(act: Act) -> None:
+        accounts.change_person(
+            act, user_id, form.name.data or "", form.locale.data, form.wants_prices.data
+        )
+        if "product_ids" in form:
+            accounts.entitle(act, user_id, form.product_ids.data or [])
+
+    return form_page(
+        form,
+        save,
+        person_url(user_id),
+        "Saved.",
+        template="admin/person.html",
+        title=user.name,
+        user=user,
+    )
+
+
+@pages.post("/people/<int:user_id>/link")
+@allow(Permission.ADMINISTER)
+def send_link(user_id: int) -> ResponseReturnValue:
+    return press(
+        lambda act: accounts.invite(act, user_id),
+        person_url(user_id),
+        "A new link is in the outbox.",
+    )
+
+
+@pages.route("/people/<int:user_id>/<any(suspend, restore):change>", methods=["GET", "POST"])
+@allow(Permission.ADMINISTER)
+def person_status(user_id: int, change: str) -> ResponseReturnValue:
+    form, restore = ReasonForm(), change == "restore"
+    return form_page(
+        form,
+        lambda act: accounts.set_person_active(act, user_id, restore, form.reason.data or ""),
+        person_url(user_id),
+        "The account is restored." if restore else "The account is suspended, and signed out.",
+        title=f"{change.capitalize()} {get(User, user_id).name}",
+        button=f"{change.capitalize()} the account",
+    )
+
+
+@pages.route("/people/<int:user_id>/second-factor", methods=["GET", "POST"])
+@allow(Permission.ADMINISTER)
+def reset_second_factor(user_id: int) -> ResponseReturnValue:
+    form = ReasonForm()
+    return form_page(
+        form,
+        lambda act: accounts.reset_second_factor(act, user_id, form.reason.data or ""),
+        person_url(user_id),
+        "The second factor is removed, and they are being told.",
+        title=f"Remove the second factor of {get(User, user_id).name}",
+        intro="For a lost phone. First make sure, by another route, who is asking.",
+        button="Remove it",
+    )

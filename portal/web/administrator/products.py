@@ -1,0 +1,157 @@
+"""Products."""
+
+from dataclasses import fields
+from decimal import Decimal
+
+import wtforms
+from flask import render_template, url_for
+from flask.typing import ResponseReturnValue
+from sqlalchemy import select
+
+from portal.errors import Refusal
+from portal.methodology import DEFAULT, preset
+from portal.models import Product, StoredSchedule, Window
+from portal.web.administrator.blueprint import pages
+from portal.web.context import db, get
+from portal.web.forms import REQUIRED, Form, NumberField, ReasonForm, attempt, form_page, show
+from portal.web.guard import allow
+from portal.web.paging import paged, searched
+from portal.web.settings_form import preset_choices
+from portal.workflow import products as register
+from portal.workflow.acts import Act
+from portal.workflow.permissions import Permission
+
+
+def _schedules() -> list[tuple[int, str]]:
+    usual_first = (StoredSchedule.name != "us-weekly", StoredSchedule.name)
+    return [(s.id, s.name) for s in db().scalars(select(StoredSchedule).order_by(*usual_first))]
+
+
+def product_choices() -> list[tuple[int, str]]:
+    return [(p.id, p.name) for p in db().scalars(select(Product).order_by(Product.name))]
+
+
+class IdentityForm(Form):
+    code = wtforms.StringField(
+        "Code",
+        REQUIRED,
+        description="Such as HRC. The code, currency and unit cannot change later.",
+    )
+    currency = wtforms.StringField(
+        "Currency", REQUIRED, description="Such as USD, or % for a rate."
+    )
+    unit = wtforms.StringField("Unit", REQUIRED, description="Such as short ton, tonne or barrel.")
+
+
+class DescriptionForm(Form):
+    name = wtforms.StringField("Name", REQUIRED)
+    specification = wtforms.TextAreaField(
+        "Specification",
+        REQUIRED,
+        description="Grade, size, place and terms. Providers see it beside the form.",
+    )
+    schedule_id = wtforms.SelectField("Schedule", choices=_schedules, coerce=int)
+    min_contributors = wtforms.IntegerField(
+        "Withhold figures about the market with fewer contributors than",
+        [*REQUIRED, wtforms.validators.NumberRange(1, 100)],
+        default=3,
+    )
+    dominant_share = NumberField(
+        "Or when one contributor has this share or more",
+        validators=REQUIRED,
+        default=Decimal("0.7"),
+    )
+    logs_deals = wtforms.BooleanField(
+        "Publish an anonymous log of deals, from contributors who agree"
+    )
+
+    def description(self) -> register.Description:
+        if self.dominant_share.data is None:
+            raise Refusal("Give the share.", "dominant_share")
+        return register.Description(
+            **{f.name: self[f.name].data for f in fields(register.Description)}
+        )
+
+
+class NewProductForm(IdentityForm, DescriptionForm):
+    methodology = wtforms.SelectField(
+        "Methodology",
+        choices=preset_choices,
+        default=DEFAULT,
+        description="Once it is registered, you can change the settings or paste your own.",
+    )
+
+
+def product_url(product_id: int) -> str:
+    return url_for("admin.product", product_id=product_id)
+
+
+@pages.get("/products")
+@allow(Permission.ADMINISTER)
+def products() -> ResponseReturnValue:
+    query = searched(select(Product).order_by(Product.name, Product.id), Product.name, Product.code)
+    return render_template("admin/products.html", title="Products", page=paged(query))
+
+
+@pages.route("/products/new", methods=["GET", "POST"])
+@allow(Permission.ADMINISTER)
+def new_product() -> ResponseReturnValue:
+    form = NewProductForm()
+
+    def save(act: Act) -> str:
+        code, currency, unit = (form[name].data for name in ("code", "currency", "unit"))
+        rules = preset(form.methodology.data)
+        return product_url(
+            register.register_product(act, code, currency, unit, form.description(), rules).id
+        )
+
+    return attempt(form, save, "The product is registered. Now give it to contributors.") or show(
+        form, title="Register a product", button="Register it", back=url_for(".products")
+    )
+
+
+@pages.get("/products/<int:product_id>")
+@allow(Permission.ADMINISTER)
+def product(product_id: int) -> ResponseReturnValue:
+    shown = get(Product, product_id)
+    windows = select(Window).where(Window.product_id == product_id)
+    return render_template(
+        "admin/product.html",
+        title=shown.name,
+        product=shown,
+        versions=register.versions_of(db(), product_id),
+        page=paged(windows.order_by(Window.period_start.desc())),
+    )
+
+
+@pages.route("/products/<int:product_id>/edit", methods=["GET", "POST"])
+@allow(Permission.ADMINISTER)
+def edit_product(product_id: int) -> ResponseReturnValue:
+    shown = get(Product, product_id)
+    form = DescriptionForm(obj=shown)
+    return form_page(
+        form,
+        lambda act: register.change_product(act, product_id, form.description()),
+        product_url(product_id),
+        "Saved.",
+        title=f"Edit {shown.name}",
+    )
+
+
+@pages.route(
+    "/products/<int:product_id>/<any(discontinue, resume):change>", methods=["GET", "POST"]
+)
+@allow(Permission.ADMINISTER)
+def product_status(product_id: int, change: str) -> ResponseReturnValue:
+    form, resume = ReasonForm(), change == "resume"
+    return form_page(
+        form,
+        lambda act: register.set_product_active(act, product_id, resume, form.reason.data or ""),
+        product_url(product_id),
+        "The product is resumed." if resume else "The product is discontinued.",
+        title=f"{change.capitalize()} {get(Product, product_id).name}",
+        intro=""
+        if resume
+        else "No new window opens. An open one runs on, and all history is kept.",
+        button=f"{change.capitalize()} it",
+    )

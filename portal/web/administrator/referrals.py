@@ -1,0 +1,73 @@
+"""Answering an assessor's referral."""
+
+from decimal import Decimal
+
+import wtforms
+from flask.typing import ResponseReturnValue
+
+from portal.errors import Refusal
+from portal.models import Action, Contributor
+from portal.web.administrator.blueprint import pages
+from portal.web.administrator.windows import FOR_ASSESSORS, window_url
+from portal.web.context import db, get
+from portal.web.entry_form import RowForm
+from portal.web.forms import REQUIRED, Form, form_page
+from portal.web.guard import allow
+from portal.workflow import records, referrals
+from portal.workflow.acts import Act
+from portal.workflow.permissions import Permission
+from portal.workflow.roll import roll
+
+
+class AnswerForm(Form):
+    action = wtforms.RadioField(
+        "The contributor’s answer",
+        REQUIRED,
+        choices=[
+            (Action.CONFIRM.value, "Confirmed: the figures are right"),
+            (Action.CORRECT.value, "Corrected: there was a clerical error (never for new deals)"),
+            (Action.WITHDRAW.value, "Withdrawn"),
+        ],
+    )
+    evidence = wtforms.TextAreaField(
+        "Evidence", REQUIRED, description=f"What you saw or were told. {FOR_ASSESSORS}"
+    )
+
+
+def _corrections(rows: dict[str, RowForm]) -> dict[str, tuple[Decimal, Decimal | None]]:
+    points = {key: row.point() for key, row in rows.items() if not row.blank}
+    if not points or None in points.values():
+        raise Refusal("Enter the corrected figures, each of them twice.")
+    return {key: (point.price, point.volume) for key, point in points.items() if point}
+
+
+@pages.route("/referrals/<int:referral_id>", methods=["GET", "POST"])
+@allow(Permission.ADMINISTER)
+def referral(referral_id: int) -> ResponseReturnValue:
+    asked, window = referrals.find_referral(db(), referral_id)
+    behind, form = referrals.rows_behind(db(), window, asked.point_key or ""), AnswerForm()
+    rows = {row.key: RowForm(window, n, amending=row.point()) for n, (_, row) in enumerate(behind)}
+    company = behind[0][0].contributor_id if behind else None
+
+    def answer(act: Act) -> None:
+        action = Action(form.action.data)
+        if action != Action.CORRECT and not all(row.blank for row in rows.values()):
+            raise Refusal("You entered figures: answer “Corrected”, or clear them.", "action")
+        corrections = _corrections(rows) if action == Action.CORRECT else None
+        referrals.answer_referral(act, referral_id, action, form.evidence.data or "", corrections)
+
+    return form_page(
+        form,
+        answer,
+        window_url(window.id),
+        "Your answer has gone to the assessor.",
+        template="admin/referral.html",
+        title=f"A referral about {window.title}",
+        about=window,
+        referral=asked,
+        reason=asked.reason.replace(asked.contributor or "\0", "the contributor"),
+        is_open=asked in records.open_referrals(records.decisions(db(), window)),
+        contributor=company and get(Contributor, company),
+        rows=[(row.point(), rows[row.key]) for _, row in behind],
+        questions=[q for q, c in roll(db(), window).questions if c.id == company],
+    )

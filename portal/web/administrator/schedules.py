@@ -1,0 +1,147 @@
+"""Schedules, with a preview of their dates, and their holidays."""
+
+from datetime import timedelta
+from itertools import islice
+from typing import Any
+
+import wtforms
+from flask import render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from sqlalchemy import select
+
+from portal.calendar import FormField, WindowTimes, builtin_schedules, form_fields, parse_schedule
+from portal.errors import Refusal
+from portal.models import Holiday, StoredSchedule
+from portal.web.administrator.blueprint import pages
+from portal.web.context import get, now
+from portal.web.forms import REQUIRED, Form, TicksField, attempt, form_page, show
+from portal.web.guard import allow
+from portal.web.paging import paged, searched
+from portal.web.settings_form import with_fields
+from portal.workflow import planning
+from portal.workflow import schedules as register
+from portal.workflow.permissions import Permission
+
+_KEPT = "Saved. Windows whose notice has already gone keep their times."
+
+
+class NameForm(Form):
+    name = wtforms.StringField("Name", REQUIRED)
+
+
+class HolidayForm(Form):
+    day = wtforms.DateField("Day", REQUIRED)
+    name = wtforms.StringField("Its name, or the reason", REQUIRED)
+    kind = wtforms.RadioField(
+        "Treat it as",
+        REQUIRED,
+        choices=[("holiday", "A holiday"), ("working", "A working day")],
+        default="holiday",
+    )
+
+
+def _field(spec: FormField, value: Any) -> Any:
+    choices = list(spec.choices.items())
+    if spec.kind == "switch":
+        return wtforms.BooleanField(spec.title, default=value, description=spec.description)
+    if spec.kind in ("choice", "choices"):
+        kind = wtforms.SelectField if spec.kind == "choice" else TicksField
+        return kind(spec.title, choices=choices, default=value, description=spec.description)
+    shown = "" if value is None else str(value)[: 5 if spec.kind == "time" else None]
+    # Left as text, so that the calendar's own checks name any fault.
+    return wtforms.StringField(
+        spec.title, default=shown, render_kw={"type": spec.kind}, description=spec.description
+    )
+
+
+def _preview(schedule: StoredSchedule) -> list[WindowTimes]:
+    return list(islice(planning.coming(schedule, now()), 10))
+
+
+def _url(schedule_id: int) -> str:
+    return url_for(".schedule", schedule_id=schedule_id)
+
+
+@pages.get("/schedules")
+@allow(Permission.ADMINISTER)
+def schedules() -> ResponseReturnValue:
+    query = searched(select(StoredSchedule).order_by(StoredSchedule.name), StoredSchedule.name)
+    return render_template("admin/schedules.html", title="Schedules", page=paged(query))
+
+
+@pages.route("/schedules/<int:schedule_id>", methods=["GET", "POST"])
+@allow(Permission.ADMINISTER)
+def schedule(schedule_id: int) -> ResponseReturnValue:
+    shown, form = get(StoredSchedule, schedule_id), HolidayForm()
+    today = now().astimezone(shown.zone).date()
+    try:
+        coming, listed, fault = (
+            _preview(shown),
+            shown.rules.holidays(today, today + timedelta(365)),
+            "",
+        )
+    except Refusal as refusal:
+        coming, listed, fault = [], {}, refusal.message
+    days = {day: (name, True) for day, name in listed.items()}
+    days |= {own.day: (own.name, own.is_holiday) for own in shown.holidays if own.day >= today}
+    return form_page(
+        form,
+        lambda act: register.set_holiday(
+            act, schedule_id, form["day"].data, form["name"].data, form.kind.data == "holiday"
+        ),
+        _url(schedule_id),
+        _KEPT,
+        template="admin/schedule.html",
+        title=shown.name,
+        schedule=shown,
+        coming=coming,
+        days=sorted(days.items()),
+        fault=fault,
+    )
+
+
+@pages.route("/schedules/new", methods=["GET", "POST"])
+@pages.route("/schedules/<int:schedule_id>/edit", methods=["GET", "POST"])
+@allow(Permission.ADMINISTER)
+def edit_schedule(schedule_id: int | None = None) -> ResponseReturnValue:
+    stored = None if schedule_id is None else get(StoredSchedule, schedule_id)
+    start = (
+        stored.definition
+        if stored
+        else parse_schedule(builtin_schedules()["us-weekly"]).definition()
+    )
+    specs = form_fields()
+    form = with_fields(NameForm, ((s.key, _field(s, start[s.key])) for s in specs))(
+        name=stored and stored.name
+    )
+    given = {
+        spec.key: form[spec.key].data for spec in specs if form[spec.key].data not in ("", None)
+    }
+    if "preview" not in request.form and (
+        done := attempt(
+            form,
+            lambda act: _url(register.save_schedule(act, schedule_id, form.name.data, given).id),
+            _KEPT,
+        )
+    ):
+        return done
+    trial, coming = None, []
+    if "preview" in request.form and form.submitted():
+        try:
+            holidays = [
+                Holiday(day=d, is_holiday=is_one)
+                for d, is_one in (stored.overrides if stored else {}).items()
+            ]
+            trial = StoredSchedule(definition=parse_schedule(given).definition(), holidays=holidays)
+            coming = _preview(trial)
+        except Refusal as refusal:
+            form.refuse(refusal)
+    return show(
+        form,
+        "admin/edit_schedule.html",
+        title=f"Edit {stored.name}" if stored else "A new schedule",
+        specs=specs,
+        schedule=trial,
+        coming=coming,
+        back=_url(stored.id) if stored else url_for(".schedules"),
+    )

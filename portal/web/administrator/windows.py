@@ -1,0 +1,128 @@
+"""One window: its points by name, its deadline, and questions to its contributors."""
+
+import re
+
+import wtforms
+from flask import render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from portal import words
+from portal.models import Contributor, Window
+from portal.web.administrator.blueprint import pages
+from portal.web.administrator.board import came_from
+from portal.web.context import db, get, now
+from portal.web.forms import REQUIRED, Form, MomentField, form_page, press, revision
+from portal.web.guard import allow
+from portal.workflow import board, deadlines, decisions, prices, questions, workbooks
+from portal.workflow.permissions import Permission
+from portal.workflow.roll import roll
+
+FOR_ASSESSORS = "Assessors will read this, so name no company or person."
+
+
+class PointForm(Form):
+    reason = wtforms.TextAreaField("Reason", REQUIRED, description=FOR_ASSESSORS)
+
+
+class DeadlineForm(Form):
+    deadline = MomentField("New deadline", REQUIRED)
+    reason = wtforms.TextAreaField(
+        "Reason",
+        REQUIRED,
+        description="It goes to every contributor to this product, so name none.",
+    )
+
+
+class QuestionForm(Form):
+    question = wtforms.TextAreaField(
+        "Question", REQUIRED, description="Give no hint of anyone else’s figures."
+    )
+
+
+def window_url(window_id: int) -> str:
+    return url_for("admin.window", window_id=window_id)
+
+
+@pages.get("/windows/<int:window_id>")
+@allow(Permission.ADMINISTER)
+def window(window_id: int) -> ResponseReturnValue:
+    shown = get(Window, window_id)
+    names = (listed := roll(db(), shown)).names
+    return render_template(
+        "admin/window.html",
+        title=shown.title,
+        window=shown,
+        row=board.rows(db(), [shown])[0],
+        roll=listed,
+        named=lambda text: re.sub(r"\w+", lambda word: names.get(word[0], word[0]), text or ""),
+        workbooks=workbooks.workbooks_of(db(), shown),
+        publications=prices.of_window(db(), shown, now()),
+    )
+
+
+@pages.route("/windows/<int:window_id>/points", methods=["GET", "POST"])
+@allow(Permission.ADMINISTER)
+def take_out(window_id: int) -> ResponseReturnValue:
+    shown, form = get(Window, window_id), PointForm()
+    key, undo = request.args.get("key", ""), "undo" in request.args
+    listed = roll(db(), shown)
+    point = decisions.outcome_of(listed.result, key).point
+    company = listed.names.get(point.contributor, point.contributor)
+    return form_page(
+        form,
+        lambda act: decisions.take_out(
+            act, window_id, revision(), key, form.reason.data or "", undo
+        ),
+        window_url(window_id),
+        "The point is back in." if undo else "The point is out of the initial price.",
+        title="Put a point back" if undo else "Take a point out",
+        intro=f"{company}, at {shown.product.quote(point.price)}. The assessor has the last word.",
+        button="Put it back" if undo else "Take it out",
+        window=shown,
+    )
+
+
+@pages.route("/windows/<int:window_id>/deadline", methods=["GET", "POST"])
+@allow(Permission.ADMINISTER)
+def move_deadline(window_id: int) -> ResponseReturnValue:
+    shown = get(Window, window_id)
+    form = DeadlineForm(deadline=shown.deadline.astimezone(shown.zone).replace(second=0))
+    form.deadline.description = f"{words.zone_label(shown.zone)}. The whole minute counts."
+    return form_page(
+        form,
+        lambda act: deadlines.move_deadline(
+            act, window_id, form.deadline.moment(shown.zone) or now(), form.reason.data or ""
+        ),
+        window_url(window_id),
+        "The deadline has moved, and its providers are being told.",
+        title=f"Move the deadline for {shown.title}",
+        intro=f"It must stay before publication, {shown.when(shown.publishes_at)}.",
+        button="Move the deadline",
+    )
+
+
+@pages.post("/windows/<int:window_id>/contributors/<int:contributor_id>/reconfirm")
+@allow(Permission.ADMINISTER)
+def reconfirm(window_id: int, contributor_id: int) -> ResponseReturnValue:
+    return press(
+        lambda act: questions.ask_to_reconfirm(act, window_id, contributor_id),
+        came_from(),
+        "The contributor is being asked to reconfirm.",
+    )
+
+
+@pages.route(
+    "/windows/<int:window_id>/contributors/<int:contributor_id>/ask", methods=["GET", "POST"]
+)
+@allow(Permission.ADMINISTER)
+def ask(window_id: int, contributor_id: int) -> ResponseReturnValue:
+    form = QuestionForm()
+    return form_page(
+        form,
+        lambda act: questions.ask(act, window_id, contributor_id, form.question.data or ""),
+        window_url(window_id),
+        "Your question is on its way.",
+        title=f"Ask {get(Contributor, contributor_id).name}",
+        intro=f"About {get(Window, window_id).title}.",
+        button="Send the question",
+    )

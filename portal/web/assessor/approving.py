@@ -1,0 +1,50 @@
+"""The second and third signatures."""
+
+import wtforms
+from flask.typing import ResponseReturnValue
+
+from portal.models import Window
+from portal.web.assessor.blueprint import pages
+from portal.web.assessor.reviewing import review_url
+from portal.web.context import get
+from portal.web.forms import Form, ReasonForm, form_page, revision
+from portal.web.guard import allow
+from portal.workflow import approval
+from portal.workflow.permissions import Permission
+
+
+class NoteForm(Form):
+    reason = wtforms.TextAreaField(
+        "Note", description="It is needed if the market is concentrated."
+    )
+
+
+@pages.route("/windows/<int:window_id>/sign-off", methods=["GET", "POST"])
+@allow(Permission.ASSESS)
+def sign_off(window_id: int) -> ResponseReturnValue:
+    window, form = get(Window, window_id), NoteForm()
+    return form_page(
+        form,
+        lambda act: approval.sign_off(act, window_id, revision(), form.reason.data or ""),
+        review_url(window_id),
+        "You have signed the price off.",
+        title=f"Sign off {window.title}",
+        button="Sign it off",
+        window=window,
+    )
+
+
+@pages.route("/windows/<int:window_id>/send-back", methods=["GET", "POST"])
+@allow(Permission.ASSESS)
+def send_back(window_id: int) -> ResponseReturnValue:
+    window, form = get(Window, window_id), ReasonForm()
+    return form_page(
+        form,
+        lambda act: approval.send_back(act, window_id, revision(), form.reason.data or ""),
+        review_url(window_id),
+        "The price is back in review.",
+        title=f"Send back {window.title}",
+        intro="It will need every signature again.",
+        button="Send it back",
+        window=window,
+    )

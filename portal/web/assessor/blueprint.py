@@ -1,0 +1,3 @@
+from flask import Blueprint
+
+pages = Blueprint("assessor", __name__, url_prefix="/assessor", template_folder="templates")

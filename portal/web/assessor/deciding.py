@@ -1,0 +1,129 @@
+"""Decisions about points, settings for one period, and market talk."""
+
+import wtforms
+from flask import flash, redirect, render_template, request
+from flask.typing import ResponseReturnValue
+
+from portal.errors import NotFound
+from portal.methodology.advice import what_if
+from portal.models import Window
+from portal.web.assessor.blueprint import pages
+from portal.web.assessor.reviewing import review_url
+from portal.web.context import acting, db, get, now
+from portal.web.entry_form import EntryForm, WindowForm
+from portal.web.forms import REQUIRED, Form, ReasonForm, form_page, revision
+from portal.web.guard import allow
+from portal.web.settings_form import setting_field, with_fields
+from portal.workflow import decisions, prices, records, referrals, submissions
+from portal.workflow.acts import Act
+from portal.workflow.permissions import Permission
+
+_VERBS = {"include": "Re-include", "exclude": "Exclude", "refer": "Refer"}
+
+
+@pages.route(
+    "/windows/<int:window_id>/<any(include, exclude, refer):action>", methods=["GET", "POST"]
+)
+@allow(Permission.ASSESS)
+def decide(window_id: int, action: str) -> ResponseReturnValue:
+    window, keys = (
+        get(Window, window_id),
+        request.args.getlist("key")[: 1 if action == "refer" else None],
+    )
+    if not keys:
+        raise NotFound()
+    form = ReasonForm(reason=request.args.get("reason"))
+    inputs, result = decisions.proposal(db(), window, records.decisions(db(), window))
+    after = (
+        None
+        if action == "refer"
+        else what_if(window.rules, inputs, dict.fromkeys(keys, action == "include"))
+    )
+    outcomes = [outcome for outcome in result.outcomes if outcome.point.key in keys]
+
+    def save(act: Act) -> None:
+        reason = form.reason.data or ""
+        if action == "refer":
+            referrals.refer(act, window_id, revision(), keys[0], reason)
+        else:
+            decisions.include_or_exclude(
+                act, window_id, revision(), keys, action == "include", reason
+            )
+
+    what = "this point" if len(keys) == 1 else f"these {len(keys)} points"
+    return form_page(
+        form,
+        save,
+        review_url(window_id),
+        "The administrator is being asked." if action == "refer" else "Your decision is recorded.",
+        template="assessor/decide.html",
+        title=f"{_VERBS[action]} {what}",
+        window=window,
+        outcomes=outcomes,
+        before=result,
+        after=after,
+    )
+
+
+@pages.route("/referrals/<int:referral_id>/set-aside", methods=["GET", "POST"])
+@allow(Permission.ASSESS)
+def set_aside(referral_id: int) -> ResponseReturnValue:
+    (referral, window), form = referrals.find_referral(db(), referral_id), ReasonForm()
+    return form_page(
+        form,
+        lambda act: referrals.set_aside(act, referral_id, form.reason.data or ""),
+        review_url(window.id),
+        "The referral is set aside.",
+        title=f"Set aside the referral about {referral.contributor}",
+        intro="The point stays in or out as it is now, and the price does not change.",
+        button="Set it aside",
+    )
+
+
+@pages.route("/windows/<int:window_id>/settings", methods=["GET", "POST"])
+@allow(Permission.ASSESS)
+def period_settings(window_id: int) -> ResponseReturnValue:
+    window = get(Window, window_id)
+    own = window.rules.per_period
+    if not own:
+        raise NotFound("This methodology has nothing to set for one period.")
+    values = window.rules.for_period(records.parameters(records.decisions(db(), window)))
+    fields = [(setting.key, setting_field(setting, values[setting.key])) for setting in own]
+    form = with_fields(Form, [*fields, ("reason", wtforms.TextAreaField("Reason", REQUIRED))])()
+    last = prices.latest(db(), window.product_id, now(), before=window.day)
+    ranged = any(setting.required for setting in own)
+    return form_page(
+        form,
+        lambda act: decisions.set_parameters(
+            act, window_id, {s.key: form[s.key].data for s in own}, form.reason.data
+        ),
+        review_url(window_id),
+        "Set for this period.",
+        title=f"{'Set the range' if ranged else 'Settings'} for {window.title}",
+        intro=f"Prices are in {window.product.price_unit}."
+        + (
+            f" The last published was {window.product.quote(last.price, last.places)}."
+            if last
+            else ""
+        ),
+    )
+
+
+@pages.route("/windows/<int:window_id>/market-talk", methods=["GET", "POST"])
+@allow(Permission.ASSESS)
+def market_talk(window_id: int) -> ResponseReturnValue:
+    window = get(Window, window_id)
+    form = EntryForm([WindowForm(window, None, may_be_nothing=False)])
+
+    def send(entries: list[submissions.Entry]) -> bool:
+        with acting() as act:
+            submissions.record_market_talk(act, entries[0], form.request_key.data or "")
+        return True
+
+    if form.send(send):
+        flash("The market talk is recorded.")
+        return redirect(review_url(window_id), 303)
+    page = render_template(
+        "assessor/talk.html", title="Record market talk", form=form, back=review_url(window_id)
+    )
+    return page, form.status

@@ -1,0 +1,77 @@
+"""The assessor's home, and the page on which a price is reviewed and approved."""
+
+from flask import render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from sqlalchemy import select
+
+from portal.errors import Forbidden
+from portal.models import Stage, Window
+from portal.web.assessor.blueprint import pages
+from portal.web.charts import points_chart
+from portal.web.context import db, get, me, now
+from portal.web.forms import Form, attempt, revision, show
+from portal.web.guard import allow
+from portal.web.paging import paged
+from portal.web.verdict_form import verdict_form
+from portal.workflow import approval, prices, records, review, workbooks
+from portal.workflow.acts import Act
+from portal.workflow.permissions import Permission
+
+
+def review_url(window_id: int) -> str:
+    return url_for("assessor.window", window_id=window_id)
+
+
+@pages.get("/")
+@allow(Permission.SEE_REVIEW)
+def home() -> ResponseReturnValue:
+    windows = review.in_hand(db(), now())
+    made = records.decisions_by_window(db(), windows)
+    tasks = {window: review.task(window, made[window.id], me().id) for window in windows}
+    published = select(Window).where(Window.stage == Stage.PUBLISHED)
+    return render_template(
+        "assessor/home.html",
+        title="Reviews",
+        to_do=[
+            (window, task) for window, task in tasks.items() if task and me().may(Permission.ASSESS)
+        ],
+        waiting=[
+            window for window, task in tasks.items() if not task or not me().may(Permission.ASSESS)
+        ],
+        page=paged(published.order_by(Window.publishes_at.desc(), Window.id.desc())),
+    )
+
+
+@pages.route("/windows/<int:window_id>", methods=["GET", "POST"])
+@allow(Permission.SEE_REVIEW)
+def window(window_id: int) -> ResponseReturnValue:
+    if request.method == "POST" and not me().may(Permission.ASSESS):
+        raise Forbidden("Only an assessor can approve a price.")
+    shown = get(Window, window_id)
+    made = records.decisions(db(), shown)
+    sheet, product = review.sheet(db(), shown, made, now()), shown.product
+    form, chart = Form(), None
+    if sheet:
+        last = sheet.last.price if sheet.last else None
+        chart = points_chart(sheet.result, last, product.price_unit, product.volume_unit)
+        form = verdict = verdict_form(shown, sheet.result, sheet.last, sheet.draft)
+
+        def approve(act: Act) -> str:
+            approval.approve(act, window_id, revision(), verdict.verdict())
+            return review_url(window_id)
+
+        if done := attempt(form, approve, "You have approved the price."):
+            return done
+    return show(
+        form,
+        "assessor/window.html",
+        title=shown.title,
+        window=shown,
+        sheet=sheet,
+        chart=chart,
+        decisions=made,
+        needs_range=shown.rules.missing(records.parameters(made)),
+        panel=review.panel(db(), product.id),
+        workbooks=workbooks.workbooks_of(db(), shown),
+        publications=prices.of_window(db(), shown, now()),
+    )

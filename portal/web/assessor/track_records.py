@@ -1,0 +1,44 @@
+"""Each contributor ID's record."""
+
+from flask import render_template, request
+from flask.typing import ResponseReturnValue
+
+from portal.web.assessor.blueprint import pages
+from portal.web.charts import series_chart
+from portal.web.context import db, me, now
+from portal.web.guard import allow
+from portal.workflow import prices, review, track_records
+from portal.workflow.permissions import Permission
+
+
+@pages.get("/contributors")
+@allow(Permission.SEE_REVIEW)
+def panel() -> ResponseReturnValue:
+    products = db().scalars(prices.products_for(me())).all()
+    chosen = next((p for p in products if p.code == request.args.get("product")), None)
+    chosen = chosen or next(iter(products), None)
+    return render_template(
+        "assessor/panel.html",
+        title="Contributor IDs",
+        products=products,
+        chosen=chosen,
+        records=track_records.for_product(db(), chosen, now()) if chosen else [],
+        sides=review.panel(db(), chosen.id) if chosen else {},
+    )
+
+
+@pages.get("/contributors/<code>")
+@allow(Permission.SEE_REVIEW)
+def track_record(code: str) -> ResponseReturnValue:
+    charted = []
+    for record in track_records.for_code(db(), code, now()):
+        series = {
+            "Published price": {
+                w.day: price for w, _, price in record.periods if price is not None
+            },
+            code: {w.day: trace.price for w, trace, _ in record.periods if trace},
+        }
+        charted.append((record, series_chart(series, record.product.price_unit)))
+    return render_template(
+        "assessor/track_record.html", title=f"Contributor {code}", charted=charted
+    )

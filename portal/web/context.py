@@ -1,0 +1,63 @@
+"""What every view needs: the installation, a read session, the person and the time."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from typing import TypeVar
+
+from flask import current_app, g
+from sqlalchemy.orm import Session
+
+from portal.errors import Forbidden
+from portal.models import Base
+from portal.workflow.acts import Act, Portal, fetch
+from portal.workflow.permissions import Actor
+from portal.workflow.sessions import Visit
+
+M = TypeVar("M", bound=Base)
+
+
+def portal() -> Portal:
+    found: Portal = current_app.extensions["portal"]
+    return found
+
+
+def now() -> datetime:
+    """When the request arrived. A wait for the database does not make a submission late."""
+    moment: datetime = g.setdefault("now", portal().clock())
+    return moment
+
+
+def db() -> Session:
+    if "db" not in g:
+        g.db = portal().database.read()
+    session: Session = g.db
+    return session
+
+
+def close_db(_error: BaseException | None = None) -> None:
+    if session := g.pop("db", None):
+        session.close()
+
+
+def get(model: type[M], key: int) -> M:
+    return fetch(db(), model, key)
+
+
+def visit() -> Visit:
+    found: Visit | None = g.get("visit")
+    if found is None:
+        raise Forbidden("Sign in first.")
+    return found
+
+
+def me() -> Actor:
+    return visit().actor
+
+
+@contextmanager
+def acting() -> Iterator[Act]:
+    # Give the reading connection back first, so that a queue of writers holds none.
+    db().commit()
+    with portal().act(g.visit.actor if g.get("visit") else None) as act:
+        yield act

@@ -1,0 +1,147 @@
+"""What templates may use: filters, the navigation, and each role's home."""
+
+from datetime import datetime
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from flask import Flask, g, request, url_for
+from flask_wtf.csrf import generate_csrf
+
+from portal import words
+from portal.intake.typed import format_typed
+from portal.methodology import TYPES
+from portal.methodology.exact import percent, round_to
+from portal.methodology.flags import INFORMATIVE, flag_title, flag_words
+from portal.models import Role, Stage, Window
+from portal.web.context import now, portal
+from portal.web.paging import here
+from portal.workflow import records
+from portal.workflow.permissions import Permission
+
+_PRICES, _LOG = ("Prices", "prices.board"), ("Audit log", "records.log")
+# The first is the role's home.
+NAVIGATION = {
+    Role.PROVIDER: [
+        ("Submit", "provider.home"),
+        ("History", "provider.history"),
+        _PRICES,
+        ("Welcome pack", "provider.welcome"),
+    ],
+    Role.ADMINISTRATOR: [
+        ("Board", "admin.board"),
+        ("Products", "admin.products"),
+        ("Contributors", "admin.contributors"),
+        ("People", "admin.people"),
+        ("Schedules", "admin.schedules"),
+        ("Mail", "admin.outbox"),
+        _PRICES,
+        _LOG,
+    ],
+    Role.ASSESSOR: [
+        ("Reviews", "assessor.home"),
+        ("Contributor IDs", "assessor.panel"),
+        _PRICES,
+        _LOG,
+    ],
+    Role.AUDITOR: [
+        _LOG,
+        ("Reviews", "assessor.home"),
+        ("Contributor IDs", "assessor.panel"),
+        _PRICES,
+        ("Look up an ID", "records.look_up"),
+    ],
+    Role.SUBSCRIBER: [_PRICES],
+}
+_STAGES = {
+    Stage.CHECKED: "Closed and checked",
+    Stage.REVIEW: "In review",
+    Stage.SIGNING: "Awaiting sign-off",
+    Stage.APPROVED: "Approved",
+    Stage.RELEASED: "Released",
+    Stage.PUBLISHED: "Published",
+    Stage.IMPORTED: "Imported",
+    Stage.CANCELLED: "Cancelled",
+}
+
+
+def home_of(role: Role) -> str:
+    return url_for(NAVIGATION[role][0][1])
+
+
+def _navigation() -> list[tuple[str, str, bool]]:
+    visit = g.get("visit")
+    if not visit or not visit.complete:
+        return []
+    links = [(label, url_for(endpoint)) for label, endpoint in NAVIGATION[visit.actor.role]]
+    current = max((url for _, url in links if request.path.startswith(url)), key=len, default=None)
+    return [(label, url, url == current) for label, url in links]
+
+
+def _locale() -> str:
+    return str(g.visit.actor.locale) if g.get("visit") else "en_US"
+
+
+def _number(value: Decimal | Fraction | str | None, places: int = 0) -> str:
+    if value is None:
+        return "–"
+    if isinstance(value, Fraction):
+        value = round_to(value, Decimal(1).scaleb(-places))
+    return format_typed(Decimal(value), locale=_locale(), places=places)
+
+
+def _change(value: Decimal | Fraction | None, places: int = 2) -> str:
+    return "+" * bool(value and value > 0) + _number(value, places).replace("-", "−")
+
+
+def _stage(window: Window) -> str:
+    if window.stage != Stage.COLLECTING:
+        return _STAGES[window.stage]
+    return (
+        "Not open yet" if now() < window.opens_at else "Open" if window.is_open(now()) else "Closed"
+    )
+
+
+def _utc(moment: datetime) -> str:
+    return words.when(moment, ZoneInfo("UTC"), seconds=True)
+
+
+def _page_values() -> dict[str, Any]:
+    visit = g.get("visit")
+    return {
+        "me": visit and visit.actor,
+        "may": lambda name: bool(visit and visit.actor.may(Permission[name])),
+        "now": now(),
+        "agency": portal().config.agency_name,
+        "invented": portal().invented,
+    }
+
+
+def install(app: Flask) -> None:
+    app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
+    app.jinja_env.filters.update(
+        number=_number,
+        change=_change,
+        percent=lambda share: "–" if share is None else percent(share, "0.1"),
+        day=words.day,
+        duration=words.duration,
+        counted=words.count,
+        stage=_stage,
+        utc=_utc,
+        zone=words.zone_label,
+    )
+    app.jinja_env.globals.update(
+        csrf_token=generate_csrf,
+        navigation=_navigation,
+        here=here,
+        when=words.when,
+        period=words.period,
+        answer_lines=lambda window, answer: records.answer_lines(window, answer, _locale()),
+        point_words=lambda window, point: records.point_words(window, point, _locale()),
+        flag_title=flag_title,
+        flag_words=flag_words,
+        INFORMATIVE=INFORMATIVE,
+        TYPES=TYPES,
+    )
+    app.context_processor(_page_values)

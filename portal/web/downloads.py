@@ -1,0 +1,28 @@
+"""Files for download."""
+
+import io
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from flask import Response, send_file
+from sqlalchemy.orm import Session
+
+from exports.text import csv_pieces
+from portal.web.context import portal
+
+
+def download(name: str, content: bytes) -> Response:
+    return send_file(io.BytesIO(content), as_attachment=True, download_name=name)
+
+
+def csv_download(
+    name: str, header: Sequence[str], rows: Callable[[Session], Iterable[Sequence[object]]]
+) -> Response:
+    """Streamed, so `rows` gets a session of its own, which outlives the request's."""
+    database = portal().database
+
+    def pieces() -> Iterator[str]:
+        with database.read() as db:
+            yield from csv_pieces(header, rows(db))
+
+    disposition = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return Response(pieces(), mimetype="text/csv", headers=disposition)

@@ -1,0 +1,61 @@
+"""Error pages. None of them needs the database."""
+
+import logging
+
+from flask import Flask, g, render_template, request
+from flask.typing import ResponseReturnValue
+from sqlalchemy.exc import DataError, DBAPIError, IntegrityError, TimeoutError
+from werkzeug.exceptions import HTTPException
+
+from portal.errors import Forbidden, NotFound, Refusal
+from portal.logs import describe
+from portal.web.guard import typed_fields
+from portal.workflow.throttle import Throttled
+
+log = logging.getLogger("cpcp.web")
+
+_WORDS = {
+    400: ("That did not work", ""),
+    403: ("Not for your role", ""),
+    404: ("Page not found", "There is nothing at this address, or it is not yours to see."),
+    405: (
+        "That did not work",
+        "This address cannot be used in that way. Start from your home page.",
+    ),
+    413: ("Too large", "That is more than the portal takes at once. The limit is 10 MB."),
+    429: ("Too many tries", ""),
+    500: ("Something went wrong", "The fault is ours, and has been logged. Nothing was changed."),
+    503: (
+        "The portal cannot reach its records",
+        "What you sent could not be saved, and there is no receipt for it. Try again in a moment. "
+        "If a deadline is near, tell the administrator your figures by phone or mail.",
+    ),
+}
+
+
+def status_and_words(error: Exception) -> tuple[int, str]:
+    if isinstance(error, Refusal):
+        kinds = {NotFound: 404, Forbidden: 403, Throttled: 429}
+        return kinds.get(type(error), 422), error.message
+    if isinstance(error, HTTPException):
+        status = error.code or 500
+        return status, _WORDS.get(status, ("", ""))[1] or error.description or ""
+    # The endpoint, not the address, which may hold a link's token.
+    log.error("%s failed: %s", request.endpoint, describe(error))
+    unreachable = isinstance(error, DBAPIError | TimeoutError)
+    status = 503 if unreachable and not isinstance(error, DataError | IntegrityError) else 500
+    return status, _WORDS[status][1]
+
+
+def _page(error: Exception) -> ResponseReturnValue:
+    status, message = status_and_words(error)
+    again = None
+    if status == 503 and request.method == "POST" and request.blueprint != "account":
+        again = typed_fields()
+    g.pop("notice", None)
+    title = _WORDS.get(status, _WORDS[400])[0]
+    return render_template("error.html", title=title, message=message, again=again), status
+
+
+def install(app: Flask) -> None:
+    app.register_error_handler(Exception, _page)

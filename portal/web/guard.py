@@ -1,0 +1,187 @@
+"""What stands before every view: its permission rule, the session and the CSRF token."""
+
+import json
+import re
+from collections.abc import Callable
+from enum import Enum, auto
+from typing import Any, TypeVar, cast
+
+from flask import Flask, Response, abort, current_app, g, redirect, request, session, url_for
+from flask.typing import ResponseReturnValue
+from flask_login import LoginManager, UserMixin, current_user, login_user
+from flask_wtf.csrf import validate_csrf
+from werkzeug.datastructures import MultiDict
+from wtforms import ValidationError
+
+from portal.errors import Forbidden
+from portal.models.base import Json
+from portal.web.context import db, now, portal
+from portal.workflow import sessions
+from portal.workflow.permissions import Permission
+
+View = TypeVar("View", bound=Callable[..., Any])
+_POLICY = (
+    "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; "
+    "form-action 'self'; frame-ancestors 'none'; base-uri 'none'"
+)
+_NEVER_KEPT = ("csrf_token", "password", "password_again", "current", "secret")
+
+
+class Entry(Enum):
+    """The rules for those who are not, or not fully, signed in."""
+
+    PUBLIC = auto()
+    HALF_WAY = auto()  # the password was right; the second factor may still be owed
+    NO_COOKIE = auto()  # static files, health checks, and the API, which checks its own token
+
+
+class Visitor(UserMixin):  # type: ignore[misc]
+    def __init__(self, visit: sessions.Visit) -> None:
+        self.visit, self.id = visit, visit.token
+
+
+def allow(rule: Permission | Entry) -> Callable[[View], View]:
+    """Every view needs one. A view without one is refused to everybody."""
+
+    def mark(view: View) -> View:
+        view.rule = rule  # type: ignore[attr-defined]
+        return view
+
+    return mark
+
+
+def rule_of(app: Flask, endpoint: str) -> Permission | Entry | None:
+    if endpoint == "static":
+        return Entry.NO_COOKIE
+    return getattr(app.view_functions[endpoint], "rule", None)
+
+
+def begin(visit: sessions.Visit) -> None:
+    session.clear()
+    login_user(Visitor(visit))
+    g.visit = visit
+
+
+def local_path(target: str | None) -> str | None:
+    """`target`, if it can lead nowhere but this site."""
+    return target if target and re.fullmatch(r"/(?![/\\])[!-\[\]-~]*", target) else None
+
+
+def typed_fields() -> dict[str, list[str]]:
+    """What to put back in a form. Nothing, if another site sent it and could choose the figures."""
+    if request.headers.get("Sec-Fetch-Site", "same-origin") != "same-origin":
+        return {}
+    return {name: values for name, values in request.form.lists() if name not in _NEVER_KEPT}
+
+
+def _can_get() -> bool:
+    return request.url_rule is not None and "GET" in (request.url_rule.methods or ())
+
+
+def _show_again(fields: dict[str, list[str]], notice: str) -> None:
+    """Answer as for a GET, which changes nothing, with what was typed back in its fields."""
+    request.method = "GET"
+    g.typed, g.notice = MultiDict(fields), notice
+
+
+def _to_sign_in() -> ResponseReturnValue:
+    here = request.full_path.removesuffix("?")
+    if request.method != "POST" or not _can_get():
+        return redirect(url_for("account.login", next=here if _can_get() else None))
+    carried = json.dumps({"path": request.path, "fields": typed_fields()})
+    _show_again(
+        {"next": [here], "carried": [carried]},
+        "Your session had ended, so nothing was sent. Sign in, and what you typed will be there.",
+    )
+    g.status = 401
+    return cast(ResponseReturnValue, current_app.view_functions["account.login"]())
+
+
+def draft_from(carried: str, user_id: int) -> Json | None:
+    """What came through the sign-in form, if it is well formed and this person typed it."""
+    try:
+        draft = json.loads(carried)
+        fields = {
+            str(k): [str(v).replace("\0", "") for v in vs] for k, vs in draft["fields"].items()
+        }
+        own = fields.get("for_user") == [str(user_id)]
+        return {"path": str(draft["path"]), "fields": fields} if own else None
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        return None
+
+
+def _check_token() -> None:
+    try:
+        validate_csrf(request.form.get("csrf_token"))
+    except ValidationError:
+        if not _can_get():
+            abort(
+                400, "That page had expired, so nothing was done. Go back, reload it and try again."
+            )
+        typist = request.form.get("for_user")
+        someone_else = g.visit and typist and typist != str(g.visit.actor.id)
+        fields = {} if someone_else else typed_fields()
+        _show_again(
+            fields, "This page had expired, so nothing was sent. Check it, and send it again."
+        )
+        g.status = 400
+
+
+def _before() -> ResponseReturnValue | None:
+    if request.endpoint is None:
+        return None
+    rule = rule_of(current_app, request.endpoint)
+    if rule is Entry.NO_COOKIE:
+        return None
+    sent = [
+        request.path,
+        *(v for _, vs in (*request.args.lists(), *request.form.lists()) for v in vs),
+    ]
+    if any("\0" in value for value in sent):
+        abort(400, "The request holds a null character.")
+    # Only now, when the whole request is in, has it arrived.
+    now()
+    visit = g.visit = getattr(current_user, "visit", None)
+    if rule is None:
+        raise Forbidden("This page has no permission rule.")
+    if rule is not Entry.PUBLIC:
+        if visit is None:
+            return _to_sign_in()
+        if isinstance(rule, Permission) and not visit.complete:
+            return redirect(url_for("account.second_step"))
+        if isinstance(rule, Permission) and not visit.actor.may(rule):
+            raise Forbidden("Your role does not include this page.")
+    if request.method == "POST":
+        _check_token()
+    elif visit and visit.complete and visit.draft and visit.draft["path"] == request.path:
+        sessions.keep_draft(portal(), visit.token, None)
+        _show_again(visit.draft["fields"], "Nothing has been sent yet. Check this, and send it.")
+    return None
+
+
+def _after(response: Response) -> Response:
+    headers = response.headers
+    if response.status_code == 200:
+        response.status_code = g.get("status", 200)
+    headers.setdefault("Content-Security-Policy", _POLICY)
+    headers["X-Content-Type-Options"] = "nosniff"
+    headers["Referrer-Policy"] = "same-origin"
+    if request.endpoint != "static":
+        headers["Cache-Control"] = "no-store"
+    if portal().config.https:
+        headers["Strict-Transport-Security"] = "max-age=31536000"
+    return response
+
+
+def _load(token: str) -> Visitor | None:
+    visit = sessions.find_visit(db(), token, now())
+    return Visitor(visit) if visit else None
+
+
+def install(app: Flask) -> None:
+    manager = LoginManager()
+    manager.session_protection = None  # a phone changes its address; the database is the check
+    manager.user_loader(_load)
+    manager.init_app(app, add_context_processor=False)
+    app.before_request(_before)
+    app.after_request(_after)

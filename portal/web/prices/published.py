@@ -1,0 +1,114 @@
+"""The board of prices, and each price's page, history and methodology."""
+
+from datetime import date, datetime, time
+
+from flask import abort, render_template, request
+from flask.typing import ResponseReturnValue
+
+from exports.workbook import DATE, MOMENT, Column, number_format, table_workbook
+from portal.models import Product, Publication
+from portal.web.charts import series_chart
+from portal.web.context import db, me, now
+from portal.web.downloads import csv_download, download
+from portal.web.guard import allow
+from portal.web.paging import paged
+from portal.web.prices.blueprint import pages
+from portal.workflow import planning, prices, products
+from portal.workflow.permissions import Permission
+
+_CHARTED = 104
+
+
+def _as_of(product: Product) -> datetime:
+    """Now, or the end of the day asked for. Never later than now."""
+    given = request.args.get("as_of")
+    if not given:
+        return now()
+    try:
+        day = min(date.fromisoformat(given), now().astimezone(product.zone).date())
+    except ValueError:
+        abort(400, "Give the date like 2026-03-01.")
+    return min(now(), datetime.combine(max(day, date(1900, 1, 1)), time.max, product.zone))
+
+
+@pages.get("/")
+@allow(Permission.SEE_PRICES)
+def board() -> ResponseReturnValue:
+    shown = db().scalars(prices.products_for(me())).all()
+    latest = prices.latest_two(db(), [product.id for product in shown], now())
+    return render_template(
+        "prices/board.html", title="Prices", rows=[(p, latest[p.id]) for p in shown]
+    )
+
+
+@pages.get("/<code>")
+@allow(Permission.SEE_PRICES)
+def price(code: str) -> ResponseReturnValue:
+    product = prices.product_for(db(), me(), code)
+    at = _as_of(product)
+    series = prices.series(db(), product.id, at, most=_CHARTED)
+    return render_template(
+        "prices/price.html",
+        title=product.name,
+        product=product,
+        latest=series[-1] if series else None,
+        before=series[-2] if len(series) > 1 else None,
+        chart=series_chart(
+            {product.name: {row.day: row.price for row in series}}, product.price_unit
+        ),
+        page=paged(prices.versions(product.id, at)),
+    )
+
+
+@pages.get("/<code>/on/<day>")
+@allow(Permission.SEE_PRICES)
+def on_day(code: str, day: str) -> ResponseReturnValue:
+    product = prices.product_for(db(), me(), code)
+    try:
+        own = prices.versions(product.id, now()).where(Publication.day == date.fromisoformat(day))
+    except ValueError:
+        abort(404)
+    versions = db().scalars(own).all() or abort(404)
+    return render_template(
+        "prices/day.html",
+        title=f"{product.name}, {versions[0].period}",
+        product=product,
+        versions=versions,
+    )
+
+
+@pages.get("/<code>/history.<any(csv, xlsx):kind>")
+@allow(Permission.SEE_PRICES)
+def history(code: str, kind: str) -> ResponseReturnValue:
+    product = prices.product_for(db(), me(), code)
+    series = prices.series(db(), product.id, _as_of(product))
+    rows = [prices.as_row(publication) for publication in series]
+    name = f"{product.code}.{kind}"
+    if kind == "csv":
+        return csv_download(name, prices.PriceRow._fields, lambda _: rows)
+    money = number_format(max((publication.places for publication in series), default=2))
+    formats = dict.fromkeys(("day", "period_start", "period_end"), DATE)
+    formats |= dict.fromkeys(("price", "low", "high"), money) | {"published_at": MOMENT}
+    titles = {"published_at": "Published (UTC)"}
+    columns = [
+        Column(titles.get(key, key.replace("_", " ").capitalize()), 20, formats.get(key, "General"))
+        for key in prices.PriceRow._fields
+    ]
+    return download(name, table_workbook(product.code, columns, rows))
+
+
+@pages.get("/<code>/methodology")
+@allow(Permission.SEE_PRICES)
+def methodology(code: str) -> ResponseReturnValue:
+    product = prices.product_for(db(), me(), code)
+    versions = products.versions_of(db(), product.id)
+    in_force = planning.version_on(db(), product.id, now().astimezone(product.zone).date())
+    asked = request.args.get("version", type=int)
+    return render_template(
+        "prices/methodology.html",
+        title=f"How {product.name} is priced",
+        product=product,
+        versions=versions,
+        in_force=in_force,
+        version=next((version for version in versions if version.number == asked), in_force),
+    )

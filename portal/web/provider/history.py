@@ -1,0 +1,63 @@
+"""A provider's own record, its calendar and its welcome pack."""
+
+from flask import render_template, request
+from flask.typing import ResponseReturnValue
+
+from portal.calendar.ics import deadlines_ics
+from portal.models import Contributor, Submission, Window
+from portal.web.charts import series_chart
+from portal.web.context import db, get, now, portal
+from portal.web.downloads import download
+from portal.web.guard import allow
+from portal.web.paging import paged
+from portal.web.provider.blueprint import pages
+from portal.web.provider.submitting import company
+from portal.web.welcome import welcome_pack
+from portal.workflow import desk, prices
+from portal.workflow.permissions import Permission
+
+_CHARTED = 52
+
+
+@pages.get("/history")
+@allow(Permission.SUBMIT)
+def history() -> ResponseReturnValue:
+    products = desk.products_of(db(), company())
+    chosen = next((p for p in products if p.code == request.args.get("product")), None)
+    chosen = chosen or next(iter(products), None)
+    query, chart = desk.submissions_of(company()), None
+    if chosen:
+        query = query.join(Window).where(Window.product_id == chosen.id)
+        query = query.order_by(None).order_by(Submission.window_id.desc(), Submission.id.desc())
+        published = prices.series(db(), chosen.id, now(), most=_CHARTED)
+        own = desk.own_prices(db(), company(), chosen.id, _CHARTED)
+        series = {
+            "Published price": {row.period_start: row.price for row in published},
+            "Your price": {row.period_start: row.price for row in own},
+        }
+        chart = series_chart(series, chosen.price_unit)
+    page = paged(query)
+    windows = [submission.window for submission in page.items] if chosen else []
+    return render_template(
+        "provider/history.html",
+        title="Your history",
+        products=products,
+        chosen=chosen,
+        chart=chart,
+        page=page,
+        published=dict(zip(windows, prices.by_window(db(), windows, now()), strict=True)),
+        questions=db().scalars(desk.questions_for(company()).limit(10)).all(),
+    )
+
+
+@pages.get("/deadlines.ics")
+@allow(Permission.SUBMIT)
+def calendar() -> ResponseReturnValue:
+    events = desk.deadlines(db(), company(), now(), portal().config.base_url)
+    return download("deadlines.ics", deadlines_ics(events, now()))
+
+
+@pages.get("/welcome")
+@allow(Permission.SUBMIT)
+def welcome() -> ResponseReturnValue:
+    return welcome_pack(get(Contributor, company()), with_id=True)

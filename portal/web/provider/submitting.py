@@ -1,0 +1,115 @@
+"""The provider's home: its form, its receipts and its questions."""
+
+import wtforms
+from flask import redirect, render_template, url_for
+from flask.typing import ResponseReturnValue
+
+from portal.errors import NotFound
+from portal.models import Answer, Channel, Contributor, Question, Submission
+from portal.web.context import acting, db, get, me, now
+from portal.web.entry_form import EntryForm, WindowForm
+from portal.web.forms import REQUIRED, Form, attempt, form_page, show, typed
+from portal.web.guard import allow
+from portal.web.provider.blueprint import pages
+from portal.workflow import desk, questions, records
+from portal.workflow.permissions import Permission
+from portal.workflow.submissions import Entry, Origin, submit
+
+
+class AnswerForm(Form):
+    answer = wtforms.TextAreaField("Your answer", REQUIRED, description="Assessors never see it.")
+
+
+def company() -> int:
+    return me().contributor_id or 0
+
+
+def receipts_url(taken: list[Submission]) -> str:
+    return url_for(".receipts", codes="+".join(submission.receipt for submission in taken))
+
+
+@pages.route("/", methods=["GET", "POST"])
+@allow(Permission.SUBMIT)
+def home() -> ResponseReturnValue:
+    # A page that is sent keeps its windows, so that figures are not lost if one has just closed.
+    sent = typed()
+    shown = [key for key in sent.getlist("window", int) if 0 < key < 2**31] if sent else []
+    windows = (
+        desk.own_windows(db(), company(), shown)
+        if shown
+        else desk.open_windows(db(), company(), now())
+    )
+    answers = records.own_answers(db(), windows, [company()])
+    form = EntryForm([WindowForm(w, answers.get((w.id, company()))) for w in windows])
+
+    def send(entries: list[Entry]) -> list[Submission]:
+        with acting() as act:
+            return submit(
+                act, company(), entries, Origin(Channel.FORM, now(), form.request_key.data)
+            )
+
+    if taken := form.send(send):
+        return redirect(receipts_url(taken), 303)
+    in_form = {window.product_id for window in windows}
+    resting = [p for p in desk.products_of(db(), company()) if p.id not in in_form and p.active]
+    page = render_template(
+        "provider/home.html",
+        title="Your figures",
+        form=form,
+        contributor=get(Contributor, company()),
+        resting=desk.between_windows(db(), resting, now()),
+        questions=db()
+        .scalars(desk.questions_for(company()).where(Question.answer.is_(None)))
+        .all(),
+    )
+    return page, form.status
+
+
+@pages.get("/receipts/<codes>")
+@allow(Permission.SUBMIT)
+def receipts(codes: str) -> ResponseReturnValue:
+    taken = desk.receipts(db(), company(), codes.split("+"))
+    still_open = desk.open_windows(db(), company(), now())
+    answers = records.own_answers(db(), {*still_open, *(s.window for s in taken)}, [company()])
+    answered = {key for (key, _), s in answers.items() if s.answer != Answer.WITHDRAWN}
+    return render_template(
+        "provider/receipts.html",
+        title="Your receipt" if len(taken) == 1 else "Your receipts",
+        taken=taken,
+        standing=answers.values(),
+        owing=[window for window in still_open if window.id not in answered],
+    )
+
+
+@pages.route("/windows/<int:window_id>/withdraw", methods=["GET", "POST"])
+@allow(Permission.SUBMIT)
+def withdraw(window_id: int) -> ResponseReturnValue:
+    window, form = desk.own_windows(db(), company(), [window_id])[0], Form()
+    entry, origin = Entry(window_id, Answer.WITHDRAWN), Origin(Channel.FORM, now(), "withdrawal")
+    return attempt(
+        form, lambda act: receipts_url(submit(act, company(), [entry], origin)), ""
+    ) or show(
+        form,
+        title=f"Withdraw your answer for {window.title}",
+        intro="It will not count. You can send another until the deadline.",
+        button="Withdraw it",
+        back=url_for(".home"),
+    )
+
+
+@pages.route("/questions/<int:question_id>", methods=["GET", "POST"])
+@allow(Permission.SUBMIT)
+def question(question_id: int) -> ResponseReturnValue:
+    asked = db().scalar(desk.questions_for(company()).where(Question.id == question_id))
+    if asked is None:
+        raise NotFound()
+    form = AnswerForm()
+    return form_page(
+        form,
+        lambda act: questions.answer(act, question_id, form.answer.data or ""),
+        url_for(".home"),
+        "Thank you. Your answer has gone to the administrator.",
+        title=f"A question about {asked.window.title}",
+        intro=asked.text,
+        button="Send the answer",
+    )

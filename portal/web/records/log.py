@@ -1,0 +1,79 @@
+"""The audit log, and looking up who is behind an ID."""
+
+from datetime import date
+from itertools import islice
+
+import wtforms
+from flask import render_template, request
+from flask.typing import ResponseReturnValue
+
+from portal.errors import Refusal
+from portal.web.context import acting, db, me
+from portal.web.downloads import csv_download
+from portal.web.forms import REQUIRED, Form, show
+from portal.web.guard import allow
+from portal.web.paging import Page, here
+from portal.web.records.blueprint import pages
+from portal.workflow import audit_log, contributors, prices
+from portal.workflow.permissions import Permission
+
+_SIZE = 50
+
+
+class LookUpForm(Form):
+    contributor = wtforms.StringField("An ID, or a company’s exact name", REQUIRED)
+    reason = wtforms.TextAreaField("Why you need to know", REQUIRED)
+
+
+def _row_number(text: str) -> int:
+    return max(0, min(int(text), 2**31 - 1))
+
+
+def _search() -> audit_log.Search:
+    args = request.args
+    return audit_log.Search(
+        args.get("q", "")[:200],
+        args.get("product", type=_row_number),
+        args.get("first", type=date.fromisoformat),
+        args.get("last", type=date.fromisoformat),
+        args.get("before", type=_row_number),
+    )
+
+
+@pages.get("/log")
+@allow(Permission.SEE_RECORDS)
+def log() -> ResponseReturnValue:
+    search = _search()
+    found = list(islice(audit_log.entries(db(), me().role, search), _SIZE + 1))
+    older = here(before=found[_SIZE - 1].number) if len(found) > _SIZE else None
+    return render_template(
+        "records/log.html",
+        title="Audit log",
+        page=Page(found[:_SIZE], here(before=None) if search.before else None, older),
+        products=db().scalars(prices.products_for(me())).all(),
+        search=search,
+    )
+
+
+@pages.get("/log.csv")
+@allow(Permission.SEE_RECORDS)
+def export() -> ResponseReturnValue:
+    role, search = me().role, _search()
+    return csv_download(
+        "audit-log.csv", audit_log.Entry._fields, lambda db: audit_log.entries(db, role, search)
+    )
+
+
+@pages.route("/look-up", methods=["GET", "POST"])
+@allow(Permission.LOOK_UP_IDENTITY)
+def look_up() -> ResponseReturnValue:
+    form, found = LookUpForm(contributor=request.args.get("name")), None
+    if form.submitted():
+        try:
+            with acting() as act:
+                found = contributors.look_up(
+                    act, form.contributor.data or "", form.reason.data or ""
+                )
+        except Refusal as refusal:
+            form.refuse(refusal)
+    return show(form, "records/look_up.html", title="Look up an ID", found=found)

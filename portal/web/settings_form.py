@@ -1,0 +1,104 @@
+"""Forms made from a methodology's own list of settings."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import wtforms
+from flask import request
+
+from portal.errors import Refusal
+from portal.methodology import (
+    TYPES,
+    Methodology,
+    from_toml,
+    parse_methodology,
+    preset,
+    preset_names,
+)
+from portal.methodology.definition import GENERAL
+from portal.methodology.settings import Setting
+from portal.methodology.steps import STEPS
+from portal.web.forms import Form, TicksField
+
+_HINTS = {
+    "share": "A share: 0.05 is 5%.",
+    "time": "Such as 16:30.",
+    "number": "Use a point for decimals.",
+}
+
+
+def setting_field(setting: Setting, value: Any) -> Any:
+    label = setting.label
+    choices = [(choice, TYPES.get(choice, choice.capitalize())) for choice in setting.choices]
+    match setting.kind:
+        case "switch":
+            return wtforms.BooleanField(label, default=value)
+        case "choice":
+            return wtforms.SelectField(label, choices=choices, default=value)
+        case "list":
+            return TicksField(label, choices=choices, default=list(value))
+        case "table":
+            columns = ", ".join(column.label.lower() for column in setting.columns)
+            hint = f"One row on each line: {columns}. Dates like 2026-03-01."
+            return wtforms.TextAreaField(label, description=hint, default=setting.text(value))
+    return wtforms.StringField(
+        label,
+        description=_HINTS.get(setting.kind, ""),
+        default=setting.text(value),
+        render_kw={"class": "short", "autocomplete": "off"},
+    )
+
+
+def with_fields(base: type[Form], fields: Iterable[tuple[str, Any]]) -> Any:
+    return type(base.__name__, (base,), dict(fields))
+
+
+def preset_choices() -> list[tuple[str, str]]:
+    return [(name, f"{name}: {preset(name).title}") for name in preset_names()]
+
+
+class MethodologyEditor:
+    """Every setting of a methodology, and the steps that any product can switch on."""
+
+    def __init__(self, current: Methodology, more: type[Form]) -> None:
+        chosen = request.args.get("preset")
+        self.base = base = preset(chosen) if chosen else current
+        optional = [step for step in STEPS.values() if step.optional]
+        self.steps = [*(step for step in base.steps if not step.optional), *optional]
+        fields: dict[str, Any] = {}
+        # A title, its switch if it has one, and its settings.
+        self.groups: list[tuple[str, str | None, list[str]]] = []
+        for step in (*self.steps, None):
+            # What must be set for each period is the assessor's, and has no place here.
+            settings = step.settings if step else GENERAL
+            own = [s for s in settings if s.key not in fields and not s.required]
+            switch = f"use_{step.name}" if step and step.optional else None
+            if step and switch:
+                fields[switch] = wtforms.BooleanField(
+                    f"Use {step.title.lower()}", default=base.uses(step.name)
+                )
+            fields |= {s.key: setting_field(s, base.settings.get(s.key, s.default)) for s in own}
+            if own or switch:
+                self.groups.append(
+                    (step.title if step else "General", switch, [s.key for s in own])
+                )
+        fields["toml"] = wtforms.TextAreaField(
+            "Or paste a methodology in TOML", description="If given, it replaces everything above."
+        )
+        self.form = with_fields(more, fields.items())()
+
+    def methodology(self) -> Methodology:
+        form, definition = self.form, self.base.definition()
+        if (form.toml.data or "").strip():
+            try:
+                return from_toml(form.toml.data)
+            except Refusal as refusal:
+                raise Refusal(refusal.message, "toml") from None
+        on = [step for step in self.steps if not step.optional or form[f"use_{step.name}"].data]
+        names = [step.name for step in on]
+        definition["steps"] = list(
+            dict.fromkeys(n for n in (*definition["steps"], *names) if n in names)
+        )
+        declared = (*GENERAL, *(setting for step in on for setting in step.settings))
+        definition["settings"] = {s.key: form[s.key].data for s in declared if s.key in form}
+        return parse_methodology(definition)

@@ -1,0 +1,117 @@
+"""Reading the audit log, within what a role may see. No entry has both a name and an ID."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta
+from typing import Any, NamedTuple
+
+from sqlalchemy import or_, select
+from sqlalchemy.orm import Session
+
+from portal import words
+from portal.models import AuditEvent, Contributor, Product, Role, User, Window
+from portal.models.base import canonical
+
+# Their details hold no name of a contributor or provider. Assessors see these and no others.
+PRICING = (
+    "submission",
+    "calculation",
+    "decision",
+    "price",
+    "window",
+    "methodology",
+    "product",
+    "schedule",
+    "reference",
+)
+_BATCH = 500
+
+
+@dataclass(frozen=True)
+class Search:
+    text: str = ""
+    product_id: int | None = None
+    first: date | None = None
+    last: date | None = None
+    before: int | None = None  # an entry's number
+
+
+class Entry(NamedTuple):
+    number: int
+    at: datetime
+    action: str
+    who: str
+    about: str
+    details: str
+    hash: str
+
+
+def _spelled(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(str, value))
+    return canonical(value) if isinstance(value, dict) else str(value)
+
+
+def _entry(row: Any, role: Role) -> Entry:
+    event: AuditEvent = row.AuditEvent
+    details = dict(event.details)
+    code = details.pop("contributor", None)
+    named = role == Role.ADMINISTRATOR or event.action.partition(".")[0] not in PRICING
+    who = f"{row.person} ({row.role})" if row.person else "Not signed in, or the system"
+    if row.role == Role.PROVIDER and not named:
+        who = "A provider"
+    period = row.period_start and words.period(row.period_start, row.period_end)
+    about = (row.product, period, row.company if named else code)
+    return Entry(
+        event.id,
+        event.at,
+        event.action.replace(".", ": ").replace("_", " ").capitalize(),
+        who,
+        ", ".join(filter(None, about)),
+        "; ".join(f"{key.replace('_', ' ')}: {_spelled(value)}" for key, value in details.items()),
+        event.hash,
+    )
+
+
+def entries(db: Session, role: Role, search: Search) -> Iterator[Entry]:
+    """Latest first. Text is sought in an entry as this role sees it, so a search tells no more."""
+    query = (
+        select(
+            AuditEvent,
+            User.name.label("person"),
+            User.role,
+            Contributor.name.label("company"),
+            Product.name.label("product"),
+            Window.period_start,
+            Window.period_end,
+        )
+        .outerjoin(User, AuditEvent.user_id == User.id)
+        .outerjoin(Contributor, AuditEvent.contributor_id == Contributor.id)
+        .outerjoin(Product, AuditEvent.product_id == Product.id)
+        .outerjoin(Window, AuditEvent.window_id == Window.id)
+        .order_by(AuditEvent.id.desc())
+    )
+    if role == Role.ASSESSOR:
+        query = query.where(or_(*(AuditEvent.action.startswith(f"{kind}.") for kind in PRICING)))
+    if search.product_id:
+        query = query.where(AuditEvent.product_id == search.product_id)
+    if search.first:
+        query = query.where(AuditEvent.at >= datetime.combine(search.first, time(), UTC))
+    if search.last and search.last < date.max:
+        query = query.where(
+            AuditEvent.at < datetime.combine(search.last + timedelta(1), time(), UTC)
+        )
+    wanted, before = search.text.casefold().split(), search.before
+    while True:
+        page = query.where(AuditEvent.id < before) if before else query
+        rows = db.execute(page.limit(_BATCH if wanted or before != search.before else 60)).all()
+        if not rows:
+            return
+        for row in rows:
+            entry = _entry(row, role)
+            seen = (
+                f"{entry.action} {entry.who} {entry.about} {entry.details} {entry.hash}".casefold()
+            )
+            if all(word in seen for word in wanted):
+                yield entry
+        before = rows[-1].AuditEvent.id

@@ -1,0 +1,186 @@
+"""All that an assessor is shown about a window. No record made here has a name in it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from decimal import Decimal
+from fractions import Fraction
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from portal.methodology import Inputs, Outcome, Result, advice, calculate
+from portal.methodology.exact import ratio, total
+from portal.methodology.records import load_inputs, load_result
+from portal.methodology.steps.base import volumes
+from portal.models import (
+    Action,
+    Assignment,
+    Calculation,
+    Contributor,
+    Decision,
+    Publication,
+    Role,
+    Run,
+    Side,
+    Stage,
+    Window,
+)
+from portal.models.windows import BEFORE_INITIAL, UNFINISHED
+from portal.workflow import approval, calculations, history, prices, records
+from portal.workflow.decisions import proposal
+from portal.workflow.explanation import draft_rationale
+
+# Each what-if is a calculation, so for a very long list they are left to the decision page.
+_MOST_WHAT_IFS = 150
+
+
+@dataclass(frozen=True)
+class Line:
+    outcome: Outcome
+    volume_share: Fraction | None  # its weight before any cap or factor
+    otherwise: Result | None  # without it if it is in, and with it if it is out
+    track: advice.Track
+    suggestions: Sequence[advice.Suggestion]
+    decisions: Sequence[Decision]
+    referral: Decision | None
+    is_contributor: bool
+
+
+@dataclass(frozen=True)
+class Sheet:
+    window: Window
+    inputs: Inputs
+    result: Result
+    lines: list[Line]
+    steps: list[tuple[Decision | None, Decimal | None]]  # the price after each; first, the initial
+    slip: advice.Slip | None
+    revealing: int
+    last: Publication | None
+    final: Calculation | None
+    signers: list[Decision]
+    sign_offs: int
+    referrals: list[Decision]
+    draft: str
+    comparisons: dict[str, advice.Comparison]
+
+
+def panel(db: Session, product_id: int) -> dict[Side, int]:
+    """Totals for the whole panel: those for one period could give away a newcomer's side."""
+    counts = select(Contributor.side, func.count()).join(Assignment).group_by(Contributor.side)
+    on_it = Assignment.product_id == product_id, Assignment.active, Contributor.active
+    return dict(db.execute(counts.where(*on_it).order_by(Contributor.side)).all())
+
+
+def in_hand(db: Session, now: datetime) -> Sequence[Window]:
+    begun = (Window.notice_at <= now) | (Window.stage != Stage.COLLECTING)
+    query = select(Window).where(Window.stage.in_(UNFINISHED), begun)
+    return db.scalars(query.order_by(Window.publishes_at, Window.product_id)).all()
+
+
+def task(window: Window, made: Sequence[Decision], assessor_id: int) -> str | None:
+    """What this assessor can do about a window now."""
+    if window.stage in BEFORE_INITIAL and window.rules.missing(records.parameters(made)):
+        return "Set the range"
+    if window.stage == Stage.REVIEW:
+        return "Waiting for a referral" if records.open_referrals(made) else "Review and approve"
+    signed = {decision.user_id for decision in approval.signers(made)}
+    return "Sign off" if window.stage == Stage.SIGNING and assessor_id not in signed else None
+
+
+def _steps(
+    window: Window, inputs: Inputs, made: Sequence[Decision]
+) -> list[tuple[Decision | None, Decimal | None]]:
+    keys = {point.key for point in inputs.points}
+    decided = records.inclusions(made, initial=True)
+    price = calculate(window.rules, replace(inputs, decisions=decided, final=False)).price
+    steps: list[tuple[Decision | None, Decimal | None]] = [(None, price)]
+    for decision in made:
+        key = decision.point_key or ""
+        stands = key.startswith("previous:") or keys.issuperset(key.split("+"))
+        changes = decision.action in (Action.INCLUDE, Action.EXCLUDE)
+        if changes and stands and decision.role == Role.ASSESSOR:
+            decided = {**decided, key: decision.action == Action.INCLUDE}
+            steps.append(
+                (decision, calculate(window.rules, replace(inputs, decisions=decided)).price)
+            )
+    return steps
+
+
+def _lines(
+    window: Window,
+    inputs: Inputs,
+    result: Result,
+    made: Sequence[Decision],
+    tracks: dict[str, advice.Track],
+) -> list[Line]:
+    confirmed = {d.point_key or "" for d in made if d.action == Action.CONFIRM}
+    suggested = advice.suggestions(window.rules, result, tracks, confirmed)
+    referred = {referral.point_key: referral for referral in records.open_referrals(made)}
+    volume = total(volumes(result.included))
+    lines = []
+    for outcome in result.outcomes:
+        point, otherwise = outcome.point, None
+        if (outcome.counted or outcome.has("duplicate")) and len(result.outcomes) <= _MOST_WHAT_IFS:
+            otherwise = advice.what_if(window.rules, inputs, {point.key: not outcome.included})
+        own = [decision for decision in made if decision.point_key == point.key]
+        lines.append(
+            Line(
+                outcome,
+                ratio(point.volume, volume) if outcome.included and point.volume else None,
+                otherwise,
+                tracks.get(point.contributor, ()),
+                [
+                    suggestion
+                    for suggestion in suggested.get(point.key, ())
+                    if not (
+                        outcome.included
+                        if suggestion.action == "include"
+                        else point.key in referred
+                    )
+                ],
+                own,
+                referred.get(point.key),
+                point.contributor in tracks,
+            )
+        )
+    return lines
+
+
+def sheet(db: Session, window: Window, made: Sequence[Decision], now: datetime) -> Sheet | None:
+    """None until the initial calculation: before that, assessors see no submission."""
+    if window.stage in (*BEFORE_INITIAL, Stage.CANCELLED, Stage.IMPORTED):
+        return None
+    final = None if window.stage == Stage.REVIEW else records.latest_run(db, window, Run.FINAL)
+    if final:
+        inputs, result = load_inputs(final.inputs), load_result(final.result)
+    else:
+        inputs, result = proposal(db, window, made)
+    settings = window.rules.settings
+    looked_back = max(settings.get("regular_periods", 13), settings.get("silent_periods", 0))
+    earlier = history.earlier_windows(db, window, looked_back)
+    tracks = history.tracks(db, earlier, calculations.companies_in(db, inputs))
+    lines = _lines(window, inputs, result, made, tracks)
+    slip = advice.slip(window.rules, result)
+    if slip and not (still_out := [o for o in slip.pushed_out if not o.included]):
+        slip = None
+    elif slip:
+        slip = advice.Slip(slip.culprit, still_out)
+    decided = [inputs.decisions.get(outcome.point.key) for outcome in result.outcomes]
+    published = prices.by_window(db, earlier, now)
+    return Sheet(
+        window=window,
+        inputs=inputs,
+        result=result,
+        lines=lines,
+        steps=_steps(window, inputs, made),
+        slip=slip,
+        revealing=advice.revealing(result),
+        last=prices.latest(db, window.product_id, now, before=window.day),
+        final=final,
+        signers=approval.signers(made),
+        sign_offs=approval.sign_offs_needed(window, result),
+        referrals=records.open_referrals(made),
+        draft=draft_rationale(window.product, result, decided.count(True), decided.count(False)),
+        comparisons=advice.comparisons(inputs, result, tracks, published),
+    )
