@@ -1,6 +1,12 @@
 """Real `cpcp` processes, on loopback."""
 
+import subprocess
+import sys
+import threading
 import time
+from pathlib import Path
+
+from tests.mail_server import free_port
 
 
 def until(condition, seconds=60):
@@ -10,3 +16,48 @@ def until(condition, seconds=60):
         assert time.monotonic() < give_up, "It never happened."
         time.sleep(0.03)
     return found
+
+
+class Process:
+    """`cpcp serve` or `cpcp scheduler`. Leaving a `with` kills it."""
+
+    def __init__(self, config, command, *options, port=None):
+        if command == "serve":
+            self.port = port or free_port()
+            options += ("--port", str(self.port))
+        self.child = subprocess.Popen(
+            [sys.executable, "-m", "app", command, "--data-dir", config.data_dir, *options],
+            cwd=Path(__file__).parents[1],
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+        )
+        self.log = ""
+        self._reader = threading.Thread(target=self._read)
+        self._reader.start()
+
+    def _read(self):
+        with self.child.stdout as lines:
+            for line in lines:
+                self.log += line
+
+    def ready(self):
+        until(lambda: self._started() or not self._reader.is_alive())
+        assert self._started(), self.log
+        return self
+
+    def _started(self):
+        return "Serving " in self.log or "The scheduler is running" in self.log
+
+    def stop(self, kill=False):
+        """Returns its exit status."""
+        self.child.kill() if kill else self.child.terminate()
+        status = self.child.wait(60)
+        self._reader.join()
+        return status
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.stop(kill=True)

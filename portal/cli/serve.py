@@ -43,10 +43,13 @@ def listen(app: Any, host: str, port: int) -> Any:
         raise Refusal(f"Cannot listen on {host} port {port}: {error}.") from None
 
 
-def until_stopped(run: Callable[[], None], stop: Callable[[], None]) -> None:
+def until_stopped(run: Callable[[], None], stop: Callable[[], None], ready: str = "") -> None:
+    """`ready` is printed once a request to stop would be handled."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with suppress(KeyboardInterrupt):
+            if ready:
+                click.echo(ready, err=True)
             run()
     finally:
         stop()
@@ -60,12 +63,11 @@ def until_stopped(run: Callable[[], None], stop: Callable[[], None]) -> None:
 def serve(data_dir: Path, host: str, port: int, no_scheduler: bool) -> None:
     """Run the portal, and with it the scheduler."""
     parts: Parts = click.get_current_context().obj
-    log_to_terminal()
     portal = _real_portal(data_dir)
+    log_to_terminal()
     server = listen(parts.create_app(portal), host, port)
     stop = (lambda: None) if no_scheduler else parts.start_scheduler(portal)
-    click.echo(f"Serving {portal.config.base_url} on {host} port {port}.", err=True)
-    until_stopped(server.run, stop)
+    until_stopped(server.run, stop, f"Serving {portal.config.base_url} on {host} port {port}.")
 
 
 def _wait() -> None:
@@ -78,8 +80,8 @@ def _wait() -> None:
 def scheduler(data_dir: Path) -> None:
     """Run the scheduler on its own. Several may run at once."""
     parts: Parts = click.get_current_context().obj
-    log_to_terminal()
     portal = _real_portal(data_dir)
+    log_to_terminal()
     if portal.database.is_sqlite and checkpoints_can_race():
         click.echo(
             f"Warning: SQLite {sqlite3.sqlite_version} can, rarely, damage a file that two "
@@ -87,6 +89,4 @@ def scheduler(data_dir: Path) -> None:
             "later, or PostgreSQL.",
             err=True,
         )
-    stop = parts.start_scheduler(portal)
-    click.echo("The scheduler is running.", err=True)
-    until_stopped(_wait, stop)
+    until_stopped(_wait, parts.start_scheduler(portal), "The scheduler is running.")
