@@ -12,7 +12,7 @@ from click.testing import CliRunner
 
 from app import main
 from migrations import guards
-from portal.models import Base
+from portal.models import Base, Basis, Publication, Status
 from portal.operations import schema
 from portal.workflow import approval, decisions, publishing
 from tests.builders import COMPANIES
@@ -43,6 +43,16 @@ def history(agency):
     agency.release(window, approval.Verdict())
     agency.go(window.publishes_at)
     return providers
+
+
+def seal_price(agency, **columns):
+    """A properly sealed publication for the first week, right or wrong."""
+    first = agency.all(Publication)[0]
+    same = ("product_id", "window_id", "day", "period_start", "period_end", "places")
+    given = {name: getattr(first, name) for name in same} | {"status": Status.CORRECTED} | columns
+    with agency.portal.act() as act:
+        price = Publication(published_at=act.now, **{"basis": Basis.CALCULATED} | given)
+        act.record("price.released", price, product_id=first.product_id)
 
 
 def run_sql(database, *statements):

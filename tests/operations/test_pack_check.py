@@ -7,14 +7,13 @@ import openpyxl
 import pytest
 
 from portal.errors import Refusal
-from portal.models import Basis, Publication, Status, Submission, Window, Workbook
+from portal.models import Basis, Publication, Submission, Workbook
 from portal.operations.pack_check import verify_pack
-from portal.workflow import publishing
 from portal.workflow.acts import fetch
 from portal.workflow.packs import audit_pack
 from portal.workflow.seals import digest
 from tests.builders import COMPANIES
-from tests.operations.builders import cpcp
+from tests.operations.builders import cpcp, seal_price
 
 
 def pack_of(agency, number=2):
@@ -53,11 +52,7 @@ def test_a_pack_leaves_out_what_was_decided_after_its_price(agency, tmp_path):
 
 
 def test_a_price_with_no_calculation_has_a_pack_of_what_there_is(agency, tmp_path):
-    with agency.portal.act() as act:
-        given = {"status": Status.FINAL, "basis": Basis.IMPORTED, "price": Decimal("7.50")}
-        imported = publishing.publication_for(act, fetch(act.db, Window, 1), **given)
-        imported.window_id = None
-        publishing.publish(act, imported)
+    seal_price(agency, basis=Basis.IMPORTED, price=Decimal("7.50"), window_id=None)
     result = cpcp("verify", saved(tmp_path, pack_of(agency, 3)[1]))
     assert result.exit_code == 0
     assert "7.5 USD" in result.stdout

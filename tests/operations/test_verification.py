@@ -7,15 +7,15 @@ from hashlib import sha256
 import pytest
 import sqlalchemy as sa
 
-from portal.models import AuditEvent, Base, Basis, Calculation, Run, Status, Window
+from portal.models import AuditEvent, Base, Basis, Calculation, Run, Window
 from portal.models.base import Exact, Instant, JsonText
 from portal.operations import schema
 from portal.operations.chain import Chain, Mark
 from portal.operations.verification import verify_database
-from portal.workflow import approval, publishing, records
+from portal.workflow import approval, records
 from portal.workflow.seals import content
 from tests.builders import new_york, point
-from tests.operations.builders import drop_trigger, run_sql, sqlite_only, tamper
+from tests.operations.builders import drop_trigger, run_sql, seal_price, sqlite_only, tamper
 
 
 def faults(database, *marks):
@@ -204,18 +204,10 @@ def test_a_lost_table_or_column_is_named(database):
     ]
 
 
-def correct(agency, **columns):
-    """A properly sealed publication, right or wrong."""
-    window = agency.all(Window)[0]
-    with agency.portal.act() as act:
-        given = {"status": Status.CORRECTED, "basis": Basis.CALCULATED, **columns}
-        publishing.publish(act, publishing.publication_for(act, window, **given), window)
-
-
 def test_a_sealed_price_that_its_inputs_do_not_give_is_named(agency, database):
     final = agency.ask(records.latest_run, agency.all(Window)[0], Run.FINAL)
     assert final.price == 820
-    correct(agency, price=Decimal(821), calculation_id=final.id)
+    seal_price(agency, price=Decimal(821), calculation_id=final.id)
     kept = ("window_id", "methodology_id", "kind", "at", "basis", "inputs")
     wrong = Calculation(
         **{name: getattr(final, name) for name in kept},
@@ -223,7 +215,7 @@ def test_a_sealed_price_that_its_inputs_do_not_give_is_named(agency, database):
         result=final.result | {"price": "821"},
     )
     agency.do(None, lambda act: act.record("calculation.final", wrong))
-    correct(agency, price=Decimal(821), calculation_id=wrong.id)
+    seal_price(agency, price=Decimal(821), calculation_id=wrong.id)
     assert [fault.replace(", for 2026-03-11, is wrong", "") for fault in faults(database)] == [
         "Record 3 of publications: its price is not that of its calculation.",
         "Record 4 of publications: its inputs give another price.",
@@ -233,7 +225,7 @@ def test_a_sealed_price_that_its_inputs_do_not_give_is_named(agency, database):
 def test_prices_that_a_person_set_are_counted_apart(agency, database):
     window = agency.to_review({})
     agency.release(window, approval.Verdict(Basis.ROLLED_OVER, "No deals."))
-    correct(agency, price=Decimal(700), basis=Basis.JUDGEMENT)
+    seal_price(agency, price=Decimal(700), basis=Basis.JUDGEMENT)
     report = verify_database(database)
     assert (report.faults, report.recalculated, report.not_calculated) == ([], 2, 2)
 

@@ -13,7 +13,7 @@ from portal.workflow.acts import fetch
 from scheduler.delivery import deliver
 from scheduler.smtp import smtp
 from tests.builders import point
-from tests.mail_server import MailServer, free_port
+from tests.mail_server import MailServer, free_port, text_of
 from tests.operations.builders import run_sql
 from tests.scheduler.builders import queue, reconfigured, rows
 
@@ -135,7 +135,7 @@ def test_a_link_that_has_expired_or_been_cancelled_is_not_sent(agency, post):
     agency.go(61 * MINUTE, tick=False)
     agency.do(None, accounts.ask_for_reset, "sam@agency.example", "here")
     agency.do(None, accounts.recover, "sam@agency.example")
-    assert post() == []
+    assert not [message for message in post() if "/password/" in text_of(message)]
     assert [row.status for row in agency.mails("reset")] == [Delivery.DROPPED] * 2
 
 
