@@ -28,6 +28,7 @@ COMMANDS = {
     "move": ("portal.cli.upkeep:move", "Move an installation to PostgreSQL."),
     "verify": ("portal.cli.verify:verify", "Check the records, or an audit pack."),
     "recover": ("portal.cli.setup:recover", "Let someone who is locked out back in."),
+    "import": ("portal.cli.importing:import_file", "Import contributors, products or history."),
     "replay": ("portal.cli.replay:replay", "Run a methodology over a file of submissions."),
     "read-prices": ("portal.cli.read_prices:read_prices", "Show how a price history is read."),
     "calendar": ("portal.cli.calendar:calendar", "List a schedule's windows."),
@@ -36,10 +37,9 @@ COMMANDS = {
 
 def create_app(portal: Portal | None = None) -> Flask:
     """The WSGI application. With no argument, for the installation in `CPCP_DATA_DIR`."""
-    from portal.web import build
-
     from portal.config import load_config
     from portal.operations.installation import open_portal
+    from portal.web import build
 
     return build(portal or open_portal(load_config(Path(os.environ.get("CPCP_DATA_DIR", "data")))))
 

@@ -21,6 +21,7 @@ from pydantic import (
 )
 
 from portal.errors import Refusal
+from portal.feed_config import Feed
 
 FILE_NAME = "cpcp.toml"
 _PREFIX = "CPCP_"
@@ -44,6 +45,7 @@ class Config(BaseModel):
     smtp_ca_file: FilePath | None = None
     smtp_timeout: int = Field(30, ge=1, le=60)
     mail_from: str | None = None
+    feeds: dict[str, Feed] = Field(default_factory=dict)
 
     @field_validator("base_url")
     @classmethod

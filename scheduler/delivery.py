@@ -21,7 +21,7 @@ log = logging.getLogger("cpcp.mail")
 
 _BATCH = 50
 # A claimed mail is hidden from other schedulers for this long. If ours dies, they take it over.
-_LEASE = timedelta(minutes=10)
+LEASE = timedelta(minutes=10)
 _BATCH_SECONDS = 120
 MAX_TRIES = 30  # about a day
 
@@ -31,7 +31,7 @@ def _claim(portal: Portal) -> list[Mail] | None:
     with portal.database.write() as db:
         now = portal.clock()
         due = select(Mail).where(Mail.status == Delivery.WAITING, Mail.next_try_at <= now)
-        due = due.order_by(Mail.next_try_at, Mail.id).limit(_BATCH)
+        due = due.where(Mail.feed.is_(None)).order_by(Mail.next_try_at, Mail.id).limit(_BATCH)
         mails = db.scalars(due.with_for_update(skip_locked=True, of=Mail)).all()
         stale = window_mail.rewrite(db, mails, now)
         for mail in mails:
@@ -40,7 +40,7 @@ def _claim(portal: Portal) -> list[Mail] | None:
             dead_link = nonce and db.get(AccountLink, nonce) is None
             if expired or dead_link or mail in stale or not mail.user.active:
                 mail.status = Delivery.DROPPED
-            mail.next_try_at = now + _LEASE
+            mail.next_try_at = now + LEASE
         return [mail for mail in mails if mail.status == Delivery.WAITING] if mails else None
 
 
@@ -67,8 +67,7 @@ def _reason(error: Exception) -> tuple[str, bool]:
     return f"The mail could not be made ({type(error).__name__}).", False
 
 
-def _fail(db: Session, portal: Portal, mail: Mail, error: Exception) -> None:
-    reason, final = _reason(error)
+def try_later(db: Session, portal: Portal, mail: Mail, reason: str, final: bool = False) -> None:
     tries = mail.tries + 1
     db.execute(
         update(Mail)
@@ -110,7 +109,7 @@ def _send_batch(portal: Portal, send: Send, mails: list[Mail], stopping: Event) 
         )
         db.execute(rows.where(Mail.id.in_([mail.id for mail in waiting])).values(next_try_at=now))
         for mail, failure in failed:
-            _fail(db, portal, mail, failure)
+            try_later(db, portal, mail, *_reason(failure))
     return usable
 
 
@@ -128,7 +127,7 @@ def deliver(portal: Portal, transport: Transport, stopping: Event | None = None)
                 log.warning("The mail server could not be used: %s", type(error).__name__)
                 with portal.database.write() as db:
                     for mail in mails:
-                        _fail(db, portal, mail, error)
+                        try_later(db, portal, mail, *_reason(error))
                 return
             if not _send_batch(portal, send, mails, stopping):
                 # The mail that broke it now waits its turn; the rest go on a new connection.

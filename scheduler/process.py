@@ -1,8 +1,9 @@
-"""The two interval jobs. They are apart so that a slow mail server delays no close."""
+"""The interval jobs. They are apart so that a slow server delays no close, and no other server."""
 
 import logging
 from collections.abc import Callable
 from datetime import UTC
+from functools import partial
 from threading import Event
 
 from apscheduler.schedulers.background import BackgroundScheduler
@@ -11,6 +12,7 @@ from portal.clock import system_clock
 from portal.logs import describe
 from portal.workflow.acts import Portal
 from scheduler.delivery import deliver
+from scheduler.feeds import deliver_feed
 from scheduler.reconcile import reconcile
 from scheduler.smtp import Transport, smtp
 
@@ -28,13 +30,14 @@ def _quietly(job: Callable[[], object]) -> None:
 
 
 def start(portal: Portal, transport: Transport | None = None) -> Callable[[], None]:
-    """Start both in the background. Returns the function that stops them."""
+    """Start them in the background. Returns the function that stops them."""
     stopping = Event()
     jobs: list[tuple[Callable[[], object], int]] = [(lambda: reconcile(portal), RECONCILE_SECONDS)]
     if chosen := transport or (smtp if portal.config.smtp_host else None):
         jobs.append((lambda: deliver(portal, chosen, stopping), DELIVER_SECONDS))
     else:
         log.warning("CPCP_SMTP_HOST is not set, so mail waits in the outbox.")
+    jobs += [(partial(deliver_feed, portal, name), DELIVER_SECONDS) for name in portal.config.feeds]
     scheduler = BackgroundScheduler(timezone=UTC)
     for job, seconds in jobs:
         scheduler.add_job(

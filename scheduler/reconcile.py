@@ -7,7 +7,7 @@ from sqlalchemy import select
 
 from portal.logs import describe
 from portal.models import Product, Stage, Window
-from portal.workflow import calculations, planning, publishing, sessions, window_mail
+from portal.workflow import announcing, calculations, planning, reminders, sessions, window_mail
 from portal.workflow.acts import Act, Portal, fetch
 
 log = logging.getLogger("cpcp.scheduler")
@@ -42,10 +42,15 @@ def close_windows(portal: Portal) -> None:
 
 def announce_prices(portal: Portal) -> None:
     with portal.act() as act:
-        publishing.announce_due(act)
+        announcing.announce_due(act)
 
 
-DUTIES = (plan_windows, close_windows, announce_prices, window_mail.send_due)
+def remind_staff(portal: Portal) -> None:
+    with portal.act() as act:
+        reminders.send_due(act)
+
+
+DUTIES = (plan_windows, close_windows, announce_prices, window_mail.send_due, remind_staff)
 
 
 def reconcile(portal: Portal) -> bool:

@@ -10,6 +10,7 @@ from sqlalchemy import select
 from portal.methodology import Point, preset
 from portal.models import (
     Answer,
+    Basis,
     Channel,
     Contributor,
     Mail,
@@ -178,6 +179,11 @@ class Agency:
     def release(self, window, verdict=None):
         self.on(self.assessor, approval.approve, window, verdict or approval.Verdict())
         self.on(self.admin, publishing.release, window)
+
+    def judge(self, window, price):
+        """Take a closed window to its release, at a price set by judgement."""
+        self.do(self.admin, calculations.run_initial, window.id)
+        self.release(window, approval.Verdict(Basis.JUDGEMENT, "A thin market.", Decimal(price)))
 
     def week(self, figures, product=None):
         """One whole period, through to its publication."""

@@ -13,6 +13,13 @@ EXACT = sa.Numeric().with_variant(sa.Text(), "sqlite")
 
 def upgrade() -> None:
     op.create_table(
+        "api_usage",
+        sa.Column("token_hash", sa.Text(), nullable=False),
+        sa.Column("since", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("requests", sa.Integer(), nullable=False),
+        sa.PrimaryKeyConstraint("token_hash", name=op.f("pk_api_usage")),
+    )
+    op.create_table(
         "applications",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("company", sa.Text(), nullable=False),
@@ -60,6 +67,18 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("pk_installation")),
     )
     op.create_table(
+        "reference_figures",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("code", sa.Text(), nullable=False),
+        sa.Column("day", sa.Date(), nullable=False),
+        sa.Column("value", EXACT, nullable=False),
+        sa.Column("source", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_reference_figures")),
+    )
+    op.create_index(
+        op.f("ix_reference_figures_code_day"), "reference_figures", ["code", "day"], unique=False
+    )
+    op.create_table(
         "schedules",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("name", sa.Text(), nullable=False),
@@ -96,6 +115,17 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("schedule_id", "day", name=op.f("pk_holidays")),
     )
     op.create_table(
+        "layouts",
+        sa.Column("contributor_id", sa.Integer(), nullable=False),
+        sa.Column("headers", sa.Text(), nullable=False),
+        sa.Column("columns", sa.Text(), nullable=False),
+        sa.Column("names", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["contributor_id"], ["contributors.id"], name=op.f("fk_layouts_contributor_id")
+        ),
+        sa.PrimaryKeyConstraint("contributor_id", name=op.f("pk_layouts")),
+    )
+    op.create_table(
         "products",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("code", sa.Text(), nullable=False),
@@ -105,6 +135,9 @@ def upgrade() -> None:
         sa.Column("unit", sa.Text(), nullable=False),
         sa.Column("schedule_id", sa.Integer(), nullable=False),
         sa.Column("active", sa.Boolean(), nullable=False),
+        sa.Column("derived", sa.Boolean(), nullable=False),
+        sa.Column("review_due_on", sa.Date(), nullable=False),
+        sa.Column("review_reminded", sa.Boolean(), nullable=False),
         sa.Column("min_contributors", sa.Integer(), nullable=False),
         sa.Column("dominant_share", EXACT, nullable=False),
         sa.Column("logs_deals", sa.Boolean(), nullable=False),
@@ -146,6 +179,21 @@ def upgrade() -> None:
     )
     op.create_index(op.f("ix_account_links_user_id"), "account_links", ["user_id"], unique=False)
     op.create_table(
+        "api_tokens",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("user_id", sa.Integer(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("token_hash", sa.Text(), nullable=False),
+        sa.Column("scopes", sa.Text(), nullable=False),
+        sa.Column("password_mark", sa.Text(), nullable=False),
+        sa.Column("made_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("revoked_at", sa.DateTime(timezone=True), nullable=True),
+        sa.ForeignKeyConstraint(["user_id"], ["users.id"], name=op.f("fk_api_tokens_user_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_api_tokens")),
+        sa.UniqueConstraint("token_hash", name=op.f("uq_api_tokens_token_hash")),
+    )
+    op.create_index(op.f("ix_api_tokens_user_id"), "api_tokens", ["user_id"], unique=False)
+    op.create_table(
         "assignments",
         sa.Column("contributor_id", sa.Integer(), nullable=False),
         sa.Column("product_id", sa.Integer(), nullable=False),
@@ -160,6 +208,62 @@ def upgrade() -> None:
     )
     op.create_index(op.f("ix_assignments_product_id"), "assignments", ["product_id"], unique=False)
     op.create_table(
+        "complaints",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("user_id", sa.Integer(), nullable=True),
+        sa.Column("complainant", sa.Text(), nullable=False),
+        sa.Column("product_id", sa.Integer(), nullable=False),
+        sa.Column("day", sa.Date(), nullable=True),
+        sa.Column("text", sa.Text(), nullable=False),
+        sa.Column("received_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("due_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("reminded", sa.Boolean(), nullable=False),
+        sa.Column("investigator_id", sa.Integer(), nullable=True),
+        sa.Column("brief", sa.Text(), nullable=True),
+        sa.Column("outcome", sa.Text(), nullable=True),
+        sa.Column("closed_at", sa.DateTime(timezone=True), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["investigator_id"], ["users.id"], name=op.f("fk_complaints_investigator_id")
+        ),
+        sa.ForeignKeyConstraint(
+            ["product_id"], ["products.id"], name=op.f("fk_complaints_product_id")
+        ),
+        sa.ForeignKeyConstraint(["user_id"], ["users.id"], name=op.f("fk_complaints_user_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_complaints")),
+    )
+    op.create_index(op.f("ix_complaints_user_id"), "complaints", ["user_id"], unique=False)
+    op.create_table(
+        "derivations",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("product_id", sa.Integer(), nullable=False),
+        sa.Column("starts_on", sa.Date(), nullable=False),
+        sa.Column("definition", sa.Text(), nullable=False),
+        sa.Column("reason", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["product_id"], ["products.id"], name=op.f("fk_derivations_product_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_derivations")),
+    )
+    op.create_index(op.f("ix_derivations_product_id"), "derivations", ["product_id"], unique=False)
+    op.create_table(
+        "draft_files",
+        sa.Column("key", sa.Text(), nullable=False),
+        sa.Column("user_id", sa.Integer(), nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("contributor_id", sa.Integer(), nullable=True),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("content", sa.LargeBinary(), nullable=False),
+        sa.Column("answers", sa.Text(), nullable=False),
+        sa.Column("arrived_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("expires_at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["contributor_id"], ["contributors.id"], name=op.f("fk_draft_files_contributor_id")
+        ),
+        sa.ForeignKeyConstraint(["user_id"], ["users.id"], name=op.f("fk_draft_files_user_id")),
+        sa.PrimaryKeyConstraint("key", name=op.f("pk_draft_files")),
+    )
+    op.create_index(op.f("ix_draft_files_user_id"), "draft_files", ["user_id"], unique=False)
+    op.create_table(
         "entitlements",
         sa.Column("user_id", sa.Integer(), nullable=False),
         sa.Column("product_id", sa.Integer(), nullable=False),
@@ -169,6 +273,14 @@ def upgrade() -> None:
         ),
         sa.ForeignKeyConstraint(["user_id"], ["users.id"], name=op.f("fk_entitlements_user_id")),
         sa.PrimaryKeyConstraint("user_id", "product_id", name=op.f("pk_entitlements")),
+    )
+    op.create_table(
+        "gaps",
+        sa.Column("product_id", sa.Integer(), nullable=False),
+        sa.Column("day", sa.Date(), nullable=False),
+        sa.Column("missing", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(["product_id"], ["products.id"], name=op.f("fk_gaps_product_id")),
+        sa.PrimaryKeyConstraint("product_id", "day", name=op.f("pk_gaps")),
     )
     op.create_table(
         "methodology_versions",
@@ -187,6 +299,26 @@ def upgrade() -> None:
         ),
     )
     op.create_table(
+        "notices",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("topic", sa.String(30), nullable=False),
+        sa.Column("product_id", sa.Integer(), nullable=True),
+        sa.Column("title", sa.Text(), nullable=False),
+        sa.Column("text", sa.Text(), nullable=False),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("comments_until", sa.Date(), nullable=True),
+        sa.Column("proposal_id", sa.Integer(), nullable=True),
+        sa.Column("day", sa.Date(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["product_id"], ["products.id"], name=op.f("fk_notices_product_id")
+        ),
+        sa.ForeignKeyConstraint(
+            ["proposal_id"], ["notices.id"], name=op.f("fk_notices_proposal_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_notices")),
+    )
+    op.create_index(op.f("ix_notices_product_id"), "notices", ["product_id"], unique=False)
+    op.create_table(
         "sign_ins",
         sa.Column("token_hash", sa.Text(), nullable=False),
         sa.Column("user_id", sa.Integer(), nullable=False),
@@ -199,6 +331,39 @@ def upgrade() -> None:
     )
     op.create_index(op.f("ix_sign_ins_expires_at"), "sign_ins", ["expires_at"], unique=False)
     op.create_index(op.f("ix_sign_ins_user_id"), "sign_ins", ["user_id"], unique=False)
+    op.create_table(
+        "uploads",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("contributor_id", sa.Integer(), nullable=False),
+        sa.Column("request_key", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("content", sa.LargeBinary(), nullable=False),
+        sa.Column("answers", sa.Text(), nullable=False),
+        sa.Column("receipts", sa.Text(), nullable=False),
+        sa.Column("arrived_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("recorded_by", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["contributor_id"], ["contributors.id"], name=op.f("fk_uploads_contributor_id")
+        ),
+        sa.ForeignKeyConstraint(["recorded_by"], ["users.id"], name=op.f("fk_uploads_recorded_by")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_uploads")),
+        sa.UniqueConstraint("request_key", name=op.f("uq_uploads_request_key")),
+    )
+    op.create_index(op.f("ix_uploads_contributor_id"), "uploads", ["contributor_id"], unique=False)
+    op.create_table(
+        "comments",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("notice_id", sa.Integer(), nullable=False),
+        sa.Column("user_id", sa.Integer(), nullable=False),
+        sa.Column("text", sa.Text(), nullable=False),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("may_be_shown", sa.Boolean(), nullable=False),
+        sa.Column("shown", sa.Boolean(), nullable=False),
+        sa.ForeignKeyConstraint(["notice_id"], ["notices.id"], name=op.f("fk_comments_notice_id")),
+        sa.ForeignKeyConstraint(["user_id"], ["users.id"], name=op.f("fk_comments_user_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_comments")),
+    )
+    op.create_index(op.f("ix_comments_notice_id"), "comments", ["notice_id"], unique=False)
     op.create_table(
         "windows",
         sa.Column("id", sa.Integer(), nullable=False),
@@ -213,6 +378,7 @@ def upgrade() -> None:
         sa.Column("publishes_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("stage", sa.String(30), nullable=False),
         sa.Column("revision", sa.Integer(), nullable=False),
+        sa.Column("warned", sa.Boolean(), nullable=False),
         sa.Column("next_mail", sa.Text(), nullable=True),
         sa.Column("next_mail_at", sa.DateTime(timezone=True), nullable=True),
         sa.ForeignKeyConstraint(
@@ -391,6 +557,22 @@ def upgrade() -> None:
         op.f("ix_submission_versions_window_id"), "submission_versions", ["window_id"], unique=False
     )
     op.create_table(
+        "api_requests",
+        sa.Column("contributor_id", sa.Integer(), nullable=False),
+        sa.Column("key", sa.Text(), nullable=False),
+        sa.Column("body_hash", sa.Text(), nullable=False),
+        sa.Column("submission_id", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["contributor_id"], ["contributors.id"], name=op.f("fk_api_requests_contributor_id")
+        ),
+        sa.ForeignKeyConstraint(
+            ["submission_id"],
+            ["submission_versions.id"],
+            name=op.f("fk_api_requests_submission_id"),
+        ),
+        sa.PrimaryKeyConstraint("contributor_id", "key", name=op.f("pk_api_requests")),
+    )
+    op.create_table(
         "publications",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("product_id", sa.Integer(), nullable=False),
@@ -406,6 +588,7 @@ def upgrade() -> None:
         sa.Column("places", sa.Integer(), nullable=False),
         sa.Column("rationale", sa.Text(), nullable=True),
         sa.Column("explanation", sa.Text(), nullable=True),
+        sa.Column("working", sa.Text(), nullable=True),
         sa.Column("window_id", sa.Integer(), nullable=True),
         sa.Column("calculation_id", sa.Integer(), nullable=True),
         sa.ForeignKeyConstraint(
@@ -466,6 +649,31 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("publication_id", name=op.f("pk_announcements")),
     )
     op.create_table(
+        "corrections",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("publication_id", sa.Integer(), nullable=True),
+        sa.Column("figure_id", sa.Integer(), nullable=True),
+        sa.Column("cause", sa.String(30), nullable=False),
+        sa.Column("reason", sa.Text(), nullable=False),
+        sa.Column("price", EXACT, nullable=False),
+        sa.Column("low", EXACT, nullable=True),
+        sa.Column("high", EXACT, nullable=True),
+        sa.Column("user_id", sa.Integer(), nullable=False),
+        sa.Column("who", sa.Text(), nullable=False),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["figure_id"], ["reference_figures.id"], name=op.f("fk_corrections_figure_id")
+        ),
+        sa.ForeignKeyConstraint(
+            ["publication_id"], ["publications.id"], name=op.f("fk_corrections_publication_id")
+        ),
+        sa.ForeignKeyConstraint(["user_id"], ["users.id"], name=op.f("fk_corrections_user_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_corrections")),
+    )
+    op.create_index(
+        op.f("ix_corrections_publication_id"), "corrections", ["publication_id"], unique=False
+    )
+    op.create_table(
         "outbox",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("key", sa.Text(), nullable=False),
@@ -473,6 +681,7 @@ def upgrade() -> None:
         sa.Column("user_id", sa.Integer(), nullable=False),
         sa.Column("subject", sa.Text(), nullable=False),
         sa.Column("letter", sa.Text(), nullable=False),
+        sa.Column("feed", sa.Text(), nullable=True),
         sa.Column("workbook_id", sa.Integer(), nullable=True),
         sa.Column("window_ids", sa.Text(), nullable=True),
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
@@ -502,14 +711,36 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("pk_retractions")),
         sa.UniqueConstraint("publication_id", name=op.f("uq_retractions_publication_id")),
     )
+    op.create_table(
+        "rulings",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("correction_id", sa.Integer(), nullable=False),
+        sa.Column("approved", sa.Boolean(), nullable=False),
+        sa.Column("note", sa.Text(), nullable=False),
+        sa.Column("user_id", sa.Integer(), nullable=False),
+        sa.Column("who", sa.Text(), nullable=False),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["correction_id"], ["corrections.id"], name=op.f("fk_rulings_correction_id")
+        ),
+        sa.ForeignKeyConstraint(["user_id"], ["users.id"], name=op.f("fk_rulings_user_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_rulings")),
+        sa.UniqueConstraint("correction_id", name=op.f("uq_rulings_correction_id")),
+    )
     guard(
         "audit_events",
         "calculations",
+        "corrections",
         "decisions",
+        "derivations",
         "methodology_versions",
+        "notices",
         "publications",
+        "reference_figures",
         "retractions",
+        "rulings",
         "submission_versions",
         "submissions",
+        "uploads",
         "workbooks",
     )

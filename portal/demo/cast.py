@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from portal.methodology.derived import Rule
 from portal.models import Role
 
 
@@ -113,6 +114,21 @@ MARKETS = (
         120000,
         range(22, 26),
         4,
+    ),
+)
+
+DERIVED = (
+    (
+        "HDG_SPREAD",
+        "US Midwest galvanised over hot-rolled",
+        "The galvanised base price less the hot-rolled price.",
+        Rule("formula", "HDG - HRC"),
+    ),
+    (
+        "HRC_MONTH",
+        "US Midwest hot-rolled, monthly average",
+        "The mean of the month’s weekly prices.",
+        Rule("average", source="HRC"),
     ),
 )
 

@@ -1,14 +1,14 @@
 """Half a year of history, made through the real workflow, and a week that is still open."""
 
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from random import Random
 
 from sqlalchemy import select, update
 
 from portal.calendar import builtin_schedules, parse_schedule
 from portal.demo import figures
-from portal.demo.cast import COMPANIES, MARKETS, STAFF, Market
+from portal.demo.cast import COMPANIES, DERIVED, MARKETS, STAFF, Market
 from portal.demo.clock import DemoClock
 from portal.methodology import Point, preset
 from portal.models import (
@@ -17,6 +17,7 @@ from portal.models import (
     Channel,
     Delivery,
     Mail,
+    Product,
     Role,
     Side,
     Stage,
@@ -35,6 +36,7 @@ from portal.workflow import (
     submissions,
 )
 from portal.workflow.acts import Act, Portal, fetch
+from portal.workflow.derived import defining
 from portal.workflow.explanation import draft_rationale
 from portal.workflow.passwords import hash_password
 from portal.workflow.permissions import Actor
@@ -96,7 +98,14 @@ class Story:
             key = contributors.register_contributor(act, company).id
             email = f"{person.split()[0]}@{name.split()[0]}.example".lower()
             self.providers[place] = self._person(act, person, email, Role.PROVIDER, key)
-        accounts.entitle(act, self.staff[Role.SUBSCRIBER].id, list(self.markets))
+
+    def _derive(self, act: Act, since: date) -> None:
+        schedule_id = fetch(act.db, Product, min(self.markets)).schedule_id
+        for code, name, specification, rule in DERIVED:
+            about = products.Description(name, specification, schedule_id)
+            defining.register_derived(act, code, "USD", "short ton", about, rule, since)
+        everything = act.db.scalars(select(Product.id)).all()
+        accounts.entitle(act, self.staff[Role.SUBSCRIBER].id, everything)
 
     def _points(self, window: Window, place: int, weeks_ago: int) -> list[Point]:
         market = self.markets[window.product_id]
@@ -192,6 +201,8 @@ class Story:
                 with self.portal.act(self.staff[Role.ADMINISTRATOR]) as act:
                     self._start_markets(act, starting)
             self._week(beginning(now, weeks_ago) + 4 * 24 * HOUR, weeks_ago)
+        with self.portal.act(self.staff[Role.ADMINISTRATOR]) as act:
+            self._derive(act, beginning(now).date() + timedelta(days=31))
         with self.portal.database.write() as db:
             db.execute(update(Mail).values(status=Delivery.SENT, sent_at=Mail.created_at))
         self.clock.set(now)

@@ -1,5 +1,6 @@
 """Tables, one subject a file."""
 
+from portal.models import tokens, uploads
 from portal.models.accounts import AccountLink, Attempt, Role, SignIn, User
 from portal.models.audit import AuditEvent, Installation
 from portal.models.base import Base, Sealed
@@ -13,6 +14,8 @@ from portal.models.calculations import (
     Workbook,
 )
 from portal.models.contributors import Application, Assignment, Contributor, ContributorCode, Side
+from portal.models.derived import Derivation, Gap, ReferenceFigure
+from portal.models.governance import Cause, Comment, Complaint, Correction, Notice, Ruling, Topic
 from portal.models.outbox import Delivery, Mail
 from portal.models.products import Holiday, MethodologyVersion, Product, StoredSchedule
 from portal.models.publications import Announcement, Entitlement, Publication, Retraction, Status
@@ -31,22 +34,31 @@ __all__ = [
     "Base",
     "Basis",
     "Calculation",
+    "Cause",
     "Channel",
+    "Comment",
+    "Complaint",
     "Contributor",
     "ContributorCode",
+    "Correction",
     "Decision",
     "Delivery",
+    "Derivation",
     "Entitlement",
+    "Gap",
     "Holiday",
     "Installation",
     "Mail",
     "MethodologyVersion",
+    "Notice",
     "Observation",
     "Product",
     "Publication",
     "Question",
+    "ReferenceFigure",
     "Retraction",
     "Role",
+    "Ruling",
     "Run",
     "Sealed",
     "Side",
@@ -56,7 +68,10 @@ __all__ = [
     "StoredSchedule",
     "Submission",
     "SubmittedPoint",
+    "Topic",
     "User",
     "Window",
     "Workbook",
+    "tokens",
+    "uploads",
 ]

@@ -17,6 +17,7 @@ VOLUME_SCALE = 4
 class Run(StrEnum):
     CHECKS = "checks"
     INITIAL = "initial"
+    PROVISIONAL = "provisional"
     FINAL = "final"
 
 
@@ -26,6 +27,7 @@ class Basis(StrEnum):
     ROLLED_OVER = "rolled_over"
     IMPORTED = "imported"
     DERIVED = "derived"
+    RESTATED = "restated"  # by a correction
 
     @property
     def label(self) -> str:

@@ -27,6 +27,8 @@ class Mail(Base):
     user_id: Mapped[int] = refers("users")
     subject: Mapped[str]
     letter: Mapped[Json]  # what it says; the text and the HTML are both made from this
+    # With a feed's name, this is a file for that feed: `subject` names it and `letter` holds it.
+    feed: Mapped[str | None]
     workbook_id: Mapped[int | None] = refers("workbooks")
     # Set on a schedule's mail, which is written again from these just before it goes.
     window_ids: Mapped[list[int] | None]

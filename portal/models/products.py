@@ -71,6 +71,9 @@ class Product(Base):
     unit: Mapped[str]
     schedule_id: Mapped[int] = refers("schedules")
     active: Mapped[bool] = mapped_column(default=True)
+    derived: Mapped[bool] = mapped_column(default=False)  # from other prices; it has no windows
+    review_due_on: Mapped[date]  # of its methodology, yearly
+    review_reminded: Mapped[bool] = mapped_column(default=False)
     # Figures about a price are withheld with fewer contributors, or one with this share or more.
     min_contributors: Mapped[int] = mapped_column(default=3)
     dominant_share: Mapped[Decimal] = mapped_column(default=Decimal("0.7"))

@@ -38,6 +38,8 @@ class Publication(Sealed):
     places: Mapped[int]
     rationale: Mapped[str | None]
     explanation: Mapped[Json | None]
+    # Of a derived price. It holds other products' prices, so it is for staff only.
+    working: Mapped[Json | None]
     window_id: Mapped[int | None] = refers("windows", index=True)
     calculation_id: Mapped[int | None] = refers("calculations")
 

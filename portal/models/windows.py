@@ -53,6 +53,7 @@ class Window(Base):
     publishes_at: Mapped[datetime]
     stage: Mapped[Stage] = mapped_column(default=Stage.COLLECTING, index=True)
     revision: Mapped[int] = mapped_column(default=0)  # tells an out-of-date page
+    warned: Mapped[bool] = mapped_column(default=False)  # that its publication may be missed
     next_mail: Mapped[str | None]
     next_mail_at: Mapped[datetime | None] = mapped_column(index=True)
 

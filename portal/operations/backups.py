@@ -14,12 +14,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
-from sqlalchemy import delete, func, select
+from sqlalchemy import delete, func, select, update
 
+from portal.clock import system_clock
 from portal.config import Config, sqlite_url
 from portal.errors import Refusal
 from portal.models import AccountLink, AuditEvent, Installation, SignIn
 from portal.models.database import Database
+from portal.models.tokens import Token
 from portal.operations import copying, installation, schema
 from portal.operations.files import whole_file
 from portal.operations.verification import Report, verify_database
@@ -77,6 +79,9 @@ def _make_ready(backup: Path, path: Path, config: Config) -> None:
             # Any of these may have been ended or used since the backup was made.
             db.execute(delete(SignIn))
             db.execute(delete(AccountLink))
+            db.execute(
+                update(Token).where(Token.revoked_at.is_(None)).values(revoked_at=system_clock())
+            )
             # A log that has lost its end is left exactly as it is, for the report.
             last = db.scalar(select(func.max(AuditEvent.id)))
             if db.scalar(select(Installation.id).where(Installation.head_id == last)):

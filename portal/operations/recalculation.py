@@ -6,6 +6,8 @@ from json import loads
 from exports.pack import Record
 from portal.errors import Refusal
 from portal.methodology import Methodology, calculate, parse_methodology
+from portal.methodology.derived import load_working
+from portal.methodology.exact import plain
 from portal.methodology.records import dump_result, load_inputs
 from portal.models import Basis
 from portal.models.base import canonical
@@ -50,6 +52,14 @@ def _from_calculation(publication: Record, calculation: Record, methodology: Rec
     return True
 
 
+def _from_working(publication: Record) -> bool:
+    rule, terms = load_working(publication["working"])
+    figures = zip(_FIGURES, rule.work_out(terms), strict=True)
+    redone = {name: plain(value) for name, value in figures if value is not None}
+    _agree(redone, publication, _FIGURES, "its inputs give another {}")
+    return True
+
+
 def recalculate(
     publication: Record, calculation: Record | None, methodology: Record | None
 ) -> bool:
@@ -62,6 +72,6 @@ def recalculate(
             if calculation is None or methodology is None:
                 raise Disagreement("its calculation or methodology is missing or unreadable")
             return _from_calculation(publication, calculation, methodology)
-        return False
+        return "working" in publication and _from_working(publication)
     except GARBLED:
         raise Disagreement("its inputs cannot be calculated") from None

@@ -7,14 +7,19 @@ from werkzeug.routing import IntegerConverter
 from portal.web import (
     account,
     administrator,
+    api,
     assessor,
     display,
     errors,
+    governance,
     guard,
     health,
+    imports,
     prices,
     provider,
     records,
+    tokens,
+    uploads,
 )
 from portal.web.context import close_db
 from portal.workflow.acts import Portal
@@ -44,7 +49,20 @@ def build(portal: Portal) -> Flask:
         app.wsgi_app = ProxyFix(app.wsgi_app, config.trusted_proxies)  # type: ignore[method-assign]
     for part in (guard, errors, display):
         part.install(app)
-    for audience in (account, provider, administrator, assessor, prices, records, health):
+    for audience in (
+        account,
+        provider,
+        administrator,
+        assessor,
+        prices,
+        records,
+        governance,
+        uploads,
+        imports,
+        tokens,
+        api,
+        health,
+    ):
         app.register_blueprint(audience.pages)
     app.teardown_appcontext(close_db)
     return app

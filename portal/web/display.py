@@ -15,18 +15,20 @@ from portal.methodology import TYPES
 from portal.methodology.exact import percent, round_to
 from portal.methodology.flags import INFORMATIVE, flag_title, flag_words
 from portal.models import Role, Stage, Window
-from portal.web.context import now, portal
+from portal.web.context import db, me, now, portal
 from portal.web.paging import here
-from portal.workflow import records
+from portal.workflow import attention, records, reminders
 from portal.workflow.permissions import Permission
 
 _PRICES, _LOG = ("Prices", "prices.board"), ("Audit log", "records.log")
+_NOTICES = ("Notices", "governance.notices")
 # The first is the role's home.
 NAVIGATION = {
     Role.PROVIDER: [
         ("Submit", "provider.home"),
         ("History", "provider.history"),
         _PRICES,
+        _NOTICES,
         ("Welcome pack", "provider.welcome"),
     ],
     Role.ADMINISTRATOR: [
@@ -37,6 +39,7 @@ NAVIGATION = {
         ("Schedules", "admin.schedules"),
         ("Mail", "admin.outbox"),
         _PRICES,
+        _NOTICES,
         _LOG,
     ],
     Role.ASSESSOR: [
@@ -52,7 +55,7 @@ NAVIGATION = {
         _PRICES,
         ("Look up an ID", "records.look_up"),
     ],
-    Role.SUBSCRIBER: [_PRICES],
+    Role.SUBSCRIBER: [_PRICES, _NOTICES, ("Complaints", "governance.complaints")],
 }
 _STAGES = {
     Stage.CHECKED: "Closed and checked",
@@ -135,6 +138,8 @@ def install(app: Flask) -> None:
         csrf_token=generate_csrf,
         navigation=_navigation,
         here=here,
+        attention=lambda: attention.for_staff(db(), me(), now()),
+        at_risk=lambda window: reminders.at_risk(window, now()),
         when=words.when,
         period=words.period,
         answer_lines=lambda window, answer: records.answer_lines(window, answer, _locale()),

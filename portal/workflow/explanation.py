@@ -27,7 +27,8 @@ def _why_withheld(product: Product, included: list[Outcome]) -> str | None:
     if len(groups) < product.min_contributors:
         return f"fewer than {words.count(product.min_contributors, 'contributor')} took part"
     shares = [Fraction(len(own), len(included)) for own in groups]
-    if whole := total(volumes(included)):
+    if all(volumes(included)):
+        whole = total(volumes(included))
         shares += [ratio(total(volumes(own)), whole) for own in groups]
     return "one contributor was dominant" if max(shares) >= product.dominant_share else None
 

@@ -25,6 +25,7 @@ class Letter:
     button: str = ""
     path: str = ""
     footnotes: Sequence[str] = ()
+    prices: Sequence[str] = ()  # those that it gives, so that a correction can follow them
     link_nonce: str = ""  # signed only on delivery, so that the outbox holds no working link
 
     def columns(self) -> dict[str, Any]:

@@ -10,8 +10,19 @@ from sqlalchemy.orm import Session
 
 from portal.errors import NotFound
 from portal.methodology.exact import grouped
-from portal.models import Assignment, Entitlement, Product, Publication, Retraction, Role, Window
+from portal.models import (
+    Assignment,
+    Contributor,
+    Entitlement,
+    Product,
+    Publication,
+    Retraction,
+    Role,
+    User,
+    Window,
+)
 from portal.workflow.permissions import Actor
+from portal.workflow.sessions import MAY_ENTER
 
 NOT_RETRACTED = ~exists().where(Retraction.publication_id == Publication.id)
 _LATEST_FIRST = Publication.day.desc(), Publication.id.desc()
@@ -30,6 +41,21 @@ def products_for(actor: Actor) -> Select[Product]:
     if actor.role == Role.SUBSCRIBER:
         return query.join(Entitlement).where(Entitlement.user_id == actor.id, Entitlement.active)
     return query
+
+
+def audience(product_id: int | None) -> Select[User]:
+    """The people who may see a product's prices; with None, everybody."""
+    people = select(User).outerjoin(Contributor).where(MAY_ENTER)
+    if product_id is None:
+        return people
+    entitled = select(Entitlement.user_id).where(
+        Entitlement.product_id == product_id, Entitlement.active
+    )
+    assigned = select(Assignment.contributor_id).where(
+        Assignment.product_id == product_id, Assignment.active
+    )
+    staff = User.role.in_([role for role in Role if role.is_staff])
+    return people.where(staff | User.id.in_(entitled) | User.contributor_id.in_(assigned))
 
 
 def product_for(db: Session, actor: Actor, code: str) -> Product:

@@ -13,11 +13,21 @@ from sqlalchemy.orm import Session
 from portal import words
 from portal.errors import NotFound, Refusal
 from portal.methodology import Methodology
-from portal.models import MethodologyVersion, Product, Stage, StoredSchedule, Window
-from portal.workflow import planning
+from portal.models import (
+    MethodologyVersion,
+    Product,
+    ReferenceFigure,
+    Stage,
+    StoredSchedule,
+    Topic,
+    Window,
+)
+from portal.workflow import notices, planning
 from portal.workflow.acts import Act, fetch
 from portal.workflow.names import nameless, refuse_whole_names
 from portal.workflow.permissions import Permission
+
+YEAR = timedelta(days=365)
 
 
 @dataclass(frozen=True)
@@ -52,18 +62,26 @@ def _recorded(product: Product) -> dict[str, Any]:
     return kept | {"schedule": product.schedule.name}
 
 
-def new_product(act: Act, code: str, currency: str, unit: str, description: Description) -> Product:
-    act.require(Permission.ADMINISTER)
-    code, currency = code.strip().upper(), currency.strip().upper()
-    if not re.fullmatch(r"[A-Z][A-Z0-9_]{0,29}", code):
+def valid_code(code: str) -> str:
+    """Codes are the names in formulas, which is why they have no hyphen."""
+    if not re.fullmatch(r"[A-Z][A-Z0-9_]{0,29}", code := code.strip().upper()):
         raise Refusal(
             "A code starts with a letter, and has up to 30 letters, digits and underscores.", "code"
         )
+    return code
+
+
+def new_product(act: Act, code: str, currency: str, unit: str, description: Description) -> Product:
+    act.require(Permission.ADMINISTER)
+    code, currency = valid_code(code), currency.strip().upper()
     if act.db.scalar(select(Product.id).where(Product.code == code)):
         raise Refusal(f"There is already a product with the code {code}.", "code")
+    if act.db.scalar(select(ReferenceFigure.id).where(ReferenceFigure.code == code).limit(1)):
+        raise Refusal(f"{code} is the code of a reference figure.", "code")
     if currency != "%" and not is_currency(currency):
         raise Refusal("Give a currency’s three letters, such as USD, or % for a rate.", "currency")
     product = Product(code=code, currency=currency, unit=words.line(unit, "unit", most=30))
+    product.review_due_on = act.now.date() + YEAR
     _describe(act, product, description)
     act.db.add(product)
     act.db.flush()
@@ -111,6 +129,8 @@ def set_product_active(act: Act, product_id: int, active: bool, reason: str) -> 
     product.active = active
     action = "product.resumed" if active else "product.discontinued"
     act.record(action, product_id=product.id, reason=nameless(act, reason, "reason"))
+    topic, change = (Topic.OTHER, "resumed") if active else (Topic.DISCONTINUATION, "discontinued")
+    notices.post(act, topic, product.id, f"{product.name} is {change}", reason, field="reason")
     for window in planning.unopened(act, product):
         window.stage = Stage.COLLECTING if active else Stage.CANCELLED
     planning.replan(act, product)

@@ -1,9 +1,11 @@
 """A person at a browser, without the browser: it follows links and fills in real forms."""
 
+from typing import ClassVar
 from urllib.parse import urlencode
 
 import pyotp
 from bs4 import BeautifulSoup
+from jinja2 import BytecodeCache
 from werkzeug.datastructures import MultiDict
 
 from app import create_app
@@ -107,11 +109,24 @@ class Visitor:
         return page.press("Sign in", code=self.code()) if page.path == "/login/code" else page
 
 
+class _CompiledTemplates(BytecodeCache):
+    """Shared by every test's application: compiling them again is most of a small test's time."""
+
+    kept: ClassVar = {}
+
+    def load_bytecode(self, bucket):
+        bucket.code = self.kept.get((bucket.key, bucket.checksum))
+
+    def dump_bytecode(self, bucket):
+        self.kept[bucket.key, bucket.checksum] = bucket.code
+
+
 class Site:
     """`site(actor)` is that person's browser, signed in again if the session has run out."""
 
     def __init__(self, portal):
         self.app, self.visitors = create_app(portal), {}
+        self.app.jinja_env.bytecode_cache = _CompiledTemplates()
 
     def stranger(self, address="127.0.0.1"):
         return Visitor(self.app, address)

@@ -18,7 +18,9 @@ from portal.web.guard import allow
 from portal.web.paging import paged, searched
 from portal.web.settings_form import preset_choices
 from portal.workflow import products as register
+from portal.workflow import reminders
 from portal.workflow.acts import Act
+from portal.workflow.derived.sources import derivations
 from portal.workflow.permissions import Permission
 
 
@@ -65,11 +67,17 @@ class DescriptionForm(Form):
         "Publish an anonymous log of deals, from contributors who agree"
     )
 
+    def for_derived(self) -> None:
+        """A derived price has no market of its own to describe."""
+        del self["min_contributors"], self["dominant_share"], self["logs_deals"]
+        self.schedule_id.description = "It gives the time zone and the business days."
+        self.specification.description = "What it is, for subscribers."
+
     def description(self) -> register.Description:
-        if self.dominant_share.data is None:
+        if "dominant_share" in self and self.dominant_share.data is None:
             raise Refusal("Give the share.", "dominant_share")
         return register.Description(
-            **{f.name: self[f.name].data for f in fields(register.Description)}
+            **{f.name: self[f.name].data for f in fields(register.Description) if f.name in self}
         )
 
 
@@ -79,6 +87,14 @@ class NewProductForm(IdentityForm, DescriptionForm):
         choices=preset_choices,
         default=DEFAULT,
         description="Once it is registered, you can change the settings or paste your own.",
+    )
+
+
+class ReviewForm(Form):
+    findings = wtforms.TextAreaField(
+        "What the review found",
+        REQUIRED,
+        description="Do the specification and the method still fit the market?",
     )
 
 
@@ -120,6 +136,7 @@ def product(product_id: int) -> ResponseReturnValue:
         title=shown.name,
         product=shown,
         versions=register.versions_of(db(), product_id),
+        rules=derivations(db()).get(shown, []),
         page=paged(windows.order_by(Window.period_start.desc())),
     )
 
@@ -129,6 +146,8 @@ def product(product_id: int) -> ResponseReturnValue:
 def edit_product(product_id: int) -> ResponseReturnValue:
     shown = get(Product, product_id)
     form = DescriptionForm(obj=shown)
+    if shown.derived:
+        form.for_derived()
     return form_page(
         form,
         lambda act: register.change_product(act, product_id, form.description()),
@@ -150,8 +169,21 @@ def product_status(product_id: int, change: str) -> ResponseReturnValue:
         product_url(product_id),
         "The product is resumed." if resume else "The product is discontinued.",
         title=f"{change.capitalize()} {get(Product, product_id).name}",
-        intro=""
-        if resume
-        else "No new window opens. An open one runs on, and all history is kept.",
+        intro="Your reason goes out as a notice."
+        + " An open window runs on, and all history is kept." * (not resume),
         button=f"{change.capitalize()} it",
+    )
+
+
+@pages.route("/products/<int:product_id>/review", methods=["GET", "POST"])
+@allow(Permission.ADMINISTER)
+def record_review(product_id: int) -> ResponseReturnValue:
+    form = ReviewForm()
+    return form_page(
+        form,
+        lambda act: reminders.record_review(act, product_id, form.findings.data or ""),
+        product_url(product_id),
+        "The review is in the audit log. The next is due in a year.",
+        title=f"The yearly review of {get(Product, product_id).name}",
+        button="Record it",
     )

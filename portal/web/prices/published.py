@@ -4,16 +4,18 @@ from datetime import date, datetime, time
 
 from flask import abort, render_template, request
 from flask.typing import ResponseReturnValue
+from sqlalchemy import select
 
 from exports.workbook import DATE, MOMENT, Column, number_format, table_workbook
-from portal.models import Product, Publication
+from portal.models import Gap, Product, Publication
 from portal.web.charts import series_chart
 from portal.web.context import db, me, now
 from portal.web.downloads import csv_download, download
 from portal.web.guard import allow
 from portal.web.paging import paged
 from portal.web.prices.blueprint import pages
-from portal.workflow import planning, prices, products
+from portal.workflow import notices, planning, prices, products
+from portal.workflow.derived.sources import derivations
 from portal.workflow.permissions import Permission
 
 _CHARTED = 104
@@ -37,7 +39,10 @@ def board() -> ResponseReturnValue:
     shown = db().scalars(prices.products_for(me())).all()
     latest = prices.latest_two(db(), [product.id for product in shown], now())
     return render_template(
-        "prices/board.html", title="Prices", rows=[(p, latest[p.id]) for p in shown]
+        "prices/board.html",
+        title="Prices",
+        rows=[(p, latest[p.id]) for p in shown],
+        notices=notices.current(db(), me(), now()),
     )
 
 
@@ -47,6 +52,7 @@ def price(code: str) -> ResponseReturnValue:
     product = prices.product_for(db(), me(), code)
     at = _as_of(product)
     series = prices.series(db(), product.id, at, most=_CHARTED)
+    gaps = select(Gap).where(Gap.product_id == product.id).order_by(Gap.day.desc()).limit(5)
     return render_template(
         "prices/price.html",
         title=product.name,
@@ -57,6 +63,8 @@ def price(code: str) -> ResponseReturnValue:
             {product.name: {row.day: row.price for row in series}}, product.price_unit
         ),
         page=paged(prices.versions(product.id, at)),
+        notices=notices.current(db(), me(), now(), product.id),
+        gaps=db().scalars(gaps).all() if product.derived else [],
     )
 
 
@@ -110,5 +118,6 @@ def methodology(code: str) -> ResponseReturnValue:
         product=product,
         versions=versions,
         in_force=in_force,
+        rules=derivations(db()).get(product, []),
         version=next((version for version in versions if version.number == asked), in_force),
     )

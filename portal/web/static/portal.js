@@ -13,14 +13,16 @@ for (const button of document.querySelectorAll("[data-print]")) {
   button.addEventListener("click", () => window.print());
 }
 
-// A schedule's form shows only the fields that its pattern reads.
-const pattern = document.querySelector("select[name=pattern]");
-if (pattern) {
+// A form that starts with a choice shows only the fields that the choice reads.
+for (const [name, list] of [["pattern", "patterns"], ["kind", "kinds"]]) {
+  const choice = document.querySelector(`select[name=${name}]`);
+  if (!choice) continue;
   const update = () => {
-    for (const field of document.querySelectorAll("[data-patterns]")) {
-      field.hidden = !field.dataset.patterns.split(" ").includes(pattern.value);
+    for (const field of document.querySelectorAll(`[data-${list}]`)) {
+      const wanted = field.dataset[list].split(" ").includes(choice.value);
+      (field.closest(".field") ?? field).hidden = !wanted;
     }
   };
-  pattern.addEventListener("change", update);
+  choice.addEventListener("change", update);
   update();
 }

@@ -1,0 +1,182 @@
+"""The arithmetic of prices that are made from other prices."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from datetime import date, timedelta
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from portal.errors import Refusal
+from portal.methodology.exact import mean, round_to
+from portal.methodology.formula import Formula
+from portal.methodology.replay import period_of
+
+KINDS = {
+    "formula": "A formula",
+    "average": "The mean of the prices due in a period",
+    "rolling": "The mean of a period’s business days, each at the last price",
+    "moving": "The mean of the prices of the last so many days",
+    "strip": "A forward price that rolls",
+}
+SPANS = ("week", "month", "quarter", "year")
+_MONTHS = {"month": 1, "quarter": 3, "year": 12}
+_POUND = Decimal("0.00045359237")
+TONNES = {
+    "tonne": Decimal(1),
+    "short ton": 2000 * _POUND,
+    "hundredweight": 100 * _POUND,
+    "pound": _POUND,
+}
+
+
+class Term(NamedTuple):
+    """One input, at the value that was used."""
+
+    code: str
+    day: date
+    price: Decimal
+    low: Decimal | None = None
+    high: Decimal | None = None
+    provisional: bool = False
+
+
+@dataclass(frozen=True)
+class Rule:
+    kind: str
+    formula: str = ""
+    source: str = ""  # a product's code; for a strip, what its contracts' codes start with
+    span: str = "month"
+    days: int = 0  # the length of a moving mean, or how old a formula's input may be
+    position: int = 1  # in a strip
+    round_to: Decimal = Decimal("0.01")
+
+    def __post_init__(self) -> None:
+        faults = {
+            "kind": (self.kind not in KINDS, f"must be one of {', '.join(KINDS)}"),
+            "span": (self.span not in SPANS[self.kind == "strip" :], "does not suit this kind"),
+            "days": (not (self.kind == "moving") <= self.days <= 366, "must be from 1 to 366"),
+            "position": (not 1 <= self.position <= 60, "must be from 1 to 60"),
+            "round_to": (self.round_to <= 0, "must be above zero"),
+            "source": (self.kind != "formula" and not self.source, "is needed"),
+        }
+        for key, (wrong, why) in faults.items():
+            if wrong:
+                raise Refusal(f"The {key.replace('_', ' ')} {why}.", key)
+        if self.kind == "formula":
+            Formula(self.formula)
+
+    @classmethod
+    def load(cls, stored: Mapping[str, Any]) -> "Rule":
+        return cls(**{**stored, "round_to": Decimal(stored["round_to"])})
+
+    def dump(self) -> dict[str, Any]:
+        return asdict(self) | {"round_to": f"{self.round_to:f}"}
+
+    @property
+    def places(self) -> int:
+        return len(f"{self.round_to:f}".partition(".")[2])
+
+    def reads(self, code: str) -> bool:
+        if self.kind == "strip":
+            return code.startswith(f"{self.source}_") and code[len(self.source) + 1 :][:4].isdigit()
+        return code in (Formula(self.formula).names if self.kind == "formula" else [self.source])
+
+    def period(self, day: date) -> tuple[date, date]:
+        """The days that the price for `day` covers. Its own date is the last of them."""
+        if self.kind == "moving":
+            return day - timedelta(self.days - 1), day
+        if self.kind not in ("average", "rolling"):
+            return day, day
+        if self.span == "week":
+            return period_of(day, "week")
+        length = _MONTHS[self.span]
+        first = (day.month - 1) // length * length + 1
+        return date(day.year, first, 1), period_of(date(day.year, first + length - 1, 1), "month")[
+            1
+        ]
+
+    def contract(self, day: date) -> str:
+        """The code that a strip quotes on `day`. Quarters roll as their second month starts."""
+        months = day.year * 12 + day.month - 1
+        if self.span == "year":
+            return f"{self.source}_{day.year + self.position - 1}"
+        if self.span == "month":
+            year, month = divmod(months + self.position - 1, 12)
+            return f"{self.source}_{year}_{month + 1:02}"
+        year, quarter = divmod((months + 2) // 3 + self.position - 1, 4)
+        return f"{self.source}_{year}_Q{quarter + 1}"
+
+    def in_words(self) -> str:
+        age = f"may be up to {self.days} days old" if self.days else "must be of the same day"
+        rolls = (
+            "as a quarter’s second month starts"
+            if self.span == "quarter"
+            else f"each new {self.span}"
+        )
+        said = {
+            "formula": f"The formula {self.formula}. Each input {age}.",
+            "average": f"The plain mean of the {self.source} prices due in each {self.span}, "
+            "each once, at its latest value.",
+            "rolling": f"The mean over each {self.span}’s business days, "
+            f"where each day repeats the last {self.source} price.",
+            "moving": f"The plain mean of the {self.source} prices of the last {self.days} days.",
+            "strip": f"The price of {self.source} for {self.span} {self.position} of the strip, "
+            f"which rolls {rolls}.",
+        }[self.kind]
+        return (
+            f"{said} It is rounded once, to {self.round_to:f}. It is provisional while an input "
+            "is, is corrected when an input is, and waits for any input that is missing."
+        )
+
+    def work_out(self, terms: Sequence[Term]) -> tuple[Decimal, Decimal | None, Decimal | None]:
+        """The price, low and high. Raises ZeroDivisionError."""
+        if self.kind == "formula":
+            exact = Formula(self.formula).value({term.code: Fraction(term.price) for term in terms})
+            return round_to(exact, self.round_to), None, None
+
+        def average(values: list[Decimal | None]) -> Decimal | None:
+            known = [value for value in values if value is not None]
+            return round_to(mean(known), self.round_to) if len(known) == len(values) else None
+
+        price = round_to(mean([term.price for term in terms]), self.round_to)
+        return price, average([t.low for t in terms]), average([t.high for t in terms])
+
+
+def conversion(code: str, unit: str, to_unit: str, rate: str = "") -> str:
+    """The formula for a price in another unit, and with `rate` in another currency."""
+    formula = code
+    if unit != to_unit:
+        if not {unit, to_unit} <= TONNES.keys():
+            raise Refusal(f"Only these units convert: {', '.join(TONNES)}.", "unit")
+        formula += f" * {TONNES[to_unit].normalize():f} / {TONNES[unit].normalize():f}"
+    return f"{formula} * {rate}" if rate else formula
+
+
+def dump_working(rule: Rule, terms: Sequence[Term]) -> dict[str, Any]:
+    """All that is needed to work the price out again. Stored prices keep this layout."""
+    rows = [
+        [
+            t.code,
+            t.day.isoformat(),
+            *(None if v is None else f"{v:f}" for v in t[2:5]),
+            t.provisional,
+        ]
+        for t in terms
+    ]
+    return {"rule": rule.dump(), "terms": rows}
+
+
+def load_working(stored: Mapping[str, Any]) -> tuple[Rule, list[Term]]:
+    terms = [
+        Term(
+            code,
+            date.fromisoformat(day),
+            Decimal(price),
+            low and Decimal(low),
+            high and Decimal(high),
+            provisional,
+        )
+        for code, day, price, low, high, provisional in stored["terms"]
+    ]
+    return Rule.load(stored["rule"]), terms

@@ -1,0 +1,64 @@
+"""Formulas over named prices. They are parsed and walked, never executed as code."""
+
+import ast
+import operator
+import re
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+
+from portal.errors import Refusal
+
+MAX_LENGTH = 500
+_NUMBER = re.compile(r"\d{1,12}(\.\d{1,12})?")
+_OPERATORS: dict[type, Callable[[Fraction, Fraction], Fraction]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+}
+_FUNCTIONS: dict[str, Callable[[Sequence[Fraction]], Fraction]] = {
+    "MEAN": lambda values: sum(values, Fraction(0)) / len(values),
+    "MIN": min,
+    "MAX": max,
+}
+_HELP = "Use codes, numbers such as 1.6, + - * / and brackets, and mean(), min() or max()."
+
+Value = Callable[[Mapping[str, Fraction]], Fraction]
+
+
+class Formula:
+    def __init__(self, text: str) -> None:
+        self.text = " ".join(text.upper().replace("−", "-").replace("×", "*").split())
+        self.names: list[str] = []
+        if len(self.text) > MAX_LENGTH:
+            raise Refusal(f"Keep the formula to {MAX_LENGTH} characters.", "formula")
+        if odd := re.search(r"[^A-Z0-9_+*/().,\s-]", self.text):
+            raise Refusal(f"A formula cannot hold “{odd[0]}”. {_HELP}", "formula")
+        try:
+            self._value = self._read(ast.parse(self.text, mode="eval").body)
+        except (SyntaxError, RecursionError, MemoryError):
+            raise Refusal(f"The formula cannot be read. {_HELP}", "formula") from None
+
+    def _read(self, node: ast.expr) -> Value:
+        source = ast.get_source_segment(self.text, node) or ""
+        match node:
+            case ast.Name(name):
+                if name not in self.names:
+                    self.names.append(name)
+                return lambda given: given[name]
+            case ast.Constant() if _NUMBER.fullmatch(source):
+                return lambda given: Fraction(source)
+            case ast.UnaryOp(ast.USub(), operand):
+                inner = self._read(operand)
+                return lambda given: -inner(given)
+            case ast.BinOp(left, sign, right) if type(sign) in _OPERATORS:
+                one, other = self._read(left), self._read(right)
+                return lambda given: _OPERATORS[type(sign)](one(given), other(given))
+            case ast.Call(ast.Name(name), [_, _, *_] as arguments, []) if name in _FUNCTIONS:
+                parts = [self._read(argument) for argument in arguments]
+                return lambda given: _FUNCTIONS[name]([part(given) for part in parts])
+        raise Refusal(f"A formula cannot hold “{source}”. {_HELP}", "formula")
+
+    def value(self, given: Mapping[str, Fraction]) -> Fraction:
+        """Raises ZeroDivisionError, and KeyError for a name that is not given."""
+        return self._value(given)

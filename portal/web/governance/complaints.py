@@ -1,0 +1,128 @@
+"""Making a complaint, and working through the register."""
+
+import wtforms
+from flask import render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from portal.errors import Forbidden
+from portal.web.context import db, me
+from portal.web.forms import OPTIONAL, REQUIRED, Form, attempt, form_page, show
+from portal.web.governance.blueprint import pages
+from portal.web.guard import allow
+from portal.web.paging import paged
+from portal.workflow import complaints as register
+from portal.workflow import prices
+from portal.workflow.permissions import Permission
+
+
+def _products() -> list[tuple[str, str]]:
+    return [(p.code, p.name) for p in db().scalars(prices.products_for(me()))]
+
+
+class ComplaintForm(Form):
+    complainant = wtforms.StringField("Who complains, and how to reach them", REQUIRED)
+    code = wtforms.SelectField("Product", choices=_products)
+    day = wtforms.DateField(
+        "The date of the price", OPTIONAL, description="Leave it empty if it is about the method."
+    )
+    text = wtforms.TextAreaField(
+        "What is wrong", REQUIRED, description="Assessors do not see this, or who you are."
+    )
+
+
+class AssignForm(Form):
+    investigator_id = wtforms.SelectField(
+        "Investigator",
+        coerce=int,
+        description="Only those who did not assess this price are listed.",
+    )
+    brief = wtforms.TextAreaField(
+        "Summary for the investigator", REQUIRED, description="Name no company or person."
+    )
+
+
+class OutcomeForm(Form):
+    outcome = wtforms.TextAreaField(
+        "Outcome",
+        REQUIRED,
+        description="It goes to the complainant. If the price is wrong, also propose a correction.",
+    )
+
+
+def _url(complaint_id: int) -> str:
+    return url_for("governance.complaint", complaint_id=complaint_id)
+
+
+@pages.get("/complaints")
+@allow(Permission.SEE_PRICES)
+def complaints() -> ResponseReturnValue:
+    return render_template(
+        "governance/complaints.html", title="Complaints", page=paged(register.complaints_for(me()))
+    )
+
+
+@pages.route("/complaints/new", methods=["GET", "POST"])
+@allow(Permission.SEE_PRICES)
+def complain() -> ResponseReturnValue:
+    form = ComplaintForm(code=request.args.get("code"))
+    if not me().role.is_staff:
+        del form.complainant
+    elif not me().may(Permission.ADMINISTER):
+        raise Forbidden("The administrator registers complaints that come by other routes.")
+    return attempt(
+        form,
+        lambda act: _url(register.complain(act, **form.data).id),
+        "The complaint is registered.",
+    ) or show(
+        form,
+        title="Register a complaint" if me().role.is_staff else "Make a complaint",
+        button="Send it",
+        back=url_for(".complaints"),
+    )
+
+
+@pages.get("/complaints/<int:complaint_id>")
+@allow(Permission.SEE_PRICES)
+def complaint(complaint_id: int) -> ResponseReturnValue:
+    shown = register.complaint_for(db(), me(), complaint_id)
+    return render_template(
+        "governance/complaint.html",
+        title=f"Complaint {shown.id}",
+        complaint=shown,
+        answer_by=shown.received_at + register.TO_ANSWER,
+    )
+
+
+@pages.route("/admin/complaints/<int:complaint_id>/assign", methods=["GET", "POST"])
+@allow(Permission.ADMINISTER)
+def assign(complaint_id: int) -> ResponseReturnValue:
+    shown = register.complaint_for(db(), me(), complaint_id)
+    form = AssignForm(obj=shown)
+    form.investigator_id.choices = [
+        (u.id, f"{u.name}, {u.role}") for u in register.investigators(db(), shown)
+    ]
+    return form_page(
+        form,
+        lambda act: register.assign(
+            act, complaint_id, form.investigator_id.data, form.brief.data or ""
+        ),
+        _url(complaint_id),
+        "The investigator is being told.",
+        title=f"Name an investigator for complaint {complaint_id}",
+        intro=shown.text,
+    )
+
+
+@pages.route("/records/complaints/<int:complaint_id>/outcome", methods=["GET", "POST"])
+@allow(Permission.RECONSIDER)
+def conclude(complaint_id: int) -> ResponseReturnValue:
+    shown, form = register.complaint_for(db(), me(), complaint_id), OutcomeForm()
+    return form_page(
+        form,
+        lambda act: register.conclude(act, complaint_id, form.outcome.data or ""),
+        _url(complaint_id),
+        "The outcome is recorded, and is being sent.",
+        title=f"The outcome of complaint {complaint_id}",
+        intro=shown.brief,
+        button="Send the outcome",
+    )

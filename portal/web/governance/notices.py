@@ -1,0 +1,110 @@
+"""Notices, and comments on a proposed change."""
+
+from typing import Any
+
+import wtforms
+from flask import render_template, url_for
+from flask.typing import ResponseReturnValue
+
+from portal.models import Comment, Notice, Topic
+from portal.web.context import db, get, me, now
+from portal.web.forms import OPTIONAL, REQUIRED, Form, attempt, form_page, press, show
+from portal.web.governance.blueprint import pages
+from portal.web.guard import allow
+from portal.web.paging import paged
+from portal.workflow import notices as acts
+from portal.workflow import prices
+from portal.workflow.permissions import Permission
+
+_TOPICS = (Topic.PROPOSAL, Topic.DISCONTINUATION, Topic.OTHER)
+
+
+def _products() -> list[tuple[int, str]]:
+    return [(0, "All products"), *((p.id, p.name) for p in db().scalars(prices.products_for(me())))]
+
+
+class TextForm(Form):
+    text = wtforms.TextAreaField(
+        "Text", REQUIRED, description="It is mailed to all who may see the price."
+    )
+
+
+class NoticeForm(Form):
+    topic = wtforms.SelectField("Kind", choices=[(t.value, t.label) for t in _TOPICS], coerce=Topic)
+    product_id = wtforms.SelectField("About", choices=_products, coerce=int)
+    title = wtforms.StringField("Title", REQUIRED)
+    text = wtforms.TextAreaField(
+        "Text", REQUIRED, description="It is mailed to all who may see the price."
+    )
+    comments_until = wtforms.DateField(
+        "Last day for comments", OPTIONAL, description="For a proposed change only."
+    )
+
+
+class CommentForm(Form):
+    text = wtforms.TextAreaField(
+        "Your comment", REQUIRED, description="It stays confidential unless you agree below."
+    )
+    may_be_shown = wtforms.BooleanField("It may be shown to others, without my name")
+
+
+def _url(notice_id: int) -> str:
+    return url_for("governance.notice", notice_id=notice_id)
+
+
+@pages.get("/notices")
+@allow(Permission.SEE_PRICES)
+def notices() -> ResponseReturnValue:
+    return render_template(
+        "governance/notices.html", title="Notices", page=paged(acts.notices_for(me()))
+    )
+
+
+@pages.route("/notices/<int:notice_id>", methods=["GET", "POST"])
+@allow(Permission.SEE_PRICES)
+def notice(notice_id: int) -> ResponseReturnValue:
+    shown, form = acts.notice_for(db(), me(), notice_id), CommentForm()
+    return form_page(
+        form,
+        lambda act: acts.comment(act, notice_id, form.text.data or "", form.may_be_shown.data),
+        _url(notice_id),
+        "Thank you. Your comment is recorded.",
+        template="governance/notice.html",
+        title=shown.title,
+        notice=shown,
+        is_open=shown.comments_until is not None and now().date() <= shown.comments_until,
+        comments=acts.comments_for(db(), me(), shown),
+        decision=acts.decision_on(db(), shown),
+    )
+
+
+@pages.route("/admin/notices/new", methods=["GET", "POST"])
+@allow(Permission.ADMINISTER)
+def new_notice() -> ResponseReturnValue:
+    form = NoticeForm()
+    given: dict[str, Any] = form.data | {"product_id": form.product_id.data or None}
+    return attempt(
+        form, lambda act: _url(acts.announce(act, **given).id), "The notice is going out."
+    ) or show(form, title="Write a notice", button="Send it", back=url_for(".notices"))
+
+
+@pages.route("/admin/notices/<int:notice_id>/decision", methods=["GET", "POST"])
+@allow(Permission.ADMINISTER)
+def decide(notice_id: int) -> ResponseReturnValue:
+    form = TextForm()
+    return form_page(
+        form,
+        lambda act: acts.announce_decision(act, notice_id, form.text.data or ""),
+        _url(notice_id),
+        "The decision is going out. If the rules change, add a methodology version.",
+        title=f"The decision on: {get(Notice, notice_id).title}",
+        intro="Say what was decided, from when, and how the comments were weighed.",
+        button="Send it",
+    )
+
+
+@pages.post("/admin/comments/<int:comment_id>/show")
+@allow(Permission.ADMINISTER)
+def show_comment(comment_id: int) -> ResponseReturnValue:
+    back = _url(get(Comment, comment_id).notice_id)
+    return press(lambda act: acts.show_comment(act, comment_id), back, "The comment is now shown.")

@@ -1,0 +1,40 @@
+"""What waits for a member of staff, beyond this period's windows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from portal.models import Complaint, Correction, Gap, Product
+from portal.workflow import complaints, corrections, reminders
+from portal.workflow.permissions import Actor, Permission
+
+
+@dataclass(frozen=True)
+class Attention:
+    corrections: Sequence[Correction] = ()
+    complaints: Sequence[Complaint] = ()
+    reviews: Sequence[Product] = ()
+    gaps: Sequence[tuple[Product, int]] = ()
+
+
+def for_staff(db: Session, actor: Actor, now: datetime) -> Attention:
+    if not actor.may(Permission.RECONSIDER):
+        return Attention()
+    theirs = db.scalars(corrections.waiting().where(Correction.user_id != actor.id)).all()
+    unanswered = db.scalars(
+        complaints.complaints_for(actor).where(Complaint.closed_at.is_(None))
+    ).all()
+    if not actor.may(Permission.ADMINISTER):
+        return Attention(theirs, unanswered)
+    counts = select(Gap.product_id, func.count().label("days")).group_by(Gap.product_id).subquery()
+    gaps = db.execute(
+        select(Product, counts.c.days)
+        .join(counts, counts.c.product_id == Product.id)
+        .where(Product.active)
+    )
+    return Attention(
+        theirs, unanswered, db.scalars(reminders.reviews_due(now)).all(), [(p, n) for p, n in gaps]
+    )

@@ -1,0 +1,1 @@
+"""Prices that are made from other prices."""
