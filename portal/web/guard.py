@@ -25,6 +25,7 @@ _POLICY = (
     "form-action 'self'; frame-ancestors 'none'; base-uri 'none'"
 )
 _NEVER_KEPT = ("csrf_token", "password", "password_again", "current", "secret")
+_READING = ("GET", "HEAD", "OPTIONS")
 
 
 class Entry(Enum):
@@ -57,6 +58,10 @@ def rule_of(app: Flask, endpoint: str) -> Permission | Entry | None:
 
 
 def begin(visit: sessions.Visit) -> None:
+    if replaced := g.get("visit"):
+        # Its cookie is about to be overwritten, after which no sign-out could end it.
+        with portal().database.write() as writing:
+            sessions.end_session(writing, replaced.token)
     session.clear()
     login_user(Visitor(visit))
     g.visit = visit
@@ -88,6 +93,8 @@ def _to_sign_in() -> ResponseReturnValue:
     here = request.full_path.removesuffix("?")
     if request.method != "POST" or not _can_get():
         return redirect(url_for("account.login", next=here if _can_get() else None))
+    if request.blueprint == "account":  # what is typed there is secret, or not worth keeping
+        return redirect(url_for("account.login", next=here), 303)
     carried = json.dumps({"path": request.path, "fields": typed_fields()})
     _show_again(
         {"next": [here], "carried": [carried]},
@@ -97,13 +104,15 @@ def _to_sign_in() -> ResponseReturnValue:
     return cast(ResponseReturnValue, current_app.view_functions["account.login"]())
 
 
+def _storable(value: object) -> str:
+    return re.sub("[\0\ud800-\udfff]", "", str(value))
+
+
 def draft_from(carried: str, user_id: int) -> Json | None:
     """What came through the sign-in form, if it is well formed and this person typed it."""
     try:
         draft = json.loads(carried)
-        fields = {
-            str(k): [str(v).replace("\0", "") for v in vs] for k, vs in draft["fields"].items()
-        }
+        fields = {_storable(k): list(map(_storable, vs)) for k, vs in draft["fields"].items()}
         own = fields.get("for_user") == [str(user_id)]
         return {"path": str(draft["path"]), "fields": fields} if own else None
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
@@ -127,18 +136,25 @@ def _check_token() -> None:
         g.status = 400
 
 
+def _check_request() -> None:
+    # Before the session is touched: a page with a new cookie would sign its reader out.
+    if request.method not in _READING and request.headers.get("Sec-Fetch-Site") == "cross-site":
+        abort(400, "That was sent from another site, so nothing was done.")
+    try:
+        fields = (*request.args.lists(), *request.form.lists())
+    except UnicodeDecodeError:
+        abort(400, "The address is not valid UTF-8.")
+    if any("\0" in value for value in (request.path, *(v for _, vs in fields for v in vs))):
+        abort(400, "The request holds a null character.")
+
+
 def _before() -> ResponseReturnValue | None:
     if request.endpoint is None:
         return None
     rule = rule_of(current_app, request.endpoint)
     if rule is Entry.NO_COOKIE:
         return None
-    sent = [
-        request.path,
-        *(v for _, vs in (*request.args.lists(), *request.form.lists()) for v in vs),
-    ]
-    if any("\0" in value for value in sent):
-        abort(400, "The request holds a null character.")
+    _check_request()
     # Only now, when the whole request is in, has it arrived.
     now()
     visit = g.visit = getattr(current_user, "visit", None)
@@ -151,7 +167,7 @@ def _before() -> ResponseReturnValue | None:
             return redirect(url_for("account.second_step"))
         if isinstance(rule, Permission) and not visit.actor.may(rule):
             raise Forbidden("Your role does not include this page.")
-    if request.method == "POST":
+    if request.method not in _READING:
         _check_token()
     elif visit and visit.complete and visit.draft and visit.draft["path"] == request.path:
         sessions.keep_draft(portal(), visit.token, None)
@@ -179,6 +195,8 @@ def _load(token: str) -> Visitor | None:
 
 
 def install(app: Flask) -> None:
+    # Nobody is remembered, and Flask-Login fails on a garbled cookie. No cookie can have this name.
+    app.config["REMEMBER_COOKIE_NAME"] = ";"
     manager = LoginManager()
     manager.session_protection = None  # a phone changes its address; the database is the check
     manager.user_loader(_load)

@@ -11,13 +11,20 @@ from portal import words
 from portal.config import address
 from portal.errors import Refusal
 from portal.models import Contributor, Entitlement, Product, Role, User
-from portal.workflow import links, mail, second_factor, sessions, throttle
+from portal.workflow import links, second_factor, sessions, throttle
 from portal.workflow.acts import Act, Portal, fetch
 from portal.workflow.passwords import hash_password, password_matches
 from portal.workflow.permissions import Actor, Permission
 
 # How each writes a number is all that the choice changes.
 LOCALES = ("en_US", "de_DE", "fr_FR", "de_CH", "en_IN")
+# An assessor must not know who the contributors are, and staff must not contribute.
+_RIVALS = {
+    Role.ASSESSOR: (Role.ADMINISTRATOR, Role.AUDITOR, Role.PROVIDER),
+    Role.ADMINISTRATOR: (Role.ASSESSOR, Role.PROVIDER),
+    Role.AUDITOR: (Role.ASSESSOR, Role.PROVIDER),
+    Role.PROVIDER: (Role.ADMINISTRATOR, Role.ASSESSOR, Role.AUDITOR),
+}
 
 
 def valid_address(email: str) -> str:
@@ -33,12 +40,7 @@ def _mailbox(email: str) -> str:
 
 
 def _keep_duties_apart(act: Act, user: User) -> None:
-    """An assessor must not also be anyone who knows who the contributors are."""
-    rivals = [Role.ASSESSOR]
-    if user.role == Role.ASSESSOR:
-        rivals = [Role.ADMINISTRATOR, Role.AUDITOR, Role.PROVIDER]
-    elif user.role == Role.SUBSCRIBER:
-        return
+    rivals = _RIVALS.get(user.role, ())
     for other in act.db.scalars(select(User).where(User.role.in_(rivals), User.active)):
         namesake = other.name.casefold() == user.name.casefold()
         both_staff = other.role.is_staff and user.role.is_staff
@@ -85,11 +87,17 @@ def add_person(
     return user
 
 
+def _refuse_if_company_suspended(user: User) -> None:
+    if user.contributor and not user.contributor.active:
+        raise Refusal(f"{user.contributor.name} is suspended. Restore it first.")
+
+
 def invite(act: Act, user_id: int) -> None:
     act.require(Permission.ADMINISTER)
     user = fetch(act.db, User, user_id)
     if not user.active:
         raise Refusal(f"{user.name} is suspended.")
+    _refuse_if_company_suspended(user)
     act.record("person.sent_link", account=user.email)
     links.mail_link(act, user)
 
@@ -98,10 +106,12 @@ def change_person(act: Act, user_id: int, name: str, locale: str, wants_prices: 
     """The address is not among these: changing it would hand the account to someone else."""
     user = fetch(act.db, User, user_id)
     name = words.line(name, "name")
-    if user_id != act.person.id or name != user.name:
+    renamed = name != user.name
+    if user_id != act.person.id or renamed:
         act.require(Permission.ADMINISTER)
     user.name, user.locale, user.wants_prices = name, _known_locale(locale), wants_prices
-    _keep_duties_apart(act, user)
+    if renamed:
+        _keep_duties_apart(act, user)
     act.record("person.changed", account=user.email, name=name, locale=locale, prices=wants_prices)
 
 
@@ -137,15 +147,16 @@ def set_person_active(act: Act, user_id: int, active: bool, reason: str) -> None
 def reset_second_factor(act: Act, user_id: int, reason: str) -> None:
     act.require(Permission.ADMINISTER)
     user = fetch(act.db, User, user_id)
+    if act.actor and act.actor.id == user_id:
+        raise Refusal("Remove your own from your account’s page, which asks for your password.")
     act.record("person.reset", account=user.email, reason=words.clean(reason, "reason"))
     second_factor.remove(act, user)
-    _warn(act, user, "Your second factor was removed")
 
 
 def ask_for_reset(act: Act, email: str, source: str) -> None:
     """Ends the same way whether or not the address has an account."""
-    email = email.strip().lower()
-    limits = {f"reset {email} {source}": 3, f"reset {email}": 12, f"resets {source}": 30}
+    email = sessions.as_stored(email)
+    limits = {f"reset-pair {email} {source}": 3, f"reset {email}": 12, f"resets {source}": 30}
     throttle.count_try(act, limits, timedelta(hours=1))
     user = sessions.find_user(act.db, email)
     act.record("account.reset_asked", account=user and user.email, source=source)
@@ -153,17 +164,12 @@ def ask_for_reset(act: Act, email: str, source: str) -> None:
         links.mail_link(act, user)
 
 
-def _warn(act: Act, user: User, subject: str) -> None:
-    text = f"{subject}. If you did not expect this, tell the administrator at once."
-    mail.send(act, "security", [user.id], mail.Letter(subject, [text]))
-
-
 def _set_password(act: Act, user: User, hashed: str) -> None:
     had_one, user.password_hash = user.password_hash is not None, hashed
     sessions.end_access(act, user.id)
     replace(act, actor=Actor.of(user)).record("account.password_set")
     if had_one:
-        _warn(act, user, "Your password was changed")
+        second_factor.warn(act, user, "Your password was changed")
 
 
 def use_link(portal: Portal, token: str, password: str) -> sessions.Visit:
@@ -195,12 +201,15 @@ def change_password(portal: Portal, actor: Actor, current: str, password: str) -
 
 def recover(act: Act, email: str) -> str:
     """For the command line: clear every obstacle, and return a link to choose a password."""
-    user = act.db.scalar(select(User).where(User.email == email.strip().lower()))
+    user = act.db.scalar(select(User).where(User.email == sessions.as_stored(email)))
     if user is None:
         raise Refusal(f"There is no account for {email}.")
+    _refuse_if_company_suspended(user)
     _keep_duties_apart(act, user)
     user.active, user.password_hash = True, None
     act.record("person.recovered", account=user.email)
-    second_factor.remove(act, user)
+    sessions.end_access(act, user.id)
+    if user.totp_secret:
+        second_factor.remove(act, user)
     link = links.new_link(act, user, timedelta(days=1))
     return act.config.base_url + links.link_path(act.config, link.nonce)

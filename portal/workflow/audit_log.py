@@ -1,6 +1,7 @@
 """Reading the audit log, within what a role may see. No entry has both a name and an ID."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Any, NamedTuple
@@ -9,7 +10,7 @@ from sqlalchemy import or_, select
 from sqlalchemy.orm import Session
 
 from portal import words
-from portal.models import AuditEvent, Contributor, Product, Role, User, Window
+from portal.models import AuditEvent, Contributor, ContributorCode, Product, Role, User, Window
 from portal.models.base import canonical
 
 # Their details hold no name of a contributor or provider. Assessors see these and no others.
@@ -52,7 +53,11 @@ def _spelled(value: Any) -> str:
     return canonical(value) if isinstance(value, dict) else str(value)
 
 
-def _entry(row: Any, role: Role) -> Entry:
+def _without_ids(text: str, issued: Collection[str]) -> str:
+    return re.sub(r"[A-Za-z0-9]+", lambda w: "[an ID]" if w[0].upper() in issued else w[0], text)
+
+
+def _entry(row: Any, role: Role, issued: Collection[str]) -> Entry:
     event: AuditEvent = row.AuditEvent
     details = dict(event.details)
     code = details.pop("contributor", None)
@@ -62,14 +67,17 @@ def _entry(row: Any, role: Role) -> Entry:
         who = "A provider"
     period = row.period_start and words.period(row.period_start, row.period_end)
     about = (row.product, period, row.company if named else code)
+    said = "; ".join(f"{key.replace('_', ' ')}: {_spelled(v)}" for key, v in details.items())
     return Entry(
         event.id,
         event.at,
         event.action.replace(".", ": ").replace("_", " ").capitalize(),
         who,
         ", ".join(filter(None, about)),
-        "; ".join(f"{key.replace('_', ' ')}: {_spelled(value)}" for key, value in details.items()),
-        event.hash,
+        # The reason for a look-up or a new ID is very likely to quote the ID.
+        _without_ids(said, issued) if named else said,
+        # A hash covers the contributor's row number, which could be found by trying each in turn.
+        "" if event.contributor_id and not named else event.hash,
     )
 
 
@@ -102,13 +110,14 @@ def entries(db: Session, role: Role, search: Search) -> Iterator[Entry]:
             AuditEvent.at < datetime.combine(search.last + timedelta(1), time(), UTC)
         )
     wanted, before = search.text.casefold().split(), search.before
+    issued = set(db.scalars(select(ContributorCode.code)))
     while True:
         page = query.where(AuditEvent.id < before) if before else query
         rows = db.execute(page.limit(_BATCH if wanted or before != search.before else 60)).all()
         if not rows:
             return
         for row in rows:
-            entry = _entry(row, role)
+            entry = _entry(row, role, issued)
             seen = (
                 f"{entry.action} {entry.who} {entry.about} {entry.details} {entry.hash}".casefold()
             )

@@ -60,6 +60,6 @@ def owner_of(db: Session, config: Config, token: str, now: datetime) -> User:
     except BadSignature:
         link = None
     user = db.get(User, link.user_id) if link and now < link.expires_at else None
-    if user is None or not user.active:
+    if user is None or not user.active or (user.contributor and not user.contributor.active):
         raise Refusal("This link has been used or has expired. Ask for a new one below.")
     return user

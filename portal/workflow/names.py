@@ -18,30 +18,37 @@ _COMMON = (
     "coal mining resources materials commodities manufacturing fabrication distribution partners "
     "bank capital north south east west american united national general new first great sons "
     "brothers stahl coil coils sheet plate tube tubing pipe wire market price prices index best "
-    "high low value standard prime direct quality"
+    "high low value standard prime direct quality for with from"
 )
+# Chinese, Japanese and Thai put no spaces around a name, so each character counts as a word.
+_UNSPACED = "\u0e00-\u0e7f\u3040-\u30ff\u3400-\u9fff"
+_WORD = re.compile(f"[{_UNSPACED}]|[^\\W_{_UNSPACED}]+")
+# Letters whose marks Unicode does not separate from them.
+_PLAIN = str.maketrans("øØłŁđĐı", "oOlLdDi")
+
+
+def _as_written(text: str) -> list[str]:
+    letters = unicodedata.normalize("NFKD", text).translate(_PLAIN)
+    return _WORD.findall("".join(c for c in letters if unicodedata.category(c) not in ("Mn", "Cf")))
 
 
 def _words(text: str) -> list[str]:
-    letters = unicodedata.normalize("NFKD", text.casefold())
-    visible = "".join(c for c in letters if unicodedata.category(c) not in ("Mn", "Cf"))
-    return re.findall(r"[^\W_]+", visible)
+    return [word.casefold() for word in _as_written(text)]
 
 
 def _mentions(text: list[str], name: str, harmless: set[str]) -> bool:
     parts = _words(name)
-    if not name.isascii() and len(parts) == 1 and parts[0] in "".join(text):
-        return True  # Chinese and Japanese put no spaces around a name
-    if f" {' '.join(parts)} " in f" {' '.join(text)} " or "".join(parts) in text:
+    if parts and (f" {' '.join(parts)} " in f" {' '.join(text)} " or "".join(parts) in text):
         return True
-    return any(len(part) >= 3 and part not in harmless and part in text for part in parts)
+    telling = {part for part in parts if len(part) >= 3} - harmless
+    return any(word in telling or word.removesuffix("s") in telling for word in text)
 
 
 def refuse_whole_names(act: Act, text: str, field: str) -> str:
     """For a product's own text, whose places and grades may well be part of a company's name."""
     said = _words(text)
     for name in act.db.scalars(select(Contributor.name)):
-        if _mentions(said, name, harmless=set(said)):
+        if _mentions(said, name, harmless=set(_words(name))):
             raise Refusal(f"This names {name}, and assessors will read it.", field)
     return text
 
@@ -58,9 +65,10 @@ def nameless(act: Act, text: str | None, field: str, *, required: bool = True) -
     harmless = set(_words(" ".join([_COMMON, *act.db.scalars(select(Product.name))])))
     found = [n for n in act.db.scalars(select(Contributor.name)) if _mentions(said, n, harmless)]
     people = select(User.name, User.email).where(User.role == Role.PROVIDER)
+    capitals = {word.casefold() for word in _as_written(text) if not word.islower()}
     for name, email in act.db.execute(people):
         # A surname alone counts only with its capital, so Ms Long does not forbid "long".
-        lower_case = {word for word in _words(name) if word.capitalize() not in text}
+        lower_case = {word for word in _words(name) if not {word, f"{word}s"} & capitals}
         domain = email.rpartition("@")[2]
         if _mentions(said, name, harmless | lower_case) or domain in text.casefold():
             found.append(name)

@@ -7,13 +7,19 @@ import pyotp
 
 from portal.errors import Refusal
 from portal.models import SignIn, User
-from portal.workflow import throttle
+from portal.workflow import mail, throttle
 from portal.workflow.acts import Act, Portal, fetch
 from portal.workflow.codes import random_code
 from portal.workflow.sessions import Visit, end_access, start_session, token_hash
 
 _STEP_SECONDS = 30
 _WRONG = "That code is wrong, or has been used. Wait for the next one and try again."
+
+
+def warn(act: Act, user: User, subject: str) -> None:
+    """Tell the owner of any change to how their account is entered."""
+    text = f"{subject}. If you did not expect this, tell the administrator at once."
+    mail.send(act, "security", [user.id], mail.Letter(subject, [text]))
 
 
 def _bare(code: str) -> str:
@@ -79,12 +85,16 @@ def enrol(act: Act, visit: Visit, code: str) -> tuple[Visit, list[str]]:
     user.totp_secret, user.totp_step = secret, step
     user.recovery_hashes = [token_hash(_bare(code)) for code in codes]
     act.record("account.second_factor_added")
+    warn(act, user, "A second factor was added to your account")
     end_access(act, user.id)
     return start_session(act, user, complete=True), codes
 
 
 def remove(act: Act, user: User) -> None:
     """Staff are made to set up a new one at their next sign-in."""
+    if user.totp_secret is None:
+        raise Refusal("This account has no second factor.")
     user.totp_secret = user.totp_step = user.recovery_hashes = None
     end_access(act, user.id)
     act.record("account.second_factor_removed", account=user.email)
+    warn(act, user, "Your second factor was removed")

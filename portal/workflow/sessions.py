@@ -1,13 +1,16 @@
 """Signing in and out. Every request's session is checked against the database."""
 
 import secrets
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from hashlib import sha256
 
+from itsdangerous import BadSignature, Signer
 from sqlalchemy import delete, or_, select, update
 from sqlalchemy.orm import Session
 
+from portal.config import Config, address
 from portal.errors import Refusal
 from portal.models import AccountLink, Contributor, SignIn, User
 from portal.models.base import Json
@@ -49,9 +52,32 @@ def find_user(db: Session, email: str) -> User | None:
     return db.scalar(select(User).outerjoin(Contributor).where(User.email == email, MAY_ENTER))
 
 
+def as_stored(email: str) -> str:
+    """A typed address in the form that accounts have it, with its domain in ASCII."""
+    if not email.isascii() and len(email) < 255:
+        with suppress(ValueError):
+            return address(email)
+    return email.strip().lower()
+
+
+def _devices(config: Config, user: User | None) -> Signer:
+    # A new password disowns every browser, including those of whoever knew the old one.
+    return signer(config, f"device:{user and user.password_hash}:{user and user.id}")
+
+
 def device_token(portal: Portal, email: str) -> str:
     """Proof, for a cookie, that this browser has been let into this account before."""
-    return signer(portal.config, f"device:{email}").sign(secrets.token_hex(8)).decode()
+    with portal.database.read() as db:
+        return _devices(portal.config, find_user(db, email)).sign(secrets.token_hex(8)).decode()
+
+
+def _limits(act: Act, user: User | None, email: str, source: str, device: str) -> dict[str, int]:
+    with suppress(BadSignature):
+        # By what was signed, since one signature has many spellings.
+        known = _devices(act.config, user).unsign(device).decode()
+        if user:
+            return {f"device {known}": 10}
+    return {f"pair {email} {source}": 5, f"source {source}": 100, f"account {email}": 50}
 
 
 def start_session(act: Act, user: User, complete: bool) -> Visit:
@@ -80,15 +106,11 @@ def admit(act: Act, user: User) -> Visit:
 def sign_in(portal: Portal, email: str, password: str, source: str, device: str = "") -> Visit:
     """`source` is the network address. Tries from a known `device` are counted on their own,
     so a stranger's guesses cannot lock its owner out."""
-    email = email.strip().lower()
-    if signer(portal.config, f"device:{email}").validate(device):
-        limits = {f"device {device}": 10}
-    else:
-        limits = {f"pair {email} {source}": 5, f"source {source}": 100, f"account {email}": 50}
+    email = as_stored(email)
     # Counted before the check, or guesses sent at once would all get through.
     with portal.act() as act:
-        tries = throttle.count_try(act, limits)
         known = find_user(act.db, email)
+        tries = throttle.count_try(act, _limits(act, known, email, source, device))
     stored = known.password_hash if known else None
     matches = password_matches(stored, password)
     with portal.act() as act:
@@ -100,8 +122,12 @@ def sign_in(portal: Portal, email: str, password: str, source: str, device: str 
     raise Refusal("That address and password do not match an account.")
 
 
+def end_session(db: Session, token: str) -> None:
+    db.execute(delete(SignIn).where(SignIn.token_hash == token_hash(token)))
+
+
 def sign_out(act: Act, token: str) -> None:
-    act.db.execute(delete(SignIn).where(SignIn.token_hash == token_hash(token)))
+    end_session(act.db, token)
     act.record("account.signed_out")
 
 

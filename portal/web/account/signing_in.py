@@ -1,5 +1,7 @@
 """Signing in and out, the second step, and links for a password."""
 
+import ipaddress
+import re
 from hashlib import sha256
 
 import pyotp
@@ -53,11 +55,20 @@ class PasswordForm(Form):
 
 
 def source() -> str:
-    return request.remote_addr or "unknown"
+    """Where a request came from. One IPv6 customer has a whole /64, so that counts as one."""
+    # Some proxies add the port, which differs with every connection.
+    given = re.sub(r"^([\d.]+|\[.*\]):\d+$", r"\1", request.remote_addr or "").strip("[]")
+    try:
+        found = ipaddress.ip_address(given)
+    except ValueError:
+        return "unknown"
+    if isinstance(found, ipaddress.IPv6Address):
+        return str(found.ipv4_mapped or ipaddress.IPv6Network((int(found), 64), strict=False))
+    return str(found)
 
 
 def _device_cookie(email: str) -> str:
-    return f"device-{sha256(email.strip().lower().encode()).hexdigest()[:8]}"
+    return f"device-{sha256(sessions.as_stored(email).encode()).hexdigest()[:8]}"
 
 
 def enter(

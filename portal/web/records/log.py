@@ -4,7 +4,7 @@ from datetime import date
 from itertools import islice
 
 import wtforms
-from flask import render_template, request
+from flask import abort, render_template, request
 from flask.typing import ResponseReturnValue
 
 from portal.errors import Refusal
@@ -29,13 +29,21 @@ def _row_number(text: str) -> int:
     return max(0, min(int(text), 2**31 - 1))
 
 
+def _day(name: str) -> date | None:
+    given = request.args.get(name)
+    try:
+        return date.fromisoformat(given) if given else None
+    except ValueError:
+        abort(400, "Give the date like 2026-03-01.")
+
+
 def _search() -> audit_log.Search:
     args = request.args
     return audit_log.Search(
         args.get("q", "")[:200],
         args.get("product", type=_row_number),
-        args.get("first", type=date.fromisoformat),
-        args.get("last", type=date.fromisoformat),
+        _day("first"),
+        _day("last"),
         args.get("before", type=_row_number),
     )
 
