@@ -1,4 +1,4 @@
-"""Error pages. None of them needs the database."""
+"""Error pages, and under /api errors as JSON. None of them needs the database."""
 
 import logging
 
@@ -9,6 +9,7 @@ from werkzeug.exceptions import HTTPException
 
 from portal.errors import Forbidden, NotFound, Refusal
 from portal.logs import describe
+from portal.web.api import problems
 from portal.web.guard import typed_fields
 from portal.workflow.throttle import Throttled
 
@@ -49,6 +50,8 @@ def status_and_words(error: Exception) -> tuple[int, str]:
 
 def _page(error: Exception) -> ResponseReturnValue:
     status, message = status_and_words(error)
+    if request.path.split("/")[1] == "api":
+        return problems.answer(error, status)
     again = None
     if status == 503 and request.method == "POST" and request.blueprint != "account":
         again = typed_fields()

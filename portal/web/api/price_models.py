@@ -1,0 +1,96 @@
+"""Products and prices, as the API gives them."""
+
+from datetime import date, datetime
+
+from pydantic import Field
+
+from portal import models
+from portal.models import Basis, Publication, Status
+from portal.web.api.cursors import Page
+from portal.web.api.values import Code, Figure, Model
+from portal.workflow import prices
+
+
+class Deal(Model):
+    price: Figure
+    volume: str | None = Field(description="A band, such as 100–200.")
+
+
+class Explanation(Model):
+    """The market behind a price. A figure that is withheld, or does not apply, is null."""
+
+    withheld: str | None = Field(None, description="Why all of the figures are withheld.")
+    points: int | None = Field(None, description="How many were included.")
+    excluded: int | None = None
+    lowest_price: Figure | None = None
+    highest_price: Figure | None = None
+    mean_price: Figure | None = None
+    types: dict[str, str] | None = Field(None, description="Each type's share, such as 75%.")
+    volumes_withheld: str | None = Field(None, description="Why the volumes are withheld.")
+    total_volume: Figure | None = None
+    mean_volume: Figure | None = None
+    smallest_volume: str | None = Field(None, description="A band, such as 100–200.")
+    largest_volume: str | None = Field(None, description="A band.")
+    deals: list[Deal] | None = Field(None, description="From contributors who agreed to it.")
+
+
+class Price(Model):
+    """One version of a product's price for one day."""
+
+    product: Code
+    day: date = Field(description="The day on which it was due.")
+    period_start: date
+    period_end: date
+    price: Figure
+    low: Figure | None
+    high: Figure | None
+    currency: str
+    unit: str
+    status: Status
+    basis: Basis
+    published_at: datetime
+    rationale: str | None
+    explanation: Explanation | None
+
+    @classmethod
+    def of(cls, row: Publication) -> "Price":
+        more = {"rationale": row.rationale, "explanation": row.explanation}
+        return cls.model_validate(prices.as_row(row)._asdict() | more)
+
+
+class Product(Model):
+    code: Code
+    name: str
+    specification: str
+    currency: str
+    unit: str
+    time_zone: str
+    active: bool = Field(description="False once it is discontinued.")
+    latest: Price | None
+
+    @classmethod
+    def of(cls, product: models.Product, latest: Publication | None) -> "Product":
+        return cls(
+            code=product.code,
+            name=product.name,
+            specification=product.specification,
+            currency=product.currency,
+            unit=product.unit,
+            time_zone=product.zone.key,
+            active=product.active,
+            latest=Price.of(latest) if latest else None,
+        )
+
+
+class Products(Page):
+    items: list[Product]
+
+
+class Prices(Page):
+    items: list[Price]
+
+
+class Changes(Model):
+    cursor: str = Field(description="Keep it, and send it with the next request.")
+    more: bool = Field(description="Whether to ask again at once.")
+    items: list[Price]

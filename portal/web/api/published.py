@@ -1,0 +1,111 @@
+"""Products and their published prices."""
+
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+from pydantic import Field
+
+from portal import models
+from portal.errors import Refusal
+from portal.models.tokens import Scope
+from portal.web.api import cursors
+from portal.web.api.cursors import Paging
+from portal.web.api.operations import operation
+from portal.web.api.price_models import Changes, Price, Prices, Product, Products
+from portal.web.api.values import Code, Day, DayOrMoment, Moment, Sent
+from portal.web.context import db, now
+from portal.workflow import price_changes, prices
+from portal.workflow.permissions import Actor
+from portal.workflow.price_changes import Mark, Position
+
+
+class OfProduct(Sent):
+    code: Code = Field(description="The product's code.")
+
+
+class PriceQuery(Paging):
+    first: Day | None = Field(None, alias="from", description="The first day, included.")
+    last: Day | None = Field(None, alias="to", description="The last day, included.")
+    as_of: DayOrMoment | None = Field(
+        None, description="As it stood at this time, or at the end of this day in its market."
+    )
+
+
+class ChangeQuery(Paging):
+    product: Code | None = Field(None, description="Only this product.")
+    since: Moment | None = Field(
+        None, description="With no cursor: leave out what was published before this time."
+    )
+
+
+@operation("GET", "/products", Scope.PRICES)
+def list_products(actor: Actor, query: Paging) -> Products:
+    """The products whose prices you may see, each with its latest price"""
+    code = models.Product.code
+    own = prices.products_for(actor).order_by(None).order_by(code).limit(query.limit + 1)
+    found = db().scalars(own.where(code > (cursors.read(query.cursor) or ""))).all()
+    page, cursor = cursors.cut(found, query.limit, lambda product: product.code)
+    latest = prices.latest_two(db(), [product.id for product in page], now())
+    items = [Product.of(product, next(iter(latest[product.id]), None)) for product in page]
+    return Products(items=items, cursor=cursor)
+
+
+def _moment(as_of: date | datetime | None, product: models.Product) -> datetime:
+    """Never later than now, or `as_of` would look past an embargo."""
+    if as_of is None:
+        return now()
+    if isinstance(as_of, datetime):
+        # Times go out in whole seconds, and a price stood as of the time that it shows.
+        return min(now(), as_of.replace(microsecond=999_999))
+    day = min(max(as_of, date(1900, 1, 1)), now().astimezone(product.zone).date())
+    return min(now(), datetime.combine(day, time.max, product.zone))
+
+
+@operation("GET", "/products/{code}/prices", Scope.PRICES)
+def list_prices(actor: Actor, path: OfProduct, query: PriceQuery) -> Prices:
+    """The price that stands for each day, latest first"""
+    product = prices.product_for(db(), actor, path.code)
+    first, last = query.first or date.min, query.last or date.max
+    if first > last:
+        raise Refusal("The first day is after the last.", "from")
+    if reached := cursors.read(query.cursor):
+        last = min(last, date.fromisoformat(reached) - timedelta(days=1))
+    at = _moment(query.as_of, product)
+    found = prices.series(db(), product.id, at, first, last, most=query.limit + 1)[::-1]
+    page, cursor = cursors.cut(found, query.limit, lambda row: row.day.isoformat())
+    return Prices(items=[Price.of(row) for row in page], cursor=cursor)
+
+
+def _packed(mark: Mark) -> list[Any]:
+    # A bit for each product keeps the cursor short enough for an address.
+    return [mark.last_id, mark.time.isoformat(), f"{sum(1 << key for key in mark.product_ids):x}"]
+
+
+def _unpacked(last_id: int, moment: str, bits: str) -> Mark:
+    ids = (key for key, bit in enumerate(reversed(f"{int(bits, 16):b}")) if bit == "1")
+    return Mark(last_id, datetime.fromisoformat(moment), frozenset(ids))
+
+
+@operation("GET", "/changes", Scope.PRICES)
+def list_changes(actor: Actor, query: ChangeQuery) -> Changes:
+    """Every version of a price that has become visible since the cursor was given out
+
+    Provisional prices and corrections are included. A later item for a product and day replaces
+    an earlier one.
+    """
+    if query.product:
+        ids = [prices.product_for(db(), actor, query.product).id]
+    else:
+        ids = list(db().scalars(prices.products_for(actor).with_only_columns(models.Product.id)))
+    position = Position()
+    if kept := cursors.read(query.cursor):
+        seen, goal, after_id = kept
+        position = Position(_unpacked(*seen), goal and _unpacked(*goal), after_id)
+    elif query.since:
+        position = price_changes.starting(db(), ids, query.since, now())
+    rows, (seen, goal, after_id) = price_changes.changes(db(), ids, position, now(), query.limit)
+    return Changes(
+        items=[Price.of(row) for row in rows],
+        cursor=cursors.write([_packed(seen), goal and _packed(goal), after_id]),
+        more=goal is not None,
+    )

@@ -1,0 +1,104 @@
+"""A provider's open windows, sending figures, and its own submissions."""
+
+from collections.abc import Sequence
+
+from pydantic import Field
+
+from portal import models
+from portal.models.tokens import Scope
+from portal.web.api import cursors
+from portal.web.api.cursors import Paging
+from portal.web.api.entries import NewSubmission, entry_for
+from portal.web.api.operations import operation
+from portal.web.api.submission_models import Receipt, Submission, Submissions, Window, Windows
+from portal.web.api.values import Code, Sent, WindowId
+from portal.web.context import db, now, portal
+from portal.workflow import desk
+from portal.workflow.keyed_requests import submit_once
+from portal.workflow.permissions import Actor
+
+
+class WindowQuery(Paging):
+    product: Code | None = Field(None, description="Only this product.")
+
+
+class SubmissionQuery(WindowQuery):
+    limit: int = Field(20, ge=1, le=100, description="The most items in one answer.")
+    window: WindowId | None = Field(None, description="Only this window.")
+
+
+class Keyed(Sent):
+    key: str = Field(
+        alias="Idempotency-Key",
+        pattern="^[!-~]{1,200}$",
+        description="New for each submission, and the same on each retry. A UUID will do.",
+    )
+
+
+class OfReceipt(Sent):
+    receipt: str = Field(pattern="^[A-Z0-9-]{1,40}$", description="The code on the receipt.")
+
+
+def _company(actor: Actor) -> int:
+    return actor.contributor_id or 0
+
+
+@operation("GET", "/windows", Scope.SUBMISSIONS)
+def list_windows(actor: Actor, query: WindowQuery) -> Windows:
+    """Your company's open windows, with what each asks for"""
+    reached = cursors.read(query.cursor) or 0
+    found = [
+        window
+        for window in sorted(desk.open_windows(db(), _company(actor), now()), key=lambda w: w.id)
+        if window.id > reached and query.product in (None, window.product.code)
+    ]
+    page, cursor = cursors.cut(found, query.limit, lambda window: window.id)
+    return Windows(items=[Window.of(window) for window in page], cursor=cursor)
+
+
+@operation("POST", "/submissions", Scope.SUBMIT)
+def submit(actor: Actor, header: Keyed, body: NewSubmission) -> Receipt:
+    """Send figures, say that there is nothing to report, or withdraw
+
+    The same key and body give the first receipt again, for ever, and change nothing.
+    """
+    digest = body.digest()
+    with portal().act(actor) as act:
+        taken = submit_once(
+            act, header.key, digest, body.window, lambda window: entry_for(window, body), now()
+        )
+        return Receipt.of(taken)
+
+
+def _shown(actor: Actor, found: Sequence[models.Submission]) -> list[Submission]:
+    row = models.Submission
+    own = desk.submissions_of(_company(actor)).with_only_columns(row.window_id, row.id)
+    own = own.where(row.window_id.in_({submission.window_id for submission in found}))
+    in_order = db().execute(own.order_by(None).order_by(row.arrived_at, row.id))
+    last = {version.window_id: version.id for version in in_order}
+    return [Submission(**dict(Receipt.of(s)), stands=last[s.window_id] == s.id) for s in found]
+
+
+@operation("GET", "/submissions", Scope.SUBMISSIONS)
+def list_submissions(actor: Actor, query: SubmissionQuery) -> Submissions:
+    """Every version that your company has sent, by any channel, latest first"""
+    own = desk.submissions_of(_company(actor))
+    # The cursor holds a receipt. An id would tell how much other companies send.
+    if reached := cursors.read(query.cursor):
+        own = own.where(
+            models.Submission.id < desk.receipts(db(), _company(actor), [reached])[0].id
+        )
+    if query.window:
+        own = own.where(models.Submission.window_id == query.window)
+    if query.product:
+        own = own.join(models.Window).join(models.Product)
+        own = own.where(models.Product.code == query.product)
+    found = db().scalars(own.limit(query.limit + 1)).all()
+    page, cursor = cursors.cut(found, query.limit, lambda submission: submission.receipt)
+    return Submissions(items=_shown(actor, page), cursor=cursor)
+
+
+@operation("GET", "/submissions/{receipt}", Scope.SUBMISSIONS)
+def get_submission(actor: Actor, path: OfReceipt) -> Submission:
+    """One of your company's submissions, by its receipt"""
+    return _shown(actor, desk.receipts(db(), _company(actor), [path.receipt]))[0]

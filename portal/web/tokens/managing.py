@@ -1,0 +1,67 @@
+"""Making a token, listing a person's, and revoking one."""
+
+from typing import Any
+
+import wtforms
+from flask import Blueprint, render_template, url_for
+from flask.typing import ResponseReturnValue
+
+from portal.errors import Refusal
+from portal.models import User
+from portal.models.tokens import Token
+from portal.web.account.settings import ConfirmForm
+from portal.web.context import acting, db, get, me, portal
+from portal.web.forms import REQUIRED, TicksField, press, show
+from portal.web.guard import allow
+from portal.workflow import accounts, token_usage, tokens
+from portal.workflow.permissions import Permission
+
+pages = Blueprint("tokens", __name__, template_folder="templates")
+_LISTED = 50
+
+
+class TokenForm(ConfirmForm):
+    name = wtforms.StringField("Name", REQUIRED, description="The program that will use it.")
+    scopes = TicksField(
+        "What it may do",
+        choices=lambda: [(scope.value, scope.label) for scope in tokens.scopes_for(me())],
+    )
+
+
+def _listing(owner: User) -> dict[str, Any]:
+    own = tokens.tokens_of(db(), owner)[:_LISTED]
+    used = token_usage.last_used(portal().database, [token.token_hash for token in own])
+    return {"rows": [(t, used.get(t.token_hash), tokens.why_ended(t, owner)) for t in own]}
+
+
+@pages.route("/account/tokens", methods=["GET", "POST"])
+@allow(Permission.OWN_ACCOUNT)
+def manage() -> ResponseReturnValue:
+    allowed = tokens.scopes_for(me())
+    form = TokenForm(scopes=allowed if len(allowed) == 1 else [])
+    if form.submitted():
+        try:
+            # A token outlasts the session, so a borrowed browser must not be enough to make one.
+            accounts.confirm_password(portal(), me(), form.current.data or "")
+            with acting() as act:
+                secret = tokens.make_token(act, form.name.data or "", form.scopes.data or [])
+            return render_template("tokens/made.html", title="Your new token", secret=secret)
+        except Refusal as refusal:
+            form.refuse(refusal)
+    return show(form, "tokens/manage.html", title="API tokens", **_listing(get(User, me().id)))
+
+
+@pages.get("/admin/people/<int:user_id>/tokens")
+@allow(Permission.ADMINISTER)
+def of_person(user_id: int) -> ResponseReturnValue:
+    owner = get(User, user_id)
+    title = f"API tokens of {owner.name}"
+    return render_template("tokens/of_person.html", title=title, owner=owner, **_listing(owner))
+
+
+@pages.post("/account/tokens/<int:token_id>/revoke")
+@allow(Permission.OWN_ACCOUNT)
+def revoke(token_id: int) -> ResponseReturnValue:
+    owner_id = get(Token, token_id).user_id
+    back = url_for(".manage") if owner_id == me().id else url_for(".of_person", user_id=owner_id)
+    return press(lambda act: tokens.revoke_token(act, token_id), back, "The token is revoked.")
