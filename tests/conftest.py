@@ -28,6 +28,13 @@ ON_POSTGRESQL = SERVER.startswith("postgresql")
 SECRET_KEY = "a secret key that only tests use"
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "new_database" in item.fixturenames:
+            item.add_marker("database")
+
+
 def _on_server(statement):
     url = sa.make_url(SERVER).set(drivername="postgresql+psycopg")
     engine = sa.create_engine(url, isolation_level="AUTOCOMMIT", poolclass=sa.NullPool)

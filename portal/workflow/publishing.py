@@ -1,5 +1,7 @@
 """Releasing a price, provisionally or finally, and taking it back in time."""
 
+from datetime import timedelta
+
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
@@ -26,6 +28,9 @@ from portal.workflow.approval import Verdict, figures_for, final_run, publishabl
 from portal.workflow.decisions import current, decide, proposal
 from portal.workflow.explanation import explain
 from portal.workflow.permissions import Permission
+
+# A retraction takes a moment to commit, and nobody may see a price that is then retracted.
+_TOO_NEAR = timedelta(seconds=5)
 
 
 def publish(
@@ -75,7 +80,7 @@ def _from_run(act: Act, window: Window, run: Calculation, status: Status) -> Pub
 
 def _hold_back(act: Act, window: Window) -> None:
     """Retract whatever of this window's is still under embargo."""
-    unseen = Publication.window_id == window.id, Publication.published_at > act.now
+    unseen = Publication.window_id == window.id, Publication.published_at > act.now + _TOO_NEAR
     for key in act.db.scalars(select(Publication.id).where(*unseen, prices.NOT_RETRACTED)).all():
         act.db.execute(delete(Announcement).where(Announcement.publication_id == key))
         act.record("price.held_back", Retraction(publication_id=key), window=window)
@@ -123,7 +128,12 @@ def reopen(act: Act, window_id: int, revision: int, reason: str) -> None:
     act.require(Permission.RECONSIDER)
     window = current(act, window_id, revision, [Stage.APPROVED, Stage.RELEASED, Stage.PUBLISHED])
     if window.stage != Stage.APPROVED:
-        if any(row.status == Status.FINAL for row in prices.of_window(act.db, window, act.now)):
-            raise Refusal("This price has been published. It can only be corrected.")
+        if any(
+            row.status == Status.FINAL
+            for row in prices.of_window(act.db, window, act.now + _TOO_NEAR)
+        ):
+            raise Refusal(
+                "This price has been published, or is about to be. It can only be corrected."
+            )
         _hold_back(act, window)
     return_to_review(act, window, Action.REOPEN, reason)

@@ -48,8 +48,9 @@ def test_a_price_released_late_shows_from_its_release(agency, released):
     assert agency.all(Publication)[-1].published_at == agency.now
 
 
-def test_a_visible_price_cannot_be_reopened_even_if_the_scheduler_is_down(agency, released):
-    agency.go(released.publishes_at, tick=False)
+@pytest.mark.parametrize("early", [0, 2])
+def test_a_price_cannot_be_reopened_once_it_could_be_seen(agency, released, early):
+    agency.go(released.publishes_at - early * SECOND, tick=False)
     with pytest.raises(Refusal, match="has been published"):
         agency.on(agency.admin, publishing.reopen, released, "Too late.")
 
