@@ -13,9 +13,11 @@ from portal import words
 from portal.errors import Refusal
 from portal.methodology import MARKS, TYPES, Point
 from portal.methodology.exact import total
+from portal.methodology.records import dump_point
 from portal.models import Answer, Submission, Window
+from portal.models.base import canonical
 from portal.web.forms import OPTIONAL, Form, NumberField, TicksField, typed
-from portal.workflow.submissions import Doubtful, Entry, check_point, typed_places
+from portal.workflow.submissions import Doubtful, Entry, check_point, same_points, typed_places
 
 _PAIRS = ("price", "high", "volume")
 _MOST_ROWS = 50
@@ -71,6 +73,12 @@ def _row_fields(window: Window) -> Iterator[tuple[str, Any]]:
             "marks",
             TicksField("Tick any that apply", choices=[(m, MARKS[m]) for m in asks.marks]),
         )
+
+
+def digest(points: Sequence[Point], *more: object) -> str:
+    """The same in every process, which the order of a set is not."""
+    said = canonical([[dump_point(point) for point in points], *map(str, more)])
+    return sha256(said.encode()).hexdigest()[:16]
 
 
 class RowForm(wtforms.form.BaseForm):
@@ -183,6 +191,7 @@ class WindowForm(Form):
             self.nothing.data
             or len(self.rows) > 1
             or not self.rows[0].blank
+            or any(self.faults())
             or (self.note.data or "").strip()
         )
 
@@ -194,6 +203,16 @@ class WindowForm(Form):
         if self.doubts:
             yield self.confirmed.id, f"{name}: please check these figures."
 
+    def _sent_twice(self, points: Sequence[Point]) -> bool:
+        """After a double click on a first answer, what stands is this very answer."""
+        key, before = request.form.get("request_key"), self.standing
+        return bool(
+            key
+            and before
+            and (before.request_key or "").startswith(key)
+            and same_points(before.points, points)
+        )
+
     def entry(self) -> Entry | None:
         self.validate()
         filled = [row for row in self.rows if not row.blank]
@@ -201,13 +220,13 @@ class WindowForm(Form):
         note = (self.note.data or "").strip()
         if filled and self.nothing.data:
             self.refuse(Refusal("Clear the figures, or untick “Nothing to report”.", "nothing"))
-        elif filled and self.asks_mode and not self.mode.data:
+        elif filled and self.asks_mode and not (self.mode.data or self._sent_twice(points)):
             self.refuse(Refusal("Say whether these add to what you sent, or replace it.", "mode"))
         elif note and not filled and not self.nothing.data:
             self.refuse(Refusal("A note goes with figures, or with “Nothing to report”.", "note"))
         if self.errors or len(points) < len(filled) or not (points or self.nothing.data):
             return None
-        self.digest = sha256(repr(points).encode()).hexdigest()[:16]
+        self.digest = digest(points)
         return Entry(
             self.window.id,
             Answer.FIGURES if points else Answer.NOTHING,

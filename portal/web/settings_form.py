@@ -18,7 +18,8 @@ from portal.methodology import (
 from portal.methodology.definition import GENERAL
 from portal.methodology.settings import Setting
 from portal.methodology.steps import STEPS
-from portal.web.forms import Form, TicksField
+from portal.methodology.steps.base import Step
+from portal.web.forms import Form, NumberField, TicksField
 
 _HINTS = {
     "share": "A share: 0.05 is 5%.",
@@ -47,6 +48,15 @@ def setting_field(setting: Setting, value: Any) -> Any:
         default=setting.text(value),
         render_kw={"class": "short", "autocomplete": "off"},
     )
+
+
+def period_field(setting: Setting, value: Any, rules: Methodology) -> Any:
+    """A price set for one period is typed like any other price, in its typist's style."""
+    if setting.kind == "number":
+        return NumberField(
+            setting.label, max(2, rules.places), rules.settings["signed"], default=value
+        )
+    return setting_field(setting, value)
 
 
 def with_fields(base: type[Form], fields: Iterable[tuple[str, Any]]) -> Any:
@@ -87,6 +97,14 @@ class MethodologyEditor:
         )
         self.form = with_fields(more, fields.items())()
 
+    def _refuse_unused(self, step: Step) -> None:
+        """Filling in a step and forgetting its switch would quietly change nothing."""
+        for setting in step.settings:
+            if setting.read(self.form[setting.key].data) != setting.default:
+                raise Refusal(
+                    f"This has no effect unless you tick “Use {step.title.lower()}”.", setting.key
+                )
+
     def methodology(self) -> Methodology:
         form, definition = self.form, self.base.definition()
         if (form.toml.data or "").strip():
@@ -96,6 +114,9 @@ class MethodologyEditor:
                 raise Refusal(refusal.message, "toml") from None
         on = [step for step in self.steps if not step.optional or form[f"use_{step.name}"].data]
         names = [step.name for step in on]
+        for step in self.steps:
+            if step.name not in names and not self.base.uses(step.name):
+                self._refuse_unused(step)
         definition["steps"] = list(
             dict.fromkeys(n for n in (*definition["steps"], *names) if n in names)
         )

@@ -5,7 +5,7 @@ import wtforms
 from portal.errors import Refusal
 from portal.methodology import Result
 from portal.models import Basis, Publication, Window
-from portal.web.forms import REQUIRED, Form, NumberField
+from portal.web.forms import REQUIRED, Form, NumberField, typed
 from portal.web.settings_form import with_fields
 from portal.workflow.approval import Verdict
 
@@ -16,18 +16,19 @@ class VerdictForm(Form):
         "Rationale", description="It is published with the price, so mention no contributor or ID."
     )
     draft = ""
+    usual = Basis.CALCULATED  # how the engine's own figure would be approved
 
     def verdict(self) -> Verdict:
         basis = Basis(self.basis.data)
         figures = {name: self[name].data for name in ("price", "low", "high") if name in self}
-        if basis != Basis.JUDGEMENT and any(
-            self[name].data != self[name].default for name in figures
-        ):
+        own = any(value not in (None, self[name].default) for name, value in figures.items())
+        if own and basis != Basis.JUDGEMENT:
             raise Refusal("You entered your own price: choose judgement, or clear it.", "basis")
         rationale = self.rationale.data or ""
-        if basis != Basis.CALCULATED and self.draft and rationale.split() == self.draft.split():
+        if (own or basis != self.usual) and self.draft and rationale.split() == self.draft.split():
+            which = "calculated" if self.usual == Basis.CALCULATED else "suggested"
             raise Refusal(
-                "Add to the rationale why you are not using the calculated price.", "rationale"
+                f"Add to the rationale why you are not using the {which} price.", "rationale"
             )
         return Verdict(basis, rationale, **figures)
 
@@ -62,5 +63,10 @@ def verdict_form(
         )
     form: VerdictForm = with_fields(VerdictForm, fields)(basis=choices[0][0], rationale=draft)
     form.basis.choices = list(choices)
-    form.draft = "" if calculated is None else draft
+    form.draft = "" if result is None or result.price is None else draft
+    form.usual = Basis.JUDGEMENT if rules.judged else Basis.CALCULATED
+    sent = typed()
+    # What was typed is kept, but it describes the points as they were.
+    if sent and sent.get("revision", window.revision, int) != window.revision:
+        form.rationale.description = f"Check that it still holds. The draft is now: {draft}"
     return form

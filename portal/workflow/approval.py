@@ -69,6 +69,15 @@ def judged_figures(window: Window, verdict: Verdict) -> dict[str, Any]:
     return {**given, "price": midpoint}
 
 
+def _within_market(figures: dict[str, Any], result: Result | None, field: str) -> dict[str, Any]:
+    bounds, price = result.figures if result else {}, figures["price"]
+    if not bounds.get("floor", price) <= price <= bounds.get("ceiling", price):
+        sides = {"best bid": bounds.get("floor"), "best offer": bounds.get("ceiling")}
+        said = " and ".join(f"the {k}, {grouped(v)}" for k, v in sides.items() if v is not None)
+        raise Refusal(f"The value must not lie beyond {said}.", field)
+    return figures
+
+
 def figures_for(
     act: Act, window: Window, verdict: Verdict, result: Result | None
 ) -> dict[str, Any]:
@@ -76,16 +85,10 @@ def figures_for(
         last = prices.latest(act.db, window.product_id, act.now, before=window.day)
         if last is None:
             raise Refusal("There is no earlier price to roll over.", "basis")
-        return {"price": last.price, "low": last.low, "high": last.high}
+        figures = {"price": last.price, "low": last.low, "high": last.high}
+        return _within_market(figures, result, "basis")
     if verdict.basis == Basis.JUDGEMENT:
-        figures = judged_figures(window, verdict)
-        bounds = result.figures if result else {}
-        price = figures["price"]
-        if not bounds.get("floor", price) <= price <= bounds.get("ceiling", price):
-            sides = {"best bid": bounds.get("floor"), "best offer": bounds.get("ceiling")}
-            said = " and ".join(f"the {k}, {grouped(v)}" for k, v in sides.items() if v is not None)
-            raise Refusal(f"The value must not lie beyond {said}.", "price")
-        return figures
+        return _within_market(judged_figures(window, verdict), result, "price")
     if verdict.basis != Basis.CALCULATED or window.rules.judged:
         raise Refusal("Under this methodology the assessor sets the price.", "basis")
     if result is None or result.price is None:

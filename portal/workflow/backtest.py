@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from sqlalchemy import func, select
-from sqlalchemy.orm import Session, undefer_group
+from sqlalchemy.orm import Load, Session
 
 from portal.methodology import Methodology, calculate
 from portal.methodology.records import load_inputs, load_result
@@ -35,7 +35,7 @@ def backtest(db: Session, product_id: int, rules: Methodology, keep_decisions: b
         select(Window, Calculation)
         .join(Calculation, Calculation.id == last_run.correlate(Window).scalar_subquery())
         .where(Window.product_id == product_id, finished)
-        .options(undefer_group("working"))
+        .options(Load(Calculation).undefer_group("working"))
         .order_by(Window.period_start.desc())
         .limit(PERIODS)
     ).all()

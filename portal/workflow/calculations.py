@@ -19,6 +19,7 @@ from portal.models import (
     Stage,
     Window,
 )
+from portal.models.windows import BEFORE_INITIAL
 from portal.workflow import history, mail, records, workbooks
 from portal.workflow.acts import Act, fetch
 from portal.workflow.permissions import Permission
@@ -174,14 +175,25 @@ def recheck(act: Act, window: Window) -> None:
 
 def run_initial(act: Act, window_id: int) -> Result:
     act.require(Permission.ADMINISTER)
-    close(act, window_id)
     window = fetch(act.db, Window, window_id)
+    own = Window.product_id == window.product_id, Window.period_start <= window.period_start
+    waiting = select(Window).where(*own, Window.stage.in_(BEFORE_INITIAL))
+    periods = act.db.scalars(waiting.order_by(Window.period_start)).all()
+    # If the scheduler is down, earlier periods are not yet in this one's history.
+    for period in periods:
+        close(act, period.id)
+    if window.stage == Stage.CANCELLED:
+        raise Refusal(f"{window.product.name} has been discontinued.")
     if window.stage == Stage.COLLECTING:
         raise Refusal(f"{window.title} does not close until {window.when(window.deadline)}.")
     if window.stage != Stage.CHECKED:
         raise Refusal(f"The initial calculation for {window.title} has already been run.")
+    made = records.decisions_by_window(act.db, periods)
+    # A review quotes earlier periods' prices, which must stay hidden until they have a range.
+    for period in reversed(periods):
+        if period.rules.missing(records.parameters(made[period.id])):
+            which = "its range" if period is window else f"the range for {period.period}"
+            raise Refusal(f"{window.title} cannot be calculated until the assessor sets {which}.")
     inputs, _ = gather(act.db, window)
-    if window.rules.missing(inputs.parameters):
-        raise Refusal(f"{window.title} cannot be calculated until the assessor sets its range.")
     window.stage = Stage.REVIEW
     return _initial_price(act, window, inputs, "Ready for review")

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from portal.errors import Refusal
@@ -12,11 +13,18 @@ from portal.methodology.advice import what_if
 from portal.methodology.flags import INFORMATIVE
 from portal.methodology.records import load_inputs
 from portal.models import Action, Decision, Role, Run, Stage, Window
-from portal.models.windows import BEFORE_APPROVAL
+from portal.models.windows import BEFORE_APPROVAL, BEFORE_INITIAL
 from portal.workflow import calculations, mail, records
 from portal.workflow.acts import Act, fetch
 from portal.workflow.names import nameless
 from portal.workflow.permissions import Permission
+
+_STANDING = {
+    Stage.COLLECTING: "is still being collected",
+    Stage.CHECKED: "is waiting for its initial calculation",
+    Stage.REVIEW: "is in review",
+    Stage.SIGNING: "is waiting to be signed off",
+}
 
 
 def decide(
@@ -62,7 +70,8 @@ def current(act: Act, window_id: int, revision: int, stages: Collection[Stage]) 
             "Look at it as it is now, then decide again."
         )
     if window.stage not in stages:
-        raise Refusal(f"That cannot be done at this stage ({window.stage}).")
+        standing = _STANDING.get(window.stage, f"has been {window.stage}")
+        raise Refusal(f"That cannot be done now: this price {standing}.")
     return window
 
 
@@ -100,6 +109,19 @@ def take_out(act: Act, window_id: int, revision: int, key: str, reason: str, und
     decide(act, window, action, nameless(act, reason, "reason"), outcome)
 
 
+def objection(before: Result, after: Result, keys: Sequence[str], include: bool) -> str | None:
+    """Why these points cannot be put in or left out, given what trying it came to."""
+    # A duplicate that is put back may merge into its contributor's other rows.
+    used = {part for o in after.included for part in (o.point.key, *o.point.key.split("+"))}
+    for outcome in (o for o in before.outcomes if o.point.key in keys):
+        if outcome.included == include:
+            return f"That point is already {'included' if include else 'left out'}."
+        if (outcome.point.key in used) != include:
+            wanted = "counted" if include else "left out"
+            return f"The methodology does not let that point be {wanted}."
+    return None
+
+
 def include_or_exclude(
     act: Act, window_id: int, revision: int, keys: Sequence[str], include: bool, reason: str
 ) -> None:
@@ -110,33 +132,48 @@ def include_or_exclude(
     )
     inputs, result = proposal(act.db, window, records.decisions(act.db, window))
     after = what_if(window.rules, inputs, dict.fromkeys(keys, include))
-    # A duplicate that is put back may merge into its contributor's other rows.
-    used = {part for o in after.included for part in (o.point.key, *o.point.key.split("+"))}
+    if why := objection(result, after, keys, include):
+        raise Refusal(why)
     for key in dict.fromkeys(keys):
         outcome = outcome_of(result, key)
-        if outcome.included == include:
-            raise Refusal(f"That point is already {'included' if include else 'left out'}.")
-        if (key in used) != include:
-            wanted = "counted" if include else "left out"
-            raise Refusal(f"The methodology does not let that point be {wanted}.")
         decide(act, window, Action.INCLUDE if include else Action.EXCLUDE, reason, outcome)
 
 
-def set_parameters(act: Act, window_id: int, given: Mapping[str, object], reason: str) -> None:
-    """Settings for one period, such as its range."""
+def could_have_been_seen(db: Session, window: Window, made: Sequence[Decision]) -> bool:
+    """Whether an assessor has had any way to learn a figure of this period.
+
+    The audit log has the reason for a take-out, and a later review has the earlier prices.
+    """
+    unseen = (*BEFORE_INITIAL, Stage.CANCELLED, Stage.IMPORTED)
+    own = Window.product_id == window.product_id, Window.period_start >= window.period_start
+    shown = select(Window.id).where(*own, Window.stage.not_in(unseen)).limit(1)
+    return any(decision.point_key for decision in made) or db.scalar(shown) is not None
+
+
+def set_parameters(
+    act: Act, window_id: int, given: Mapping[str, object], reason: str, revision: int | None = None
+) -> None:
+    """Settings for one period, such as its range. `revision` is that of the page, if any."""
     act.require(Permission.ASSESS)
     window, reason = fetch(act.db, Window, window_id), nameless(act, reason, "reason")
     if window.stage not in BEFORE_APPROVAL:
         raise Refusal("This price has been approved. Reopen it first.")
-    rules, before = window.rules, records.parameters(records.decisions(act.db, window))
+    if revision is not None:
+        current(act, window_id, revision, BEFORE_APPROVAL)
+    made = records.decisions(act.db, window)
+    rules, before = window.rules, records.parameters(made)
     old, new = rules.for_period(before), rules.for_period({**before, **given})
     changed = {s.key: s for s in rules.per_period if old[s.key] != new[s.key]}
     for setting in rules.missing({key: new[key] for key in (*before, *changed)}):
         raise Refusal(f"Give the {setting.label.lower()}.", setting.key)
     if not changed:
         raise Refusal("Nothing was changed.")
-    if window.stage == Stage.REVIEW and any(setting.required for setting in changed.values()):
-        raise Refusal("The range cannot change once the submissions have been shown.")
+    moves_range = any(s.required and old[key] is not None for key, s in changed.items())
+    if moves_range and could_have_been_seen(act.db, window, made):
+        raise Refusal(
+            "The range cannot change once any of its submissions could have been seen. "
+            "In the review you can re-include a point that it leaves out."
+        )
     said = "; ".join(f"{s.label}: {s.show(new[key])}" for key, s in changed.items())
     stored = {key: setting.store(new[key]) for key, setting in changed.items()}
     decide(act, window, Action.SET_PARAMETERS, f"{said}. {reason}", parameters=stored)

@@ -43,6 +43,13 @@ def own_windows(db: Session, contributor_id: int, ids: Collection[int]) -> Seque
     return found
 
 
+def former_windows(db: Session, contributor_id: int, ids: Collection[int]) -> Sequence[Window]:
+    """Those of `ids` whose product has been taken away from the contributor."""
+    former = Assignment.contributor_id == contributor_id, ~Assignment.active
+    query = select(Window).join(Assignment, Assignment.product_id == Window.product_id)
+    return db.scalars(query.where(*former, Window.id.in_(ids))).all()
+
+
 def between_windows(
     db: Session, products: Sequence[Product], now: datetime
 ) -> list[tuple[Product, Window | None, datetime | None]]:

@@ -1,8 +1,10 @@
 """The administrator's questions to a contributor, and its answers."""
 
+from sqlalchemy import select
+
 from portal import words
 from portal.errors import NotFound, Refusal
-from portal.models import Assignment, Contributor, Question, Role, Window
+from portal.models import Assignment, Contributor, Question, Role, User, Window
 from portal.workflow import mail, records
 from portal.workflow.acts import Act, fetch
 from portal.workflow.permissions import Permission
@@ -13,6 +15,10 @@ def ask(act: Act, window_id: int, contributor_id: int, text: str) -> None:
     window, text = fetch(act.db, Window, window_id), words.clean(text, "question")
     if act.db.get(Assignment, (contributor_id, window.product_id)) is None:
         raise NotFound()
+    about = Question.window_id == window.id, Question.contributor_id == contributor_id
+    waiting = select(Question.id).where(*about, Question.text == text, Question.answer.is_(None))
+    if act.db.scalar(waiting):
+        return  # a double click
     act.db.add(
         Question(window_id=window.id, contributor_id=contributor_id, text=text, asked_at=act.now)
     )
@@ -31,7 +37,10 @@ def ask_to_reconfirm(act: Act, window_id: int, contributor_id: int) -> None:
     )
     if answer is None or not answer.points:
         raise Refusal("This contributor has no figures standing.")
-    figures = " | ".join(records.answer_lines(window, answer))[:1500]
+    people = select(User.locale).where(User.contributor_id == contributor_id, User.active)
+    # In the number style of whoever sent the figures, or else of a colleague.
+    locale = act.db.scalar(people.order_by(User.id != (answer.recorded_by or 0), User.id).limit(1))
+    figures = " | ".join(records.answer_lines(window, answer, locale or "en_US"))[:1500]
     remedy = "send them again before the deadline" if window.is_open(act.now) else "tell us"
     text = f"Please reconfirm your figures: {figures}. If they are wrong, please {remedy}."
     ask(act, window_id, contributor_id, text)
@@ -42,9 +51,12 @@ def answer(act: Act, question_id: int, text: str) -> None:
     question = fetch(act.db, Question, question_id)
     if question.contributor_id != act.person.contributor_id:
         raise NotFound()
+    text = words.clean(text, "answer")
+    if question.answer == text:
+        return  # a double click
     if question.answer is not None:
         raise Refusal("This question has already been answered.")
-    question.answer, question.answered_at = words.clean(text, "answer"), act.now
+    question.answer, question.answered_at = text, act.now
     window, company = question.window, fetch(act.db, Contributor, question.contributor_id)
     act.record("question.answered", window=window, contributor_id=company.id, text=question.answer)
     letter = mail.Letter(

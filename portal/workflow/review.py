@@ -88,13 +88,26 @@ def task(window: Window, made: Sequence[Decision], assessor_id: int) -> str | No
     return "Sign off" if window.stage == Stage.SIGNING and assessor_id not in signed else None
 
 
+def visible(window: Window, made: Sequence[Decision]) -> list[Decision]:
+    """A take-out quotes a submission, so it too is hidden until the initial calculation."""
+    return [d for d in made if d.point_key is None or window.stage not in BEFORE_INITIAL]
+
+
 def _steps(
-    window: Window, inputs: Inputs, made: Sequence[Decision]
+    db: Session, window: Window, inputs: Inputs, made: Sequence[Decision]
 ) -> list[tuple[Decision | None, Decimal | None]]:
     keys = {point.key for point in inputs.points}
     decided = records.inclusions(made, initial=True)
-    price = calculate(window.rules, replace(inputs, decisions=decided, final=False)).price
-    steps: list[tuple[Decision | None, Decimal | None]] = [(None, price)]
+    initial = records.latest_run(db, window, Run.INITIAL)
+    stored = initial.price if initial else None
+    steps: list[tuple[Decision | None, Decimal | None]] = [(None, stored)]
+    # A rule can keep a point out of the initial price only. Its return is a step that nobody took.
+    undecided = calculate(window.rules, replace(inputs, decisions=decided))
+    before = load_result(initial.result) if initial else undecided
+    were_in = {outcome.point.key for outcome in before.included}
+    if back := [o.point.contributor for o in undecided.included if o.point.key not in were_in]:
+        by_rule = Decision(action=Action.INCLUDE, contributor=f"by rule: {', '.join(back)}")
+        steps.append((by_rule, undecided.price))
     for decision in made:
         key = decision.point_key or ""
         stands = key.startswith("previous:") or keys.issuperset(key.split("+"))
@@ -147,6 +160,24 @@ def _lines(
     return lines
 
 
+def _slip(
+    window: Window, inputs: Inputs, result: Result, made: Sequence[Decision]
+) -> advice.Slip | None:
+    """Leaves aside points that are back in, that a person put out, or that need confirming."""
+    slip = advice.slip(window.rules, result)
+    if slip is None:
+        return None
+    confirmed = {decision.point_key for decision in made if decision.action == Action.CONFIRM}
+    confirm_first = window.rules.settings.get("confirm_first")
+    offered = [
+        o
+        for o in slip.pushed_out
+        if o.point.key not in inputs.decisions
+        and not (confirm_first and o.has("price_variance") and o.point.key not in confirmed)
+    ]
+    return advice.Slip(slip.culprit, offered) if offered else None
+
+
 def sheet(db: Session, window: Window, made: Sequence[Decision], now: datetime) -> Sheet | None:
     """None until the initial calculation: before that, assessors see no submission."""
     if window.stage in (*BEFORE_INITIAL, Stage.CANCELLED, Stage.IMPORTED):
@@ -161,11 +192,6 @@ def sheet(db: Session, window: Window, made: Sequence[Decision], now: datetime) 
     earlier = history.earlier_windows(db, window, looked_back)
     tracks = history.tracks(db, earlier, calculations.companies_in(db, inputs))
     lines = _lines(window, inputs, result, made, tracks)
-    slip = advice.slip(window.rules, result)
-    if slip and not (still_out := [o for o in slip.pushed_out if not o.included]):
-        slip = None
-    elif slip:
-        slip = advice.Slip(slip.culprit, still_out)
     decided = [inputs.decisions.get(outcome.point.key) for outcome in result.outcomes]
     published = prices.by_window(db, earlier, now)
     return Sheet(
@@ -173,8 +199,8 @@ def sheet(db: Session, window: Window, made: Sequence[Decision], now: datetime) 
         inputs=inputs,
         result=result,
         lines=lines,
-        steps=_steps(window, inputs, made),
-        slip=slip,
+        steps=_steps(db, window, inputs, made),
+        slip=_slip(window, inputs, result, made),
         revealing=advice.revealing(result),
         last=prices.latest(db, window.product_id, now, before=window.day),
         final=final,

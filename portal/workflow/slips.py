@@ -22,15 +22,19 @@ def _guess(window: Window, point: Point, usual: Decimal, room: Decimal) -> str:
     def fits(value: Decimal) -> bool:
         return abs(value - usual) <= room
 
+    # A volume is often near the price by chance, so one guess must not hide another.
+    guesses = []
     if point.volume is not None and fits(point.volume):
-        return "Are the price and the volume swapped?"
+        guesses.append("Are the price and the volume swapped?")
     unit = window.product.unit
     if unit in _HUNDREDWEIGHTS and fits(point.price * _HUNDREDWEIGHTS[unit]):
-        return f"Is it per hundredweight instead of per {unit}?"
+        guesses.append(f"Is it per hundredweight instead of per {unit}?")
+    side = "low" if abs(point.price) < abs(usual) else "high"
     for name, factor in _FACTORS.items():
         if fits(point.price * factor) or fits(point.price / factor):
-            return f"Is it {name} times too {'low' if abs(point.price) < abs(usual) else 'high'}?"
-    return "Is that right?"
+            guesses.append(f"Is it {name} times too {side}?")
+            break
+    return " ".join(guesses) or "Is that right?"
 
 
 def _doubts(

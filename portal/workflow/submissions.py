@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
+from sqlalchemy import select
+
 from portal import words
 from portal.errors import NotFound, Refusal
 from portal.methodology import MARKS, Point
@@ -19,6 +21,7 @@ from portal.models import (
     Stage,
     Submission,
     SubmittedPoint,
+    User,
     Window,
 )
 from portal.models.calculations import VOLUME_SCALE
@@ -117,8 +120,18 @@ def _check_timing(window: Window, arrived_at: datetime, on_behalf: bool, now: da
         raise Refusal(f"{window.title} has been calculated, and takes no more figures.")
 
 
+def _check_hearsay(window: Window) -> None:
+    """Where each contributor has one point, anything more would be staff contributing."""
+    if not window.rules.settings["several_rows"]:
+        raise Refusal(f"{window.product.name} takes only contributors’ own answers.")
+
+
 def _content(point: Point) -> dict[str, Any]:
     return dump_point(replace(point, key="", contributor="", counterparty=None))
+
+
+def same_points(rows: Sequence[SubmittedPoint], points: Sequence[Point]) -> bool:
+    return [_content(row.point()) for row in rows] == [_content(point) for point in points]
 
 
 def _repeats(before: Submission, entry: Entry, origin: Origin) -> bool:
@@ -126,7 +139,7 @@ def _repeats(before: Submission, entry: Entry, origin: Origin) -> bool:
     return (
         origin.request_key is not None
         and (before.request_key, before.answer) == (origin.request_key, entry.answer)
-        and [_content(row.point()) for row in rows] == [_content(p) for p in entry.points]
+        and same_points(rows, entry.points)
         and (before.note or "") == entry.note.strip()
     )
 
@@ -192,15 +205,20 @@ def send_receipts(
     """To everyone at the company, since one colleague's figures replace another's."""
     sender = act.person
     how = "" if sender.role == Role.PROVIDER else " on your company’s behalf"
-    letter = mail.Letter(
-        "Receipt: " + ", ".join(window.product.name for window, _ in taken),
-        [f"Thank you. {sender.name} entered the following{how}."],
-        [[window.title, *records.receipt_lines(window, s, sender.locale)] for window, s in taken],
-        "See your submissions",
-        "/provider/history",
-        ["Until the deadline you can correct or withdraw it. The last version to arrive counts."],
-    )
-    mail.send(act, "receipt", mail.people_of(act, contributor_id), letter)
+    in_time = any(window.is_open(act.now) for window, _ in taken)
+    remedy = "Until the deadline you can correct or withdraw it. " * in_time
+    people = select(User.id, User.locale).where(User.contributor_id == contributor_id, User.active)
+    # Each in their own style: 1,200 tons is just over one to a German reader.
+    for user_id, locale in act.db.execute(people).all():
+        letter = mail.Letter(
+            "Receipt: " + ", ".join(window.product.name for window, _ in taken),
+            [f"Thank you. {sender.name} entered the following{how}."],
+            [[window.title, *records.receipt_lines(window, s, locale)] for window, s in taken],
+            "See your submissions",
+            "/provider/history",
+            [f"{remedy}The last version to arrive counts."],
+        )
+        mail.send(act, "receipt", [user_id], letter)
 
 
 def submit(
@@ -212,7 +230,10 @@ def submit(
     contributor = fetch(act.db, Contributor, contributor_id)
     windows = [fetch(act.db, Window, entry.window_id) for entry in entries]
     every = records.versions(act.db, windows, [contributor_id])
-    stands = {s.window_id: s for s in every if s.thread == origin.thread}
+    own = [submission for submission in every if submission.thread == origin.thread]
+    stands = {s.window_id: s for s in own}
+    # The last to be typed in does not stand if it arrived earlier, but can still be repeated.
+    typed_last = {s.window_id: s for s in sorted(own, key=lambda s: s.id)}
     receipts, taken, unconfirmed = [], [], {}
     for window, entry in zip(windows, entries, strict=True):
         assigned = act.db.get(Assignment, (contributor_id, window.product_id))
@@ -220,9 +241,13 @@ def submit(
         # Figures that were given before a product was taken away can still be withdrawn.
         if assigned is None or not (assigned.active or entry.answer == Answer.WITHDRAWN):
             raise NotFound("This contributor does not submit for that product.")
-        if before and _repeats(before, entry, origin):
-            receipts.append(before)
+        if before and _repeats(typed_last[window.id], entry, origin):
+            receipts.append(typed_last[window.id])
             continue
+        if not contributor.active and entry.answer != Answer.WITHDRAWN:
+            raise Refusal("This contributor is suspended, so nothing can be entered for it.")
+        if origin.thread:
+            _check_hearsay(window)
         _check_timing(window, origin.arrived_at, on_behalf, act.now)
         doubts = likely_slips(
             act.db, window, contributor_id, entry.points, act.now, act.person.locale
@@ -248,6 +273,7 @@ def record_market_talk(act: Act, entry: Entry, request_key: str) -> None:
     window = fetch(act.db, Window, entry.window_id)
     if window.stage not in BEFORE_APPROVAL or act.now < window.opens_at:
         raise Refusal("Market talk can be recorded from the opening until the price is approved.")
+    _check_hearsay(window)
     origin = Origin(Channel.MARKET_TALK, act.now, request_key, thread=random_code(6))
     talk = [s for s in records.versions(act.db, [window]) if s.contributor_id is None]
     if any(_repeats(before, entry, origin) for before in talk):

@@ -12,10 +12,11 @@ from portal.models import Answer, Channel, Contributor, Submission, Window
 from portal.web.administrator.blueprint import pages
 from portal.web.administrator.windows import window_url
 from portal.web.context import acting, db, get, now
-from portal.web.entry_form import EntryForm, WindowForm
-from portal.web.forms import OPTIONAL, Form, MomentField, form_page, labelled
+from portal.web.entry_form import EntryForm, WindowForm, digest
+from portal.web.forms import OPTIONAL, Form, MomentField, attempt, labelled, show
 from portal.web.guard import allow
 from portal.workflow import records
+from portal.workflow.acts import Act
 from portal.workflow.permissions import Permission
 from portal.workflow.submissions import Entry, Origin, submit
 
@@ -63,7 +64,9 @@ def enter(window_id: int, contributor_id: int) -> ResponseReturnValue:
     form.for_window(window)
 
     def send(entries: list[Entry]) -> list[Submission]:
-        key = form.request_key.data or ""
+        # The same page sent again with another time, or another thing heard, is no double click.
+        arrival = form.channel.data, form.arrived_at.data
+        key = f"{form.request_key.data}{digest(entries[0].points, *arrival)}"
         origin = Origin(form.channel.data, form.arrival(window), key, thread=key if heard else "")
         with acting() as act:
             return submit(act, contributor_id, entries, origin)
@@ -91,16 +94,20 @@ def withdraw(submission_id: int) -> ResponseReturnValue:
     if company is None:
         raise NotFound()
     form.for_window(window)
-    return form_page(
+
+    def send(act: Act) -> str:
+        key = f"withdrawal{digest([], before.id, form.arrived_at.data)}"
+        origin = Origin(form.channel.data, form.arrival(window), key, before.thread)
+        taken.extend(submit(act, company, [Entry(window.id, Answer.WITHDRAWN)], origin))
+        return window_url(window.id)
+
+    taken: list[Submission] = []
+    if done := attempt(form, send, ""):
+        _tell(window, taken[0])
+        return done
+    return show(
         form,
-        lambda act: submit(
-            act,
-            company,
-            [Entry(window.id, Answer.WITHDRAWN)],
-            Origin(form.channel.data, form.arrival(window), thread=before.thread),
-        ),
-        window_url(window.id),
-        "The withdrawal is recorded. The last version to arrive is the one that stands.",
+        back=window_url(window.id),
         title=f"Withdraw for {get(Contributor, company).name}",
         intro=f"{window.title}: {' | '.join(records.answer_lines(window, before))}",
         button="Record the withdrawal",

@@ -3,13 +3,13 @@
 import wtforms
 from flask.typing import ResponseReturnValue
 
-from portal.models import Window
+from portal.models import Run, Stage, Window
 from portal.web.assessor.blueprint import pages
 from portal.web.assessor.reviewing import review_url
-from portal.web.context import get
+from portal.web.context import db, get
 from portal.web.forms import Form, ReasonForm, form_page, revision
 from portal.web.guard import allow
-from portal.workflow import approval
+from portal.workflow import approval, records
 from portal.workflow.permissions import Permission
 
 
@@ -23,12 +23,17 @@ class NoteForm(Form):
 @allow(Permission.ASSESS)
 def sign_off(window_id: int) -> ResponseReturnValue:
     window, form = get(Window, window_id), NoteForm()
+    final = records.latest_run(db(), window, Run.FINAL) if window.stage == Stage.SIGNING else None
+    price = final.price if final else None
     return form_page(
         form,
         lambda act: approval.sign_off(act, window_id, revision(), form.reason.data or ""),
         review_url(window_id),
         "You have signed the price off.",
         title=f"Sign off {window.title}",
+        intro=""
+        if price is None
+        else f"The final price is {window.product.quote(price, window.rules.places)}.",
         button="Sign it off",
         window=window,
     )

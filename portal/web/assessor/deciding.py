@@ -1,7 +1,7 @@
 """Decisions about points, settings for one period, and market talk."""
 
 import wtforms
-from flask import flash, redirect, render_template, request
+from flask import flash, g, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from portal.errors import NotFound
@@ -13,7 +13,7 @@ from portal.web.context import acting, db, get, now
 from portal.web.entry_form import EntryForm, WindowForm
 from portal.web.forms import REQUIRED, Form, ReasonForm, form_page, revision
 from portal.web.guard import allow
-from portal.web.settings_form import setting_field, with_fields
+from portal.web.settings_form import period_field, with_fields
 from portal.workflow import decisions, prices, records, referrals, submissions
 from portal.workflow.acts import Act
 from portal.workflow.permissions import Permission
@@ -40,6 +40,9 @@ def decide(window_id: int, action: str) -> ResponseReturnValue:
         else what_if(window.rules, inputs, dict.fromkeys(keys, action == "include"))
     )
     outcomes = [outcome for outcome in result.outcomes if outcome.point.key in keys]
+
+    if after and (why := decisions.objection(result, after, keys, action == "include")):
+        g.setdefault("notice", why)
 
     def save(act: Act) -> None:
         reason = form.reason.data or ""
@@ -88,17 +91,20 @@ def period_settings(window_id: int) -> ResponseReturnValue:
     if not own:
         raise NotFound("This methodology has nothing to set for one period.")
     values = window.rules.for_period(records.parameters(records.decisions(db(), window)))
-    fields = [(setting.key, setting_field(setting, values[setting.key])) for setting in own]
+    fields = [
+        (setting.key, period_field(setting, values[setting.key], window.rules)) for setting in own
+    ]
     form = with_fields(Form, [*fields, ("reason", wtforms.TextAreaField("Reason", REQUIRED))])()
     last = prices.latest(db(), window.product_id, now(), before=window.day)
     ranged = any(setting.required for setting in own)
     return form_page(
         form,
         lambda act: decisions.set_parameters(
-            act, window_id, {s.key: form[s.key].data for s in own}, form.reason.data
+            act, window_id, {s.key: form[s.key].data for s in own}, form.reason.data, revision()
         ),
         review_url(window_id),
         "Set for this period.",
+        window=window,
         title=f"{'Set the range' if ranged else 'Settings'} for {window.title}",
         intro=f"Prices are in {window.product.price_unit}."
         + (

@@ -69,7 +69,7 @@ def window(window_id: int) -> ResponseReturnValue:
         window=shown,
         sheet=sheet,
         chart=chart,
-        decisions=made,
+        decisions=review.visible(shown, made),
         needs_range=shown.rules.missing(records.parameters(made)),
         panel=review.panel(db(), product.id),
         workbooks=workbooks.workbooks_of(db(), shown),

@@ -1,7 +1,7 @@
 """The provider's home: its form, its receipts and its questions."""
 
 import wtforms
-from flask import redirect, render_template, url_for
+from flask import flash, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from portal.errors import NotFound
@@ -34,6 +34,9 @@ def home() -> ResponseReturnValue:
     # A page that is sent keeps its windows, so that figures are not lost if one has just closed.
     sent = typed()
     shown = [key for key in sent.getlist("window", int) if 0 < key < 2**31] if sent else []
+    for former in desk.former_windows(db(), company(), shown):
+        flash(f"{former.product.name} is no longer one of your products.", "error")
+        shown = [key for key in shown if key != former.id]
     windows = (
         desk.own_windows(db(), company(), shown)
         if shown
@@ -50,7 +53,7 @@ def home() -> ResponseReturnValue:
 
     if taken := form.send(send):
         return redirect(receipts_url(taken), 303)
-    in_form = {window.product_id for window in windows}
+    in_form = {window.product_id for window in windows if window.is_open(now())}
     resting = [p for p in desk.products_of(db(), company()) if p.id not in in_form and p.active]
     page = render_template(
         "provider/home.html",
