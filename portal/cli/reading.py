@@ -1,5 +1,6 @@
 """What the commands that read a user's file share: options, questions and reports."""
 
+import gc
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -104,6 +105,16 @@ def progress(label: str, after: float = 0.5) -> Iterator[Callable[[int], None]]:
     finally:
         if shown:
             click.echo(f"\r{' ' * shown}\r", err=True, nl=False)
+
+
+@contextmanager
+def uncollected() -> Iterator[None]:
+    """A large file makes many objects and few cycles, so looking for those only costs time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 def report(table: Table, skip_invalid: bool, outcome: str) -> None:

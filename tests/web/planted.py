@@ -8,17 +8,24 @@ from datetime import timedelta
 from decimal import Decimal
 from unittest.mock import patch
 
-from portal.models import Action, Answer, Channel, Decision, Question, Role, Side, Window
+from portal.models import Action, Answer, Channel, Decision, Question, Role, Side, Topic, Window
 from portal.workflow import (
     accounts,
     applications,
     calculations,
+    complaints,
     contributors,
     decisions,
+    notices,
     questions,
     referrals,
     submissions,
+    tokens,
 )
+from portal.workflow.uploads import drafts, sending
+from portal.workflow.uploads.preview import preview
+from portal.workflow.uploads.reading import sender_at
+from portal.workflow.uploads.rows import Source
 from tests.builders import COMPANIES, Agency, point
 
 # By seat, which is also the order of submitting. Neither the IDs nor the figures follow it.
@@ -43,6 +50,10 @@ PRIVATE = {
     "vetting": "Snodgrass",
     "look-up": "Fiddlesticks",
     "suspension": "Gallimaufry",
+    "deal list": "Brouhaha",
+    "complaint": "Kerfuffle",
+    "comment": "Codswallop",
+    "token": "Skedaddle",
 }
 
 
@@ -64,6 +75,7 @@ class World:
     receipt: str = ""  # the first seat's
     question: int = 0  # to the first seat, and unanswered
     referral: int = 0
+    draft: str = ""  # the first seat's deal list, not yet confirmed
 
     def refer(self, window, seat):
         agency = self.agency
@@ -111,6 +123,26 @@ def _paperwork(world):
         company = world.providers[6].contributor_id
         reason = f"{PRIVATE['suspension']} about {IDS[6].lower()}"
         agency.do(admin, contributors.set_contributor_active, company, active, reason)
+
+
+def _from_the_first_seat(world):
+    """A deal list, a complaint that the assessor investigates, a comment and a token."""
+    agency, first, word = world.agency, world.providers[0], PRIVATE["deal list"]
+    text = f"Product,Price,Volume,Customer\nHRC,{','.join(FIGURES[0])},{word}\n"
+    source = Source(f"{word}.csv", text.encode(), {"mode": "replace"})
+    key, world.draft = (
+        agency.do(first, drafts.hold, drafts.DEALS, source, first.contributor_id) for _ in range(2)
+    )
+    with agency.portal.database.read() as db:
+        sender = sender_at(db, first.contributor_id, agency.now)
+        shown = preview(db, source, sender, agency.now, first.locale)
+        agency.do(first, sending.send, key, shown, shown.digest, True)
+    complaint = agency.do(first, complaints.complain, "HRC", None, PRIVATE["complaint"])
+    agency.do(agency.admin, complaints.assign, complaint.id, agency.assessor.id, "About the cap.")
+    until = agency.now.date() + timedelta(days=30)
+    notice = agency.do(agency.admin, notices.announce, Topic.PROPOSAL, None, "Cap", "25%", until)
+    agency.do(first, notices.comment, notice.id, PRIVATE["comment"], False)
+    agency.do(first, tokens.make_token, PRIVATE["token"], ["prices"])
 
 
 def plant(agency, order=range(7), post=lambda: None):
@@ -165,6 +197,7 @@ def plant(agency, order=range(7), post=lambda: None):
     for seat in (0, 3):
         world.send(world.open, seat)
     world.question = world.ask(world.open)
+    _from_the_first_seat(world)
     post()
     return world
 

@@ -16,6 +16,7 @@ def arguments(world, path):
         "user_id": spare.id,
         "referral_id": world.referral,
         "question_id": world.question,
+        "key": world.draft,
         "codes": world.receipt,
         "receipt": world.receipt,
         "code": IDS[0] if path.startswith("/assessor") else "HRC",

@@ -135,6 +135,7 @@ def test_nothing_that_an_assessor_can_receive_holds_a_name_or_private_text(run):
         ("/records/packs/", IDS[0]),
         ("/records/log.csv", IDS[0]),
         ("/records/log?before", IDS[0]),
+        ("/complaints/", "About the cap."),
         ("/admin/", "Not for your role"),
         ("mail", "Seen the invoice."),
         ("mail", "docProps/core.xml"),
@@ -151,7 +152,7 @@ def test_an_assessor_receives_the_same_whatever_the_names_and_the_order_of_regis
         return {
             place: re.sub(noise, "", text)
             for place, text in run.received(run.agency.assessor).items()
-            if not re.search("/admin/.*(contributors|people)/", place)  # numbers that we put there
+            if not re.search("/(admin|provider)/", place)  # refusals, at addresses of our making
         }
 
     shuffled = run_with([4, 6, 2, 3, 1, 5, 0])
@@ -164,7 +165,8 @@ def test_an_assessor_receives_the_same_whatever_the_names_and_the_order_of_regis
 
 def test_a_provider_receives_no_other_contributors_name_id_or_figures(run):
     received = run.received(run.world.providers[0])
-    own = {COMPANIES[0], IDS[0], PRIVATE["question"], PRIVATE["answer"]}
+    its_words = ("question", "answer", "deal list", "complaint", "comment", "token")
+    own = {COMPANIES[0], IDS[0], *(PRIVATE[kind] for kind in its_words)}
     assert sightings(received, {*PLANTED, *IDS}).keys() == own
     # The highest price included is published, as the range of prices, with nobody's name to it.
     assert figures_in(received, range(7)).keys() == {*FIGURES[0], FIGURES[2][0]}

@@ -25,7 +25,7 @@ EXPECTED = [
     (r"\w+ /api/v1/.*", EXACTLY, set()),  # a session is no token
     (r"\w+ /(|logout|login/code|account/second-factor)", EXACTLY, SIGNED_IN | {"half"}),
     (r"\w+ /account(|/password|/second-factor/remove)", EXACTLY, SIGNED_IN),
-    (r"\w+ /account/tokens.*", AT_MOST, SIGNED_IN),
+    (r"\w+ /account/tokens.*", EXACTLY, SIGNED_IN),
     (r"\w+ /provider/.*", EXACTLY, {"provider"}),
     (r"\w+ /admin/.*", EXACTLY, {"administrator"}),
     (r"GET /assessor/(|contributors.*|windows/<[^/]*>)", EXACTLY, {"assessor", "auditor"}),
@@ -146,11 +146,11 @@ def test_a_provider_finds_no_other_companys_record(world, site):
     owner, outsider = (admitted(site, world.providers[seat]) for seat in (0, 3))
     token, before, theirs = token_of(outsider), every_table(owner.portal), []
     for method, path, rule in routes(site.app, world):
-        if path.startswith("/provider/") and rule.arguments:
+        if path.startswith(("/provider/", "/complaints/", "/account/")) and rule.arguments:
             theirs += [path] * (method == "GET" and owner.get(path).status == 200)
             form = {"csrf_token": token, "answer": "Not mine"}
             assert outsider.client.open(path, method=method, data=form).status_code == 404, path
-    assert len(theirs) >= 3
+    assert len(theirs) >= 6
     cold = next(
         w
         for w in world.agency.all(Window)

@@ -1,0 +1,73 @@
+"""`cpcp import`: move an agency's records in, after a preview."""
+
+import sys
+from dataclasses import asdict
+from pathlib import Path
+
+import click
+
+from portal.cli.context import portal_in, uses_installation
+from portal.cli.output import print_table
+from portal.cli.reading import file_bytes, progress, reading_options, report, uncollected
+from portal.errors import Refusal
+from portal.intake.conversion import ANSWERS
+from portal.intake.model import Options
+from portal.workflow import imports
+from portal.workflow.imports.prices import DATES
+from portal.workflow.uploads.rows import Source
+
+_UNIT = click.Choice(ANSWERS)
+_ONLY_FOR = {
+    "product": ("submissions", "prices"),
+    "dates": ("prices",),
+    "price_unit": ("submissions", "prices"),
+    "volume_unit": ("submissions",),
+}
+
+
+@click.command("import")
+@click.argument("kind", type=click.Choice(list(imports.KINDS)))
+@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option("--yes", is_flag=True, help="Import after the preview, without asking.")
+@click.option("--product", metavar="CODE", help="The product, for a file with no such column.")
+@click.option(
+    "--dates",
+    type=click.Choice(DATES),
+    help="Whether a price's date is the day of its publication, or a day that it covers.",
+)
+@click.option("--price-unit", type=_UNIT, help="For prices whose unit the file leaves unclear.")
+@click.option("--volume-unit", type=_UNIT, help="For volumes whose unit the file leaves unclear.")
+@reading_options
+@uses_installation
+@uncollected()
+def import_file(
+    kind: str,
+    file: Path,
+    yes: bool,
+    options: Options,
+    skip_invalid: bool,
+    data_dir: Path,
+    **answers: str | None,
+) -> None:
+    """Import products, contributors, past submissions or past prices: all of a file, or none."""
+    for option, kinds in _ONLY_FOR.items():
+        if answers[option] and kind not in kinds:
+            raise Refusal(f"--{option.replace('_', '-')} is only for {' and '.join(kinds)}.")
+    portal, given = portal_in(data_dir), asdict(options) | answers
+    with progress("Reading: {:,} rows") as advance:
+        source = Source(file.name, file_bytes(file), given, advance)
+        prepared = imports.prepare(portal, None, kind, source)
+    plan = prepared.plan
+    report(plan.table, skip_invalid, "nothing was imported")
+    if plan.summary:
+        print_table(plan.headings, [list(row) for row in plan.summary], figures=())
+    click.echo(plan.sentence)
+    if not plan.new:
+        return
+    if not (yes or (sys.stdin.isatty() and click.confirm("Import it?", err=True))):
+        click.echo("That was a preview, and nothing was imported. Add --yes to import.", err=True)
+        return
+    with progress(f"Storing: {{:,}} of {plan.new:,}", after=0) as advance:
+        advance(0)
+        imports.carry_out(portal, None, prepared, skip_invalid, advance)
+    click.echo(f"Imported {plan.adds}.")

@@ -1,0 +1,173 @@
+"""From the units that a file states to a product's own. What is unclear is asked or refused."""
+
+import re
+from collections.abc import Mapping
+from fractions import Fraction
+from functools import cache
+from typing import Any, NamedTuple
+
+from portal.errors import Refusal
+from portal.intake.cells import quote
+from portal.intake.model import Field, Row, Table
+from portal.intake.questions import Choice, Question
+from portal.intake.units import Unit, read_unit
+
+_KILOGRAM = 1 / Fraction("0.45359237")
+_POUNDS = {
+    "lb": Fraction(1),
+    "cwt": Fraction(100),
+    "short ton": Fraction(2000),
+    "long ton": Fraction(2240),
+    "kg": _KILOGRAM,
+    "tonne": 1000 * _KILOGRAM,
+}
+_SCALE = re.compile(r"\d|\b(k|m|mm|mn|bn|thousands?|millions?|hundreds?|lakhs?|crores?)\b").search
+_PER = re.compile(r"/|\bper\b", re.IGNORECASE).search
+_TONS = {
+    "short-ton": "the unit is the short ton of 2,000 lb",
+    "tonne": "the unit is the tonne of 1,000 kg",
+    "long-ton": "the unit is the long ton of 2,240 lb",
+}
+# What `price_unit` and `volume_unit` can be. They hold only for figures with no clear unit.
+ANSWERS = ("product", "same", *_TONS)
+
+# Columns that hold a unit for each row.
+LABELS = (
+    Field("currency", required=False, synonyms=("ccy", "curr", "währung"), loose=False),
+    Field("price_unit", required=False, synonyms=("price uom", "price per", "per"), loose=False),
+    Field(
+        "volume_unit",
+        required=False,
+        synonyms=("quantity unit", "qty unit", "quantity uom", "qty uom", "weight unit"),
+        loose=False,
+    ),
+    Field("unit", required=False, synonyms=("units", "uom", "unit of measure"), loose=False),
+)
+
+
+class Conversion(NamedTuple):
+    factor: Fraction
+    measure: str  # as the file had it
+
+
+class _Stated(NamedTuple):
+    measure: str | None
+    unknown: str = ""  # words in the header that may or may not bear on the unit
+
+
+def _stated(
+    name: str, own: Unit | None, labels: tuple[str, ...], currency: str, target: Unit
+) -> _Stated:
+    """What a figure's cell, its header and its row's unit columns say together."""
+    units = [*([own] if own else []), *map(read_unit, labels)]
+    allowed = target.currencies if name == "volume" else {currency}
+    for unit in units:
+        said = quote(unit.text)
+        if unit.currencies and not unit.currencies & allowed:
+            wanted = "a volume" if name == "volume" else f"{currency}, and money is not converted"
+            raise Refusal(f"{said} is not {wanted}.", name)
+        if not all(map(unit.agrees_with, units)):
+            both = " and ".join(quote(unit.text) for unit in units)
+            raise Refusal(f"The units disagree: {both}.", name)
+        if unit.other not in ("", target.other):
+            if _SCALE(unit.other):
+                raise Refusal(f"{said} has a scale. Give the figures in full.", name)
+            if unit is not own:
+                raise Refusal(f"{said} is not a unit that can be converted.", name)
+    measures = [unit.measure for unit in units if unit.measure]
+    measure = min(measures, key=lambda measure: measure == "ton", default=None)
+    if target.other and any(u.measure and u.other != target.other for u in units):
+        raise Refusal(f"A figure in {measure} cannot be converted to {target.text}.", name)
+    if measure == "%" == currency and name != "volume":
+        measure = None
+    return _Stated(measure, own.other if own and own.other != target.other else "")
+
+
+class Converter:
+    """For one table. `answers` may hold a `price_unit` and a `volume_unit`."""
+
+    def __init__(self, table: Table, answers: Mapping[str, Any]) -> None:
+        self.table, self.answers = table, answers
+        self.labels = {label.name for label in LABELS} & table.matches.keys()
+        self.needed = bool(self.labels or table.units)
+        self._stated = cache(_stated)
+        self._elsewhere = cache(self._in_column)
+
+    def _labels(self, row: Row, side: str) -> tuple[str, ...]:
+        names = ("volume_unit",) if side == "volume" else ("currency", "price_unit")
+        found = [row.values[name] for name in names if name in self.labels]
+        if "unit" in self.labels and (either := row.values["unit"]):
+            of_price = row.values.get("volume") is None or _PER(either)
+            if bool(of_price or read_unit(either).currencies) == (side == "price"):
+                found.append(either)
+        return tuple(filter(None, found))
+
+    def _in_column(self, name: str) -> set[str]:
+        """Every measure that this column has on any row."""
+        units = set(self.table.units.get(name, ()))
+        for label in {f"{name}_unit", "unit" * (name == "volume")} & self.labels:
+            texts = filter(None, set(self.table.columns[label]))
+            units |= {read_unit(text) for text in texts if label != "unit" or not _PER(text)}
+        return {unit.measure for unit in units if unit and unit.measure}
+
+    def _answer(self, name: str, side: str, why: str, choices: Mapping[str, str]) -> str:
+        answer: str = self.answers.get(f"{side}_unit", "")
+        if answer in choices:
+            return answer
+        header = self.table.matches[name]
+        offered = [Choice(*choice) for choice in choices.items()]
+        raise Question(f"Column {quote(header)} {why}.", f"{side}_unit", offered, header)
+
+    def _measure(self, name: str, stated: _Stated, other: str | None, target: Unit) -> str | None:
+        """`other` is the measure of the row's other figure. None: the product's own."""
+        side = "volume" if name == "volume" else "price"
+        own = {"product": f"the unit is the product’s own ({target.text})"}
+        if stated.measure == "ton" != target.measure:
+            choices = _TONS if target.measure in _POUNDS else own
+            answer = self._answer(name, side, "does not say which ton it means", choices)
+            return None if answer == "product" else answer.replace("-", " ")
+        if stated.measure is None and other not in (None, target.measure):
+            beside = "price" if side == "volume" else "volume"
+            choices = own | {"same": f"the unit is the same as for the {beside} ({other})"}
+            why = f"states no unit, and the {beside} is not in the product’s"
+            return other if self._answer(name, side, why, choices) == "same" else None
+        if stated.unknown:
+            harmless = {"product": f"{quote(stated.unknown)} does not change the unit"}
+            why = f"says {quote(stated.unknown)}, which is no unit that the portal knows"
+            self._answer(name, side, f"{why}. If it is a unit, convert the figures first", harmless)
+        elif stated.measure is None and self._elsewhere(name) - {target.measure, "%"}:
+            self._answer(name, side, "states a unit on some rows and none on others", own | _TONS)
+            answer = self.answers[f"{side}_unit"]
+            return None if answer == "product" else str(answer).replace("-", " ")
+        return stated.measure
+
+    def conversions(self, row: Row, currency: str, unit: str) -> dict[str, Conversion]:
+        """By field, for the row's figures that are not in the product's unit already."""
+        if not self.needed:
+            return {}
+        target = read_unit(unit)
+        stated = {
+            name: self._stated(
+                name,
+                row.units.get(name),
+                self._labels(row, "volume" if name == "volume" else "price"),
+                currency,
+                target,
+            )
+            for name in ("price", "low", "high", "volume")
+            if row.values.get(name) is not None
+        }
+        measures: dict[str, str | None] = {}
+        # Those that state a measure first, since the others may follow them.
+        for name in sorted(stated, key=lambda name: stated[name].measure is None):
+            across = (m for n, m in measures.items() if (n == "volume") != (name == "volume"))
+            measures[name] = self._measure(name, stated[name], next(across, None), target)
+        found = {}
+        for name, measure in measures.items():
+            if measure is None or measure == target.measure:
+                continue
+            if measure not in _POUNDS or target.measure not in _POUNDS or target.other:
+                raise Refusal(f"A figure in {measure} cannot be converted to {unit}.", name)
+            size = _POUNDS[measure] / _POUNDS[target.measure]
+            found[name] = Conversion(size if name == "volume" else 1 / size, measure)
+        return found

@@ -1,0 +1,5 @@
+"""Moving an agency's records in."""
+
+from portal.web.imports.moving_in import pages
+
+__all__ = ["pages"]

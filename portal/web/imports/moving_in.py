@@ -1,0 +1,106 @@
+"""An import's file, its preview, and confirming it."""
+
+import wtforms
+from flask import Blueprint, flash, redirect, request, url_for
+from flask.typing import ResponseReturnValue
+from sqlalchemy import select
+
+from portal.errors import NotFound, Refusal
+from portal.models import Product
+from portal.models.uploads import DraftFile
+from portal.web.context import acting, db, me, now, portal
+from portal.web.forms import show
+from portal.web.guard import allow
+from portal.web.uploads.asking import FileForm, StepForm, check_readable, draft_page
+from portal.workflow import imports
+from portal.workflow.permissions import Permission
+from portal.workflow.uploads import drafts
+from portal.workflow.uploads.fields import unused_headers
+from portal.workflow.uploads.sending import OutOfDate
+
+pages = Blueprint("imports", __name__, url_prefix="/admin/import", template_folder="templates")
+
+
+def _products() -> list[tuple[str, str]]:
+    own = db().scalars(select(Product).where(~Product.derived).order_by(Product.name))
+    return [("", "As the file says"), *((product.code, product.name) for product in own)]
+
+
+class StartForm(FileForm):
+    kind = wtforms.RadioField(
+        "What the file holds",
+        [wtforms.validators.InputRequired("Choose one.")],
+        choices=[(name, kind.title) for name, kind in imports.KINDS.items()],
+    )
+    product = wtforms.SelectField(
+        "Product",
+        choices=_products,
+        default="",
+        description="For past submissions or prices in a file with no column for it.",
+    )
+
+
+class ConfirmForm(StepForm):
+    shown = wtforms.HiddenField()
+    skip_invalid = wtforms.BooleanField("Import the rest without the invalid rows")
+
+
+@pages.route("", methods=["GET", "POST"])
+@allow(Permission.ADMINISTER)
+def start() -> ResponseReturnValue:
+    form = StartForm()
+    if form.submitted():
+        try:
+            source = form.source(**({"product": form.product.data} if form.product.data else {}))
+            fields = imports.KINDS[form.kind.data].fields(db())
+            check_readable(lambda: source.read(fields))
+            with acting() as act:
+                key = drafts.hold(act, form.kind.data, source)
+            return redirect(url_for(".draft", key=key), 303)
+        except Refusal as refusal:
+            form.refuse(refusal)
+    return show(form, "imports/start.html", title="Import", kinds=imports.KINDS.values())
+
+
+def _preview(held: DraftFile) -> ResponseReturnValue:
+    prepared = imports.prepare(portal(), me(), held.kind, drafts.source_of(held))
+    plan, form = prepared.plan, ConfirmForm()
+    if not form.is_for("preview"):
+        return redirect(request.path, 303)
+    shown, form.shown.data = form.shown.data, plan.digest
+    # With nothing left to add, as after a double click, the page says so.
+    if form.submitted() and plan.new:
+        try:
+            if shown != plan.digest:
+                form.skip_invalid.data = False
+                raise OutOfDate()
+            imports.carry_out(portal(), me(), prepared, form.skip_invalid.data)
+            flash(f"Imported {plan.adds}.")
+            return redirect(url_for(".start"), 303)
+        except imports.Overtaken:
+            flash("The records changed meanwhile. This is the preview as it is now.", "error")
+            return redirect(request.path, 303)
+        except Refusal as refusal:
+            form.refuse(refusal)
+    return show(
+        form,
+        "imports/preview.html",
+        title=f"Check the {imports.KINDS[held.kind].title.lower()}",
+        plan=plan,
+        draft=held,
+        unused=unused_headers(plan.table),
+        start=url_for(".start"),
+    )
+
+
+@pages.route("/<key>", methods=["GET", "POST"])
+@allow(Permission.ADMINISTER)
+def draft(key: str) -> ResponseReturnValue:
+    held = drafts.find(db(), me(), key, now())
+    if held.kind not in imports.KINDS:
+        raise NotFound()
+    fields = imports.KINDS[held.kind].fields(db())
+    source = drafts.source_of(held)
+    return draft_page(
+        held, fields, lambda: source.read(fields), lambda: _preview(held), url_for(".start")
+    )

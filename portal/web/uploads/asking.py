@@ -1,0 +1,160 @@
+"""What deal lists and imports share: taking a file, its questions, and matching its columns."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import wtforms
+from flask import redirect, render_template, request
+from flask.typing import ResponseReturnValue
+
+from portal.errors import Forbidden, NotFound, Refusal
+from portal.intake.model import Field, Table
+from portal.intake.questions import Question, UnmatchedColumns
+from portal.models.uploads import DraftFile
+from portal.web.forms import Form, attempt, press, show
+from portal.workflow.acts import Act
+from portal.workflow.uploads import drafts
+from portal.workflow.uploads.rows import Source
+
+_ASKED = {
+    "date_order": "Which way round are the dates?",
+    "decimal": "Which is the decimal mark?",
+    "sheet": "Which sheet is it?",
+    "encoding": "Which of these reads correctly?",
+    "product": "Which product is it?",
+    "price_unit": "What unit are the prices for?",
+    "volume_unit": "What unit are the volumes in?",
+    "mode": "Does this list add to them, or replace them?",
+    "dates": "What do the dates stand for?",
+}
+
+
+class FileForm(Form):
+    file = wtforms.FileField("File", description="Excel (.xlsx or .xls) or CSV, up to 10 MB.")
+    cells = wtforms.TextAreaField(
+        "Or paste cells", description="Copy them from a spreadsheet, with their row of headers."
+    )
+
+    def source(self, **answers: Any) -> Source:
+        file, cells = request.files.get("file"), self.cells.data or ""
+        if file and cells.strip():
+            raise Refusal("Choose a file or paste cells, but not both.", "file")
+        if file:
+            return Source(file.filename or "", file.read(), answers)
+        if not cells.strip():
+            raise Refusal("Choose a file, or paste cells.", "file")
+        return Source("pasted-cells.txt", cells.encode(errors="replace"), answers)
+
+
+class StepForm(Form):
+    """All of a draft's pages have one address, so each says which it is."""
+
+    step = wtforms.HiddenField()
+
+    def is_for(self, step: str) -> bool:
+        """False for a post from an earlier page, such as the second of a double click."""
+        sent, self.step.data = self.step.data, step
+        return request.method != "POST" or sent == step
+
+
+def _here() -> ResponseReturnValue:
+    return redirect(request.path, 303)
+
+
+def _question(draft: DraftFile, question: Question, **page: Any) -> ResponseReturnValue:
+    class AnswerForm(StepForm):
+        answer = wtforms.RadioField(
+            _ASKED[question.option],
+            [wtforms.validators.InputRequired("Choose one.")],
+            choices=[(value, said[0].upper() + said[1:]) for value, said in question.choices],
+        )
+
+    form = AnswerForm()
+    if not form.is_for(question.option):
+        return _here()
+
+    def save(act: Act) -> str:
+        drafts.answer(act, draft.key, question.option, form.answer.data)
+        return request.path
+
+    return attempt(form, save, "") or show(
+        form, "uploads/question.html", title="A question", intro=question.message, **page
+    )
+
+
+def _check_match(fields: Sequence[Field], columns: Mapping[str, str]) -> None:
+    taken: dict[str, str] = {}
+    for field in fields:
+        header, name = columns[field.name], f"column_{field.name}"
+        paired = field.name == "price" and columns.get("low") and columns.get("high")
+        if field.required and not header and not paired:
+            raise Refusal("Choose its column.", name)
+        if header and taken.setdefault(header, field.name) not in (field.name, field.after):
+            raise Refusal(f"That column is already chosen for the {taken[header]}.", name)
+
+
+def _columns(
+    draft: DraftFile, fields: Sequence[Field], found: Table | UnmatchedColumns, **page: Any
+) -> ResponseReturnValue:
+    class ColumnsForm(StepForm):
+        pass
+
+    for field in fields:
+        label = field.name.replace("_", " ").capitalize() + " (optional)" * (not field.required)
+        choices = [("", "No such column"), *((header, header) for header in found.headers)]
+        chosen = found.matches.get(field.name, "")
+        select = wtforms.SelectField(label, choices=choices, default=chosen)
+        setattr(ColumnsForm, f"column_{field.name}", select)
+    form = ColumnsForm()
+    if not form.is_for("columns"):
+        return _here()
+
+    def save(act: Act) -> str:
+        columns = {field.name: form[f"column_{field.name}"].data for field in fields}
+        _check_match(fields, columns)
+        drafts.match_columns(act, draft.key, found.headers, columns)
+        return request.path
+
+    intro = found.message if isinstance(found, UnmatchedColumns) else "Say what each column holds."
+    return attempt(form, save, "") or show(
+        form, "uploads/question.html", title="Match the columns", intro=intro, matching=True, **page
+    )
+
+
+def draft_page(
+    draft: DraftFile,
+    fields: Sequence[Field],
+    read: Callable[[], Table],
+    preview: Callable[[], ResponseReturnValue],
+    start: str,
+) -> ResponseReturnValue:
+    """The page that a draft needs next: a question, its columns, or else its `preview`."""
+    page: dict[str, Any] = {"file_name": draft.name, "start": start}
+    if request.method == "POST" and "again" in request.args:
+        return press(
+            lambda act: drafts.ask_again(act, draft.key), request.path, "Your answers are cleared."
+        )
+    try:
+        if "columns" in request.args:
+            return _columns(draft, fields, read(), **page)
+        return preview()
+    except UnmatchedColumns as question:
+        return _columns(draft, fields, question, **page)
+    except (NotFound, Forbidden):
+        raise
+    except Refusal as refusal:
+        if isinstance(refusal, Question) and refusal.choices:
+            return _question(draft, refusal, **page)
+        title = "The file cannot be used"
+        return render_template(
+            "uploads/refused.html", title=title, why=refusal.message, **page
+        ), 422
+
+
+def check_readable(read: Callable[[], object]) -> None:
+    """So that a file which no answer can help is refused beside its field."""
+    try:
+        read()
+    except Refusal as refusal:
+        if not (isinstance(refusal, Question) and refusal.choices):
+            raise Refusal(refusal.message, "file") from None

@@ -1,0 +1,3 @@
+from flask import Blueprint
+
+pages = Blueprint("uploads", __name__, template_folder="templates")

@@ -1,0 +1,137 @@
+"""The columns that methodologies ask of a point, and what their cells mean. No database."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from portal.errors import Refusal
+from portal.intake import synonyms
+from portal.intake.cells import quote
+from portal.intake.model import Field, Options, Problem, Progress, Table
+from portal.intake.questions import UnmatchedColumns
+from portal.intake.reader import read_table
+from portal.methodology import MARKS, TYPES, Methodology, Point
+from portal.methodology.exact import EXACT
+from portal.methodology.steps.base import Asks
+
+_TYPE_WORDS = (
+    {title.lower(): name for name, title in TYPES.items()}
+    | {spelling: name for name in TYPES for spelling in (name, f"{name}s")}
+    | dict.fromkeys(["deal", "deals", "trade", "trades", "sale", "purchase"], "transaction")
+    | {"ask": "offer", "indication": "indicative"}
+)
+
+
+def folded(text: str) -> str:
+    """The same for spellings of a name that differ only in case or a last full stop."""
+    return unicodedata.normalize("NFKC", text).casefold().rstrip(".")
+
+
+def with_others(fields: Sequence[Field], others: Sequence[Field]) -> list[Field]:
+    """A quality figure or term may have any name, and then that name is its own."""
+    taken = {field.name for field in fields}
+    return [*fields, *(field for field in others if field.name not in taken)]
+
+
+def point_fields(every: Sequence[Methodology], converts: bool, timed: bool = False) -> list[Field]:
+    """A column is required only if each methodology needs it. `timed` asks for a time anyway."""
+    asked = [rules.asks for rules in every]
+    volumes = all(rules.asks.volume_for >= set(rules.settings["types"]) for rules in every)
+    ranges = any(rules.settings["ask_low_high"] for rules in every)
+
+    def amount(name: str, words: Sequence[str], required: bool = False) -> Field:
+        loose = name in ("price", "volume")
+        return Field(name, "number", required, words, True, loose, converts, "product")
+
+    fields = [
+        amount("price", synonyms.PRICE, required=True),
+        amount("volume", synonyms.VOLUME, required=volumes),
+        Field("type", required=False, synonyms=synonyms.TYPE, loose=False),
+        amount("low", synonyms.LOW if ranges else ()),
+        amount("high", synonyms.HIGH if ranges else ()),
+    ]
+    for name in dict.fromkeys(name for asks in asked for name in asks.figures):
+        fields.append(Field(name, "number", False, loose=False, units_per="product"))
+    terms = dict.fromkeys(name for asks in asked for name in asks.terms)
+    fields = with_others(fields, [Field(name, required=False, loose=False) for name in terms])
+    if timed or any(asks.time for asks in asked):
+        required = all(asks.time_required for asks in asked)
+        fields.append(Field("time", "time", required, synonyms.TIME, after="date"))
+    if any(asks.marks for asks in asked):
+        fields.append(Field("marks", required=False, loose=False))
+    return fields
+
+
+def read_priced(
+    data: bytes,
+    name: str,
+    fields: Sequence[Field],
+    options: Options,
+    progress: Progress | None = None,
+) -> Table:
+    """Read a table in which a low and a high column may stand in for the price."""
+    given = options.columns
+    if not (given.get("price") == "" and given.get("low") and given.get("high")):
+        try:
+            return read_table(data, name, fields, options, progress)
+        except UnmatchedColumns as question:
+            pair = {"low", "high"} <= question.matches.keys()
+            if not pair or "price" in given or question.unmatched.get("price") != []:
+                raise
+    fields = [replace(f, required=False) if f.name == "price" else f for f in fields]
+    return read_table(data, name, fields, options, progress)
+
+
+def type_of(word: str | None) -> str:
+    if kind := _TYPE_WORDS.get(folded(word or "transaction")):
+        return kind
+    raise Refusal(f"{quote(word or '')} is not a type: use {', '.join(TYPES)}", "type")
+
+
+def price_of(row: Mapping[str, Any]) -> tuple[Decimal, Decimal | None, Decimal | None]:
+    """The price, low and high. A range counts only if no other price is given beside it."""
+    price, low, high = row["price"], row.get("low"), row.get("high")
+    if low is not None and high is not None:
+        middle = EXACT.divide(EXACT.add(low, high), Decimal(2))
+        if price in (None, middle):
+            return middle, low, high
+    if price is not None:
+        return price, None, None
+    if low is None and high is None:
+        raise Refusal("The price is missing.", "price")
+    raise Refusal("A range needs both a low and a high.", "low" if low is None else "high")
+
+
+def _marks(text: str, asks: Asks) -> frozenset[str]:
+    rest = text.lower()
+    for mark, title in MARKS.items():
+        rest = rest.replace(title.lower(), mark)
+    marks = frozenset("_".join(mark.split()) for mark in re.split("[,;]", rest)) - {""}
+    if not marks <= set(asks.marks):
+        known = f"use {', '.join(asks.marks)}" if asks.marks else "this product has none"
+        raise Refusal(f"{quote(text)} is not a mark: {known}", "marks")
+    return marks
+
+
+def add_details(point: Point, row: Mapping[str, Any], asks: Asks) -> None:
+    """Its time, quality figures, terms and marks."""
+    point.time = row.get("time")
+    point.figures = {name: row[name] for name in asks.figures if row[name] is not None} or None
+    point.terms = {name: row[name] for name in asks.terms if row[name] is not None} or None
+    if row.get("marks"):
+        point.marks = _marks(row["marks"], asks)
+
+
+def problem_of(table: Table, line: int, refusal: Refusal) -> Problem:
+    """A refusal of one row, worded and placed as the reader's own problems are."""
+    first, space, rest = refusal.message.rstrip(".").partition(" ")
+    if first in ("A", "The", "There", "That", "This", "Give", "Keep", "No"):
+        first = first.lower()
+    return table.problem(line, refusal.field, first + space + rest)
+
+
+def unused_headers(table: Table) -> list[str]:
+    return [h for h in table.headers if h not in table.matches.values() and h[0] != "#"]
