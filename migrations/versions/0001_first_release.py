@@ -394,7 +394,9 @@ def upgrade() -> None:
         sqlite_autoincrement=True,
     )
     op.create_index(op.f("ix_windows_next_mail_at"), "windows", ["next_mail_at"], unique=False)
-    op.create_index(op.f("ix_windows_stage"), "windows", ["stage"], unique=False)
+    op.create_index(
+        op.f("ix_windows_stage_publishes_at"), "windows", ["stage", "publishes_at"], unique=False
+    )
     op.create_table(
         "audit_events",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
@@ -481,7 +483,9 @@ def upgrade() -> None:
         sa.Column("period_start", sa.Date(), nullable=False),
         sa.Column("window_id", sa.Integer(), nullable=False),
         sa.Column("price", EXACT, nullable=False),
-        sa.Column("scaled_volume", sa.BigInteger(), nullable=True),
+        sa.Column("volume", EXACT, nullable=True),
+        sa.Column("volume_total", EXACT, nullable=False),
+        sa.Column("volume_count", sa.Integer(), nullable=False),
         sa.Column("included", sa.Boolean(), nullable=False),
         sa.Column("flagged", sa.Boolean(), nullable=False),
         sa.Column("extreme", sa.Boolean(), nullable=False),

@@ -1,16 +1,14 @@
 """`cpcp replay`: run a methodology over a file, with no database and no human decisions."""
 
-import gc
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from itertools import groupby
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import count, groupby
 from pathlib import Path
 
 import click
 
 from portal import methodology as engine
 from portal.cli.output import format_option
-from portal.cli.reading import file_bytes, pairs, progress, reading_options, report
+from portal.cli.reading import file_bytes, pairs, progress, reading_options, report, uncollected
 from portal.cli.replay_input import Periods, points_by_period, read_submissions
 from portal.cli.replay_output import Period, print_periods
 from portal.errors import Refusal
@@ -18,16 +16,6 @@ from portal.intake.cells import printable
 from portal.intake.model import Options
 
 _LARGEST_TOML = 1024 * 1024
-
-
-@contextmanager
-def _uncollected() -> Iterator[None]:
-    """All that a replay makes lives to its end, so looking for garbage only costs time."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()
 
 
 @click.command()
@@ -52,7 +40,7 @@ def _uncollected() -> Iterator[None]:
 )
 @format_option
 @reading_options
-@_uncollected()
+@uncollected()
 def replay(
     file: Path,
     name: str,
@@ -80,14 +68,11 @@ def replay(
     report(table, skip_invalid, "nothing was calculated")
     if not points:
         raise Refusal("The file has no rows to calculate from.")
-    periods = []
-    with progress(f"Calculating: {{:,}} of {len(points):,} periods") as advance:
-        for period in _calculate(methodology, points):
-            periods.append(period)
-            advance(len(periods))
+    periods: Iterable[Period] = _calculate(methodology, points)
     if workbook:
         from portal.workflow.sheets import replay_workbook
 
+        periods = list(periods)
         with progress("Writing the workbook…", after=0) as advance:
             advance(0)
             workbook.write_bytes(replay_workbook(methodology, periods))
@@ -116,8 +101,12 @@ def _methodology(name: str) -> engine.Methodology:
 
 
 def _calculate(methodology: engine.Methodology, points: Periods) -> Iterator[Period]:
-    for product, group in groupby(sorted(points), key=lambda key: key[0]):
-        spans = [span for _, span in group]
-        inputs = (engine.Inputs(span[1], points[product, span]) for span in spans)
-        for span, result in zip(spans, engine.replay(methodology, inputs), strict=True):
-            yield Period(product, *span, result)
+    """One at a time, so that only a workbook has to keep every result."""
+    done = count(1)
+    with progress(f"Calculating: {{:,}} of {len(points):,} periods") as advance:
+        for product, group in groupby(sorted(points), key=lambda key: key[0]):
+            spans = [span for _, span in group]
+            inputs = (engine.Inputs(span[1], points.pop((product, span))) for span in spans)
+            for span, result in zip(spans, engine.replay(methodology, inputs), strict=True):
+                yield Period(product, *span, result)
+                advance(next(done))

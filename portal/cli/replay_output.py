@@ -1,5 +1,6 @@
 """A replay's results as a table, CSV or JSON."""
 
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -20,15 +21,13 @@ class Period(NamedTuple):
     result: Result
 
 
-def print_periods(periods: list[Period], methodology: Methodology, form: str) -> None:
+def print_periods(periods: Iterable[Period], methodology: Methodology, form: str) -> None:
+    if form == "json":
+        print_json(_summary(period, methodology) | _details(period.result) for period in periods)
+        return
     summaries = [_summary(period, methodology) for period in periods]
     headers = list(summaries[0])
-    if form == "json":
-        print_json(
-            summary | _details(period.result)
-            for summary, period in zip(summaries, periods, strict=True)
-        )
-    elif form == "csv":
+    if form == "csv":
         print_csv(headers, ((s | {"product": csv_text(s["product"])}).values() for s in summaries))
     else:
         rows = [["-" if v is None else str(v) for v in summary.values()] for summary in summaries]

@@ -2,6 +2,7 @@
 
 from decimal import localcontext
 from fractions import Fraction
+from operator import attrgetter
 
 from portal.methodology.definition import Methodology
 from portal.methodology.exact import EXACT, round_to
@@ -11,7 +12,7 @@ from portal.methodology.steps.base import Phase, Run
 
 def calculate(methodology: Methodology, inputs: Inputs) -> Result:
     settings = methodology.for_period(inputs.parameters)
-    run = Run(settings, methodology.asks, inputs, [Outcome(point) for point in inputs.points])
+    run = Run(settings, methodology.asks, inputs, list(map(Outcome, inputs.points)))
     run.admit(run.outcomes)
     with localcontext(EXACT):
         for phase, action in methodology.actions:
@@ -31,5 +32,5 @@ def calculate(methodology: Methodology, inputs: Inputs) -> Result:
     if run.spread:
         low, high = (round_to(end, *rounding) for end in run.spread)
     # By contributor, so that the order of arrival shows nowhere.
-    run.outcomes.sort(key=lambda outcome: (outcome.point.contributor, outcome.point.key))
+    run.outcomes.sort(key=attrgetter("point.contributor", "point.key"))
     return Result(run.outcomes, exact, price, low, high, run.figures, run.flags, run.carry)

@@ -1,11 +1,13 @@
 """What a period leaves behind about each contributor."""
 
-from decimal import Decimal
+from decimal import Decimal, localcontext
 from typing import NamedTuple
 
 from portal.methodology.exact import EXACT, FOUR_PLACES, ZERO, mean, round_to
-from portal.methodology.points import Past, Result
+from portal.methodology.points import Outcome, Past, Result
 from portal.methodology.steps.base import by_contributor, prices
+
+_NO_PAST = Past(ZERO, ZERO, 0)
 
 
 class Trace(NamedTuple):
@@ -18,30 +20,41 @@ class Trace(NamedTuple):
     extreme: bool  # the highest or the lowest
 
 
-def _typical(values: list[Decimal]) -> Decimal:
-    return values[0] if len(values) == 1 else round_to(mean(values), FOUR_PLACES)
+def _counted(result: Result) -> list[Outcome]:
+    return [o for o in result.outcomes if o.counted and not (o.flags and o.has("borrowed"))]
+
+
+def _typical(own: list[Outcome]) -> tuple[Decimal, Decimal | None]:
+    """A contributor's price and volume."""
+    if len(own) == 1:
+        return own[0].point.price, own[0].point.volume
+    price = round_to(mean(prices(own)), FOUR_PLACES)
+    sizes = [o.point.volume for o in own if o.point.volume is not None]
+    if len(sizes) > 1:
+        return price, round_to(mean(sizes), FOUR_PLACES)
+    return price, sizes[0] if sizes else None
 
 
 def traces(result: Result) -> dict[str, Trace]:
-    counted = [o for o in result.outcomes if o.counted and not (o.flags and o.has("borrowed"))]
+    counted = _counted(result)
     ends = (min(prices(counted)), max(prices(counted))) if counted else ()
-    found = {}
-    for contributor, own in by_contributor(counted).items():
-        sizes = [o.point.volume for o in own if o.point.volume is not None]
-        found[contributor] = Trace(
-            _typical(prices(own)),
-            _typical(sizes) if sizes else None,
+    return {
+        contributor: Trace(
+            *_typical(own),
             any(o.included for o in own),
             any(o.flags and o.has("out_of_range", "price_variance") for o in own),
             any(o.point.price in ends for o in own),
         )
-    return found
+        for contributor, own in by_contributor(counted).items()
+    }
 
 
 def extend(history: dict[str, Past], result: Result) -> None:
     """Add a period to `history`, in place."""
-    for contributor, trace in traces(result).items():
-        _, total, count = history.get(contributor, (ZERO, ZERO, 0))
-        if trace.volume is not None:
-            total, count = EXACT.add(total, trace.volume), count + 1
-        history[contributor] = Past(trace.price, total, count)
+    with localcontext(EXACT):
+        for contributor, own in by_contributor(_counted(result)).items():
+            price, volume = _typical(own)
+            _, total, count = history.get(contributor, _NO_PAST)
+            if volume is not None:
+                total, count = total + volume, count + 1
+            history[contributor] = Past(price, total, count)

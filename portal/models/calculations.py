@@ -4,14 +4,12 @@ from datetime import date, datetime
 from decimal import Decimal
 from enum import StrEnum
 
-from sqlalchemy import BigInteger, ForeignKey
+from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from portal.models.accounts import Role
 from portal.models.base import Base, Json, Sealed, refers
 from portal.models.products import MethodologyVersion
-
-VOLUME_SCALE = 4
 
 
 class Run(StrEnum):
@@ -132,13 +130,10 @@ class Observation(Base):
     period_start: Mapped[date] = mapped_column(primary_key=True)
     window_id: Mapped[int] = refers("windows", index=True)
     price: Mapped[Decimal]
-    # In ten-thousandths: whole numbers are what both databases can add up exactly.
-    scaled_volume: Mapped[int | None] = mapped_column(BigInteger)
+    volume: Mapped[Decimal | None]
+    # Up to and including this period, so that a close reads one row and not ten years of them.
+    volume_total: Mapped[Decimal]
+    volume_count: Mapped[int]
     included: Mapped[bool]
     flagged: Mapped[bool]
     extreme: Mapped[bool]
-
-    @property
-    def volume(self) -> Decimal | None:
-        scaled = self.scaled_volume
-        return None if scaled is None else Decimal(scaled).scaleb(-VOLUME_SCALE)

@@ -4,6 +4,7 @@ import sqlite3
 import threading
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from functools import cache
 from typing import Any
 
 import sqlalchemy as sa
@@ -101,9 +102,14 @@ def checkpoints_can_race(version: tuple[int, int, int] = sqlite3.sqlite_version_
     return version < (3, 51, 3) and (mended is None or version[2] < mended)
 
 
+@cache
+def _insert_if_new(dialect: str, table: str) -> sa.Insert:
+    insert = sqlite.insert if dialect == "sqlite" else postgresql.insert
+    return insert(Base.metadata.tables[table]).on_conflict_do_nothing()
+
+
 def insert_new(session: Session, model: type[Base], rows: list[dict[str, Any]]) -> None:
-    """Insert the rows whose unique keys are not there yet."""
+    """Insert the rows whose unique keys are not there yet. Not for a sealed table."""
     if rows:
-        insert = sqlite.insert if session.get_bind().dialect.name == "sqlite" else postgresql.insert
-        table = Base.metadata.tables[model.__tablename__]
-        session.execute(insert(table).on_conflict_do_nothing(), rows)
+        connection = session.connection()
+        connection.execute(_insert_if_new(connection.dialect.name, model.__tablename__), rows)

@@ -4,7 +4,7 @@ from datetime import date, datetime, timedelta
 from enum import StrEnum
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import UniqueConstraint
+from sqlalchemy import Index, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from portal import words
@@ -38,6 +38,7 @@ class Window(Base):
     # Without AUTOINCREMENT, SQLite would give a replanned window an old link's number.
     __table_args__ = (
         UniqueConstraint("product_id", "period_start"),
+        Index(None, "stage", "publishes_at"),
         {"sqlite_autoincrement": True},
     )
 
@@ -51,7 +52,7 @@ class Window(Base):
     reminder_at: Mapped[datetime]
     closes_at: Mapped[datetime]  # the first instant that is too late
     publishes_at: Mapped[datetime]
-    stage: Mapped[Stage] = mapped_column(default=Stage.COLLECTING, index=True)
+    stage: Mapped[Stage] = mapped_column(default=Stage.COLLECTING)
     revision: Mapped[int] = mapped_column(default=0)  # tells an out-of-date page
     warned: Mapped[bool] = mapped_column(default=False)  # that its publication may be missed
     next_mail: Mapped[str | None]

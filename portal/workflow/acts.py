@@ -78,7 +78,7 @@ class Act:
             "previous": head.head_hash,
         }
         head.head_id, head.head_hash = head.head_id + 1, digest(event)
-        self.db.execute(_ADD_EVENT, event | {"hash": head.head_hash})
+        self.db.connection().execute(_ADD_EVENT, event | {"hash": head.head_hash})
 
 
 def columns(row: Base) -> dict[str, Any]:

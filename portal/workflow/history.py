@@ -1,78 +1,102 @@
 """What earlier periods tell about each contributor."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from math import comb
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from sqlalchemy import delete, func, insert, select
-from sqlalchemy.orm import Session, aliased
+from sqlalchemy import bindparam, delete, insert, select
+from sqlalchemy.orm import Session
 
 from portal.methodology import Past, Result
 from portal.methodology.advice import Track
-from portal.methodology.exact import mean, round_to
+from portal.methodology.exact import ZERO, mean, round_to
 from portal.methodology.history import Trace, traces
-from portal.models import Observation, Stage, Window
-from portal.models.calculations import VOLUME_SCALE
+from portal.models import Contributor, Observation, Stage, Window
 
 # Contributors' IDs, as a calculation has them -> their rows.
 Companies = Mapping[str, int]
 
 
-def forget(db: Session, window: Window) -> None:
-    db.execute(delete(Observation).where(Observation.window_id == window.id))
+_NO_PAST = Past(ZERO, ZERO, 0)
+_LAST = (
+    select(Observation.price)
+    .where(
+        Observation.product_id == bindparam("product"),
+        Observation.contributor_id == Contributor.id,
+        Observation.period_start < bindparam("start"),
+    )
+    .order_by(Observation.period_start.desc())
+    .limit(1)
+)
+_PASTS = select(
+    Contributor.id,
+    _LAST.scalar_subquery(),
+    _LAST.with_only_columns(Observation.volume_total).scalar_subquery(),
+    _LAST.with_only_columns(Observation.volume_count).scalar_subquery(),
+).where(Contributor.id.in_(bindparam("companies", expanding=True)))
+_FORGET = (
+    delete(Observation)
+    .where(Observation.window_id == bindparam("window"))
+    .returning(Observation.contributor_id, Observation.volume)
+    .execution_options(synchronize_session=False)
+)
+_LATER = select(Observation).where(
+    Observation.product_id == bindparam("product"),
+    Observation.contributor_id.in_(bindparam("companies", expanding=True)),
+    Observation.period_start > bindparam("start"),
+)
 
 
-def remember(db: Session, window: Window, result: Result, companies: Companies) -> None:
-    forget(db, window)
-    rows = [
+def _about(window: Window, companies: Iterable[int]) -> dict[str, object]:
+    return {"product": window.product_id, "start": window.period_start, "companies": [*companies]}
+
+
+def pasts(db: Session, window: Window, companies: Companies) -> dict[str, Past]:
+    rows = db.execute(_PASTS, _about(window, companies.values()))
+    found = {
+        key: Past(price, total, count) for key, price, total, count in rows if price is not None
+    }
+    return {code: found[company] for code, company in companies.items() if company in found}
+
+
+def observations(
+    window: Window, result: Result, companies: Companies, before: Mapping[str, Past]
+) -> list[dict[str, Any]]:
+    return [
         {
             "product_id": window.product_id,
             "contributor_id": companies[code],
             "period_start": window.period_start,
             "window_id": window.id,
-            "price": trace.price,
-            "scaled_volume": trace.volume and int(trace.volume.scaleb(VOLUME_SCALE)),
-            "included": trace.included,
-            "flagged": trace.flagged,
-            "extreme": trace.extreme,
+            "volume_total": before.get(code, _NO_PAST).volume_total + (trace.volume or ZERO),
+            "volume_count": before.get(code, _NO_PAST).volume_count + (trace.volume is not None),
+            **trace._asdict(),
         }
         for code, trace in traces(result).items()
         if code in companies
     ]
+
+
+def _replace(db: Session, window: Window, rows: list[dict[str, Any]]) -> None:
+    old = dict(db.execute(_FORGET, {"window": window.id}).all())
+    new = {row["contributor_id"]: row["volume"] for row in rows}
     if rows:
-        db.execute(insert(Observation), rows)
+        db.connection().execute(insert(Observation), rows)
+    # Rarely, a period changes after later ones have been checked. Their totals follow.
+    if changed := [key for key in old.keys() | new.keys() if old.get(key) != new.get(key)]:
+        for later in db.scalars(_LATER, _about(window, changed)):
+            was, now = old.get(later.contributor_id), new.get(later.contributor_id)
+            later.volume_total += (now or ZERO) - (was or ZERO)
+            later.volume_count += (now is not None) - (was is not None)
 
 
-def pasts(db: Session, window: Window, companies: Companies) -> dict[str, Past]:
-    totals = (
-        select(
-            Observation.contributor_id,
-            func.max(Observation.period_start).label("latest"),
-            func.sum(Observation.scaled_volume).label("volume"),
-            func.count(Observation.scaled_volume).label("volumes"),
-        )
-        .where(
-            Observation.product_id == window.product_id,
-            Observation.contributor_id.in_(companies.values()),
-            Observation.period_start < window.period_start,
-        )
-        .group_by(Observation.contributor_id)
-        .subquery()
-    )
-    last = aliased(Observation)
-    rows = db.execute(
-        select(last.contributor_id, last.price, totals.c.volume, totals.c.volumes).where(
-            last.product_id == window.product_id,
-            last.contributor_id == totals.c.contributor_id,
-            last.period_start == totals.c.latest,
-        )
-    )
-    found = {
-        company: Past(price, Decimal(volume or 0).scaleb(-VOLUME_SCALE), count)
-        for company, price, volume, count in rows
-    }
-    return {code: found[company] for code, company in companies.items() if company in found}
+def forget(db: Session, window: Window) -> None:
+    _replace(db, window, [])
+
+
+def remember(db: Session, window: Window, result: Result, companies: Companies) -> None:
+    _replace(db, window, observations(window, result, companies, pasts(db, window, companies)))
 
 
 def earlier_windows(db: Session, window: Window, count: int) -> list[Window]:

@@ -1,11 +1,11 @@
 """Putting mail in the outbox."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, select, update
+from sqlalchemy import bindparam, select, update
 
 from portal.errors import Refusal
 from portal.models import Delivery, Mail, Role, User, Window
@@ -29,7 +29,7 @@ class Letter:
     link_nonce: str = ""  # signed only on delivery, so that the outbox holds no working link
 
     def columns(self) -> dict[str, Any]:
-        body = {name: value for name, value in asdict(self).items() if value}
+        body = {name: value for name, value in vars(self).items() if value}
         return {"subject": " ".join(body.pop("subject").split()), "letter": body}
 
 
@@ -68,16 +68,17 @@ def send(
     insert_new(act.db, Mail, [row(act, kind, event, to, letter, **more) for to in user_ids])
 
 
-def _people(act: Act, condition: ColumnElement[bool]) -> Sequence[int]:
-    return act.db.scalars(select(User.id).where(User.active, condition)).all()
+_PEOPLE = select(User.id).where(User.active)
+_IN_ROLES = _PEOPLE.where(User.role.in_(bindparam("roles", expanding=True)))
+_AT_COMPANY = _PEOPLE.where(User.contributor_id == bindparam("company"))
 
 
 def everyone_in(act: Act, *roles: Role) -> Sequence[int]:
-    return _people(act, User.role.in_(roles))
+    return act.db.scalars(_IN_ROLES, {"roles": roles}).all()
 
 
 def people_of(act: Act, contributor_id: int) -> Sequence[int]:
-    return _people(act, User.contributor_id == contributor_id)
+    return act.db.scalars(_AT_COMPANY, {"company": contributor_id}).all()
 
 
 def retry(act: Act, mail_id: int | None) -> None:

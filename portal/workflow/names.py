@@ -45,7 +45,7 @@ def _mentions(text: list[str], name: str, harmless: set[str]) -> bool:
 
 
 def refuse_whole_names(act: Act, text: str, field: str) -> str:
-    """For a product's own text, whose places and grades may well be part of a company's name."""
+    """For a product's or schedule's text, whose places may well be part of a company's name."""
     said = _words(text)
     for name in act.db.scalars(select(Contributor.name)):
         if _mentions(said, name, harmless=set(_words(name))):

@@ -5,7 +5,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, Select, exists, select
+from sqlalchemy import ColumnElement, Select, bindparam, exists, select
 from sqlalchemy.orm import Session
 
 from portal.errors import NotFound
@@ -26,6 +26,13 @@ from portal.workflow.sessions import MAY_ENTER
 
 NOT_RETRACTED = ~exists().where(Retraction.publication_id == Publication.id)
 _LATEST_FIRST = Publication.day.desc(), Publication.id.desc()
+_LATEST = (
+    select(Publication)
+    .where(Publication.product_id == bindparam("product"), Publication.day < bindparam("before"))
+    .where(Publication.published_at <= bindparam("at"), NOT_RETRACTED)
+    .order_by(*_LATEST_FIRST)
+    .limit(1)
+)
 
 
 def visible(at: datetime) -> ColumnElement[bool]:
@@ -68,8 +75,7 @@ def product_for(db: Session, actor: Actor, code: str) -> Product:
 def latest(
     db: Session, product_id: int, at: datetime, before: date = date.max
 ) -> Publication | None:
-    own = Publication.product_id == product_id, Publication.day < before, visible(at)
-    return db.scalar(select(Publication).where(*own).order_by(*_LATEST_FIRST).limit(1))
+    return db.scalar(_LATEST, {"product": product_id, "before": before, "at": at})
 
 
 def latest_two(

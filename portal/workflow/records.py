@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Sequence
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session, joinedload, undefer_group
 
 from portal import words
@@ -19,16 +19,36 @@ from portal.models import (
     Window,
 )
 
+# Statements that run for every submission are built once: that is half of a query's cost.
+_VERSIONS = (
+    select(Submission)
+    .where(Submission.window_id.in_(bindparam("windows", expanding=True)))
+    .options(joinedload(Submission.points))
+    .order_by(Submission.arrived_at, Submission.id)
+)
+_THEIR_VERSIONS = _VERSIONS.where(
+    Submission.contributor_id.in_(bindparam("companies", expanding=True))
+)
+_DECISIONS = (
+    select(Decision)
+    .where(Decision.window_id.in_(bindparam("windows", expanding=True)))
+    .order_by(Decision.id)
+)
+_LATEST_RUN = (
+    select(Calculation)
+    .where(Calculation.window_id == bindparam("window"), Calculation.kind == bindparam("kind"))
+    .options(undefer_group("working"))
+    .order_by(Calculation.id.desc())
+    .limit(1)
+)
+
 
 def versions(
     db: Session, windows: Iterable[Window], companies: Collection[int] | None = None
 ) -> Sequence[Submission]:
     """In order of arrival, which is not always the order of typing."""
-    query = select(Submission).where(Submission.window_id.in_([window.id for window in windows]))
-    if companies is not None:
-        query = query.where(Submission.contributor_id.in_(companies))
-    query = query.options(joinedload(Submission.points))
-    return db.scalars(query.order_by(Submission.arrived_at, Submission.id)).unique().all()
+    given = {"windows": [window.id for window in windows], "companies": [*(companies or ())]}
+    return db.scalars(_VERSIONS if companies is None else _THEIR_VERSIONS, given).unique().all()
 
 
 def standing(every: Iterable[Submission]) -> list[Submission]:
@@ -49,9 +69,7 @@ def decisions(db: Session, window: Window) -> Sequence[Decision]:
 
 def decisions_by_window(db: Session, windows: Iterable[Window]) -> dict[int, list[Decision]]:
     made: dict[int, list[Decision]] = {window.id: [] for window in windows}
-    for row in db.scalars(
-        select(Decision).where(Decision.window_id.in_(made)).order_by(Decision.id)
-    ):
+    for row in db.scalars(_DECISIONS, {"windows": [*made]}):
         made[row.window_id].append(row)
     return made
 
@@ -83,8 +101,7 @@ def open_referrals(made: Sequence[Decision]) -> list[Decision]:
 
 
 def latest_run(db: Session, window: Window, kind: Run) -> Calculation | None:
-    own = select(Calculation).where(Calculation.window_id == window.id, Calculation.kind == kind)
-    return db.scalar(own.options(undefer_group("working")).order_by(Calculation.id.desc()).limit(1))
+    return db.scalar(_LATEST_RUN, {"window": window.id, "kind": kind})
 
 
 def point_words(window: Window, point: Point, locale: str = "en_US") -> str:

@@ -12,6 +12,7 @@ from portal.errors import Refusal
 from portal.models import Holiday, Product, StoredSchedule
 from portal.workflow import planning
 from portal.workflow.acts import Act, fetch
+from portal.workflow.names import refuse_whole_names
 from portal.workflow.permissions import Permission
 
 
@@ -23,7 +24,8 @@ def save_schedule(
     act: Act, schedule_id: int | None, name: str, definition: Mapping[str, Any]
 ) -> StoredSchedule:
     act.require(Permission.ADMINISTER)
-    name, rules = words.line(name, "name", most=60), parse_schedule(definition)
+    name = refuse_whole_names(act, words.line(name, "name", most=60), "name")
+    rules = parse_schedule(definition)
     twin = act.db.scalar(select(StoredSchedule.id).where(StoredSchedule.name == name))
     if twin not in (None, schedule_id):
         raise Refusal(f"There is already a schedule called {name}.", "name")
@@ -49,7 +51,7 @@ def set_holiday(act: Act, schedule_id: int, day: date, name: str, is_holiday: bo
     schedule = fetch(act.db, StoredSchedule, schedule_id)
     if day < act.now.astimezone(schedule.zone).date():
         raise Refusal("That day has passed.", "day")
-    name = words.line(name, "name")
+    name = refuse_whole_names(act, words.line(name, "name"), "name")
     act.db.merge(Holiday(schedule_id=schedule.id, day=day, name=name, is_holiday=is_holiday))
     act.record("schedule.day_set", schedule=schedule.name, day=day, name=name, holiday=is_holiday)
     act.db.expire(schedule, ["holidays"])

@@ -24,7 +24,6 @@ from portal.models import (
     User,
     Window,
 )
-from portal.models.calculations import VOLUME_SCALE
 from portal.models.windows import BEFORE_APPROVAL, BEFORE_INITIAL
 from portal.workflow import calculations, mail, records
 from portal.workflow.acts import Act, fetch
@@ -33,6 +32,7 @@ from portal.workflow.permissions import Permission
 from portal.workflow.slips import likely_slips
 
 MAX_POINTS = 2000
+VOLUME_PLACES = 4
 _TOO_LARGE = 10**9
 _COLUMNS = ("key", "contributor", "type", "price", "volume", "counterparty")
 
@@ -73,7 +73,7 @@ def check_point(window: Window, point: Point) -> None:
     asks = window.rules.asks
     for field, value, places in (
         ("price", point.price, max(4, window.rules.places + 1)),
-        ("volume", point.volume, VOLUME_SCALE),
+        ("volume", point.volume, VOLUME_PLACES),
     ):
         if value is not None and (abs(value) >= _TOO_LARGE or decimals(value) > places):
             raise Refusal(f"The {field} is too large, or has over {places} decimals.", field)

@@ -12,8 +12,6 @@ _RANK = list(TYPES)
 
 
 def _one_point(rows: list[Outcome], by_volume: bool, step: Decimal) -> Outcome:
-    if len(rows) == 1:
-        return rows[0]
     kind = min((row.point.type for row in rows), key=_RANK.index)
     best = [row for row in rows if row.point.type == kind]
     sizes = volumes(best)
@@ -36,7 +34,9 @@ def _merge(run: Run) -> None:
         group = (point.contributor, point.type) if by_type else point.contributor
         groups.setdefault(group, []).append(outcome)
     step = ONE.scaleb(-run.settings["merge_places"])
-    merged = [_one_point(rows, by_volume, step) for rows in groups.values()]
+    merged = [
+        rows[0] if len(rows) == 1 else _one_point(rows, by_volume, step) for rows in groups.values()
+    ]
     run.outcomes = merged + [outcome for outcome in run.outcomes if not outcome.counted]
 
 

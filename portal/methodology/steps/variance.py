@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from decimal import Decimal
+from functools import lru_cache
 
 from portal.methodology.exact import percent, ratio, shown
 from portal.methodology.points import Outcome
 from portal.methodology.settings import Setting, Settings
 from portal.methodology.steps.base import Phase, Run, Step
 
+_said = lru_cache(maxsize=32)(percent)
 _ACTION = Setting(
     "variance_action",
     "choice",
@@ -35,9 +37,7 @@ def _price_variance(run: Run) -> None:
             continue
         change = outcome.point.price - past.last_price
         if abs(change) > limit * abs(past.last_price):
-            mark(
-                outcome, "price_variance", last=past.last_price, change=change, limit=percent(limit)
-            )
+            mark(outcome, "price_variance", last=past.last_price, change=change, limit=_said(limit))
 
 
 PRICE_VARIANCE = Step(
@@ -65,14 +65,13 @@ PRICE_VARIANCE = Step(
 
 def _volume_variance(run: Run) -> None:
     limit, history, mark = run.settings["volume_variance"], run.inputs.history, _mark(run)
-    allowed = percent(limit)
     for outcome in run.counted():
         past, volume = history.get(outcome.point.contributor), outcome.point.volume
         if past is None or volume is None or not past.volume_count:
             continue
         if abs(volume * past.volume_count - past.volume_total) > limit * past.volume_total:
             usual = shown(ratio(past.volume_total, past.volume_count))
-            mark(outcome, "volume_variance", usual=usual, limit=allowed)
+            mark(outcome, "volume_variance", usual=usual, limit=_said(limit))
 
 
 VOLUME_VARIANCE = Step(

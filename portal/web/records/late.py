@@ -41,7 +41,7 @@ def provisional(window_id: int) -> ResponseReturnValue:
             " The calculated price rests on so few contributors that it would reveal a submission."
         )
     if not me().may(Permission.ASSESS):
-        others = [(o.data, o.label.text) for o in form.basis if o.data != Basis.JUDGEMENT]
+        others = [(o.data, str(o.label.text)) for o in form.basis if o.data != Basis.JUDGEMENT]
         form.basis.choices = list(others)
         intro += " Only an assessor can set one by judgement."
         for name in {"price", "low", "high"} & set(form.data):
