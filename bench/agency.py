@@ -1,0 +1,121 @@
+"""An invented agency of the usual size, with as many weeks of history as are asked for.
+
+The register and the last two weeks go through the workflow. Earlier weeks are written in bulk.
+"""
+
+import time
+from dataclasses import replace
+from datetime import UTC, date, datetime, timedelta
+from decimal import Decimal
+from pathlib import Path
+from random import Random
+
+from sqlalchemy import select, update
+
+from bench.history import History, figures
+from portal.config import given_settings, parse_config
+from portal.methodology import preset
+from portal.models import (
+    Answer,
+    Channel,
+    Delivery,
+    Mail,
+    Product,
+    Role,
+    Side,
+    StoredSchedule,
+    User,
+    Window,
+)
+from portal.operations import installation
+from portal.workflow import accounts, contributors, planning, products, submissions
+from portal.workflow.acts import Act, Portal
+from portal.workflow.passwords import hash_password
+from portal.workflow.permissions import Actor
+
+PRODUCTS, CONTRIBUTORS, EACH = 50, 300, 5
+PASSWORD = "a password for the benchmark"
+WEEK = timedelta(weeks=1)
+# A Monday, before the reminder. This week is open and unanswered; last week awaits its close.
+NOW = datetime(2026, 4, 20, 12, tzinfo=UTC)
+
+
+def open_agency(folder: Path, at: datetime = NOW, **settings: object) -> Portal:
+    """Its clock starts at `at`."""
+    config, start = parse_config(given_settings(folder, {}) | settings), time.monotonic()
+    return installation.open_portal(
+        config, lambda: at + timedelta(seconds=time.monotonic() - start)
+    )
+
+
+def people(portal: Portal, role: Role) -> list[Actor]:
+    with portal.database.read() as db:
+        return [
+            Actor.of(u) for u in db.scalars(select(User).where(User.role == role).order_by(User.id))
+        ]
+
+
+def _panel(company: int) -> list[int]:
+    return [(company + PRODUCTS // EACH * n) % PRODUCTS + 1 for n in range(EACH)]
+
+
+def _register(act: Act, colleagues: int) -> None:
+    schedule = act.db.scalars(
+        select(StoredSchedule).where(StoredSchedule.name == "us-weekly")
+    ).one()
+    for n in range(PRODUCTS):
+        about = products.Description(f"Product {n:02}", "Invented.", schedule.id)
+        products.register_product(act, f"P{n:02}", "USD", "short ton", about, preset("capped-vwap"))
+    for role in (Role.ADMINISTRATOR, Role.ASSESSOR, Role.AUDITOR, Role.SUBSCRIBER):
+        user = accounts.add_person(act, f"The {role}", f"{role}@agency.example", role)
+    accounts.entitle(act, user.id, range(1, PRODUCTS + 1))
+    for n in range(CONTRIBUTORS):
+        company = contributors.Company(
+            f"Company {n:03}", Side.PRODUCER, _panel(n), date(2000, 1, 1)
+        )
+        key = contributors.register_contributor(act, company).id
+        act.db.add_all(
+            User(
+                name=f"Person {n}-{k}",
+                email=f"p{k}@c{n}.example",
+                role=Role.PROVIDER,
+                contributor_id=key,
+            )
+            for k in range(colleagues)
+        )
+    act.db.execute(update(User).values(password_hash=hash_password(PASSWORD)))
+
+
+def build(folder: Path, weeks: int, url: str | None = None, colleagues: int = 1) -> None:
+    config = installation.prepare_folder(folder, {"database_url": url} if url else {})
+    moment = NOW - (weeks + 1) * WEEK - timedelta(days=4)
+    portal = installation.create(config, lambda: moment, invented=True)
+    with portal.act() as act:
+        _register(act, colleagues)
+    providers = {actor.contributor_id or 0: actor for actor in people(portal, Role.PROVIDER)}
+    History(portal, providers, until=NOW - WEEK).write()
+    moment = NOW - WEEK
+    with portal.act() as act:
+        for product in act.db.scalars(select(Product)).all():
+            product.plan_at = moment
+            planning.plan(act, product)
+        last_week = select(Window).where(Window.opens_at < moment, Window.closes_at > moment)
+        windows, chance = {w.product_id: w.id for w in act.db.scalars(last_week)}, Random(0)
+        for company, provider in providers.items():
+            entries = [
+                submissions.Entry(
+                    windows[key], Answer.FIGURES, [figures(chance, Decimal(800))], confirmed=True
+                )
+                for key in _panel(company - 1)
+            ]
+            submissions.submit(
+                replace(act, actor=provider),
+                company,
+                entries,
+                submissions.Origin(Channel.FORM, moment),
+            )
+        act.db.execute(update(Mail).values(status=Delivery.SENT))
+        act.db.execute(update(Product).values(plan_at=None, review_due_on=NOW.date() + 52 * WEEK))
+        past = update(Window).where(Window.opens_at < NOW)
+        act.db.execute(past.values(next_mail=None, next_mail_at=None, warned=True))
+    portal.database.close()

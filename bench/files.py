@@ -1,0 +1,105 @@
+"""Replay, workbooks and start-up: the work that needs no database."""
+
+import csv
+import io
+from collections.abc import Iterator
+from datetime import date, timedelta
+from decimal import Decimal
+from pathlib import Path
+from random import Random
+from tempfile import TemporaryDirectory
+
+import openpyxl
+
+from bench.history import figures
+from bench.measure import Figure, medians, seconds, whole_process
+from portal.methodology import Inputs, calculate, preset
+from portal.workflow.sheets import replay_workbook
+
+
+def _submissions(path: Path, count: int) -> Path:
+    """50 products with 30 contributors each, for as many weeks as it takes."""
+    chance = Random(count)
+    with path.open("w", newline="") as file:
+        out = csv.writer(file)
+        out.writerow(["date", "contributor", "product", "price", "volume"])
+        for n in range(count):
+            day, product = date(2010, 1, 6) + timedelta(weeks=n // 1500), n // 30 % 50
+            price, volume = chance.randint(75_000, 85_000), int(chance.paretovariate(1.5) * 200)
+            out.writerow(
+                [
+                    day,
+                    f"C{product % 10 * 30 + n % 30:03}",
+                    f"P{product:02}",
+                    f"{price // 100}.{price % 100:02}",
+                    volume,
+                ]
+            )
+    return path
+
+
+def replay(folder: Path, runs: int) -> Iterator[Figure]:
+    small, large = (_submissions(folder / f"{count}.csv", count) for count in (10**5, 10**6))
+    printed: dict[object, bytes] = {}
+
+    def timed(key: str, *arguments: object) -> float:
+        took, _, printed[key] = whole_process(*arguments)
+        return took
+
+    ours, pandas, tenfold = medians(
+        runs,
+        lambda: timed("ours", "-m", "app", "replay", small, "--format", "csv"),
+        lambda: timed("pandas", "-m", "bench.processes", "pandas_replay", small),
+        lambda: timed("large", "-m", "app", "replay", large, "--format", "csv"),
+    )
+    mine, theirs = (
+        list(csv.reader(printed[key].decode().splitlines())) for key in ("ours", "pandas")
+    )
+    agree = sum(
+        abs(Decimal(a[3]) - Decimal(b[2])) <= Decimal("0.01")
+        for a, b in zip(mine[1:], theirs, strict=True)
+    )
+    if agree < len(theirs) * 0.99:
+        raise SystemExit("The pandas script does not compute the same prices.")
+    yield Figure("`cpcp replay`, 100,000 rows, against pandas", ours, pandas, "s", 1.0)
+    yield Figure("1,000,000 rows, against 100,000", tenfold, ours, "s", 11)
+
+
+def workbook(folder: Path, runs: int) -> Iterator[Figure]:
+    rules, chance, day = preset("capped-vwap"), Random(2), date(2026, 3, 7)
+    periods = []
+    for number in range(1000):
+        points = [figures(chance, Decimal(800)) for _ in range(50)]
+        for place, point in enumerate(points):
+            point.key = point.contributor = f"C{place}"
+        periods.append((f"P{number}", day, day, calculate(rules, Inputs(day, points))))
+    written = openpyxl.load_workbook(io.BytesIO(replay_workbook(rules, periods)), read_only=True)
+    sheets = [list(sheet.values) for sheet in written]
+
+    def bare() -> None:
+        book = openpyxl.Workbook(write_only=True)
+        for rows in sheets:
+            sheet = book.create_sheet()
+            for row in rows:
+                sheet.append(row)
+        book.save(io.BytesIO())
+
+    ours, baseline = medians(
+        runs, lambda: seconds(lambda: replay_workbook(rules, periods)), lambda: seconds(bare)
+    )
+    yield Figure("A workbook of 50,000 rows, against bare openpyxl", ours, baseline, "s", 1.5)
+
+
+def start_up(folder: Path, runs: int) -> Iterator[Figure]:
+    [took] = medians(runs * 3, lambda: whole_process("-m", "app", "--help")[0])
+    yield Figure("`cpcp --help`", took, None, "s", 0.3)
+
+    def demo() -> float:
+        code = (
+            "import pathlib, sys; from portal.demo.command import open_demo as o; "
+            "o(pathlib.Path(sys.argv[1]), 1)"
+        )
+        with TemporaryDirectory(dir=folder) as empty:
+            return whole_process("-c", code, empty)[0]
+
+    yield Figure("Making the demo", medians(runs, demo)[0], None, "s", 15)

@@ -1,0 +1,83 @@
+"""Timing, and the lines of the report."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from statistics import median
+from typing import NamedTuple
+
+ROOT = Path(__file__).parents[1]
+
+
+class Figure(NamedTuple):
+    name: str
+    ours: float
+    baseline: float | None  # None: the target is not a ratio
+    unit: str
+    target: float
+    at_least: bool = False
+
+    def __str__(self) -> str:
+        value = self.ours if self.baseline is None else self.ours / self.baseline
+        met = value >= self.target if self.at_least else value <= self.target
+        bound = f"{'≥' if self.at_least else '≤'} {self.target:g}"
+        against = f"– | – | {bound} {self.unit}"
+        if self.baseline is not None:
+            against = f"{self.baseline:.4g} {self.unit} | {value:.2f}× | {bound}×"
+        verdict = "yes" if met else "**no**"
+        return f"| {self.name} | {self.ours:.4g} {self.unit} | {against} | {verdict} |"
+
+
+def seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def medians(runs: int, *works: Callable[[], float]) -> list[float]:
+    """They take turns, so that a slow spell of the machine falls on all alike."""
+    rounds = [[work() for work in works] for _ in range(runs)]
+    return [median(column) for column in zip(*rounds, strict=True)]
+
+
+def environment() -> dict[str, str]:
+    return {name: value for name, value in os.environ.items() if not name.startswith("CPCP_")}
+
+
+def whole_process(*arguments: object) -> tuple[float, float, bytes]:
+    """Runs Python. Returns the seconds, the peak memory in MB, and what it printed."""
+    start = time.perf_counter()
+    command = [sys.executable, *map(str, arguments)]
+    child = subprocess.Popen(command, cwd=ROOT, env=environment(), stdout=subprocess.PIPE)
+    assert child.stdout
+    printed, peak = b"", 0.0
+    os.set_blocking(child.stdout.fileno(), False)
+    while child.poll() is None:
+        peak = max(peak, peak_memory(child.pid))
+        printed += child.stdout.read() or b""
+        time.sleep(0.005)
+    took = time.perf_counter() - start
+    if child.returncode:
+        raise SystemExit(f"{' '.join(command)} failed.")
+    return took, peak, printed + (child.stdout.read() or b"")
+
+
+def peak_memory(pid: int) -> float:
+    lines = Path(f"/proc/{pid}/status").read_text().splitlines()
+    return next((int(line.split()[1]) / 1024 for line in lines if line.startswith("VmHWM")), 0)
+
+
+@contextmanager
+def running(*arguments: object) -> Iterator[tuple[int, int]]:
+    """One of bench.processes. Yields its process ID and the port that it prints."""
+    command = [sys.executable, "-m", "bench.processes", *map(str, arguments)]
+    with subprocess.Popen(command, cwd=ROOT, env=environment(), stdout=subprocess.PIPE) as child:
+        try:
+            assert child.stdout
+            yield child.pid, int(child.stdout.readline())
+        finally:
+            child.kill()

@@ -1,0 +1,131 @@
+"""The processes that are measured, or measured against. Each listens on loopback only."""
+
+import csv
+import sys
+import threading
+from pathlib import Path
+from typing import Any
+
+
+def _serve(app: Any) -> None:
+    from portal.cli.serve import listen
+
+    server = listen(app, "127.0.0.1", 0)
+    print(server.effective_port, flush=True)
+    server.run()
+
+
+def portal(folder: str) -> None:
+    from app import create_app
+    from bench.agency import open_agency
+
+    _serve(create_app(open_agency(Path(folder))))
+
+
+def minimal(folder: str) -> None:
+    """A session, a CSRF token and one committed row, with the portal's server and database."""
+    from flask import Flask, redirect, request, session
+    from flask_wtf.csrf import CSRFProtect, generate_csrf
+    from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+
+    from portal.config import given_settings, parse_config
+    from portal.models.database import Database
+
+    class Base(DeclarativeBase):
+        pass
+
+    class Row(Base):
+        __tablename__ = "baseline_rows"
+        id: Mapped[int] = mapped_column(primary_key=True)
+        who: Mapped[str]
+        figures: Mapped[str]
+
+    database, app = (
+        Database(parse_config(given_settings(Path(folder), {})).database),
+        Flask("minimal"),
+    )
+    Base.metadata.create_all(database.engine)
+    app.config.update(SECRET_KEY="only for the benchmark", MAX_CONTENT_LENGTH=10**7)
+    CSRFProtect(app)
+
+    @app.route("/<path:anywhere>", methods=["GET", "POST"])
+    def page(anywhere: str) -> Any:
+        if request.method == "GET":
+            session["who"] = "someone"
+            token = f'<input name="csrf_token" value="{generate_csrf()}">'
+            return token + '<input name="window" value="1">'
+        with database.write() as db:
+            db.add(Row(who=session["who"], figures=request.form.get("w1-0-price", "")))
+        return redirect("/provider/receipts/1", 303)
+
+    _serve(app)
+
+
+def mail_sink() -> None:
+    import asyncio
+
+    from aiosmtpd.handlers import Sink
+    from aiosmtpd.smtp import SMTP
+
+    async def run() -> None:
+        loop = asyncio.get_running_loop()
+        server = await loop.create_server(lambda: SMTP(Sink(), hostname="sink"), "127.0.0.1", 0)
+        print(server.sockets[0].getsockname()[1], flush=True)
+        await server.serve_forever()
+
+    asyncio.run(run())
+
+
+def scheduler(folder: str, mail_port: str) -> None:
+    from bench.mailing import AT_THE_REMINDER, with_mail
+    from scheduler.process import start
+
+    start(with_mail(Path(folder), int(mail_port), AT_THE_REMINDER))
+    print(0, flush=True)
+    threading.Event().wait()
+
+
+def export(folder: str) -> None:
+    """The whole audit log, through its download."""
+    from app import create_app
+    from bench.agency import open_agency
+    from bench.sizes import signed_in
+    from portal.models import Role
+
+    client = signed_in(create_app(open_agency(Path(folder))), Role.AUDITOR)
+    print(sum(piece.count(b"\n") for piece in client.get("/records/log.csv").iter_encoded()))
+
+
+def pandas_replay(path: str) -> None:
+    """capped-vwap as an analyst would write it: in floats, and with no checks on the file."""
+    import pandas as pd
+
+    rows = pd.read_csv(path, parse_dates=["date"])
+    rows["week"] = rows["date"].dt.to_period("W-SAT")
+    rows["value"] = rows["price"] * rows["volume"]
+    points = rows.groupby(["product", "week", "contributor"], as_index=False)[
+        ["value", "volume"]
+    ].sum()
+    points["price"] = points["value"] / points["volume"]
+    mean = points.groupby(["product", "week"])["price"].transform("mean")
+    points["included"] = (points["price"] - mean).abs() <= 0.05 * mean
+    own = points.groupby(["product", "contributor"])
+    usual = (own["volume"].cumsum() - points["volume"]) / own.cumcount()
+    points["price_variance"] = own["price"].pct_change().abs() > 0.10
+    points["volume_variance"] = (points["volume"] / usual - 1).abs() > 0.5
+    out = csv.writer(sys.stdout)
+    for (product, week), group in points.groupby(["product", "week"]):
+        kept = group[group["included"]]
+        weights = kept["volume"] / kept["volume"].sum()
+        if len(kept) <= 5:
+            weights[:] = 1 / max(len(kept), 1)
+        while len(kept) > 5 and (weights > 0.2 + 1e-12).any():
+            free = weights < 0.2
+            weights[~free] = 0.2
+            weights[free] *= (1 - 0.2 * (~free).sum()) / weights[free].sum()
+        price = (weights * kept["price"]).sum()
+        out.writerow([product, week.start_time.date(), f"{price:.2f}", len(group), len(kept)])
+
+
+if __name__ == "__main__":
+    globals()[sys.argv[1]](*sys.argv[2:])
