@@ -1,6 +1,7 @@
 """`cpcp demo`."""
 
 import csv
+import gc
 import secrets
 from pathlib import Path
 
@@ -57,6 +58,7 @@ def _make(config: Config, clock: DemoClock) -> Portal:
     now, password = story.present(system_clock()), f"demo-{secrets.token_hex(6)}"
     clock.set(story.beginning(now))
     portal = installation.create(config, clock, invented=True)
+    gc.freeze()  # or each collection walks the libraries' own objects again
     story.Story(portal, clock, password).tell(now)
     _write_accounts(portal, password)
     clock.save()

@@ -40,7 +40,7 @@ from portal.workflow.derived import defining
 from portal.workflow.explanation import draft_rationale
 from portal.workflow.passwords import hash_password
 from portal.workflow.permissions import Actor
-from scheduler.reconcile import reconcile
+from scheduler.reconcile import announce_prices, plan_windows, reconcile
 
 WEEK, HOUR = timedelta(weeks=1), timedelta(hours=1)
 WEEKS = max(market.weeks for market in MARKETS)
@@ -181,7 +181,8 @@ class Story:
                 for key in window_ids:
                     self._assess(act, fetch(act.db, Window, key))
         self.clock.set(monday + 3 * 24 * HOUR)
-        reconcile(self.portal)
+        plan_windows(self.portal)
+        announce_prices(self.portal)
 
     def _next_to_close(self, by: datetime) -> list[int]:
         with self.portal.database.read() as db:
@@ -204,6 +205,9 @@ class Story:
         with self.portal.act(self.staff[Role.ADMINISTRATOR]) as act:
             self._derive(act, beginning(now).date() + timedelta(days=31))
         with self.portal.database.write() as db:
+            # Nobody would read the past weeks' notices and reminders, so they are not written.
+            past = update(Window).where(Window.stage != Stage.COLLECTING)
+            db.execute(past.values(next_mail=None, next_mail_at=None))
             db.execute(update(Mail).values(status=Delivery.SENT, sent_at=Mail.created_at))
         self.clock.set(now)
         reconcile(self.portal)

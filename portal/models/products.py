@@ -2,7 +2,7 @@
 
 from datetime import date, datetime
 from decimal import Decimal
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from json import loads
 from zoneinfo import ZoneInfo
 
@@ -111,6 +111,6 @@ class MethodologyVersion(Sealed):
     definition: Mapped[Json]
     reason: Mapped[str]
 
-    @property
+    @cached_property
     def rules(self) -> Methodology:
         return _methodology(canonical(self.definition))

@@ -124,7 +124,7 @@ def _pass_on(act: Act, window: Window, final: Calculation) -> None:
         path = f"/assessor/windows/{window.id}"
         letter = mail.Letter(f"Please sign off: {window.title}", lines, (), "Review it", path)
         others = set(mail.everyone_in(act, Role.ASSESSOR)) - {d.user_id for d in signed}
-        mail.send(act, "sign_off", sorted(others), letter)
+        mail.send(act, "sign_off", sorted(others), letter, windows=[window])
         return
     window.stage = Stage.APPROVED
     workbook = workbooks.write(act, window, final, load_inputs(final.inputs), result)

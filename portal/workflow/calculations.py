@@ -33,7 +33,7 @@ def _marks(window: Window, contributor: Contributor) -> set[str]:
 
 
 def standing_points(db: Session, window: Window) -> tuple[list[Point], history.Companies]:
-    stands = records.standing(records.versions(db, [window]))
+    stands = records.standing(records.recent_versions(db, [window]))
     senders = select(Contributor).where(Contributor.id.in_({s.contributor_id for s in stands}))
     contributors = {contributor.id: contributor for contributor in db.scalars(senders)}
     points = []

@@ -3,8 +3,9 @@
 from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
 from itertools import takewhile
+from typing import NamedTuple
 
-from sqlalchemy import Select, select
+from sqlalchemy import Select, bindparam, select
 from sqlalchemy.orm import Session, joinedload, selectinload
 
 from portal import words
@@ -15,6 +16,13 @@ from portal.models import Assignment, Observation, Product, Question, Stage, Sub
 from portal.workflow import planning
 
 _CALENDAR_SPAN = timedelta(days=183)
+_ASSIGNED = (
+    select(Window, Assignment.active)
+    .join(Assignment, Assignment.product_id == Window.product_id)
+    .where(Assignment.contributor_id == bindparam("company"))
+    .where(Window.id.in_(bindparam("windows", expanding=True)))
+    .order_by(Window.closes_at, Window.product_id)
+)
 
 
 def products_of(db: Session, contributor_id: int) -> Sequence[Product]:
@@ -36,18 +44,22 @@ def open_windows(db: Session, contributor_id: int, now: datetime) -> Sequence[Wi
     return db.scalars(_windows(contributor_id).where(*is_open)).all()
 
 
-def own_windows(db: Session, contributor_id: int, ids: Collection[int]) -> Sequence[Window]:
-    found = db.scalars(_windows(contributor_id).where(Window.id.in_(ids))).all()
-    if len(found) != len(set(ids)):
+class Assigned(NamedTuple):
+    window: Window
+    active: bool  # False once the product has been taken away from the contributor
+
+
+def assigned_windows(db: Session, contributor_id: int, ids: Collection[int]) -> dict[int, Assigned]:
+    """Those of `ids` whose product is, or once was, the contributor's."""
+    rows = db.execute(_ASSIGNED, {"company": contributor_id, "windows": [*ids]})
+    return {window.id: Assigned(window, active) for window, active in rows}
+
+
+def own_window(db: Session, contributor_id: int, window_id: int) -> Window:
+    found = assigned_windows(db, contributor_id, [window_id]).get(window_id)
+    if found is None or not found.active:
         raise NotFound()
-    return found
-
-
-def former_windows(db: Session, contributor_id: int, ids: Collection[int]) -> Sequence[Window]:
-    """Those of `ids` whose product has been taken away from the contributor."""
-    former = Assignment.contributor_id == contributor_id, ~Assignment.active
-    query = select(Window).join(Assignment, Assignment.product_id == Window.product_id)
-    return db.scalars(query.where(*former, Window.id.in_(ids))).all()
+    return found.window
 
 
 def between_windows(

@@ -5,7 +5,7 @@ from decimal import Decimal
 from math import comb
 from typing import Any, NamedTuple
 
-from sqlalchemy import bindparam, delete, insert, select
+from sqlalchemy import Row, bindparam, delete, insert, select
 from sqlalchemy.orm import Session
 
 from portal.methodology import Past, Result
@@ -19,19 +19,18 @@ Companies = Mapping[str, int]
 
 
 _NO_PAST = Past(ZERO, ZERO, 0)
-_LAST = (
-    select(Observation.price)
-    .where(
-        Observation.product_id == bindparam("product"),
-        Observation.contributor_id == Contributor.id,
-        Observation.period_start < bindparam("start"),
-    )
+_EARLIER = (
+    select(Observation.price, Observation.volume)
+    .where(Observation.product_id == bindparam("product"))
+    .where(Observation.period_start < bindparam("start"))
     .order_by(Observation.period_start.desc())
     .limit(1)
 )
+_OWN_LAST = _EARLIER.where(Observation.contributor_id == bindparam("company"))
+_LAST = _EARLIER.where(Observation.contributor_id == Contributor.id)
 _PASTS = select(
     Contributor.id,
-    _LAST.scalar_subquery(),
+    _LAST.with_only_columns(Observation.price).scalar_subquery(),
     _LAST.with_only_columns(Observation.volume_total).scalar_subquery(),
     _LAST.with_only_columns(Observation.volume_count).scalar_subquery(),
 ).where(Contributor.id.in_(bindparam("companies", expanding=True)))
@@ -58,6 +57,11 @@ def pasts(db: Session, window: Window, companies: Companies) -> dict[str, Past]:
         key: Past(price, total, count) for key, price, total, count in rows if price is not None
     }
     return {code: found[company] for code, company in companies.items() if company in found}
+
+
+def last_figures(db: Session, window: Window, company: int) -> Row[Decimal, Decimal | None] | None:
+    """The price and volume that the company last gave before this period."""
+    return db.execute(_OWN_LAST, _about(window, ()) | {"company": company}).first()
 
 
 def observations(

@@ -56,19 +56,19 @@ def send(
     event: object = None,
     expires_at: datetime | None = None,
     workbook_id: int | None = None,
-    window: Window | None = None,
+    windows: Sequence[Window] = (),
 ) -> None:
     """Queue a letter. Unless `event` names another, it belongs to the act's last audit event."""
     event = event or act.installation.head_id
     more = {
         "expires_at": expires_at,
         "workbook_id": workbook_id,
-        "window_ids": window and [window.id],
+        "window_ids": [window.id for window in windows] or None,
     }
     insert_new(act.db, Mail, [row(act, kind, event, to, letter, **more) for to in user_ids])
 
 
-_PEOPLE = select(User.id).where(User.active)
+_PEOPLE = select(User.id, User.locale).where(User.active)
 _IN_ROLES = _PEOPLE.where(User.role.in_(bindparam("roles", expanding=True)))
 _AT_COMPANY = _PEOPLE.where(User.contributor_id == bindparam("company"))
 
@@ -79,6 +79,13 @@ def everyone_in(act: Act, *roles: Role) -> Sequence[int]:
 
 def people_of(act: Act, contributor_id: int) -> Sequence[int]:
     return act.db.scalars(_AT_COMPANY, {"company": contributor_id}).all()
+
+
+def people_by_locale(act: Act, contributor_id: int) -> dict[str, list[int]]:
+    found: dict[str, list[int]] = {}
+    for user_id, locale in act.db.execute(_AT_COMPANY, {"company": contributor_id}):
+        found.setdefault(locale, []).append(user_id)
+    return found
 
 
 def retry(act: Act, mail_id: int | None) -> None:

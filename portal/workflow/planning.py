@@ -57,19 +57,19 @@ def window_from(times: WindowTimes, product: Product, version: MethodologyVersio
 def plan(act: Act, product: Product) -> None:
     """Add the windows of the next two weeks, and any that were missed since `plan_at`."""
     since, product.plan_at = min(product.plan_at or act.now, act.now), None
-    if not product.active:
+    if not product.active or product.derived:
         return
     own = Window.product_id == product.id
     covered = act.db.scalar(select(func.max(Window.period_end)).where(own)) or date.min
     added = []
     for times in coming(product.schedule, since):
-        version = version_on(act.db, product.id, times.opens.date())
-        if version is None:
-            return
         if times.notice > act.now + AHEAD:
             product.plan_at = times.notice.astimezone(UTC) - AHEAD
             break
         if times.period_start > covered:
+            version = version_on(act.db, product.id, times.opens.date())
+            if version is None:
+                return
             window = window_from(times, product, version)
             window.next_mail, window.next_mail_at = "notice", window.notice_at
             act.db.add(window)

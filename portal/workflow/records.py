@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Iterable, Sequence
 
-from sqlalchemy import bindparam, select
-from sqlalchemy.orm import Session, joinedload, undefer_group
+from sqlalchemy import bindparam, exists, select
+from sqlalchemy.orm import Session, aliased, joinedload, undefer_group
 
 from portal import words
 from portal.intake.typed import format_typed
@@ -26,9 +26,17 @@ _VERSIONS = (
     .options(joinedload(Submission.points))
     .order_by(Submission.arrived_at, Submission.id)
 )
-_THEIR_VERSIONS = _VERSIONS.where(
-    Submission.contributor_id.in_(bindparam("companies", expanding=True))
+_other = aliased(Submission)
+_RECENT = _VERSIONS.where(
+    ~exists().where(
+        _other.contributor_id == Submission.contributor_id,
+        _other.window_id == Submission.window_id,
+        _other.thread == Submission.thread,
+        _other.id > Submission.id,
+        _other.arrived_at >= Submission.arrived_at,
+    )
 )
+_THEIR_RECENT = _RECENT.where(Submission.contributor_id.in_(bindparam("companies", expanding=True)))
 _DECISIONS = (
     select(Decision)
     .where(Decision.window_id.in_(bindparam("windows", expanding=True)))
@@ -43,12 +51,17 @@ _LATEST_RUN = (
 )
 
 
-def versions(
+def versions(db: Session, windows: Iterable[Window]) -> Sequence[Submission]:
+    """In order of arrival, which is not always the order of typing."""
+    return db.scalars(_VERSIONS, {"windows": [window.id for window in windows]}).unique().all()
+
+
+def recent_versions(
     db: Session, windows: Iterable[Window], companies: Collection[int] | None = None
 ) -> Sequence[Submission]:
-    """In order of arrival, which is not always the order of typing."""
+    """As `versions`, less any that was followed by another both in arrival and in typing."""
     given = {"windows": [window.id for window in windows], "companies": [*(companies or ())]}
-    return db.scalars(_VERSIONS if companies is None else _THEIR_VERSIONS, given).unique().all()
+    return db.scalars(_RECENT if companies is None else _THEIR_RECENT, given).unique().all()
 
 
 def standing(every: Iterable[Submission]) -> list[Submission]:
@@ -59,7 +72,7 @@ def own_answers(
     db: Session, windows: Iterable[Window], companies: Collection[int] | None = None
 ) -> dict[tuple[int, int | None], Submission]:
     """By window and contributor: its own standing answer, leaving aside what staff heard."""
-    every = versions(db, windows, companies)
+    every = recent_versions(db, windows, companies)
     return {(s.window_id, s.contributor_id): s for s in every if not s.thread}
 
 

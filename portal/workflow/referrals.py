@@ -32,7 +32,7 @@ Corrections = Mapping[str, tuple[Decimal, Decimal | None]]
 
 def rows_behind(db: Session, window: Window, key: str) -> list[tuple[Submission, SubmittedPoint]]:
     """The standing rows that make up a point: several, if they were merged."""
-    stands = records.standing(records.versions(db, [window]))
+    stands = records.standing(records.recent_versions(db, [window]))
     return [(s, row) for s in stands for row in s.points if row.key in key.split("+")]
 
 

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from hashlib import sha256
 
 from itsdangerous import BadSignature, Signer
-from sqlalchemy import delete, or_, select, update
+from sqlalchemy import bindparam, delete, or_, select, update
 from sqlalchemy.orm import Session
 
 from portal.config import Config, address
@@ -24,6 +24,12 @@ _TO_FINISH = timedelta(minutes=30)
 
 # For a query that has User outer-joined to Contributor.
 MAY_ENTER = User.active & or_(User.contributor_id.is_(None), Contributor.active)
+_VISIT = (
+    select(User, SignIn.complete, SignIn.draft)
+    .join(SignIn, SignIn.user_id == User.id)
+    .outerjoin(Contributor)
+    .where(SignIn.token_hash == bindparam("hash"), SignIn.expires_at > bindparam("now"), MAY_ENTER)
+)
 
 
 @dataclass(frozen=True)
@@ -39,13 +45,8 @@ def token_hash(token: str) -> str:
 
 
 def find_visit(db: Session, token: str, now: datetime) -> Visit | None:
-    found = db.execute(
-        select(SignIn, User)
-        .join(User, SignIn.user_id == User.id)
-        .outerjoin(Contributor)
-        .where(SignIn.token_hash == token_hash(token), SignIn.expires_at > now, MAY_ENTER)
-    ).first()
-    return found and Visit(token, Actor.of(found.User), found.SignIn.complete, found.SignIn.draft)
+    found = db.execute(_VISIT, {"hash": token_hash(token), "now": now}).first()
+    return found and Visit(token, Actor.of(found.User), found.complete, found.draft)
 
 
 def find_user(db: Session, email: str) -> User | None:

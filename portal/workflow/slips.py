@@ -4,13 +4,12 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 from decimal import Decimal
 
-from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from portal.intake.typed import format_typed
 from portal.methodology import Point
-from portal.models import Observation, Window
-from portal.workflow import prices
+from portal.models import Window
+from portal.workflow import history, prices
 
 _HUNDREDWEIGHTS = {"short ton": Decimal(20), "tonne": Decimal("22.046")}
 _FACTORS = {"ten": 10, "a hundred": 100, "a thousand": 1000}
@@ -77,16 +76,7 @@ def likely_slips(
 ) -> list[str]:
     if not points:
         return []
-    own = db.scalar(
-        select(Observation)
-        .where(
-            Observation.product_id == window.product_id,
-            Observation.contributor_id == contributor_id,
-            Observation.period_start < window.period_start,
-        )
-        .order_by(Observation.period_start.desc())
-        .limit(1)
-    )
+    own = history.last_figures(db, window, contributor_id)
     known = {"the company’s last price": own.price} if own else {}
     if published := prices.latest(db, window.product_id, now):
         known["the last published price"] = published.price

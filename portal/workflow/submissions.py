@@ -5,8 +5,6 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import select
-
 from portal import words
 from portal.errors import NotFound, Refusal
 from portal.methodology import MARKS, Point
@@ -14,18 +12,16 @@ from portal.methodology.exact import decimals
 from portal.methodology.records import dump_point
 from portal.models import (
     Answer,
-    Assignment,
     Channel,
     Contributor,
     Role,
     Stage,
     Submission,
     SubmittedPoint,
-    User,
     Window,
 )
 from portal.models.windows import BEFORE_APPROVAL, BEFORE_INITIAL
-from portal.workflow import calculations, mail, records
+from portal.workflow import calculations, desk, mail, records
 from portal.workflow.acts import Act, fetch
 from portal.workflow.codes import random_code, receipt_code
 from portal.workflow.permissions import Permission
@@ -207,9 +203,8 @@ def send_receipts(
     how = "" if sender.role == Role.PROVIDER else " on your company’s behalf"
     in_time = any(window.is_open(act.now) for window, _ in taken)
     remedy = "Until the deadline you can correct or withdraw it. " * in_time
-    people = select(User.id, User.locale).where(User.contributor_id == contributor_id, User.active)
     # Each in their own style: 1,200 tons is just over one to a German reader.
-    for user_id, locale in act.db.execute(people).all():
+    for locale, people in mail.people_by_locale(act, contributor_id).items():
         letter = mail.Letter(
             "Receipt: " + ", ".join(window.product.name for window, _ in taken),
             [f"Thank you. {sender.name} entered the following{how}."],
@@ -218,7 +213,7 @@ def send_receipts(
             "/provider/history",
             [f"{remedy}The last version to arrive counts."],
         )
-        mail.send(act, "receipt", [user_id], letter)
+        mail.send(act, "receipt", people, letter)
 
 
 def submit(
@@ -227,20 +222,22 @@ def submit(
     """All of the entries are taken, or none. A repeated request gets its first receipts."""
     on_behalf = act.person.contributor_id != contributor_id
     act.require(Permission.ADMINISTER if on_behalf or origin.thread else Permission.SUBMIT)
+    found = desk.assigned_windows(act.db, contributor_id, [entry.window_id for entry in entries])
     contributor = fetch(act.db, Contributor, contributor_id)
-    windows = [fetch(act.db, Window, entry.window_id) for entry in entries]
-    every = records.versions(act.db, windows, [contributor_id])
+    every = records.recent_versions(
+        act.db, [row.window for row in found.values()], [contributor_id]
+    )
     own = [submission for submission in every if submission.thread == origin.thread]
     stands = {s.window_id: s for s in own}
     # The last to be typed in does not stand if it arrived earlier, but can still be repeated.
     typed_last = {s.window_id: s for s in sorted(own, key=lambda s: s.id)}
     receipts, taken, unconfirmed = [], [], {}
-    for window, entry in zip(windows, entries, strict=True):
-        assigned = act.db.get(Assignment, (contributor_id, window.product_id))
-        before = stands.get(window.id)
+    for entry in entries:
+        assigned = found.get(entry.window_id)
         # Figures that were given before a product was taken away can still be withdrawn.
         if assigned is None or not (assigned.active or entry.answer == Answer.WITHDRAWN):
             raise NotFound("This contributor does not submit for that product.")
+        window, before = assigned.window, stands.get(entry.window_id)
         if before and _repeats(typed_last[window.id], entry, origin):
             receipts.append(typed_last[window.id])
             continue

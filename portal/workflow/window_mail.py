@@ -111,14 +111,18 @@ def _queue(act: Act, event: str, at: datetime, window_ids: list[int], companies:
     insert_new(act.db, Mail, rows)
 
 
-def _ask_for_ranges(act: Act, event: str, at: datetime, windows: Sequence[Window]) -> None:
-    waiting = [
+def _lacking_a_range(db: Session, windows: Sequence[Window]) -> list[Window]:
+    return [
         window
         for window in windows
         if window.stage != Stage.CANCELLED
         and window.rules.missing({})
-        and window.rules.missing(records.parameters(records.decisions(act.db, window)))
+        and window.rules.missing(records.parameters(records.decisions(db, window)))
     ]
+
+
+def _ask_for_ranges(act: Act, event: str, at: datetime, windows: Sequence[Window]) -> None:
+    waiting = _lacking_a_range(act.db, windows)
     if waiting and event != "notice":
         late = "The window has closed, and nothing can be calculated without it. "
         letter = mail.Letter(
@@ -129,7 +133,9 @@ def _ask_for_ranges(act: Act, event: str, at: datetime, windows: Sequence[Window
             "/assessor/",
         )
         assessors = mail.everyone_in(act, Role.ASSESSOR)
-        mail.send(act, "range", assessors, letter, event=f"{event}:{at.isoformat()}")
+        mail.send(
+            act, "range", assessors, letter, event=f"{event}:{at.isoformat()}", windows=waiting
+        )
 
 
 def _advance(act: Act, event: str, at: datetime, window_ids: list[int]) -> None:
@@ -167,6 +173,15 @@ def send_due(portal: Portal) -> None:
             _advance(act, event, at, [window.id for window in together])
 
 
+def _overtaken(db: Session, waiting: Mail, windows: Sequence[Window]) -> bool:
+    if waiting.kind == "range":
+        return not _lacking_a_range(db, windows)
+    if waiting.kind == "sign_off":
+        return windows[0].stage != Stage.SIGNING
+    # A notice of a new deadline expires at that deadline, which may have moved again.
+    return waiting.expires_at != windows[0].closes_at
+
+
 def rewrite(db: Session, mails: Sequence[Mail], now: datetime) -> list[Mail]:
     """Bring waiting mail up to date. Returns the ones that have nothing true left to say."""
     stale = []
@@ -174,8 +189,7 @@ def rewrite(db: Session, mails: Sequence[Mail], now: datetime) -> list[Mail]:
     for (kind, window_ids), group in groupby(scheduled, lambda m: (m.kind, m.window_ids or [])):
         batch, windows = list(group), _windows(db, window_ids)
         if kind not in _WORDS:
-            # A notice of a new deadline expires at that deadline, which may have moved again.
-            stale += [m for m in batch if m.expires_at != windows[0].closes_at]
+            stale += [waiting for waiting in batch if _overtaken(db, waiting, windows)]
             continue
         written = letters(db, kind, windows, {m.user.contributor_id or 0 for m in batch}, now)
         for waiting in batch:

@@ -1,9 +1,10 @@
 from datetime import UTC, datetime, timedelta
+from decimal import Decimal
 
 import pytest
 
 from portal.models import Answer, Calculation, Delivery, Role, Stage, Window
-from portal.workflow import accounts, deadlines
+from portal.workflow import accounts, approval, deadlines, decisions
 from tests.builders import new_york, point
 from tests.mail_server import text_of
 from tests.scheduler.builders import to_providers
@@ -142,3 +143,17 @@ def test_waiting_mail_follows_a_deadline_that_moved(agency, post):
     assert all("Tue 10 Mar 2026, 11:00" in text_of(message) for message in sent)
     agency.go("2026-03-10 11:01")
     assert to_providers(post()) == [("aldgrove", "Closed")]
+
+
+def test_a_request_to_staff_that_has_been_met_meanwhile_is_not_sent(agency, post):
+    window = agency.window(agency.product(methodology="ranged-average", sign_offs=2))
+    second, provider = agency.person("Kim Second", Role.ASSESSOR), agency.provider()
+    agency.go(window.opens_at)
+    limits = {"range_low": Decimal(800), "range_high": Decimal(900)}
+    agency.do(agency.assessor, decisions.set_parameters, window.id, limits, "As last week.")
+    agency.to_review({provider: ("850",)})
+    agency.on(agency.assessor, approval.approve, window, approval.Verdict())
+    agency.on(second, approval.sign_off, window, "")
+    post()
+    assert [mail.status for mail in agency.mails("range")] == [Delivery.DROPPED] * 2
+    assert [mail.status for mail in agency.mails("sign_off")] == [Delivery.DROPPED]

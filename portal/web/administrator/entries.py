@@ -43,7 +43,7 @@ class BehalfForm(EntryForm, ArrivalForm):
 
 
 def _tell(window: Window, taken: Submission) -> None:
-    stands = records.standing(records.versions(db(), [window], [taken.contributor_id or 0]))
+    stands = records.standing(records.recent_versions(db(), [window], [taken.contributor_id or 0]))
     if taken.id in {submission.id for submission in stands}:
         flash(f"Recorded, with receipt {taken.receipt}.")
     else:

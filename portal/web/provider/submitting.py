@@ -5,7 +5,7 @@ from flask import flash, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from portal.errors import NotFound
-from portal.models import Answer, Channel, Contributor, Question, Submission
+from portal.models import Answer, Channel, Contributor, Question, Submission, Window
 from portal.web.context import acting, db, get, me, now
 from portal.web.entry_form import EntryForm, WindowForm
 from portal.web.forms import REQUIRED, Form, attempt, form_page, show, typed
@@ -28,20 +28,23 @@ def receipts_url(taken: list[Submission]) -> str:
     return url_for(".receipts", codes="+".join(submission.receipt for submission in taken))
 
 
+def _sent_windows() -> list[Window]:
+    """A page that is sent keeps its windows, so that figures are not lost if one has closed."""
+    sent = typed()
+    shown = {key for key in sent.getlist("window", int) if 0 < key < 2**31} if sent else set()
+    found = desk.assigned_windows(db(), company(), shown) if shown else {}
+    if len(found) != len(shown):
+        raise NotFound()
+    for window, active in found.values():
+        if not active:
+            flash(f"{window.product.name} is no longer one of your products.", "error")
+    return [window for window, active in found.values() if active]
+
+
 @pages.route("/", methods=["GET", "POST"])
 @allow(Permission.SUBMIT)
 def home() -> ResponseReturnValue:
-    # A page that is sent keeps its windows, so that figures are not lost if one has just closed.
-    sent = typed()
-    shown = [key for key in sent.getlist("window", int) if 0 < key < 2**31] if sent else []
-    for former in desk.former_windows(db(), company(), shown):
-        flash(f"{former.product.name} is no longer one of your products.", "error")
-        shown = [key for key in shown if key != former.id]
-    windows = (
-        desk.own_windows(db(), company(), shown)
-        if shown
-        else desk.open_windows(db(), company(), now())
-    )
+    windows = _sent_windows() or desk.open_windows(db(), company(), now())
     answers = records.own_answers(db(), windows, [company()])
     form = EntryForm([WindowForm(w, answers.get((w.id, company()))) for w in windows])
 
@@ -87,7 +90,7 @@ def receipts(codes: str) -> ResponseReturnValue:
 @pages.route("/windows/<int:window_id>/withdraw", methods=["GET", "POST"])
 @allow(Permission.SUBMIT)
 def withdraw(window_id: int) -> ResponseReturnValue:
-    window, form = desk.own_windows(db(), company(), [window_id])[0], Form()
+    window, form = desk.own_window(db(), company(), window_id), Form()
     entry, origin = Entry(window_id, Answer.WITHDRAWN), Origin(Channel.FORM, now(), "withdrawal")
     return attempt(
         form, lambda act: receipts_url(submit(act, company(), [entry], origin)), ""
