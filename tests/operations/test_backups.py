@@ -12,7 +12,7 @@ from portal.models import AccountLink, SignIn, Submission, User, Window
 from portal.models.database import Database
 from portal.operations import backups, installation, moving, schema
 from portal.operations.verification import verify_database
-from portal.workflow import links, sessions
+from portal.workflow import links, sessions, tokens
 from portal.workflow.acts import fetch
 from tests.builders import point
 from tests.operations.builders import (
@@ -121,18 +121,21 @@ def test_a_backup_is_private_and_has_no_secret_key(config, backup):
     assert config.secret_key.get_secret_value().encode() not in packed
 
 
-def test_restoring_revives_no_session_or_link_and_keeps_the_settings_it_finds(
+def test_restoring_revives_no_session_link_or_token_and_keeps_the_settings_it_finds(
     agency, database, tmp_path, switch
 ):
     with agency.portal.act() as act:
         user = fetch(act.db, User, agency.admin.id)
         sessions.start_session(act, user, complete=True)
         links.new_link(act, user, timedelta(days=1))
+    secret = agency.do(agency.admin, tokens.make_token, "Ours", ["prices"])
+    assert agency.ask(tokens.find_bearer, secret)
     backups.back_up(database, tmp_path / "backup.zip")
     kept = installation.prepare_folder(tmp_path / "second", {"agency_name": "Kept"})
     backups.restore(tmp_path / "backup.zip", kept.data_dir)
     switch(kept.data_dir)
     assert (agency.all(SignIn), agency.all(AccountLink), agency.portal.config) == ([], [], kept)
+    assert agency.ask(tokens.find_bearer, secret) is None
 
 
 def test_nothing_is_overwritten(config, database, backup):

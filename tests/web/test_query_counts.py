@@ -1,0 +1,88 @@
+"""The main pages ask the database a fixed number of times, however much it holds."""
+
+from contextlib import contextmanager
+
+import pytest
+import sqlalchemy as sa
+
+from portal.models import Role, Window
+from portal.workflow import accounts, calculations
+from tests.builders import point
+from tests.web.browser import pair
+
+QUERIES = {
+    ("provider", "/provider/"): 6,
+    ("provider", "/provider/history"): 8,
+    ("provider", "/provider/receipts/{receipt}"): 5,
+    ("administrator", "/admin/"): 16,
+    ("administrator", "/admin/windows/{window}"): 15,
+    ("administrator", "/admin/products"): 2,
+    ("administrator", "/admin/products/{product}"): 5,
+    ("administrator", "/admin/contributors"): 2,
+    ("assessor", "/assessor/"): 6,
+    ("assessor", "/assessor/windows/{window}"): 13,
+    ("assessor", "/assessor/contributors"): 7,
+    ("auditor", "/records/log"): 4,
+    ("subscriber", "/prices/"): 5,
+    ("subscriber", "/prices/P0"): 5,
+}
+
+
+@contextmanager
+def statements(portal):
+    seen = []
+
+    def note(_connection, _cursor, statement, *_):
+        if not statement.startswith("BEGIN"):  # PostgreSQL's driver sends its own
+            seen.append(statement)
+
+    sa.event.listen(portal.database.engine, "before_cursor_execute", note)
+    yield seen
+    sa.event.remove(portal.database.engine, "before_cursor_execute", note)
+
+
+def live(agency, products, companies, weeks):
+    """Some published weeks, one in review, and one that is open and answered."""
+    products = [agency.product(f"P{number}") for number in range(products)]
+    providers = agency.providers(companies)
+    windows = [agency.window(product) for product in products]
+    for week in range(weeks + 2):
+        agency.go(windows[0].opens_at)
+        sent = [agency.submit(p, w, point("850", "100")) for p in providers for w in windows]
+        if week > weeks:
+            break
+        agency.go(windows[0].closes_at)
+        for window in windows:
+            agency.do(agency.admin, calculations.run_initial, window.id)
+            if week < weeks:
+                agency.release(window)
+        later = agency.all(Window, Window.period_start > window.period_start)
+        windows = [w for w in later if w.period_start == later[0].period_start]
+    return products, providers[0], sent[0]
+
+
+@pytest.mark.parametrize("size", [(1, 3, 2), (4, 7, 4)], ids=["small", "larger"])
+def test_each_main_page_makes_its_pinned_number_of_queries(agency, site, size):
+    products, provider, submission = live(agency, *size)
+    people = {"provider": provider, "administrator": agency.admin, "assessor": agency.assessor}
+    people["auditor"] = agency.person("Ira Checker", Role.AUDITOR)
+    people["subscriber"] = agency.person("Sue Reader", Role.SUBSCRIBER)
+    agency.do(agency.admin, accounts.entitle, people["subscriber"].id, [p.id for p in products])
+    keys = {"receipt": submission.receipt, "window": agency.window().id, "product": products[0].id}
+    found = {}
+    for role, path in QUERIES:
+        visitor = site(people[role])
+        with statements(agency.portal) as seen:
+            assert visitor.get(path.format(**keys), follow=False).status == 200
+        found[role, path] = len(seen)
+    assert found == QUERIES
+
+
+def test_a_submission_makes_its_pinned_number_of_queries(agency, site):
+    _, provider, submission = live(agency, 4, 3, 1)
+    window = agency.all(Window, Window.id == submission.window_id)[0]
+    form, data = site(provider).get("/provider/").prepare("Send", pair(window, "851", "100"))
+    visitor = site(provider)
+    with statements(agency.portal) as seen:
+        assert visitor.post(form["action"], data, follow=False).status == 303
+    assert len(seen) == 15
