@@ -21,6 +21,7 @@ _ONLY_FOR = {
     "product": ("submissions", "prices"),
     "dates": ("prices",),
     "price_unit": ("submissions", "prices"),
+    "currency": ("submissions", "prices"),
     "volume_unit": ("submissions",),
 }
 
@@ -37,6 +38,7 @@ _ONLY_FOR = {
 )
 @click.option("--price-unit", type=_UNIT, help="For prices whose unit the file leaves unclear.")
 @click.option("--volume-unit", type=_UNIT, help="For volumes whose unit the file leaves unclear.")
+@click.option("--currency", metavar="CODE", help="For prices in a file that mentions another.")
 @reading_options
 @uses_installation
 @uncollected()

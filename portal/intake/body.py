@@ -13,8 +13,9 @@ from portal.intake.model import Field, Progress
 from portal.intake.shifted import Shifts
 
 _TOTAL_WORDS = (
-    r"(?:grand |sub-? ?|weekly |weighted )?(?:totals?|totale|totaal|sum|summe|gesamt|gesamtsumme"
-    r"|suma|toplam|razem|итого|всего|合计|总计|合計|小計|합계|average|avg|mean|count)"
+    r"(?:grand |sub-? ?|weekly |weighted |wtd\.? )?(?:totals?|totale|totaal|sum|summe|gesamt"
+    r"|gesamtsumme|suma|toplam|razem|итого|всего|合计|总计|合計|小計|합계"
+    r"|average|avg|mean|vwap|count)"
 )
 JUST_TOTAL = re.compile(rf"{_TOTAL_WORDS}(?: ?/ ?{_TOTAL_WORDS})?[ .:]*", re.IGNORECASE).fullmatch
 # "Total for March" is a total, but "Total Energies" is not: these need more proof.
@@ -30,6 +31,7 @@ class Outline(NamedTuple):
     """Enough of a whole row to tell a total or a note from data."""
 
     first: str
+    text: str
     filled: int
     total: bool
     just_total: bool
@@ -56,7 +58,10 @@ def outline(row: Sequence[Cell]) -> Outline:
     texts = [text for text in map(text_of, filter(None, row)) if text]
     total = any(map(TOTAL, texts))
     first = texts[0][:200] if texts else ""
-    return Outline(first, len(texts), total, total and any(map(JUST_TOTAL, texts)))
+    just_total = total and any(map(JUST_TOTAL, texts))
+    return Outline(
+        first, " ".join(texts)[:200] if texts[1:] else first, len(texts), total, just_total
+    )
 
 
 def read_body(located: Located, fields: Sequence[Field], progress: Progress | None) -> Body:

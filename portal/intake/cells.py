@@ -41,9 +41,14 @@ class Sheet:
     hidden: bool = False
     delimiter: str | None = None
     from_1904: bool = False
-    # These two fill up as the rows are read.
+    # These fill up as the rows are read.
     hidden_rows: set[int] = field(default_factory=set)
     faults: dict[int, str] = field(default_factory=dict)
+    # By line, a bit for each column whose cell is struck through.
+    struck: dict[int, int] = field(default_factory=dict)
+
+    def strike(self, line: int, column: int) -> None:
+        self.struck[line] = self.struck.get(line, 0) | 1 << column
 
 
 def text_of(cell: Cell) -> str:

@@ -13,6 +13,8 @@ from portal.intake.readings import Readings, read_texts
 from portal.intake.times import read_times
 from portal.intake.units import Unit
 
+_STRUCK = "is struck through: delete it, or clear the line if it stands"
+
 
 def read_columns(
     located: Located, fields: Sequence[Field], options: Options, progress: Progress | None
@@ -26,11 +28,17 @@ def read_columns(
         f"The {name} is read from column “{match.names[name]}”." for name in match.loose
     ]
 
+    if others := ", ".join(map(quote, located.other_sheets)):
+        table.notes.append(f"Only sheet {quote(sheet.name or '')} is read, and not {others}.")
+
     extras = Extras(located, present, body, readings)
     unreadable = {index for name in readings for index in _invalid(body, name, readings[name])}
     passed_over = extras.find(unreadable)
     table.notes += extras.notes
-    faults = sheet.faults | body.misaligned
+    table.remarks = located.titles + extras.remarks
+    used = sum({1 << index for index in match.columns.values()})
+    struck = {line: _STRUCK for line, columns in sheet.struck.items() if columns & used}
+    faults = sheet.faults | body.misaligned | struck
     for index in passed_over:
         faults.pop(body.lines[index], None)
     table.problems += [

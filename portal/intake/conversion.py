@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 from portal.errors import Refusal
 from portal.intake.cells import quote
 from portal.intake.model import Field, Row, Table
+from portal.intake.overlooked import holds_currencies, holds_price_units, holds_units
 from portal.intake.questions import Choice, Question
-from portal.intake.units import Unit, read_unit
+from portal.intake.units import Unit, mentioned, read_unit
 
 _KILOGRAM = 1 / Fraction("0.45359237")
 _POUNDS = {
@@ -21,27 +22,34 @@ _POUNDS = {
     "kg": _KILOGRAM,
     "tonne": 1000 * _KILOGRAM,
 }
-_SCALE = re.compile(r"\d|\b(k|m|mm|mn|bn|thousands?|millions?|hundreds?|lakhs?|crores?)\b").search
+_SCALE = re.compile(
+    r"\d|\b(k|m|mm|mn|mln|bn|thousands?|millions?|hundreds?|lakhs?|crores?)\b"
+).search
 _PER = re.compile(r"/|\bper\b", re.IGNORECASE).search
 _TONS = {
     "short-ton": "the unit is the short ton of 2,000 lb",
     "tonne": "the unit is the tonne of 1,000 kg",
     "long-ton": "the unit is the long ton of 2,240 lb",
 }
+_WEIGHTS = _TONS | {
+    "cwt": "the unit is the hundredweight of 100 lb",
+    "lb": "the unit is the pound",
+    "kg": "the unit is the kilogram",
+}
 # What `price_unit` and `volume_unit` can be. They hold only for figures with no clear unit.
-ANSWERS = ("product", "same", *_TONS)
+ANSWERS = ("product", "same", *_WEIGHTS)
+
+
+def _label(name: str, synonyms: tuple[str, ...], **more: Any) -> Field:
+    return Field(name, required=False, synonyms=synonyms, loose=False, **more)
+
 
 # Columns that hold a unit for each row.
 LABELS = (
-    Field("currency", required=False, synonyms=("ccy", "curr", "währung"), loose=False),
-    Field("price_unit", required=False, synonyms=("price uom", "price per", "per"), loose=False),
-    Field(
-        "volume_unit",
-        required=False,
-        synonyms=("quantity unit", "qty unit", "quantity uom", "qty uom", "weight unit"),
-        loose=False,
-    ),
-    Field("unit", required=False, synonyms=("units", "uom", "unit of measure"), loose=False),
+    _label("currency", ("ccy", "cur", "curr", "währung"), looks_like=holds_currencies),
+    _label("price_unit", ("price uom", "price per", "per"), looks_like=holds_price_units),
+    _label("volume_unit", ("quantity unit", "qty unit", "quantity uom", "qty uom", "weight unit")),
+    _label("unit", ("units", "uom", "u/m", "unit of measure"), looks_like=holds_units),
 )
 
 
@@ -52,7 +60,8 @@ class Conversion(NamedTuple):
 
 class _Stated(NamedTuple):
     measure: str | None
-    unknown: str = ""  # words in the header that may or may not bear on the unit
+    unknown: str  # words in the header that may or may not bear on the unit
+    has_currency: bool
 
 
 def _stated(
@@ -80,16 +89,22 @@ def _stated(
         raise Refusal(f"A figure in {measure} cannot be converted to {target.text}.", name)
     if measure == "%" == currency and name != "volume":
         measure = None
-    return _Stated(measure, own.other if own and own.other != target.other else "")
+    unknown = own.other if own and own.other != target.other else ""
+    return _Stated(measure, unknown, any(unit.currencies for unit in units))
+
+
+def _beside(name: str) -> str:
+    return "price" if name == "volume" else "volume"
 
 
 class Converter:
-    """For one table. `answers` may hold a `price_unit` and a `volume_unit`."""
+    """For one table. `answers` may hold a `price_unit`, a `volume_unit` and a `currency`."""
 
     def __init__(self, table: Table, answers: Mapping[str, Any]) -> None:
         self.table, self.answers = table, answers
         self.labels = {label.name for label in LABELS} & table.matches.keys()
-        self.needed = bool(self.labels or table.units)
+        self.remarked = {unit: text for text in table.remarks for unit in mentioned(text)}
+        self.needed = bool(self.labels or table.units or self.remarked)
         self._stated = cache(_stated)
         self._elsewhere = cache(self._in_column)
 
@@ -126,20 +141,41 @@ class Converter:
             choices = _TONS if target.measure in _POUNDS else own
             answer = self._answer(name, side, "does not say which ton it means", choices)
             return None if answer == "product" else answer.replace("-", " ")
-        if stated.measure is None and other not in (None, target.measure):
-            beside = "price" if side == "volume" else "volume"
-            choices = own | {"same": f"the unit is the same as for the {beside} ({other})"}
-            why = f"states no unit, and the {beside} is not in the product’s"
-            return other if self._answer(name, side, why, choices) == "same" else None
+        if stated.measure is None and (why := self._doubt(name, other, target)):
+            if other:
+                own["same"] = f"the unit is the same as for the {_beside(name)} ({other})"
+            answer = self._answer(
+                name, side, why, own | (_WEIGHTS if target.measure in _POUNDS else {})
+            )
+            return {"product": None, "same": other}.get(answer, answer.replace("-", " "))
         if stated.unknown:
             harmless = {"product": f"{quote(stated.unknown)} does not change the unit"}
             why = f"says {quote(stated.unknown)}, which is no unit that the portal knows"
             self._answer(name, side, f"{why}. If it is a unit, convert the figures first", harmless)
-        elif stated.measure is None and self._elsewhere(name) - {target.measure, "%"}:
-            self._answer(name, side, "states a unit on some rows and none on others", own | _TONS)
-            answer = self.answers[f"{side}_unit"]
-            return None if answer == "product" else str(answer).replace("-", " ")
         return stated.measure
+
+    def _doubt(self, name: str, other: str | None, target: Unit) -> str | None:
+        """Why a figure that states no measure may not be in the product's."""
+        if other not in (None, target.measure):
+            return f"states no unit, and the {_beside(name)} is not in the product’s"
+        if self._elsewhere(name) - {target.measure, "%"}:
+            return "states a unit on some rows and none on others"
+        for unit, text in self.remarked.items():
+            if unit.measure not in (None, "%", "ton", target.measure):
+                return f"states no unit, and the file says {quote(text)}"
+        return None
+
+    def _check_currency(self, currency: str) -> None:
+        """For a price that states none. Money is not converted, so this can only be confirmed."""
+        for unit, text in self.remarked.items():
+            foreign = unit.currencies and currency not in unit.currencies
+            if foreign and (self.answers.get("currency") or "").upper() != currency:
+                raise Question(
+                    f"The file says {quote(text)}, but the product is priced in {currency}. "
+                    "Money is not converted: convert the prices first if they are not.",
+                    "currency",
+                    [Choice(currency, f"the prices are in {currency} all the same")],
+                )
 
     def conversions(self, row: Row, currency: str, unit: str) -> dict[str, Conversion]:
         """By field, for the row's figures that are not in the product's unit already."""
@@ -157,6 +193,8 @@ class Converter:
             for name in ("price", "low", "high", "volume")
             if row.values.get(name) is not None
         }
+        if not all(its.has_currency for name, its in stated.items() if name != "volume"):
+            self._check_currency(currency)
         measures: dict[str, str | None] = {}
         # Those that state a measure first, since the others may follow them.
         for name in sorted(stated, key=lambda name: stated[name].measure is None):

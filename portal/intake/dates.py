@@ -18,6 +18,7 @@ _TOKENS = re.compile(r"[0-9]+|[^\W\d_]+")
 _ASIAN = re.compile(r"(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(?:(\d\d?) ?[日일]?)?")
 # Serial numbers from 1954 to 2119. Smaller ones are more likely years or stray figures.
 _SERIAL = re.compile(r"[2-7]\d{4}(?:[.,]\d+)?")
+_NO_YEAR = re.compile(r"\w{1,9}[ ./-]+\w{1,9}\.?").fullmatch
 
 
 def read_dates(cells: Iterable[Cell], from_1904: bool, months: bool) -> Readings:
@@ -37,7 +38,8 @@ def read_dates(cells: Iterable[Cell], from_1904: bool, months: bool) -> Readings
         else:
             found = _spelled(split_clock(text)[0], months)
         if not found:
-            readings.reject(cell, "is not a date")
+            yearless = _NO_YEAR(text) and _spelled(f"{text} 2000", False)
+            readings.reject(cell, "has no year" if yearless else "is not a date")
         elif "" in found:
             readings.sure[cell] = found[""]
         else:

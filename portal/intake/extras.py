@@ -17,6 +17,7 @@ _NOTE = re.compile(
     r"|end of|page|min|max|median|quelle|hinweis)\b|\D{1,30}:(?: |$)",
     re.IGNORECASE,
 ).match
+_TOTALS_WITHIN = 5  # rows of the end
 
 
 class Extras:
@@ -26,6 +27,7 @@ class Extras:
         self.located, self.body, self.readings = located, body, readings
         self.fields = [wanted for wanted in fields if wanted.name in readings]
         self.notes: list[str] = []
+        self.remarks: list[str] = []
         # Rows still to be added up in search of subtotals, lest a busy Total make it quadratic.
         self.effort = 100_000
         self.units: dict[str, Unit | None] = {
@@ -50,7 +52,7 @@ class Extras:
         labelled = {line for line, shape in self.body.outlines.items() if shape.total}
         suspects = unreadable | {index for index, line in enumerate(lines) if line in labelled}
         called_total = self._called_total()
-        for index in sorted(suspects | called_total):
+        for index in sorted(suspects | called_total | self._sparse_at_the_end()):
             shape = self._outline(index)
             if not shape.filled or self._is_headers(index) or self._takes_units(index):
                 found[index] = ""
@@ -72,7 +74,15 @@ class Extras:
             for index, what in sorted(found.items())
             if what
         ]
+        self.remarks = [self._outline(i).text for i, what in found.items() if what == "a note"]
         return set(found)
+
+    def _sparse_at_the_end(self) -> set[int]:
+        """With no date to miss, a total that has no label reads as well as a deal does."""
+        last = range(len(self.body.lines))[-_TOTALS_WITHIN:]
+        if self._named("date") or not self._named("number"):
+            return set()
+        return {i for i in last[1:] if self._outline(i).filled < self._outline(i - 1).filled}
 
     def _called_total(self) -> set[int]:
         found: set[int] = set()
@@ -126,7 +136,7 @@ class Extras:
         if shape.total and self.effort > 0:
             blocks.append(range(next(reversed(found), -1) + 1, index))
             self.effort -= len(blocks[0])
-        if index >= len(self.body.lines) - 5:
+        if index >= len(self.body.lines) - _TOTALS_WITHIN:
             blocks.append(range(index))
         return any(
             self._adds_up(name, index, [i for i in block if i not in found])

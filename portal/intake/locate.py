@@ -1,14 +1,16 @@
 """Finding the table: which sheet or delimiter, and which row holds the headers."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 
 from portal.errors import Refusal
 from portal.intake.cells import Cell, Sheet, quote, text_of
+from portal.intake.dates import read_dates
 from portal.intake.headers import Match, match_row
 from portal.intake.limits import TooLarge
 from portal.intake.model import Field, Options
+from portal.intake.numbers import read_numbers
 from portal.intake.questions import Ambiguous, Choice
 
 HEADER_WITHIN = 100
@@ -20,6 +22,8 @@ class Located:
     line: int
     match: Match
     has_rows: bool
+    titles: list[str] = field(default_factory=list)
+    other_sheets: list[str] = field(default_factory=list)
 
     @property
     def merit(self) -> tuple[bool, int, int]:
@@ -43,9 +47,33 @@ def locate(sheets: list[Sheet], fields: Sequence[Field], options: Options) -> Lo
     if not found:
         raise Refusal(f"The {'sheet' if options.sheet else 'file'} is empty.")
     filled = [located for located in complete if located.has_rows]
-    if len(filled) > 1 and filled[0].sheet.name is not None:
-        raise _which_sheet("More than one sheet has such a table", [f.sheet for f in filled])
+    if len(found) > 1 and found[0].sheet.name is not None:
+        return _among_sheets(found, filled, fields)
     return max(filled or found, key=lambda located: located.merit)
+
+
+def _among_sheets(found: list[Located], filled: list[Located], fields: Sequence[Field]) -> Located:
+    # A cover titled “Weekly price report” has a header for the price too, but no figures below.
+    tables = [located for located in filled if _has_values(located, fields)]
+    if len(tables) > 1:
+        raise _which_sheet("More than one sheet has such a table", [t.sheet for t in tables])
+    best = max(tables or found, key=lambda one: (len(one.match.texts) > 1, one.merit))
+    best.other_sheets = [other.sheet.name or "" for other in found if other is not best]
+    return best
+
+
+def _has_values(located: Located, fields: Sequence[Field]) -> bool:
+    columns = located.match.columns
+    figures = [f for f in fields if f.kind in ("number", "date") and f.name in columns]
+    below = (row for line, row in located.sheet.rows() if line > located.line and any(row))
+    rows = list(islice(below, HEADER_WITHIN))
+    for wanted in figures:
+        cells = {row[columns[wanted.name]] for row in rows if columns[wanted.name] < len(row)}
+        numeric = wanted.kind == "number"
+        readings = read_numbers(cells) if numeric else read_dates(cells, False, wanted.months)
+        if any(map(readings.reads, cells)):
+            return True
+    return not any(wanted.required for wanted in figures)
 
 
 def _candidates(sheets: list[Sheet], name: str | None) -> list[Sheet]:
@@ -79,7 +107,9 @@ def _in_sheet(sheet: Sheet, fields: Sequence[Field], options: Options) -> Locate
         if first_complete is None and seen[-1].match.complete and seen[-1].match.score:
             first_complete = index
     if first_complete is not None:
-        return max(seen, key=lambda located: located.merit[:2])
+        best = max(seen, key=lambda located: located.merit[:2])
+        best.titles = [" ".join(filter(None, s.match.texts)) for s in seen if s.line < best.line]
+        return best
     # Only to ask about: the widest row of words is likeliest to be the headers.
     return max(seen, key=_looks_like_headers, default=None)
 

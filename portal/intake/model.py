@@ -1,6 +1,6 @@
 """What the file reader is asked for, and what it gives back."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -29,6 +29,9 @@ class Field:
     months: bool = False
     # For a time with no column of its own: the date field whose cells may carry it.
     after: str | None = None
+    # For an optional field with no column: whether a spare one, by its header and its distinct
+    # texts, may hold it. The reader then asks.
+    looks_like: Callable[[str, Collection[str]], bool] | None = None
 
     @property
     def may_be_blank(self) -> bool:
@@ -87,6 +90,8 @@ class Table:
     problems: list[Problem]
     # What was passed over or inferred. Show these, so that nothing happens silently.
     notes: list[str]
+    # The titles above the table and the notes below it, which may state a unit.
+    remarks: list[str] = field(default_factory=list)
 
     @property
     def rows(self) -> Iterator[Row]:

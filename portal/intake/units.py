@@ -8,14 +8,16 @@ from portal.intake.characters import plain
 from portal.intake.currencies import currencies_of
 
 _SPELLINGS = {
-    "tonne": "tonne,tonnes,mt,mts,metric ton,metric tons,metric tonne,metric tonnes,tonnen,吨,т",
-    "short ton": "short ton,short tons,st,s ton,net ton,net tons,nt",
+    "tonne": (
+        "tonne,tonnes,mt,m t,mts,metric ton,metric tons,metric tonne,metric tonnes,tonnen,吨,т"
+    ),
+    "short ton": "short ton,short tons,st,s t,s ton,net ton,net tons,nt",
     "long ton": "long ton,long tons,lt,gross ton,gross tons,gt",
     "ton": "ton,tons,t",  # which ton, it does not say
     "cwt": "cwt,hundredweight,hundredweights",
     "lb": "lb,lbs,pound,pounds",
     "kg": "kg,kgs,kilo,kilos,kilogram,kilograms",
-    "kt": "kt",
+    "kt": "kt,kmt,kton,ktons,ktonnes",
     "dmt": "dmt",
     "wmt": "wmt",
     "quintal": "quintal,quintals,qtl",
@@ -31,6 +33,9 @@ _MEASURES = {word: name for name, words in _SPELLINGS.items() for word in words.
 _TONS = {"tonne", "short ton", "long ton"}
 _JOINING = {"per", "in", "a", "pro", "par", "por"}
 _SCALES = {"000", "000s", "1000", "100", "k", "thousand", "thousands", "million", "millions"}
+_SCALES |= {"m", "mm", "mn", "mln", "bn"}
+_CENTS = re.compile(r"\b(?:c|cts?|cent)(?= ?/| per )")
+_PER_WHAT = re.compile(r"(?:/|\bper\b) ?([^\W_]+)")
 _WORDS = re.compile(r"[a-z]{1,2}[$¥]|\$us\b|[^\W_]+|[^\w\s/.,'()\[\]:-]")
 BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
@@ -66,7 +71,7 @@ class Unit:
 
 @lru_cache(maxsize=1024)
 def read_unit(text: str) -> Unit:
-    words = _WORDS.findall(plain(text).lower())
+    words = _WORDS.findall(_CENTS.sub("cents", plain(text).lower()))
     currencies: frozenset[str] = frozenset()
     measure, other = None, []
     while words:
@@ -83,13 +88,29 @@ def read_unit(text: str) -> Unit:
     return Unit(text.strip(), currencies, measure, " ".join(other))
 
 
+def mentioned(sentence: str) -> list[Unit]:
+    """Every currency and measure in a title or a note."""
+    found, words = [], re.findall(_WORDS.pattern, plain(sentence), re.IGNORECASE)
+    while words:
+        pair = " ".join(words[:2]).lower()
+        size = 2 if pair in _MEASURES or currencies_of(pair) else 1
+        word, words = " ".join(words[:size]), words[size:]
+        unit = read_unit(word)
+        # “Try” and “Ron” are no currencies.
+        wordlike = word.isascii() and word.isalpha() and len(word) < 4 and not word.isupper()
+        if unit.measure or (unit.currencies and not wordlike):
+            found.append(unit)
+    return found
+
+
 def header_unit(header: str) -> Unit | None:
     """The unit in "Price ($/cwt)", "Volume MT" or "price_usd_per_ton", if there is one."""
     header = plain(header)
     inside = " ".join(BRACKETS.findall(header))
     whole = read_unit(header)
-    # Outside brackets, unknown words are the column's name.
-    unknown = set(read_unit(inside).other.split()) | _SCALES
+    # Outside brackets, unknown words are the column's name, unless they say what it is per.
+    per = set(_PER_WHAT.findall(header.lower().replace("_", " "))) - {"unit"}
+    unknown = set(read_unit(inside).other.split()) | _SCALES | per
     other = " ".join(word for word in whole.other.split() if word in unknown)
     if not (whole.currencies or whole.measure or other):
         return None

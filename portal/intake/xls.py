@@ -47,6 +47,7 @@ def _rows(book: Any, index: int, sheet: Sheet) -> Iterator[Line]:
     try:
         source = book.sheet_by_index(index)
         formats = [book.format_map[style.format_key].format_str or "" for style in book.xf_list]
+        struck = {s.xf_index for s in book.xf_list if book.font_list[s.font_index].struck_out}
         book.unload_sheet(index)
     except Exception as error:
         raise _damaged() from error
@@ -56,7 +57,11 @@ def _rows(book: Any, index: int, sheet: Sheet) -> Iterator[Line]:
     running: dict[int, tuple[int, Cell]] = {}
     sheet.hidden_rows.update(row + 1 for row, info in source.rowinfo_map.items() if info.hidden)
     for line in range(1, source.nrows + 1):
-        row = [_cell(cell, formats, sheet.from_1904) for cell in source.row(line - 1)]
+        cells = source.row(line - 1)
+        row = [_cell(cell, formats, sheet.from_1904) for cell in cells]
+        for column, cell in enumerate(cells if struck else ()):
+            if cell.xf_index in struck and row[column] != "":
+                sheet.strike(line, column)
         if any(isinstance(cell, str) and len(cell) > limits.CELL_LENGTH for cell in row):
             raise limits.cell_too_long(place(sheet.name, line))
         while row and row[-1] == "":

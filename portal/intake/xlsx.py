@@ -52,7 +52,10 @@ class _Workbook:
             raise limits.too_many_sheets()
         if len({paths[found["id"]] for found in sheets}) < len(sheets):
             raise damaged()
-        self.formats = self._formats(kinds["styles"]) if "styles" in kinds else {}
+        self.formats: dict[str, str] = {}
+        self.struck: set[str] = set()
+        if "styles" in kinds:
+            self._styles(kinds["styles"])
         self.shared = self._shared(kinds["sharedStrings"]) if "sharedStrings" in kinds else []
         self.sheets = [self._sheet(found, paths[found["id"]]) for found in sheets]
 
@@ -83,20 +86,28 @@ class _Workbook:
             merged.setdefault(int(top), []).append((_column(letters.decode()), int(bottom)))
         return merged
 
-    def _formats(self, path: str) -> dict[str, str]:
-        """The number format of each cell style."""
-        listed = self.package.listed(path, "numFmt", "cellXfs", "xf", "dxfs")
-        codes, formats, inside = dict(_BUILT_IN), dict[str, str](), False
+    def _styles(self, path: str) -> None:
+        """The number format of each cell style, and which styles strike their text through."""
+        listed = self.package.listed(path, "numFmt", "font", "strike", "cellXfs", "xf", "dxfs")
+        codes, inside = dict(_BUILT_IN), False
+        font, struck_fonts = -1, set()
         for tag, found in listed:
             if tag == "dxfs":
                 break
             if tag == "numFmt":
                 codes[found["numFmtId"]] = found["formatCode"][:255]
+            elif tag == "font":
+                font += 1
+            elif tag == "strike":
+                if found.get("val") not in ("0", "false"):
+                    struck_fonts.add(str(font))
             elif tag == "cellXfs":
                 inside = True
             elif inside:
-                formats[str(len(formats))] = codes.get(found.get("numFmtId", ""), "")
-        return formats
+                style = str(len(self.formats))
+                self.formats[style] = codes.get(found.get("numFmtId", ""), "")
+                if found.get("fontId") in struck_fonts:
+                    self.struck.add(style)
 
     def _shared(self, path: str) -> list[str]:
         shared: list[str] = []
@@ -188,6 +199,8 @@ class _SheetReader:
                     raise limits.too_many_columns(place(self.sheet.name, self.line))
                 self.row.extend([""] * (self.column + 1 - len(self.row)))
                 self.row[self.column] = cell
+                if self.cell.get("s") in self.book.struck:
+                    self.sheet.strike(self.line, self.column)
         elif tag == "row":
             if self.row:
                 self.ready.append((self.line, self.row))

@@ -88,3 +88,50 @@ def test_what_cannot_be_converted_is_refused(text, unit, why):
     with pytest.raises(Refusal, match=why) as refused:
         factors(text, unit)
     assert not isinstance(refused.value, Question)
+
+
+@pytest.mark.parametrize(
+    ("headers", "why"),
+    [
+        ("Price USD/100kg,Volume", "has a scale"),
+        ("Price c/lb,Volume", "is not USD"),
+        ("Price,Volume M lbs", "has a scale"),
+        ("Price $/st,Volume KMT", "kt cannot be converted"),
+        ("Price per coil,Volume", "says “coil”"),
+        ("price_per_bundle,Volume", "says “bundle”"),
+    ],
+)
+def test_a_unit_outside_brackets_is_not_taken_for_part_of_the_name(headers, why):
+    with pytest.raises(Refusal, match=why):
+        factors(f"{headers}\n1,1")
+
+
+def test_tonnes_may_be_spelled_with_a_stroke_or_stops():
+    expected = TONNES_IN_A_SHORT_TON, 1 / TONNES_IN_A_SHORT_TON
+    assert factors("Price (USD/M.T.),Volume (M/T)\n1,1") == expected
+
+
+def test_beside_a_weight_in_pounds_a_price_can_be_said_to_be_per_hundredweight():
+    assert factors("Price,Volume (lbs)\n1,1", price_unit="cwt") == (20, Fraction(1, 2000))
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["Figures in metric tonnes\nPrice,Volume\n1,1", "Price,Volume\n1,1\n\nNote:,figures in MT"],
+)
+def test_a_unit_in_a_title_or_a_note_is_asked_about(text):
+    with pytest.raises(Question, match="the file says"):
+        factors(text)
+    assert factors(text, price_unit="tonne", volume_unit="product") == (TONNES_IN_A_SHORT_TON, 1)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Prices in US$ per short ton\nPrice,Volume\n1,1",
+        "Prepared by Ron, up 5% on the week\nPrice,Volume\n1,1",
+        "Converted from EUR per tonne\nPrice (USD/st),Volume (st)\n1,1",
+    ],
+)
+def test_a_title_that_leaves_no_doubt_gets_no_question(text):
+    assert factors(text) == (1, 1)

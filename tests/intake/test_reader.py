@@ -210,3 +210,20 @@ def test_a_mangled_file_is_read_or_refused_but_never_crashes(edits):
     except Refusal as refusal:
         table, message = None, refusal.message
     assert message or all(len(cells) == len(table.lines) for cells in table.columns.values())
+
+
+@pytest.mark.parametrize("label", ["", "VWAP", "Wtd avg"])
+def test_a_total_with_no_label_or_a_traders_is_seen_in_a_list_with_no_dates(label):
+    fields = [Field("price", "number"), Field("volume", "number")]
+    table = read(f"customer,price,volume\nA,850,100\nB,860,250\n{label},857.14,350\n", fields)
+    assert values(table) == [(850, 100), (860, 250)]
+
+
+def test_a_whole_last_row_that_adds_up_by_chance_is_a_deal():
+    fields = [Field("price", "number"), Field("volume", "number")]
+    assert len(values(read("customer,price,volume\nA,850,1\nB,860,1\nC,870,2\n", fields))) == 3
+
+
+def test_a_date_pasted_without_its_year_is_told_so():
+    (problem,) = read(TOP + "16-Mar,A,850,100\n").problems
+    assert problem.message == "“16-Mar” has no year"

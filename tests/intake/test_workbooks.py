@@ -5,11 +5,13 @@ from datetime import date, time
 from decimal import Decimal
 
 import pytest
+import xlwt
+from openpyxl.styles import Font
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from portal.errors import Refusal
 from portal.intake.model import Field
-from portal.intake.questions import Ambiguous
+from portal.intake.questions import Ambiguous, UnmatchedColumns
 from tests.intake.builders import (
     HEADERS,
     TWO_DEALS,
@@ -136,3 +138,42 @@ def test_damaged_workbooks_are_read_or_refused_but_never_crash():
             except Refusal:
                 refused += 1
     assert refused > 50
+
+
+def test_a_cover_whose_title_names_the_price_is_not_a_table():
+    cover = [["Weekly price report"], ["Week 11 of 2026"]]
+    fields = [Field("price", "number")]
+    table = read(xlsx({"Cover": cover, "Deals": [["Price"], [850]]}), fields)
+    assert values(table) == [(850,)]
+    assert table.notes == ["Only sheet “Deals” is read, and not “Cover”."]
+    with pytest.raises(UnmatchedColumns) as asked:
+        read(xlsx({"Cover": cover, "Deals": [["Paid", "Load"], [850, 100]]}), fields)
+    assert asked.value.headers == ["Paid", "Load"]
+
+
+STRUCK_ROWS = [["price", "was"], [700, 1], [850, 900]]
+
+
+def struck_xlsx():
+    def strike(book):
+        book["Deals"]["A2"].font = book["Deals"]["B3"].font = Font(strike=True)
+        book["Deals"]["A3"].font = Font(strike=False, bold=True)
+
+    return xlsx({"Deals": STRUCK_ROWS}, strike)
+
+
+def struck_xls():
+    book, struck = xlwt.Workbook(), xlwt.easyxf("font: struck_out on")
+    sheet = book.add_sheet("Deals")
+    for down, row in enumerate(STRUCK_ROWS):
+        for across, cell in enumerate(row):
+            sheet.write(down, across, cell, *([struck] if cell in (700, 900) else []))
+    book.save(out := io.BytesIO())
+    return out.getvalue()
+
+
+@pytest.mark.parametrize("workbook", [struck_xlsx, struck_xls])
+def test_a_figure_that_is_struck_through_is_not_read(workbook):
+    table = read(workbook(), [Field("price", "number")])
+    assert table.columns["price"] == [850]
+    assert [(p.line, "struck through" in p.message) for p in table.problems] == [(2, True)]

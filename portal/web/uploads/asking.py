@@ -24,6 +24,7 @@ _ASKED = {
     "product": "Which product is it?",
     "price_unit": "What unit are the prices for?",
     "volume_unit": "What unit are the volumes in?",
+    "currency": "What currency are the prices in?",
     "mode": "Does this list add to them, or replace them?",
     "dates": "What do the dates stand for?",
 }

@@ -14,6 +14,7 @@ from portal.intake.model import Field, Row, Table
 from portal.models import Contributor, Product, Role, Side, User
 from portal.workflow import accounts, contributors
 from portal.workflow.acts import Act
+from portal.workflow.imports.periods import product_names
 from portal.workflow.imports.plans import Job, Plan, refuse_difference, rehearse
 from portal.workflow.uploads.fields import folded
 from portal.workflow.uploads.rows import ProductNames
@@ -111,7 +112,7 @@ def _register(
 
 
 def plan(job: Job, table: Table) -> Plan:
-    names = ProductNames(job.db.scalars(select(Product).where(~Product.derived)))
+    names = product_names(job.db)
     spellings = {folded(name): name for name in job.db.scalars(select(Contributor.name))}
     made = rehearse(job, table, partial(_register, names, spellings))
     companies, people = (sum(bool(added[n]) for added in made.summary) for n in (1, 4))

@@ -93,12 +93,15 @@ def _days(window: Window) -> Iterator[date]:
     return (window.period_start + timedelta(days=number) for number in range(length))
 
 
+def product_names(db: Session) -> ProductNames:
+    return ProductNames(db.scalars(select(Product).where(~Product.derived).order_by(Product.code)))
+
+
 class Products:
     """Finds each row's product, by way of its periods."""
 
     def __init__(self, job: Job, table: Table) -> None:
-        every = job.db.scalars(select(Product).where(~Product.derived).order_by(Product.code)).all()
-        self.names, chosen = ProductNames(every), job.source.answers.get("product")
+        self.names, chosen = product_names(job.db), job.source.answers.get("product")
         self.for_all = self.names.for_all_rows(table, chosen)
         if chosen and not self.for_all:
             header = table.matches["product"]

@@ -19,11 +19,11 @@ from portal.methodology import Methodology
 from portal.models import Basis, Product, Publication, Status
 from portal.workflow import prices
 from portal.workflow.acts import Act
-from portal.workflow.imports.periods import Periods, Products
+from portal.workflow.imports.periods import Periods, Products, product_names
 from portal.workflow.imports.plans import Job, Plan, blaming
 from portal.workflow.imports.submissions import first_rules
 from portal.workflow.uploads.fields import price_of
-from portal.workflow.uploads.rows import PRODUCT, converted
+from portal.workflow.uploads.rows import converted
 
 DATES = ("published", "covered")
 _PER_EVENT = 100
@@ -39,7 +39,7 @@ class _Price(NamedTuple):
 
 def fields(db: Session) -> list[Field]:
     day, price = price_files.FIELDS
-    found = [day, replace(price, converts=True), PRODUCT]
+    found = [day, replace(price, converts=True), product_names(db).field]
     if any(rules.gives_range for rules in first_rules(db).values()):
         ends = {"low": synonyms.LOW, "high": synonyms.HIGH}
         found += [Field(n, "number", False, ends[n], loose=False, converts=True) for n in ends]

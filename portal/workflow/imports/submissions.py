@@ -12,17 +12,17 @@ from portal.errors import Refusal
 from portal.intake import synonyms
 from portal.intake.cells import quote
 from portal.intake.conversion import LABELS, Converter
-from portal.intake.model import Field, Table
+from portal.intake.model import Field, Table, place
 from portal.methodology import Methodology, Point
 from portal.methodology.records import dump_point
 from portal.models import Contributor, MethodologyVersion, Submission, SubmittedPoint, Window
 from portal.models.base import canonical
 from portal.workflow.imports import storing
-from portal.workflow.imports.periods import Periods, Products
+from portal.workflow.imports.periods import Periods, Products, product_names
 from portal.workflow.imports.plans import Job, Plan, blaming
 from portal.workflow.submissions import MAX_POINTS
 from portal.workflow.uploads.fields import folded, point_fields, with_others
-from portal.workflow.uploads.rows import PRODUCT, on_market_clock, point_for
+from portal.workflow.uploads.rows import STATUS, no_deal, on_market_clock, point_for
 
 _LONG = 20_000
 # By window and contributor: each row's line and point.
@@ -41,9 +41,10 @@ def fields(db: Session) -> list[Field]:
     own = [
         Field("date", "date", synonyms=synonyms.DATE),
         Field("contributor", synonyms=synonyms.CONTRIBUTOR),
-        PRODUCT,
+        product_names(db).field,
     ]
-    return with_others([*own, *point_fields(list(first_rules(db).values()), True)], LABELS)
+    own += point_fields(list(first_rules(db).values()), True)
+    return with_others(own, [*LABELS, STATUS])
 
 
 def _read(job: Job, table: Table) -> dict[Periods, _Read]:
@@ -53,6 +54,9 @@ def _read(job: Job, table: Table) -> dict[Periods, _Read]:
     named = cache(lambda name: companies.get(folded(name)))
     read: dict[Periods, _Read] = {}
     for count, row in enumerate(table.rows):
+        if why := no_deal(row):
+            table.notes.append(f"Skipped {place(table.sheet, row.line)}: {why}")
+            continue
         with blaming(table, row.line):
             periods, company = products.periods(row.values["product"]), row.values["contributor"]
             contributor = named(company)

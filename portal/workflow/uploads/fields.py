@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -21,6 +21,7 @@ _TYPE_WORDS = (
     {title.lower(): name for name, title in TYPES.items()}
     | {spelling: name for name in TYPES for spelling in (name, f"{name}s")}
     | dict.fromkeys(["deal", "deals", "trade", "trades", "sale", "purchase"], "transaction")
+    | dict.fromkeys(["spot", "sold", "bought"], "transaction")
     | {"ask": "offer", "indication": "indicative"}
 )
 
@@ -28,6 +29,10 @@ _TYPE_WORDS = (
 def folded(text: str) -> str:
     """The same for spellings of a name that differ only in case or a last full stop."""
     return unicodedata.normalize("NFKC", text).casefold().rstrip(".")
+
+
+def _holds_types(header: str, texts: Collection[str]) -> bool:
+    return any(_TYPE_WORDS.get(folded(text)) in ("bid", "offer", "indicative") for text in texts)
 
 
 def with_others(fields: Sequence[Field], others: Sequence[Field]) -> list[Field]:
@@ -49,7 +54,14 @@ def point_fields(every: Sequence[Methodology], converts: bool, timed: bool = Fal
     fields = [
         amount("price", synonyms.PRICE, required=True),
         amount("volume", synonyms.VOLUME, required=volumes),
-        Field("type", required=False, synonyms=synonyms.TYPE, loose=False),
+        Field(
+            "type",
+            "text",
+            False,
+            synonyms.TYPE,
+            loose=False,
+            looks_like=_holds_types if converts else None,
+        ),
         amount("low", synonyms.LOW if ranges else ()),
         amount("high", synonyms.HIGH if ranges else ()),
     ]

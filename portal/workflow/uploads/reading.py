@@ -11,6 +11,7 @@ from portal.errors import Refusal
 from portal.intake import synonyms
 from portal.intake.conversion import LABELS
 from portal.intake.model import Field, Table
+from portal.intake.overlooked import holds_dates
 from portal.intake.questions import Question, UnmatchedColumns
 from portal.methodology import Methodology
 from portal.models import Contributor, Product, Window
@@ -19,9 +20,9 @@ from portal.models.windows import BEFORE_INITIAL
 from portal.workflow import desk, planning
 from portal.workflow.acts import fetch
 from portal.workflow.uploads.fields import point_fields, with_others
-from portal.workflow.uploads.rows import PRODUCT, Source
+from portal.workflow.uploads.rows import STATUS, ProductNames, Source
 
-_DATE = Field("date", "date", required=False, synonyms=synonyms.DATE, blank=False)
+_DATE = Field("date", "date", False, synonyms.DATE, blank=False, looks_like=holds_dates)
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,8 @@ class Sender:
     def fields(self) -> list[Field]:
         if not self.rules:
             raise Refusal(f"{self.contributor.name} has no product to submit for.")
-        return with_others([_DATE, PRODUCT, *point_fields(self.rules, converts=True)], LABELS)
+        own = [_DATE, ProductNames(self.products).field, *point_fields(self.rules, converts=True)]
+        return with_others(own, [*LABELS, STATUS])
 
 
 def sender_at(db: Session, contributor_id: int, at: datetime) -> Sender:

@@ -1,8 +1,8 @@
 """A file's rows as points for the portal's products: for deal lists and for imports."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 from decimal import Decimal
 from fractions import Fraction
@@ -16,12 +16,27 @@ from portal.intake.conversion import Conversion, Converter
 from portal.intake.model import Field, Options, Progress, Row, Table
 from portal.intake.questions import Choice, Question
 from portal.methodology import Point
-from portal.methodology.exact import plain, round_to
+from portal.methodology.exact import decimals, plain, round_to
 from portal.models import Product, Window
 from portal.workflow.submissions import VOLUME_PLACES, check_point
 from portal.workflow.uploads.fields import add_details, folded, price_of, read_priced, type_of
 
-PRODUCT = Field("product", required=False, synonyms=synonyms.PRODUCT, blank=False)
+_PRODUCT = Field("product", required=False, synonyms=synonyms.PRODUCT, blank=False)
+_CALLED_OFF = re.compile(
+    r"\W*(cancell?ed|cancel|void(ed)?|deleted|reversed|rejected|withdrawn|lost|expired|storniert"
+    r"|storno|annulée?|anulad[oa]|cancelad[oa]|已取消)\b",
+    re.IGNORECASE,
+).match
+_NOT_AGREED = re.compile(
+    r"(quot(e|ed|ation)|offer(ed)?|bid|[ei]nquiry|draft)\b", re.IGNORECASE
+).match
+STATUS = Field(
+    "status",
+    required=False,
+    synonyms=("deal status", "order status", "trade status"),
+    loose=False,
+    looks_like=lambda header, texts: any(map(_CALLED_OFF, texts)),
+)
 _READING = ("columns", "date_order", "decimal", "sheet", "encoding")
 
 
@@ -37,6 +52,14 @@ class Source:
     def read(self, fields: Sequence[Field]) -> Table:
         options = Options(**{key: self.answers[key] for key in _READING if key in self.answers})
         return read_priced(self.content, self.name, fields, options, self.progress)
+
+
+def no_deal(row: Row) -> str | None:
+    """Why the row's status says that it is not to be used."""
+    status = row.values["status"] or ""
+    if _CALLED_OFF(status) or (_NOT_AGREED(status) and not row.values["type"]):
+        return f"{quote(status)} is not a deal that stands."
+    return None
 
 
 def name_key(text: str) -> str:
@@ -61,6 +84,15 @@ class ProductNames:
             codes = " or ".join(product.code for product in named)
             raise Refusal(f"{quote(text)} could be {codes}: give the code.", "product")
         return named[0] if named else self.products.get(self.own.get(key, ""))
+
+    @property
+    def field(self) -> Field:
+        keys = {name_key(word) for p in self.products.values() for word in (p.code, p.name)}
+
+        def holds_products(header: str, texts: Collection[str]) -> bool:
+            return not keys.isdisjoint(map(name_key, texts))
+
+        return replace(_PRODUCT, looks_like=holds_products)
 
     def for_all_rows(self, table: Table, chosen: str | None) -> Product | None:
         """The product of a file that has no column for it."""
@@ -90,10 +122,18 @@ def converted(
     conversions = converter.conversions(row, product.currency, product.unit)
     values = dict(row.values)
     most = max(4, places + 1)
-    for name, conversion in conversions.items():
-        # The ends of a range leave a decimal for their midpoint.
-        kept = {"volume": VOLUME_PLACES, "price": most}.get(name, most - 1)
-        exact = Fraction(values[name]) * conversion.factor
+    # The ends of a range leave a decimal for their midpoint.
+    limits = {"price": most, "volume": VOLUME_PLACES, "low": most - 1, "high": most - 1}
+    for name, kept in limits.items():
+        if name in conversions:
+            exact = Fraction(values[name]) * conversions[name].factor
+        elif values.get(name) is not None and decimals(values[name]) > kept:
+            # A spreadsheet's formula, such as an amount over a weight, gives many decimals.
+            exact, table = Fraction(values[name]), converter.table
+            note = f"Column {quote(table.matches[name])} is rounded to {kept} decimals."
+            table.notes += [note] if note not in table.notes else []
+        else:
+            continue
         values[name] = Decimal(plain(round_to(exact, Decimal(1).scaleb(-kept))))
     return values, conversions
 

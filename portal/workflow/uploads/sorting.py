@@ -15,7 +15,7 @@ from portal.methodology import Point
 from portal.models import Product, Window
 from portal.workflow.uploads.fields import problem_of
 from portal.workflow.uploads.reading import Sender
-from portal.workflow.uploads.rows import ProductNames, name_key, on_market_clock, point_for
+from portal.workflow.uploads.rows import ProductNames, name_key, no_deal, on_market_clock, point_for
 
 
 class Deal(NamedTuple):
@@ -83,6 +83,8 @@ def sort_rows(table: Table, sender: Sender, answers: Mapping[str, Any]) -> Sorte
             if product is None:
                 raise _Elsewhere(f"{quote(said)} is another product.")
             said = product.name
+            if why := no_deal(row):
+                raise _Elsewhere(why)
             window = _window(row, product, sender)
             point, conversions = point_for(row, window, converter)
             if window.rules.one_row_only and window in found.deals:

@@ -14,12 +14,13 @@ from portal.intake.conversion import LABELS
 from portal.methodology import TYPES
 from portal.workflow.submissions import MAX_POINTS
 from portal.workflow.uploads.reading import Sender
+from portal.workflow.uploads.rows import STATUS
 
 
 def _headers(sender: Sender) -> dict[str, str]:
     every = sender.rules
     terms = {name for rules in every for name in (*rules.asks.figures, *rules.asks.terms)}
-    spare = {label.name for label in LABELS} - terms
+    spare = {label.name for label in (*LABELS, STATUS)} - terms
     if not any(rules.settings["ask_low_high"] for rules in every):
         spare |= {"low", "high"}
     if not any(rules.asks_volume for rules in every):

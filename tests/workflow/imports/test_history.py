@@ -167,3 +167,30 @@ def test_a_range_is_imported_with_its_midpoint(agency):
     bring_in(agency, "prices", "Date,Low,High\n2026-02-25,820,825\n", product="HRC")
     (price,) = agency.all(Publication)
     assert (price.low, price.price, price.high) == (820, Decimal("822.5"), 825)
+
+
+@pytest.mark.parametrize("order", ["ABC", "CBA", "ACB", "BCA"])
+def test_the_usual_volume_is_the_same_in_whatever_order_history_comes(agency, providers, order):
+    files = {
+        "A": [("01-06", 800, 100), ("02-03", 830, 800)],
+        "B": [("01-13", 810, 200), ("02-10", 840, 1600)],
+        "C": [("01-20", 820, 400), ("02-17", 850, 3200)],
+    }
+    agency.week({providers[0]: ("860", "700")})
+    for name in order:
+        rows = (f"2026-{d},Aldgrove Steel,HRC,{price},{size}\n" for d, price, size in files[name])
+        bring_in(agency, "submissions", HEADERS + "".join(rows))
+    seen = sorted(agency.all(Observation), key=lambda o: o.period_start)
+    assert [o.volume_total for o in seen] == [100, 300, 700, 1500, 3100, 6300, 7000]
+    assert [o.volume_count for o in seen] == [1, 2, 3, 4, 5, 6, 7]
+    assert flags(agency, imported(agency)[-1])["volume_variance"]["usual"] == 620
+    found = flags(agency, agency.collect({providers[0]: ("990", "9000")}))
+    assert (found["price_variance"]["last"], found["volume_variance"]["usual"]) == (860, 1000)
+    assert verify_database(agency.portal.database).faults == []
+
+
+def test_a_cancelled_deal_is_not_history(agency, providers):
+    rows = "2026-02-17,Aldgrove Steel,800,100,Done\n2026-02-18,Aldgrove Steel,700,100,Void\n"
+    plan = bring_in(agency, "submissions", "Date,Mill,Price,Qty,Status\n" + rows, product="HRC")
+    assert plan.table.notes == ["Skipped line 3: “Void” is not a deal that stands."]
+    assert [o.price for o in agency.all(Observation)] == [800]

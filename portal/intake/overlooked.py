@@ -1,0 +1,78 @@
+"""Columns that hold an optional field under a header that does not say so.
+
+Left unread, dates headed “Booked” would put a year's deals into one week.
+"""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from itertools import islice
+
+from portal.intake.cells import Cell, quote, text_of
+from portal.intake.dates import read_dates
+from portal.intake.locate import Located
+from portal.intake.model import Field
+from portal.intake.questions import UnmatchedColumns
+from portal.intake.units import read_unit
+
+_ROWS = 10_000
+_CELLS = 500_000
+
+
+def ask_about_overlooked(
+    located: Located, fields: Sequence[Field], given: Mapping[str, str]
+) -> None:
+    match = located.match
+    absent = [f for f in fields if f.name not in (*match.columns, *given)]
+    tests = {f.name: f.looks_like for f in absent if f.looks_like}
+    if not tests:
+        return
+    spare, found = _spare_columns(located), {}
+    for name, looks_like in tests.items():
+        if headers := [header for header, texts in spare.items() if looks_like(header, texts)]:
+            found[name] = headers
+            spare = {header: texts for header, texts in spare.items() if header not in headers}
+    if found:
+        message = " ".join(
+            f"Column {' or '.join(map(quote, headers))} seems to hold the {name.replace('_', ' ')}."
+            for name, headers in found.items()
+        )
+        likely = {name: headers[0] for name, headers in found.items() if len(headers) == 1}
+        raise UnmatchedColumns(message, match.headers, found, match.names | likely)
+
+
+def _spare_columns(located: Located) -> dict[str, set[str]]:
+    """The distinct texts near the top of each column that no field has taken."""
+    match = located.match
+    cells: dict[int, set[str]] = {
+        index: set() for index in range(len(match.headers)) if index not in match.columns.values()
+    }
+    below = (row for line, row in located.sheet.rows() if line > located.line)
+    for row in islice(below, min(_ROWS, _CELLS // len(cells)) if cells else 0):
+        for index, seen in cells.items():
+            if index < len(row):
+                seen.add(text_of(row[index])[:80])
+    return {match.headers[index]: seen - {""} for index, seen in cells.items()}
+
+
+def _most(count: int, texts: Collection[Cell]) -> bool:
+    return count > 0 and count * 2 >= len(texts)
+
+
+def holds_dates(header: str, texts: Collection[str]) -> bool:
+    # An order number would pass for one of Excel's serial numbers.
+    spelled = [text for text in texts if not re.fullmatch(r"\d{5}([.,]\d+)?", text)]
+    return _most(sum(map(read_dates(spelled, False, False).reads, spelled)), texts)
+
+
+def holds_currencies(header: str, texts: Collection[str]) -> bool:
+    units = map(read_unit, texts)
+    return _most(sum(bool(u.currencies) and not (u.measure or u.other) for u in units), texts)
+
+
+def holds_units(header: str, texts: Collection[str]) -> bool:
+    units = map(read_unit, texts)
+    return _most(sum(u.measure not in (None, "%") and not u.other for u in units), texts)
+
+
+def holds_price_units(header: str, texts: Collection[str]) -> bool:
+    return bool(re.search("pri[cx]|rate|basis", header.lower())) and holds_units(header, texts)
