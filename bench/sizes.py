@@ -1,5 +1,7 @@
 """Ten years against one."""
 
+import gc
+import shutil
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -30,6 +32,7 @@ def both_sizes(folder: Path) -> list[Path]:
     """They are slow to make, and so are kept for as long as the folder is."""
     for name, weeks in WEEKS.items():
         if not (folder / name).exists():
+            shutil.rmtree(folder / f"{name}.part", ignore_errors=True)
             build(folder / f"{name}.part", weeks)
             (folder / f"{name}.part").rename(folder / name)
     return [folder / name for name in WEEKS]
@@ -67,6 +70,7 @@ def _close(portal: Portal) -> float:
 def pages(folder: Path, runs: int) -> Iterator[Figure]:
     portals = [open_agency(path) for path in both_sizes(folder)]
     apps, latest = [create_app(portal) for portal in portals], []
+    gc.freeze()  # as `cpcp serve` does
     for portal in portals:
         with portal.database.read() as db:
             latest.append(

@@ -1,5 +1,6 @@
 """`cpcp serve` and `cpcp scheduler`."""
 
+import gc
 import signal
 import sqlite3
 import time
@@ -27,6 +28,7 @@ def _real_portal(data_dir: Path) -> Portal:
 
 
 def listen(app: Any, host: str, port: int) -> Any:
+    gc.freeze()  # or every so often a request waits while the libraries' own objects are walked
     try:
         return create_server(
             app,

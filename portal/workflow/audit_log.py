@@ -26,6 +26,8 @@ PRICING = (
     "reference",
 )
 _BATCH = 500
+# For one page. Text has no index, and reading ten years would hold a thread for a minute.
+MOST_READ = 25_000
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,11 @@ class Search:
     first: date | None = None
     last: date | None = None
     before: int | None = None  # an entry's number
+
+    def finds(self, entry: "Entry") -> bool:
+        """Text is sought in an entry as its reader sees it, so a search tells no more."""
+        seen = " ".join(entry[2:]).casefold()
+        return all(word in seen for word in self.text.casefold().split())
 
 
 class Entry(NamedTuple):
@@ -81,8 +88,8 @@ def _entry(row: Any, role: Role, issued: Collection[str]) -> Entry:
     )
 
 
-def entries(db: Session, role: Role, search: Search) -> Iterator[Entry]:
-    """Latest first. Text is sought in an entry as this role sees it, so a search tells no more."""
+def _read(db: Session, role: Role, search: Search) -> Iterator[Entry]:
+    """Latest first, whatever their text."""
     query = (
         select(
             AuditEvent,
@@ -109,18 +116,28 @@ def entries(db: Session, role: Role, search: Search) -> Iterator[Entry]:
         query = query.where(
             AuditEvent.at < datetime.combine(search.last + timedelta(1), time(), UTC)
         )
-    wanted, before = search.text.casefold().split(), search.before
-    issued = set(db.scalars(select(ContributorCode.code)))
+    before, issued = search.before, set(db.scalars(select(ContributorCode.code)))
     while True:
         page = query.where(AuditEvent.id < before) if before else query
-        rows = db.execute(page.limit(_BATCH if wanted or before != search.before else 60)).all()
+        rows = db.execute(page.limit(_BATCH if before != search.before else 60)).all()
         if not rows:
             return
-        for row in rows:
-            entry = _entry(row, role, issued)
-            seen = (
-                f"{entry.action} {entry.who} {entry.about} {entry.details} {entry.hash}".casefold()
-            )
-            if all(word in seen for word in wanted):
-                yield entry
+        yield from (_entry(row, role, issued) for row in rows)
         before = rows[-1].AuditEvent.id
+
+
+def entries(db: Session, role: Role, search: Search) -> Iterator[Entry]:
+    return filter(search.finds, _read(db, role, search))
+
+
+def some_entries(
+    db: Session, role: Role, search: Search, most: int
+) -> tuple[list[Entry], int | None]:
+    """With the `before` from which to go on, if there is more to read."""
+    found: list[Entry] = []
+    for count, entry in enumerate(_read(db, role, search)):
+        if len(found) == most or count == MOST_READ:
+            return found, entry.number + 1
+        if search.finds(entry):
+            found.append(entry)
+    return found, None

@@ -86,7 +86,7 @@ def submissions_of(contributor_id: int) -> Select[Submission]:
     return (
         select(Submission)
         .where(Submission.contributor_id == contributor_id, Submission.thread == "")
-        .options(selectinload(Submission.points), joinedload(Submission.window))
+        .options(selectinload(Submission.points), joinedload(Submission.window, innerjoin=True))
         .order_by(Submission.id.desc())
     )
 
@@ -108,7 +108,7 @@ def own_prices(
 
 def questions_for(contributor_id: int) -> Select[Question]:
     own = select(Question).where(Question.contributor_id == contributor_id)
-    return own.options(joinedload(Question.window)).order_by(Question.id.desc())
+    return own.options(joinedload(Question.window, innerjoin=True)).order_by(Question.id.desc())
 
 
 def upcoming(product: Product, now: datetime) -> list[WindowTimes]:

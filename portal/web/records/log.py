@@ -1,10 +1,9 @@
 """The audit log, and looking up who is behind an ID."""
 
 from datetime import date
-from itertools import islice
 
 import wtforms
-from flask import abort, render_template, request
+from flask import abort, g, render_template, request
 from flask.typing import ResponseReturnValue
 
 from portal.errors import Refusal
@@ -52,12 +51,17 @@ def _search() -> audit_log.Search:
 @allow(Permission.SEE_RECORDS)
 def log() -> ResponseReturnValue:
     search = _search()
-    found = list(islice(audit_log.entries(db(), me().role, search), _SIZE + 1))
-    older = here(before=found[_SIZE - 1].number) if len(found) > _SIZE else None
+    found, before = audit_log.some_entries(db(), me().role, search, _SIZE)
+    older = here(before=before) if before else None
+    if older and len(found) < _SIZE:
+        g.notice = (
+            f"Only {audit_log.MOST_READ:,} entries are searched at a time. Go on to the next "
+            "page for older ones, or give a product or dates."
+        )
     return render_template(
         "records/log.html",
         title="Audit log",
-        page=Page(found[:_SIZE], here(before=None) if search.before else None, older),
+        page=Page(found, here(before=None) if search.before else None, older),
         products=db().scalars(prices.products_for(me())).all(),
         search=search,
     )

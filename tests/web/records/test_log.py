@@ -4,7 +4,7 @@ from datetime import timedelta
 from urllib.parse import urlencode
 
 from portal.models import AuditEvent, Role
-from portal.workflow import accounts, contributors
+from portal.workflow import accounts, audit_log, contributors
 from tests.builders import COMPANIES
 from tests.web.getting_in import admitted
 from tests.web.planted import IDS, PRIVATE, plant
@@ -106,3 +106,16 @@ def test_users_text_stays_text_in_the_page_and_the_export(agency, site):
     visitor = admitted(site, agency.admin)
     assert exported(visitor, q="signed hyperlink")[0]["who"] == f"'{name} (provider)"
     assert f"{name} (provider)" in visitor.get("/records/log").text
+
+
+def test_a_long_search_stops_and_says_so_and_goes_on_where_it_stopped(agency, site, monkeypatch):
+    monkeypatch.setattr(audit_log, "MOST_READ", 7)
+    with agency.portal.act() as act:
+        for number in range(20):
+            act.record("product.noted", word="needle" if number % 4 == 0 else "hay")
+    wanted = [e.id for e in agency.all(AuditEvent) if e.details.get("word") == "needle"][::-1]
+    page, found = site(agency.admin).get("/records/log?q=needle"), []
+    while "Only 7 entries are searched at a time" in page.text:
+        found += numbers(page)
+        page = page.click("Next")
+    assert found == wanted
