@@ -9,7 +9,9 @@ from typing import Any
 
 def _serve(app: Any) -> None:
     from portal.cli.serve import listen
+    from portal.logs import log_to_terminal
 
+    log_to_terminal()
     server = listen(app, "127.0.0.1", 0)
     print(server.effective_port, flush=True)
     server.run()
