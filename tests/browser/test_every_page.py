@@ -1,0 +1,107 @@
+"""Every page, as everyone who may open it. A new route is walked without being listed here."""
+
+from types import SimpleNamespace
+from urllib.parse import urlsplit
+
+import pyotp
+import pytest
+from bs4 import BeautifulSoup
+
+from tests.browser.inspection import Inspector
+from tests.browser.people import figures
+from tests.browser.tour import cast, furnish
+from tests.builders import PASSWORD
+from tests.web.browser import form_values
+from tests.web.routes import routes
+
+
+def left_blank(html):
+    """The address and fields of the page's form without what it needs, if it needs anything."""
+    needed = BeautifulSoup(html, "lxml").select("main form[method=post] [required]:not(select)")
+    if needed:
+        form = needed[0].find_parent("form")
+        return form["action"], form_values(form).to_dict() | {field["name"]: "" for field in needed}
+    return None
+
+
+@pytest.fixture
+def inspector():
+    inspector = Inspector()
+    yield inspector
+    assert inspector.faults == []
+
+
+def test_every_page_and_its_form_in_error_are_accessible_to_each_role(served, person, inspector):
+    site, (world, more) = served.site, furnish(served.agency)
+    own = [(path, rule) for method, path, rule in routes(site.app, world) if method == "GET"]
+    paths = [*(path for path, _ in own), *more]
+    endpoint_of = site.app.url_map.bind("localhost").match
+    # The home page only redirects, and the API has no pages.
+    owed = {rule.endpoint for _, rule in own if not rule.endpoint.startswith("api.")}
+    owed.remove("account.home")
+    visitor, refused = person(served.url).go("/login"), set()
+    for role, actor in cast(world).items():
+        if actor:
+            served.admit(visitor, actor, role != "half-way")
+        for path in paths:
+            endpoint = endpoint_of(urlsplit(path).path)[0]
+            found = visitor.context.request.get(path, max_redirects=0)
+            assert found.status < 500, path
+            if found.status != 200:
+                continue
+            owed.discard(endpoint)
+            if not found.headers["content-type"].startswith("text/html"):
+                continue
+            inspector.inspect(visitor.show(found))
+            if endpoint not in refused and (blank := left_blank(found.text())):
+                refused.add(endpoint)
+                answer = visitor.context.request.post(blank[0], form=blank[1])
+                assert answer.status == 422, path
+                inspector.inspect(visitor.show(answer))
+    assert owed == set(), "Nobody could open these. Add their addresses in tour.py."
+    assert {"account.login", "admin.new_product", "assessor.decide"} <= refused
+
+
+def test_pages_that_only_follow_a_form_and_error_pages_are_accessible(served, person, inspector):
+    agency = served.agency
+    agency.product()
+    first, *others = agency.providers(4)
+    agency.week(dict.fromkeys((first, *others), ("850", "1000")))
+    agency.go(agency.window().opens_at)
+
+    def shown(visitor, words, status=200):
+        assert (visitor.status, words in visitor.text) == (status, True), visitor.text
+        inspector.inspect(visitor)
+
+    provider = served.admit(person(served.url), first)
+    shown(provider.go("/admin/"), "Not for your role", 403)
+    shown(provider.go("/nowhere"), "Page not found", 404)
+    shown(provider.go("/logout"), "That did not work", 405)
+    shown(provider.go("/").fill(figures("850", "900", "805")).press("Send"), "differ", 422)
+    shown(provider.fill(figures("8,500", "900")).press("Send"), "ten times too high", 422)
+    shown(provider.go("/provider/uploads/new").press("Show the preview"), "Choose a file", 422)
+    provider.go("/account/tokens").page.get_by_role("checkbox").first.check()
+    provider.fill({"Name": "Our ERP", "Current password": PASSWORD}).press("Make the token")
+    shown(provider, "Copy it now")
+    secret = provider.go("/account/second-factor").page.inner_text("#secret").replace(" ", "")
+    provider.fill({"Code": pyotp.TOTP(secret).at(agency.now)}).press("Turn it on")
+    shown(provider, "Your recovery codes")
+
+    admin = served.admit(person(served.url), agency.admin)
+    shown(admin.go("/records/products/1/trial").press("Replay the history"), "Prices that change")
+    shown(admin.go("/admin/schedules/1/edit").press("Preview the dates"), "nothing is saved yet")
+
+    provider.go("/").fill(figures("850", "900"))
+    with agency.portal.database.write() as db:
+        db.connection().exec_driver_sql("ALTER TABLE submissions RENAME TO elsewhere")
+    shown(provider.press("Send"), "may not have been saved", 503)
+
+
+def test_the_inspection_finds_the_faults_of_a_bad_page(served, person):
+    visitor, inspector = person(served.url).go("/login"), Inspector()
+    page = visitor.context.request.get("/login")
+    bad = f'<input><pre>{"wide " * 30}</pre><p style="color: red">Against the policy</p></main>'
+    visitor.show(SimpleNamespace(url=page.url, text=lambda: page.text().replace("</main>", bad)))
+    inspector.inspect(visitor)
+    assert [fault.split()[1] for fault in inspector.faults] == ["label:", "scrolls"]
+    assert "Content Security Policy" in visitor.errors.pop()

@@ -1,0 +1,77 @@
+"""The planted agency, with what it takes to open the pages that its addresses do not reach."""
+
+from datetime import date, timedelta
+from decimal import Decimal
+
+from sqlalchemy import update
+
+from portal.methodology.derived import Rule
+from portal.models import Cause, Delivery, Mail
+from portal.workflow import accounts, approval, corrections, products
+from portal.workflow.derived import defining, references
+from portal.workflow.uploads import drafts
+from portal.workflow.uploads.rows import Source
+from tests.web.getting_in import invited, last_link
+from tests.web.planted import IDS, plant
+
+_COMPANIES = b"Company,Side\nHarlowe,producer\nIvybridge,miller\n"
+_DEALS = b"Product,Price,Volume\nHRC,8510,1200\nHRC,n/a,900\nRebar,700,100\n"
+
+
+def furnish(agency):
+    """The world, and further addresses to visit."""
+    world, admin = plant(agency), agency.admin
+    hot, company = world.open.product, world.providers[0].contributor_id
+    ranged = agency.product("DE", "ranged-average")
+    agency.do(admin, references.add_figures, "EURUSD", {date(2026, 3, 2): Decimal("1.08")}, "ECB")
+    about = products.Description("Coil with freight", "Delivered.", hot.schedule_id)
+    rule = Rule("formula", "HRC + 25")
+    derived = agency.do(
+        admin, defining.register_derived, "DEL", "USD", "short ton", about, rule, date(2026, 3, 1)
+    )
+    agency.do(admin, accounts.entitle, world.subscriber.id, [hot.id, derived.id])
+    mended = approval.Verdict(rationale="Two digits were swapped.", price=Decimal("852.10"))
+    agency.do(agency.assessor, corrections.propose, 1, Cause.CLERICAL, mended)
+    invited(agency)
+    agency.go(timedelta(minutes=1))
+    with agency.portal.database.write() as db:
+        failed = {"status": Delivery.FAILED, "error": "550 No such mailbox", "tries": 8}
+        db.execute(update(Mail).where(Mail.id == 1).values(failed))
+
+    def held(kind, content, *whose, **answers):
+        return agency.do(admin, drafts.hold, kind, Source("list.csv", content, answers), *whose)
+
+    deals = held(drafts.DEALS, _DEALS, company, agency.now, mode="replace")
+    review, point = world.in_review.id, agency.key(world.in_review, world.providers[0])
+    return world, [
+        last_link(agency, "invitation").removeprefix("http://localhost"),
+        f"/admin/import/{held('contributors', _COMPANIES)}",
+        f"/admin/uploads/drafts/{deals}",
+        f"/admin/uploads/drafts/{deals}?columns",
+        f"/admin/uploads/drafts/{deals}?products",
+        f"/admin/uploads/drafts/{held(drafts.DEALS, _DEALS, company, agency.now)}",
+        f"/admin/products/{derived.id}",
+        f"/admin/products/{derived.id}/rule",
+        f"/admin/windows/{world.open.id}",
+        f"/admin/windows/{review}/points?key={point}",
+        f"/assessor/windows/{review}/exclude?key={point}",
+        f"/assessor/windows/{review}/refer?key={point}",
+        f"/assessor/windows/{world.published.id}",
+        f"/assessor/windows/{agency.window(ranged).id}/settings",
+        "/prices/DEL",
+        "/provider/history?product=HRC",
+        f"/records/log?q={IDS[0]}",
+    ]
+
+
+def cast(world):
+    agency = world.agency
+    return {
+        "stranger": None,
+        "half-way": agency.admin,
+        "provider": world.providers[0],
+        "subscriber": world.subscriber,
+        "auditor": world.auditor,
+        "assessor": agency.assessor,
+        "administrator": agency.admin,
+    }
