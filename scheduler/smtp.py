@@ -15,13 +15,13 @@ from urllib.parse import urlsplit
 import flask_mail
 from flask import Flask
 
+from exports.workbook import MIME_TYPE
 from portal.config import Config
 from portal.models import Mail
 from portal.workflow.acts import Portal
 from portal.workflow.rendering import render
 
 _POLICY = SMTP.clone(cte_type="7bit")
-_XLSX = "vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 class Attachment(NamedTuple):
@@ -91,7 +91,9 @@ class _Message(flask_mail.Message):
         built.set_content(body.text)
         built.add_alternative(body.html, subtype="html")
         if attachment:
-            built.add_attachment(attachment.content, "application", _XLSX, filename=attachment.name)
+            built.add_attachment(
+                attachment.content, *MIME_TYPE.split("/"), filename=attachment.name
+            )
 
     def as_bytes(self) -> bytes:
         return self.built.as_bytes()

@@ -7,11 +7,14 @@ from flask import Response, send_file
 from sqlalchemy.orm import Session
 
 from exports.text import csv_pieces
+from exports.workbook import MIME_TYPE
 from portal.web.context import portal
 
 
 def download(name: str, content: bytes) -> Response:
-    return send_file(io.BytesIO(content), as_attachment=True, download_name=name)
+    # Not every host's table of types knows workbooks.
+    kind = MIME_TYPE if name.endswith(".xlsx") else None
+    return send_file(io.BytesIO(content), kind, as_attachment=True, download_name=name)
 
 
 def csv_download(

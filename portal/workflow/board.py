@@ -61,7 +61,6 @@ class Row:
 class Alerts:
     scheduler_seen_at: datetime | None
     scheduler_quiet: bool
-    mail_waiting: int
     mail_failing: int
     applications: int
     overdue_probation: Sequence[Contributor]
@@ -74,14 +73,13 @@ def scheduler_is_quiet(seen_at: datetime | None, now: datetime) -> bool:
 def alerts(db: Session, now: datetime) -> Alerts:
     seen_at = db.scalar(select(Installation.scheduler_seen_at))
     unsent = Mail.status.in_((Delivery.WAITING, Delivery.FAILED))
-    waiting, failing = db.execute(select(func.count(), func.count(Mail.error)).where(unsent)).one()
+    failing = db.scalar(select(func.count(Mail.error)).where(unsent))
     applications = db.scalar(select(func.count()).where(Application.accepted.is_(None)))
     overdue = Contributor.active, Contributor.probation_since <= (now - _PROBATION).date()
     return Alerts(
         seen_at,
         scheduler_is_quiet(seen_at, now),
-        waiting,
-        failing,
+        failing or 0,
         applications or 0,
         db.scalars(select(Contributor).where(*overdue)).all(),
     )
