@@ -10,10 +10,12 @@ from portal.cli.context import portal_in, uses_installation
 from portal.cli.output import print_table
 from portal.cli.reading import file_bytes, progress, reading_options, report, uncollected
 from portal.errors import Refusal
+from portal.intake.cells import quote
 from portal.intake.conversion import ANSWERS
 from portal.intake.model import Options
 from portal.workflow import imports
 from portal.workflow.imports.prices import DATES
+from portal.workflow.uploads.fields import unused_headers
 from portal.workflow.uploads.rows import Source
 
 _UNIT = click.Choice(ANSWERS)
@@ -60,6 +62,8 @@ def import_file(
         source = Source(file.name, file_bytes(file), given, advance)
         prepared = imports.prepare(portal, None, kind, source)
     plan = prepared.plan
+    if unused := unused_headers(plan.table):
+        plan.table.notes.insert(0, f"Columns that are not used: {', '.join(map(quote, unused))}.")
     report(plan.table, skip_invalid, "nothing was imported")
     if plan.summary:
         print_table(plan.headings, [list(row) for row in plan.summary], figures=())

@@ -14,7 +14,7 @@ import click
 from portal.errors import Refusal
 from portal.intake.limits import FILE_BYTES
 from portal.intake.model import Options, Table
-from portal.intake.questions import Question, UnmatchedColumns
+from portal.intake.questions import OverlookedColumns, Question, UnmatchedColumns
 
 _MOST_NOTES = 20
 _OPTIONS = (
@@ -73,7 +73,8 @@ def pairs(given: Iterable[str], flag: str, shape: str) -> dict[str, str]:
 def _how_to_answer(question: Question) -> str:
     if isinstance(question, UnmatchedColumns):
         flags = " ".join(f'--column "{name}=HEADER"' for name in question.unmatched)
-        return f"Say which with {flags}."
+        none = ", or leave HEADER empty for none" * isinstance(question, OverlookedColumns)
+        return f"Say which with {flags}{none}."
     flag = "--" + question.option.replace("_", "-")
     if question.option == "sheet" or not question.choices:
         return f"Say which with {flag} NAME."

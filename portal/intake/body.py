@@ -24,6 +24,7 @@ TOTAL = re.compile(
 ).fullmatch
 _BATCH = 500
 _LAST_ROWS = 50
+_KEPT_BY_HAND = 5000  # rows
 _MANY_CELLS = 400_000
 
 
@@ -33,7 +34,7 @@ class Outline(NamedTuple):
     first: str
     text: str
     filled: int
-    total: bool
+    total: str  # the label that may make it one
     just_total: bool
 
 
@@ -56,9 +57,9 @@ class Body:
 
 def outline(row: Sequence[Cell]) -> Outline:
     texts = [text for text in map(text_of, filter(None, row)) if text]
-    total = any(map(TOTAL, texts))
+    total = next(filter(TOTAL, texts), "")
     first = texts[0][:200] if texts else ""
-    just_total = total and any(map(JUST_TOTAL, texts))
+    just_total = bool(total) and any(map(JUST_TOTAL, texts))
     return Outline(
         first, " ".join(texts)[:200] if texts[1:] else first, len(texts), total, just_total
     )
@@ -75,12 +76,14 @@ def read_body(located: Located, fields: Sequence[Field], progress: Progress | No
     batch: list[tuple[Cell, ...]] = []
     last: deque[Line] = deque(maxlen=_LAST_ROWS)
     shifts = Shifts(located, fields)
-
+    # A day's subtotal has a date, and may have its label in a column that is not read.
+    labels_until = _KEPT_BY_HAND if width > len(columns) else 0
     checked = False
 
     def flush() -> None:
         nonlocal checked
-        if not checked and sum(map(len, body.distinct.values())) > _MANY_CELLS:
+        kept = sum(map(len, body.distinct.values())) + len(body.outlines)
+        if not checked and kept > _MANY_CELLS:
             # Before keeping more, make sure that no later row is past a limit.
             deque(sheet.rows(), maxlen=0)
             checked = True
@@ -108,6 +111,8 @@ def read_body(located: Located, fields: Sequence[Field], progress: Progress | No
                 continue
             if shape.total or shape.filled < len(columns):
                 body.outlines[line] = shape
+        elif line < labels_until and (shape := outline(row)).total:
+            body.outlines[line] = shape
         body.lines.append(line)
         batch.append(pick(row))
         last.append(item)

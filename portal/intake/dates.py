@@ -39,7 +39,7 @@ def read_dates(cells: Iterable[Cell], from_1904: bool, months: bool) -> Readings
             found = _spelled(split_clock(text)[0], months)
         if not found:
             yearless = _NO_YEAR(text) and _spelled(f"{text} 2000", False)
-            readings.reject(cell, "has no year" if yearless else "is not a date")
+            readings.reject(cell, "needs its year in full" if yearless else "is not a date")
         elif "" in found:
             readings.sure[cell] = found[""]
         else:

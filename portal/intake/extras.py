@@ -7,6 +7,7 @@ from decimal import Decimal
 from portal.errors import Refusal
 from portal.intake.body import TOTAL, Body, Outline, outline
 from portal.intake.cells import quote, text_of
+from portal.intake.headers import keys
 from portal.intake.locate import Located
 from portal.intake.model import Field, place
 from portal.intake.readings import NO_VALUE, Readings
@@ -70,7 +71,7 @@ class Extras:
                 found[index] = "a note"
         self.notes = [
             f"Passed over {place(self.located.sheet.name, lines[index])} as {what}: "
-            f"{quote(self._outline(index).first)}."
+            f"{quote(self._outline(index).total or self._outline(index).first)}."
             for index, what in sorted(found.items())
             if what
         ]
@@ -100,9 +101,10 @@ class Extras:
         moved = sum(
             text != headers[name] and text in headers.values() for name, text in row.items() if text
         )
-        if moved > 1:
+        other_units = len(row) > 1 and all(keys(row[name]) & keys(headers[name]) for name in row)
+        if moved > 1 or other_units:
             where = place(self.located.sheet.name, self.body.lines[index])
-            raise Refusal(f"A second table with other columns starts at {where}. Split the file.")
+            raise Refusal(f"A second table with other headers starts at {where}. Split the file.")
         return False
 
     def _takes_units(self, index: int) -> bool:
@@ -136,6 +138,8 @@ class Extras:
         if shape.total and self.effort > 0:
             blocks.append(range(next(reversed(found), -1) + 1, index))
             self.effort -= len(blocks[0])
+            if len(blocks[0]) == 1 and self._repeats_the_last(index, shape):
+                return True
         if index >= len(self.body.lines) - _TOTALS_WITHIN:
             blocks.append(range(index))
         return any(
@@ -143,6 +147,13 @@ class Extras:
             for block in blocks
             for name in self._named("number")
         )
+
+    def _repeats_the_last(self, index: int, shape: Outline) -> bool:
+        """As the subtotal of a single row does. Two like loads for Total Energies are not one."""
+        if self._outline(index - 1).total or not re.search(r"totals?:?$", shape.total.lower()):
+            return False
+        columns = self.body.cells.values()
+        return bool(self._named("number")) and all(c[index] == c[index - 1] for c in columns)
 
     def _adds_up(self, name: str, index: int, rows: list[int]) -> bool:
         cells, readings = self.body.cells[name], self.readings[name]

@@ -46,8 +46,9 @@ def _rank(wanted: Field, header: str, synonyms: set[str]) -> int:
         return 0
     if _key(wanted.name) in keys(header):
         return _NAMED
-    if synonyms & keys(header):
-        return _SYNONYM
+    if known := synonyms & keys(header):
+        # Beside a “Unit price”, a “Price” may well be the amount, so neither comes first.
+        return _NAMED if known & {"unitprice", "priceperunit"} else _SYNONYM
     if not wanted.loose:
         return 0
     words, name = f" {_words(BRACKETS.sub(' ', header))} ", f" {_words(wanted.name)} "

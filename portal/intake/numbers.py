@@ -122,7 +122,7 @@ def decimal_style(
     if elsewhere:
         said = elsewhere | ({grouped} if grouped else set())
     elif grouped:
-        said = {grouped, habit or grouped}
+        said = {grouped, habit or grouped} if habit or _near(readings, doubtful, grouped) else set()
     elif habit == "point" and all(_decimal_in(readings, cell) == "point" for cell in doubtful):
         return "point", None  # plain CSV, as every program writes it
     else:
@@ -153,6 +153,13 @@ def _looks_grouped(readings: Readings, doubtful: list[Cell]) -> str | None:
     # A format that pads 1,200 to three decimals would have padded the whole numbers too.
     padded = any(readings.styled[style][cell] % 10 == 0 for cell in doubtful)
     return style if padded or min(whole) >= 100 else None
+
+
+def _near(readings: Readings, doubtful: list[Cell], style: str) -> bool:
+    """Whether thousands are nearer to the whole numbers than decimals are: 22.450 is near 25."""
+    whole: Decimal = max(abs(value) for value in readings.sure.values() if value)
+    least: Decimal = min(abs(readings.styled[style][cell]) for cell in doubtful)
+    return least / whole < whole / (least / 1000) if least else False
 
 
 def _spelled(value: Decimal) -> str:

@@ -11,33 +11,40 @@ from portal.intake.cells import Cell, quote, text_of
 from portal.intake.dates import read_dates
 from portal.intake.locate import Located
 from portal.intake.model import Field
-from portal.intake.questions import UnmatchedColumns
+from portal.intake.questions import OverlookedColumns
 from portal.intake.units import read_unit
 
 _ROWS = 10_000
 _CELLS = 500_000
 
 
-def ask_about_overlooked(
-    located: Located, fields: Sequence[Field], given: Mapping[str, str]
-) -> None:
-    match = located.match
-    absent = [f for f in fields if f.name not in (*match.columns, *given)]
-    tests = {f.name: f.looks_like for f in absent if f.looks_like}
-    if not tests:
-        return
-    spare, found = _spare_columns(located), {}
-    for name, looks_like in tests.items():
-        if headers := [header for header, texts in spare.items() if looks_like(header, texts)]:
-            found[name] = headers
-            spare = {header: texts for header, texts in spare.items() if header not in headers}
+def ask_about_columns(located: Located, fields: Sequence[Field], given: Mapping[str, str]) -> None:
+    """One question for all, since its answer speaks for every field."""
+    match, found = located.match, _overlooked(located, fields, given)
+    likely = {name: headers[0] for name, headers in found.items() if len(headers) == 1}
+    if match.unmatched:
+        question = match.question(given)
+        question.matches |= likely
+        raise question
     if found:
         message = " ".join(
             f"Column {' or '.join(map(quote, headers))} seems to hold the {name.replace('_', ' ')}."
             for name, headers in found.items()
         )
-        likely = {name: headers[0] for name, headers in found.items() if len(headers) == 1}
-        raise UnmatchedColumns(message, match.headers, found, match.names | likely)
+        raise OverlookedColumns(message, match.headers, found, match.names | likely)
+
+
+def _overlooked(
+    located: Located, fields: Sequence[Field], given: Mapping[str, str]
+) -> dict[str, list[str]]:
+    settled = {*located.match.columns, *located.match.unmatched, *given}
+    tests = {f.name: f.looks_like for f in fields if f.looks_like and f.name not in settled}
+    spare, found = _spare_columns(located) if tests else {}, {}
+    for name, looks_like in tests.items():
+        if headers := [header for header, texts in spare.items() if looks_like(header, texts)]:
+            found[name] = headers
+            spare = {header: texts for header, texts in spare.items() if header not in headers}
+    return found
 
 
 def _spare_columns(located: Located) -> dict[str, set[str]]:

@@ -48,3 +48,7 @@ class UnmatchedColumns(Question):
         self.headers = list(headers)
         self.unmatched = dict(unmatched)
         self.matches = dict(matches)
+
+
+class OverlookedColumns(UnmatchedColumns):
+    """Optional fields that a spare column seems to hold. The answer may be that none does."""

@@ -13,7 +13,7 @@ from portal.intake.encoding import Text, decode
 from portal.intake.locate import locate
 from portal.intake.model import Field, Options, Progress, Table
 from portal.intake.numbers import MARKS
-from portal.intake.overlooked import ask_about_overlooked
+from portal.intake.overlooked import ask_about_columns
 from portal.intake.questions import Question
 
 _NOT_A_TABLE = re.compile(rb'(?:\xef\xbb\xbf)?\s*(?:%PDF|<[?!a-zA-Z][^>]*>|\{\s*"|\[\s*\{|\{\\rtf)')
@@ -75,9 +75,7 @@ def _read(
 ) -> Table:
     located = locate(sheets, fields, options)
     try:
-        if located.match.unmatched:
-            raise located.match.question(options.columns)
-        ask_about_overlooked(located, fields, options.columns)
+        ask_about_columns(located, fields, options.columns)
         return read_columns(located, fields, options, progress)
     except Question as question:
         question.sheet, question.headers = located.sheet.name, located.match.headers

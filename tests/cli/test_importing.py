@@ -58,3 +58,13 @@ def test_a_real_daily_history_is_imported_as_it_is(config, agency):
     cpcp(config, "import", "prices", Path(DATA) / "henry-hub.csv", "--product", "GAS", "--yes")
     (price,) = agency.all(Publication, Publication.day == date(2020, 1, 13))
     assert price.price == Decimal("2.03")
+
+
+def test_a_column_of_products_under_another_header_is_not_overruled(config, agency, tmp_path):
+    agency.product()
+    path = tmp_path / "prices.csv"
+    path.write_text("Date,Series,Price\n2020-01-15,HRC,600\n2020-01-22,CRC,800\n")
+    command = ["import", "prices", path, "--product", "HRC"]
+    assert "“Series” seems to hold the product" in cpcp(config, *command, "--yes").stderr
+    assert agency.all(Publication) == []
+    assert "not used: “Series”" in cpcp(config, *command, "--column", "product=").stderr

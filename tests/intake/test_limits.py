@@ -28,6 +28,10 @@ def late_fault():
     return TOP.encode() + b"".join(rows) + b"x" * 10_001
 
 
+def sparse_rows():
+    return TOP.encode() + b"some words,more\n" * 999_000 + b"x" * 10_001
+
+
 def wide_texts():
     text = f"<si><t>😀{'x' * 5000}</t></si>".encode()
     return with_shared_texts(xlsx({"S": [HEADERS]}), [b"<s>", *[text] * 18_000])
@@ -35,6 +39,7 @@ def wide_texts():
 
 CASES = {
     "the last of many rows": (late_fault, "10,000 characters at line 900002"),
+    "the last of many notes": (sparse_rows, "10,000 characters at line 999002"),
     "shared texts": (wide_texts, "too much text"),
     "empty cells": (lambda: bomb(b"<w><row>", b"<c/>", 90), "limit of 500"),
     "bytes": (lambda: b"a,b\n" * (13 * MB), "limit of 50 MB"),

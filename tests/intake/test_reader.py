@@ -226,4 +226,39 @@ def test_a_whole_last_row_that_adds_up_by_chance_is_a_deal():
 
 def test_a_date_pasted_without_its_year_is_told_so():
     (problem,) = read(TOP + "16-Mar,A,850,100\n").problems
-    assert problem.message == "“16-Mar” has no year"
+    assert problem.message == "“16-Mar” needs its year in full"
+
+
+@pytest.mark.parametrize("more", [0, 60])
+def test_each_days_subtotal_is_passed_over_though_its_label_is_in_a_spare_column(more):
+    fields = [Field("date", "date"), Field("price", "number"), Field("volume", "number")]
+    text = (
+        "date,customer,price,volume\n"
+        "2026-03-16,A,850,100\n2026-03-16,Day total,850,100\n"
+        "2026-03-17,B,860,200\n2026-03-17,Total Energies,870,50\n2026-03-17,Day total,862,250\n"
+    )
+    table = read(text + "2026-03-18,C,880,7\n" * more, fields)
+    assert table.columns["volume"] == [100, 200, 50] + [7] * more
+
+
+def test_a_second_table_in_another_unit_is_refused():
+    first, second = (TOP.replace("price", f"price ($/{unit})") for unit in ("st", "cwt"))
+    with pytest.raises(Refusal, match=r"second table.*line 4"):
+        read(first + TWO_ROWS + second + TWO_ROWS)
+
+
+def test_a_price_beside_a_unit_price_is_asked_about():
+    with pytest.raises(UnmatchedColumns) as asked:
+        read("date,contributor,Price,Unit price,volume\n2026-03-16,A,85000,850,100\n")
+    assert asked.value.unmatched == {"price": ["Price", "Unit price"]}
+
+
+@pytest.mark.parametrize("loads", [("22.450", "25", "24.125"), ("22,450", "100")])
+def test_pasted_weights_to_the_kilogram_are_not_taken_for_thousands(loads):
+    with pytest.raises(Ambiguous, match=r"22\.45\b"):
+        read("load\tnote\n" + "\n".join(loads), [Field("load", "number")])
+
+
+def test_a_like_load_for_a_customer_called_total_energies_is_a_deal():
+    fields = [Field("price", "number"), Field("volume", "number")]
+    assert len(values(read("to,price,volume\nA,850,25\nTotal Energies,850,25\n", fields))) == 2

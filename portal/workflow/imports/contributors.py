@@ -11,6 +11,7 @@ from portal.errors import Refusal
 from portal.intake import synonyms
 from portal.intake.cells import quote
 from portal.intake.model import Field, Row, Table
+from portal.intake.overlooked import holds_dates
 from portal.models import Contributor, Product, Role, Side, User
 from portal.workflow import accounts, contributors
 from portal.workflow.acts import Act
@@ -33,10 +34,21 @@ FIELDS = (
             "agreement date",
             "signed",
             "signed on",
+            "date signed",
         ),
+        looks_like=holds_dates,
     ),
-    Field("person", required=False, synonyms=("contact", "contact name", "contact person")),
-    Field("email", required=False, synonyms=("mail", "mail address", "email address")),
+    Field(
+        "person",
+        required=False,
+        synonyms=("contact", "contact name", "contact person", "name", "full name"),
+    ),
+    Field(
+        "email",
+        required=False,
+        synonyms=("mail", "mail address", "email address"),
+        looks_like=lambda header, texts: any("@" in text for text in texts),
+    ),
     Field("locale", required=False, loose=False),
 )
 
@@ -54,7 +66,7 @@ def _products(names: ProductNames, text: str | None) -> list[Product]:
     if text and (whole := names.find(text)):
         return [whole]
     found = []
-    for word in filter(None, map(str.strip, re.split("[,;|]", text or ""))):
+    for word in filter(None, map(str.strip, re.split("[,;|]| / ", text or ""))):
         product = names.find(word)
         if product is None:
             raise Refusal(f"There is no product {quote(word)}. Import products first.", "products")

@@ -1,5 +1,6 @@
 """Importing products, a row for each."""
 
+import re
 from dataclasses import replace
 
 from sqlalchemy import select
@@ -8,6 +9,7 @@ from portal import words
 from portal.errors import Refusal
 from portal.intake.cells import quote
 from portal.intake.model import Field, Row, Table
+from portal.intake.units import read_unit
 from portal.methodology import DEFAULT, Methodology, preset
 from portal.models import Product, StoredSchedule
 from portal.workflow import products
@@ -49,13 +51,28 @@ def _methodology(name: str | None, settings: str | None) -> Methodology:
         raise Refusal(refusal.message, "settings") from None
 
 
+def _unit(text: str, currency: str) -> str:
+    """“Short Tons” and “$/st” are the short ton. A product's unit can never be changed."""
+    unit = read_unit(text)
+    if unit.currencies:
+        if currency.upper() not in unit.currencies:
+            raise Refusal(f"{quote(text)} is not in {currency.upper()}.", "unit")
+        text = re.split(r"/|\bper\b", text, maxsplit=1)[-1].strip()
+    tons = unit.measure in ("short ton", "long ton", "tonne") and not unit.other
+    return str(unit.measure) if tons else text
+
+
 def _compare(act: Act, product: Product, row: Row, rules: Methodology) -> None:
     given = row.values | {
         "name": words.line(row.values["name"], "name"),
         "currency": row.values["currency"].upper(),
     }
-    for field in ("name", "currency", "unit"):
+    for field in ("name", "currency"):
         refuse_difference(product.code, field, getattr(product, field), given[field])
+    if given["unit"] != product.unit:
+        refuse_difference(
+            product.code, "unit", product.unit, _unit(given["unit"], given["currency"])
+        )
     stored = " ".join(product.specification.split())
     refuse_difference(product.code, "specification", stored, given["specification"])
     schedule = _schedule(act, given["schedule"])
@@ -77,8 +94,9 @@ def _register(act: Act, row: Row) -> list[str] | None:
         return None
     schedule = _schedule(act, given["schedule"])
     description = products.Description(given["name"], given["specification"], schedule.id)
+    unit = _unit(given["unit"], given["currency"])
     product = products.register_product(
-        act, given["code"], given["currency"], given["unit"], description, rules
+        act, given["code"], given["currency"], unit, description, rules
     )
     method = rules.name + f" ({given['settings']})" * bool(given["settings"])
     return [product.code, product.name, product.price_unit, schedule.name, method]

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
+from decimal import Decimal
 from functools import cache, partial
 
 from sqlalchemy import select
@@ -14,6 +15,7 @@ from portal.intake.cells import quote
 from portal.intake.conversion import LABELS, Converter
 from portal.intake.model import Field, Table, place
 from portal.methodology import Methodology, Point
+from portal.methodology.exact import grouped
 from portal.methodology.records import dump_point
 from portal.models import Contributor, MethodologyVersion, Submission, SubmittedPoint, Window
 from portal.models.base import canonical
@@ -25,6 +27,16 @@ from portal.workflow.uploads.fields import folded, point_fields, with_others
 from portal.workflow.uploads.rows import STATUS, no_deal, on_market_clock, point_for
 
 _LONG = 20_000
+_HEADINGS = (
+    "Product",
+    "Prices",
+    "Volumes",
+    "Submissions",
+    "Rows",
+    "Contributors",
+    "Periods",
+    "Dates",
+)
 # By window and contributor: each row's line and point.
 _Read = dict[tuple[Window, Contributor], list[tuple[int, Point]]]
 
@@ -118,7 +130,22 @@ def _summary(periods: Periods, new: storing.Points) -> list[str]:
         len(new),
     )
     dates = words.period(min(w.period_start for w in new), max(w.period_end for w in new))
-    return [periods.product.code, *(f"{count:,}" for count in counts), dates]
+    points = [point for own in new.values() for points in own.values() for point in points]
+    product, volumes = periods.product, [point.volume for point in points if point.volume]
+    return [
+        product.code,
+        _span([point.price for point in points], product.price_unit),
+        _span(volumes, product.volume_unit),
+        *(f"{count:,}" for count in counts),
+        dates,
+    ]
+
+
+def _span(values: list[Decimal], unit: str) -> str:
+    """The least and the greatest, in which a wrong unit or decimal mark shows."""
+    if not values:
+        return "None"
+    return " to ".join(map(grouped, sorted({min(values), max(values)}))) + f" {unit}"
 
 
 def plan(job: Job, table: Table) -> Plan:
@@ -137,6 +164,5 @@ def plan(job: Job, table: Table) -> Plan:
         table.notes.insert(
             0, "Storing this many holds up other changes for a while. Do it away from a deadline."
         )
-    headings = "Product", "Submissions", "Rows", "Contributors", "Periods", "Dates covered"
     ready = partial(storing.ready, changes)
-    return Plan(table, count, words.count(count, "submission"), same, headings, summary, ready)
+    return Plan(table, count, words.count(count, "submission"), same, _HEADINGS, summary, ready)

@@ -27,8 +27,8 @@ _TYPE_WORDS = (
 
 
 def folded(text: str) -> str:
-    """The same for spellings of a name that differ only in case or a last full stop."""
-    return unicodedata.normalize("NFKC", text).casefold().rstrip(".")
+    """The same for spellings of a name that differ only in case, a comma or a last full stop."""
+    return unicodedata.normalize("NFKC", text).casefold().replace(", ", " ").rstrip(".")
 
 
 def _holds_types(header: str, texts: Collection[str]) -> bool:

@@ -85,3 +85,9 @@ def test_the_result_of_a_formula_is_rounded_and_that_is_said_above_the_button(ag
     assert page.text.index("“Price” is rounded to 4 decimals") < page.text.index(CONFIRM)
     page.press(CONFIRM)
     assert figures(agency) == [("857.1429", "66.6667")]
+
+
+def test_matching_the_price_by_hand_does_not_lose_the_dates(agency, site):
+    page = upload(site(open_week(agency)), "Booked,Paid,Qty\n2026-01-14,700,9\n2026-03-03,850,1\n")
+    page.press("Continue", column_price="Paid").press(CONFIRM)
+    assert figures(agency) == [("850", "1")]

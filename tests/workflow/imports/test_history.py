@@ -194,3 +194,9 @@ def test_a_cancelled_deal_is_not_history(agency, providers):
     plan = bring_in(agency, "submissions", "Date,Mill,Price,Qty,Status\n" + rows, product="HRC")
     assert plan.table.notes == ["Skipped line 3: “Void” is not a deal that stands."]
     assert [o.price for o in agency.all(Observation)] == [800]
+
+
+def test_the_preview_shows_the_figures_as_they_would_be_stored(agency, providers):
+    text = PAST.replace("Price,Volume", "Price ($/cwt),Volume (st)").replace(",8", ",4.")
+    (row,) = prepare(agency, "submissions", text).plan.summary
+    assert row[:5] == ["HRC", "80 to 86 USD/short ton", "100 to 300 short tons", "3", "4"]

@@ -85,3 +85,31 @@ def test_a_product_that_differs_from_the_stored_one_is_a_conflict(agency):
 def test_only_an_administrator_may_import(agency):
     with pytest.raises(Forbidden):
         imports.prepare(agency.portal, agency.assessor, "products", Source("", b"", {}))
+
+
+@pytest.mark.parametrize(
+    ("written", "stored"),
+    [("Short Tons", "USD/short ton"), ("$/MT", "USD/tonne"), ("USD per MMBtu", "USD/MMBtu")],
+)
+def test_a_unit_is_stored_as_the_portal_spells_it(agency, written, stored):
+    text = f"Code,Name,Spec,Currency,Unit,Schedule\nAB,Ab,Any,USD,{written},us-weekly\n"
+    bring_in(agency, "products", text)
+    assert [product.price_unit for product in agency.all(Product)] == [stored]
+    assert bring_in(agency, "products", text).same == 1
+
+
+def test_a_unit_in_another_currency_is_refused(agency):
+    text = "Code,Name,Spec,Currency,Unit,Schedule\nAB,Ab,Any,USD,€/MT,us-weekly\n"
+    assert problems(agency, "products", text) == ["line 2, column “Unit”: “€/MT” is not in USD"]
+
+
+def test_an_address_book_comes_in_with_its_own_headers_and_spellings(agency):
+    bring_in(agency, "products", PRODUCTS)
+    text = (
+        "Company;Side;Products;Date signed;Name;E-mail\n"
+        "Brimwick, Inc.;consumer;HRC / ORE;17.05.2024;Pat Lee;pat@brimwick.example\n"
+        "Brimwick Inc;;;;Kim Roe;kim@brimwick.example\n"
+    )
+    plan = bring_in(agency, "contributors", text, columns={"contributor": "Company"})
+    assert plan.adds == "1 contributor and 2 people"
+    assert plan.summary[0][2:4] == ["HRC, ORE", "17 May 2024"]
