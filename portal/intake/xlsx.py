@@ -181,7 +181,7 @@ class _SheetReader:
                 raise limits.too_many_columns(place(self.sheet.name, self.line))
         elif tag == "row":
             self.line, self.row, self.column = int(attributes.get("r", self.line + 1)), [], -1
-            if self.line > 1_048_576:  # the last that Excel has
+            if self.line > limits.ROWS:
                 raise limits.too_many_rows()
             if attributes.get("hidden") in ("1", "true"):
                 self.sheet.hidden_rows.add(self.line)
@@ -193,8 +193,6 @@ class _SheetReader:
     def end(self, tag: str) -> None:
         if tag == "c":
             if (cell := self.value(self.text.take())) != "":
-                if self.line > limits.ROWS:
-                    raise limits.too_many_rows()
                 if self.column >= limits.COLUMNS:
                     raise limits.too_many_columns(place(self.sheet.name, self.line))
                 self.row.extend([""] * (self.column + 1 - len(self.row)))

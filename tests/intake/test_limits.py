@@ -43,7 +43,7 @@ CASES = {
     "shared texts": (wide_texts, "too much text"),
     "empty cells": (lambda: bomb(b"<w><row>", b"<c/>", 90), "limit of 500"),
     "bytes": (lambda: b"a,b\n" * (13 * MB), "limit of 50 MB"),
-    "rows": (lambda: TOP.encode() + b"2026-03-04,A,1,1\n" * 1_000_001, "limit of 1,000,000"),
+    "rows": (lambda: TOP.encode() + b"2026-03-04,A,1,1\n" * 1_048_576, "limit of 1,048,576"),
     "columns": (lambda: b"a," * 600, "limit of 500"),
     "one endless line": (lambda: "😀".encode() + b"," * (45 * MB), "limit of 1 MB"),
     "one endless row": (lambda: TOP.encode() + (b'"\n"' + b"," * 999) * 45_000, "limit of 1 MB"),
@@ -51,7 +51,7 @@ CASES = {
     "huge cell": (lambda: TOP.encode() + b"x" * 500_000, "10,000 characters at line 2"),
     "old workbook": (lambda: b"\xd0\xcf\x11\xe0" + bytes(21 * MB), "limit of 20 MB"),
     "unpacked": (lambda: bomb(b"<w>", b" ", 110), "unpacks to more"),
-    "sheet rows": (lambda: bomb(b"<w>", b"<row></row>", 20), "limit of 1,000,000"),
+    "sheet rows": (lambda: bomb(b"<w>", b"<row></row>", 20), "limit of 1,048,576"),
     "sheet columns": (lambda: bomb(b"<w><row>", b"<c><v>1</v></c>", 90), "limit of 500"),
     "sheet cell": (
         lambda: xlsx({"S": [HEADERS, ["x" * 10_001]]}),
@@ -89,3 +89,7 @@ def test_a_file_right_on_the_limits_is_read():
     name = "x" * limits.CELL_LENGTH
     table = read(f"{TOP.strip()}{spare}\n2026-03-04,{name},850,100{spare}\n")
     assert table.columns["contributor"] == [name]
+
+
+def test_a_million_rows_below_their_headers_are_read():
+    assert len(read(TOP + "2026-03-04,A,1,1\n" * 1_000_000).lines) == 1_000_000

@@ -33,7 +33,8 @@ _ASKED = {
 class FileForm(Form):
     file = wtforms.FileField("File", description="Excel (.xlsx or .xls) or CSV, up to 10 MB.")
     cells = wtforms.TextAreaField(
-        "Or paste cells", description="Copy them from a spreadsheet, with their row of headers."
+        "Or paste cells",
+        description="Copy them from a spreadsheet, with their headers. Up to 2 MB.",
     )
 
     def source(self, **answers: Any) -> Source:
