@@ -38,7 +38,11 @@ class CompanyForm(Form):
         OPTIONAL,
         description="Without one, its figures do not count.",
     )
-    product_ids = TicksField("Products that it may submit for", choices=product_choices, coerce=int)
+    product_ids = TicksField(
+        "Products that it may submit for",
+        choices=lambda: product_choices(derived=False),
+        coerce=int,
+    )
     on_probation = wtforms.BooleanField(
         "On probation: shown but not counted, where a methodology says so"
     )

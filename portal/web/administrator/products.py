@@ -29,8 +29,9 @@ def _schedules() -> list[tuple[int, str]]:
     return [(s.id, s.name) for s in db().scalars(select(StoredSchedule).order_by(*usual_first))]
 
 
-def product_choices() -> list[tuple[int, str]]:
-    return [(p.id, p.name) for p in db().scalars(select(Product).order_by(Product.name))]
+def product_choices(derived: bool = True) -> list[tuple[int, str]]:
+    products = db().scalars(select(Product).order_by(Product.name))
+    return [(p.id, p.name) for p in products if derived or not p.derived]
 
 
 class IdentityForm(Form):
@@ -61,6 +62,7 @@ class DescriptionForm(Form):
     dominant_share = NumberField(
         "Or when one contributor has this share or more",
         validators=REQUIRED,
+        description="0.7 means 70%.",
         default=Decimal("0.7"),
     )
     logs_deals = wtforms.BooleanField(

@@ -14,7 +14,9 @@ from portal.workflow.permissions import Permission
 @pages.get("/contributors")
 @allow(Permission.SEE_REVIEW)
 def panel() -> ResponseReturnValue:
-    products = db().scalars(prices.products_for(me())).all()
+    products = [
+        product for product in db().scalars(prices.products_for(me())) if not product.derived
+    ]
     chosen = next((p for p in products if p.code == request.args.get("product")), None)
     chosen = chosen or next(iter(products), None)
     return render_template(
