@@ -23,12 +23,13 @@ _WORDS = {
         "That did not work",
         "This address cannot be used in that way. Start from your home page.",
     ),
-    413: ("Too large", "That is more than the portal takes at once. The limit is 10 MB."),
+    413: ("Too large", "The portal takes at most 10 MB in a file, and 2 MB typed or pasted."),
     429: ("Too many tries", ""),
     500: ("Something went wrong", "The fault is ours, and has been logged. Nothing was changed."),
     503: (
         "The portal cannot reach its records",
-        "What you sent could not be saved, and there is no receipt for it. Try again in a moment. "
+        "Anything that you just sent may not have been saved, and there is no receipt for it. In a "
+        "moment, open your home page to see whether it arrived; if not, send it again. "
         "If a deadline is near, tell the administrator your figures by phone or mail.",
     ),
 }
