@@ -21,13 +21,13 @@ from sqlalchemy import select
 
 from portal import words
 from portal.demo.clock import DemoClock
-from portal.models import Contributor, Delivery, Mail, Role, User, Window
+from portal.models import Contributor, Delivery, Mail, Product, Role, User, Window
 from portal.models.windows import UNFINISHED
 from portal.web.account.signing_in import enter
 from portal.web.context import acting, db, get, now, portal
 from portal.web.guard import Entry, allow
 from portal.web.paging import paged, searched
-from portal.workflow import sessions
+from portal.workflow import prices, sessions
 from portal.workflow.acts import Portal, fetch
 from portal.workflow.rendering import render
 from scheduler.delivery import deliver
@@ -76,12 +76,14 @@ def guide() -> ResponseReturnValue:
         select(User, Contributor.name).outerjoin(Contributor).where(User.active).order_by(User.id)
     )
     people, events = db().execute(query).all(), _events()
+    hot_rolled = select(Product.id).where(Product.code == "HRC")
     return render_template(
         "demo/guide.html",
         title="A pricing week in five minutes",
         people=people,
         first={role.value: next((u for u, _ in people if u.role == role), None) for role in Role},
         password=current_app.config["DEMO_PASSWORD"],
+        last=prices.latest(db(), db().scalars(hot_rolled).one(), now()),
         zone=_NEW_YORK,
         next_event=next((event for event in events if event[2]), None),
         others=[event for event in events if not event[2]][:6],
@@ -111,7 +113,7 @@ def move_clock() -> ResponseReturnValue:
 def sign_in_as(user_id: int) -> ResponseReturnValue:
     with acting() as act:
         visit = sessions.start_session(act, fetch(act.db, User, user_id), complete=True)
-    return enter(visit)
+    return enter(visit, request.args.get("next"))
 
 
 @pages.get("/mail")

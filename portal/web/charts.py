@@ -9,8 +9,9 @@ from typing import NamedTuple
 from portal.methodology import Result
 from portal.methodology.exact import grouped
 
-LEFT, TOP = 66, 26
-_LABEL_WIDTH, _LABEL_HEIGHT = 62, 14
+LEFT, TOP = 66, 34
+_LABEL_WIDTH, _LABEL_HEIGHT = 70, 14
+Series = Mapping[str, Mapping[date, Decimal]]
 
 
 class Axis(NamedTuple):
@@ -70,21 +71,29 @@ def _round_axis(values: Sequence[Decimal], from_zero: bool = False) -> Axis:
         int((high / step).to_integral(ROUND_CEILING)),
     )
     first = max(first, 0) if min(values) >= 0 else first
-    ticks = [(n * step, grouped(n * step)) for n in range(first, last + 1)]
+    places = max(0, -step.adjusted())
+    ticks = [(n * step, grouped(n * step, places)) for n in range(first, last + 1)]
     return Axis(first * step, last * step, ticks)
 
 
-def series_chart(series: Mapping[str, Mapping[date, Decimal]], unit: str) -> Chart | None:
+def series_chart(series: Series, unit: str) -> tuple[Chart, Chart] | None:
+    """The same chart for a desk and for a phone, since shrunken words cannot be read."""
     days = sorted({day for own in series.values() for day in own})
-    if not days:
-        return None
-    shown = days[:: -(-len(days) // 5)]
+    return (
+        (_over_time(series, days, unit, 900, 5), _over_time(series, days, unit, 380, 3))
+        if days
+        else None
+    )
+
+
+def _over_time(series: Series, days: list[date], unit: str, width: int, dates: int) -> Chart:
+    shown = days[:: -(-len(days) // dates)]
     style = "%b %Y" if (days[-1] - days[0]).days > 300 else "%d %b"
     ticks = [(Decimal(day.toordinal()), day.strftime(style).lstrip("0")) for day in shown]
     spare = Decimal(len(days) == 1)
     across = Axis(days[0].toordinal() - spare, days[-1].toordinal() + spare, ticks)
     up = _round_axis([price for own in series.values() for price in own.values()])
-    chart = Chart(across, up, "", unit, width=900)
+    chart = Chart(across, up, "", unit, width=width)
     for name, own in series.items():
         points = [(chart.x(Decimal(day.toordinal())), chart.y(own[day])) for day in sorted(own)]
         chart.lines.append((name, points))
@@ -116,7 +125,8 @@ def points_chart(result: Result, last: Decimal | None, unit: str, volume_unit: s
     for low, high in (("range_low", "range_high"), ("floor", "ceiling")):
         if low in figures and high in figures:
             chart.band = chart.y(figures[high]), chart.y(figures[low])
-    # Points that need a look get their labels first; a label that would cover another is left off.
+    spots = [(chart.x(at), chart.y(point.price)) for at, point in zip(places, points, strict=True)]
+    # Points that need a look get their labels first; a label that would cover anything is left off.
     for outcome, place in sorted(
         zip(result.outcomes, places, strict=True), key=lambda p: (p[0].included, not p[0].flags)
     ):
@@ -124,7 +134,7 @@ def points_chart(result: Result, last: Decimal | None, unit: str, volume_unit: s
         crowded = any(
             m.label and abs(m.x - x) < _LABEL_WIDTH and abs(m.y - y) < _LABEL_HEIGHT
             for m in chart.marks
-        )
+        ) or any(0 < ox - x < _LABEL_WIDTH and abs(oy - y) < _LABEL_HEIGHT for ox, oy in spots)
         worth_a_look = not outcome.included or bool(outcome.flags)
         words = f"{point.contributor}: {grouped(point.price, 2)} {unit}"
         label = point.contributor if worth_a_look and not crowded else ""

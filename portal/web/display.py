@@ -1,5 +1,7 @@
 """What templates may use: filters, the navigation, and each role's home."""
 
+import re
+from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
@@ -8,6 +10,7 @@ from zoneinfo import ZoneInfo
 
 from flask import Flask, g, request, url_for
 from flask_wtf.csrf import generate_csrf
+from markupsafe import Markup, escape
 
 from portal import words
 from portal.intake.typed import format_typed
@@ -110,6 +113,19 @@ def _utc(moment: datetime) -> str:
     return words.when(moment, ZoneInfo("UTC"), seconds=True)
 
 
+def _labelled_cells(rows: Markup, headings: Sequence[str]) -> Markup:
+    """Give each filled cell its heading, for the stylesheet. Users' text has no "<" by now."""
+    labels = [f' data-label="{escape(heading.removeprefix("#"))}"' for heading in headings]
+    column = 0
+
+    def label(tag: re.Match[str]) -> str:
+        nonlocal column
+        column = 0 if tag[1] == "tr" else column + 1
+        return tag[0] + labels[column - 1] if tag[1] == "td" and not tag[2] else tag[0]
+
+    return Markup(re.sub(r"<(t[rhd])\b(?=( colspan|[^>]*>\s*</td>)?)", label, str(rows)))
+
+
 def _page_values() -> dict[str, Any]:
     visit = g.get("visit")
     return {
@@ -130,6 +146,7 @@ def install(app: Flask) -> None:
         day=words.day,
         duration=words.duration,
         counted=words.count,
+        labelled_cells=_labelled_cells,
         stage=_stage,
         utc=_utc,
         zone=words.zone_label,

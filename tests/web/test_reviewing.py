@@ -205,7 +205,7 @@ def test_leaving_a_suggestion_needs_words_of_the_assessors_own(agency, site):
     assert publish(site, agency, first).price == 510
     second = agency.to_review({providers[0]: ("700",)})
     page = review_page(site, agency, second)
-    assert "against its own last +200.00; it usually sits −10.00" in page.text
+    assert "+200.00 from its own last, and usually −10.00" in page.text
     page.press("Approve", basis="rolled_over", low="", high="", rationale="One odd deal.")
     rolled = publish(site, agency, second)
     assert (rolled.low, rolled.price, rolled.high) == (500, 510, 520)

@@ -137,7 +137,7 @@ def test_the_settings_include_those_given_for_the_period():
     book = opened(backup("A 610", preset("ranged-average"), parameters=RANGE))
     rows = {row["Key"]: (row["Value"], row["Note"]) for row in table(book["Settings"])}
     assert rows["range_low"] == (600, "Set for this period")
-    assert rows["price_variance"] == (0.1, "The source leaves this open")
+    assert rows["price_variance"] == (0.1, "Our own choice: the method leaves it open")
 
 
 def test_users_text_is_never_a_formula():

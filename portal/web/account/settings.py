@@ -1,5 +1,7 @@
 """One's own account."""
 
+from collections.abc import Iterator
+
 import wtforms
 from flask import flash, redirect, url_for
 from flask.typing import ResponseReturnValue
@@ -28,7 +30,8 @@ class ConfirmForm(Form):
 
 
 class ChangePasswordForm(ConfirmForm, PasswordForm):
-    pass
+    def __iter__(self) -> Iterator[wtforms.Field]:
+        return (self[name] for name in ("current", "password", "password_again"))
 
 
 @pages.route("/account", methods=["GET", "POST"])

@@ -126,6 +126,9 @@ def person_status(user_id: int, change: str) -> ResponseReturnValue:
         person_url(user_id),
         "The account is restored." if restore else "The account is suspended, and signed out.",
         title=f"{change.capitalize()} {get(User, user_id).name}",
+        intro=""
+        if restore
+        else "They are signed out at once. What they have done stays on record.",
         button=f"{change.capitalize()} the account",
     )
 

@@ -52,7 +52,7 @@ def _settings(methodology: Methodology, parameters: Mapping[str, object]) -> Ite
         if setting.kind == "table":
             notes.append("Columns: " + ", ".join(column.label for column in setting.columns))
         if setting.ours:
-            notes.append("The source leaves this open")
+            notes.append("Our own choice: the method leaves it open")
         yield row(setting.label, *setting_value(setting, used[key]), key, ". ".join(notes))
 
 
