@@ -1,13 +1,15 @@
 """Likely slips in a submission, judged only by what its sender may know."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
+from functools import partial
 
 from sqlalchemy.orm import Session
 
 from portal.intake.typed import format_typed
 from portal.methodology import Point
+from portal.methodology.exact import total
 from portal.models import Window
 from portal.workflow import history, prices
 
@@ -36,34 +38,34 @@ def _guess(window: Window, point: Point, usual: Decimal, room: Decimal) -> str:
     return " ".join(guesses) or "Is that right?"
 
 
-def _doubts(
-    window: Window,
-    point: Point,
-    known: dict[str, Decimal],
-    last_volume: Decimal | None,
-    locale: str,
-) -> Iterator[str]:
-    def said(value: Decimal, places: int = 2) -> str:
-        return format_typed(value, locale=locale, places=places)
-
-    settings, product = window.rules.settings, window.product
+def _price_doubt(window: Window, point: Point, known: dict[str, Decimal], locale: str) -> str:
+    settings, said = window.rules.settings, partial(format_typed, locale=locale, places=2)
     share = settings.get("price_variance", Decimal("0.10"))
     for source, usual in known.items():
         # A share of a rate near zero would be no room at all.
         room = max(share * abs(usual), settings["round_to"] * 50 * settings["signed"])
         if abs(point.price - usual) > room and point.type not in window.rules.asks.signed_for:
-            yield (
-                f"{said(point.price)} {product.price_unit} is far from {source}, {said(usual)}. "
+            return (
+                f"{said(point.price)} {window.product.price_unit} is far from {source}, "
+                f"{said(usual)}. "
                 + _guess(window, point, usual, max(room, abs(usual) * Decimal("0.15")))
             )
-            return
-    if point.volume and last_volume and not window.rules.settings["several_rows"]:
-        low, high = sorted((point.volume, last_volume))
-        if high >= low * _VOLUME_FACTOR:
-            yield (
-                f"{said(point.volume, 0)} {product.volume_unit} is far from the company’s last "
-                f"volume, {said(last_volume, 0)}. Is there a zero too many or too few?"
-            )
+    return ""
+
+
+def _volume_doubt(window: Window, points: Sequence[Point], last: Decimal, locale: str) -> str:
+    """The last volume is a period's total, so a list of deals is compared as a whole."""
+    volume, said = (
+        total([p.volume for p in points if p.volume]),
+        partial(format_typed, locale=locale),
+    )
+    low, high = sorted((volume, last))
+    if not volume or high < low * _VOLUME_FACTOR or window.rules.settings["several_rows"]:
+        return ""
+    return (
+        f"{said(volume)} {window.product.volume_unit}{' in all' * (len(points) > 1)} is far from "
+        f"the company’s last volume, {said(last)}. Is there a zero too many or too few?"
+    )
 
 
 def likely_slips(
@@ -71,14 +73,18 @@ def likely_slips(
     window: Window,
     contributor_id: int,
     points: Sequence[Point],
+    kept: Sequence[Point],
     now: datetime,
     locale: str,
 ) -> list[str]:
+    """`kept` are the points that stand, where the new ones add to them."""
     if not points:
         return []
     own = history.last_figures(db, window, contributor_id)
     known = {"the company’s last price": own.price} if own else {}
     if published := prices.latest(db, window.product_id, now):
         known["the last published price"] = published.price
-    volume = own.volume if own else None
-    return [doubt for point in points for doubt in _doubts(window, point, known, volume, locale)]
+    doubts = [_price_doubt(window, point, known, locale) for point in points]
+    if own and own.volume:
+        doubts.append(_volume_doubt(window, [*kept, *points], own.volume, locale))
+    return list(dict.fromkeys(filter(None, doubts)))

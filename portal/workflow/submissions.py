@@ -246,11 +246,13 @@ def submit(
         if origin.thread:
             _check_hearsay(window)
         _check_timing(window, origin.arrived_at, on_behalf, act.now)
-        doubts = likely_slips(
-            act.db, window, contributor_id, entry.points, act.now, act.person.locale
+        kept = (
+            [row.point() for row in before.points] if entry.adds and entry.points and before else []
         )
-        if entry.adds and entry.points and before:
-            entry = replace(entry, points=[*(row.point() for row in before.points), *entry.points])
+        doubts = likely_slips(
+            act.db, window, contributor_id, entry.points, kept, act.now, act.person.locale
+        )
+        entry = replace(entry, points=[*kept, *entry.points])
         receipts.append(store(act, window, contributor, entry, origin, before, doubts))
         taken.append((window, receipts[-1]))
         if doubts and not entry.confirmed:

@@ -166,8 +166,8 @@ def preview(db: Session, source: Source, sender: Sender, now: datetime, locale: 
             raise Refusal(
                 f"{window.title} would have {count:,} rows, and takes at most {MAX_POINTS:,}."
             )
-        slips = likely_slips(db, window, company, [deal.point for deal in deals], now, locale)
-        doubts = [*_repeated(earlier, deals), *dict.fromkeys(slips)]
+        slips = likely_slips(db, window, company, [d.point for d in deals], earlier, now, locale)
+        doubts = [*_repeated(earlier, deals), *slips]
         warnings = list(_warnings(window, sender, standing))
         merged = _merged(window, earlier, deals)
         parts.append(Part(window, deals, standing, adds, *merged, doubts, warnings))

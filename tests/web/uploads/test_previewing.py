@@ -215,3 +215,21 @@ def test_on_behalf_it_records_when_the_list_arrived_even_after_the_close(agency,
     (taken,) = agency.all(Submission)
     assert (taken.channel, taken.recorded_by) == (Channel.UPLOAD, agency.admin.id)
     assert taken.arrived_at == new_york("2026-03-09 17:45")
+
+
+def test_a_lists_volume_is_compared_with_the_last_period_s_as_a_whole(agency, site):
+    provider = open_week(agency)
+    agency.week({provider: ("850", "2000")})
+    agency.go("2026-03-16 10:00")
+
+    def deals(*volumes):
+        rows = "".join(f"2026-03-10,HRC,850,{volume}\n" for volume in volumes)
+        return upload(site(provider), HEADERS + rows)
+
+    assert "30 short tons in all is far from the company’s last volume" in deals(10, 20).text
+    usual = deals(100, 200, 250, 280)
+    assert "zero too many" not in usual.text
+    usual.press(CONFIRM)
+    asked = deals(15)
+    assert "zero too many" not in asked.press("Continue", answer="add").text
+    assert "15 short tons is far from" in deals(15).press("Continue", answer="replace").text
