@@ -5,6 +5,7 @@ import io
 from collections.abc import Iterator
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
@@ -40,28 +41,25 @@ def _submissions(path: Path, count: int) -> Path:
 
 def replay(folder: Path, runs: int) -> Iterator[Figure]:
     small, large = (_submissions(folder / f"{count}.csv", count) for count in (10**5, 10**6))
-    printed: dict[object, bytes] = {}
+    printed: dict[str, bytes] = {}
 
     def timed(key: str, *arguments: object) -> float:
         took, _, printed[key] = whole_process(*arguments)
         return took
 
-    ours, pandas, tenfold = medians(
+    styles = {"by_period": "a period at a time", "vectorised": "fully vectorised"}
+    ours, tenfold, *theirs = medians(
         runs,
-        lambda: timed("ours", "-m", "app", "replay", small, "--format", "csv"),
-        lambda: timed("pandas", "-m", "bench.processes", "pandas_replay", small),
-        lambda: timed("large", "-m", "app", "replay", large, "--format", "csv"),
+        partial(timed, "ours", "-m", "app", "replay", small, "--format", "csv"),
+        partial(timed, "large", "-m", "app", "replay", large, "--format", "csv"),
+        *(partial(timed, style, "-m", "bench.with_pandas", style, small) for style in styles),
     )
-    mine, theirs = (
-        list(csv.reader(printed[key].decode().splitlines())) for key in ("ours", "pandas")
-    )
-    agree = sum(
-        abs(Decimal(a[3]) - Decimal(b[2])) <= Decimal("0.01")
-        for a, b in zip(mine[1:], theirs, strict=True)
-    )
-    if agree < len(theirs) * 0.99:
-        raise SystemExit("The pandas script does not compute the same prices.")
-    yield Figure("`cpcp replay`, 100,000 rows, against pandas", ours, pandas, "s", 1.0)
+    rows = {key: list(csv.reader(text.decode().splitlines())) for key, text in printed.items()}
+    for (style, said), took in zip(styles.items(), theirs, strict=True):
+        pairs = zip(rows["ours"][1:], rows[style], strict=True)
+        if any(abs(Decimal(a[3]) - Decimal(b[2])) > Decimal("0.01") for a, b in pairs):
+            raise SystemExit("The pandas script does not compute the same prices.")
+        yield Figure(f"`cpcp replay`, 100,000 rows, against pandas, {said}", ours, took, "s", 1.0)
     yield Figure("1,000,000 rows, against 100,000", tenfold, ours, "s", 11)
 
 

@@ -1,6 +1,5 @@
 """The processes that are measured, or measured against. Each listens on loopback only."""
 
-import csv
 import sys
 import threading
 from pathlib import Path
@@ -96,37 +95,6 @@ def export(folder: str) -> None:
 
     client = signed_in(create_app(open_agency(Path(folder))), Role.AUDITOR)
     print(sum(piece.count(b"\n") for piece in client.get("/records/log.csv").iter_encoded()))
-
-
-def pandas_replay(path: str) -> None:
-    """capped-vwap as an analyst would write it: in floats, and with no checks on the file."""
-    import pandas as pd
-
-    rows = pd.read_csv(path, parse_dates=["date"])
-    rows["week"] = rows["date"].dt.to_period("W-SAT")
-    rows["value"] = rows["price"] * rows["volume"]
-    points = rows.groupby(["product", "week", "contributor"], as_index=False)[
-        ["value", "volume"]
-    ].sum()
-    points["price"] = points["value"] / points["volume"]
-    mean = points.groupby(["product", "week"])["price"].transform("mean")
-    points["included"] = (points["price"] - mean).abs() <= 0.05 * mean
-    own = points.groupby(["product", "contributor"])
-    usual = (own["volume"].cumsum() - points["volume"]) / own.cumcount()
-    points["price_variance"] = own["price"].pct_change().abs() > 0.10
-    points["volume_variance"] = (points["volume"] / usual - 1).abs() > 0.5
-    out = csv.writer(sys.stdout)
-    for (product, week), group in points.groupby(["product", "week"]):
-        kept = group[group["included"]]
-        weights = kept["volume"] / kept["volume"].sum()
-        if len(kept) <= 5:
-            weights[:] = 1 / max(len(kept), 1)
-        while len(kept) > 5 and (weights > 0.2 + 1e-12).any():
-            free = weights < 0.2
-            weights[~free] = 0.2
-            weights[free] *= (1 - 0.2 * (~free).sum()) / weights[free].sum()
-        price = (weights * kept["price"]).sum()
-        out.writerow([product, week.start_time.date(), f"{price:.2f}", len(group), len(kept)])
 
 
 if __name__ == "__main__":
