@@ -11,7 +11,19 @@ from tests.browser.people import Person
 from tests.browser.server import Server
 from tests.builders import START, Agency, Clock
 
-_QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+_OFF = (
+    # These cost most of the time that it takes to open a window or a page.
+    "WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,WebUIReloadButton,RenderDocument,"
+    # This list replaces Playwright's, so it repeats those that call out or hold back input.
+    "AimEnabled,OptimizationHints,MediaRouter,NetworkTimeServiceQuerying,PreconnectToSearch,"
+    "Translate,HttpsUpgrades,PaintHolding"
+)
+_QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    f"--disable-features={_OFF}",
+    "--disable-background-networking",
+]
 
 
 # Not for the session: Playwright's event loop would stay in this thread during other tests.

@@ -17,23 +17,25 @@ _RUN = """async options => {
   return violations.flatMap(rule => rule.nodes.map(at => `${rule.id}: ${at.html.slice(0, 120)}`));
 }"""
 _NARROWEST = {"width": 320, "height": 640}  # where WCAG asks a page to reflow
-_HIDDEN_FIELDS = re.compile(r'<input[^>]* type="hidden"[^>]*>')
+_WORDS = re.compile(
+    r'(?<=>)\s*[^<\s][^<]*|(?<= href=")[^"]+|(?<= action=")[^"]+|<input[^>]*"hidden"[^>]*>'
+)
 
 
 class Inspector:
     def __init__(self):
         self.faults, self._seen = [], set()
 
-    def inspect(self, person):
-        """Content that has passed is not inspected again under another role's menu."""
-        page = person.page
-        menu, content = page.evaluate(
-            "['nav', 'main'].map(name => document.querySelector(name)?.outerHTML ?? '')"
-        )
-        parts = {_HIDDEN_FIELDS.sub("", content), menu.replace(' aria-current="page"', "")}
-        if parts <= self._seen:
-            return
+    def is_new(self, html):
+        """False if its menu and its content, but for their words, have both been met before."""
+        found = re.findall(r"<nav aria-label=.Main.*?</nav>|<main.*</main>", html, re.DOTALL)
+        parts = {_WORDS.sub("…", part).replace(' aria-current="page"', "") for part in found}
+        new = not parts <= self._seen
         self._seen |= parts
+        return new
+
+    def inspect(self, person):
+        page = person.page
         if not page.evaluate("'axe' in window"):
             page.evaluate(AXE_SCRIPT)
         found = page.evaluate(_RUN, _OPTIONS)

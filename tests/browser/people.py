@@ -56,7 +56,7 @@ class Person:
         return self
 
     def show(self, response):
-        """Parse a page into the open document. That is thrice as fast as going to it, because
+        """Parse a page into the open document. That is far faster than going to it, because
         axe-core stays loaded; the page's stylesheet, script and content policy still apply."""
         self.page.evaluate("url => history.replaceState(null, '', url)", response.url)
         self.page.set_content(response.text())

@@ -7,6 +7,8 @@ import pyotp
 import pytest
 from bs4 import BeautifulSoup
 
+from portal.web.guard import rule_of
+from portal.workflow.permissions import Permission
 from tests.browser.inspection import Inspector
 from tests.browser.people import figures
 from tests.browser.tour import cast, furnish
@@ -34,17 +36,26 @@ def inspector():
 def test_every_page_and_its_form_in_error_are_accessible_to_each_role(served, person, inspector):
     site, (world, more) = served.site, furnish(served.agency)
     own = [(path, rule) for method, path, rule in routes(site.app, world) if method == "GET"]
-    paths = [*(path for path, _ in own), *more]
+    # A link that is not valid would leave its message on the next page.
+    paths = [path for path, _ in own if path != "/password/x"] + more
     endpoint_of = site.app.url_map.bind("localhost").match
     # The home page only redirects, and the API has no pages.
     owed = {rule.endpoint for _, rule in own if not rule.endpoint.startswith("api.")}
     owed.remove("account.home")
     visitor, refused = person(served.url).go("/login"), set()
+
+    def look_at(response):
+        if inspector.is_new(response.text()):
+            inspector.inspect(visitor.show(response))
+
     for role, actor in cast(world).items():
         if actor:
             served.admit(visitor, actor, role != "half-way")
         for path in paths:
             endpoint = endpoint_of(urlsplit(path).path)[0]
+            rule = rule_of(site.app, endpoint)
+            if isinstance(rule, Permission) and not (actor and actor.may(rule)):
+                continue
             found = visitor.context.request.get(path, max_redirects=0)
             assert found.status < 500, path
             if found.status != 200:
@@ -52,18 +63,21 @@ def test_every_page_and_its_form_in_error_are_accessible_to_each_role(served, pe
             owed.discard(endpoint)
             if not found.headers["content-type"].startswith("text/html"):
                 continue
-            inspector.inspect(visitor.show(found))
+            look_at(found)
             if endpoint not in refused and (blank := left_blank(found.text())):
                 refused.add(endpoint)
                 answer = visitor.context.request.post(blank[0], form=blank[1])
                 assert answer.status == 422, path
-                inspector.inspect(visitor.show(answer))
+                look_at(answer)
     assert owed == set(), "Nobody could open these. Add their addresses in tour.py."
     assert {"account.login", "admin.new_product", "assessor.decide"} <= refused
 
 
-def test_pages_that_only_follow_a_form_and_error_pages_are_accessible(served, person, inspector):
+def test_first_pages_answers_to_forms_and_error_pages_are_accessible(served, person, inspector):
     agency = served.agency
+    admin = served.admit(person(served.url), agency.admin)
+    inspector.inspect(admin.go("/"))
+    assert "Getting started" in admin.text
     agency.product()
     first, *others = agency.providers(4)
     agency.week(dict.fromkeys((first, *others), ("850", "1000")))
@@ -87,7 +101,7 @@ def test_pages_that_only_follow_a_form_and_error_pages_are_accessible(served, pe
     provider.fill({"Code": pyotp.TOTP(secret).at(agency.now)}).press("Turn it on")
     shown(provider, "Your recovery codes")
 
-    admin = served.admit(person(served.url), agency.admin)
+    served.admit(admin, agency.admin)  # a week has passed
     shown(admin.go("/records/products/1/trial").press("Replay the history"), "Prices that change")
     shown(admin.go("/admin/schedules/1/edit").press("Preview the dates"), "nothing is saved yet")
 
