@@ -5,12 +5,12 @@ import threading
 from pathlib import Path
 from typing import Any
 
+from portal.logs import log_to_terminal
+
 
 def _serve(app: Any) -> None:
     from portal.cli.serve import listen
-    from portal.logs import log_to_terminal
 
-    log_to_terminal()
     server = listen(app, "127.0.0.1", 0)
     print(server.effective_port, flush=True)
     server.run()
@@ -98,4 +98,5 @@ def export(folder: str) -> None:
 
 
 if __name__ == "__main__":
+    log_to_terminal()
     globals()[sys.argv[1]](*sys.argv[2:])

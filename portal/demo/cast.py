@@ -17,7 +17,8 @@ class Market(NamedTuple):
     level: int  # about where its price starts
     lot: int  # about how large a submission is
     panel: range  # places in COMPANIES
-    weeks: int  # of history
+    weeks: int  # that go through the workflow
+    imported: int = 0  # weeks before those, whose prices are imported
 
 
 _MILL = "Spot orders, FOB mill in the US Midwest, before extras."
@@ -41,7 +42,8 @@ MARKETS = (
         1060,
         700,
         range(0, 14, 2),
-        26,
+        8,
+        18,
     ),
     Market(
         "HDG",
@@ -51,7 +53,8 @@ MARKETS = (
         1010,
         600,
         range(0, 19, 3),
-        26,
+        8,
+        18,
     ),
     Market(
         "PLATE",
@@ -61,7 +64,8 @@ MARKETS = (
         1120,
         400,
         range(11, 18),
-        26,
+        8,
+        18,
     ),
     Market(
         "DE_HRC",
@@ -74,7 +78,7 @@ MARKETS = (
         620,
         0,
         range(18, 22),
-        4,
+        3,
     ),
     Market(
         "EU_SCRAP",
@@ -87,7 +91,7 @@ MARKETS = (
         335,
         5000,
         range(18, 22),
-        4,
+        3,
     ),
     Market(
         "CN_HRC",
@@ -100,7 +104,7 @@ MARKETS = (
         470,
         0,
         range(22, 26),
-        4,
+        3,
     ),
     Market(
         "ORE",
@@ -113,7 +117,7 @@ MARKETS = (
         104,
         120000,
         range(22, 26),
-        4,
+        3,
     ),
 )
 

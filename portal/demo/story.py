@@ -1,4 +1,7 @@
-"""Half a year of history, made through the real workflow, and a week that is still open."""
+"""Half a year of history, made through the real workflow, and a week that is still open.
+
+A week takes most of a second for four products, so three begin with imported prices.
+"""
 
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
@@ -30,6 +33,7 @@ from portal.workflow import (
     calculations,
     contributors,
     decisions,
+    imports,
     products,
     publishing,
     records,
@@ -40,6 +44,7 @@ from portal.workflow.derived import defining
 from portal.workflow.explanation import draft_rationale
 from portal.workflow.passwords import hash_password
 from portal.workflow.permissions import Actor
+from portal.workflow.uploads.rows import Source
 from scheduler.reconcile import announce_prices, plan_windows, reconcile
 
 WEEK, HOUR = timedelta(weeks=1), timedelta(hours=1)
@@ -98,6 +103,19 @@ class Story:
             key = contributors.register_contributor(act, company).id
             email = f"{person.split()[0]}@{name.split()[0]}.example".lower()
             self.providers[place] = self._person(act, person, email, Role.PROVIDER, key)
+
+    def _import_prices(self, markets: list[Market], now: datetime) -> None:
+        lines = [
+            f"{beginning(now, ago).date()},{m.code},{figures.price(m, ago)}"
+            for m in markets
+            for ago in range(m.weeks + 1, m.weeks + m.imported + 1)
+        ]
+        if lines:
+            text, keeper = "\n".join(["date,product,price", *lines]), self.staff[Role.ADMINISTRATOR]
+            source = Source("prices.csv", text.encode(), {"dates": "covered"})
+            imports.carry_out(
+                self.portal, keeper, imports.prepare(self.portal, keeper, "prices", source)
+            )
 
     def _derive(self, act: Act, since: date) -> None:
         schedule_id = fetch(act.db, Product, min(self.markets)).schedule_id
@@ -201,6 +219,7 @@ class Story:
                 self.clock.set(beginning(now, weeks_ago))
                 with self.portal.act(self.staff[Role.ADMINISTRATOR]) as act:
                     self._start_markets(act, starting)
+                self._import_prices(starting, now)
             self._week(beginning(now, weeks_ago) + 4 * 24 * HOUR, weeks_ago)
         with self.portal.act(self.staff[Role.ADMINISTRATOR]) as act:
             self._derive(act, beginning(now).date() + timedelta(days=31))

@@ -44,7 +44,9 @@ def test_past_submissions_show_to_their_company_and_to_the_administrator(agency,
     assert "Imported 1 submission." in page.press("Continue", answer="HRC").press("Import").text
     (window,) = agency.all(Window, Window.stage == Stage.IMPORTED)
     assert "Imported" in site(agency.admin).get(f"/admin/windows/{window.id}").text
-    assert "800.00 USD/short ton; 100" in site(provider).get("/provider/history").text
+    (row,) = site(provider).get("/provider/history").rows("Your submissions")
+    assert "800.00 USD/short ton; 100" in row
+    assert "Imported" in row
 
 
 def test_history_cannot_come_before_the_products(agency, site):
