@@ -131,6 +131,7 @@ def test_a_price_goes_from_embargo_to_provisional_to_final_to_corrected(agency, 
         own.path, {"csrf_token": own.value("csrf_token"), "approve": "1"}
     )
     assert "A second person must approve it" in refused.text
+    assert agency.mails("correction")[0].subject.endswith(": Hot-rolled coil, 1–7 Mar 2026")
     reader.check(provisional, final)
     site(agency.admin).get("/admin/").click("Approve or reject it").press("Approve and publish")
     reader.check(provisional, final, ("851.00", "corrected"))

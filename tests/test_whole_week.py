@@ -185,6 +185,7 @@ def test_a_week_runs_from_registration_to_the_published_price(agency, site, mail
 
     final = sheets(content)
     assert summary(final)["Final price"] == 832
+    assert summary(final)["Initial price, before the review"] == 824
     weights = {row[0]: row[4] for row in final["Weights"] if row[0] in ids.values()}
     others = dict.fromkeys((ids[company] for company in COMPANIES[1:]), 0.8 / 6)
     assert weights == pytest.approx({ids["Aldgrove"]: 0.2, **others})

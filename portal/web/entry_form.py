@@ -31,7 +31,7 @@ def _row_fields(window: Window) -> Iterator[tuple[str, Any]]:
             "type",
             wtforms.SelectField(
                 "Type",
-                choices=[(k, TYPES[k]) for k in kinds],
+                choices={kind: TYPES[kind] for kind in kinds},
                 default=kinds[0],
                 validate_choice=False,
             ),
@@ -63,7 +63,7 @@ def _row_fields(window: Window) -> Iterator[tuple[str, Any]]:
     for name in asks.figures:
         yield f"figure_{name}", NumberField(name.replace("_", " ").capitalize(), 4, signed=True)
     for name, choices in asks.terms.items():
-        options_ = [("", "As the specification"), *((choice, choice) for choice in choices)]
+        options_ = {"": "As the specification"} | {choice: choice for choice in choices}
         yield (
             f"term_{name}",
             wtforms.SelectField(name.replace("_", " ").capitalize(), OPTIONAL, choices=options_),
@@ -71,7 +71,7 @@ def _row_fields(window: Window) -> Iterator[tuple[str, Any]]:
     if asks.marks:
         yield (
             "marks",
-            TicksField("Tick any that apply", choices=[(m, MARKS[m]) for m in asks.marks]),
+            TicksField("Tick any that apply", choices={m: MARKS[m] for m in asks.marks}),
         )
 
 
@@ -162,7 +162,7 @@ class WindowForm(Form):
     mode = wtforms.RadioField(
         "What you sent before",
         OPTIONAL,
-        choices=[("add", "Keep it, and add these"), ("replace", "Replace it with these")],
+        choices={"add": "Keep it, and add these", "replace": "Replace it with these"},
     )
     note = wtforms.TextAreaField("Note for the administrator (assessors never see it)")
     # Holds a digest of the figures, so that a tick does not carry over to other ones.

@@ -113,12 +113,12 @@ class ReasonForm(Form):
     reason = wtforms.TextAreaField("Reason", REQUIRED)
 
 
-def labelled(values: Iterable[str]) -> list[tuple[str, str]]:
-    return [(str(value), value.replace("_", " ").capitalize()) for value in values]
+def labelled(values: Iterable[str]) -> dict[str, str]:
+    return {str(value): value.replace("_", " ").capitalize() for value in values}
 
 
-def number_styles() -> list[tuple[str, str]]:
-    return [(key, format_typed(Decimal("1234567.89"), locale=key)) for key in accounts.LOCALES]
+def number_styles() -> dict[str, str]:
+    return {key: format_typed(Decimal("1234567.89"), locale=key) for key in accounts.LOCALES}
 
 
 def revision() -> int:

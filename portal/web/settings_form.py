@@ -30,7 +30,7 @@ _HINTS = {
 
 def setting_field(setting: Setting, value: Any) -> Any:
     label = setting.label
-    choices = [(choice, TYPES.get(choice, choice.capitalize())) for choice in setting.choices]
+    choices = {choice: TYPES.get(choice, choice.capitalize()) for choice in setting.choices}
     match setting.kind:
         case "switch":
             return wtforms.BooleanField(label, default=value)
@@ -63,8 +63,8 @@ def with_fields(base: type[Form], fields: Iterable[tuple[str, Any]]) -> Any:
     return type(base.__name__, (base,), dict(fields))
 
 
-def preset_choices() -> list[tuple[str, str]]:
-    return [(name, f"{name}: {preset(name).title}") for name in preset_names()]
+def preset_choices() -> dict[str, str]:
+    return {name: f"{name}: {preset(name).title}" for name in preset_names()}
 
 
 class MethodologyEditor:

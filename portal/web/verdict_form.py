@@ -51,18 +51,16 @@ def verdict_form(
         )
         for name in names
     ]
-    choices = [(Basis.JUDGEMENT.value, "Set by my judgement")]
-    calculated = None if result is None or rules.judged else result.price
-    if calculated is not None:
-        choices.insert(
-            0, (Basis.CALCULATED.value, f"As calculated: {product.quote(calculated, rules.places)}")
+    choices: dict[str, str] = {}
+    if result and result.price is not None and not rules.judged:
+        choices[Basis.CALCULATED.value] = (
+            f"As calculated: {product.quote(result.price, rules.places)}"
         )
+    choices[Basis.JUDGEMENT.value] = "Set by my judgement"
     if last:
-        choices.append(
-            (Basis.ROLLED_OVER.value, f"Rolled over: {product.quote(last.price, last.places)}")
-        )
-    form: VerdictForm = with_fields(VerdictForm, fields)(basis=choices[0][0], rationale=draft)
-    form.basis.choices = list(choices)
+        choices[Basis.ROLLED_OVER.value] = f"Rolled over: {product.quote(last.price, last.places)}"
+    form: VerdictForm = with_fields(VerdictForm, fields)(basis=next(iter(choices)), rationale=draft)
+    form.basis.choices = choices
     form.draft = "" if result is None or result.price is None else draft
     form.usual = Basis.JUDGEMENT if rules.judged else Basis.CALCULATED
     sent = typed()

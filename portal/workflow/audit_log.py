@@ -25,6 +25,7 @@ PRICING = (
     "schedule",
     "reference",
 )
+_INSTANT = re.compile(r"^([\d-]{10})T([\d:]{8})\.\d{6}\+00:00$")
 _BATCH = 500
 # For one page. Text has no index, and reading ten years would hold a thread for a minute.
 MOST_READ = 25_000
@@ -57,7 +58,9 @@ class Entry(NamedTuple):
 def _spelled(value: Any) -> str:
     if isinstance(value, list):
         return ", ".join(map(str, value))
-    return canonical(value) if isinstance(value, dict) else str(value)
+    if isinstance(value, dict):
+        return canonical(value)
+    return _INSTANT.sub(r"\1 \2 UTC", str(value))
 
 
 def _without_ids(text: str, issued: Collection[str]) -> str:

@@ -4,6 +4,7 @@ from decimal import Decimal
 
 from sqlalchemy import Select, exists, select
 
+from portal import words
 from portal.errors import NotFound, Refusal
 from portal.methodology.exact import mean, round_to
 from portal.models import (
@@ -56,7 +57,9 @@ def _figures(act: Act, publication: Publication, given: Verdict) -> dict[str, De
     return {"price": given.price, "low": None, "high": None}
 
 
-def _propose(act: Act, cause: Cause, reason: str, product_id: int | None, **about: object) -> None:
+def _propose(
+    act: Act, cause: Cause, reason: str, what: str, product_id: int | None, **about: object
+) -> None:
     person = act.person
     reason = publishable(act, reason, "reason")
     correction = Correction(
@@ -72,7 +75,7 @@ def _propose(act: Act, cause: Cause, reason: str, product_id: int | None, **abou
         "price.correction_proposed", correction, product_id=product_id, cause=cause, reason=reason
     )
     letter = mail.Letter(
-        "A correction needs a second person",
+        f"A correction needs a second person: {what}",
         [f"{person.name} has proposed a correction, for a {cause} error:", reason],
         button="Approve or reject it",
         path=f"/records/corrections/{correction.id}",
@@ -93,6 +96,7 @@ def propose(act: Act, publication_id: int, cause: Cause, given: Verdict) -> None
         act,
         cause,
         given.rationale,
+        f"{publication.product.name}, {publication.period}",
         publication.product_id,
         publication_id=publication.id,
         **figures,
@@ -106,7 +110,8 @@ def propose_for_figure(act: Act, figure_id: int, cause: Cause, given: Verdict) -
         raise Refusal("That figure has been replaced. Correct the one that stands.")
     if given.price is None or given.price == figure.value:
         raise Refusal("Give a figure that differs from the one that stands.", "price")
-    _propose(act, cause, given.rationale, None, figure_id=figure.id, price=given.price)
+    what = f"{figure.code}, {words.day(figure.day)}"
+    _propose(act, cause, given.rationale, what, None, figure_id=figure.id, price=given.price)
 
 
 def _restate(act: Act, correction: Correction, old: Publication) -> None:

@@ -54,7 +54,8 @@ def version_rows(db: Session, window: Window) -> list[VersionRow]:
 def write(
     act: Act, window: Window, calculation: Calculation, inputs: Inputs, result: Result
 ) -> Workbook:
-    product = window.product
+    product, final = window.product, calculation.kind == Run.FINAL
+    initial = records.latest_run(act.db, window, Run.INITIAL) if final else None
     cover = Cover(
         product_code=product.code,
         product_name=product.name,
@@ -62,7 +63,7 @@ def write(
         unit=product.unit,
         period_start=window.period_start,
         period_end=window.period_end,
-        kind="final" if calculation.kind == Run.FINAL else "initial",
+        kind="final" if final else "initial",
         calculated_at=calculation.at,
         zone=window.zone,
         methodology_version=window.methodology.number,
@@ -73,6 +74,7 @@ def write(
         rationale=calculation.rationale or "",
         chain_head=act.chain_head,
         invented=act.installation.invented,
+        initial_price=initial.price if initial else None,
     )
     made = [
         DecisionRow(

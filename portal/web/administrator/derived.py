@@ -29,7 +29,7 @@ def _only_for(kinds: str) -> dict[str, str]:
 
 class RuleForm(Form):
     kind = wtforms.SelectField(
-        "It is", choices=[*KINDS.items(), ("conversion", "A price in another unit or currency")]
+        "It is", choices=KINDS | {"conversion": "A price in another unit or currency"}
     )
     formula = wtforms.StringField(
         "Formula",

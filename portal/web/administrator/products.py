@@ -24,14 +24,14 @@ from portal.workflow.derived.sources import derivations
 from portal.workflow.permissions import Permission
 
 
-def _schedules() -> list[tuple[int, str]]:
+def _schedules() -> dict[str, str]:
     usual_first = (StoredSchedule.name != "us-weekly", StoredSchedule.name)
-    return [(s.id, s.name) for s in db().scalars(select(StoredSchedule).order_by(*usual_first))]
+    return {str(s.id): s.name for s in db().scalars(select(StoredSchedule).order_by(*usual_first))}
 
 
-def product_choices(derived: bool = True) -> list[tuple[int, str]]:
+def product_choices(derived: bool = True) -> dict[str, str]:
     products = db().scalars(select(Product).order_by(Product.name))
-    return [(p.id, p.name) for p in products if derived or not p.derived]
+    return {str(p.id): p.name for p in products if derived or not p.derived}
 
 
 class IdentityForm(Form):

@@ -21,7 +21,7 @@ from portal.workflow.acts import Act
 from portal.workflow.derived.references import add_figures
 from portal.workflow.permissions import Permission
 
-_UNSURE = ("", "Work it out from the file")
+_UNSURE = {"": "Work it out from the file"}
 
 
 class FiguresForm(Form):
@@ -38,10 +38,10 @@ class FiguresForm(Form):
     columns = wtforms.StringField("Header of the value column, if there are several")
     sheet = wtforms.StringField("Sheet, if there are several")
     date_order = wtforms.SelectField(
-        "Dates", choices=[_UNSURE, ("dmy", "Day first"), ("mdy", "Month first")], default=""
+        "Dates", choices=_UNSURE | {"dmy": "Day first", "mdy": "Month first"}, default=""
     )
     decimal = wtforms.SelectField(
-        "Decimals", choices=[_UNSURE, ("point", "A point"), ("comma", "A comma")], default=""
+        "Decimals", choices=_UNSURE | {"point": "A point", "comma": "A comma"}, default=""
     )
 
 

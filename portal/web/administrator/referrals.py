@@ -23,11 +23,11 @@ class AnswerForm(Form):
     action = wtforms.RadioField(
         "The contributor’s answer",
         REQUIRED,
-        choices=[
-            (Action.CONFIRM.value, "Confirmed: the figures are right"),
-            (Action.CORRECT.value, "Corrected: there was a clerical error (never for new deals)"),
-            (Action.WITHDRAW.value, "Withdrawn"),
-        ],
+        choices={
+            Action.CONFIRM.value: "Confirmed: the figures are right",
+            Action.CORRECT.value: "Corrected: there was a clerical error (never for new deals)",
+            Action.WITHDRAW.value: "Withdrawn",
+        },
     )
     evidence = wtforms.TextAreaField(
         "Evidence", REQUIRED, description=f"What you saw or were told. {FOR_ASSESSORS}"

@@ -35,18 +35,17 @@ class HolidayForm(Form):
     kind = wtforms.RadioField(
         "Treat it as",
         REQUIRED,
-        choices=[("holiday", "A holiday"), ("working", "A working day")],
+        choices={"holiday": "A holiday", "working": "A working day"},
         default="holiday",
     )
 
 
 def _field(spec: FormField, value: Any) -> Any:
-    choices = list(spec.choices.items())
     if spec.kind == "switch":
         return wtforms.BooleanField(spec.title, default=value, description=spec.description)
     if spec.kind in ("choice", "choices"):
         kind = wtforms.SelectField if spec.kind == "choice" else TicksField
-        return kind(spec.title, choices=choices, default=value, description=spec.description)
+        return kind(spec.title, choices=spec.choices, default=value, description=spec.description)
     shown = "" if value is None else str(value)[: 5 if spec.kind == "time" else None]
     # Left as text, so that the calendar's own checks name any fault.
     return wtforms.StringField(

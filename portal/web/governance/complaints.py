@@ -15,8 +15,8 @@ from portal.workflow import prices
 from portal.workflow.permissions import Permission
 
 
-def _products() -> list[tuple[str, str]]:
-    return [(p.code, p.name) for p in db().scalars(prices.products_for(me()))]
+def _products() -> dict[str, str]:
+    return {p.code: p.name for p in db().scalars(prices.products_for(me()))}
 
 
 class ComplaintForm(Form):
@@ -98,9 +98,9 @@ def complaint(complaint_id: int) -> ResponseReturnValue:
 def assign(complaint_id: int) -> ResponseReturnValue:
     shown = register.complaint_for(db(), me(), complaint_id)
     form = AssignForm(obj=shown)
-    form.investigator_id.choices = [
-        (u.id, f"{u.name}, {u.role}") for u in register.investigators(db(), shown)
-    ]
+    form.investigator_id.choices = {
+        str(u.id): f"{u.name}, {u.role}" for u in register.investigators(db(), shown)
+    }
     return form_page(
         form,
         lambda act: register.assign(

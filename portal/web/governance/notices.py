@@ -19,8 +19,9 @@ from portal.workflow.permissions import Permission
 _TOPICS = (Topic.PROPOSAL, Topic.DISCONTINUATION, Topic.OTHER)
 
 
-def _products() -> list[tuple[int, str]]:
-    return [(0, "All products"), *((p.id, p.name) for p in db().scalars(prices.products_for(me())))]
+def _products() -> dict[str, str]:
+    products = db().scalars(prices.products_for(me()))
+    return {"0": "All products"} | {str(product.id): product.name for product in products}
 
 
 class TextForm(Form):
@@ -30,7 +31,7 @@ class TextForm(Form):
 
 
 class NoticeForm(Form):
-    topic = wtforms.SelectField("Kind", choices=[(t.value, t.label) for t in _TOPICS], coerce=Topic)
+    topic = wtforms.SelectField("Kind", choices={t.value: t.label for t in _TOPICS}, coerce=Topic)
     product_id = wtforms.SelectField("About", choices=_products, coerce=int)
     title = wtforms.StringField("Title", REQUIRED)
     text = wtforms.TextAreaField(

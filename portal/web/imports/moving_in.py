@@ -21,16 +21,16 @@ from portal.workflow.uploads.sending import OutOfDate
 pages = Blueprint("imports", __name__, url_prefix="/admin/import", template_folder="templates")
 
 
-def _products() -> list[tuple[str, str]]:
+def _products() -> dict[str, str]:
     own = db().scalars(select(Product).where(~Product.derived).order_by(Product.name))
-    return [("", "As the file says"), *((product.code, product.name) for product in own)]
+    return {"": "As the file says"} | {product.code: product.name for product in own}
 
 
 class StartForm(FileForm):
     kind = wtforms.RadioField(
         "What the file holds",
         [wtforms.validators.InputRequired("Choose one.")],
-        choices=[(name, kind.title) for name, kind in imports.KINDS.items()],
+        choices={name: kind.title for name, kind in imports.KINDS.items()},
     )
     product = wtforms.SelectField(
         "Product",

@@ -28,11 +28,11 @@ class CorrectionForm(Form):
         "The error",
         REQUIRED,
         description="Data that came late is never a ground for a correction.",
-        choices=[
-            (Cause.CLERICAL.value, "Clerical: something was typed or copied wrongly"),
-            (Cause.CALCULATION.value, "Calculation: the arithmetic was wrong"),
-            (Cause.METHODOLOGY.value, "Methodology: the published rules were not followed"),
-        ],
+        choices={
+            Cause.CLERICAL.value: "Clerical: something was typed or copied wrongly",
+            Cause.CALCULATION.value: "Calculation: the arithmetic was wrong",
+            Cause.METHODOLOGY.value: "Methodology: the published rules were not followed",
+        },
     )
     reason = wtforms.TextAreaField(
         "Reason", REQUIRED, description="It is published, so mention no contributor or ID."

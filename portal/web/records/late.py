@@ -41,8 +41,8 @@ def provisional(window_id: int) -> ResponseReturnValue:
             " The calculated price rests on so few contributors that it would reveal a submission."
         )
     if not me().may(Permission.ASSESS):
-        others = [(o.data, str(o.label.text)) for o in form.basis if o.data != Basis.JUDGEMENT]
-        form.basis.choices = list(others)
+        others = (option for option in form.basis if option.data != Basis.JUDGEMENT)
+        form.basis.choices = {option.data: str(option.label.text) for option in others}
         intro += " Only an assessor can set one by judgement."
         for name in {"price", "low", "high"} & set(form.data):
             del form[name]

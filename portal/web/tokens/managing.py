@@ -24,7 +24,7 @@ class TokenForm(ConfirmForm):
     name = wtforms.StringField("Name", REQUIRED, description="The program that will use it.")
     scopes = TicksField(
         "What it may do",
-        choices=lambda: [(scope.value, scope.label) for scope in tokens.scopes_for(me())],
+        choices=lambda: {scope.value: scope.label for scope in tokens.scopes_for(me())},
     )
 
 

@@ -68,7 +68,7 @@ def _question(draft: DraftFile, question: Question, **page: Any) -> ResponseRetu
         answer = wtforms.RadioField(
             _ASKED[question.option],
             [wtforms.validators.InputRequired("Choose one.")],
-            choices=[(value, said[0].upper() + said[1:]) for value, said in question.choices],
+            choices={value: said[0].upper() + said[1:] for value, said in question.choices},
         )
 
     form = AnswerForm()
@@ -103,7 +103,7 @@ def _columns(
 
     for field in fields:
         label = field.name.replace("_", " ").capitalize() + " (optional)" * (not field.required)
-        choices = [("", "No such column"), *((header, header) for header in found.headers)]
+        choices = {"": "No such column"} | {header: header for header in found.headers if header}
         chosen = found.matches.get(field.name, "")
         select = wtforms.SelectField(label, choices=choices, default=chosen)
         setattr(ColumnsForm, f"column_{field.name}", select)

@@ -31,7 +31,7 @@ class BehalfForm(FileForm):
     def __init__(self, zones: list[ZoneInfo]) -> None:
         super().__init__()
         self.usual, self.arrived_at.description = zones[0], "Leave it empty for just now."
-        self.zone.choices = [(zone.key, words.zone_label(zone)) for zone in zones]
+        self.zone.choices = {zone.key: words.zone_label(zone) for zone in zones}
         if len(zones) == 1:
             self.arrived_at.label.text = f"When it arrived ({words.zone_label(zones[0])})"
             del self.zone

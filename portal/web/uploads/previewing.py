@@ -44,7 +44,7 @@ def _names(draft: DraftFile, sender: Sender) -> ResponseReturnValue:
     said = own_words(read_deals(drafts.source_of(draft), sender), sender)
     keys = {f"name_{n}": key for n, key in enumerate(islice(said, _MOST_NAMES))}
     known = sender.layout.names if sender.layout else {}
-    choices = [("", "Another product"), *((p.code, p.name) for p in sender.products)]
+    choices = {"": "Another product"} | {p.code: p.name for p in sender.products}
     for name, key in keys.items():
         select = wtforms.SelectField(said[key], choices=choices, default=known.get(key, ""))
         setattr(NamesForm, name, select)

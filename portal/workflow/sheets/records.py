@@ -28,6 +28,7 @@ class Cover:
     rationale: str
     chain_head: str
     invented: bool
+    initial_price: Decimal | None = None  # in a final workbook
 
     @property
     def price_unit(self) -> str:

@@ -74,6 +74,9 @@ def summary_sheet(
     if result.exact is not None:
         exact = _row("Calculated, before rounding", result.exact, "#,##0.000000")
         rows.append([*exact, Styled(live.get("exact"), "#,##0.000000", align="left")])
+    if cover.initial_price is not None:
+        look = fitting([cover.initial_price], methodology.places)
+        rows.append(_row("Initial price, before the review", cover.initial_price, look))
     included = result.included
     rows += [
         [],

@@ -119,3 +119,8 @@ def test_a_long_search_stops_and_says_so_and_goes_on_where_it_stopped(agency, si
         found += numbers(page)
         page = page.click("Next")
     assert found == wanted
+
+
+def test_a_time_in_the_details_is_written_for_people(agency, site):
+    agency.do(None, lambda act: act.record("window.noted", due=act.now))
+    assert exported(site(agency.admin), q="noted")[0]["details"] == "due: 2026-03-05 15:00:00 UTC"
