@@ -2,6 +2,10 @@
 
 import csv
 import io
+import socket
+import subprocess
+import sys
+import time
 from collections.abc import Iterator
 from datetime import date, timedelta
 from decimal import Decimal
@@ -13,7 +17,7 @@ from tempfile import TemporaryDirectory
 import openpyxl
 
 from bench.history import figures
-from bench.measure import Figure, medians, seconds, whole_process
+from bench.measure import ROOT, Figure, medians, seconds, whole_process
 from portal.methodology import Inputs, calculate, preset
 from portal.workflow.sheets import replay_workbook
 
@@ -93,11 +97,15 @@ def start_up(folder: Path, runs: int) -> Iterator[Figure]:
     yield Figure("`cpcp --help`", took, None, "s", 0.3)
 
     def demo() -> float:
-        code = (
-            "import pathlib, sys; from portal.demo.command import open_demo as o; "
-            "o(pathlib.Path(sys.argv[1]), 1)"
-        )
+        with socket.create_server(("127.0.0.1", 0)) as spare:
+            port = str(spare.getsockname()[1])
         with TemporaryDirectory(dir=folder) as empty:
-            return whole_process("-c", code, empty)[0]
+            command = [sys.executable, "-m", "app", "demo", "--data-dir", empty, "--port", port]
+            start = time.perf_counter()
+            with subprocess.Popen(command, cwd=ROOT, stderr=subprocess.PIPE, text=True) as child:
+                if not any(line.startswith("The demo is at") for line in child.stderr or ()):
+                    raise SystemExit("The demo did not start.")
+                child.kill()
+                return time.perf_counter() - start
 
-    yield Figure("Making the demo", medians(runs, demo)[0], None, "s", 15)
+    yield Figure("`cpcp demo`, from nothing to serving", medians(runs, demo)[0], None, "s", 15)
