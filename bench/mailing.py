@@ -38,7 +38,7 @@ def make_reminders_due(portal: Portal) -> None:
 
 def reminders(folder: Path, runs: int) -> Iterator[Figure]:
     build(folder / "mailing", weeks=1, colleagues=COLLEAGUES)
-    with running("mail_sink") as (_, port):
+    with running("mail_sink") as (_, port, _):
         portal = with_mail(folder / "mailing", port, AT_THE_REMINDER)
         sent = select(Mail).where(Mail.kind == "reminder", Mail.status == Delivery.SENT)
 

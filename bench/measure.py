@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 ROOT = Path(__file__).parents[1]
 
@@ -44,15 +44,11 @@ def medians(runs: int, *works: Callable[[], float]) -> list[float]:
     return [median(column) for column in zip(*rounds, strict=True)]
 
 
-def environment() -> dict[str, str]:
-    return {name: value for name, value in os.environ.items() if not name.startswith("CPCP_")}
-
-
 def whole_process(*arguments: object) -> tuple[float, float, bytes]:
     """Runs Python. Returns the seconds, the peak memory in MB, and what it printed."""
     start = time.perf_counter()
     command = [sys.executable, *map(str, arguments)]
-    child = subprocess.Popen(command, cwd=ROOT, env=environment(), stdout=subprocess.PIPE)
+    child = subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE)
     assert child.stdout
     printed, peak = b"", 0.0
     os.set_blocking(child.stdout.fileno(), False)
@@ -71,13 +67,19 @@ def peak_memory(pid: int) -> float:
     return next((int(line.split()[1]) / 1024 for line in lines if line.startswith("VmHWM")), 0)
 
 
+class Running(NamedTuple):
+    pid: int
+    port: int
+    said: IO[bytes]
+
+
 @contextmanager
-def running(*arguments: object) -> Iterator[tuple[int, int]]:
-    """One of bench.processes. Yields its process ID and the port that it prints."""
+def running(*arguments: object) -> Iterator[Running]:
+    """One of bench.processes, once it has printed its port."""
     command = [sys.executable, "-m", "bench.processes", *map(str, arguments)]
-    with subprocess.Popen(command, cwd=ROOT, env=environment(), stdout=subprocess.PIPE) as child:
+    with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE) as child:
         try:
             assert child.stdout
-            yield child.pid, int(child.stdout.readline())
+            yield Running(child.pid, int(child.stdout.readline()), child.stdout)
         finally:
             child.kill()

@@ -1,7 +1,9 @@
 """The processes that are measured, or measured against. Each listens on loopback only."""
 
+import signal
 import sys
-import threading
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +18,23 @@ def _serve(app: Any) -> None:
     server.run()
 
 
-def portal(folder: str) -> None:
+def portal(folder: str, mail_port: str) -> None:
+    """As `cpcp serve`, except that each SIGUSR1 starts its scheduler, or stops it."""
     from app import create_app
-    from bench.agency import open_agency
+    from bench.agency import NOW
+    from bench.mailing import AT_THE_REMINDER, with_mail
+    from scheduler.process import start
 
-    _serve(create_app(open_agency(Path(folder))))
+    opened = with_mail(Path(folder), int(mail_port), NOW)
+    stops: list[Callable[[], None]] = []
+    later = replace(opened, clock=lambda: opened.clock() + (AT_THE_REMINDER - NOW))
+
+    def switch(*_: object) -> None:
+        stops.pop()() if stops else stops.append(start(later))
+        print(0, flush=True)
+
+    signal.signal(signal.SIGUSR1, switch)
+    _serve(create_app(opened))
 
 
 def minimal(folder: str) -> None:
@@ -75,15 +89,6 @@ def mail_sink() -> None:
         await server.serve_forever()
 
     asyncio.run(run())
-
-
-def scheduler(folder: str, mail_port: str) -> None:
-    from bench.mailing import AT_THE_REMINDER, with_mail
-    from scheduler.process import start
-
-    start(with_mail(Path(folder), int(mail_port), AT_THE_REMINDER))
-    print(0, flush=True)
-    threading.Event().wait()
 
 
 def export(folder: str) -> None:

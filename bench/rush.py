@@ -3,6 +3,7 @@
 import os
 import re
 import secrets
+import signal
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -16,7 +17,7 @@ import sqlalchemy as sa
 
 from bench.agency import NOW, PASSWORD, build, open_agency
 from bench.mailing import COLLEAGUES, make_reminders_due
-from bench.measure import Figure, peak_memory, running
+from bench.measure import Figure, Running, peak_memory, running
 from portal.models import Mail, Stage, Submission, Window
 from portal.workflow.acts import Portal
 
@@ -81,8 +82,13 @@ def _count(portal: Portal, model: type[Submission | Mail], *where: sa.ColumnElem
         return db.scalar(sa.select(sa.func.count()).select_from(model).where(*where)) or 0
 
 
-def _busy_burst(portal: Portal, folder: Path, clients: list[Client], mail_port: int) -> float:
-    """While a scheduler closes last week's 50 windows, and queues and sends the reminders."""
+def _switch_scheduler(server: Running) -> None:
+    os.kill(server.pid, signal.SIGUSR1)
+    server.said.readline()
+
+
+def _busy_burst(portal: Portal, server: Running, clients: list[Client]) -> float:
+    """While the scheduler closes last week’s 50 windows, and queues and sends the reminders."""
     make_reminders_due(portal)
     with portal.database.write() as db:
         db.execute(
@@ -90,8 +96,9 @@ def _busy_burst(portal: Portal, folder: Path, clients: list[Client], mail_port: 
             .where(Window.stage == Stage.CHECKED, Window.closes_at < NOW)
             .values(stage=Stage.COLLECTING)
         )
-    with running("scheduler", folder, mail_port):
-        slowest = _burst(clients)[1]
+    _switch_scheduler(server)
+    slowest = _burst(clients)[1]
+    _switch_scheduler(server)
     if not _count(portal, Mail, Mail.kind == "reminder"):
         raise SystemExit("The scheduler had not reached the reminders by the end of the burst.")
     return slowest
@@ -102,17 +109,16 @@ def _rush(name: str, folder: Path, runs: int, url: str | None) -> Iterator[Figur
     portal = open_agency(folder)
     before = _count(portal, Submission)
     with (
-        running("portal", folder) as (pid, port),
-        running("minimal", folder) as (_, bare_port),
-        running("mail_sink") as (_, mail_port),
+        running("mail_sink") as sink,
+        running("portal", folder, sink.port) as server,
+        running("minimal", folder) as minimal,
     ):
-        ours, bare = ([Client(p, n) for n in range(CLIENTS)] for p in (port, bare_port))
+        ours, bare = ([Client(p.port, n) for n in range(CLIENTS)] for p in (server, minimal))
         _burst(ours), _burst(bare)
         rounds = [
-            (*_burst(ours), *_burst(bare), _busy_burst(portal, folder, ours, mail_port))
-            for _ in range(runs)
+            (*_burst(ours), *_burst(bare), _busy_burst(portal, server, ours)) for _ in range(runs)
         ]
-        memory = peak_memory(pid)
+        memory = peak_memory(server.pid)
     if _count(portal, Submission) - before != CLIENTS * EACH * (2 * runs + 1):
         raise SystemExit("Receipts and rows differ.")
     portal.database.close()

@@ -185,6 +185,12 @@ class WindowForm(Form):
         self.doubts: list[str] = []
         self.digest = ""
 
+    @staticmethod
+    def is_typed_in(window: Window) -> bool:
+        sent = typed()
+        own = (v for name, v in sent.lists() if name.startswith(f"w{window.id}-")) if sent else ()
+        return any(map(any, own))
+
     @property
     def touched(self) -> bool:
         return bool(

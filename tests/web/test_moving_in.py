@@ -1,3 +1,5 @@
+from datetime import date, timedelta
+
 from portal.models import Contributor, Publication, Stage, Window
 from tests.web.uploads.builders import upload
 from tests.workflow.imports.builders import bring_in
@@ -52,3 +54,12 @@ def test_past_submissions_show_to_their_company_and_to_the_administrator(agency,
 def test_history_cannot_come_before_the_products(agency, site):
     page = upload(site(agency.admin), "Date,Price\n2026-02-25,1\n", path=START, kind="prices")
     assert "There are no products yet" in page.text
+
+
+def test_a_long_history_is_charted_for_a_year_and_whole_on_request(agency, site):
+    agency.product()
+    days = [date(2026, 2, 25) - timedelta(weeks=n) for n in range(60)]
+    bring_in(agency, "prices", "Date,Price\n" + "".join(f"{day},800\n" for day in days))
+    year = site(agency.admin).get("/prices/HRC")
+    pages = year, year.click("Chart the whole history")
+    assert [len(page.soup.polyline["points"].split()) for page in pages] == [52, 60]

@@ -18,7 +18,7 @@ from portal.workflow import notices, planning, prices, products
 from portal.workflow.derived.sources import derivations
 from portal.workflow.permissions import Permission
 
-_CHARTED = 104
+_CHARTED = 52
 
 
 def _as_of(product: Product) -> datetime:
@@ -51,7 +51,8 @@ def board() -> ResponseReturnValue:
 def price(code: str) -> ResponseReturnValue:
     product = prices.product_for(db(), me(), code)
     at = _as_of(product)
-    series = prices.series(db(), product.id, at, most=_CHARTED)
+    most = None if request.args.get("chart") == "all" else _CHARTED
+    series = prices.series(db(), product.id, at, most=most)
     gaps = select(Gap).where(Gap.product_id == product.id).order_by(Gap.day.desc()).limit(5)
     return render_template(
         "prices/price.html",
@@ -62,6 +63,7 @@ def price(code: str) -> ResponseReturnValue:
         chart=series_chart(
             {product.name: {row.day: row.price for row in series}}, product.price_unit
         ),
+        may_be_more=len(series) == most,
         page=paged(prices.versions(product.id, at)),
         notices=notices.current(db(), me(), now(), product.id),
         gaps=db().scalars(gaps).all() if product.derived else [],

@@ -41,12 +41,18 @@ def _sent_windows() -> list[Window]:
     return [window for window, active in found.values() if active]
 
 
+def _parts(windows: list[Window]) -> dict[Window, WindowForm]:
+    answers = records.own_answers(db(), windows, [company()]) if windows else {}
+    return {window: WindowForm(window, answers.get((window.id, company()))) for window in windows}
+
+
 @pages.route("/", methods=["GET", "POST"])
 @allow(Permission.SUBMIT)
 def home() -> ResponseReturnValue:
     windows = _sent_windows() or desk.open_windows(db(), company(), now())
-    answers = records.own_answers(db(), windows, [company()])
-    form = EntryForm([WindowForm(w, answers.get((w.id, company()))) for w in windows])
+    # The other products' parts are built only if the page has to be shown.
+    parts = _parts([window for window in windows if WindowForm.is_typed_in(window)])
+    form = EntryForm([*parts.values()])
 
     def send(entries: list[Entry]) -> list[Submission]:
         with acting() as act:
@@ -56,6 +62,8 @@ def home() -> ResponseReturnValue:
 
     if taken := form.send(send):
         return redirect(receipts_url(taken), 303)
+    parts |= _parts([window for window in windows if window not in parts])
+    form.parts = [parts[window] for window in windows]
     in_form = {window.product_id for window in windows if window.is_open(now())}
     resting = [p for p in desk.products_of(db(), company()) if p.id not in in_form and p.active]
     page = render_template(
