@@ -59,7 +59,9 @@ def test_history_cannot_come_before_the_products(agency, site):
 def test_a_long_history_is_charted_for_a_year_and_whole_on_request(agency, site):
     agency.product()
     days = [date(2026, 2, 25) - timedelta(weeks=n) for n in range(60)]
-    bring_in(agency, "prices", "Date,Price\n" + "".join(f"{day},800\n" for day in days))
+    bring_in(
+        agency, "prices", "Date,Price\n" + "".join(f"{day},800\n" for day in days), product="HRC"
+    )
     year = site(agency.admin).get("/prices/HRC")
     pages = year, year.click("Chart the whole history")
     assert [len(page.soup.polyline["points"].split()) for page in pages] == [52, 60]
