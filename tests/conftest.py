@@ -81,7 +81,9 @@ def config(tmp_path, template, new_database, settings):
     config = installation.prepare_folder(tmp_path / "data", given)
     if not ON_POSTGRESQL:
         shutil.copy(template.data_dir / "cpcp.db", config.data_dir)
-    return config
+    yield config
+    if ON_POSTGRESQL:  # at once, since hundreds at the end take a minute
+        _on_server(f"DROP DATABASE {sa.make_url(given['database_url']).database} WITH (FORCE)")
 
 
 @pytest.fixture
