@@ -4,6 +4,7 @@ The register and the last two weeks go through the workflow. Earlier weeks are w
 """
 
 import time
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
@@ -59,7 +60,7 @@ def _panel(company: int) -> list[int]:
     return [(company + PRODUCTS // EACH * n) % PRODUCTS + 1 for n in range(EACH)]
 
 
-def _register(act: Act, colleagues: int) -> None:
+def _register(act: Act, colleagues: Mapping[int, int]) -> None:
     schedule = act.db.scalars(
         select(StoredSchedule).where(StoredSchedule.name == "us-weekly")
     ).one()
@@ -81,17 +82,20 @@ def _register(act: Act, colleagues: int) -> None:
                 role=Role.PROVIDER,
                 contributor_id=key,
             )
-            for k in range(colleagues)
+            for k in range(colleagues.get(n, 1))
         )
     act.db.execute(update(User).values(password_hash=hash_password(PASSWORD)))
 
 
-def build(folder: Path, weeks: int, url: str | None = None, colleagues: int = 1) -> None:
+def build(
+    folder: Path, weeks: int, url: str | None = None, colleagues: Mapping[int, int] | None = None
+) -> None:
+    """`colleagues` has the number of people at each company that has more than one."""
     config = installation.prepare_folder(folder, {"database_url": url} if url else {})
     moment = NOW - (weeks + 1) * WEEK - timedelta(days=4)
     portal = installation.create(config, lambda: moment, invented=True)
     with portal.act() as act:
-        _register(act, colleagues)
+        _register(act, colleagues or {})
     providers = {actor.contributor_id or 0: actor for actor in people(portal, Role.PROVIDER)}
     History(portal, providers, until=NOW - WEEK).write()
     moment = NOW - WEEK

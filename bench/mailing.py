@@ -10,7 +10,7 @@ from pathlib import Path
 
 from sqlalchemy import delete, func, select, update
 
-from bench.agency import NOW, build, open_agency
+from bench.agency import CONTRIBUTORS, NOW, build, open_agency
 from bench.measure import Figure, medians, running, seconds
 from portal.models import Delivery, Mail, Window
 from portal.workflow import window_mail
@@ -37,7 +37,7 @@ def make_reminders_due(portal: Portal) -> None:
 
 
 def reminders(folder: Path, runs: int) -> Iterator[Figure]:
-    build(folder / "mailing", weeks=1, colleagues=COLLEAGUES)
+    build(folder / "mailing", weeks=1, colleagues=dict.fromkeys(range(CONTRIBUTORS), COLLEAGUES))
     with running("mail_sink") as (_, port, _):
         portal = with_mail(folder / "mailing", port, AT_THE_REMINDER)
         sent = select(Mail).where(Mail.kind == "reminder", Mail.status == Delivery.SENT)
@@ -48,7 +48,10 @@ def reminders(folder: Path, runs: int) -> Iterator[Figure]:
                 lambda: deliver(portal, smtp)
             )
             with portal.database.read() as db:
-                if db.scalar(select(func.count()).select_from(sent.subquery())) != 300 * COLLEAGUES:
+                if (
+                    db.scalar(select(func.count()).select_from(sent.subquery()))
+                    != CONTRIBUTORS * COLLEAGUES
+                ):
                     raise SystemExit("Not every reminder was sent.")
             return took
 

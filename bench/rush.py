@@ -15,19 +15,22 @@ from urllib.parse import urlencode
 
 import sqlalchemy as sa
 
-from bench.agency import NOW, PASSWORD, build, open_agency
-from bench.mailing import COLLEAGUES, make_reminders_due
+from bench.agency import CONTRIBUTORS, NOW, PASSWORD, build, open_agency
+from bench.mailing import make_reminders_due
 from bench.measure import Figure, Running, peak_memory, running
 from portal.models import Mail, Stage, Submission, Window
 from portal.workflow.acts import Portal
 
 CLIENTS, EACH = 32, 25
+_MOST_BURSTS = 20
+COLLEAGUES = 38  # at each of the 268 contributors that do not answer: 10,184 reminders
 
 
 class Client:
     def __init__(self, port: int, number: int) -> None:
         self.connection = HTTPConnection("127.0.0.1", port, timeout=120)
         self.cookies: dict[str, str] = {}
+        self.receipts = 0
         token = self._fields("/login", "csrf_token")[0]
         self._send(
             "/login",
@@ -65,6 +68,7 @@ class Client:
         start = time.perf_counter()
         if not self._send("/provider/", form).startswith("/provider/receipts/"):
             raise SystemExit("A submission got no receipt.")
+        self.receipts += 1
         return time.perf_counter() - start
 
 
@@ -88,7 +92,7 @@ def _switch_scheduler(server: Running) -> None:
 
 
 def _busy_burst(portal: Portal, server: Running, clients: list[Client]) -> float:
-    """While the scheduler closes last week’s 50 windows, and queues and sends the reminders."""
+    """While the scheduler closes last week’s 50 windows, queues the reminders and sends mail."""
     make_reminders_due(portal)
     with portal.database.write() as db:
         db.execute(
@@ -97,15 +101,17 @@ def _busy_burst(portal: Portal, server: Running, clients: list[Client]) -> float
             .values(stage=Stage.COLLECTING)
         )
     _switch_scheduler(server)
-    slowest = _burst(clients)[1]
+    slowest = []
+    while _count(portal, Mail, Mail.kind == "reminder") < (CONTRIBUTORS - CLIENTS) * COLLEAGUES:
+        if len(slowest) == _MOST_BURSTS:
+            raise SystemExit("The scheduler did not queue the reminders during the rush.")
+        slowest.append(_burst(clients)[1])
     _switch_scheduler(server)
-    if not _count(portal, Mail, Mail.kind == "reminder"):
-        raise SystemExit("The scheduler had not reached the reminders by the end of the burst.")
-    return slowest
+    return max(slowest)
 
 
 def _rush(name: str, folder: Path, runs: int, url: str | None) -> Iterator[Figure]:
-    build(folder, weeks=4, url=url, colleagues=COLLEAGUES + 4)  # those who have answered get none
+    build(folder, 4, url, colleagues=dict.fromkeys(range(CLIENTS, CONTRIBUTORS), COLLEAGUES))
     portal = open_agency(folder)
     before = _count(portal, Submission)
     with (
@@ -119,7 +125,7 @@ def _rush(name: str, folder: Path, runs: int, url: str | None) -> Iterator[Figur
             (*_burst(ours), *_burst(bare), _busy_burst(portal, server, ours)) for _ in range(runs)
         ]
         memory = peak_memory(server.pid)
-    if _count(portal, Submission) - before != CLIENTS * EACH * (2 * runs + 1):
+    if _count(portal, Submission) - before != sum(client.receipts for client in ours):
         raise SystemExit("Receipts and rows differ.")
     portal.database.close()
     rate, p99, bare_rate, bare_p99, busy = (median(column) for column in zip(*rounds, strict=True))

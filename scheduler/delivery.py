@@ -95,6 +95,7 @@ def _send_batch(portal: Portal, send: Send, mails: list[Mail], stopping: Event) 
     sent, failed, waiting, usable = [], [], list(mails), True
     stop_at = time.monotonic() + _BATCH_SECONDS
     while waiting and usable and time.monotonic() < stop_at and not stopping.is_set():
+        portal.database.give_way()
         mail = waiting.pop(0)
         try:
             send(mail, _attachment(portal, mail))

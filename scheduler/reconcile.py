@@ -17,6 +17,7 @@ def _each(portal: Portal, keys: Iterable[int], do: Callable[[Act, int], None]) -
     """One act for each, and one's failure does not stop the others."""
     failure = None
     for key in keys:
+        portal.database.give_way()
         try:
             with portal.act() as act:
                 do(act, key)

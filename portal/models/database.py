@@ -2,6 +2,7 @@
 
 import sqlite3
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cache
@@ -15,6 +16,7 @@ from portal.errors import Refusal
 from portal.models.base import Base
 
 _WAIT_SECONDS = 30
+_GIVE_WAY_SECONDS = 0.1
 _PRAGMAS = ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON", "recursive_triggers=ON")
 # Each end notices within about a minute that the other has gone. Otherwise a host that died in
 # the middle of an act would hold up everyone else's for hours.
@@ -51,6 +53,7 @@ class Database:
             sa.event.listen(self.engine, "connect", _prepare_postgresql)
             self._reader = self.engine.execution_options(isolation_level="REPEATABLE READ")
         self._writer = self.engine.execution_options(writes=True)
+        self._writing: list[None] = []  # one for each thread; unlike a count, it needs no lock
 
     def read(self) -> Session:
         """A session that sees one consistent state. Close it after use."""
@@ -58,8 +61,17 @@ class Database:
 
     @contextmanager
     def write(self) -> Iterator[Session]:
-        with self._turn, Session(self._writer, expire_on_commit=False) as session, session.begin():
-            yield session
+        self._writing.append(None)
+        try:
+            with self._turn, Session(self._writer, expire_on_commit=False) as db, db.begin():
+                yield db
+        finally:
+            self._writing.pop()
+
+    def give_way(self) -> None:
+        """Between the steps of a long job: pause if writers are queueing, as they do in a rush."""
+        if len(self._writing) > 1:
+            time.sleep(_GIVE_WAY_SECONDS)
 
     def close(self) -> None:
         self.engine.dispose()

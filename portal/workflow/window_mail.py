@@ -16,7 +16,7 @@ from portal.workflow import mail, records
 from portal.workflow.acts import Act, Portal
 
 # Each batch is one act, so that a large mailing never holds up a submission for long.
-_BATCH = 40
+_BATCH = 10
 _NEXT = {"notice": "opening", "opening": "reminder", "reminder": "closing", "closing": None}
 _WORDS = {
     "notice": ("Coming up: prices for {}", "We will soon ask for your figures."),
@@ -167,6 +167,7 @@ def send_due(portal: Portal) -> None:
             pairs = db.execute(expected({window.product_id for window in mailed}))
             companies = sorted({company for company, _ in pairs})
         for start in range(0, len(companies), _BATCH):
+            portal.database.give_way()
             with portal.act() as act:
                 _queue(act, event, at, [w.id for w in mailed], companies[start : start + _BATCH])
         with portal.act() as act:

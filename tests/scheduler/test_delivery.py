@@ -4,10 +4,11 @@ import socket
 import threading
 from contextlib import contextmanager
 from datetime import timedelta
+from types import SimpleNamespace
 
 import pytest
 
-from portal.models import Delivery, Mail, Role, Workbook
+from portal.models import Delivery, Mail, Role, Workbook, database
 from portal.workflow import accounts, mail
 from portal.workflow.acts import fetch
 from scheduler.delivery import deliver
@@ -170,3 +171,13 @@ def test_failures_put_no_figure_name_or_link_in_the_log(agency, post, mail_serve
     nonce = agency.mails("reset")[0].letter["link_nonce"]
     said = caplog.text + " ".join(row.error for row in agency.all(Mail, Mail.tries > 0))
     assert not [secret for secret in ("642.13", "97,531", "aldgrove", nonce) if secret in said]
+
+
+def test_delivery_gives_way_only_while_writers_are_queueing(agency, post, monkeypatch):
+    pauses = []
+    monkeypatch.setattr(database, "time", SimpleNamespace(sleep=pauses.append))
+    queue(agency)
+    assert (len(post()), pauses) == (1, [])
+    queue(agency)
+    agency.portal.database._writing += [None, None]
+    assert (len(post()), len(pauses)) == (1, 1)
