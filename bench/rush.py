@@ -101,7 +101,7 @@ def _busy_burst(portal: Portal, server: Running, clients: list[Client]) -> float
             .values(stage=Stage.COLLECTING)
         )
     _switch_scheduler(server)
-    slowest = []
+    slowest: list[float] = []
     while _count(portal, Mail, Mail.kind == "reminder") < (CONTRIBUTORS - CLIENTS) * COLLEAGUES:
         if len(slowest) == _MOST_BURSTS:
             raise SystemExit("The scheduler did not queue the reminders during the rush.")
