@@ -37,6 +37,14 @@ GENERAL = (
     Setting(
         "judged", "switch", False, "The assessor sets the price; the result is only a suggestion"
     ),
+    Setting(
+        "sufficient",
+        "count",
+        3,
+        "Contributors that make the data sufficient for a calculated price",
+        ours=True,
+        least=1,
+    ),
     Setting("sign_offs", "count", 1, "Number of people who must sign off a price", least=1, most=3),
     Setting("several_rows", "switch", False, "A contributor may report several prices in a period"),
     Setting(
@@ -62,6 +70,10 @@ class Methodology:
         return _declared(self.steps)
 
     @cached_property
+    def first_format_settings(self) -> Settings:
+        return {key: s.was for key, s in self.declared.items() if s.was is not None}
+
+    @cached_property
     def actions(self) -> list[tuple[Phase, Callable[[Run], None]]]:
         return sorted((a for step in self.steps for a in step.does.items()), key=lambda a: a[0])
 
@@ -80,6 +92,11 @@ class Methodology:
         return bool(
             self.asks.volume_for or self.settings["ask_volume"] or self.settings.get("min_lot")
         )
+
+    @property
+    def offered_types(self) -> list[str]:
+        """Those that count, and then those that are taken only as sentiment."""
+        return list(dict.fromkeys([*self.settings["types"], *self.asks.sentiment]))
 
     @property
     def judged(self) -> bool:
@@ -179,12 +196,20 @@ class Methodology:
             rules.append((step.title, words.format(**values)))
         people = ("The assessor", "The assessor and a peer", "The assessor, a peer and an editor")
         halves = {"away": "away from zero", "even": "to the even one"}[values["round_halves"]]
-        closing = (
+        rounding = (
             f"Arithmetic is exact, and a value on a limit is inside it. The result is rounded "
-            f"once, to a multiple of {values['round_to']}, halves {halves}. "
-            + ("It is a suggestion: the assessor sets the price, with a rationale. " * self.judged)
-            + "With too little data the assessor sets a price or rolls the last one over, and it "
-            f"is labelled so. {people[self.settings['sign_offs'] - 1]} must sign it off."
+            f"once, to a multiple of {values['round_to']}, halves {halves}."
+        )
+        judgement = (
+            f"With fewer than {values['sufficient']} contributors, counted before the assessor’s "
+            "own exclusions, the assessor may set a price or roll the last one over, and it is "
+            "labelled so. With more, the assessor must publish why the data is insufficient, and "
+            "a second assessor must agree."
+        )
+        if self.judged:
+            judgement = "It is a suggestion: the assessor sets the price, with a rationale."
+        closing = (
+            f"{rounding} {judgement} {people[self.settings['sign_offs'] - 1]} must sign it off."
         )
         return [*rules, ("The final price", closing)]
 

@@ -12,6 +12,8 @@ from portal.methodology.steps.base import Phase, Run
 
 def calculate(methodology: Methodology, inputs: Inputs) -> Result:
     settings = methodology.for_period(inputs.parameters)
+    if inputs.format == 1:
+        settings = {**settings, **methodology.first_format_settings}
     run = Run(settings, methodology.asks, inputs, list(map(Outcome, inputs.points)))
     run.admit(run.outcomes)
     with localcontext(EXACT):

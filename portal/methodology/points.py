@@ -20,13 +20,14 @@ TYPES = {
     "opinion": "Opinion",
 }
 
-# What a submitter can say of a point. The portal adds `no_agreement` and `probation`.
+# What a submitter can say of a point. The portal adds `no_agreement`, `probation` and TALK.
 MARKS = {
     "related_party": "Between related parties",
     "unusual_terms": "On unusual terms",
     "unconfirmed": "Only heard, not confirmed",
     "withdrawn": "Withdraws my standing bid or offer",
 }
+TALK = "talk"  # it belongs to no contributor
 
 
 @dataclass(slots=True)
@@ -46,6 +47,12 @@ class Point:
     figures: Mapping[str, Decimal] | None = None  # quality figures, by name
     terms: Mapping[str, str] | None = None  # such as {"delivery": "FOB"}
     marks: frozenset[str] = frozenset()
+    group: str | None = None  # a random label, shared by the companies of one group
+
+    @property
+    def party(self) -> str:
+        """Whom the cap, concentration and the disclosure limits take it to come from."""
+        return self.group or self.contributor
 
 
 class Past(NamedTuple):
@@ -71,6 +78,8 @@ class Inputs:
     carried: Mapping[str, Fraction] = field(default_factory=dict)
     previous_points: list[Point] = field(default_factory=list)
     final: bool = True
+    # Of the stored record. Those of format 1 keep the rules of their time: see `Setting.was`.
+    format: int = 2
 
 
 class Flag(NamedTuple):

@@ -46,6 +46,7 @@ def dump_point(point: Point) -> Record:
         "figures": {name: plain(value) for name, value in (point.figures or {}).items()},
         "terms": dict(point.terms or {}),
         "marks": sorted(point.marks),
+        "group": point.group,
     }
     return {name: value for name, value in record.items() if value}
 
@@ -65,6 +66,7 @@ def load_point(record: Mapping[str, Any]) -> Point:
         {name: Decimal(value) for name, value in record.get("figures", {}).items()} or None,
         record.get("terms"),
         frozenset(record.get("marks", ())),
+        record.get("group"),
     )
 
 
@@ -81,6 +83,7 @@ def dump_inputs(inputs: Inputs) -> Record:
         "carried": {name: str(value) for name, value in inputs.carried.items()},
         "previous_points": [dump_point(point) for point in inputs.previous_points],
         "final": inputs.final,
+        "format": inputs.format,
     }
 
 
@@ -97,6 +100,7 @@ def load_inputs(record: Mapping[str, Any]) -> Inputs:
         {name: Fraction(value) for name, value in record["carried"].items()},
         [load_point(point) for point in record["previous_points"]],
         record["final"],
+        record.get("format", 1),
     )
 
 

@@ -33,6 +33,7 @@ class Setting:
     columns: tuple["Setting", ...] = ()
     per_period: bool = False  # the assessor may set it for one period
     required: bool = False  # and must, before seeing the submissions
+    was: Any = None  # for a rule that has been put right: its value in calculations of format 1
 
     def read(self, given: object) -> Any:
         """The value of what a TOML file, a form or `--set` gave."""

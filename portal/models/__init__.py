@@ -16,10 +16,18 @@ from portal.models.calculations import (
 from portal.models.contributors import Application, Assignment, Contributor, ContributorCode, Side
 from portal.models.derived import Derivation, Gap, ReferenceFigure
 from portal.models.governance import Cause, Comment, Complaint, Correction, Notice, Ruling, Topic
+from portal.models.groups import Group, Membership
 from portal.models.outbox import Delivery, Mail
 from portal.models.products import Holiday, MethodologyVersion, Product, StoredSchedule
 from portal.models.publications import Announcement, Entitlement, Publication, Retraction, Status
-from portal.models.submissions import Answer, Channel, Question, Submission, SubmittedPoint
+from portal.models.submissions import (
+    Answer,
+    Channel,
+    Evidence,
+    Question,
+    Submission,
+    SubmittedPoint,
+)
 from portal.models.windows import Stage, Window
 
 __all__ = [
@@ -45,10 +53,13 @@ __all__ = [
     "Delivery",
     "Derivation",
     "Entitlement",
+    "Evidence",
     "Gap",
+    "Group",
     "Holiday",
     "Installation",
     "Mail",
+    "Membership",
     "MethodologyVersion",
     "Notice",
     "Observation",

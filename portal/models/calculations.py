@@ -48,6 +48,7 @@ class Calculation(Sealed):
     low: Mapped[Decimal | None]
     high: Mapped[Decimal | None]
     rationale: Mapped[str | None]
+    insufficiency: Mapped[str | None]  # why the assessor set aside data that the rules would use
     inputs: Mapped[Json] = mapped_column(deferred=True, deferred_group="working")
     result: Mapped[Json] = mapped_column(deferred=True, deferred_group="working")
 
@@ -78,6 +79,10 @@ class Action(StrEnum):
     SEND_BACK = "send_back"
     RELEASE = "release"
     REOPEN = "reopen"
+    ASK_EXTENSION = "ask_extension"
+    EXTEND = "extend"
+    DECLINE_EXTENSION = "decline_extension"
+    RESTATE = "restate"
 
     @property
     def label(self) -> str:
@@ -98,6 +103,10 @@ _DONE = {
     Action.SEND_BACK: "Sent back",
     Action.RELEASE: "Released",
     Action.REOPEN: "Reopened",
+    Action.ASK_EXTENSION: "Extension asked for",
+    Action.EXTEND: "Extension agreed",
+    Action.DECLINE_EXTENSION: "Extension declined",
+    Action.RESTATE: "Corrected after publication",
 }
 
 
@@ -116,8 +125,9 @@ class Decision(Sealed):
     point_key: Mapped[str | None]
     contributor: Mapped[str | None]  # its ID at the time
     price: Mapped[Decimal | None]
-    referral_id: Mapped[int | None] = refers("decisions", index=True)
+    referral_id: Mapped[int | None] = refers("decisions", index=True)  # the request it answers
     parameters: Mapped[Json | None]
+    closes_at: Mapped[datetime | None]  # for an extension
 
 
 class Observation(Base):

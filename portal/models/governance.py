@@ -8,7 +8,7 @@ from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from portal.models.accounts import User
-from portal.models.base import Base, Key, Sealed, refers
+from portal.models.base import Base, Json, Key, Sealed, refers
 from portal.models.derived import ReferenceFigure
 from portal.models.products import Product
 from portal.models.publications import Publication
@@ -34,6 +34,7 @@ class Correction(Sealed):
     price: Mapped[Decimal]
     low: Mapped[Decimal | None]
     high: Mapped[Decimal | None]
+    changes: Mapped[Json | None]  # to the price's calculation. None: the figures were typed
     user_id: Mapped[int] = refers("users")
     who: Mapped[str]
     at: Mapped[datetime]

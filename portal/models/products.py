@@ -75,7 +75,7 @@ class Product(Base):
     review_due_on: Mapped[date]  # of its methodology, yearly
     review_reminded: Mapped[bool] = mapped_column(default=False)
     # Figures about a price are withheld with fewer contributors, or one with this share or more.
-    min_contributors: Mapped[int] = mapped_column(default=3)
+    min_contributors: Mapped[int] = mapped_column(default=5)
     dominant_share: Mapped[Decimal] = mapped_column(default=Decimal("0.7"))
     logs_deals: Mapped[bool] = mapped_column(default=False)
     # When the scheduler next has a window to add. None: never.

@@ -26,8 +26,10 @@ class Channel(StrEnum):
     API = "api"
     PHONE = "phone"
     EMAIL = "email"
+    FAX = "fax"
     MESSAGE = "message"
     REFERRAL = "referral"
+    CORRECTION = "correction"
     MARKET_TALK = "market_talk"
     IMPORT = "import"
 
@@ -72,9 +74,21 @@ class Submission(Sealed):
     note: Mapped[str | None]  # free text, so never for assessors
     doubts: Mapped[list[str] | None]  # likely slips that the submitter was asked about
     request_key: Mapped[str | None]  # tells a repeated request from a new one
+    # How many of its points, counted from the end, it added to what stood. None: it replaced that.
+    added: Mapped[int | None]
 
     points: Mapped[list[SubmittedPoint]] = relationship(order_by=SubmittedPoint.id)
     window: Mapped[Window] = relationship()
+
+
+class Evidence(Sealed):
+    """The message from which staff took figures. It names its sender, so only they may open it."""
+
+    __tablename__ = "evidence"
+
+    submission_id: Mapped[int] = refers("submission_versions", index=True)
+    name: Mapped[str]
+    content: Mapped[bytes] = mapped_column(deferred=True)
 
 
 class Question(Base):

@@ -25,7 +25,7 @@ _MOST_ROWS = 50
 
 def _row_fields(window: Window) -> Iterator[tuple[str, Any]]:
     rules, product = window.rules, window.product
-    asks, kinds = rules.asks, rules.settings["types"]
+    asks, kinds = rules.asks, rules.offered_types
     if len(kinds) > 1:
         yield (
             "type",
@@ -52,9 +52,9 @@ def _row_fields(window: Window) -> Iterator[tuple[str, Any]]:
     for name, label, unit, options in pairs:
         yield name, NumberField(f"{label} ({unit})", **options)
         yield f"{name}_again", NumberField(f"{name.capitalize()} again", **options)
-    if asks.day and window.period_start != window.period_end:
+    if asks.day and not asks.stamped and window.period_start != window.period_end:
         yield "day", wtforms.DateField("Date", OPTIONAL)
-    if asks.time:
+    if asks.time and not asks.stamped:
         label = f"Time ({words.zone_label(window.zone)})"
         yield (
             "time",
@@ -216,7 +216,7 @@ class WindowForm(Form):
             key
             and before
             and (before.request_key or "").startswith(key)
-            and same_points(before.points, points)
+            and same_points(before, points)
         )
 
     def entry(self) -> Entry | None:

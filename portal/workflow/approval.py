@@ -26,6 +26,7 @@ from portal.models import (
 from portal.workflow import calculations, history, mail, prices, records, workbooks
 from portal.workflow.acts import Act
 from portal.workflow.decisions import current, decide, proposal
+from portal.workflow.inputs import companies_in, gather
 from portal.workflow.names import nameless
 from portal.workflow.permissions import Permission
 
@@ -147,7 +148,7 @@ def approve(act: Act, window_id: int, revision: int, verdict: Verdict) -> None:
     final = calculations.keep(
         act, window, Run.FINAL, inputs, result, basis=verdict.basis, rationale=rationale, **figures
     )
-    history.remember(act.db, window, result, calculations.companies_in(act.db, inputs))
+    history.remember(act.db, window, result, companies_in(act.db, inputs))
     _pass_on(act, window, final)
 
 
@@ -176,7 +177,7 @@ def return_to_review(act: Act, window: Window, action: Action, reason: str) -> N
     window.stage = Stage.REVIEW
     # A contributor's agreement or ID may have changed while the price was out of reach.
     initial = records.latest_run(act.db, window, Run.INITIAL)
-    if initial and load_inputs(initial.inputs) != calculations.gather(act.db, window)[0]:
+    if initial and load_inputs(initial.inputs) != gather(act.db, window)[0]:
         calculations.recheck(act, window)
     letter = mail.Letter(
         f"{action.label}: {window.title}",

@@ -12,7 +12,8 @@ from sqlalchemy.orm import Load, Session
 from portal.methodology import Methodology, calculate
 from portal.methodology.records import load_inputs, load_result
 from portal.models import Calculation, Stage, Window
-from portal.workflow import calculations, history
+from portal.workflow import history
+from portal.workflow.inputs import companies_in
 
 PERIODS = 104
 
@@ -46,7 +47,7 @@ def backtest(db: Session, product_id: int, rules: Methodology, keep_decisions: b
         if not keep_decisions:
             inputs = replace(inputs, decisions={})
             then = calculate(window.rules, inputs)
-        past = inputs.history or history.pasts(db, window, calculations.companies_in(db, inputs))
+        past = inputs.history or history.pasts(db, window, companies_in(db, inputs))
         carried = inputs.carried if carried is None else carried
         result = calculate(rules, replace(inputs, history=past, carried=carried))
         carried = result.carry

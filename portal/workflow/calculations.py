@@ -4,16 +4,13 @@ from dataclasses import replace
 from typing import Any
 
 from sqlalchemy import select
-from sqlalchemy.orm import Session
 
 from portal.errors import Refusal
-from portal.methodology import Inputs, Point, Result, calculate
-from portal.methodology.records import dump_inputs, dump_result, load_result
+from portal.methodology import Inputs, Result, calculate
+from portal.methodology.records import dump_inputs, dump_result
 from portal.models import (
     Basis,
     Calculation,
-    Contributor,
-    ContributorCode,
     Role,
     Run,
     Stage,
@@ -22,75 +19,8 @@ from portal.models import (
 from portal.models.windows import BEFORE_INITIAL
 from portal.workflow import history, mail, records, workbooks
 from portal.workflow.acts import Act, fetch
+from portal.workflow.inputs import gather
 from portal.workflow.permissions import Permission
-
-
-def _marks(window: Window, contributor: Contributor) -> set[str]:
-    signed = contributor.agreement_signed_on
-    unsigned = signed is None or signed > window.deadline.astimezone(window.zone).date()
-    marks = {"no_agreement": unsigned, "probation": contributor.probation_since is not None}
-    return {mark for mark, applies in marks.items() if applies}
-
-
-def standing_points(db: Session, window: Window) -> tuple[list[Point], history.Companies]:
-    stands = records.standing(records.recent_versions(db, [window]))
-    senders = select(Contributor).where(Contributor.id.in_({s.contributor_id for s in stands}))
-    contributors = {contributor.id: contributor for contributor in db.scalars(senders)}
-    points = []
-    for submission in stands:
-        sender = contributors.get(submission.contributor_id or 0)
-        for row in submission.points:
-            point = row.point(sender.code if sender else workbooks.talk_label(submission))
-            if sender:
-                point.marks |= _marks(window, sender)
-            points.append(point)
-    points.sort(key=lambda point: (point.contributor, point.key))
-    return points, {contributor.code: contributor.id for contributor in contributors.values()}
-
-
-def companies_in(db: Session, inputs: Inputs) -> history.Companies:
-    """A stored calculation may hold an ID that has since been replaced."""
-    codes = ContributorCode.code.in_({point.contributor for point in inputs.points})
-    return {
-        row.code: row.contributor_id for row in db.scalars(select(ContributorCode).where(codes))
-    }
-
-
-def _previous_result(db: Session, window: Window) -> Result | None:
-    for earlier in history.earlier_windows(db, window, 1):
-        run = records.latest_run(db, earlier, Run.FINAL) or records.latest_run(
-            db, earlier, Run.CHECKS
-        )
-        if run:
-            return load_result(run.result)
-    return None
-
-
-def gather(db: Session, window: Window) -> tuple[Inputs, history.Companies]:
-    """The inputs of the initial price, as the records stand now."""
-    points, companies = standing_points(db, window)
-    made, rules = records.decisions(db, window), window.rules
-    parameters = records.parameters(made)
-    settings = rules.for_period(parameters)
-    borrows = bool(settings.get("use_previous_points"))
-    previous = _previous_result(db, window) if borrows or settings.get("carry_deals") else None
-    lent = (
-        [o.point for o in previous.included if not o.has("borrowed")]
-        if previous and borrows
-        else []
-    )
-    looks_back = any(step.looks_back for step in rules.steps)
-    inputs = Inputs(
-        window.period_end,
-        points,
-        history.pasts(db, window, companies) if looks_back else {},
-        records.inclusions(made, initial=True),
-        parameters,
-        previous.carry if previous else {},
-        lent,
-        final=False,
-    )
-    return inputs, companies
 
 
 def keep(

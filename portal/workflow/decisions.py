@@ -16,6 +16,7 @@ from portal.models import Action, Decision, Role, Run, Stage, Window
 from portal.models.windows import BEFORE_APPROVAL, BEFORE_INITIAL
 from portal.workflow import calculations, mail, records
 from portal.workflow.acts import Act, fetch
+from portal.workflow.inputs import gather
 from portal.workflow.names import nameless
 from portal.workflow.permissions import Permission
 
@@ -99,7 +100,7 @@ def take_out(act: Act, window_id: int, revision: int, key: str, reason: str, und
     """The administrator's one say over points: flagged ones, before the initial price."""
     act.require(Permission.ADMINISTER)
     window = current(act, window_id, revision, [Stage.CHECKED])
-    inputs, _ = calculations.gather(act.db, window)
+    inputs, _ = gather(act.db, window)
     outcome = outcome_of(calculate(window.rules, inputs), key)
     if undo and key not in inputs.decisions:
         raise Refusal("Only the assessor can put back a point that a check left out.")

@@ -27,9 +27,10 @@ from portal.models import (
     Window,
 )
 from portal.models.windows import BEFORE_INITIAL, UNFINISHED
-from portal.workflow import approval, calculations, history, prices, records
+from portal.workflow import approval, history, prices, records
 from portal.workflow.decisions import proposal
 from portal.workflow.explanation import draft_rationale
+from portal.workflow.inputs import companies_in
 
 # Each what-if is a calculation, so for a very long list they are left to the decision page.
 _MOST_WHAT_IFS = 150
@@ -190,7 +191,7 @@ def sheet(db: Session, window: Window, made: Sequence[Decision], now: datetime) 
     settings = window.rules.settings
     looked_back = max(settings.get("regular_periods", 13), settings.get("silent_periods", 0))
     earlier = history.earlier_windows(db, window, looked_back)
-    tracks = history.tracks(db, earlier, calculations.companies_in(db, inputs))
+    tracks = history.tracks(db, earlier, companies_in(db, inputs))
     lines = _lines(window, inputs, result, made, tracks)
     decided = [inputs.decisions.get(outcome.point.key) for outcome in result.outcomes]
     published = prices.by_window(db, earlier, now)

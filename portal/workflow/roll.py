@@ -19,8 +19,9 @@ from portal.models import (
     Window,
 )
 from portal.models.windows import BEFORE_INITIAL
-from portal.workflow import calculations, records
+from portal.workflow import records
 from portal.workflow.decisions import can_take_out, proposal
+from portal.workflow.inputs import gather
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ def _result(db: Session, window: Window, made: Sequence[Decision]) -> Result:
     final = None if window.stage in BEFORE_INITIAL else records.latest_run(db, window, Run.FINAL)
     if final:
         return load_result(final.result)
-    return calculate(window.rules, calculations.gather(db, window)[0])
+    return calculate(window.rules, gather(db, window)[0])
 
 
 def roll(db: Session, window: Window) -> Roll:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, time
 from typing import Any
 
 from portal import words
@@ -65,8 +65,10 @@ def typed_places(window: Window) -> int:
 
 
 def check_point(window: Window, point: Point) -> None:
-    window.rules.check(point)
     asks = window.rules.asks
+    if asks.stamped:  # whatever day and time its sender gives are not used
+        point = replace(point, day=None, time=time.min)
+    window.rules.check(point)
     for field, value, places in (
         ("price", point.price, max(4, window.rules.places + 1)),
         ("volume", point.volume, VOLUME_PLACES),
@@ -126,16 +128,25 @@ def _content(point: Point) -> dict[str, Any]:
     return dump_point(replace(point, key="", contributor="", counterparty=None))
 
 
-def same_points(rows: Sequence[SubmittedPoint], points: Sequence[Point]) -> bool:
-    return [_content(row.point()) for row in rows] == [_content(point) for point in points]
+def _stamped(window: Window, points: Sequence[Point], arrived_at: datetime) -> Sequence[Point]:
+    if not window.rules.asks.stamped:
+        return points
+    local = arrived_at.astimezone(window.zone).replace(microsecond=0, fold=0)
+    return [replace(point, day=local.date(), time=local.time()) for point in points]
+
+
+def same_points(before: Submission, points: Sequence[Point], adds: bool = False) -> bool:
+    """Whether `before` was made from these very points."""
+    rows = before.points[-len(points) :] if adds else before.points
+    sent = _stamped(before.window, points, before.arrived_at)
+    return [_content(row.point()) for row in rows] == [_content(point) for point in sent]
 
 
 def _repeats(before: Submission, entry: Entry, origin: Origin) -> bool:
-    rows = before.points[-len(entry.points) :] if entry.adds else before.points
     return (
         origin.request_key is not None
         and (before.request_key, before.answer) == (origin.request_key, entry.answer)
-        and same_points(rows, entry.points)
+        and same_points(before, entry.points, entry.adds)
         and (before.note or "") == entry.note.strip()
     )
 
@@ -252,7 +263,7 @@ def submit(
         doubts = likely_slips(
             act.db, window, contributor_id, entry.points, kept, act.now, act.person.locale
         )
-        entry = replace(entry, points=[*kept, *entry.points])
+        entry = replace(entry, points=[*kept, *_stamped(window, entry.points, origin.arrived_at)])
         receipts.append(store(act, window, contributor, entry, origin, before, doubts))
         taken.append((window, receipts[-1]))
         if doubts and not entry.confirmed:
@@ -277,5 +288,6 @@ def record_market_talk(act: Act, entry: Entry, request_key: str) -> None:
     talk = [s for s in records.versions(act.db, [window]) if s.contributor_id is None]
     if any(_repeats(before, entry, origin) for before in talk):
         return
+    entry = replace(entry, points=_stamped(window, entry.points, act.now))
     store(act, window, None, entry, origin, None)
     calculations.recheck(act, window)

@@ -163,19 +163,19 @@ def test_the_settings_that_the_sources_leave_open_are_marked_as_ours():
         name: " ".join(key for key, setting in preset(name).declared.items() if setting.ours)
         for name in preset_names()
     }
-    merge = "round_halves merge_mean merge_places"
+    merge = "round_halves sufficient merge_mean merge_places"
     counts = "cluster_size regular_periods regular_min regular_flags silent_periods confirm_first"
     assert ours == {
-        "assessed-range": "round_halves",
+        "assessed-range": "round_halves sufficient",
         "bid-offer-blend": f"{merge} bid_band_from offer_band_from weigh_deals lone_side",
         "capped-vwap": f"{merge} price_variance volume_variance {counts}",
-        "deal-survey-blend": "round_halves weigh_survey",
-        "market-on-close": "round_halves cut_off increment interval",
+        "deal-survey-blend": "round_halves sufficient weigh_survey",
+        "market-on-close": "round_halves sufficient cut_off increment interval",
         "ranged-average": f"{merge} price_variance {counts}",
-        "survey": "round_halves",
-        "tiered-vwap": "round_halves survey_factor",
-        "trimmed-mean": "round_halves",
-        "two-stage-vwap": "round_halves degrees_lost non_deal_factor cap",
+        "survey": "round_halves sufficient",
+        "tiered-vwap": "round_halves sufficient survey_factor",
+        "trimmed-mean": "round_halves sufficient",
+        "two-stage-vwap": "round_halves sufficient degrees_lost non_deal_factor cap",
     }
 
 

@@ -5,6 +5,7 @@ import pytest
 from portal.errors import Refusal
 from portal.models import Submission
 from portal.workflow import calculations, contributors
+from portal.workflow.inputs import standing_points
 from tests.builders import point
 from tests.web.browser import pair
 from tests.web.desks import admin_page, in_row, opened, panel, review_page, runs, send, stats, twice
@@ -99,7 +100,7 @@ def test_a_flagged_point_can_be_taken_out_and_put_back(agency, site):
 def test_an_unflagged_point_cannot_be_taken_out(agency, site):
     agency.product()
     window = agency.collect(panel(agency, *FIVE))
-    key = agency.ask(calculations.standing_points, window)[0][0].key
+    key = agency.ask(standing_points, window)[0][0].key
     form = site(agency.admin).get(f"/admin/windows/{window.id}/points?key={key}")
     assert "Only a point that is flagged" in form.press("Take it out", reason="Odd.").text
 

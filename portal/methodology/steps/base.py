@@ -37,6 +37,8 @@ class Asks:
     day: bool = False
     time: bool = False
     time_required: bool = False
+    stamped: bool = False  # the portal takes the day and the time from a point's arrival
+    sentiment: list[str] = field(default_factory=list)  # types that are offered, and never count
     figures: list[str] = field(default_factory=list)
     terms: dict[str, list[str]] = field(default_factory=dict)
     marks: list[str] = field(default_factory=list)
@@ -125,6 +127,14 @@ def by_contributor(outcomes: Iterable[Outcome]) -> dict[str, list[Outcome]]:
     for outcome in outcomes:
         groups.setdefault(outcome.point.contributor, []).append(outcome)
     return groups
+
+
+def by_party(outcomes: Iterable[Outcome]) -> dict[str, list[Outcome]]:
+    """As `by_contributor`, with the companies of one group together."""
+    parties: dict[str, list[Outcome]] = {}
+    for outcome in outcomes:
+        parties.setdefault(outcome.point.party, []).append(outcome)
+    return parties
 
 
 def volumes(outcomes: Iterable[Outcome]) -> list[Decimal]:
