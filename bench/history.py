@@ -19,7 +19,7 @@ from portal.methodology.records import dump_inputs, dump_result
 from portal.models import Assignment, Base, Contributor, MethodologyVersion, Product, Stage, Window
 from portal.workflow import planning
 from portal.workflow.acts import Act, Portal
-from portal.workflow.explanation import explain
+from portal.workflow.explanation import FORMAT, final_figures
 from portal.workflow.history import observations
 from portal.workflow.permissions import Actor
 from portal.workflow.seals import digest
@@ -121,7 +121,7 @@ class History:
             published_at=window.publishes_at,
             status="final",
             places=2,
-            explanation=explain(window.product, result),
+            explanation=FORMAT | final_figures(act.db, window, result, result.price),
             calculation_id=self.ids["calculations"],
         )
         self._record(act, window, "price.released", publication)

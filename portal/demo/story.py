@@ -41,7 +41,7 @@ from portal.workflow import (
 )
 from portal.workflow.acts import Act, Portal, fetch
 from portal.workflow.derived import defining
-from portal.workflow.explanation import draft_rationale
+from portal.workflow.explanation import draft_rationale, final_figures
 from portal.workflow.passwords import hash_password
 from portal.workflow.permissions import Actor
 from portal.workflow.uploads.rows import Source
@@ -180,7 +180,9 @@ class Story:
             reason = "Just outside the range, and from a regular contributor."
             decisions.include_or_exclude(assessing, window.id, window.revision, near, True, reason)
             result = decisions.proposal(act.db, window, records.decisions(act.db, window))[1]
-        verdict = approval.Verdict(rationale=draft_rationale(window.product, result, len(near), 0))
+        market = final_figures(act.db, window, result, result.price)
+        draft = draft_rationale(window.product, result, market, len(near), 0)
+        verdict = approval.Verdict(rationale=draft)
         if window.rules.judged or result.price is None:
             price = result.price or figures.price(self.markets[window.product_id], 0)
             verdict = approval.Verdict(

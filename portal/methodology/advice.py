@@ -169,9 +169,3 @@ def comparisons(
 
 def what_if(methodology: Methodology, inputs: Inputs, decisions: Mapping[str, bool]) -> Result:
     return calculate(methodology, replace(inputs, decisions={**inputs.decisions, **decisions}))
-
-
-def revealing(result: Result) -> int:
-    """How many contributors make the price, if so few that it gives their figures away; else 0."""
-    count = len({outcome.point.contributor for outcome in result.included if outcome.weight})
-    return count if count <= 2 else 0

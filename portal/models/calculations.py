@@ -1,6 +1,6 @@
 """Runs of the engine, people's decisions about them, and what they leave for later periods."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from enum import StrEnum
 
@@ -128,6 +128,11 @@ class Decision(Sealed):
     referral_id: Mapped[int | None] = refers("decisions", index=True)  # the request it answers
     parameters: Mapped[Json | None]
     closes_at: Mapped[datetime | None]  # for an extension
+
+    @property
+    def deadline(self) -> datetime | None:
+        """The last second that the extension would let count."""
+        return self.closes_at and self.closes_at - timedelta(seconds=1)
 
 
 class Observation(Base):

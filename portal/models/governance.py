@@ -43,6 +43,10 @@ class Correction(Sealed):
     figure: Mapped[ReferenceFigure | None] = relationship()
     ruling: Mapped["Ruling | None"] = relationship(viewonly=True)
 
+    @property
+    def figures(self) -> dict[str, Decimal | None]:
+        return {"price": self.price, "low": self.low, "high": self.high}
+
 
 class Ruling(Sealed):
     """The second person's answer to a proposed correction."""

@@ -80,6 +80,11 @@ class Submission(Sealed):
     points: Mapped[list[SubmittedPoint]] = relationship(order_by=SubmittedPoint.id)
     window: Mapped[Window] = relationship()
 
+    @property
+    def reason(self) -> str | None:
+        """Why staff changed the figures, for their contributor to read."""
+        return self.note if self.channel in (Channel.REFERRAL, Channel.CORRECTION) else None
+
 
 class Evidence(Sealed):
     """The message from which staff took figures. It names its sender, so only they may open it."""

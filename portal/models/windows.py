@@ -1,6 +1,6 @@
 """One product's one period, on its way from collection to publication."""
 
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from enum import StrEnum
 from zoneinfo import ZoneInfo
 
@@ -73,6 +73,12 @@ class Window(Base):
     def deadline(self) -> datetime:
         """The last second that counts."""
         return self.closes_at - SECOND
+
+    @property
+    def begins_at(self) -> datetime:
+        """From when staff can take deals for it, which may be before its form opens."""
+        first_day = datetime.combine(self.period_start, time.min, self.zone).astimezone(UTC)
+        return min(self.opens_at, first_day)
 
     @property
     def period(self) -> str:

@@ -17,6 +17,14 @@ def download(name: str, content: bytes) -> Response:
     return send_file(io.BytesIO(content), kind, as_attachment=True, download_name=name)
 
 
+def sent_file(name: str, content: bytes) -> Response:
+    response = download(name, content)
+    # Its sender chose the name, which must not make a browser take it for a script or a page.
+    response.mimetype = "application/octet-stream"
+    response.headers.pop("Content-Encoding", None)
+    return response
+
+
 def csv_download(
     name: str, header: Sequence[str], rows: Callable[[Session], Iterable[Sequence[object]]]
 ) -> Response:

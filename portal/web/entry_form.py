@@ -169,14 +169,23 @@ class WindowForm(Form):
     confirmed = wtforms.StringField("These figures are right")
 
     def __init__(
-        self, window: Window, standing: Submission | None, may_be_nothing: bool = True
+        self,
+        window: Window,
+        standing: Submission | None,
+        may_be_nothing: bool = True,
+        on_behalf: bool = False,
     ) -> None:
         super().__init__(prefix=f"w{window.id}")
         self.window, self.standing = window, standing
         self.may_be_nothing = may_be_nothing
         self.nothing.data &= may_be_nothing
         self.several = bool(window.rules.settings["several_rows"])
-        self.asks_mode = self.several and bool(standing and standing.points)
+        self.asks_mode = bool(standing and standing.points) and not window.rules.one_row_only
+        if on_behalf:
+            self.mode.label.text = "What it sent before"
+        elif not self.several and not self.mode.data:
+            # Where the form asks for one figure, a second is most often meant to correct it.
+            self.mode.data = "replace"
         sent, count = typed(), 1
         if sent and self.several:
             more = sent.get("more") == str(window.id)
@@ -227,7 +236,7 @@ class WindowForm(Form):
         if filled and self.nothing.data:
             self.refuse(Refusal("Clear the figures, or untick “Nothing to report”.", "nothing"))
         elif filled and self.asks_mode and not (self.mode.data or self._sent_twice(points)):
-            self.refuse(Refusal("Say whether these add to what you sent, or replace it.", "mode"))
+            self.refuse(Refusal("Say whether these add to what was sent, or replace it.", "mode"))
         elif note and not filled and not self.nothing.data:
             self.refuse(Refusal("A note goes with figures, or with “Nothing to report”.", "note"))
         if self.errors or len(points) < len(filled) or not (points or self.nothing.data):

@@ -13,7 +13,12 @@ from portal.workflow.approval import Verdict
 class VerdictForm(Form):
     basis = wtforms.RadioField("The price is", REQUIRED)
     rationale = wtforms.TextAreaField(
-        "Rationale", description="It is published with the price, so mention no contributor or ID."
+        "Rationale",
+        description="It is published with the price, so give no ID or submitted figure.",
+    )
+    insufficiency = wtforms.TextAreaField(
+        "Why the data is insufficient",
+        description="It is published, and a second assessor must agree.",
     )
     draft = ""
     usual = Basis.CALCULATED  # how the engine's own figure would be approved
@@ -25,17 +30,24 @@ class VerdictForm(Form):
         if own and basis != Basis.JUDGEMENT:
             raise Refusal("You entered your own price: choose judgement, or clear it.", "basis")
         rationale = self.rationale.data or ""
-        if (own or basis != self.usual) and self.draft and rationale.split() == self.draft.split():
+        declared = self.insufficiency.data or "" if "insufficiency" in self else ""
+        only_the_draft = self.draft and rationale.split() == self.draft.split()
+        if (own or basis != self.usual) and only_the_draft and "insufficiency" not in self:
             which = "calculated" if self.usual == Basis.CALCULATED else "suggested"
             raise Refusal(
                 f"Add to the rationale why you are not using the {which} price.", "rationale"
             )
-        return Verdict(basis, rationale, **figures)
+        return Verdict(basis, rationale, insufficiency=declared, **figures)
 
 
 def verdict_form(
-    window: Window, result: Result | None, last: Publication | None, draft: str
+    window: Window,
+    result: Result | None,
+    last: Publication | None,
+    draft: str,
+    may_declare: bool = False,
 ) -> VerdictForm:
+    """`may_declare`: the data is sufficient, so a departure from it needs a declaration."""
     rules, product = window.rules, window.product
     names = ("low", "high") if rules.gives_range else ("price",)
     suggested = {name: getattr(result, name) for name in names} if result and rules.judged else {}
@@ -61,6 +73,8 @@ def verdict_form(
         choices[Basis.ROLLED_OVER.value] = f"Rolled over: {product.quote(last.price, last.places)}"
     form: VerdictForm = with_fields(VerdictForm, fields)(basis=next(iter(choices)), rationale=draft)
     form.basis.choices = choices
+    if not may_declare:
+        del form["insufficiency"]
     form.draft = "" if result is None or result.price is None else draft
     form.usual = Basis.JUDGEMENT if rules.judged else Basis.CALCULATED
     sent = typed()

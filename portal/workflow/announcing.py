@@ -1,6 +1,6 @@
 """What follows once a price shows: the prices derived from it, mail, and feeds."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from sqlalchemy import Text, delete, select, type_coerce
 
@@ -21,6 +21,7 @@ from portal.models.database import insert_new
 from portal.workflow import feeds, mail, prices
 from portal.workflow.acts import Act, fetch
 from portal.workflow.derived import refresh
+from portal.workflow.stored_explanations import Explained, explained
 
 # A mail lists at most this many prices; a correction can reach through years of averages.
 _MOST_LISTED = 100
@@ -41,7 +42,7 @@ def _label(publication: Publication) -> str:
     return f"{publication.product.code} {publication.day}"
 
 
-def _letter(act: Act, own: Sequence[Publication]) -> mail.Letter:
+def _letter(act: Act, own: Sequence[Publication], said: Mapping[int, Explained]) -> mail.Letter:
     kinds = {publication.status for publication in own}
     heading = "Provisional" if kinds == {Status.PROVISIONAL} else "Published"
     heading = "Correction" if Status.CORRECTED in kinds else heading
@@ -51,7 +52,7 @@ def _letter(act: Act, own: Sequence[Publication]) -> mail.Letter:
         f"{heading}: {', '.join(names[:3])}{' and more' * (len(names) > 3)}",
         ["These prices have been published.", *[more] * (len(own) > _MOST_LISTED)],
         [
-            [f"{p.product.name}, {p.period}", price_words(p), *filter(None, [p.rationale])]
+            [f"{p.product.name}, {p.period}", price_words(p), *said[p.id].paragraphs]
             for p in own[:_MOST_LISTED]
         ],
         "See the prices",
@@ -82,9 +83,10 @@ def _tell(act: Act, due: Sequence[Publication]) -> None:
             people = [*audiences[publication.product_id], *_were_mailed(act, publication)]
         for user_id in {user.id for user in people}:
             wanted.setdefault(user_id, []).append(publication)
-    event = act.installation.head_id
+    event, said = act.installation.head_id, explained(act.db, due)
     rows = [
-        mail.row(act, "publication", event, to, _letter(act, own)) for to, own in wanted.items()
+        mail.row(act, "publication", event, to, _letter(act, own, said))
+        for to, own in wanted.items()
     ]
     insert_new(act.db, Mail, rows)
     feeds.queue(act, due, audiences)

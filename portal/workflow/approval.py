@@ -1,34 +1,32 @@
 """The final price: approving it, signing it off, and sending it back."""
 
-import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
-
-from sqlalchemy import select
 
 from portal.errors import Refusal
 from portal.methodology import Result
 from portal.methodology.exact import grouped, mean, round_to
 from portal.methodology.records import load_inputs, load_result
+from portal.methodology.sufficiency import Sufficiency
 from portal.models import (
     Action,
     Basis,
     Calculation,
-    ContributorCode,
-    Decision,
     Role,
     Run,
     Stage,
     Window,
 )
-from portal.workflow import calculations, history, mail, prices, records, workbooks
+from portal.workflow import calculations, explanation, history, mail, prices, records, workbooks
 from portal.workflow.acts import Act
 from portal.workflow.decisions import current, decide, proposal
 from portal.workflow.inputs import companies_in, gather
 from portal.workflow.names import nameless
 from portal.workflow.permissions import Permission
+from portal.workflow.public_text import publishable_about
+from portal.workflow.signatures import sign_offs_needed, signers, sufficiency_of
+from portal.workflow.signer_warnings import warn_of_missing_signers
 
 
 @dataclass(frozen=True)
@@ -38,15 +36,7 @@ class Verdict:
     price: Decimal | None = None
     low: Decimal | None = None
     high: Decimal | None = None
-
-
-def publishable(act: Act, text: str, field: str, required: bool = True) -> str:
-    """Subscribers see no contributor, not even an ID."""
-    text = nameless(act, text, field, required=required)
-    mentioned = ContributorCode.code.in_(set(re.findall(r"[A-Z0-9]+", text.upper())))
-    if code := act.db.scalar(select(ContributorCode.code).where(mentioned)):
-        raise Refusal(f"This will be published, so take out the contributor ID {code}.", field)
-    return text
+    insufficiency: str = ""  # why data that the rules would use is not enough; published too
 
 
 def judged_figures(window: Window, verdict: Verdict) -> dict[str, Any]:
@@ -97,20 +87,25 @@ def figures_for(
     return {"price": result.price, "low": result.low, "high": result.high}
 
 
-def signers(made: Sequence[Decision]) -> list[Decision]:
-    """The approval in force, and the sign-offs that followed it."""
-    signed: list[Decision] = []
-    for decision in made:
-        if decision.action in (Action.SEND_BACK, Action.REOPEN):
-            signed = []
-        elif decision.action in (Action.APPROVE, Action.SIGN_OFF):
-            signed.append(decision)
-    return signed
-
-
-def sign_offs_needed(window: Window, result: Result) -> int:
-    """A concentrated market needs a supervisor's note, and so a second person."""
-    return max(int(window.rules.settings["sign_offs"]), 1 + result.has("concentration"))
+def _declaration(verdict: Verdict, data: Sufficiency) -> str:
+    """The assessor's reason for setting sufficient data aside, where one is needed."""
+    given, calculated = verdict.insufficiency.strip(), verdict.basis == Basis.CALCULATED
+    if not (data.thinned if calculated else data.sufficient):
+        if given and calculated:
+            raise Refusal(
+                "You declare the data insufficient: choose judgement or roll-over, or clear this.",
+                "insufficiency",
+            )
+        return given
+    if not given:
+        departure = "approve a price from so few" if calculated else "depart from their price"
+        raise Refusal(
+            f"Before your own exclusions there are {data.contributors} contributors, which is "
+            f"sufficient. To {departure}, say why the data is not. That is published, and a "
+            "second assessor must agree.",
+            "insufficiency",
+        )
+    return given
 
 
 def _pass_on(act: Act, window: Window, final: Calculation) -> None:
@@ -120,12 +115,15 @@ def _pass_on(act: Act, window: Window, final: Calculation) -> None:
         f"The final price is {price} ({final.basis.label.lower()}).",
         f"Publication is due on {window.when(window.publishes_at)}.",
     ]
-    if len(signed) < sign_offs_needed(window, result):
+    if len(signed) < sign_offs_needed(window, result, final):
         window.stage = Stage.SIGNING
+        if final.insufficiency:
+            lines.append(f"The assessor declares the data insufficient: {final.insufficiency}")
         path = f"/assessor/windows/{window.id}"
         letter = mail.Letter(f"Please sign off: {window.title}", lines, (), "Review it", path)
         others = set(mail.everyone_in(act, Role.ASSESSOR)) - {d.user_id for d in signed}
         mail.send(act, "sign_off", sorted(others), letter, windows=[window])
+        warn_of_missing_signers(act, [window])
         return
     window.stage = Stage.APPROVED
     workbook = workbooks.write(act, window, final, load_inputs(final.inputs), result)
@@ -143,10 +141,25 @@ def approve(act: Act, window_id: int, revision: int, verdict: Verdict) -> None:
         raise Refusal("A referral is still open. Wait for its answer, or set it aside.")
     inputs, result = proposal(act.db, window, made)
     figures = figures_for(act, window, verdict, result)
-    rationale = publishable(act, verdict.rationale, "rationale", verdict.basis != Basis.CALCULATED)
-    decide(act, window, Action.APPROVE, rationale, price=figures["price"])
+    declared = _declaration(verdict, sufficiency_of(window, made, inputs, result))
+    market = explanation.final_figures(act.db, window, result, figures["price"])
+    public = [*figures.values(), *explanation.shown_numbers(market)]
+    declared = publishable_about(act, window, declared, "insufficiency", False, public)
+    needs_rationale = verdict.basis != Basis.CALCULATED and not declared
+    rationale = publishable_about(
+        act, window, verdict.rationale, "rationale", needs_rationale, public
+    )
+    decide(act, window, Action.APPROVE, f"{rationale} {declared}".strip(), price=figures["price"])
     final = calculations.keep(
-        act, window, Run.FINAL, inputs, result, basis=verdict.basis, rationale=rationale, **figures
+        act,
+        window,
+        Run.FINAL,
+        inputs,
+        result,
+        basis=verdict.basis,
+        rationale=rationale,
+        insufficiency=declared or None,
+        **figures,
     )
     history.remember(act.db, window, result, companies_in(act.db, inputs))
     _pass_on(act, window, final)

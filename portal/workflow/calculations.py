@@ -35,7 +35,7 @@ def keep(
     }
     calculation = Calculation(
         window_id=window.id,
-        methodology_id=window.methodology_id,
+        methodology_id=window.methodology.id,
         kind=kind,
         at=act.now,
         inputs=dump_inputs(inputs),

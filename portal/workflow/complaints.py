@@ -18,12 +18,13 @@ from portal.models import (
     Role,
     Ruling,
     User,
+    Window,
 )
 from portal.workflow import mail, prices, throttle
 from portal.workflow.acts import Act, fetch
-from portal.workflow.approval import publishable
 from portal.workflow.names import nameless
 from portal.workflow.permissions import Actor, Permission
+from portal.workflow.public_text import publishable, refuse_submitted_figures
 
 # Both from the day that it was received.
 TO_ASSIGN, TO_ANSWER = timedelta(days=7), timedelta(days=30)
@@ -169,6 +170,9 @@ def conclude(act: Act, complaint_id: int, outcome: str) -> None:
     if complaint.investigator_id != act.person.id:
         raise Forbidden("Only its investigator can write a complaint’s outcome.")
     complaint.outcome, complaint.closed_at = publishable(act, outcome, "outcome"), act.now
+    its = Publication.product_id == complaint.product_id, Publication.day == complaint.day
+    if window := act.db.scalar(select(Window).join(Publication).where(*its).limit(1)):
+        refuse_submitted_figures(act, window, complaint.outcome, "outcome")
     act.record(
         "complaint.answered",
         product_id=complaint.product_id,

@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 from sqlalchemy import Select, exists, select
+from sqlalchemy.orm import Session
 
 from portal import words
 from portal.errors import NotFound, Refusal
@@ -16,20 +17,52 @@ from portal.models import (
     Role,
     Ruling,
     Status,
+    User,
     Window,
 )
-from portal.workflow import mail, prices
+from portal.workflow import mail, prices, recalculations
 from portal.workflow.acts import Act, fetch
-from portal.workflow.approval import Verdict, judged_figures, publishable
+from portal.workflow.approval import Verdict, judged_figures
 from portal.workflow.derived import references, refresh
 from portal.workflow.names import nameless
-from portal.workflow.permissions import Permission
-from portal.workflow.publishing import publish
+from portal.workflow.permissions import Actor, Permission
+from portal.workflow.public_text import publishable, refuse_submitted_figures
+from portal.workflow.restating import restate
+from portal.workflow.signatures import able_to_act
 
 
 def waiting() -> Select[Correction]:
     undecided = ~exists().where(Ruling.correction_id == Correction.id)
     return select(Correction).where(undecided).order_by(Correction.id)
+
+
+def objection(db: Session, correction: Correction, person: Actor) -> str | None:
+    """Why this person cannot approve it."""
+    if correction.user_id == person.id:
+        return "You proposed this correction. A second person must approve it."
+    old = correction.publication
+    if old and not correction.changes and not recalculations.may_be_typed(db, old):
+        return "Its price was typed in. Reject it, and propose it again as a recalculation."
+    lacking = _roles_needed(correction) - {fetch(db, User, correction.user_id).role, person.role}
+    if Role.ASSESSOR in lacking:
+        return "It changes an assessor’s decision, so an assessor must approve it."
+    if lacking:
+        return (
+            "It changes a contributor’s figures or standing, so an administrator must approve it."
+        )
+    return None
+
+
+def approvers(db: Session, correction: Correction) -> list[int]:
+    able = sorted(able_to_act(db, Role.ADMINISTRATOR, Role.ASSESSOR))
+    return [key for key in able if not objection(db, correction, Actor.of(fetch(db, User, key)))]
+
+
+def _roles_needed(correction: Correction) -> set[Role]:
+    if correction.changes:
+        return {Role(role) for role in correction.changes["roles"]}
+    set_by_assessor = correction.publication and correction.publication.window_id
+    return {Role.ASSESSOR} if set_by_assessor else set()
 
 
 def _require_standing(act: Act, publication: Publication) -> None:
@@ -80,27 +113,57 @@ def _propose(
         button="Approve or reject it",
         path=f"/records/corrections/{correction.id}",
     )
-    others = set(mail.everyone_in(act, Role.ADMINISTRATOR, Role.ASSESSOR)) - {person.id}
-    mail.send(act, "correction", sorted(others), letter)
+    mail.send(act, "correction", approvers(act.db, correction), letter)
+
+
+def _propose_price(
+    act: Act,
+    old: Publication,
+    cause: Cause,
+    reason: str,
+    figures: dict[str, Decimal | None],
+    redone: recalculations.Recalculation | None = None,
+) -> None:
+    if all(getattr(old, name) == value for name, value in figures.items()):
+        raise Refusal("That is the price that was published.", "price")
+    if old.window_id:
+        window, points = (
+            fetch(act.db, Window, old.window_id),
+            redone.inputs.points if redone else [],
+        )
+        refuse_submitted_figures(act, window, reason, "reason", figures.values(), points)
+    about = {"publication_id": old.id, "changes": redone and redone.dump()}
+    what = f"{old.product.name}, {old.period}"
+    _propose(act, cause, reason, what, old.product_id, **about, **figures)
 
 
 def propose(act: Act, publication_id: int, cause: Cause, given: Verdict) -> None:
-    """`given.rationale` is the reason, which is published."""
+    """For a price that had no calculation. `given.rationale` is the reason, which is published."""
     act.require(Permission.RECONSIDER)
-    publication = fetch(act.db, Publication, publication_id)
-    _require_standing(act, publication)
-    figures = _figures(act, publication, given)
-    if all(getattr(publication, name) == value for name, value in figures.items()):
-        raise Refusal("That is the price that was published.", "price")
-    _propose(
-        act,
-        cause,
-        given.rationale,
-        f"{publication.product.name}, {publication.period}",
-        publication.product_id,
-        publication_id=publication.id,
-        **figures,
-    )
+    old = fetch(act.db, Publication, publication_id)
+    _require_standing(act, old)
+    if not recalculations.may_be_typed(act.db, old):
+        raise Refusal("This price was calculated, so correct the input or the decision at fault.")
+    _propose_price(act, old, cause, given.rationale, _figures(act, old, given))
+
+
+def propose_recalculation(
+    act: Act, publication_id: int, cause: Cause, changes: recalculations.Changes, given: Verdict
+) -> None:
+    """`given` has the reason, and a price by judgement for when the changes leave no point."""
+    act.require(Permission.ADMINISTER if changes.overlooked else Permission.RECONSIDER)
+    old = fetch(act.db, Publication, publication_id)
+    _require_standing(act, old)
+    if (found := recalculations.standing_run(act.db, old)) is None:
+        raise Refusal("This price had no calculation, so give the right figure instead.")
+    redone = recalculations.recalculate(act.db, *found, changes)
+    figures = {name: getattr(redone.result, name) for name in ("price", "low", "high")}
+    if redone.result.price is None:
+        figures = judged_figures(found[0], given)
+        redone.roles.add(Role.ASSESSOR)
+    elif (given.price, given.low, given.high) != (None, None, None):
+        raise Refusal("There are points left to calculate from, so clear your own price.", "price")
+    _propose_price(act, old, cause, given.rationale, figures, redone)
 
 
 def propose_for_figure(act: Act, figure_id: int, cause: Cause, given: Verdict) -> None:
@@ -114,31 +177,14 @@ def propose_for_figure(act: Act, figure_id: int, cause: Cause, given: Verdict) -
     _propose(act, cause, given.rationale, what, None, figure_id=figure.id, price=given.price)
 
 
-def _restate(act: Act, correction: Correction, old: Publication) -> None:
-    _require_standing(act, old)
-    kept = ("product_id", "window_id", "day", "period_start", "period_end", "places")
-    was = old.product.quote(old.price, old.places)
-    new = Publication(
-        **{name: getattr(old, name) for name in kept},
-        published_at=act.now,
-        status=Status.CORRECTED,
-        basis=Basis.RESTATED,
-        price=correction.price,
-        low=correction.low,
-        high=correction.high,
-        rationale=f"Corrected from {was}, for a {correction.cause} error. {correction.reason}",
-    )
-    publish(act, new, fetch(act.db, Window, old.window_id) if old.window_id else None)
-
-
 def rule_on(act: Act, correction_id: int, approved: bool, note: str) -> None:
     """Its proposer may take it back, but only someone else can approve it."""
     act.require(Permission.RECONSIDER)
     correction, person = fetch(act.db, Correction, correction_id), act.person
     if correction.ruling:
         raise Refusal("This correction has already been decided.")
-    if approved and correction.user_id == person.id:
-        raise Refusal("You proposed this correction. A second person must approve it.")
+    if approved and (why := objection(act.db, correction, person)):
+        raise Refusal(why)
     note = nameless(act, note, "note", required=not approved)
     ruling = Ruling(
         correction_id=correction.id,
@@ -152,7 +198,8 @@ def rule_on(act: Act, correction_id: int, approved: bool, note: str) -> None:
     action = f"price.correction_{'approved' if approved else 'rejected'}"
     act.record(action, ruling, product_id=old.product_id if old else None, note=note or None)
     if approved and old:
-        _restate(act, correction, old)
+        _require_standing(act, old)
+        restate(act, correction, old)
     elif approved and figure:
         source = f"Corrected: {correction.reason}"
         new = ReferenceFigure(

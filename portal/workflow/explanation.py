@@ -1,87 +1,134 @@
 """What is said about a price when it is published, without exposing any one contributor."""
 
-from collections import Counter
-from collections.abc import Collection
+import re
+from collections.abc import Sequence
 from decimal import Decimal
-from fractions import Fraction
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session, undefer_group
 
 from portal import words
-from portal.methodology import TYPES, Outcome, Result
-from portal.methodology.exact import grouped, mean, percent, plain, ratio, round_to, total
-from portal.methodology.steps.base import by_contributor, prices, volumes
-from portal.models import Product
-from portal.models.base import Json
+from portal.methodology import TYPES, Point, Result
+from portal.methodology.disclosure import Figures, Limits, deals_in_log, market_figures
+from portal.methodology.exact import grouped
+from portal.methodology.records import load_result
+from portal.models import (
+    Action,
+    Calculation,
+    Contributor,
+    ContributorCode,
+    Product,
+    Publication,
+    Status,
+    Window,
+)
+from portal.workflow import prices, quoted_figures, records
 
-_CENT = Decimal("0.01")
-
-
-def band(volume: Decimal) -> str:
-    """Bands run 1, 2, 5, 10, 20, 50 and so on."""
-    edges = [Decimal(step).scaleb(volume.adjusted()) for step in (1, 2, 5, 10)]
-    low = max(edge for edge in edges if edge <= volume)
-    return f"{grouped(low)}–{grouped(edges[edges.index(low) + 1])}"
-
-
-def _why_withheld(product: Product, included: list[Outcome]) -> str | None:
-    groups = by_contributor(included).values()
-    if len(groups) < product.min_contributors:
-        return f"fewer than {words.count(product.min_contributors, 'contributor')} took part"
-    shares = [Fraction(len(own), len(included)) for own in groups]
-    if all(volumes(included)):
-        whole = total(volumes(included))
-        shares += [ratio(total(volumes(own)), whole) for own in groups]
-    return "one contributor was dominant" if max(shares) >= product.dominant_share else None
-
-
-def explain(product: Product, result: Result, consenting: Collection[str] = ()) -> Json:
-    """`consenting` holds the IDs whose deals may be in the anonymous log."""
-    included = result.included
-    if why := _why_withheld(product, included):
-        return {"withheld": why}
-    kinds = Counter(outcome.point.type for outcome in included)
-    figures: Json = {
-        "points": len(included),
-        "excluded": len(result.outcomes) - len(included),
-        "lowest_price": plain(min(prices(included))),
-        "highest_price": plain(max(prices(included))),
-        "mean_price": plain(round_to(mean(prices(included)), Decimal("0.0001"))),
-        "types": {kind: percent(Fraction(n, len(included)), "1") for kind, n in kinds.items()},
-    }
-    # Volumes may come from fewer contributors than the prices do.
-    if sized := [outcome for outcome in included if outcome.point.volume]:
-        if why := _why_withheld(product, sized):
-            figures["volumes_withheld"] = why
-        else:
-            figures |= {
-                "total_volume": plain(total(volumes(sized))),
-                "mean_volume": plain(round_to(mean(volumes(sized)), _CENT)),
-                "smallest_volume": band(min(volumes(sized))),
-                "largest_volume": band(max(volumes(sized))),
-            }
-    if product.logs_deals:
-        points = sorted((o.point for o in included), key=lambda p: (p.price, p.volume or 0))
-        figures["deals"] = [
-            {"price": plain(point.price), "volume": point.volume and band(point.volume)}
-            for point in points
-            if point.contributor in consenting and point.type == "transaction"
-        ]
-    return figures
+# Marks a stored explanation that is safe to show as it is. Those of format 1 hold exact figures.
+FORMAT = {"format": 2}
+FOR_ONE_VERSION = {
+    Status.PROVISIONAL: {"withheld": "they are given only with the final price"},
+    Status.CORRECTED: {"withheld": "they are given only with the price’s first final version"},
+}
+_FORMAT_1_DRAFT = re.compile(
+    r"The price rests on [\d,]+ points? \([^)]*\), from \S+ to \S+ [^.]*\.\s*"
+    r"|Figures about the market are withheld because "
+    r"(fewer than \d+ contributors? took part|one contributor was dominant)\.\s*"
+)
+_DRAFTED_FIGURES = re.compile(
+    r"The price rests on [\d,]+ points? \([^)]*\), between \S+ and \S+ [^.]*\.\s*"
+    r"|(Left out:|The assessor re-included|Excluded by judgement:) [\d,]+ points?\.\s*"
+)
+_NUMBERS = ("lowest_price", "highest_price", "mean_price", "total_volume", "mean_volume")
 
 
-def draft_rationale(product: Product, result: Result, put_back: int, taken_out: int) -> str:
-    """For the assessor to edit. It says no more than the published figures will."""
-    figures = explain(product, result)
+def limits_of(product: Product) -> Limits:
+    return Limits(product.min_contributors, product.dominant_share)
+
+
+def earlier_results(db: Session, window: Window) -> list[Result]:
+    """Of the window's published versions whose price was the engine's own."""
+    published = (
+        select(Calculation)
+        .join(Publication, Publication.calculation_id == Calculation.id)
+        .where(Publication.window_id == window.id, prices.NOT_RETRACTED)
+        .options(undefer_group("working"))
+    )
+    results = ((run.price, load_result(run.result)) for run in db.scalars(published))
+    return [result for price, result in results if price == result.price]
+
+
+def _log(db: Session, window: Window, result: Result) -> list[Point]:
+    if not window.product.logs_deals:
+        return []
+    consenting = select(ContributorCode.code).join(Contributor).where(Contributor.shares_deals)
+    return deals_in_log(result, set(db.scalars(consenting)))
+
+
+def final_figures(db: Session, window: Window, result: Result, price: Decimal | None) -> Figures:
+    """Those that the final price would be published with now."""
+    return market_figures(
+        result,
+        price or Decimal(0),
+        window.rules.settings["round_to"],
+        limits_of(window.product),
+        _log(db, window, result),
+        earlier_results(db, window),
+    )
+
+
+def shown_numbers(figures: Figures) -> list[Decimal]:
+    deals = [deal["price"] for deal in figures.get("deals", ())]
+    return [Decimal(text) for text in (*deals, *(figures[k] for k in _NUMBERS if k in figures))]
+
+
+def explain(db: Session, window: Window, run: Calculation | None, status: Status) -> Figures:
+    """To be stored with a publication. Two versions' figures would differ by someone's point."""
+    figures: Figures = FOR_ONE_VERSION.get(status, {})
+    if run and status == Status.FINAL:
+        figures = final_figures(db, window, load_result(run.result), run.price)
+    notes = {}
+    if extensions := [d for d in records.decisions(db, window) if d.action == Action.EXTEND]:
+        reasons = " ".join(dict.fromkeys(extension.reason for extension in extensions))
+        until = window.when(window.deadline)
+        notes["extension"] = f"The window was extended after its close, to {until}. {reasons}"
+    if run and run.insufficiency:
+        notes["insufficiency"] = (
+            f"The assessor declared the data insufficient, and a second agreed. {run.insufficiency}"
+        )
+    return FORMAT | figures | notes
+
+
+def safe_rationale(
+    window: Window, publication: Publication, points: Sequence[Point], figures: Figures
+) -> str | None:
+    """For one that may have been drafted or typed before such text was checked."""
+    text = _FORMAT_1_DRAFT.sub("", publication.rationale or "")
+    if "withheld" in figures:
+        text = _DRAFTED_FIGURES.sub("", text)
+    public = [publication.price, publication.low, publication.high, *shown_numbers(figures)]
+    secret = quoted_figures.confidential(points, window.product.unit, public)
+    return quoted_figures.without(text, secret).strip() or None
+
+
+def draft_rationale(
+    product: Product, result: Result, figures: Figures, put_back: int, taken_out: int
+) -> str:
+    """For the assessor to edit. It says no more than `figures`, which will be published."""
     if not result.included:
         return "There was no usable data in this period."
     if "withheld" in figures:
         return f"Figures about the market are withheld because {figures['withheld']}."
     kinds = ", ".join(f"{TYPES[kind].lower()} {share}" for kind, share in figures["types"].items())
-    low, high = (grouped(Decimal(figures[end]), 2) for end in ("lowest_price", "highest_price"))
+    low, high = (grouped(Decimal(figures[end])) for end in ("lowest_price", "highest_price"))
     sentences = [
         f"The price rests on {words.count(figures['points'], 'point')} ({kinds}), "
-        f"from {low} to {high} {product.price_unit}.",
-        f"Left out: {words.count(figures['excluded'], 'point')}." * bool(figures["excluded"]),
-        f"The assessor re-included {words.count(put_back, 'point')}." * bool(put_back),
-        f"Excluded by judgement: {words.count(taken_out, 'point')}." * bool(taken_out),
+        f"between {low} and {high} {product.price_unit}."
     ]
-    return " ".join(filter(None, sentences))
+    counts = {
+        "Left out:": figures["excluded"],
+        "The assessor re-included": put_back,
+        "Excluded by judgement:": taken_out,
+    }
+    sentences += [f"{said} {words.count(n, 'point')}." for said, n in counts.items() if n]
+    return " ".join(sentences)

@@ -1,5 +1,8 @@
 """Gathering a calculation's inputs from a window's records."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
@@ -8,6 +11,7 @@ from portal.methodology.points import TALK
 from portal.methodology.records import load_result
 from portal.models import Contributor, ContributorCode, Run, Window
 from portal.workflow import groups, history, records, workbooks
+from portal.workflow.acts import fetch
 
 
 def _marks(window: Window, contributor: Contributor) -> set[str]:
@@ -80,3 +84,17 @@ def gather(db: Session, window: Window) -> tuple[Inputs, history.Companies]:
         final=False,
     )
     return inputs, companies
+
+
+def as_registered(
+    db: Session, window: Window, points: Sequence[Point], companies: history.Companies
+) -> list[Point]:
+    """With each contributor's agreement, probation and group as the register has them now."""
+    labels, found = groups.groups_for(db, window), []
+    for point in points:
+        if company := companies.get(point.contributor):
+            marks = _marks(window, fetch(db, Contributor, company))
+            own = point.marks - {"no_agreement", "probation"}
+            point = replace(point, marks=own | marks, group=labels.get(company))
+        found.append(point)
+    return found

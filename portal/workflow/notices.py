@@ -12,8 +12,8 @@ from portal.models import Comment, Notice, Product, Publication, Role, Status, T
 from portal.models.windows import BEFORE_RELEASE
 from portal.workflow import mail, prices, throttle
 from portal.workflow.acts import Act, fetch
-from portal.workflow.approval import publishable
 from portal.workflow.permissions import Actor, Permission
+from portal.workflow.public_text import publishable, refuse_submitted_figures
 
 
 def notices_for(actor: Actor) -> Select[Notice]:
@@ -116,6 +116,7 @@ def announce_delay(act: Act, window_id: int, text: str) -> None:
     window = fetch(act.db, Window, window_id)
     if window.stage not in BEFORE_RELEASE:
         raise Refusal("This price has been released, so it is not late.")
+    refuse_submitted_figures(act, window, text, "text")
     post(act, Topic.DELAY, window.product_id, f"{window.title} will be late", text, day=window.day)
 
 

@@ -1,7 +1,7 @@
 """Making windows ahead of time, so that they open on time even if the scheduler is down."""
 
 from collections.abc import Iterator, Sequence
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
@@ -63,8 +63,11 @@ def plan(act: Act, product: Product) -> None:
     covered = act.db.scalar(select(func.max(Window.period_end)).where(own)) or date.min
     added = []
     for times in coming(product.schedule, since):
-        if times.notice > act.now + AHEAD:
-            product.plan_at = times.notice.astimezone(UTC) - AHEAD
+        # A month's deals can be sent in from its first day, long before its notice.
+        first_day = datetime.combine(times.period_start, time.min, product.zone).astimezone(UTC)
+        needed_at = min(times.notice.astimezone(UTC) - AHEAD, first_day)
+        if needed_at > act.now:
+            product.plan_at = needed_at
             break
         if times.period_start > covered:
             version = version_on(act.db, product.id, times.opens.date())

@@ -72,6 +72,13 @@ def product_for(db: Session, actor: Actor, code: str) -> Product:
     return product
 
 
+def visible_version(db: Session, publication_id: int, at: datetime) -> Publication:
+    found = db.scalar(select(Publication).where(Publication.id == publication_id, visible(at)))
+    if found is None:
+        raise NotFound()
+    return found
+
+
 def latest(
     db: Session, product_id: int, at: datetime, before: date = date.max
 ) -> Publication | None:

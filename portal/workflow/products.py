@@ -13,6 +13,7 @@ from sqlalchemy.orm import Session
 from portal import words
 from portal.errors import NotFound, Refusal
 from portal.methodology import Methodology
+from portal.methodology.disclosure import FEWEST_CONTRIBUTORS, LARGEST_SHARE
 from portal.models import (
     MethodologyVersion,
     Product,
@@ -37,16 +38,16 @@ class Description:
     name: str
     specification: str
     schedule_id: int
-    min_contributors: int = 3
-    dominant_share: Decimal = Decimal("0.7")
+    min_contributors: int = FEWEST_CONTRIBUTORS
+    dominant_share: Decimal = LARGEST_SHARE
     logs_deals: bool = False
 
 
 def _describe(act: Act, product: Product, description: Description) -> None:
-    if description.min_contributors < 1:
-        raise Refusal("Give a number of one or more.", "min_contributors")
-    if not 0 < description.dominant_share <= 1:
-        raise Refusal("Give a share above 0 and up to 1, such as 0.7.", "dominant_share")
+    if description.min_contributors < FEWEST_CONTRIBUTORS:
+        raise Refusal(f"Give a number of {FEWEST_CONTRIBUTORS} or more.", "min_contributors")
+    if not 0 < description.dominant_share <= LARGEST_SHARE:
+        raise Refusal(f"Give a share above 0 and up to {LARGEST_SHARE}.", "dominant_share")
     specification = words.clean(description.specification, "specification")
     product.name = refuse_whole_names(act, words.line(description.name, "name"), "name")
     product.specification = refuse_whole_names(act, specification, "specification")

@@ -6,14 +6,14 @@ from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
 from portal.errors import Refusal
-from portal.methodology import Inputs, Result
+from portal.methodology import Inputs, Result, calculate
 from portal.methodology.records import load_result
+from portal.methodology.sufficiency import rests_on_talk
 from portal.models import (
     Action,
     Announcement,
     Basis,
     Calculation,
-    Contributor,
     Publication,
     Retraction,
     Run,
@@ -24,13 +24,21 @@ from portal.models import (
 from portal.models.windows import BEFORE_RELEASE
 from portal.workflow import calculations, prices, records
 from portal.workflow.acts import Act
-from portal.workflow.approval import Verdict, figures_for, final_run, publishable, return_to_review
+from portal.workflow.approval import Verdict, figures_for, final_run, return_to_review
 from portal.workflow.decisions import current, decide, proposal
-from portal.workflow.explanation import explain
+from portal.workflow.explanation import explain, safe_rationale
+from portal.workflow.inputs import gather
 from portal.workflow.permissions import Permission
+from portal.workflow.public_text import publishable_about
+from portal.workflow.signatures import sufficiency_of
 
 # A retraction takes a moment to commit, and nobody may see a price that is then retracted.
 _TOO_NEAR = timedelta(seconds=5)
+NOT_PROVISIONALLY = (
+    "There is sufficient data, so a provisional price must be the one calculated from the "
+    "contributors’ points. Anything else needs a second assessor, by way of the final price."
+)
+_FROM_RUN = ("basis", "price", "low", "high", "rationale")
 
 
 def publish(
@@ -49,7 +57,14 @@ def publish(
         act.db.add(Announcement(publication_id=publication.id))
 
 
-def _publication(act: Act, window: Window, **columns: object) -> Publication:
+def publication_of(
+    act: Act, window: Window, status: Status, run: Calculation | None, **columns: object
+) -> Publication:
+    """From a calculation, or with None from the figures in `columns`."""
+    explanation = explain(act.db, window, run, status)
+    if run:
+        from_run = {name: getattr(run, name) for name in _FROM_RUN}
+        columns = {"calculation_id": run.id, **from_run, **columns}
     return Publication(
         product_id=window.product_id,
         window_id=window.id,
@@ -58,23 +73,9 @@ def _publication(act: Act, window: Window, **columns: object) -> Publication:
         period_end=window.period_end,
         published_at=max(act.now, window.publishes_at),
         places=window.rules.places,
-        **columns,
-    )
-
-
-def _from_run(act: Act, window: Window, run: Calculation, status: Status) -> Publication:
-    consenting = act.db.scalars(select(Contributor.code).where(Contributor.shares_deals)).all()
-    return _publication(
-        act,
-        window,
         status=status,
-        calculation_id=run.id,
-        basis=run.basis,
-        price=run.price,
-        low=run.low,
-        high=run.high,
-        rationale=run.rationale or None,
-        explanation=explain(window.product, load_result(run.result), consenting),
+        explanation=explanation,
+        **columns,
     )
 
 
@@ -93,7 +94,11 @@ def release(act: Act, window_id: int, revision: int) -> None:
     decide(act, window, Action.RELEASE, "", price=final.price)
     window.stage = Stage.RELEASED
     _hold_back(act, window)
-    publish(act, _from_run(act, window, final, Status.FINAL), window)
+    price = publication_of(act, window, Status.FINAL, final)
+    # The figures may be withheld now, though they were not when the rationale was drafted.
+    points = [outcome.point for outcome in load_result(final.result).outcomes]
+    price.rationale = safe_rationale(window, price, points, price.explanation or {})
+    publish(act, price, window)
 
 
 def standing_work(db: Session, window: Window) -> tuple[Inputs, Result] | None:
@@ -101,6 +106,19 @@ def standing_work(db: Session, window: Window) -> tuple[Inputs, Result] | None:
     if window.stage not in (Stage.REVIEW, Stage.SIGNING, Stage.APPROVED):
         return None
     return proposal(db, window, records.decisions(db, window))
+
+
+def provisional_bases(db: Session, window: Window) -> list[Basis]:
+    """Those that need no second assessor. Before the review, the checks tell what data there is."""
+    made, work = records.decisions(db, window), standing_work(db, window)
+    inputs = work[0] if work else gather(db, window)[0]
+    result = work[1] if work else calculate(window.rules, inputs)
+    data, bases = sufficiency_of(window, made, inputs, result), []
+    if work and not (data.thinned or rests_on_talk(window.rules, result)):
+        bases.append(Basis.CALCULATED)
+    if not data.sufficient:
+        bases += [Basis.JUDGEMENT, Basis.ROLLED_OVER]
+    return bases
 
 
 def release_provisionally(act: Act, window_id: int, revision: int, verdict: Verdict) -> None:
@@ -112,16 +130,18 @@ def release_provisionally(act: Act, window_id: int, revision: int, verdict: Verd
     if act.now < window.closes_at:
         raise Refusal("A provisional price cannot be released before the close.")
     work = standing_work(act.db, window)
-    given = figures_for(act, window, verdict, work[1] if work else None)
-    given |= {"basis": verdict.basis, "rationale": publishable(act, verdict.rationale, "rationale")}
+    figures = figures_for(act, window, verdict, work[1] if work else None)
+    if verdict.basis not in provisional_bases(act.db, window):
+        raise Refusal(NOT_PROVISIONALLY, "basis")
+    rationale = publishable_about(
+        act, window, verdict.rationale, "rationale", public=figures.values()
+    )
+    given = {**figures, "basis": verdict.basis, "rationale": rationale}
     _hold_back(act, window)
-    act.record("price.released_provisionally", window=window, rationale=given["rationale"])
-    if work:
-        run = calculations.keep(act, window, Run.PROVISIONAL, *work, **given)
-        publish(act, _from_run(act, window, run, Status.PROVISIONAL), window)
-    else:
-        window.revision += 1
-        publish(act, _publication(act, window, status=Status.PROVISIONAL, **given), window)
+    act.record("price.released_provisionally", window=window, rationale=rationale)
+    run = calculations.keep(act, window, Run.PROVISIONAL, *work, **given) if work else None
+    window.revision += 1
+    publish(act, publication_of(act, window, Status.PROVISIONAL, run, **given), window)
 
 
 def reopen(act: Act, window_id: int, revision: int, reason: str) -> None:

@@ -56,6 +56,11 @@ def versions(db: Session, windows: Iterable[Window]) -> Sequence[Submission]:
     return db.scalars(_VERSIONS, {"windows": [window.id for window in windows]}).unique().all()
 
 
+def versions_in_thread(db: Session, version: Submission) -> list[Submission]:
+    own = Submission.contributor_id == version.contributor_id, Submission.thread == version.thread
+    return list(db.scalars(_VERSIONS.where(*own), {"windows": [version.window_id]}).unique())
+
+
 def recent_versions(
     db: Session, windows: Iterable[Window], companies: Collection[int] | None = None
 ) -> Sequence[Submission]:

@@ -10,9 +10,7 @@ from portal.errors import NotFound, Refusal
 from portal.methodology import Point
 from portal.models import (
     Action,
-    Answer,
     Channel,
-    Contributor,
     Decision,
     Role,
     Stage,
@@ -20,8 +18,9 @@ from portal.models import (
     SubmittedPoint,
     Window,
 )
-from portal.workflow import calculations, mail, records, submissions
+from portal.workflow import calculations, mail, records
 from portal.workflow.acts import Act, fetch
+from portal.workflow.amendments import amend, refuse_others_figures, with_figures
 from portal.workflow.decisions import current, decide, outcome_of, proposal
 from portal.workflow.names import nameless
 from portal.workflow.permissions import Permission
@@ -77,16 +76,17 @@ def set_aside(act: Act, referral_id: int, reason: str) -> Window:
 
 
 def _corrected(point: Point, corrections: Corrections) -> Point:
-    price, volume = corrections.get(point.key, (point.price, point.volume))
-    if price == point.price:
-        return replace(point, volume=volume)
-    return replace(point, price=price, volume=volume, low=None, high=None)
+    """A changed point loses its key, so that no decision about the old figures carries over."""
+    amended = with_figures(point, *corrections.get(point.key, (point.price, point.volume)))
+    return point if amended == point else replace(amended, key="")
 
 
-def _amend(act: Act, window: Window, key: str, corrections: Corrections | None) -> None:
+def _amend(
+    act: Act, window: Window, key: str, corrections: Corrections | None, reason: str
+) -> None:
     """Correct the point's rows, or with None withdraw them. No row can be added."""
     behind = rows_behind(act.db, window, key)
-    keys, taken = {row.key for _, row in behind}, []
+    keys, changed = {row.key for _, row in behind}, False
     for before in dict.fromkeys(submission for submission, _ in behind):
         old = [row.point() for row in before.points]
         if corrections is None:
@@ -95,13 +95,10 @@ def _amend(act: Act, window: Window, key: str, corrections: Corrections | None) 
             new = [_corrected(p, corrections) if p.key in keys else p for p in old]
         if new == old or before.contributor_id is None:
             continue
-        entry = submissions.Entry(window.id, Answer.FIGURES if new else Answer.WITHDRAWN, new)
-        origin = submissions.Origin(Channel.REFERRAL, act.now, thread=before.thread)
-        contributor = fetch(act.db, Contributor, before.contributor_id)
-        taken.append(submissions.store(act, window, contributor, entry, origin, before))
-        if not before.thread:
-            submissions.send_receipts(act, contributor.id, [(window, taken[-1])])
-    if not taken:
+        amend(act, window, before.contributor_id, before, new, Channel.REFERRAL, reason)
+        refuse_others_figures(act, window, before.contributor_id, reason, "evidence")
+        changed = True
+    if not changed:
         raise Refusal("That changes nothing. If the figures are right, answer “confirmed”.")
     calculations.recheck(act, window)
 
@@ -120,7 +117,7 @@ def answer_referral(
     referral, window = _settle(act, referral_id, action, evidence)
     if action != Action.CONFIRM:
         changes = (corrections or {}) if action == Action.CORRECT else None
-        _amend(act, window, referral.point_key or "", changes)
+        _amend(act, window, referral.point_key or "", changes, evidence)
     letter = mail.Letter(
         f"{action.label}: {window.title}",
         [f"About the point from {referral.contributor}:", evidence],

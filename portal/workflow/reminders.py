@@ -5,13 +5,14 @@ from datetime import datetime, timedelta
 from sqlalchemy import Select, select
 
 from portal import words
-from portal.models import Complaint, Product, Role, Window
+from portal.models import Complaint, Product, Role, Stage, Window
 from portal.models.windows import BEFORE_RELEASE
 from portal.workflow import mail
 from portal.workflow.acts import Act, fetch
 from portal.workflow.names import nameless
 from portal.workflow.permissions import Permission
 from portal.workflow.products import YEAR
+from portal.workflow.signer_warnings import warn_of_missing_signers
 
 _PUBLICATION_LEAD = timedelta(hours=2)
 _REVIEW_LEAD = timedelta(days=30)
@@ -89,7 +90,14 @@ def _complaints(act: Act) -> None:
         mail.send(act, "complaint", sorted(to), letter)
 
 
+def _signers(act: Act) -> None:
+    """An assessor may have been suspended since the price came up for review."""
+    with_assessors = select(Window).where(Window.stage.in_((Stage.REVIEW, Stage.SIGNING)))
+    warn_of_missing_signers(act, act.db.scalars(with_assessors).all())
+
+
 def send_due(act: Act) -> None:
+    _signers(act)
     _publications(act)
     _reviews(act)
     _complaints(act)

@@ -10,9 +10,11 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from portal.methodology import Inputs, Outcome, Result, advice, calculate
+from portal.methodology.disclosure import reveal_together, revealing
 from portal.methodology.exact import ratio, total
 from portal.methodology.records import load_inputs, load_result
 from portal.methodology.steps.base import volumes
+from portal.methodology.sufficiency import Sufficiency, rests_on_talk
 from portal.models import (
     Action,
     Assignment,
@@ -26,11 +28,12 @@ from portal.models import (
     Stage,
     Window,
 )
-from portal.models.windows import BEFORE_INITIAL, UNFINISHED
-from portal.workflow import approval, history, prices, records
+from portal.models.windows import BEFORE_INITIAL, BEFORE_RELEASE, UNFINISHED
+from portal.workflow import extensions, history, prices, records
 from portal.workflow.decisions import proposal
-from portal.workflow.explanation import draft_rationale
+from portal.workflow.explanation import draft_rationale, earlier_results, final_figures
 from portal.workflow.inputs import companies_in
+from portal.workflow.signatures import sign_offs_needed, signers, sufficiency_of
 
 # Each what-if is a calculation, so for a very long list they are left to the decision page.
 _MOST_WHAT_IFS = 150
@@ -57,6 +60,9 @@ class Sheet:
     steps: list[tuple[Decision | None, Decimal | None]]  # the price after each; first, the initial
     slip: advice.Slip | None
     revealing: int
+    reveals_with_earlier: bool  # beside a version that has been released
+    data: Sufficiency
+    rests_on_talk: bool
     last: Publication | None
     final: Calculation | None
     signers: list[Decision]
@@ -79,13 +85,15 @@ def in_hand(db: Session, now: datetime) -> Sequence[Window]:
     return db.scalars(query.order_by(Window.publishes_at, Window.product_id)).all()
 
 
-def task(window: Window, made: Sequence[Decision], assessor_id: int) -> str | None:
+def task(window: Window, made: Sequence[Decision], assessor_id: int, now: datetime) -> str | None:
     """What this assessor can do about a window now."""
+    if extensions.pending(window, made, now):
+        return "Decide on an extension"
     if window.stage in BEFORE_INITIAL and window.rules.missing(records.parameters(made)):
         return "Set the range"
     if window.stage == Stage.REVIEW:
         return "Waiting for a referral" if records.open_referrals(made) else "Review and approve"
-    signed = {decision.user_id for decision in approval.signers(made)}
+    signed = {decision.user_id for decision in signers(made)}
     return "Sign off" if window.stage == Stage.SIGNING and assessor_id not in signed else None
 
 
@@ -195,6 +203,8 @@ def sheet(db: Session, window: Window, made: Sequence[Decision], now: datetime) 
     lines = _lines(window, inputs, result, made, tracks)
     decided = [inputs.decisions.get(outcome.point.key) for outcome in result.outcomes]
     published = prices.by_window(db, earlier, now)
+    released = earlier_results(db, window) if window.stage in BEFORE_RELEASE else []
+    figures = final_figures(db, window, result, result.price)
     return Sheet(
         window=window,
         inputs=inputs,
@@ -202,12 +212,17 @@ def sheet(db: Session, window: Window, made: Sequence[Decision], now: datetime) 
         lines=lines,
         steps=_steps(db, window, inputs, made),
         slip=_slip(window, inputs, result, made),
-        revealing=advice.revealing(result),
+        revealing=revealing(result),
+        reveals_with_earlier=any(reveal_together(other, result) for other in released),
+        data=sufficiency_of(window, made, inputs, result),
+        rests_on_talk=rests_on_talk(window.rules, result),
         last=prices.latest(db, window.product_id, now, before=window.day),
         final=final,
-        signers=approval.signers(made),
-        sign_offs=approval.sign_offs_needed(window, result),
+        signers=signers(made),
+        sign_offs=sign_offs_needed(window, result, final),
         referrals=records.open_referrals(made),
-        draft=draft_rationale(window.product, result, decided.count(True), decided.count(False)),
+        draft=draft_rationale(
+            window.product, result, figures, decided.count(True), decided.count(False)
+        ),
         comparisons=advice.comparisons(inputs, result, tracks, published),
     )

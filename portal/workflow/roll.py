@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 from portal.methodology import Outcome, Result, calculate
 from portal.methodology.records import load_result
 from portal.models import (
+    Assignment,
     Contributor,
     ContributorCode,
     Decision,
@@ -64,3 +65,14 @@ def roll(db: Session, window: Window) -> Roll:
         made,
         [(question, company) for question, company in db.execute(asked.order_by(Question.id))],
     )
+
+
+def names_by_code(db: Session) -> dict[str, str]:
+    """For every ID ever issued."""
+    return dict(db.execute(select(ContributorCode.code, Contributor.name).join(Contributor)).all())
+
+
+def panel_of(db: Session, product_id: int) -> Sequence[Contributor]:
+    """Everyone who submits for the product, or once did."""
+    assigned = select(Contributor).join(Assignment).where(Assignment.product_id == product_id)
+    return db.scalars(assigned.order_by(Contributor.name)).all()

@@ -14,6 +14,7 @@ from portal.models import (
     Answer,
     Channel,
     Contributor,
+    Evidence,
     Role,
     Stage,
     Submission,
@@ -21,7 +22,7 @@ from portal.models import (
     Window,
 )
 from portal.models.windows import BEFORE_APPROVAL, BEFORE_INITIAL
-from portal.workflow import calculations, desk, mail, records
+from portal.workflow import additions, calculations, desk, mail, records
 from portal.workflow.acts import Act, fetch
 from portal.workflow.codes import random_code, receipt_code
 from portal.workflow.permissions import Permission
@@ -35,7 +36,7 @@ _COLUMNS = ("key", "contributor", "type", "price", "volume", "counterparty")
 
 @dataclass(frozen=True)
 class Entry:
-    """A contributor's answer for one window. Its points' keys and contributor are ignored."""
+    """A contributor's answer for one window. `submit` ignores its points' keys and contributor."""
 
     window_id: int
     answer: Answer
@@ -43,6 +44,7 @@ class Entry:
     note: str = ""
     adds: bool = False  # to the points that stand, instead of replacing them
     confirmed: bool = False  # the sender has seen the doubts, and stands by it
+    evidence: Sequence[tuple[str, bytes]] = ()  # the message that staff took it from: name, file
 
 
 @dataclass(frozen=True)
@@ -105,8 +107,10 @@ def _check_timing(window: Window, arrived_at: datetime, on_behalf: bool, now: da
         raise Refusal(f"{window.product.name} has been discontinued.")
     if arrived_at > now and on_behalf:
         raise Refusal("The time of arrival is in the future.", field)
-    if arrived_at < window.opens_at:
-        raise Refusal(f"{window.title} opens on {window.when(window.opens_at)}.", field)
+    if on_behalf and arrived_at < window.begins_at:
+        raise Refusal(f"{window.title} takes figures from {window.when(window.begins_at)}.", field)
+    if not on_behalf and arrived_at < window.opens_at:
+        raise Refusal(f"{window.title} opens on {window.when(window.opens_at)}.")
     if arrived_at >= window.closes_at:
         raise Refusal(
             f"{window.title} closed on {window.when(window.deadline, seconds=True)}. "
@@ -128,7 +132,9 @@ def _content(point: Point) -> dict[str, Any]:
     return dump_point(replace(point, key="", contributor="", counterparty=None))
 
 
-def _stamped(window: Window, points: Sequence[Point], arrived_at: datetime) -> Sequence[Point]:
+def as_received(window: Window, points: Sequence[Point], arrived_at: datetime) -> list[Point]:
+    """Without a key, and in a timed market with the time of arrival: no sender chooses either."""
+    points = [replace(point, key="") for point in points]
     if not window.rules.asks.stamped:
         return points
     local = arrived_at.astimezone(window.zone).replace(microsecond=0, fold=0)
@@ -138,7 +144,7 @@ def _stamped(window: Window, points: Sequence[Point], arrived_at: datetime) -> S
 def same_points(before: Submission, points: Sequence[Point], adds: bool = False) -> bool:
     """Whether `before` was made from these very points."""
     rows = before.points[-len(points) :] if adds else before.points
-    sent = _stamped(before.window, points, before.arrived_at)
+    sent = as_received(before.window, points, before.arrived_at)
     return [_content(row.point()) for row in rows] == [_content(point) for point in sent]
 
 
@@ -151,6 +157,38 @@ def _repeats(before: Submission, entry: Entry, origin: Origin) -> bool:
     )
 
 
+def _repeated(versions: Sequence[Submission], entry: Entry, origin: Origin) -> Submission | None:
+    """A replacement may be meant again once another has followed it. An addition never is."""
+    sent = [version for version in versions if version.added != 0]
+    candidates = sent if entry.adds else sorted(sent, key=lambda version: version.id)[-1:]
+    return next((version for version in candidates if _repeats(version, entry, origin)), None)
+
+
+def _rows(points: Sequence[Point], before: Submission | None) -> list[SubmittedPoint]:
+    """A point with no key takes that of its like in `before`, and with it any decision."""
+    held, unchanged = {point.key for point in points}, dict[str, list[str]]()
+    for row in before.points if before else ():
+        if row.key not in held:
+            unchanged.setdefault(repr(_content(row.point())), []).append(row.key)
+    rows = []
+    for position, point in enumerate(points):
+        content, key = _content(point), point.key
+        if not key:
+            alike = unchanged.get(repr(content))
+            key = alike.pop(0) if alike else f"{position:04}{random_code(8)}"
+        details = {name: value for name, value in content.items() if name not in _COLUMNS}
+        rows.append(
+            SubmittedPoint(
+                key=key,
+                type=point.type,
+                price=point.price,
+                volume=point.volume,
+                details=details or None,
+            )
+        )
+    return rows
+
+
 def store(
     act: Act,
     window: Window,
@@ -159,25 +197,11 @@ def store(
     origin: Origin,
     before: Submission | None,
     doubts: list[str] | None = None,
+    added: int | None = None,
 ) -> Submission:
     """Add a version after `before`. The caller has checked who sends it, and when."""
     _check_entry(window, entry, before)
-    unchanged: dict[str, list[str]] = {}
-    for row in before.points if before else ():
-        unchanged.setdefault(repr(_content(row.point())), []).append(row.key)
-    rows = []
-    for position, point in enumerate(entry.points):
-        content = _content(point)
-        kept = unchanged.get(repr(content))
-        rows.append(
-            SubmittedPoint(
-                key=kept.pop(0) if kept else f"{position:04}{random_code(8)}",
-                type=point.type,
-                price=point.price,
-                volume=point.volume,
-                details={k: v for k, v in content.items() if k not in _COLUMNS} or None,
-            )
-        )
+    rows = _rows(entry.points, before)
     submission = Submission(
         receipt=receipt_code(),
         window_id=window.id,
@@ -191,6 +215,7 @@ def store(
         note=words.clean(entry.note, "note", required=False) or None,
         doubts=doubts or None,
         request_key=origin.request_key,
+        added=added,
         points=rows,
     )
     act.record(
@@ -203,6 +228,18 @@ def store(
         answer=entry.answer,
         channel=origin.channel,
     )
+    if files := [
+        Evidence(submission_id=submission.id, name=n, content=c) for n, c in entry.evidence
+    ]:
+        # Not the files' names: they may be the company's.
+        act.record(
+            "submission.evidence_kept",
+            *files,
+            window=window,
+            contributor_id=submission.contributor_id,
+            contributor=contributor and contributor.code,
+            files=len(files),
+        )
     return submission
 
 
@@ -212,12 +249,12 @@ def send_receipts(
     """To everyone at the company, since one colleague's figures replace another's."""
     sender = act.person
     how = "" if sender.role == Role.PROVIDER else " on your company’s behalf"
-    in_time = any(window.is_open(act.now) for window, _ in taken)
+    in_time = any(act.now < window.closes_at for window, _ in taken)
     remedy = "Until the deadline you can correct or withdraw it. " * in_time
     # Each in their own style: 1,200 tons is just over one to a German reader.
     for locale, people in mail.people_by_locale(act, contributor_id).items():
         letter = mail.Letter(
-            "Receipt: " + ", ".join(window.product.name for window, _ in taken),
+            "Receipt: " + ", ".join(window.product.name for window in dict(taken)),
             [f"Thank you. {sender.name} entered the following{how}."],
             [[window.title, *records.receipt_lines(window, s, locale)] for window, s in taken],
             "See your submissions",
@@ -225,6 +262,32 @@ def send_receipts(
             [f"{remedy}The last version to arrive counts."],
         )
         mail.send(act, "receipt", people, letter)
+
+
+def _take(
+    act: Act,
+    window: Window,
+    contributor: Contributor,
+    entry: Entry,
+    origin: Origin,
+    versions: Sequence[Submission],
+) -> list[Submission]:
+    """Store an entry in its place by arrival, and after it what now stands if that differs."""
+    earlier = [version for version in versions if version.arrived_at <= origin.arrived_at]
+    later, before = versions[len(earlier) :], versions[-1] if versions else None
+    adds = entry.adds and bool(entry.points)
+    kept = additions.points_after(earlier) if adds else []
+    new = as_received(window, entry.points, origin.arrived_at)
+    doubts = likely_slips(act.db, window, contributor.id, new, kept, act.now, act.person.locale)
+    own, added = replace(entry, points=[*kept, *new]), len(new) if adds else None
+    # An addition that is like a point which stands is another deal, and needs a key of its own.
+    taken = store(act, window, contributor, own, origin, None if adds else before, doubts, added)
+    by_staff = act.person.role != Role.PROVIDER
+    if (together := additions.with_later(taken, later, by_staff)) is None:
+        return [taken]
+    whole = Entry(window.id, Answer.FIGURES, together.points)
+    last = Origin(later[-1].channel, later[-1].arrived_at, thread=origin.thread)
+    return [taken, store(act, window, contributor, whole, last, None, added=together.added)]
 
 
 def submit(
@@ -235,44 +298,37 @@ def submit(
     act.require(Permission.ADMINISTER if on_behalf or origin.thread else Permission.SUBMIT)
     found = desk.assigned_windows(act.db, contributor_id, [entry.window_id for entry in entries])
     contributor = fetch(act.db, Contributor, contributor_id)
-    every = records.recent_versions(
+    recent = records.recent_versions(
         act.db, [row.window for row in found.values()], [contributor_id]
     )
-    own = [submission for submission in every if submission.thread == origin.thread]
-    stands = {s.window_id: s for s in own}
-    # The last to be typed in does not stand if it arrived earlier, but can still be repeated.
-    typed_last = {s.window_id: s for s in sorted(own, key=lambda s: s.id)}
     receipts, taken, unconfirmed = [], [], {}
     for entry in entries:
         assigned = found.get(entry.window_id)
         # Figures that were given before a product was taken away can still be withdrawn.
         if assigned is None or not (assigned.active or entry.answer == Answer.WITHDRAWN):
             raise NotFound("This contributor does not submit for that product.")
-        window, before = assigned.window, stands.get(entry.window_id)
-        if before and _repeats(typed_last[window.id], entry, origin):
-            receipts.append(typed_last[window.id])
+        window = assigned.window
+        versions = [s for s in recent if (s.window_id, s.thread) == (window.id, origin.thread)]
+        if versions and (entry.adds or versions[-1].arrived_at > origin.arrived_at):
+            versions = records.versions_in_thread(act.db, versions[-1])
+        if repeated := _repeated(versions, entry, origin):
+            receipts.append(repeated)
             continue
         if not contributor.active and entry.answer != Answer.WITHDRAWN:
             raise Refusal("This contributor is suspended, so nothing can be entered for it.")
         if origin.thread:
             _check_hearsay(window)
         _check_timing(window, origin.arrived_at, on_behalf, act.now)
-        kept = (
-            [row.point() for row in before.points] if entry.adds and entry.points and before else []
-        )
-        doubts = likely_slips(
-            act.db, window, contributor_id, entry.points, kept, act.now, act.person.locale
-        )
-        entry = replace(entry, points=[*kept, *_stamped(window, entry.points, origin.arrived_at)])
-        receipts.append(store(act, window, contributor, entry, origin, before, doubts))
-        taken.append((window, receipts[-1]))
-        if doubts and not entry.confirmed:
-            unconfirmed[window.id] = doubts
+        stored = _take(act, window, contributor, entry, origin, versions)
+        receipts.append(stored[0])
+        taken += [(window, version) for version in stored]
+        if stored[0].doubts and not entry.confirmed:
+            unconfirmed[window.id] = stored[0].doubts
     if unconfirmed:
         raise Doubtful(unconfirmed)
     if taken and not origin.thread:
         send_receipts(act, contributor_id, taken)
-    for window, _ in taken:
+    for window in dict(taken):
         calculations.recheck(act, window)
     return receipts
 
@@ -288,6 +344,6 @@ def record_market_talk(act: Act, entry: Entry, request_key: str) -> None:
     talk = [s for s in records.versions(act.db, [window]) if s.contributor_id is None]
     if any(_repeats(before, entry, origin) for before in talk):
         return
-    entry = replace(entry, points=_stamped(window, entry.points, act.now))
+    entry = replace(entry, points=as_received(window, entry.points, act.now))
     store(act, window, None, entry, origin, None)
     calculations.recheck(act, window)

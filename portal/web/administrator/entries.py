@@ -1,5 +1,6 @@
 """Entering figures on a contributor's behalf, and recording what was heard."""
 
+from dataclasses import replace
 from datetime import datetime
 
 import wtforms
@@ -8,34 +9,62 @@ from flask.typing import ResponseReturnValue
 
 from portal import words
 from portal.errors import NotFound, Refusal
-from portal.models import Answer, Channel, Contributor, Submission, Window
+from portal.models import Answer, Channel, Contributor, Evidence, Submission, Window
 from portal.web.administrator.blueprint import pages
 from portal.web.administrator.windows import window_url
 from portal.web.context import acting, db, get, now
+from portal.web.downloads import sent_file
 from portal.web.entry_form import EntryForm, WindowForm, digest
 from portal.web.forms import OPTIONAL, Form, MomentField, attempt, labelled, show
 from portal.web.guard import allow
-from portal.workflow import records
+from portal.workflow import additions, records
 from portal.workflow.acts import Act
 from portal.workflow.permissions import Permission
 from portal.workflow.submissions import Entry, Origin, submit
+from portal.workflow.uploads import drafts
+from portal.workflow.uploads.rows import Source
 
-_CHANNELS = (Channel.PHONE, Channel.EMAIL, Channel.MESSAGE)
+_CHANNELS = (Channel.PHONE, Channel.EMAIL, Channel.FAX, Channel.MESSAGE)
 
 
 class ArrivalForm(Form):
     channel = wtforms.SelectField("How it arrived", choices=labelled(_CHANNELS), coerce=Channel)
     arrived_at = MomentField("When it arrived", OPTIONAL)
 
+    message = wtforms.TextAreaField(
+        "The message, as evidence",
+        description="Paste the mail, or note the call. Only administrators can open it.",
+    )
+    file = wtforms.FileField("Or attach it", description="A saved mail or a fax, up to 10 MB.")
+    held = wtforms.HiddenField()  # a browser forgets its file when the page comes back
+
     def for_window(self, window: Window) -> None:
-        just_now = " Leave it empty for just now." * window.is_open(now())
-        self.arrived_at.description = f"{words.zone_label(window.zone)}.{just_now}"
+        self.arrived_at.description = f"{words.zone_label(window.zone)}."
+        if now() < window.closes_at:
+            self.arrived_at.description += " Leave it empty for just now."
 
     def arrival(self, window: Window) -> datetime:
         given = self.arrived_at.moment(window.zone)
-        if given is None and not window.is_open(now()):
+        if given is None and now() >= window.closes_at:
             raise Refusal("The window is not open, so say when it arrived.", "arrived_at")
         return given or now()
+
+    def hold_file(self) -> None:
+        if request.method == "POST" and (file := request.files.get("file")):
+            source = Source(file.filename or "", file.read(), {})
+            with acting() as act:
+                self.held.data = drafts.hold(act, drafts.EVIDENCE, source)
+        if self.held.data:
+            self.file.description = "Your file is still attached. Choose another to replace it."
+
+    def evidence(self, act: Act) -> list[tuple[str, bytes]]:
+        files = []
+        if text := words.clean(self.message.data, "message", most=100_000, required=False):
+            files.append(("message.txt", text.encode()))
+        if self.held.data:
+            draft = drafts.find(act.db, act.person, self.held.data, act.now)
+            files.append((draft.name, draft.content))
+        return files
 
 
 class BehalfForm(EntryForm, ArrivalForm):
@@ -44,7 +73,7 @@ class BehalfForm(EntryForm, ArrivalForm):
 
 def _tell(window: Window, taken: Submission) -> None:
     stands = records.standing(records.recent_versions(db(), [window], [taken.contributor_id or 0]))
-    if taken.id in {submission.id for submission in stands}:
+    if any(additions.counts(taken, standing) for standing in stands):
         flash(f"Recorded, with receipt {taken.receipt}.")
     else:
         flash(
@@ -60,8 +89,10 @@ def enter(window_id: int, contributor_id: int) -> ResponseReturnValue:
     window, contributor = get(Window, window_id), get(Contributor, contributor_id)
     heard = "heard" in request.args
     own = records.own_answers(db(), [window], [contributor_id]).get((window_id, contributor_id))
-    form = BehalfForm([WindowForm(window, None if heard else own, may_be_nothing=not heard)])
+    part = WindowForm(window, None if heard else own, may_be_nothing=not heard, on_behalf=True)
+    form = BehalfForm([part])
     form.for_window(window)
+    form.hold_file()
 
     def send(entries: list[Entry]) -> list[Submission]:
         # The same page sent again with another time, or another thing heard, is no double click.
@@ -69,7 +100,8 @@ def enter(window_id: int, contributor_id: int) -> ResponseReturnValue:
         key = f"{form.request_key.data}{digest(entries[0].points, *arrival)}"
         origin = Origin(form.channel.data, form.arrival(window), key, thread=key if heard else "")
         with acting() as act:
-            return submit(act, contributor_id, entries, origin)
+            entry = replace(entries[0], evidence=form.evidence(act))
+            return submit(act, contributor_id, [entry], origin)
 
     if taken := form.send(send):
         _tell(window, taken[0])
@@ -94,11 +126,13 @@ def withdraw(submission_id: int) -> ResponseReturnValue:
     if company is None:
         raise NotFound()
     form.for_window(window)
+    form.hold_file()
 
     def send(act: Act) -> str:
         key = f"withdrawal{digest([], before.id, form.arrived_at.data)}"
         origin = Origin(form.channel.data, form.arrival(window), key, before.thread)
-        taken.extend(submit(act, company, [Entry(window.id, Answer.WITHDRAWN)], origin))
+        entry = Entry(window.id, Answer.WITHDRAWN, evidence=form.evidence(act))
+        taken.extend(submit(act, company, [entry], origin))
         return window_url(window.id)
 
     taken: list[Submission] = []
@@ -112,3 +146,10 @@ def withdraw(submission_id: int) -> ResponseReturnValue:
         intro=f"{window.title}: {' | '.join(records.answer_lines(window, before))}",
         button="Record the withdrawal",
     )
+
+
+@pages.get("/evidence/<int:evidence_id>")
+@allow(Permission.ADMINISTER)
+def evidence(evidence_id: int) -> ResponseReturnValue:
+    kept = get(Evidence, evidence_id)
+    return sent_file(kept.name, kept.content)

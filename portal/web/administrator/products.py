@@ -57,7 +57,7 @@ class DescriptionForm(Form):
     min_contributors = wtforms.IntegerField(
         "Withhold figures about the market with fewer contributors than",
         [*REQUIRED, wtforms.validators.NumberRange(1, 100)],
-        default=3,
+        default=register.Description.min_contributors,
     )
     dominant_share = NumberField(
         "Or when one contributor has this share or more",

@@ -30,7 +30,10 @@ class AnswerForm(Form):
         },
     )
     evidence = wtforms.TextAreaField(
-        "Evidence", REQUIRED, description=f"What you saw or were told. {FOR_ASSESSORS}"
+        "Evidence",
+        REQUIRED,
+        description=f"What you saw or were told. {FOR_ASSESSORS} If you correct or withdraw the "
+        "point, the contributor is given this as the reason.",
     )
 
 

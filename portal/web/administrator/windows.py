@@ -3,7 +3,7 @@
 import re
 
 import wtforms
-from flask import render_template, request, url_for
+from flask import flash, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from portal import words
@@ -11,9 +11,21 @@ from portal.models import Contributor, Window
 from portal.web.administrator.blueprint import pages
 from portal.web.administrator.board import came_from
 from portal.web.context import db, get, now
-from portal.web.forms import REQUIRED, Form, MomentField, form_page, press, revision
+from portal.web.forms import REQUIRED, Form, MomentField, attempt, form_page, press, revision, show
 from portal.web.guard import allow
-from portal.workflow import board, deadlines, decisions, prices, questions, workbooks
+from portal.workflow import (
+    board,
+    deadlines,
+    decisions,
+    evidence,
+    extensions,
+    prices,
+    questions,
+    records,
+    signatures,
+    workbooks,
+)
+from portal.workflow.acts import Act
 from portal.workflow.permissions import Permission
 from portal.workflow.roll import roll
 
@@ -54,6 +66,9 @@ def window(window_id: int) -> ResponseReturnValue:
         window=shown,
         row=board.rows(db(), [shown])[0],
         roll=listed,
+        evidence=evidence.by_submission(db(), shown),
+        extension=extensions.pending(shown, listed.decisions, now()),
+        shortages=signatures.shortages(db(), [shown]),
         named=lambda text: re.sub(r"\w+", lambda word: names.get(word[0], word[0]), text or ""),
         workbooks=workbooks.workbooks_of(db(), shown),
         publications=prices.of_window(db(), shown, now()),
@@ -88,16 +103,42 @@ def move_deadline(window_id: int) -> ResponseReturnValue:
     shown = get(Window, window_id)
     form = DeadlineForm(deadline=shown.deadline.astimezone(shown.zone).replace(second=0))
     form.deadline.description = f"{words.zone_label(shown.zone)}. The whole minute counts."
+    has_closed = extensions.has_closed(shown, records.decisions(db(), shown), now())
+    intro = f"It must stay before publication, {shown.when(shown.publishes_at)}."
+    if has_closed:
+        intro += (
+            " The window has closed, so an assessor who has seen none of its figures must agree. "
+            "Your reason is published with the price."
+        )
+
+    def move(act: Act) -> str:
+        deadline = form.deadline.moment(shown.zone) or now()
+        if deadlines.move_deadline(act, window_id, deadline, form.reason.data or ""):
+            flash("The deadline has moved, and its providers are being told.")
+        else:
+            flash("The assessors are being asked. The deadline moves once one of them agrees.")
+        return window_url(window_id)
+
+    return attempt(form, move, "") or show(
+        form,
+        title=f"Move the deadline for {shown.title}",
+        intro=intro,
+        button="Ask to move the deadline" if has_closed else "Move the deadline",
+        back=window_url(window_id),
+    )
+
+
+@pages.route("/extensions/<int:request_id>/take-back", methods=["GET", "POST"])
+@allow(Permission.ADMINISTER)
+def take_back_extension(request_id: int) -> ResponseReturnValue:
+    (_, shown), form = extensions.find_request(db(), request_id), PointForm()
     return form_page(
         form,
-        lambda act: deadlines.move_deadline(
-            act, window_id, form.deadline.moment(shown.zone) or now(), form.reason.data or ""
-        ),
-        window_url(window_id),
-        "The deadline has moved, and its providers are being told.",
-        title=f"Move the deadline for {shown.title}",
-        intro=f"It must stay before publication, {shown.when(shown.publishes_at)}.",
-        button="Move the deadline",
+        lambda act: deadlines.decline_to_extend(act, request_id, form.reason.data or ""),
+        window_url(shown.id),
+        "The request is taken back, and the deadline stays as it is.",
+        title=f"Take back the request to reopen {shown.title}",
+        button="Take it back",
     )
 
 

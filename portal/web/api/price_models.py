@@ -1,14 +1,17 @@
 """Products and prices, as the API gives them."""
 
+from collections.abc import Sequence
 from datetime import date, datetime
 
 from pydantic import Field
+from sqlalchemy.orm import Session
 
 from portal import models
 from portal.models import Basis, Publication, Status
 from portal.web.api.cursors import Page
 from portal.web.api.values import Code, Figure, Model
 from portal.workflow import prices
+from portal.workflow.stored_explanations import explained
 
 
 class Deal(Model):
@@ -17,9 +20,9 @@ class Deal(Model):
 
 
 class Explanation(Model):
-    """The market behind a price. A figure that is withheld, or does not apply, is null."""
+    """The market behind a price, in rounded figures. One that is withheld is null."""
 
-    withheld: str | None = Field(None, description="Why all of the figures are withheld.")
+    withheld: str | None = Field(None, description="Why the figures about the market are withheld.")
     points: int | None = Field(None, description="How many were included.")
     excluded: int | None = None
     lowest_price: Figure | None = None
@@ -32,6 +35,8 @@ class Explanation(Model):
     smallest_volume: str | None = Field(None, description="A band, such as 100–200.")
     largest_volume: str | None = Field(None, description="A band.")
     deals: list[Deal] | None = Field(None, description="From contributors who agreed to it.")
+    extension: str | None = Field(None, description="Set if the window was reopened.")
+    insufficiency: str | None = Field(None, description="Why sufficient data was set aside.")
 
 
 class Price(Model):
@@ -53,9 +58,15 @@ class Price(Model):
     explanation: Explanation | None
 
     @classmethod
-    def of(cls, row: Publication) -> "Price":
-        more = {"rationale": row.rationale, "explanation": row.explanation}
-        return cls.model_validate(prices.as_row(row)._asdict() | more)
+    def of_each(cls, db: Session, rows: Sequence[Publication]) -> list["Price"]:
+        said = explained(db, rows)
+        return [
+            cls.model_validate(
+                prices.as_row(row)._asdict()
+                | {"rationale": said[row.id].rationale, "explanation": said[row.id].figures}
+            )
+            for row in rows
+        ]
 
 
 class Product(Model):
@@ -69,7 +80,7 @@ class Product(Model):
     latest: Price | None
 
     @classmethod
-    def of(cls, product: models.Product, latest: Publication | None) -> "Product":
+    def of(cls, product: models.Product, latest: Price | None) -> "Product":
         return cls(
             code=product.code,
             name=product.name,
@@ -78,7 +89,7 @@ class Product(Model):
             unit=product.unit,
             time_zone=product.zone.key,
             active=product.active,
-            latest=Price.of(latest) if latest else None,
+            latest=latest,
         )
 
 

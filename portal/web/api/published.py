@@ -46,7 +46,9 @@ def list_products(actor: Actor, query: Paging) -> Products:
     found = db().scalars(own.where(code > (cursors.read(query.cursor) or ""))).all()
     page, cursor = cursors.cut(found, query.limit, lambda product: product.code)
     latest = prices.latest_two(db(), [product.id for product in page], now())
-    items = [Product.of(product, next(iter(latest[product.id]), None)) for product in page]
+    newest = Price.of_each(db(), [rows[0] for rows in latest.values() if rows])
+    by_code = {price.product: price for price in newest}
+    items = [Product.of(product, by_code.get(product.code)) for product in page]
     return Products(items=items, cursor=cursor)
 
 
@@ -73,7 +75,7 @@ def list_prices(actor: Actor, path: OfProduct, query: PriceQuery) -> Prices:
     at = _moment(query.as_of, product)
     found = prices.series(db(), product.id, at, first, last, most=query.limit + 1)[::-1]
     page, cursor = cursors.cut(found, query.limit, lambda row: row.day.isoformat())
-    return Prices(items=[Price.of(row) for row in page], cursor=cursor)
+    return Prices(items=Price.of_each(db(), page), cursor=cursor)
 
 
 def _packed(mark: Mark) -> list[Any]:
@@ -105,7 +107,7 @@ def list_changes(actor: Actor, query: ChangeQuery) -> Changes:
         position = price_changes.starting(db(), ids, query.since, now())
     rows, (seen, goal, after_id) = price_changes.changes(db(), ids, position, now(), query.limit)
     return Changes(
-        items=[Price.of(row) for row in rows],
+        items=Price.of_each(db(), rows),
         cursor=cursors.write([_packed(seen), goal and _packed(goal), after_id]),
         more=goal is not None,
     )

@@ -24,16 +24,19 @@ class NoteForm(Form):
 def sign_off(window_id: int) -> ResponseReturnValue:
     window, form = get(Window, window_id), NoteForm()
     final = records.latest_run(db(), window, Run.FINAL) if window.stage == Stage.SIGNING else None
-    price = final.price if final else None
+    intro = ""
+    if final and final.price is not None:
+        price = window.product.quote(final.price, window.rules.places)
+        intro = f"The final price is {price} ({final.basis.label.lower()})."
+    if final and final.insufficiency:
+        intro += f" By signing, you agree that the data is insufficient: {final.insufficiency}"
     return form_page(
         form,
         lambda act: approval.sign_off(act, window_id, revision(), form.reason.data or ""),
         review_url(window_id),
         "You have signed the price off.",
         title=f"Sign off {window.title}",
-        intro=""
-        if price is None
-        else f"The final price is {window.product.quote(price, window.rules.places)}.",
+        intro=intro,
         button="Sign it off",
         window=window,
     )

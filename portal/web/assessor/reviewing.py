@@ -13,7 +13,7 @@ from portal.web.forms import Form, attempt, revision, show
 from portal.web.guard import allow
 from portal.web.paging import paged
 from portal.web.verdict_form import verdict_form
-from portal.workflow import approval, prices, records, review, workbooks
+from portal.workflow import approval, extensions, prices, records, review, signatures, workbooks
 from portal.workflow.acts import Act
 from portal.workflow.permissions import Permission
 
@@ -27,7 +27,7 @@ def review_url(window_id: int) -> str:
 def home() -> ResponseReturnValue:
     windows = review.in_hand(db(), now())
     made = records.decisions_by_window(db(), windows)
-    tasks = {window: review.task(window, made[window.id], me().id) for window in windows}
+    tasks = {window: review.task(window, made[window.id], me().id, now()) for window in windows}
     published = select(Window).where(Window.stage == Stage.PUBLISHED)
     return render_template(
         "assessor/home.html",
@@ -54,7 +54,9 @@ def window(window_id: int) -> ResponseReturnValue:
     if sheet:
         last = sheet.last.price if sheet.last else None
         chart = points_chart(sheet.result, last, product.price_unit, product.volume_unit)
-        form = verdict = verdict_form(shown, sheet.result, sheet.last, sheet.draft)
+        form = verdict = verdict_form(
+            shown, sheet.result, sheet.last, sheet.draft, sheet.data.sufficient
+        )
 
         def approve(act: Act) -> str:
             approval.approve(act, window_id, revision(), verdict.verdict())
@@ -71,6 +73,8 @@ def window(window_id: int) -> ResponseReturnValue:
         chart=chart,
         decisions=review.visible(shown, made),
         needs_range=shown.rules.missing(records.parameters(made)),
+        shortages=signatures.shortages(db(), [shown]),
+        extension=extensions.pending(shown, made, now()),
         panel=review.panel(db(), product.id),
         workbooks=workbooks.workbooks_of(db(), shown),
         publications=prices.of_window(db(), shown, now()),

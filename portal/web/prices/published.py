@@ -17,6 +17,7 @@ from portal.web.prices.blueprint import pages
 from portal.workflow import notices, planning, prices, products
 from portal.workflow.derived.sources import derivations
 from portal.workflow.permissions import Permission
+from portal.workflow.stored_explanations import explained
 
 _CHARTED = 52
 
@@ -59,6 +60,7 @@ def price(code: str) -> ResponseReturnValue:
         title=product.name,
         product=product,
         latest=series[-1] if series else None,
+        said=explained(db(), series[-1:]),
         before=series[-2] if len(series) > 1 else None,
         chart=series_chart(
             {product.name: {row.day: row.price for row in series}}, product.price_unit
@@ -84,6 +86,7 @@ def on_day(code: str, day: str) -> ResponseReturnValue:
         title=f"{product.name}, {versions[0].period}",
         product=product,
         versions=versions,
+        said=explained(db(), versions),
     )
 
 

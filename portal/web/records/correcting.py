@@ -7,16 +7,18 @@ from sqlalchemy import select
 from sqlalchemy.orm import joinedload
 
 from portal import words
-from portal.errors import NotFound
-from portal.models import Cause, Correction, Publication, ReferenceFigure
-from portal.web.context import db, get, now
-from portal.web.forms import REQUIRED, Form, NumberField, form_page
+from portal.errors import Refusal
+from portal.models import Calculation, Cause, Correction, Publication, ReferenceFigure, Window
+from portal.web.context import db, get, me, now
+from portal.web.forms import REQUIRED, Form, NumberField, attempt, form_page, show
 from portal.web.guard import allow
 from portal.web.paging import paged
 from portal.web.records.blueprint import pages
+from portal.web.records.changes_form import ChangesEditor, naming
 from portal.web.settings_form import with_fields
 from portal.workflow import corrections as acts
-from portal.workflow import prices
+from portal.workflow import prices, recalculations
+from portal.workflow.acts import Act
 from portal.workflow.approval import Verdict
 from portal.workflow.permissions import Permission
 
@@ -35,7 +37,9 @@ class CorrectionForm(Form):
         },
     )
     reason = wtforms.TextAreaField(
-        "Reason", REQUIRED, description="It is published, so mention no contributor or ID."
+        "Reason",
+        REQUIRED,
+        description="It is published, so give no contributor, ID or submitted figure.",
     )
 
     def verdict(self) -> Verdict:
@@ -59,14 +63,42 @@ def corrections() -> ResponseReturnValue:
     return render_template("records/corrections.html", title="Corrections", page=page)
 
 
+def _recalculate(old: Publication, window: Window, run: Calculation) -> ResponseReturnValue:
+    editor = ChangesEditor(window, run, CorrectionForm)
+    form, redone = editor.form, None
+
+    def propose(act: Act) -> str:
+        cause = Cause(form.cause.data)
+        acts.propose_recalculation(act, old.id, cause, editor.changes(), form.verdict())
+        return url_for(".corrections")
+
+    if request.method == "POST" and "preview" in request.form:
+        try:
+            redone = recalculations.recalculate(db(), window, run, editor.changes())
+        except Refusal as refusal:
+            form.refuse(refusal)
+    elif done := attempt(form, propose, _WAITS):
+        return done
+    return show(
+        form,
+        "records/recalculation.html",
+        title=f"Correct {window.title}",
+        old=old,
+        about=window,
+        editor=editor,
+        redone=redone,
+        named=naming(),
+        back=url_for("prices.on_day", code=old.product.code, day=old.day),
+    )
+
+
 @pages.route("/prices/<int:publication_id>/correct", methods=["GET", "POST"])
 @allow(Permission.RECONSIDER)
 def correct(publication_id: int) -> ResponseReturnValue:
-    old = db().scalar(
-        select(Publication).where(Publication.id == publication_id, prices.visible(now()))
-    )
-    if old is None:
-        raise NotFound()
+    old = prices.visible_version(db(), publication_id, now())
+    found = recalculations.standing_run(db(), old)
+    if found and ("recalculate" in request.args or not recalculations.may_be_typed(db(), old)):
+        return _recalculate(old, *found)
     product, names = old.product, ("price",) if old.low is None else ("low", "high")
     fields = [
         (n, NumberField(f"The right {n} ({product.price_unit})", max(2, old.places), True))
@@ -82,6 +114,8 @@ def correct(publication_id: int) -> ResponseReturnValue:
         intro=f"It was published as {product.quote(old.price, old.places)}. That stays visible, "
         "and everyone who had it will be told.",
         button="Propose the correction",
+        template="records/typed_correction.html",
+        may_recalculate=found is not None,
     )
 
 
@@ -105,6 +139,7 @@ def correct_figure(figure_id: int) -> ResponseReturnValue:
 @allow(Permission.RECONSIDER)
 def correction(correction_id: int) -> ResponseReturnValue:
     form, approved = RulingForm(), "approve" in request.form
+    proposed = get(Correction, correction_id)
     return form_page(
         form,
         lambda act: acts.rule_on(act, correction_id, approved, form.note.data or ""),
@@ -112,5 +147,8 @@ def correction(correction_id: int) -> ResponseReturnValue:
         "The correction is published." if approved else "The correction is rejected.",
         template="records/correction.html",
         title="A proposed correction",
-        correction=get(Correction, correction_id),
+        correction=proposed,
+        objection=acts.objection(db(), proposed, me()),
+        has_approver=bool(acts.approvers(db(), proposed)),
+        named=naming(),
     )

@@ -1,10 +1,8 @@
 """Workbooks and audit packs. Both hold IDs only."""
 
 from flask.typing import ResponseReturnValue
-from sqlalchemy import select
 
-from portal.errors import NotFound
-from portal.models import Publication, Workbook
+from portal.models import Workbook
 from portal.web.context import db, get, now
 from portal.web.downloads import download
 from portal.web.guard import allow
@@ -23,7 +21,5 @@ def workbook(workbook_id: int) -> ResponseReturnValue:
 @pages.get("/packs/<int:publication_id>")
 @allow(Permission.SEE_RECORDS)
 def pack(publication_id: int) -> ResponseReturnValue:
-    wanted = select(Publication).where(Publication.id == publication_id, prices.visible(now()))
-    if (publication := db().scalar(wanted)) is None:
-        raise NotFound()
+    publication = prices.visible_version(db(), publication_id, now())
     return download(*packs.audit_pack(db(), publication))

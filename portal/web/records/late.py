@@ -3,7 +3,7 @@
 import wtforms
 from flask.typing import ResponseReturnValue
 
-from portal.methodology.advice import revealing
+from portal.methodology.disclosure import reveal_together, revealing
 from portal.models import Basis, Window
 from portal.web.context import db, get, me, now
 from portal.web.forms import REQUIRED, Form, form_page, revision
@@ -12,6 +12,7 @@ from portal.web.records.blueprint import pages
 from portal.web.records.reconsidering import own_window_url
 from portal.web.verdict_form import verdict_form
 from portal.workflow import notices, prices, publishing
+from portal.workflow.explanation import earlier_results
 from portal.workflow.permissions import Permission
 
 
@@ -32,18 +33,24 @@ def provisional(window_id: int) -> ResponseReturnValue:
     form = verdict_form(
         window, result, prices.latest(db(), window.product_id, now(), window.day), ""
     )
-    intro = (
-        "It shows from the publication time, marked as provisional, until the final price "
-        "replaces it."
-    )
+    allowed = publishing.provisional_bases(db(), window)
+    notes = ["It shows from the publication time, marked as provisional, until the final price."]
+    if Basis.JUDGEMENT not in allowed:
+        notes.append(publishing.NOT_PROVISIONALLY)
+    elif not me().may(Permission.ASSESS):
+        allowed.remove(Basis.JUDGEMENT)
+        notes.append("Only an assessor can set one by judgement.")
+    if work is None:
+        notes.append("There is no calculated price until the initial calculation has been run.")
     if result and revealing(result):
-        intro += (
-            " The calculated price rests on so few contributors that it would reveal a submission."
+        notes.append(
+            "The calculated price rests on so few contributors that it would reveal a submission."
         )
-    if not me().may(Permission.ASSESS):
-        others = (option for option in form.basis if option.data != Basis.JUDGEMENT)
-        form.basis.choices = {option.data: str(option.label.text) for option in others}
-        intro += " Only an assessor can set one by judgement."
+    if result and any(reveal_together(other, result) for other in earlier_results(db(), window)):
+        notes.append("Beside the earlier provisional price, it could reveal a submission.")
+    offered = {option.data: str(option.label.text) for option in form.basis}
+    form.basis.choices = {basis: label for basis, label in offered.items() if basis in allowed}
+    if Basis.JUDGEMENT not in allowed:
         for name in {"price", "low", "high"} & set(form.data):
             del form[name]
     return form_page(
@@ -52,7 +59,7 @@ def provisional(window_id: int) -> ResponseReturnValue:
         own_window_url(window_id),
         "The provisional price is released.",
         title=f"A provisional price for {window.title}",
-        intro=intro,
+        intro=" ".join(notes),
         button="Release it",
         window=window,
     )

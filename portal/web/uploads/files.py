@@ -11,7 +11,7 @@ from portal import words
 from portal.errors import Refusal
 from portal.models import Contributor
 from portal.web.context import acting, db, get, me, now
-from portal.web.downloads import download
+from portal.web.downloads import download, sent_file
 from portal.web.forms import OPTIONAL, MomentField, show
 from portal.web.guard import allow
 from portal.web.paging import paged
@@ -53,7 +53,8 @@ def _hold(form: FileForm, contributor_id: int, then: str) -> ResponseReturnValue
         return None
     try:
         arrived_at = form.arrival() if isinstance(form, BehalfForm) else None
-        source, sender = form.source(), sender_at(db(), contributor_id, arrived_at or now())
+        source = form.source()
+        sender = sender_at(db(), contributor_id, arrived_at or now(), arrived_at is not None)
         check_readable(lambda: read_deals(source, sender))
     except Refusal as refusal:
         form.refuse(refusal)
@@ -86,7 +87,7 @@ def on_behalf(contributor_id: int) -> ResponseReturnValue:
         form,
         "uploads/new.html",
         title=f"Upload a deal list for {contributor.name}",
-        sender=sender_at(db(), contributor_id, now()),
+        sender=sender_at(db(), contributor_id, now(), on_behalf=True),
         template_url=url_for(".behalf_template", contributor_id=contributor_id),
     )
 
@@ -121,11 +122,7 @@ def behalf_template(contributor_id: int) -> ResponseReturnValue:
 
 def _file(upload_id: int) -> ResponseReturnValue:
     upload = sending.kept_file(db(), me(), upload_id)
-    response = download(upload.name, upload.content)
-    # Its sender chose the name, which must not make a browser take it for a script or a page.
-    response.mimetype = "application/octet-stream"
-    response.headers.pop("Content-Encoding", None)
-    return response
+    return sent_file(upload.name, upload.content)
 
 
 @pages.get("/provider/uploads/<int:upload_id>/file")

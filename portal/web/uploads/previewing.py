@@ -100,7 +100,9 @@ def _draft(key: str) -> ResponseReturnValue:
         raise NotFound()
     source = drafts.source_of(draft)
     # A provider's list arrives when it is confirmed: until then it is not a submission.
-    sender = sender_at(db(), draft.contributor_id, draft.arrived_at or now())
+    sender = sender_at(
+        db(), draft.contributor_id, draft.arrived_at or now(), bool(draft.arrived_at)
+    )
     start = url_for(".new")
     if draft.arrived_at:
         start = url_for(".on_behalf", contributor_id=draft.contributor_id)

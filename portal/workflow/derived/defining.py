@@ -12,10 +12,10 @@ from portal.methodology.formula import Formula
 from portal.models import Derivation, Product, Publication, ReferenceFigure
 from portal.workflow import products
 from portal.workflow.acts import Act, fetch
-from portal.workflow.approval import publishable
 from portal.workflow.derived.refresh import refresh
 from portal.workflow.derived.sources import Sources
 from portal.workflow.permissions import Permission
+from portal.workflow.public_text import publishable
 
 EARLIEST = date(1972, 1, 1)
 

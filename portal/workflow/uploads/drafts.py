@@ -15,7 +15,7 @@ from portal.workflow.acts import Act, fetch
 from portal.workflow.permissions import Actor, Permission
 from portal.workflow.uploads.rows import Source
 
-DEALS = "deals"
+DEALS, EVIDENCE = "deals", "evidence"
 LIFETIME = timedelta(days=1)
 _MOST_EACH = 5
 

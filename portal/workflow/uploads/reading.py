@@ -44,16 +44,16 @@ class Sender:
         return with_others(own, [*LABELS, STATUS])
 
 
-def sender_at(db: Session, contributor_id: int, at: datetime) -> Sender:
+def sender_at(db: Session, contributor_id: int, at: datetime, on_behalf: bool = False) -> Sender:
     contributor = fetch(db, Contributor, contributor_id)
     products = desk.products_of(db, contributor_id)
     taking = select(Window).where(
         Window.product_id.in_([product.id for product in products]),
         Window.stage.in_(BEFORE_INITIAL),
-        Window.opens_at <= at,
         Window.closes_at > at,
     )
-    windows = db.scalars(taking.order_by(Window.product_id, Window.period_start)).all()
+    planned = db.scalars(taking.order_by(Window.product_id, Window.period_start))
+    windows = [w for w in planned if (w.begins_at if on_behalf else w.opens_at) <= at]
     resting = {product.id for product in products} - {window.product_id for window in windows}
     versions = (planning.version_on(db, key, at.date()) for key in sorted(resting))
     rules = [*(w.rules for w in windows), *(version.rules for version in versions if version)]

@@ -47,6 +47,8 @@ def _window(row: Row, product: Product, sender: Sender) -> Window:
     if not windows:
         raise _Elsewhere(f"No window takes figures on {words.when(sender.at, product.zone)}.")
     day, _ = on_market_clock(row, product)
+    if day is None:  # staff may also take deals for a period whose form has yet to open
+        windows = [window for window in windows if window.is_open(sender.at)] or windows
     if day is None and len(windows) > 1:
         raise Refusal(f"{product.name} has more than one window open, so give the date.", "date")
     for window in windows:

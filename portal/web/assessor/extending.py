@@ -1,0 +1,45 @@
+"""Being the second person when a closed window is to be reopened."""
+
+import wtforms
+from flask import request
+from flask.typing import ResponseReturnValue
+
+from portal.web.assessor.blueprint import pages
+from portal.web.assessor.reviewing import review_url
+from portal.web.context import db, now
+from portal.web.forms import Form, form_page
+from portal.web.guard import allow
+from portal.workflow import deadlines, extensions, records
+from portal.workflow.acts import Act
+from portal.workflow.permissions import Permission
+
+
+class ExtensionForm(Form):
+    reason = wtforms.TextAreaField("Your reason", description="It is needed if you decline.")
+
+
+@pages.route("/extensions/<int:request_id>", methods=["GET", "POST"])
+@allow(Permission.ASSESS)
+def extension(request_id: int) -> ResponseReturnValue:
+    asked, window = extensions.find_request(db(), request_id)
+    form, agreed = ExtensionForm(), "agree" in request.form
+
+    def answer(act: Act) -> None:
+        if agreed:
+            deadlines.agree_to_extend(act, request_id)
+        else:
+            deadlines.decline_to_extend(act, request_id, form.reason.data or "")
+
+    return form_page(
+        form,
+        answer,
+        review_url(window.id),
+        "The window is open again, and its providers are being told."
+        if agreed
+        else "The deadline stays as it is.",
+        template="assessor/extension.html",
+        title=f"Reopen {window.title}?",
+        about=window,
+        asked=asked,
+        is_waiting=asked == extensions.pending(window, records.decisions(db(), window), now()),
+    )
