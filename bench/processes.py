@@ -7,15 +7,19 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from portal.clock import Clock, system_clock
 from portal.logs import log_to_terminal
 
 
-def _serve(app: Any) -> None:
+def _serve(app: Any, clock: Clock = system_clock) -> None:
     from portal.cli.serve import listen
+    from portal.cli.server.connection import Progress
+    from portal.cli.server.loop import Loop
 
     server = listen(app, "127.0.0.1", 0)
+    loop = Loop(server, Progress(clock))
     print(server.effective_port, flush=True)
-    server.run()
+    loop.run()
 
 
 def portal(folder: str, mail_port: str) -> None:
@@ -34,7 +38,7 @@ def portal(folder: str, mail_port: str) -> None:
         print(0, flush=True)
 
     signal.signal(signal.SIGUSR1, switch)
-    _serve(create_app(opened))
+    _serve(create_app(opened), opened.clock)
 
 
 def minimal(folder: str) -> None:

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 
 Clock = Callable[[], datetime]
+# Where `cpcp serve` puts a request's time in its WSGI environment. No header can have this name.
+ARRIVED_AT = "cpcp.arrived_at"
 
 
 def system_clock() -> datetime:

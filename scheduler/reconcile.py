@@ -7,7 +7,15 @@ from sqlalchemy import select
 
 from portal.logs import describe
 from portal.models import Product, Stage, Window
-from portal.workflow import announcing, calculations, planning, reminders, sessions, window_mail
+from portal.workflow import (
+    announcing,
+    arrivals,
+    calculations,
+    planning,
+    reminders,
+    sessions,
+    window_mail,
+)
 from portal.workflow.acts import Act, Portal, fetch
 
 log = logging.getLogger("cpcp.scheduler")
@@ -35,7 +43,8 @@ def plan_windows(portal: Portal) -> None:
 
 def close_windows(portal: Portal) -> None:
     with portal.database.read() as db:
-        due = Window.stage == Stage.COLLECTING, Window.closes_at <= portal.clock()
+        cleared = arrivals.finished_before(db, portal.clock())
+        due = Window.stage == Stage.COLLECTING, Window.closes_at <= cleared
         # Oldest first: each is part of the next one's history.
         keys = db.scalars(select(Window.id).where(*due).order_by(Window.closes_at, Window.id)).all()
     _each(portal, keys, calculations.close)

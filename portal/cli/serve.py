@@ -14,6 +14,9 @@ from waitress.server import create_server
 
 from portal.cli import Parts
 from portal.cli.context import portal_in, uses_installation
+from portal.cli.server.connection import Progress
+from portal.cli.server.loop import Loop
+from portal.cli.server.reporting import reporting
 from portal.errors import Refusal
 from portal.logs import log_to_terminal
 from portal.models.database import checkpoints_can_race
@@ -37,6 +40,7 @@ def listen(app: Any, host: str, port: int) -> Any:
             threads=8,
             ident="cpcp",
             connection_limit=500,
+            backlog=65535,  # the system cuts this down to its own limit
             max_request_body_size=app.config["MAX_CONTENT_LENGTH"] * 2,
             # The application decides whether to believe these: see CPCP_TRUSTED_PROXIES.
             clear_untrusted_proxy_headers=False,
@@ -67,9 +71,11 @@ def serve(data_dir: Path, host: str, port: int, no_scheduler: bool) -> None:
     parts: Parts = click.get_current_context().obj
     portal = _real_portal(data_dir)
     log_to_terminal()
-    server = listen(parts.create_app(portal), host, port)
-    stop = (lambda: None) if no_scheduler else parts.start_scheduler(portal)
-    until_stopped(server.run, stop, f"Serving {portal.config.base_url} on {host} port {port}.")
+    app, progress = parts.create_app(portal), Progress(portal.clock)
+    loop = Loop(listen(app, host, port), progress)
+    with reporting(portal, progress):
+        stop = (lambda: None) if no_scheduler else parts.start_scheduler(portal)
+        until_stopped(loop.run, stop, f"Serving {portal.config.base_url} on {host} port {port}.")
 
 
 def _wait() -> None:

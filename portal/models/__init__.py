@@ -18,6 +18,7 @@ from portal.models.derived import Derivation, Gap, ReferenceFigure
 from portal.models.governance import Cause, Comment, Complaint, Correction, Notice, Ruling, Topic
 from portal.models.groups import Group, Membership
 from portal.models.outbox import Delivery, Mail
+from portal.models.processes import WebProcess
 from portal.models.products import Holiday, MethodologyVersion, Product, StoredSchedule
 from portal.models.publications import Announcement, Entitlement, Publication, Retraction, Status
 from portal.models.submissions import (
@@ -81,6 +82,7 @@ __all__ = [
     "SubmittedPoint",
     "Topic",
     "User",
+    "WebProcess",
     "Window",
     "Workbook",
     "tokens",

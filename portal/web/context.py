@@ -5,9 +5,10 @@ from contextlib import contextmanager
 from datetime import datetime
 from typing import TypeVar
 
-from flask import current_app, g
+from flask import current_app, g, request
 from sqlalchemy.orm import Session
 
+from portal.clock import ARRIVED_AT
 from portal.errors import Forbidden
 from portal.models import Base
 from portal.workflow.acts import Act, Portal, fetch
@@ -23,8 +24,11 @@ def portal() -> Portal:
 
 
 def now() -> datetime:
-    """When the request arrived. A wait for the database does not make a submission late."""
-    moment: datetime = g.setdefault("now", portal().clock())
+    """When the request arrived. No wait, for a thread or the database, makes it late."""
+    if "now" not in g:
+        # Another WSGI server gives no time. There, this is first asked once the body has been read.
+        g.now = request.environ.get(ARRIVED_AT) or portal().clock()
+    moment: datetime = g.now
     return moment
 
 

@@ -17,7 +17,7 @@ from portal.models import (
     Window,
 )
 from portal.models.windows import BEFORE_INITIAL
-from portal.workflow import history, mail, records, workbooks
+from portal.workflow import arrivals, history, mail, records, workbooks
 from portal.workflow.acts import Act, fetch
 from portal.workflow.inputs import gather
 from portal.workflow.permissions import Permission
@@ -83,6 +83,8 @@ def close(act: Act, window_id: int) -> None:
     window = fetch(act.db, Window, window_id)
     if window.stage != Stage.COLLECTING or act.now < window.closes_at:
         return
+    if arrivals.finished_before(act.db, act.now) < window.closes_at:
+        return
     window.stage = Stage.CHECKED
     run_checks(act, window)
     letter = mail.Letter(
@@ -114,6 +116,11 @@ def run_initial(act: Act, window_id: int) -> Result:
         close(act, period.id)
     if window.stage == Stage.CANCELLED:
         raise Refusal(f"{window.product.name} has been discontinued.")
+    if window.stage == Stage.COLLECTING and act.now >= window.closes_at:
+        raise Refusal(
+            f"{window.title} has closed, but the portal is still taking in what reached it "
+            "before the deadline. Try again in a moment."
+        )
     if window.stage == Stage.COLLECTING:
         raise Refusal(f"{window.title} does not close until {window.when(window.deadline)}.")
     if window.stage != Stage.CHECKED:

@@ -16,6 +16,7 @@ from portal.models import AccountLink, Contributor, SignIn, User
 from portal.models.base import Json
 from portal.workflow import throttle
 from portal.workflow.acts import Act, Portal
+from portal.workflow.arrivals import LONGEST_WAIT
 from portal.workflow.links import signer
 from portal.workflow.passwords import password_matches
 from portal.workflow.permissions import Actor
@@ -144,6 +145,7 @@ def keep_draft(portal: Portal, token: str, draft: Json | None) -> None:
 
 
 def forget_expired(act: Act) -> None:
-    act.db.execute(delete(SignIn).where(SignIn.expires_at < act.now))
+    # A request that arrived while its session lasted may still be in a queue.
+    act.db.execute(delete(SignIn).where(SignIn.expires_at < act.now - LONGEST_WAIT))
     act.db.execute(delete(AccountLink).where(AccountLink.expires_at < act.now))
     throttle.forget_before(act, act.now)

@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 
 from portal.models import Answer, Assignment, Contributor, Mail, Role, Stage, User, Window
 from portal.models.database import insert_new
-from portal.workflow import mail, records
+from portal.workflow import arrivals, mail, records
 from portal.workflow.acts import Act, Portal
 
 # Each batch is one act, so that a large mailing never holds up a submission for long.
@@ -155,7 +155,12 @@ def send_due(portal: Portal) -> None:
     """Safe to repeat, to interrupt and to run twice at once: the outbox's key decides."""
     while True:
         with portal.database.read() as db:
-            due = select(Window).where(Window.next_mail_at <= portal.clock())
+            now = portal.clock()
+            # The closing mail says what was received, so it waits for what is still in flight.
+            cleared = Window.closes_at <= arrivals.finished_before(db, now)
+            due = select(Window).where(
+                Window.next_mail_at <= now, (Window.next_mail != "closing") | cleared
+            )
             first = db.scalar(due.order_by(Window.next_mail_at).limit(1))
             if first is None or first.next_mail is None or first.next_mail_at is None:
                 return

@@ -19,6 +19,7 @@ from portal.models import (
 )
 from portal.workflow import calculations, records
 from portal.workflow.acts import fetch
+from scheduler.reconcile import reconcile
 from tests.faults.builders import Burst, browser, filled_in, receipt_on, stored_prices, together
 from tests.processes import until
 
@@ -50,6 +51,7 @@ def test_every_submission_that_races_the_close_is_counted_or_told_why_not(agency
             time.sleep(0.5)  # requests arrive, and queue behind the close
             close_now(replace(act, now=agency.now), window)
         until(burst.ended)
+    until(lambda: agency.fresh(window).stage == Stage.CHECKED)
     closes_at = agency.fresh(window).closes_at
     assert agency.all(Submission, Submission.recorded_at > closes_at)
     assert not agency.all(Submission, Submission.arrived_at >= closes_at)
@@ -105,6 +107,7 @@ def test_colleagues_and_assessors_who_act_at_once_get_one_outcome(agency, window
     last = max(agency.all(Submission), key=lambda s: (s.arrived_at, s.id))
 
     agency.do(None, close_now, window)
+    until(lambda: reconcile(agency.portal) and agency.fresh(window).stage == Stage.CHECKED)
     agency.do(agency.admin, calculations.run_initial, window.id)
     assessors = at_each(agency.assessor, agency.person("Lee Other", Role.ASSESSOR))
     reviews = [visitor.get(f"/assessor/windows/{window.id}") for visitor in assessors]

@@ -12,6 +12,7 @@ from portal.intake.cells import printable
 from portal.models import Contributor
 from portal.models.uploads import DraftFile, Layout
 from portal.workflow.acts import Act, fetch
+from portal.workflow.arrivals import LONGEST_WAIT
 from portal.workflow.permissions import Actor, Permission
 from portal.workflow.uploads.rows import Source
 
@@ -21,7 +22,8 @@ _MOST_EACH = 5
 
 
 def forget_expired(act: Act) -> None:
-    act.db.execute(delete(DraftFile).where(DraftFile.expires_at <= act.now))
+    # A confirmation that arrived while its draft lasted may still be in a queue.
+    act.db.execute(delete(DraftFile).where(DraftFile.expires_at <= act.now - LONGEST_WAIT))
 
 
 def hold(

@@ -34,7 +34,7 @@ def send(act: Act, key: str, preview: Preview, shown: str, confirmed: bool) -> U
     """
     if sent := already_sent(act.db, act.person, key):
         return sent
-    draft = drafts.find(act.db, act.person, key, act.now)
+    draft = drafts.find(act.db, act.person, key, preview.sender.at)
     company = fetch(act.db, Contributor, preview.sender.contributor.id)
     answers = records.own_answers(act.db, [part.window for part in preview.parts], [company.id])
     seen = {part.standing.id for part in preview.parts if part.standing}

@@ -1,0 +1,25 @@
+"""How far the web processes have got with the requests that have reached them."""
+
+from datetime import datetime, timedelta
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from portal.models import Stage, WebProcess, Window
+
+# A process that has been silent for this long was killed, and its queue went with it.
+PRESUMED_DEAD = timedelta(seconds=30)
+# One request that hangs must not hold up a price. What is in time still counts after the close.
+LONGEST_WAIT = timedelta(minutes=15)
+
+
+def finished_before(db: Session, now: datetime) -> datetime:
+    """No request that arrived before this moment is still to be dealt with, by any process."""
+    alive = WebProcess.seen_at > now - PRESUMED_DEAD
+    slowest = db.scalar(select(func.min(WebProcess.finished_before)).where(alive))
+    return max(min(slowest or now, now), now - LONGEST_WAIT)
+
+
+def any_deadline_between(db: Session, after: datetime, until: datetime) -> bool:
+    passed = Window.stage == Stage.COLLECTING, Window.closes_at > after, Window.closes_at <= until
+    return db.scalar(select(Window.id).where(*passed).limit(1)) is not None
