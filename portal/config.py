@@ -45,6 +45,7 @@ class Config(BaseModel):
     smtp_ca_file: FilePath | None = None
     smtp_timeout: int = Field(30, ge=1, le=60)
     mail_from: str | None = None
+    mail_content: Literal["full", "links"] = "full"
     feeds: dict[str, Feed] = Field(default_factory=dict)
 
     @field_validator("base_url")

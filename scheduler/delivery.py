@@ -15,6 +15,7 @@ from portal.logs import describe
 from portal.models import AccountLink, Delivery, Mail, Workbook
 from portal.workflow import window_mail
 from portal.workflow.acts import Portal, fetch
+from portal.workflow.mail_rules import goes_whole, may_go
 from scheduler.smtp import Attachment, Send, Transport
 
 log = logging.getLogger("cpcp.mail")
@@ -38,14 +39,14 @@ def _claim(portal: Portal) -> list[Mail] | None:
             expired = mail.expires_at is not None and mail.expires_at <= now
             nonce = mail.letter.get("link_nonce")
             dead_link = nonce and db.get(AccountLink, nonce) is None
-            if expired or dead_link or mail in stale or not mail.user.active:
+            if expired or dead_link or mail in stale or not may_go(mail.kind, mail.user):
                 mail.status = Delivery.DROPPED
             mail.next_try_at = now + LEASE
         return [mail for mail in mails if mail.status == Delivery.WAITING] if mails else None
 
 
 def _attachment(portal: Portal, mail: Mail) -> Attachment | None:
-    if mail.workbook_id is None:
+    if mail.workbook_id is None or not goes_whole(portal.config, mail.kind):
         return None
     with portal.database.read() as db:
         workbook = fetch(db, Workbook, mail.workbook_id)
@@ -71,7 +72,7 @@ def try_later(db: Session, portal: Portal, mail: Mail, reason: str, final: bool 
     tries = mail.tries + 1
     db.execute(
         update(Mail)
-        .where(Mail.id == mail.id)
+        .where(Mail.id == mail.id, Mail.status != Delivery.DROPPED)
         .values(
             tries=tries,
             error=words.line(reason[:300], "error", most=300),

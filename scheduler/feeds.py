@@ -14,6 +14,9 @@ def _claim(portal: Portal, name: str) -> Mail | None:
         oldest = db.scalar(waiting.order_by(Mail.id).limit(1).with_for_update(of=Mail))
         if oldest is None or oldest.next_try_at > portal.clock():
             return None
+        # Held and not dropped, so that the feed has no gap once its account is confirmed.
+        if not oldest.user.confirmed:
+            return None
         oldest.next_try_at = portal.clock() + LEASE
         return oldest
 

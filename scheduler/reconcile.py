@@ -11,6 +11,7 @@ from portal.workflow import (
     announcing,
     arrivals,
     calculations,
+    newcomers,
     planning,
     reminders,
     sessions,
@@ -58,6 +59,7 @@ def announce_prices(portal: Portal) -> None:
 def remind_staff(portal: Portal) -> None:
     with portal.act() as act:
         reminders.send_due(act)
+        newcomers.report_waiting(act)
 
 
 DUTIES = (plan_windows, close_windows, announce_prices, window_mail.send_due, remind_staff)

@@ -2,12 +2,14 @@
 
 from datetime import datetime
 from enum import StrEnum
+from typing import TYPE_CHECKING
 
-from sqlalchemy import Index
-from sqlalchemy.orm import Mapped, mapped_column, relationship
+from sqlalchemy import Index, and_, exists, false, or_
+from sqlalchemy.orm import Mapped, column_property, mapped_column, relationship
 
 from portal.models.base import Base, Json, Key, refers
 from portal.models.contributors import Contributor
+from portal.models.submissions import Submission
 
 
 class Role(StrEnum):
@@ -39,8 +41,42 @@ class User(Base):
     totp_secret: Mapped[str | None]
     totp_step: Mapped[int | None]  # the last one used, so that no code works twice
     recovery_hashes: Mapped[list[str] | None]
+    invited: Mapped[bool] = mapped_column(server_default=false(), default=False)  # at this address
+    # Without a password. Choosing one by a link confirms an address too.
+    address_confirmed: Mapped[bool] = mapped_column(server_default=false(), default=False)
+    # Both are set only between accepting an invitation and being confirmed by an administrator.
+    joining_code: Mapped[str | None]
+    held: Mapped[bool] = mapped_column(server_default=false(), default=False)
 
     contributor: Mapped[Contributor | None] = relationship()
+
+    if TYPE_CHECKING:
+        waits: Mapped[bool]
+        confirmed: Mapped[bool]
+
+    @property
+    def established(self) -> bool:
+        """Known to be in the right hands, so that its address can no longer change."""
+        return self.password_hash is not None and self.joining_code is None
+
+    @property
+    def may_be_mail_only(self) -> bool:
+        return not self.role.is_staff and self.password_hash is None
+
+
+# Worked out on each read, so that no way of adding figures can forget to shut a newcomer out.
+_others_figures = (
+    exists()
+    .where(Submission.contributor_id == User.contributor_id)
+    .where(Submission.recorded_by.is_distinct_from(User.id))
+    .correlate_except(Submission)
+)
+_waits = and_(User.joining_code.is_not(None), or_(User.held, _others_figures))
+User.waits = column_property(_waits)
+# Whether the address may be sent more than its invitation.
+User.confirmed = column_property(
+    or_(User.address_confirmed, and_(User.password_hash.is_not(None), ~_waits))
+)
 
 
 class SignIn(Base):
@@ -64,6 +100,8 @@ class AccountLink(Base):
     nonce: Mapped[str] = mapped_column(primary_key=True)
     user_id: Mapped[int] = refers("users", index=True)
     expires_at: Mapped[datetime]
+    # By a command on the server, and never mailed. Whoever has it needs no confirming.
+    printed: Mapped[bool] = mapped_column(server_default=false(), default=False)
 
 
 class Attempt(Base):

@@ -14,7 +14,7 @@ class Delivery(StrEnum):
     WAITING = "waiting"
     SENT = "sent"
     FAILED = "failed"
-    DROPPED = "dropped"  # no longer true, or its recipient was suspended
+    DROPPED = "dropped"  # no longer true, or its recipient may not have it
 
 
 class Mail(Base):

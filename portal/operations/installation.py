@@ -111,8 +111,7 @@ def create(
 def add_first_administrator(act: Act, name: str, email: str) -> str:
     """Returns the link with which they choose a password."""
     user = accounts.add_person(act, name, email, Role.ADMINISTRATOR)
-    link = links.new_link(act, user, timedelta(days=7))
-    return act.config.base_url + links.link_path(act.config, link.nonce)
+    return links.printed_link(act, user, timedelta(days=7))
 
 
 def note(db: Session, config: Config, action: str, **details: Any) -> None:

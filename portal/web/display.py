@@ -78,7 +78,7 @@ def home_of(role: Role) -> str:
 
 def _navigation() -> list[tuple[str, str, bool]]:
     visit = g.get("visit")
-    if not visit or not visit.complete:
+    if not visit or not visit.complete or visit.waits:
         return []
     links = [(label, url_for(endpoint)) for label, endpoint in NAVIGATION[visit.actor.role]]
     current = max((url for _, url in links if request.path.startswith(url)), key=len, default=None)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from enum import Enum, auto
 from typing import Any, TypeVar, cast
 
-from flask import Flask, Response, abort, current_app, g, redirect, request, session, url_for
+from flask import Flask, Response, abort, current_app, flash, g, redirect, request, session, url_for
 from flask.typing import ResponseReturnValue
 from flask_login import LoginManager, UserMixin, current_user, login_user
 from flask_wtf.csrf import validate_csrf
@@ -32,7 +32,7 @@ class Entry(Enum):
     """The rules for those who are not, or not fully, signed in."""
 
     PUBLIC = auto()
-    HALF_WAY = auto()  # the password was right; the second factor may still be owed
+    HALF_WAY = auto()  # the password was right; a second factor or confirmation may be owed
     NO_COOKIE = auto()  # static files, health checks, and the API, which checks its own token
 
 
@@ -104,6 +104,12 @@ def _to_sign_in() -> ResponseReturnValue:
     return cast(ResponseReturnValue, current_app.view_functions["account.login"]())
 
 
+def _to_waiting() -> ResponseReturnValue:
+    if request.method not in _READING:
+        flash("Nothing was sent, because you have yet to be confirmed.", "error")
+    return redirect(url_for("account.waiting"), 303)
+
+
 def _storable(value: object) -> str:
     return re.sub("[\0\ud800-\udfff]", "", str(value))
 
@@ -165,6 +171,8 @@ def _before() -> ResponseReturnValue | None:
             return _to_sign_in()
         if isinstance(rule, Permission) and not visit.complete:
             return redirect(url_for("account.second_step"))
+        if isinstance(rule, Permission) and visit.waits:
+            return _to_waiting()
         if isinstance(rule, Permission) and not visit.actor.may(rule):
             raise Forbidden("Your role does not include this page.")
     if request.method not in _READING:

@@ -11,7 +11,7 @@ from portal import words
 from portal.config import address
 from portal.errors import Refusal
 from portal.models import Contributor, Entitlement, Product, Role, User
-from portal.workflow import links, second_factor, sessions, throttle
+from portal.workflow import links, newcomers, second_factor, sessions, throttle
 from portal.workflow.acts import Act, Portal, fetch
 from portal.workflow.passwords import hash_password, password_matches
 from portal.workflow.permissions import Actor, Permission
@@ -52,6 +52,11 @@ def _keep_duties_apart(act: Act, user: User) -> None:
             )
 
 
+def _refuse_if_taken(act: Act, email: str) -> None:
+    if act.db.scalar(select(User.id).where(User.email == email)):
+        raise Refusal(f"{email} already has an account, and an account has one role.", "email")
+
+
 def _known_locale(locale: str) -> str:
     if locale not in LOCALES:
         raise Refusal(f"The number style must be one of {', '.join(LOCALES)}.", "locale")
@@ -79,8 +84,7 @@ def add_person(
         locale=_known_locale(locale),
         wants_prices=role != Role.PROVIDER,
     )
-    if act.db.scalar(select(User.id).where(User.email == user.email)):
-        raise Refusal(f"{user.email} already has an account, and an account has one role.", "email")
+    _refuse_if_taken(act, user.email)
     _keep_duties_apart(act, user)
     act.db.add(user)
     act.record("person.added", contributor_id=contributor_id, account=user.email, role=role)
@@ -98,8 +102,20 @@ def invite(act: Act, user_id: int) -> None:
     if not user.active:
         raise Refusal(f"{user.name} is suspended.")
     _refuse_if_company_suspended(user)
+    user.invited = True
     act.record("person.sent_link", account=user.email)
     links.mail_link(act, user)
+
+
+def correct_address(act: Act, user_id: int, shown: str, email: str) -> None:
+    """Until the person is confirmed. `shown` is the address as the administrator's page had it."""
+    user, email = newcomers.release_address(act, user_id, shown), valid_address(email)
+    if email == user.email:
+        raise Refusal("That is the address already.", "email")
+    _refuse_if_taken(act, email)
+    user.email = email
+    _keep_duties_apart(act, user)
+    act.record("person.address_corrected", account=email, was=shown)
 
 
 def change_person(act: Act, user_id: int, name: str, locale: str, wants_prices: bool) -> None:
@@ -160,7 +176,8 @@ def ask_for_reset(act: Act, email: str, source: str) -> None:
     throttle.count_try(act, limits, timedelta(hours=1))
     user = sessions.find_user(act.db, email)
     act.record("account.reset_asked", account=user and user.email, source=source)
-    if user:
+    # An invitation can be had again, but nobody can invite themself.
+    if user and (user.password_hash or user.invited or user.address_confirmed):
         links.mail_link(act, user)
 
 
@@ -175,8 +192,11 @@ def _set_password(act: Act, user: User, hashed: str) -> None:
 def use_link(portal: Portal, token: str, password: str) -> sessions.Visit:
     hashed = hash_password(password)
     with portal.act() as act:
-        user = links.owner_of(act.db, act.config, token, act.now)
+        link, user = links.find_link(act.db, act.config, token, act.now)
+        unknown = user.password_hash is None and not link.printed
         _set_password(act, user, hashed)
+        if unknown:
+            newcomers.arrive(act, user)
         return sessions.admit(act, user)
 
 
@@ -206,10 +226,11 @@ def recover(act: Act, email: str) -> str:
         raise Refusal(f"There is no account for {email}.")
     _refuse_if_company_suspended(user)
     _keep_duties_apart(act, user)
+    user.address_confirmed = user.address_confirmed or user.established
     user.active, user.password_hash = True, None
+    user.joining_code, user.held = None, False
     act.record("person.recovered", account=user.email)
     sessions.end_access(act, user.id)
     if user.totp_secret:
         second_factor.remove(act, user)
-    link = links.new_link(act, user, timedelta(days=1))
-    return act.config.base_url + links.link_path(act.config, link.nonce)
+    return links.printed_link(act, user, timedelta(days=1))

@@ -17,7 +17,6 @@ from portal.models import (
     User,
     Window,
 )
-from portal.models.database import insert_new
 from portal.workflow import feeds, mail, prices
 from portal.workflow.acts import Act, fetch
 from portal.workflow.derived import refresh
@@ -88,7 +87,7 @@ def _tell(act: Act, due: Sequence[Publication]) -> None:
         mail.row(act, "publication", event, to, _letter(act, own, said))
         for to, own in wanted.items()
     ]
-    insert_new(act.db, Mail, rows)
+    mail.queue(act, rows)
     feeds.queue(act, due, audiences)
 
 

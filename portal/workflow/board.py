@@ -25,14 +25,17 @@ from portal.models import (
     Run,
     Stage,
     Submission,
+    User,
     Window,
 )
 from portal.models.windows import BEFORE_INITIAL
 from portal.workflow import records
+from portal.workflow.sessions import NOT_SUSPENDED
 from portal.workflow.window_mail import expected
 
 QUIET_AFTER = timedelta(minutes=5)
 _PROBATION = timedelta(days=90)
+UNCONFIRMED = NOT_SUSPENDED & (User.joining_code.is_not(None) | ~User.confirmed)
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,9 @@ class Alerts:
     mail_failing: int
     applications: int
     overdue_probation: Sequence[Contributor]
+    waiting: Sequence[User]
+    unchecked: Sequence[User]  # newcomers who are in, as there is nothing of anyone else's to read
+    not_accepted: Sequence[User]
 
 
 def scheduler_is_quiet(seen_at: datetime | None, now: datetime) -> bool:
@@ -76,12 +82,16 @@ def alerts(db: Session, now: datetime) -> Alerts:
     failing = db.scalar(select(func.count(Mail.error)).where(unsent))
     applications = db.scalar(select(func.count()).where(Application.accepted.is_(None)))
     overdue = Contributor.active, Contributor.probation_since <= (now - _PROBATION).date()
+    people = db.scalars(select(User).where(UNCONFIRMED).order_by(User.name, User.id)).all()
     return Alerts(
         seen_at,
         scheduler_is_quiet(seen_at, now),
         failing or 0,
         applications or 0,
         db.scalars(select(Contributor).where(*overdue)).all(),
+        [user for user in people if user.waits],
+        [user for user in people if user.joining_code and not user.waits],
+        [user for user in people if not user.joining_code],
     )
 
 

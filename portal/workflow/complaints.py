@@ -25,6 +25,7 @@ from portal.workflow.acts import Act, fetch
 from portal.workflow.names import nameless
 from portal.workflow.permissions import Actor, Permission
 from portal.workflow.public_text import publishable, refuse_submitted_figures
+from portal.workflow.sessions import MAY_ENTER
 
 # Both from the day that it was received.
 TO_ASSIGN, TO_ANSWER = timedelta(days=7), timedelta(days=30)
@@ -128,7 +129,7 @@ def _involved(db: Session, complaint: Complaint) -> set[int | None]:
 
 
 def investigators(db: Session, complaint: Complaint) -> list[User]:
-    staff = select(User).where(User.active, User.role.in_((Role.ADMINISTRATOR, Role.ASSESSOR)))
+    staff = select(User).where(MAY_ENTER, User.role.in_((Role.ADMINISTRATOR, Role.ASSESSOR)))
     involved = _involved(db, complaint)
     return [user for user in db.scalars(staff.order_by(User.name)) if user.id not in involved]
 

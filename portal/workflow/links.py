@@ -26,17 +26,24 @@ def link_path(config: Config, nonce: str) -> str:
     return f"/password/{signer(config, 'account-link').sign(nonce).decode()}"
 
 
-def new_link(act: Act, user: User, lifetime: timedelta) -> AccountLink:
+def _new_link(act: Act, user: User, lifetime: timedelta) -> AccountLink:
     link = AccountLink(nonce=secrets.token_hex(16), user_id=user.id, expires_at=act.now + lifetime)
     act.db.add(link)
     return link
+
+
+def printed_link(act: Act, user: User, lifetime: timedelta) -> str:
+    """For a command to print. It passes through no mailbox, so its user needs no confirming."""
+    link = _new_link(act, user, lifetime)
+    link.printed = True
+    return act.config.base_url + link_path(act.config, link.nonce)
 
 
 def mail_link(act: Act, user: User) -> None:
     """An invitation for someone who has no password yet, and a reset for anyone else."""
     invited = user.password_hash is None
     lifetime = INVITATION if invited else RESET
-    link, agency = new_link(act, user, lifetime), act.config.agency_name
+    link, agency = _new_link(act, user, lifetime), act.config.agency_name
     opening = (
         f"{agency} has made you an account on its price portal, with the role of {user.role}."
         if invited
@@ -53,13 +60,18 @@ def mail_link(act: Act, user: User) -> None:
     mail.send(act, kind, [user.id], letter, expires_at=link.expires_at)
 
 
-def owner_of(db: Session, config: Config, token: str, now: datetime) -> User:
+def find_link(db: Session, config: Config, token: str, now: datetime) -> tuple[AccountLink, User]:
     """Only reads, so that a mail scanner's visit does not use the link up."""
     try:
         link = db.get(AccountLink, signer(config, "account-link").unsign(token).decode())
     except BadSignature:
         link = None
     user = db.get(User, link.user_id) if link and now < link.expires_at else None
-    if user is None or not user.active or (user.contributor and not user.contributor.active):
+    suspended = user and (not user.active or (user.contributor and not user.contributor.active))
+    if link is None or user is None or suspended:
         raise Refusal("This link has been used or has expired. Ask for a new one below.")
-    return user
+    return link, user
+
+
+def owner_of(db: Session, config: Config, token: str, now: datetime) -> User:
+    return find_link(db, config, token, now)[1]

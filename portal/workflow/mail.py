@@ -11,6 +11,7 @@ from portal.errors import Refusal
 from portal.models import Delivery, Mail, Role, User, Window
 from portal.models.database import insert_new
 from portal.workflow.acts import Act, fetch
+from portal.workflow.mail_rules import may_go
 from portal.workflow.permissions import Permission
 
 
@@ -47,6 +48,17 @@ def row(act: Act, kind: str, event: object, user_id: int, letter: Letter, **more
     }
 
 
+_RECIPIENTS = select(User).where(User.id.in_(bindparam("people", expanding=True)))
+
+
+def queue(act: Act, rows: Sequence[Any]) -> None:
+    """Add those that may go. Delivery checks again, since a row can wait for a long time."""
+    if rows:
+        found = act.db.scalars(_RECIPIENTS, {"people": [*{each["user_id"] for each in rows}]})
+        people = {user.id: user for user in found}
+        insert_new(act.db, Mail, [r for r in rows if may_go(r["kind"], people[r["user_id"]])])
+
+
 def send(
     act: Act,
     kind: str,
@@ -65,7 +77,7 @@ def send(
         "workbook_id": workbook_id,
         "window_ids": [window.id for window in windows] or None,
     }
-    insert_new(act.db, Mail, [row(act, kind, event, to, letter, **more) for to in user_ids])
+    queue(act, [row(act, kind, event, to, letter, **more) for to in user_ids])
 
 
 _PEOPLE = select(User.id, User.locale).where(User.active)

@@ -12,7 +12,6 @@ from portal.errors import NotFound
 from portal.methodology.exact import grouped
 from portal.models import (
     Assignment,
-    Contributor,
     Entitlement,
     Product,
     Publication,
@@ -22,7 +21,7 @@ from portal.models import (
     Window,
 )
 from portal.workflow.permissions import Actor
-from portal.workflow.sessions import MAY_ENTER
+from portal.workflow.sessions import NOT_SUSPENDED
 
 NOT_RETRACTED = ~exists().where(Retraction.publication_id == Publication.id)
 _LATEST_FIRST = Publication.day.desc(), Publication.id.desc()
@@ -52,7 +51,7 @@ def products_for(actor: Actor) -> Select[Product]:
 
 def audience(product_id: int | None) -> Select[User]:
     """The people who may see a product's prices; with None, everybody."""
-    people = select(User).outerjoin(Contributor).where(MAY_ENTER)
+    people = select(User).where(NOT_SUSPENDED)
     if product_id is None:
         return people
     entitled = select(Entitlement.user_id).where(

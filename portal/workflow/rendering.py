@@ -5,8 +5,10 @@ from typing import NamedTuple
 from jinja2 import Environment, PackageLoader, select_autoescape
 
 from portal.models import Mail
+from portal.models.base import Json
 from portal.workflow.acts import Portal
 from portal.workflow.links import link_path
+from portal.workflow.mail_rules import goes_whole
 
 _LAYOUTS = Environment(
     loader=PackageLoader("portal.workflow"),
@@ -23,12 +25,24 @@ class Rendered(NamedTuple):
     url: str
 
 
+def _link_only(mail: Mail) -> Json:
+    letter = {
+        "paragraphs": ["The details are in the portal, since we send no figures by mail."],
+        "button": mail.letter.get("button", "Go to the portal"),
+        "path": mail.letter.get("path", "/"),
+    }
+    if mail.user.password_hash is None:
+        letter["footnotes"] = ["To get a password, choose “Forgotten your password?” there."]
+    return letter
+
+
 def render(portal: Portal, mail: Mail) -> Rendered:
-    nonce = mail.letter.get("link_nonce")
-    path = link_path(portal.config, nonce) if nonce else mail.letter.get("path", "")
+    letter = mail.letter if goes_whole(portal.config, mail.kind) else _link_only(mail)
+    nonce = letter.get("link_nonce")
+    path = link_path(portal.config, nonce) if nonce else letter.get("path", "")
     url = portal.config.base_url + path
     values = {
-        **mail.letter,
+        **letter,
         "subject": mail.subject,
         "name": mail.user.name,
         "url": url,

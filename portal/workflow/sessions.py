@@ -7,8 +7,8 @@ from datetime import datetime, timedelta
 from hashlib import sha256
 
 from itsdangerous import BadSignature, Signer
-from sqlalchemy import bindparam, delete, or_, select, update
-from sqlalchemy.orm import Session
+from sqlalchemy import bindparam, delete, exists, select, update
+from sqlalchemy.orm import Session, aliased
 
 from portal.config import Config, address
 from portal.errors import Refusal
@@ -23,13 +23,16 @@ from portal.workflow.permissions import Actor
 
 _TO_FINISH = timedelta(minutes=30)
 
-# For a query that has User outer-joined to Contributor.
-MAY_ENTER = User.active & or_(User.contributor_id.is_(None), Contributor.active)
+_company = aliased(Contributor)
+_SUSPENDED_COMPANY = exists().where(_company.id == User.contributor_id, ~_company.active)
+NOT_SUSPENDED = User.active & ~_SUSPENDED_COMPANY
+# Who can sign in and act now.
+MAY_ENTER = NOT_SUSPENDED & User.password_hash.is_not(None) & ~User.waits
 _VISIT = (
     select(User, SignIn.complete, SignIn.draft)
     .join(SignIn, SignIn.user_id == User.id)
-    .outerjoin(Contributor)
-    .where(SignIn.token_hash == bindparam("hash"), SignIn.expires_at > bindparam("now"), MAY_ENTER)
+    .where(SignIn.token_hash == bindparam("hash"), SignIn.expires_at > bindparam("now"))
+    .where(NOT_SUSPENDED)
 )
 
 
@@ -39,6 +42,7 @@ class Visit:
     actor: Actor
     complete: bool
     draft: Json | None = None
+    waits: bool = False  # to be confirmed by an administrator
 
 
 def token_hash(token: str) -> str:
@@ -47,11 +51,13 @@ def token_hash(token: str) -> str:
 
 def find_visit(db: Session, token: str, now: datetime) -> Visit | None:
     found = db.execute(_VISIT, {"hash": token_hash(token), "now": now}).first()
-    return found and Visit(token, Actor.of(found.User), found.complete, found.draft)
+    if found is None:
+        return None
+    return Visit(token, Actor.of(found.User), found.complete, found.draft, found.User.waits)
 
 
 def find_user(db: Session, email: str) -> User | None:
-    return db.scalar(select(User).outerjoin(Contributor).where(User.email == email, MAY_ENTER))
+    return db.scalar(select(User).where(User.email == email, NOT_SUSPENDED))
 
 
 def as_stored(email: str) -> str:
@@ -93,7 +99,7 @@ def start_session(act: Act, user: User, complete: bool) -> Visit:
             complete=complete,
         )
     )
-    visit = Visit(token, Actor.of(user), complete)
+    visit = Visit(token, Actor.of(user), complete, waits=user.waits)
     step = "account.signed_in" if complete else "account.password_accepted"
     replace(act, actor=visit.actor).record(step)
     return visit

@@ -258,7 +258,7 @@ def send_receipts(
             [f"Thank you. {sender.name} entered the following{how}."],
             [[window.title, *records.receipt_lines(window, s, locale)] for window, s in taken],
             "See your submissions",
-            "/provider/history",
+            f"/provider/receipts/{'+'.join(s.receipt for _, s in taken)}",
             [f"{remedy}The last version to arrive counts."],
         )
         mail.send(act, "receipt", people, letter)

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from portal import words
 from portal.errors import NotFound, Refusal
-from portal.models import Contributor, User
+from portal.models import User
 from portal.models.tokens import Scope, Token
 from portal.workflow import mail
 from portal.workflow.acts import Act, fetch
@@ -56,7 +56,6 @@ def find_bearer(db: Session, secret: str) -> Bearer | None:
     found = db.execute(
         select(Token, User)
         .join(User, Token.user_id == User.id)
-        .outerjoin(Contributor)
         .where(Token.token_hash == token_hash(secret), MAY_ENTER)
     ).first()
     if found is None or why_ended(found.Token, found.User):

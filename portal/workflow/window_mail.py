@@ -11,7 +11,6 @@ from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
 from portal.models import Answer, Assignment, Contributor, Mail, Role, Stage, User, Window
-from portal.models.database import insert_new
 from portal.workflow import arrivals, mail, records
 from portal.workflow.acts import Act, Portal
 
@@ -67,7 +66,7 @@ def letters(
     )
     written = {}
     for company in companies:
-        items, periods = [], []
+        items, periods, receipts = [], [], []
         for window in windows:
             answer = answers.get((window.id, company))
             answered = answer is not None and answer.answer != Answer.WITHDRAWN
@@ -78,6 +77,8 @@ def letters(
                 lines.insert(0, f"Opens: {window.when(window.opens_at)}")
             elif event == "closing":
                 lines = records.receipt_lines(window, answer) if answer else ["Nothing received"]
+                if answer:
+                    receipts.append(answer.receipt)
             items.append([window.title, *lines])
             periods.append(window.period)
         if items:
@@ -88,7 +89,7 @@ def letters(
                 [opening],
                 items,
                 button,
-                "/provider/",
+                f"/provider/receipts/{'+'.join(receipts)}" if receipts else "/provider/",
             )
     return written
 
@@ -108,7 +109,7 @@ def _queue(act: Act, event: str, at: datetime, window_ids: list[int], companies:
         for user_id, company in act.db.execute(people)
         if company
     ]
-    insert_new(act.db, Mail, rows)
+    mail.queue(act, rows)
 
 
 def _lacking_a_range(db: Session, windows: Sequence[Window]) -> list[Window]:

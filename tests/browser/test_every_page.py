@@ -7,6 +7,7 @@ import pyotp
 import pytest
 from bs4 import BeautifulSoup
 
+from portal.models import Role
 from portal.web.guard import rule_of
 from portal.workflow.permissions import Permission
 from tests.browser.inspection import Inspector
@@ -14,6 +15,7 @@ from tests.browser.people import figures
 from tests.browser.tour import cast, furnish
 from tests.builders import PASSWORD
 from tests.web.browser import form_values
+from tests.web.getting_in import invited, last_link
 from tests.web.routes import routes
 
 
@@ -39,9 +41,9 @@ def test_every_page_and_its_form_in_error_are_accessible_to_each_role(served, pe
     # A link that is not valid would leave its message on the next page.
     paths = [path for path, _ in own if path != "/password/x"] + more
     endpoint_of = site.app.url_map.bind("localhost").match
-    # The home page only redirects, and the API has no pages.
+    # The home page only redirects, the API has no pages, and a newcomer's is opened below.
     owed = {rule.endpoint for _, rule in own if not rule.endpoint.startswith("api.")}
-    owed.remove("account.home")
+    owed -= {"account.home", "account.waiting"}
     visitor, refused = person(served.url).go("/login"), set()
 
     def look_at(response):
@@ -109,6 +111,25 @@ def test_first_pages_answers_to_forms_and_error_pages_are_accessible(served, per
     with agency.portal.database.write() as db:
         db.connection().exec_driver_sql("ALTER TABLE submissions RENAME TO elsewhere")
     shown(provider.press("Send"), "may not have been saved", 503)
+
+
+def test_a_newcomer_waits_and_is_confirmed_by_the_code_on_their_page(served, person, inspector):
+    agency = served.agency
+    agency.product()
+    (pat,) = agency.providers(1)
+    agency.collect({pat: ("850", "1000")})
+    invited(agency, Role.PROVIDER, company=pat.contributor_id)
+    nia = person(served.url).go(urlsplit(last_link(agency, "invitation")).path)
+    nia.page.locator("#password").fill(PASSWORD)
+    inspector.inspect(nia.fill({"New password again": PASSWORD}).press("Save and sign in"))
+    code = nia.page.inner_text("#joining-code")
+    admin = served.admit(person(served.url), agency.admin)
+    inspector.inspect(admin.go("/admin/"))
+    for link in ("Confirm them or turn them away", "Confirm them"):
+        admin.page.get_by_role("link", name=link).click()
+        inspector.inspect(admin)
+    admin.fill({"Their code": code}).press("Confirm them")
+    assert "850.00" in nia.go("/provider/history").text
 
 
 def test_the_inspection_finds_the_faults_of_a_bad_page(served, person):

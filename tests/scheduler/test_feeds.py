@@ -8,9 +8,10 @@ import pytest
 from portal.config import parse_config
 from portal.errors import Refusal
 from portal.models import Delivery, Role
-from portal.workflow import accounts
+from portal.workflow import accounts, newcomers
 from scheduler.feeds import deliver_feed
 from tests.feed_servers import ftps_server, public, sftp_server
+from tests.web.getting_in import invited
 
 HEADER = (
     "product,day,period_start,period_end,price,low,high,currency,unit,status,basis,published_at"
@@ -127,3 +128,15 @@ def test_a_feed_that_is_not_encrypted_and_verified_stops_the_start(agency, feed)
     with pytest.raises(Refusal, match="CPCP_FEEDS") as refused:
         with_feed(agency, feed)
     assert "hunter2" not in refused.value.message
+
+
+def test_a_feed_waits_until_its_account_is_confirmed(agency, folder):
+    with_feed(agency, {"url": folder.as_uri()})
+    product, sue = agency.product(), invited(agency, email="sue@agency.example")
+    agency.do(agency.admin, accounts.entitle, sue.id, [product.id])
+    agency.week({agency.provider(): ("850", "100")})
+    deliver_feed(agency.portal, "buyer")
+    assert list(folder.iterdir()) == []
+    agency.do(agency.admin, newcomers.confirm_address, sue.id, sue.email, "Her order.")
+    deliver_feed(agency.portal, "buyer")
+    assert [file.read_text().splitlines()[1] for file in folder.iterdir()] == [ROW]

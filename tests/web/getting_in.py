@@ -42,8 +42,10 @@ def token_of(visitor):
     return visitor.get("/password").value("csrf_token")
 
 
-def invited(agency, role=Role.SUBSCRIBER, name="Nia Newcomer", email="nia@reader.example"):
-    user = agency.do(agency.admin, accounts.add_person, name, email, role)
+def invited(
+    agency, role=Role.SUBSCRIBER, name="Nia Newcomer", email="nia@reader.example", company=None
+):
+    user = agency.do(agency.admin, accounts.add_person, name, email, role, company)
     agency.do(agency.admin, accounts.invite, user.id)
     return Actor.of(user)
 

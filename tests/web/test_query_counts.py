@@ -14,7 +14,7 @@ QUERIES = {
     ("provider", "/provider/"): 6,
     ("provider", "/provider/history"): 8,
     ("provider", "/provider/receipts/{receipt}"): 5,
-    ("administrator", "/admin/"): 16,
+    ("administrator", "/admin/"): 17,
     ("administrator", "/admin/windows/{window}"): 15,
     ("administrator", "/admin/products"): 2,
     ("administrator", "/admin/products/{product}"): 5,
@@ -85,4 +85,4 @@ def test_a_submission_makes_its_pinned_number_of_queries(agency, site):
     visitor = site(provider)
     with statements(agency.portal) as seen:
         assert visitor.post(form["action"], data, follow=False).status == 303
-    assert len(seen) == 15
+    assert len(seen) == 16

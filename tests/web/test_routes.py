@@ -23,7 +23,11 @@ EXPECTED = [
     (r"(GET|POST) /(login|apply|password|password/<token>)", EXACTLY, ANYONE),
     (r"GET /(healthz|healthz/scheduler|static/.*|api/v1/openapi\.json)", EXACTLY, ANYONE),
     (r"\w+ /api/v1/.*", EXACTLY, set()),  # a session is no token
-    (r"\w+ /(|logout|login/code|account/second-factor)", EXACTLY, SIGNED_IN | {"half"}),
+    (
+        r"\w+ /(|logout|login/code|account/(second-factor|waiting))",
+        EXACTLY,
+        SIGNED_IN | {"half"},
+    ),
     (r"\w+ /account(|/password|/second-factor/remove)", EXACTLY, SIGNED_IN),
     (r"\w+ /account/tokens.*", EXACTLY, SIGNED_IN),
     (r"\w+ /provider/.*", EXACTLY, {"provider"}),

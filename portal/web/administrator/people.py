@@ -1,7 +1,7 @@
 """People's accounts."""
 
 import wtforms
-from flask import render_template, url_for
+from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from sqlalchemy import select
 from sqlalchemy.orm import contains_eager
@@ -25,7 +25,7 @@ from portal.web.forms import (
 )
 from portal.web.guard import allow
 from portal.web.paging import paged, searched
-from portal.workflow import accounts
+from portal.workflow import accounts, board
 from portal.workflow.acts import Act
 from portal.workflow.permissions import Permission
 
@@ -52,6 +52,8 @@ def person_url(user_id: int) -> str:
 @allow(Permission.ADMINISTER)
 def people() -> ResponseReturnValue:
     query = select(User).outerjoin(Contributor).options(contains_eager(User.contributor))
+    if request.args.get("unconfirmed"):
+        query = query.where(board.UNCONFIRMED)
     query = searched(query.order_by(User.name, User.id), User.name, User.email, Contributor.name)
     return render_template("admin/people.html", title="People", page=paged(query))
 

@@ -5,7 +5,7 @@ import pytest
 
 from portal.errors import Refusal
 from portal.models import Role, User
-from portal.workflow import accounts
+from portal.workflow import accounts, newcomers
 from tests.builders import PASSWORD, TOTP_SECRET
 from tests.web.getting_in import (
     THROTTLED,
@@ -40,7 +40,7 @@ def code_at(moment):
 
 @pytest.mark.parametrize("role", [Role.ADMINISTRATOR, Role.ASSESSOR, Role.AUDITOR])
 def test_new_staff_see_nothing_until_they_have_set_up_a_second_factor(agency, site, role):
-    invited(agency, role)
+    nia = invited(agency, role)
     page = choose(site.stranger().get(last_link(agency, "invitation")))
     assert page.visitor.get("/records/log").path == "/account/second-factor"
     assert page.soup.select_one("[role=img] svg")
@@ -48,6 +48,8 @@ def test_new_staff_see_nothing_until_they_have_set_up_a_second_factor(agency, si
     assert "That code is wrong" in page.text
     assert not is_in(page.visitor)
     enrol(page)
+    code = page.visitor.get("/records/log").soup.select_one("#joining-code").text
+    agency.do(agency.admin, newcomers.confirm, nia.id, code)
     assert page.visitor.get("/records/log").path == "/records/log"
 
 

@@ -1,0 +1,37 @@
+"""Who may be sent each kind of mail, and how much of it. A new kind gets the strictest rule."""
+
+from portal.config import Config
+from portal.models import User
+
+# They tell of the account itself, so a newcomer gets them while waiting.
+_ABOUT_THE_ACCOUNT = ("reset", "security")
+# They never hold a contributor's figures, an unpublished price, or text written about either.
+_WHOLE = (
+    "invitation",
+    *_ABOUT_THE_ACCOUNT,
+    "notice",
+    "opening",
+    "reminder",
+    "deadline",
+    "range",
+    "checked",
+    "at_risk",
+    "yearly_review",
+    "newcomer",
+    "new_id",
+    "notice_to_users",
+    "publication",
+)
+
+
+def may_go(kind: str, user: User) -> bool:
+    if not user.active:
+        return False
+    if kind in _ABOUT_THE_ACCOUNT and user.password_hash is not None:
+        return True
+    return kind == "invitation" or user.confirmed
+
+
+def goes_whole(config: Config, kind: str) -> bool:
+    """Otherwise only its subject and its link go."""
+    return config.mail_content == "full" or kind in _WHOLE
