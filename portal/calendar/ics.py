@@ -19,6 +19,8 @@ class Deadline:
     description: str
     url: str
     deadline: datetime
+    sequence: int = 0  # calendars keep the entry with the highest
+    cancelled: bool = False
 
 
 def deadlines_ics(events: Iterable[Deadline], now: datetime) -> bytes:
@@ -31,6 +33,8 @@ def deadlines_ics(events: Iterable[Deadline], now: datetime) -> bytes:
         event.add("uid", _text(record.uid))
         event.add("dtstamp", _utc(now))
         event.add("dtstart", _utc(record.deadline))
+        event.add("sequence", record.sequence)
+        event.add("status", "CANCELLED" if record.cancelled else "CONFIRMED")
         event.add("summary", _text(record.title))
         event.add("description", _text(record.description))
         if record.url:

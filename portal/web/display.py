@@ -20,7 +20,7 @@ from portal.methodology.flags import INFORMATIVE, flag_title, flag_words
 from portal.models import Role, Stage, Window
 from portal.web.context import db, me, now, portal
 from portal.web.paging import here
-from portal.workflow import attention, records, reminders
+from portal.workflow import attention, records, reminders, timetable
 from portal.workflow.permissions import Permission
 
 _PRICES, _LOG = ("Prices", "prices.board"), ("Audit log", "records.log")
@@ -157,6 +157,7 @@ def install(app: Flask) -> None:
         here=here,
         attention=lambda: attention.for_staff(db(), me(), now()),
         at_risk=lambda window: reminders.at_risk(window, now()),
+        unusual_dates=lambda product: timetable.exceptions(db(), product, now()),
         when=words.when,
         period=words.period,
         answer_lines=lambda window, answer: records.answer_lines(window, answer, _locale()),

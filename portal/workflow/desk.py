@@ -1,21 +1,16 @@
 """What a provider is shown: its own products, windows and figures, and nobody else's."""
 
 from collections.abc import Collection, Sequence
-from datetime import datetime, timedelta
-from itertools import takewhile
+from datetime import datetime
 from typing import NamedTuple
 
 from sqlalchemy import Select, bindparam, select
 from sqlalchemy.orm import Session, joinedload, selectinload
 
-from portal import words
-from portal.calendar import WindowTimes
-from portal.calendar.ics import Deadline
 from portal.errors import NotFound
 from portal.models import Assignment, Observation, Product, Question, Stage, Submission, Window
-from portal.workflow import planning
+from portal.workflow import timetable
 
-_CALENDAR_SPAN = timedelta(days=183)
 _ASSIGNED = (
     select(Window, Assignment.active)
     .join(Assignment, Assignment.product_id == Window.product_id)
@@ -70,14 +65,8 @@ def between_windows(
     for product in products:
         own = select(Window).where(Window.product_id == product.id, Window.stage != Stage.CANCELLED)
         closed = own.where(Window.closes_at <= now).order_by(Window.period_start.desc())
-        planned = own.where(Window.stage == Stage.COLLECTING, Window.opens_at > now)
-        opens_at = db.scalar(
-            planned.with_only_columns(Window.opens_at).order_by(Window.opens_at).limit(1)
-        )
-        if opens_at is None and product.active:
-            later = (t.opens for t in planning.coming(product.schedule, now) if t.opens > now)
-            opens_at = next(later, None)
-        found.append((product, db.scalar(closed.limit(1)), opens_at))
+        later = (dates.opens for dates in timetable.coming(db, product, now) if dates.opens > now)
+        found.append((product, db.scalar(closed.limit(1)), next(later, None)))
     return found
 
 
@@ -109,31 +98,3 @@ def own_prices(
 def questions_for(contributor_id: int) -> Select[Question]:
     own = select(Question).where(Question.contributor_id == contributor_id)
     return own.options(joinedload(Question.window, innerjoin=True)).order_by(Question.id.desc())
-
-
-def upcoming(product: Product, now: datetime) -> list[WindowTimes]:
-    soon = takewhile(
-        lambda t: t.closes < now + _CALENDAR_SPAN, planning.coming(product.schedule, now)
-    )
-    return list(soon) if product.active else []
-
-
-def deadlines(db: Session, contributor_id: int, now: datetime, base_url: str) -> list[Deadline]:
-    """Half a year's. A window overrules the schedule, as its deadline may have moved."""
-    due = {
-        (product, times.period_start, times.period_end): times.closes
-        for product in products_of(db, contributor_id)
-        for times in upcoming(product, now)
-    }
-    for window in db.scalars(_windows(contributor_id).where(Window.stage == Stage.COLLECTING)):
-        due[window.product, window.period_start, window.period_end] = window.deadline
-    return [
-        Deadline(
-            f"{product.code}-{start}@{base_url.partition('//')[2]}",
-            f"Price deadline: {product.name}",
-            f"For {words.period(start, end)}.",
-            f"{base_url}/provider/",
-            deadline.replace(second=0),
-        )
-        for (product, start, end), deadline in due.items()
-    ]

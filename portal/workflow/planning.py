@@ -86,11 +86,16 @@ def unopened(act: Act, product: Product) -> Sequence[Window]:
     return act.db.scalars(select(Window).where(*later).order_by(Window.opens_at.desc())).all()
 
 
+def is_only_a_plan(db: Session, window: Window, now: datetime) -> bool:
+    """Nobody has heard of it or acted on it."""
+    acted_on = select(AuditEvent.id).where(AuditEvent.window_id == window.id)
+    return window.notice_at > now and db.scalar(acted_on) is None
+
+
 def replan(act: Act, product: Product) -> None:
-    """Windows that nobody has heard of or acted on are only a plan, and are made afresh."""
+    """Windows that are only a plan are made afresh."""
     for window in unopened(act, product):
-        acted_on = act.db.scalar(select(AuditEvent.id).where(AuditEvent.window_id == window.id))
-        if acted_on or window.notice_at <= act.now:
+        if not is_only_a_plan(act.db, window, act.now):
             break
         act.db.delete(window)
     plan(act, product)

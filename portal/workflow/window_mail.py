@@ -122,6 +122,10 @@ def _lacking_a_range(db: Session, windows: Sequence[Window]) -> list[Window]:
     ]
 
 
+def _range_items(windows: Sequence[Window]) -> list[list[str]]:
+    return [[window.title, f"Closes: {window.when(window.deadline)}"] for window in windows]
+
+
 def _ask_for_ranges(act: Act, event: str, at: datetime, windows: Sequence[Window]) -> None:
     waiting = _lacking_a_range(act.db, windows)
     if waiting and event != "notice":
@@ -129,7 +133,7 @@ def _ask_for_ranges(act: Act, event: str, at: datetime, windows: Sequence[Window
         letter = mail.Letter(
             "Please set the range" if event == "opening" else "The range is still to be set",
             [late * (event == "closing") + "The submissions stay hidden until you have set it."],
-            [[window.title, f"Closes: {window.when(window.deadline)}"] for window in waiting],
+            _range_items(waiting),
             "Set the range",
             "/assessor/",
         )
@@ -180,13 +184,21 @@ def send_due(portal: Portal) -> None:
             _advance(act, event, at, [window.id for window in together])
 
 
-def _overtaken(db: Session, waiting: Mail, windows: Sequence[Window]) -> bool:
-    if waiting.kind == "range":
-        return not _lacking_a_range(db, windows)
+def _overtaken(waiting: Mail, windows: Sequence[Window]) -> bool:
     if waiting.kind == "sign_off":
         return windows[0].stage != Stage.SIGNING
     # A notice of a new deadline expires at that deadline, which may have moved again.
-    return waiting.expires_at != windows[0].closes_at
+    return waiting.expires_at != windows[0].closes_at or windows[0].stage == Stage.CANCELLED
+
+
+def _rewrite_range(db: Session, waiting: Mail, windows: Sequence[Window], now: datetime) -> bool:
+    """Whether anything is left to ask for."""
+    event = waiting.key.split(":")[1]
+    lacking = _lacking_a_range(db, windows)
+    if event == "closing":  # it says that they have closed, and one may have been opened again
+        lacking = [window for window in lacking if now >= window.closes_at]
+    waiting.letter = {**waiting.letter, "items": _range_items(lacking)}
+    return bool(lacking)
 
 
 def rewrite(db: Session, mails: Sequence[Mail], now: datetime) -> list[Mail]:
@@ -195,8 +207,11 @@ def rewrite(db: Session, mails: Sequence[Mail], now: datetime) -> list[Mail]:
     scheduled = sorted((m for m in mails if m.window_ids), key=lambda m: (m.kind, m.window_ids))
     for (kind, window_ids), group in groupby(scheduled, lambda m: (m.kind, m.window_ids or [])):
         batch, windows = list(group), _windows(db, window_ids)
+        if kind == "range":
+            stale += [waiting for waiting in batch if not _rewrite_range(db, waiting, windows, now)]
+            continue
         if kind not in _WORDS:
-            stale += [waiting for waiting in batch if _overtaken(db, waiting, windows)]
+            stale += [waiting for waiting in batch if _overtaken(waiting, windows)]
             continue
         written = letters(db, kind, windows, {m.user.contributor_id or 0 for m in batch}, now)
         for waiting in batch:

@@ -13,15 +13,16 @@ from portal.calendar import FormField, WindowTimes, builtin_schedules, form_fiel
 from portal.errors import Refusal
 from portal.models import Holiday, StoredSchedule
 from portal.web.administrator.blueprint import pages
-from portal.web.context import get, now
+from portal.web.context import db, get, now
 from portal.web.forms import REQUIRED, Form, TicksField, attempt, form_page, show
 from portal.web.guard import allow
 from portal.web.paging import paged, searched
 from portal.web.settings_form import with_fields
-from portal.workflow import planning
+from portal.workflow import planning, timetable
 from portal.workflow import schedules as register
 from portal.workflow.permissions import Permission
 
+_SHOWN = 10
 _KEPT = "Saved. Windows whose notice has already gone keep their times."
 
 
@@ -54,7 +55,7 @@ def _field(spec: FormField, value: Any) -> Any:
 
 
 def _preview(schedule: StoredSchedule) -> list[WindowTimes]:
-    return list(islice(planning.coming(schedule, now()), 10))
+    return list(islice(planning.coming(schedule, now()), _SHOWN))
 
 
 def _url(schedule_id: int) -> str:
@@ -74,13 +75,13 @@ def schedule(schedule_id: int) -> ResponseReturnValue:
     shown, form = get(StoredSchedule, schedule_id), HolidayForm()
     today = now().astimezone(shown.zone).date()
     try:
-        coming, listed, fault = (
-            _preview(shown),
+        timetables, listed, fault = (
+            timetable.of_schedule(db(), shown, now(), _SHOWN),
             shown.rules.holidays(today, today + timedelta(365)),
             "",
         )
     except Refusal as refusal:
-        coming, listed, fault = [], {}, refusal.message
+        timetables, listed, fault = [], {}, refusal.message
     days = {day: (name, True) for day, name in listed.items()}
     days |= {own.day: (own.name, own.is_holiday) for own in shown.holidays if own.day >= today}
     return form_page(
@@ -93,7 +94,7 @@ def schedule(schedule_id: int) -> ResponseReturnValue:
         template="admin/schedule.html",
         title=shown.name,
         schedule=shown,
-        coming=coming,
+        timetables=timetables,
         days=sorted(days.items()),
         fault=fault,
     )
@@ -142,5 +143,6 @@ def edit_schedule(schedule_id: int | None = None) -> ResponseReturnValue:
         specs=specs,
         schedule=trial,
         coming=coming,
+        kept=timetable.kept_by_an_edit(db(), stored, now()) if stored and coming else [],
         back=_url(stored.id) if stored else url_for(".schedules"),
     )

@@ -13,7 +13,7 @@ from portal.web.paging import paged
 from portal.web.provider.blueprint import pages
 from portal.web.provider.submitting import company
 from portal.web.welcome import welcome_pack
-from portal.workflow import desk, prices
+from portal.workflow import calendar_entries, desk, prices
 from portal.workflow.permissions import Permission
 
 _CHARTED = 52
@@ -53,7 +53,7 @@ def history() -> ResponseReturnValue:
 @pages.get("/deadlines.ics")
 @allow(Permission.SUBMIT)
 def calendar() -> ResponseReturnValue:
-    events = desk.deadlines(db(), company(), now(), portal().config.base_url)
+    events = calendar_entries.deadlines(db(), company(), now(), portal().config.base_url)
     return download("deadlines.ics", deadlines_ics(events, now()))
 
 
