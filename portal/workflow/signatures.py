@@ -12,6 +12,7 @@ from portal.methodology.records import load_result
 from portal.methodology.sufficiency import Sufficiency, rests_on_talk, sufficiency
 from portal.models import Action, Basis, Calculation, Decision, Role, Run, Stage, User, Window
 from portal.workflow import records
+from portal.workflow.sessions import MAY_ENTER
 
 
 class Shortage(NamedTuple):
@@ -56,9 +57,8 @@ def sign_offs_needed(window: Window, result: Result, final: Calculation | None) 
 
 
 def able_to_act(db: Session, *roles: Role) -> set[int]:
-    """An invitation that has not been taken up signs nothing."""
-    able = User.role.in_(roles), User.active, User.password_hash.is_not(None)
-    return set(db.scalars(select(User.id).where(*able)))
+    """Someone who has not accepted, or waits to be confirmed, signs nothing."""
+    return set(db.scalars(select(User.id).where(User.role.in_(roles), MAY_ENTER)))
 
 
 def shortages(db: Session, windows: Sequence[Window]) -> list[Shortage]:
