@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from types import MappingProxyType
 from typing import NamedTuple
 
 from openpyxl.utils import get_column_letter
@@ -13,6 +14,7 @@ from exports.workbook import PERCENT, Column, Formula, Row, Sheet, Styled, Value
 
 NAME = "Recalculation"
 _GIVEN = ("who", "type", "price", "volume", "in", "stored")
+_TITLES = {"group": "Group", "from": "Low", "to": "High"}
 _SLOT = re.compile(r"\[(\w+)([:^]?)\]|\{(\w+)\}")
 _SURE_DIGITS = 13
 _NOTES = (
@@ -30,6 +32,7 @@ class Line(NamedTuple):
     volume: Decimal | Formula | None
     included: bool
     weight: Fraction
+    given: Mapping[str, Value] = MappingProxyType({})  # the cells that only some recipes use
 
 
 class Live(NamedTuple):
@@ -85,7 +88,8 @@ def live_sheet(
     """`settings` has a label, value and format by key; `formats` are of prices and of volumes."""
     price_format, volume_format = formats
     figures = _figures(recipe, rounding, prices)
-    letters = {key: get_column_letter(n) for n, key in enumerate((*_GIVEN, *recipe.columns), 1)}
+    keys = (*_GIVEN, *recipe.given, *recipe.columns)
+    letters = {key: get_column_letter(n) for n, key in enumerate(keys, 1)}
     last = len(lines) + 1
     cells = {key: f"$C${n}" for n, key in enumerate((*recipe.settings, *figures), last + 2)}
 
@@ -105,6 +109,7 @@ def live_sheet(
 
     rows: list[Row] = [
         [*line[:4], int(line.included), line.weight]
+        + [line.given.get(key) for key in recipe.given]
         + [filled(working, row) for working in recipe.columns.values()]
         for row, line in enumerate(lines, 2)
     ]
@@ -123,6 +128,7 @@ def live_sheet(
         Column("Volume", 12, volume_format),
         Column("In the price (1 or 0)", 12, "0"),
         Column("Weight (stored)", 10, PERCENT),
+        *(Column(_TITLES[key], 15, price_format) for key in recipe.given),
         *(Column(working.title, 15, look(working)) for working in recipe.columns.values()),
     ]
     names = {

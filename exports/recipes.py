@@ -2,7 +2,8 @@
 
 In a formula, `[volume]` is this row's cell of that column, `[volume:]` the whole column,
 `[volume^]` the cell above, and `{cap}` a figure under the table. Every table has the columns
-`who`, `type`, `price`, `volume`, `in` (1 or 0) and `stored` (the stored weight).
+`who`, `type`, `price`, `volume`, `in` (1 or 0) and `stored` (the stored weight). A recipe's `given`
+adds any of `group`, `from` and `to` (the ends of a pair).
 """
 
 from collections.abc import Mapping
@@ -26,6 +27,7 @@ class Recipe(NamedTuple):
     columns: Mapping[str, Working]
     figures: Mapping[str, Working]
     exact: str = 'IF(SUM([in:])=0,"",SUMPRODUCT([weight:],[price:]))'
+    given: tuple[str, ...] = ()
 
 
 def _weight(formula: str) -> dict[str, Working]:
@@ -58,6 +60,55 @@ def _share(others: str) -> Working:
 _RATE_TITLE, _RATE_FORMAT = "Weight per unit if all larger are capped", "0.000E+00"
 _RATE = Working("Weight per unit, under the cap", "MAX([rate:])", _RATE_FORMAT)
 
+
+def _by_party(whose: str, total: str, equally: str) -> dict[str, Working]:
+    """The columns of a cap on each party's `total`, which its rows share by size."""
+    return {
+        "total": Working(f"Its {whose}’s total", total, "#,##0.00"),
+        "part": Working("Its part of that", "IF([in]=0,0,[size]/[total])", PERCENT),
+        "rate": Working(
+            _RATE_TITLE,
+            "IF([in]=0,0,MAX(0,1-{cap}*SUMPRODUCT(([total:]>[total])*[part:]))"
+            "/SUMPRODUCT(([total:]<=[total])*[size:]))",
+            _RATE_FORMAT,
+        ),
+        **_weight(f"[part]*IF({equally},1/{{count}},MIN({{cap}},[total]*{{rate}}))"),
+    }
+
+
+def _parties(title: str) -> dict[str, Working]:
+    return {"count": Working(title, "ROUND(SUM([part:]),0)"), "rate": _RATE}
+
+
+_OWN_TOTAL = "SUMPRODUCT(EXACT([who:],[who])*[size:])"
+_GROUP_TOTAL = "SUMPRODUCT(EXACT([group:],[group])*[size:])"
+_FACTORED = _size(f'[in]*[volume]*IF([type]="{DEAL}",1,{{non_deal_factor}})')
+_NO_ROOM = "{count}*{cap}<=1"
+_FEW_POINTS = f"OR({{count}}<={{equal_weight_max}},{_NO_ROOM})"
+_SIDES = {
+    "deals": _count("Transactions", DEAL),
+    "bids": _count("Bids", BID),
+    "offers": _count("Offers", OFFER),
+    "share": _share("{bids}+{offers}"),
+}
+
+
+def _sides(size: str) -> dict[str, Working]:
+    """The deals' share, and each side's, is divided by size."""
+    return {
+        **_size(size),
+        **_weight(
+            f'IF([type]="{DEAL}",{{share}},(1-{{share}})/(SIGN({{bids}})+SIGN({{offers}})))'
+            "*[size]/SUMPRODUCT(([type:]=[type])*[size:])"
+        ),
+    }
+
+
+def _voice(among: str) -> str:
+    """A row's part of one point: a group's rows share one."""
+    return f'IF([in]=0,0,IF([group]="",1,1/SUMPRODUCT(EXACT([group:],[group])*{among})))'
+
+
 RECIPES = {
     "capped_weights": Recipe(
         ("equal_weight_max", "cap"),
@@ -69,30 +120,14 @@ RECIPES = {
                 "/SUMPRODUCT(([size:]<=[size])*[size:]))",
                 _RATE_FORMAT,
             ),
-            **_weight(
-                "IF(OR({count}<={equal_weight_max},{count}*{cap}<=1),1/{count},"
-                "MIN({cap},[size]*{rate}))"
-            ),
+            **_weight(f"IF({_FEW_POINTS},1/{{count}},MIN({{cap}},[size]*{{rate}}))"),
         },
         {"count": Working("Points in the price", "SUM([in:])"), "rate": _RATE},
     ),
     "contributor_weights": Recipe(
         ("non_deal_factor", "cap"),
-        {
-            **_size(f'[in]*[volume]*IF([type]="{DEAL}",1,{{non_deal_factor}})'),
-            "total": Working(
-                "Its contributor’s total", "SUMPRODUCT(EXACT([who:],[who])*[size:])", "#,##0.00"
-            ),
-            "part": Working("Its part of that", "IF([in]=0,0,[size]/[total])", PERCENT),
-            "rate": Working(
-                _RATE_TITLE,
-                "IF([in]=0,0,MAX(0,1-{cap}*SUMPRODUCT(([total:]>[total])*[part:]))"
-                "/SUMPRODUCT(([total:]<=[total])*[size:]))",
-                _RATE_FORMAT,
-            ),
-            **_weight("[part]*IF({count}*{cap}<=1,1/{count},MIN({cap},[total]*{rate}))"),
-        },
-        {"count": Working("Contributors in the price", "ROUND(SUM([part:]),0)"), "rate": _RATE},
+        {**_FACTORED, **_by_party("contributor", _OWN_TOTAL, _NO_ROOM)},
+        _parties("Contributors in the price"),
     ),
     "tiered_weights": Recipe(
         ("matched_factor", "floating_factor", "survey_factor"),
@@ -108,19 +143,8 @@ RECIPES = {
     "plain_mean": Recipe((), _weight("1/SUM([in:])"), {}),
     "blend_sides": Recipe(
         ("deal_share", "weigh_deals"),
-        {
-            **_size(f'[in]*IF([type]="{DEAL}",{_by_volume("weigh_deals")},1)'),
-            **_weight(
-                f'IF([type]="{DEAL}",{{share}}*[size]/{_DEALS_SIZE},(1-{{share}})'
-                f'/(SIGN({{bids}})+SIGN({{offers}}))/IF([type]="{BID}",{{bids}},{{offers}}))'
-            ),
-        },
-        {
-            "deals": _count("Transactions", DEAL),
-            "bids": _count("Bids", BID),
-            "offers": _count("Offers", OFFER),
-            "share": _share("{bids}+{offers}"),
-        },
+        _sides(f'[in]*IF([type]="{DEAL}",{_by_volume("weigh_deals")},1)'),
+        _SIDES,
     ),
     "blend_survey": Recipe(
         ("deal_share", "weigh_deals", "weigh_survey"),
@@ -141,12 +165,18 @@ RECIPES = {
     ),
     "low_and_high": Recipe(
         (),
-        {"used": Working("Price, if it is in", 'IF([in]=0,"",[price])', PRICE)},
         {
-            "low": Working("Lowest", "MIN([used:])", PRICE),
-            "high": Working("Highest", "MAX([used:])", PRICE),
+            "lows": Working(
+                "Low, if it is in", 'IF([in]=0,"",IF([from]="",[price],[from]))', PRICE
+            ),
+            "highs": Working("High, if it is in", 'IF([in]=0,"",IF([to]="",[price],[to]))', PRICE),
+        },
+        {
+            "low": Working("Lowest", "MIN([lows:])", PRICE),
+            "high": Working("Highest", "MAX([highs:])", PRICE),
         },
         'IF(SUM([in:])=0,"",({low}+{high})/2)',
+        given=("from", "to"),
     ),
     # The rows must be in the order of time.
     "closing_value": Recipe(
@@ -167,6 +197,40 @@ RECIPES = {
         },
         "IF(ISNUMBER({trade}),MIN(MAX({trade},{bid}),{offer}),"
         'IF(COUNT({bid},{offer})=2,({bid}+{offer})/2,""))',
+    ),
+}
+
+# In their place, where companies of one group count as one.
+GROUP_RECIPES = {
+    "capped_weights": Recipe(
+        ("equal_weight_max", "cap"),
+        {
+            **_size("[in]*[volume]"),
+            **_by_party("group", f'IF([group]="",[size],{_GROUP_TOTAL})', _FEW_POINTS),
+        },
+        _parties("Points in the price, with a group as one"),
+        given=("group",),
+    ),
+    "contributor_weights": Recipe(
+        ("non_deal_factor", "cap"),
+        {
+            **_FACTORED,
+            **_by_party("group", f'IF([group]="",{_OWN_TOTAL},{_GROUP_TOTAL})', _NO_ROOM),
+        },
+        _parties("Contributors in the price, with a group as one"),
+        given=("group",),
+    ),
+    "plain_mean": Recipe(
+        (), {**_size(_voice("[in:]")), **_weight("[size]/SUM([size:])")}, {}, given=("group",)
+    ),
+    "blend_sides": Recipe(
+        ("deal_share", "weigh_deals"),
+        _sides(
+            f'IF(AND([type]="{DEAL}",{{weigh_deals}}="yes"),[in]*[volume],'
+            f"{_voice('([type:]=[type])*[in:]')})"
+        ),
+        _SIDES,
+        given=("group",),
     ),
 }
 

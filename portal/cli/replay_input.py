@@ -38,6 +38,9 @@ def _fields(methodology: Methodology, options: Options) -> list[Field]:
     ]
     if methodology.uses("duplicates") or "counterparty" in options.columns:
         fields.append(Field("counterparty", required=False, synonyms=synonyms.COUNTERPARTY))
+    # Only when asked for: a column headed “Group” is as likely to be a group of products.
+    if "group" in options.columns and "group" not in {field.name for field in fields}:
+        fields.append(Field("group", required=False, loose=False))
     labels = [Field(n, required=False, synonyms=words, loose=False) for n, words in _LABELS.items()]
     return with_others(fields, labels)
 
@@ -68,6 +71,7 @@ def points_by_period(table: Table, methodology: Methodology, product: str) -> Pe
     kind = cache(type_of)
     detailed = bool({"low", "high", "time", "counterparty", "marks"} & table.matches.keys())
     detailed = detailed or bool(asks.figures or asks.terms)
+    grouped = "group" in table.matches and "group" not in (*asks.terms, *asks.figures)
     offsets: dict[tuple[str, date], timedelta] = {}
     periods: Periods = {}
     one_each, first_lines = methodology.one_row_only, dict[object, int]()
@@ -84,6 +88,8 @@ def points_by_period(table: Table, methodology: Methodology, product: str) -> Pe
                 point.counterparty = row.get("counterparty")
                 add_details(point, row, asks)
                 point.time = _on_the_clock(point.time, (code, day), offsets)
+            if grouped and (group := columns["group"][index]):
+                point.group = f"Group {folded(group)}"
             if point.price is None:
                 raise Refusal("The price is missing.", "price")
             methodology.check(point)
@@ -95,9 +101,19 @@ def points_by_period(table: Table, methodology: Methodology, product: str) -> Pe
             table.problems.append(problem_of(table, line, refusal))
         else:
             periods.setdefault(key, []).append(point)
+    if grouped:
+        _one_group_each(periods)
     if offsets:
         table.notes.append("Times with an offset are taken as written, as the market's own clock.")
     return periods
+
+
+def _one_group_each(periods: Periods) -> None:
+    """A contributor's group may be given on just one of its rows in a period."""
+    for points in periods.values():
+        groups = {point.contributor: point.group for point in points if point.group}
+        for point in points:
+            point.group = groups.get(point.contributor)
 
 
 def _on_the_clock(

@@ -123,7 +123,9 @@ def suggestions(
         found = []
         held = blocked and settings["confirm_first"] and point.key not in confirmed
         if limit is not None and not held:
-            others = prices(other for other in counted if other is not outcome)
+            # A company of its own group is no second witness.
+            apart = (o for o in counted if not point.group or o.point.group != point.group)
+            others = prices(other for other in apart if other is not outcome)
             found = _reasons_to_include(settings, point.price, limit, others, track)
         if doubts and point.key not in confirmed:
             found.append(Suggestion("refer", "Needs clarification", " ".join(doubts)))

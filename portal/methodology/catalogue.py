@@ -31,4 +31,4 @@ def from_toml(text: str) -> Methodology:
         raise Refusal(f"The methodology is not valid TOML: {error}.") from None
     except (ValueError, ArithmeticError, RecursionError):
         raise Refusal("The methodology has a value too large or too nested to read.") from None
-    return parse_methodology(definition)
+    return parse_methodology(definition).stating(definition.get("settings", ()))

@@ -1,6 +1,6 @@
 """A methodology: a named list of steps and their settings."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from difflib import get_close_matches
@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from portal.errors import Refusal
-from portal.methodology.points import TYPES, Point
+from portal.methodology.points import TALK, TYPES, Inputs, Outcome, Point
 from portal.methodology.settings import SWITCH, Setting, Settings
 from portal.methodology.steps import STEPS
 from portal.methodology.steps.base import Asks, Phase, Run, Step
@@ -51,10 +51,18 @@ GENERAL = (
         "ask_volume", "switch", False, "Ask for volumes even where the price does not use them"
     ),
     Setting("ask_low_high", "switch", False, "A price may be reported as a low and a high"),
+    Setting(
+        "own_amounts",
+        "switch",
+        False,
+        "Amounts of money were chosen for this product, even where they equal a preset’s",
+        listed=False,
+    ),
 )
 _KEYS = ("name", "title", "source", "steps", "settings")
 # A quality figure or term of one of these names would collide with a column of the same name.
-_RESERVED = {"date", "contributor", "product", "marks", *Point.__slots__}
+# Stored methodologies may have a term called “group”, so that one stays free.
+_RESERVED = {"date", "contributor", "product", "marks", *Point.__slots__} - {"group"}
 
 
 @dataclass(frozen=True)
@@ -84,6 +92,7 @@ class Methodology:
             if step.asks:
                 step.asks(self.settings, asks)
         asks.volume_for &= set(self.settings["types"])
+        asks.marks = list(dict.fromkeys(asks.marks))
         asks.figures = list(dict.fromkeys(asks.figures))
         return asks
 
@@ -120,6 +129,46 @@ class Methodology:
     def per_period(self) -> list[Setting]:
         return [setting for setting in self.declared.values() if setting.per_period]
 
+    @property
+    def listed(self) -> list[Setting]:
+        """The settings that govern every period in the portal."""
+        return [s for s in self.declared.values() if s.listed and not s.required]
+
+    @property
+    def amounts(self) -> list[Setting]:
+        return [setting for setting in self.declared.values() if setting.money]
+
+    @property
+    def preset_amounts(self) -> list[Setting]:
+        """The amounts of money that nobody has chosen, and so are still the agency's."""
+        if self.settings["own_amounts"]:
+            return []
+        return [s for s in self.amounts if self.settings[s.key] == s.default]
+
+    def stating(self, keys: Collection[str]) -> "Methodology":
+        """Note that a person gave these settings: an amount may be chosen to equal a preset's."""
+        if self.preset_amounts and all(setting.key in keys for setting in self.preset_amounts):
+            return self.changed({"own_amounts": True})
+        return self
+
+    def is_sentiment(self, outcome: Outcome) -> bool:
+        """Whether a point is shown only as a sign of the market's mood."""
+        point = outcome.point
+        barred = TALK in point.marks or not point.marks.isdisjoint(self.asks.barred)
+        return not outcome.counted and (barred or point.type in self.asks.sentiment)
+
+    @property
+    def talk_words(self) -> str:
+        """What becomes of talk that belongs to no contributor."""
+        if TALK in self.asks.barred:
+            return "Market talk is shown to the assessor as sentiment, and never counts."
+        if self.judged:
+            return "Market talk is evidence like any other point of its type."
+        return (
+            "Market talk never counts as a deal: a transaction, a floating price or a matched bid "
+            "and offer. Of another type, it is treated like any point of that type."
+        )
+
     def uses(self, step: str) -> bool:
         return any(own.name == step for own in self.steps)
 
@@ -134,6 +183,11 @@ class Methodology:
         allowed = {setting.key: setting for setting in self.per_period}
         own = {key: allowed[key].read(value) for key, value in parameters.items() if key in allowed}
         return _checked(self.steps, {**self.settings, **own})
+
+    def settings_for(self, inputs: Inputs) -> Settings:
+        """Those that one calculation runs under."""
+        settings = self.for_period(inputs.parameters)
+        return {**settings, **self.first_format_settings} if inputs.format == 1 else settings
 
     def check(self, point: Point) -> None:
         """Refuse a point that this methodology cannot take. `field` says where the fault is."""
@@ -190,6 +244,8 @@ class Methodology:
         counts = f"Points of these types: {counted}."
         counts += " Others are kept and shown." * (len(self.settings["types"]) < len(TYPES))
         counts += " A price may be zero or negative." * self.settings["signed"]
+        if self.settings["several_rows"]:
+            counts += f" {self.talk_words}"
         rules = [("What counts", counts)]
         for step in sorted(self.steps, key=lambda step: min(step.does, default=Phase.DECIDE)):
             words = step.words if isinstance(step.words, str) else step.words(self.settings)

@@ -11,9 +11,7 @@ from portal.methodology.steps.base import Phase, Run
 
 
 def calculate(methodology: Methodology, inputs: Inputs) -> Result:
-    settings = methodology.for_period(inputs.parameters)
-    if inputs.format == 1:
-        settings = {**settings, **methodology.first_format_settings}
+    settings = methodology.settings_for(inputs)
     run = Run(settings, methodology.asks, inputs, list(map(Outcome, inputs.points)))
     run.admit(run.outcomes)
     with localcontext(EXACT):

@@ -20,6 +20,8 @@ TYPES = {
     "opinion": "Opinion",
 }
 
+DEALS = ("transaction", "floating", "matched")
+
 # What a submitter can say of a point. The portal adds `no_agreement`, `probation` and TALK.
 MARKS = {
     "related_party": "Between related parties",
@@ -48,6 +50,13 @@ class Point:
     terms: Mapping[str, str] | None = None  # such as {"delivery": "FOB"}
     marks: frozenset[str] = frozenset()
     group: str | None = None  # a random label, shared by the companies of one group
+
+    @property
+    def ends(self) -> tuple[Decimal, Decimal]:
+        """Its low and high, or else its price twice."""
+        if self.low is None or self.high is None:
+            return self.price, self.price
+        return self.low, self.high
 
     @property
     def party(self) -> str:
@@ -80,6 +89,8 @@ class Inputs:
     final: bool = True
     # Of the stored record. Those of format 1 keep the rules of their time: see `Setting.was`.
     format: int = 2
+    # For a timed market: its window's deadline, on the market's clock. A replay has none.
+    close: datetime.datetime | None = None
 
 
 class Flag(NamedTuple):

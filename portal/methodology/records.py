@@ -1,7 +1,7 @@
 """Inputs and results as JSON values. Stored calculations and audit packs keep this layout."""
 
 from collections.abc import Mapping
-from datetime import date, time
+from datetime import date, datetime, time
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -71,6 +71,7 @@ def load_point(record: Mapping[str, Any]) -> Point:
 
 
 def dump_inputs(inputs: Inputs) -> Record:
+    close = {"close": inputs.close.isoformat()} if inputs.close else {}
     return {
         "period_end": inputs.period_end.isoformat(),
         "points": [dump_point(point) for point in inputs.points],
@@ -84,6 +85,7 @@ def dump_inputs(inputs: Inputs) -> Record:
         "previous_points": [dump_point(point) for point in inputs.previous_points],
         "final": inputs.final,
         "format": inputs.format,
+        **close,
     }
 
 
@@ -101,6 +103,7 @@ def load_inputs(record: Mapping[str, Any]) -> Inputs:
         [load_point(point) for point in record["previous_points"]],
         record["final"],
         record.get("format", 1),
+        datetime.fromisoformat(record["close"]) if "close" in record else None,
     )
 
 

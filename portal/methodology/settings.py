@@ -33,6 +33,8 @@ class Setting:
     columns: tuple["Setting", ...] = ()
     per_period: bool = False  # the assessor may set it for one period
     required: bool = False  # and must, before seeing the submissions
+    money: bool = False  # its default is an amount in the agency's own currency and unit
+    listed: bool = True  # on the methodology page and in its editor
     was: Any = None  # for a rule that has been put right: its value in calculations of format 1
 
     def read(self, given: object) -> Any:

@@ -209,3 +209,10 @@ def test_a_replay_loads_only_what_it_needs(tmp_path):
     assert not loaded & {"flask", "sqlalchemy", "openpyxl", "xlrd", "babel", "charset_normalizer"}
     command.append(f"--workbook={tmp_path / 'out.xlsx'}")
     assert not {"flask", "sqlalchemy"} & set(subprocess.check_output(command, text=True).split())
+
+
+def test_a_column_of_groups_is_read_only_when_it_is_named(run):
+    text = "date,contributor,price,volume,Group\n"
+    text += "2026-03-02,A,800,1,Zed\n2026-03-02,B,820,1,zed\n2026-03-02,C,840,1,\n"
+    assert prices(run(text)) == ["820.00"]
+    assert prices(run(text, "--column", "group=Group")) == ["825.00"]

@@ -12,15 +12,21 @@ PERIOD_END = date(2026, 3, 7)
 
 def _point(text, key):
     contributor, price, *words = text.split()
-    point = Point(key, contributor, Decimal(price))
+    low, _, high = price.partition("..")
+    point = Point(key, contributor, Decimal(low))
+    if high:
+        point.low, point.high = Decimal(low), Decimal(high)
+        point.price = (point.low + point.high) / 2
     for word in words:
         name, _, value = word.partition("=")
         if word[0] in "x×":
             point.volume = Decimal(word[1:].replace(",", ""))
         elif word in TYPES:
             point.type = word
-        elif word in (*MARKS, "no_agreement", "probation"):
+        elif word in (*MARKS, "no_agreement", "probation", "talk"):
             point.marks |= {word}
+        elif word[0] == "#":
+            point.group = word[1:]
         elif word[0] == "@":
             point.counterparty = word[1:]
         elif value[:1].isdigit():
@@ -35,7 +41,10 @@ def _point(text, key):
 
 
 def points(text):
-    """From "A 800 x100; A 790 bid 16:05 fe=61 @B". A's keys are A, A2, A3 and so on."""
+    """From "A 800 x100; A 790 bid 16:05 fe=61 @B". A's keys are A, A2, A3 and so on.
+
+    "40..46" is a low and a high, and "#G" puts the contributor in the group G.
+    """
     seen, made = Counter(), []
     for row in filter(str.strip, re.split("[;\n]", text)):
         who = row.split()[0]

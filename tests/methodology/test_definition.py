@@ -170,7 +170,7 @@ def test_the_settings_that_the_sources_leave_open_are_marked_as_ours():
         "bid-offer-blend": f"{merge} bid_band_from offer_band_from weigh_deals lone_side",
         "capped-vwap": f"{merge} price_variance volume_variance {counts}",
         "deal-survey-blend": "round_halves sufficient weigh_survey",
-        "market-on-close": "round_halves sufficient cut_off increment interval",
+        "market-on-close": "round_halves sufficient cut_off increment interval repeat_within",
         "ranged-average": f"{merge} price_variance {counts}",
         "survey": "round_halves sufficient",
         "tiered-vwap": "round_halves sufficient survey_factor",

@@ -149,3 +149,19 @@ def test_where_a_contributor_has_one_point_borrowing_gives_it_no_second():
         parameters={"use_previous_points": True},
     )
     assert (included(result), price(result)) == ("A previous:B", "790.00")
+
+
+def test_concentration_counts_only_the_included_points():
+    watched = method(concentration=True)
+    assert run(watched, "A 800 x10; B 800 x10; C 800 x10; D 900 x100").flags == []
+    thinned = run(watched, "A 800 x12; B 800 x10; C 800 x10", decisions={"C": False})
+    assert [flag.figures["contributor"] for flag in thinned.flags] == ["A", "B"]
+
+
+@pytest.mark.parametrize(("stated", "name"), [("fe=61", "fe"), ("delivery=FOB", "delivery")])
+def test_a_deal_dated_before_its_first_table_is_not_counted(stated, name):
+    text = f"A 100 x1 {stated} 2025-12-31; B 110 x1 2025-12-31"
+    result = run(method(ORE, **TABLES), text, decisions={"A": True})
+    assert (price(result), flags(result)) == ("110.00", {"A": "before_tables"})
+    words = flag_words(outcome(result, "A").flags[0])
+    assert words == f"The first table for {name} starts on 2026-01-01."

@@ -171,6 +171,10 @@ def test_a_replay_lists_its_periods_and_points():
     ]
 
 
+# The group is held to 20% at 850, and the other eight share the rest at 812.50.
+MERGED = "A 840 x5000 #G; B 860 x5000 #G;" + ";".join(
+    f"C{n} {810 + n % 2 * 5} x9" for n in range(8)
+)
 CARRY = {"carried": {"deal_average": Fraction(301, 3)}}
 FREIGHT = "2026-01-01, delivery, FOB, 9.25"
 # The points, the methodology, further inputs, and the price worked out by hand.
@@ -210,9 +214,43 @@ WORKED = {
         {},
         4000,
     ),
+    "a capped group": (MERGED, method(), {}, 820),
+    "a group among five": ("A 800 x3 #G; B 840 x1 #G; C 820 x9", method(), {}, 815),
+    "a group that is left out": (MERGED, method(), {"decisions": {"A": False, "B": False}}, 812.5),
+    "a group of contributors": (
+        "A 100 x600 #G; B 103 x1200 bid #G; C 100 x100; D 102 x50; D 102 x50",
+        method("two-stage-vwap", deviations=9),
+        {},
+        101,  # 0.4 × 101 + 0.3 × 100 + 0.3 × 102
+    ),
+    "a group in a plain mean": (
+        "A 600 #G; B 620 #G; C 640",
+        method("ranged-average"),
+        {"parameters": RANGE},
+        625,
+    ),
+    "a group in a blend": (
+        "A 470 bid #G; B 474 bid #G; C 480 bid; A 490 offer #G; D 500 #H; E 504 #H; F 510",
+        method("bid-offer-blend"),
+        {},
+        494.5,  # the sides give 476 and 490, and the deals 506
+    ),
+    "a pair": ("A 40..46; B 47", method("assessed-range"), {}, 43.5),
+    "a normalised pair": (
+        "A 40..46 delivery=FOB; B 50",
+        method("assessed-range", adjustments=FREIGHT),
+        {},
+        52.25,
+    ),
+    "two days": ("A 71 16:00 2026-03-02; B 73 10:00 2026-03-03", method("market-on-close"), {}, 73),
     "no trade": (BOOK, method("market-on-close"), {}, 72),
     "last trade": (BOOK + "C 73 16:20; D 71 16:10", method("market-on-close"), {}, 73),
-    "trade under the bid": (BOOK + "C 70 16:10; A 71 bid 16:20", method("market-on-close"), {}, 71),
+    "trade under the bid": (
+        BOOK + "C 70.5 16:10; A 71 bid 16:20",
+        method("market-on-close"),
+        {},
+        71,
+    ),
     "one side": ("A 70 bid 15:00; C 99 16:10", method("market-on-close"), {}, 99),
 }
 MARKETS = [(name, seed) for name in preset_names() for seed in range(2)]
@@ -237,6 +275,7 @@ def live(tmp_path_factory):
     books["new price"] = edited(books["capped twice"], "Submissions", H2=850)
     books["new volume"] = edited(books["capped twice"], "Submissions", I3=50)
     books["new merged row"] = edited(books["merged to a half"], "Submissions", H2=700)
+    books["new high"] = edited(books["a pair"], "Submissions", M2=50)
     books["new choice"] = edited(books["capped twice"], "Recalculation", E7=0)
     judged = {"basis": "judgement", "price": Decimal(830), "rationale": "_x0041_ =1+1"}
     books["judgement"] = backup(SIX, cover=judged)
@@ -268,6 +307,7 @@ class TestInLibreOffice:
             ("new price", 823, 833),  # A has 20% of 50 more
             ("new volume", 823, 825.30),  # B is no longer capped: 160 + 0.8 × 307,700 / 370
             ("new merged row", 800.01, 749.51),  # 149,900.99 / 200 = 749.50495, kept as 749.5050
+            ("new high", 43.5, 45),
             ("new choice", 823, 820),  # five are left, and weigh equally
         ],
     )

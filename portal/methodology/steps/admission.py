@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from datetime import time
-from itertools import combinations
+from itertools import combinations, permutations
 from typing import Any
 
 from portal.errors import Refusal
 from portal.methodology.exact import grouped
-from portal.methodology.points import Outcome, Point
+from portal.methodology.points import DEALS, TALK, Outcome, Point
 from portal.methodology.settings import Setting, Settings, column
 from portal.methodology.steps.base import Asks, Phase, Run, Step
 
@@ -38,6 +38,33 @@ PROBATION = Step(
 )
 
 
+def _within_groups(run: Run) -> None:
+    """Deals between the companies of one group, as far as the points themselves show them."""
+    groups = {point.contributor: point.group for point in run.inputs.points if point.group}
+    if not groups:
+        return
+    deals = [outcome for outcome in run.outcomes if outcome.point.type in DEALS]
+    alike: dict[object, list[Outcome]] = {}
+    for outcome in deals:
+        point = outcome.point
+        if point.group and groups.get(point.counterparty or "") == point.group:
+            if outcome.counted:
+                outcome.discount("related_party")
+        elif point.group and (point.volume or point.time is not None):
+            alike.setdefault((point.group, point.price, point.volume, point.day), []).append(
+                outcome
+            )
+    for reports in alike.values():
+        for outcome, other in permutations(reports, 2):
+            one, two = outcome.point, other.point
+            fresh = outcome.counted and not outcome.has("duplicate")
+            if fresh and one.contributor != two.contributor and _same_deal(one, two):
+                # This is only likely, so as with any duplicate the assessor may rule otherwise.
+                if not run.put_in(outcome):
+                    outcome.discount("related_party")
+                outcome.flag("duplicate", of=two.contributor)
+
+
 def _specification(run: Run) -> None:
     lot, stamp = run.settings["min_lot"], run.settings["time_stamp"]
     for outcome in run.counted():
@@ -59,12 +86,14 @@ def _specification(run: Run) -> None:
         for mark in _OFF_SPECIFICATION:
             if mark in point.marks:
                 outcome.discount(mark)
+    _within_groups(run)
 
 
 def _specification_asks(settings: Settings, asks: Asks) -> None:
     asks.time |= settings["time_stamp"] is not None
     asks.figures += [limit["figure"] for limit in settings["limits"]]
     asks.marks += _OFF_SPECIFICATION
+    asks.barred.setdefault(TALK, "unconfirmed")
 
 
 def _check_limits(settings: Settings) -> None:
@@ -93,7 +122,8 @@ def _specification_words(settings: Settings) -> str:
     chosen = "".join(words for key, words in rules.items() if settings[key] not in (None, ()))
     return (
         f"A point is kept but not counted if it is {chosen}between related parties, "
-        "on unusual terms, or only heard and unconfirmed."
+        "on unusual terms, or only heard and unconfirmed. A deal between the companies of one "
+        "group is between related parties."
     ) + "".join(map(_limit_words, settings["limits"]))
 
 
@@ -134,14 +164,15 @@ def _same_deal(one: Point, other: Point) -> bool:
             one.contributor,
         )
     # Two companies often deal at the same round price and volume; the same moment too is rare.
-    return one.time is not None and other.time is not None
+    return one.party == other.party or (one.time is not None and other.time is not None)
 
 
 def _fullest_first(outcome: Outcome) -> tuple[object, ...]:
     """The report that is kept comes first. A vague one must not swallow two distinct deals."""
     point = outcome.point
     vague = point.time is None, point.counterparty is None, point.type != "transaction"
-    return *vague, point.contributor, point.time or time.min, point.counterparty or "", point.key
+    order = point.contributor, point.time or time.min, point.counterparty or "", point.key
+    return TALK in point.marks, *vague, *order
 
 
 def _duplicates(run: Run) -> None:
@@ -167,7 +198,8 @@ DUPLICATES = Step(
     "duplicates",
     "Duplicates",
     "A deal that was reported twice, or by both sides, counts once. Reports match when their "
-    "price, volume and day agree and they share a contributor, the two parties or a time. "
+    "price, volume and day agree and they share a contributor, a group, the two parties or a "
+    "time. "
     "The assessor may rule that they are separate deals.",
     {Phase.COMPARE: _duplicates},
     asks=_duplicates_ask,

@@ -9,7 +9,7 @@ from operator import mul
 
 from portal.errors import Refusal
 from portal.methodology.exact import ONE, ZERO, ratio
-from portal.methodology.points import Flag, Inputs, Outcome, Pool
+from portal.methodology.points import DEALS, TALK, Flag, Inputs, Outcome, Point, Pool
 from portal.methodology.settings import Setting, Settings
 
 
@@ -42,6 +42,8 @@ class Asks:
     figures: list[str] = field(default_factory=list)
     terms: dict[str, list[str]] = field(default_factory=dict)
     marks: list[str] = field(default_factory=list)
+    # Marks with which a point never counts, each with the flag that it then gets.
+    barred: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(slots=True)
@@ -63,10 +65,19 @@ class Run:
             point = outcome.point
             if point.type not in types:
                 outcome.discount("type_not_counted")
+            elif point.marks and (bars := self._bars(point)):
+                for flag in bars:
+                    outcome.discount(flag)
             elif not point.volume and point.type in needs_volume:
                 outcome.discount("incomplete", what="volume")
             elif point.time is None and self.asks.time_required:
                 outcome.discount("incomplete", what="time")
+
+    def _bars(self, point: Point) -> list[str]:
+        flags = {flag for mark, flag in self.asks.barred.items() if mark in point.marks}
+        if not flags and TALK in point.marks and point.type in DEALS:
+            return [] if self.settings["judged"] else ["talk"]
+        return sorted(flags)
 
     def counted(self, *types: str) -> list[Outcome]:
         return [o for o in self.outcomes if o.counted and (not types or o.point.type in types)]
@@ -94,6 +105,15 @@ class Run:
             outcome.size = own
         self.pools.append(pool)
         return pool
+
+    def pool_equally(self, share: Fraction, members: Sequence[Outcome]) -> None:
+        """Where each contributor has one point, a group's points share the weight of one."""
+        if not one_point_each(self.settings) or not any(o.point.group for o in members):
+            self.pool(share, members)
+            return
+        voices = with_groups_as_one(members)
+        for own in voices:
+            self.pool(share / len(voices), own)
 
 
 @dataclass(frozen=True)
@@ -135,6 +155,27 @@ def by_party(outcomes: Iterable[Outcome]) -> dict[str, list[Outcome]]:
     for outcome in outcomes:
         parties.setdefault(outcome.point.party, []).append(outcome)
     return parties
+
+
+def with_groups_as_one(outcomes: Iterable[Outcome]) -> list[list[Outcome]]:
+    """Each point alone, except that those of one group are together."""
+    alone, groups = [], dict[str, list[Outcome]]()
+    for outcome in outcomes:
+        if outcome.point.group:
+            groups.setdefault(outcome.point.group, []).append(outcome)
+        else:
+            alone.append([outcome])
+    return [*alone, *groups.values()]
+
+
+def shared_groups(outcomes: Iterable[Outcome]) -> set[str]:
+    """The groups that more than one point comes from. Nobody needs to be shown any other."""
+    return {own[0].point.party for own in with_groups_as_one(outcomes) if len(own) > 1}
+
+
+def one_point_each(settings: Settings) -> bool:
+    """Whether a contributor has only one point, or only one of each type."""
+    return "merge_by" in settings or not settings["several_rows"]
 
 
 def volumes(outcomes: Iterable[Outcome]) -> list[Decimal]:

@@ -4,9 +4,17 @@ from decimal import Decimal
 from fractions import Fraction
 
 from portal.methodology.exact import ONE, shown
-from portal.methodology.points import TYPES, Outcome, Pool
+from portal.methodology.points import TALK, TYPES, Outcome, Pool
 from portal.methodology.settings import Setting, Settings
-from portal.methodology.steps.base import Asks, Phase, Run, Step, deals_and_quotes_only, volumes
+from portal.methodology.steps.base import (
+    Asks,
+    Phase,
+    Run,
+    Step,
+    deals_and_quotes_only,
+    one_point_each,
+    volumes,
+)
 
 _DEAL_SHARE = Setting(
     "deal_share", "share", Decimal("0.50"), "Share of the price that comes from transactions"
@@ -45,19 +53,37 @@ def _blend_sides(run: Run) -> None:
     deals = run.included("transaction")
     sides = [side for side in (run.included("bid"), run.included("offer")) if side]
     share = _deal_share(run, bool(deals), bool(sides))
-    if deals:
-        _pool(run, share, deals, "weigh_deals")
+    if deals and run.settings["weigh_deals"]:
+        run.pool(share, deals, volumes(deals))
+    elif deals:
+        run.pool_equally(share, deals)
     for side in sides:
-        run.pool((1 - share) / len(sides), side)
+        run.pool_equally((1 - share) / len(sides), side)
+
+
+def _sides_ask(settings: Settings, asks: Asks) -> None:
+    _asks(settings, asks)
+    if settings["confirmed_only"]:
+        asks.sentiment += ["indicative", "opinion"]
+        asks.marks += ["unusual_terms", "unconfirmed"]
+        asks.barred |= {mark: mark for mark in ("unusual_terms", "unconfirmed", TALK)}
 
 
 def _sides_words(settings: Settings) -> str:
     alone = "stands for both" if settings["lone_side"] else "is left out"
-    return (
+    words = (
         f"The {_average(settings, 'weigh_deals')} mean of the transactions is {{deal_share}} of "
         "the price. The rest is the midpoint of the bids’ mean and the offers’ mean, where one "
         f"side alone {alone}. With one part missing, the other is the price."
     )
+    if one_point_each(settings):
+        words += " In a plain mean, the companies of one group share the weight of one point."
+    if settings["confirmed_only"]:
+        words += (
+            " What is unconfirmed, indicative, an opinion or on unusual terms never counts, and "
+            "is shown to the assessor as sentiment."
+        )
+    return words
 
 
 BLEND_SIDES = Step(
@@ -71,8 +97,14 @@ BLEND_SIDES = Step(
         Setting(
             "lone_side", "switch", True, "Bids count without offers, and the reverse", ours=True
         ),
+        Setting(
+            "confirmed_only",
+            "switch",
+            True,
+            "Never count market talk, or what is unconfirmed or on unusual terms",
+        ),
     ),
-    asks=_asks,
+    asks=_sides_ask,
     check=deals_and_quotes_only,
 )
 

@@ -1,22 +1,30 @@
 """Steps that rank the evidence for a price that the assessor sets."""
 
+from decimal import Decimal
 from fractions import Fraction
 
-from portal.methodology.points import TYPES, Outcome
+from portal.methodology.exact import ONE, mean
+from portal.methodology.points import DEALS, TYPES, Outcome, Pool
 from portal.methodology.settings import Setting, Settings
-from portal.methodology.steps.base import Phase, Run, Step, prices
+from portal.methodology.steps.base import Phase, Run, Step
 
 _RANK = dict(zip(TYPES, (0, 0, 0, 1, 1, 2, 3), strict=True))
 _LAST = 4
 
 
+def _ends(run: Run, outcome: Outcome) -> tuple[Decimal, Decimal]:
+    point = outcome.point
+    return point.ends if run.settings.get("pair_ends") else (point.price, point.price)
+
+
 def _best_rank(run: Run) -> None:
-    span = prices(run.included("transaction", "floating", "matched", "indicative"))
+    span = [end for o in run.included(*DEALS, "indicative") for end in _ends(run, o)]
 
     def rank(outcome: Outcome) -> int:
         point = outcome.point
         if run.settings["tight_quotes"] and point.type in ("bid", "offer"):
-            tight = bool(span) and min(span) <= point.price <= max(span)
+            low, high = _ends(run, outcome)
+            tight = bool(span) and min(span) <= low and high <= max(span)
             return _RANK[point.type] if tight else _LAST
         return _RANK[point.type]
 
@@ -58,15 +66,28 @@ def _low_and_high(run: Run) -> None:
     included = run.included()
     if not included:
         return
-    run.spread = min(prices(included)), max(prices(included))
-    ends = sorted(set(run.spread))
-    for end in ends:
-        run.pool(Fraction(1, len(ends)), [o for o in included if o.point.price == end])
+    lows, highs = zip(*(_ends(run, outcome) for outcome in included), strict=True)
+    run.spread = low, high = min(lows), max(highs)
+    run.pools.append(Pool(Fraction(1), ONE, mean(run.spread)))
+    # Each end is half of the price, and one pair may give both.
+    at_low, at_high = Fraction(1, 2 * lows.count(low)), Fraction(1, 2 * highs.count(high))
+    for outcome, own_low, own_high in zip(included, lows, highs, strict=True):
+        share = (at_low if own_low == low else 0) + (at_high if own_high == high else 0)
+        outcome.pool = Pool(Fraction(share), ONE, Fraction(outcome.point.price))
+
+
+def _range_words(settings: Settings) -> str:
+    pair = "at its ends" if settings["pair_ends"] else "as its midpoint"
+    return (
+        "The price is a range from the lowest included point to the highest, with its midpoint. "
+        f"A point that is a low and a high counts {pair}."
+    )
 
 
 LOW_AND_HIGH = Step(
     "low_and_high",
     "Low and high",
-    "The price is a range from the lowest included point to the highest, with its midpoint.",
+    _range_words,
     {Phase.WEIGH: _low_and_high},
+    (Setting("pair_ends", "switch", True, "Take a low and a high at their ends", was=False),),
 )

@@ -4,11 +4,12 @@ from decimal import Decimal
 from operator import mul
 
 from portal.methodology.exact import ONE, ZERO, ratio, round_to
-from portal.methodology.points import TYPES, Outcome, Point
+from portal.methodology.points import TALK, TYPES, Outcome, Point
 from portal.methodology.settings import Setting, Settings
-from portal.methodology.steps.base import Phase, Run, Step, by_contributor, prices, volumes
+from portal.methodology.steps.base import Phase, Run, Step, by_party, prices, volumes
 
 _RANK = list(TYPES)
+_ONLY_TALK = frozenset({TALK})
 
 
 def _one_point(rows: list[Outcome], by_volume: bool, step: Decimal) -> Outcome:
@@ -21,7 +22,10 @@ def _one_point(rows: list[Outcome], by_volume: bool, step: Decimal) -> Outcome:
     else:
         price = ratio(sum(prices(best), ZERO), len(best))
     key = "+".join(sorted([row.point.key for row in rows]))
-    point = Point(key, rows[0].point.contributor, round_to(price, step), volume, kind)
+    first = rows[0].point
+    point = Point(key, first.contributor, round_to(price, step), volume, kind, group=first.group)
+    if TALK in first.marks:
+        point.marks = _ONLY_TALK
     return Outcome(point, flags=tuple([flag for row in best for flag in row.flags]))
 
 
@@ -80,15 +84,15 @@ MERGE = Step(
 
 
 def _deals_first(run: Run) -> None:
-    dealers = by_contributor(run.counted("transaction"))
+    dealers = by_party(run.counted("transaction"))
     for outcome in run.counted():
-        if outcome.point.type != "transaction" and outcome.point.contributor in dealers:
+        if outcome.point.type != "transaction" and outcome.point.party in dealers:
             outcome.discount("has_transaction")
 
 
 DEALS_FIRST = Step(
     "deals_first",
     "Transactions first",
-    "A contributor’s other points count only if it has no transaction.",
+    "A contributor’s other points count only if neither it nor its group has a transaction.",
     {Phase.MERGE: _deals_first},
 )

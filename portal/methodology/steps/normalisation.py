@@ -34,9 +34,26 @@ def _worth(bands: Rows, value: Decimal) -> Decimal | None:
     return worth if value >= bands[0]["base"] else -worth
 
 
+def _before_tables(run: Run, outcome: Outcome, day: date) -> bool:
+    """Set the point aside if it states a figure or term whose first table starts later."""
+    point = outcome.point
+    for table, key, stated in (
+        ("differentials", "figure", point.figures),
+        ("adjustments", "term", point.terms),
+    ):
+        for name in sorted(stated or ()):
+            starts = [row["starts"] for row in run.settings[table] if row[key] == name]
+            if starts and day < min(starts):
+                outcome.discount("before_tables", figure=name, starts=min(starts).isoformat())
+                return True
+    return False
+
+
 def _base_price(run: Run, outcome: Outcome) -> Decimal | None:
     settings, point = run.settings, outcome.point
     day, price = point.day or run.inputs.period_end, point.price
+    if settings["needs_table"] and _before_tables(run, outcome, day):
+        return None
     if point.type == "floating" and settings["floating_as_premium"]:
         forwards = {row["day"]: row["price"] for row in settings["forwards"]}
         if day not in forwards:
@@ -62,12 +79,17 @@ def _base_price(run: Run, outcome: Outcome) -> Decimal | None:
 
 def _normalise(run: Run) -> None:
     for outcome in run.counted():
-        price = _base_price(run, outcome)
-        if price is not None and price <= 0 and not run.settings["signed"]:
-            outcome.discount("not_above_zero", price=price)
-        elif price is not None and price != outcome.point.price:
-            outcome.flag("normalised", submitted=outcome.point.price, price=price)
-            outcome.point = replace(outcome.point, price=price, low=None, high=None)
+        point, price = outcome.point, _base_price(run, outcome)
+        if price is None:
+            continue
+        moved = price - point.price
+        lowest = point.ends[0] + moved if run.settings.get("pair_ends") else price
+        if lowest <= 0 and not run.settings["signed"]:
+            outcome.discount("not_above_zero", price=lowest)
+        elif moved:
+            outcome.flag("normalised", submitted=point.price, price=price)
+            low, high = (None if end is None else end + moved for end in (point.low, point.high))
+            outcome.point = replace(point, price=price, low=low, high=high)
 
 
 def _asks(settings: Settings, asks: Asks) -> None:
@@ -116,16 +138,23 @@ def _check(settings: Settings) -> None:
             )
 
 
-NORMALISATION = Step(
-    "normalisation",
-    "Normalisation",
-    lambda settings: (
+def _words(settings: Settings) -> str:
+    words = (
         "Before any check, a price is moved to the base specification by the tables in force on "
         "its day. Both prices are kept. A figure that is not stated is taken to be at the base; "
         "a point outside every band is not counted."
-        + (" A floating price is its premium plus the forward price of its day.")
-        * settings["floating_as_premium"]
-    ),
+    )
+    if settings["needs_table"]:
+        words += " Nor is one dated before the first table for a figure or term that it states."
+    if settings["floating_as_premium"]:
+        words += " A floating price is its premium plus the forward price of its day."
+    return words
+
+
+NORMALISATION = Step(
+    "normalisation",
+    "Normalisation",
+    _words,
     {Phase.NORMALISE: _normalise},
     (
         Setting(
@@ -153,6 +182,13 @@ NORMALISATION = Step(
                 column("choice", "text", "Choice"),
                 column("amount", "number", "Amount added to the price"),
             ),
+        ),
+        Setting(
+            "needs_table",
+            "switch",
+            True,
+            "A point dated before the first table for its figure or term is not counted",
+            was=False,
         ),
         Setting(
             "floating_as_premium",

@@ -6,9 +6,17 @@ from fractions import Fraction
 
 from portal.errors import Refusal
 from portal.methodology.exact import ZERO, percent, ratio
-from portal.methodology.points import Outcome
+from portal.methodology.points import TALK, Outcome
 from portal.methodology.settings import Setting, Settings
-from portal.methodology.steps.base import Phase, Run, Step, by_contributor, volumes
+from portal.methodology.steps.base import (
+    Phase,
+    Run,
+    Step,
+    by_contributor,
+    by_party,
+    one_point_each,
+    volumes,
+)
 from portal.methodology.steps.screens import RANGE_SETTING
 
 
@@ -16,26 +24,32 @@ def _borrow(run: Run) -> None:
     if not run.settings["use_previous_points"]:
         return
     # Where a contributor has one point, a second would take it past the cap.
-    one_each = "merge_by" in run.settings or not run.settings["several_rows"]
-    present = by_contributor(run.counted()) if one_each else {}
+    present = by_party(run.counted()) if one_point_each(run.settings) else {}
     for point in run.inputs.previous_points:
-        if point.contributor not in present:
+        if point.party not in present:
             outcome = Outcome(replace(point, key=f"previous:{point.key}"))
             outcome.flag("borrowed")
             run.admit([outcome])
             run.outcomes.append(outcome)
 
 
+def _supplier(own: list[Outcome]) -> str:
+    """By IDs: the administrator's pages turn those into names, which a label must not be beside."""
+    *others, last = sorted(by_contributor(own))
+    return f"The group of {', '.join(others)} and {last}" if others else last
+
+
 def _concentration(run: Run) -> None:
-    supplied = [outcome for outcome in run.counted() if not outcome.has("borrowed")]
+    points = run.counted() if run.settings["concentration_of"] == "counted" else run.included()
+    supplied = [o for o in points if not o.has("borrowed") and TALK not in o.point.marks]
     volume = sum(volumes(supplied), ZERO)
-    for contributor, own in sorted(by_contributor(supplied).items()):
+    for own in sorted(by_party(supplied).values(), key=_supplier):
         shares = {"points": Fraction(len(own), len(supplied))}
         if volume:
             shares["volume"] = ratio(sum(volumes(own), ZERO), volume)
         of = max(shares, key=shares.__getitem__)
         if shares[of] >= Fraction(run.settings["concentration"]):
-            figures = {"contributor": contributor, "share": percent(shares[of]), "of": of}
+            figures = {"contributor": _supplier(own), "share": percent(shares[of]), "of": of}
             run.flag("concentration", **figures)
             for outcome in own:
                 outcome.flag("concentration", **figures)
@@ -44,8 +58,9 @@ def _concentration(run: Run) -> None:
 CONCENTRATION = Step(
     "concentration",
     "Concentration",
-    "When one contributor supplies {concentration} or more of the points or the volume, the price "
-    "needs a supervisor’s note, and the assessor may draw on the previous period’s points.",
+    "When one contributor, or one group of companies, supplies {concentration} or more of the "
+    "{concentration_of} points or their volume, the price needs a supervisor’s note, and the "
+    "assessor may draw on the previous period’s points.",
     {Phase.BORROW: _borrow, Phase.NOTE: _concentration},
     (
         Setting(
@@ -54,6 +69,14 @@ CONCENTRATION = Step(
             Decimal("0.50"),
             "Flag a contributor whose share is at least",
             positive=True,
+        ),
+        Setting(
+            "concentration_of",
+            "choice",
+            "included",
+            "Take shares of the included points, or of all that were counted",
+            choices=("included", "counted"),
+            was="counted",
         ),
         Setting(
             "use_previous_points",
@@ -84,7 +107,14 @@ SUGGESTIONS = Step(
     {},
     (
         RANGE_SETTING,
-        Setting("near", "number", Decimal(10), "Price difference that counts as near", least=0),
+        Setting(
+            "near",
+            "number",
+            Decimal(10),
+            "Price difference that counts as near",
+            least=0,
+            money=True,
+        ),
         Setting(
             "cluster_size",
             "count",

@@ -165,8 +165,9 @@ SIDE_BANDS = Step(
             Decimal(20),
             "Use a band when the bids, or the offers, span less than",
             least=0,
+            money=True,
         ),
-        Setting("band", "number", Decimal(15), "Width of that band", least=0),
+        Setting("band", "number", Decimal(15), "Width of that band", least=0, money=True),
         Setting(
             "wide_range",
             "share",

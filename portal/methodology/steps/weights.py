@@ -5,12 +5,20 @@ from decimal import Decimal
 from fractions import Fraction
 
 from portal.methodology.exact import ONE, ZERO, percent, ratio
-from portal.methodology.points import TYPES, Outcome
+from portal.methodology.points import DEALS, TYPES, Outcome
 from portal.methodology.settings import Setting, Settings
-from portal.methodology.steps.base import Asks, Phase, Run, Step, by_contributor, volumes
+from portal.methodology.steps.base import (
+    Asks,
+    Phase,
+    Run,
+    Step,
+    by_party,
+    one_point_each,
+    volumes,
+    with_groups_as_one,
+)
 
 WHOLE = Fraction(1)
-FIRM = ("transaction", "matched", "floating")
 
 
 def _needs_volume(settings: Settings, asks: Asks) -> None:
@@ -45,8 +53,12 @@ def _share_with_cap(run: Run, groups: Sequence[tuple[list[Outcome], list[Decimal
 
 def _capped_weights(run: Run) -> None:
     included = run.included()
-    if len(included) > run.settings["equal_weight_max"]:
-        _share_with_cap(run, [([o], [o.point.volume or ZERO]) for o in included])
+    points = with_groups_as_one(included)
+    if len(points) > run.settings["equal_weight_max"]:
+        _share_with_cap(run, [(own, [o.point.volume or ZERO for o in own]) for own in points])
+    elif len(points) < len(included):
+        for own in points:
+            run.pool(Fraction(1, len(points)), own, volumes(own))
     elif included:
         run.pool(WHOLE, included)
 
@@ -56,7 +68,8 @@ CAPPED_WEIGHTS = Step(
     "Weights",
     "With {equal_weight_max} or fewer included points, weights are equal. Otherwise they follow "
     "volume and none may exceed {cap}: the excess is shared among the others by volume until none "
-    "does. The price is the weighted mean.",
+    "does. The companies of one group count as one point, whose weight they share by volume. The "
+    "price is the weighted mean.",
     {Phase.WEIGH: _capped_weights},
     (
         Setting("equal_weight_max", "count", 5, "Equal weights up to this many points"),
@@ -71,7 +84,7 @@ def _contributor_weights(run: Run) -> None:
         factor = ONE if outcome.point.type == "transaction" else run.settings["non_deal_factor"]
         return (outcome.point.volume or ZERO) * factor
 
-    if groups := by_contributor(run.included()).values():
+    if groups := by_party(run.included()).values():
         _share_with_cap(run, [(own, [size(outcome) for outcome in own]) for own in groups])
 
 
@@ -80,7 +93,8 @@ CONTRIBUTOR_WEIGHTS = Step(
     "Weights",
     "Weights follow volume; a point that is not a transaction counts {non_deal_factor} of its "
     "own. No contributor’s total may exceed {cap}, and where that cannot be met contributors "
-    "weigh equally. The price is the weighted mean.",
+    "weigh equally. The companies of one group count as one contributor. The price is the "
+    "weighted mean.",
     {Phase.WEIGH: _contributor_weights},
     (
         Setting(
@@ -105,10 +119,10 @@ CONTRIBUTOR_WEIGHTS = Step(
 
 
 def _enough_firm_points(run: Run) -> None:
-    firm = len(run.included(*FIRM))
+    firm = len(run.included(*DEALS))
     if firm >= run.settings["min_points"]:
         for outcome in run.included():
-            if outcome.point.type not in FIRM and not run.put_in(outcome):
+            if outcome.point.type not in DEALS and not run.put_in(outcome):
                 outcome.leave_out("not_needed", firm=Decimal(firm))
 
 
@@ -165,12 +179,19 @@ TIERED_WEIGHTS = Step(
 
 def _plain_mean(run: Run) -> None:
     if included := run.included():
-        run.pool(WHOLE, included)
+        run.pool_equally(WHOLE, included)
+
+
+def _mean_words(settings: Settings) -> str:
+    words = "The price is the plain mean of the included points."
+    if one_point_each(settings):
+        words += " The companies of one group share the weight of one point."
+    return words
 
 
 PLAIN_MEAN = Step(
     "plain_mean",
     "Mean",
-    "The price is the plain mean of the included points.",
+    _mean_words,
     {Phase.WEIGH: _plain_mean},
 )

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from exports.live import Line, Live, Rounding, live_sheet
-from exports.recipes import RECIPES, STORED_WEIGHTS
+from exports.recipes import GROUP_RECIPES, RECIPES, STORED_WEIGHTS, Recipe
 from exports.workbook import MOMENT, PERCENT, Column, Row, Sheet, workbook
 from portal.methodology import TYPES, Inputs, Methodology, Result
-from portal.methodology.steps.base import Phase
+from portal.methodology.steps.base import Phase, one_point_each, shared_groups
 from portal.methodology.steps.market_on_close import in_time
 from portal.workflow.sheets.common import (
     CARRIED,
@@ -32,6 +32,7 @@ def _carried(result: Result) -> list[Line]:
 
 def _weights(cover: Cover, inputs: Inputs, result: Result, formats: tuple[str, str]) -> Sheet:
     rows: list[Row] = []
+    groups = shared_groups(result.outcomes)
     for outcome in result.outcomes:
         point = outcome.point
         rows.append(
@@ -40,6 +41,7 @@ def _weights(cover: Cover, inputs: Inputs, result: Result, formats: tuple[str, s
                 inclusion(outcome),
                 "Yes" if inputs.decisions.get(point.key) == outcome.included else None,
                 in_words(outcome.flags, cover.price_unit, cover.unit),
+                *([point.group] if point.group in groups else []),
             ]
         )
     for line in _carried(result):
@@ -53,6 +55,7 @@ def _weights(cover: Cover, inputs: Inputs, result: Result, formats: tuple[str, s
         Column("Included", 13),
         Column("By a decision", 11),
         Column("Flags", 62, wrap=True),
+        *([Column("Group", 15)] if groups else []),
     ]
     return Sheet("Weights", columns, rows)
 
@@ -70,6 +73,14 @@ def _decisions(cover: Cover, decisions: Iterable[DecisionRow], price_format: str
     return Sheet("Decisions", columns, [[d.at.astimezone(cover.zone), *d[1:]] for d in ordered])
 
 
+def _recipe(methodology: Methodology, grouped: bool) -> Recipe:
+    weighing = next(step.name for step in methodology.steps if Phase.WEIGH in step.does)
+    as_one = "cap" in methodology.settings or one_point_each(methodology.settings)
+    if grouped and as_one and weighing in GROUP_RECIPES:
+        return GROUP_RECIPES[weighing]
+    return RECIPES.get(weighing, STORED_WEIGHTS)
+
+
 def _live(
     methodology: Methodology,
     inputs: Inputs,
@@ -80,21 +91,20 @@ def _live(
     counted = [outcome for outcome in result.outcomes if outcome.counted]
     if not counted:
         return None
+    used = methodology.settings_for(inputs)
     if methodology.uses("closing_value"):
-        counted.sort(key=in_time)
-    used = methodology.for_period(inputs.parameters)
-    weighing = next(step.name for step in methodology.steps if Phase.WEIGH in step.does)
-    recipe = RECIPES.get(weighing, STORED_WEIGHTS)
-    lines = [
-        Line(
-            outcome.point.contributor,
-            TYPES[outcome.point.type],
-            *submissions.sources(outcome, used),
-            outcome.included,
-            outcome.weight,
+        counted.sort(key=in_time(used, inputs))
+    groups = shared_groups(counted)
+    recipe = _recipe(methodology, bool(groups))
+    lines = []
+    for outcome in counted:
+        point, (low, high) = outcome.point, submissions.ends(outcome, used)
+        given = {"group": point.group if point.group in groups else None, "from": low, "to": high}
+        price, volume = submissions.sources(outcome, used)
+        kind = TYPES[point.type]
+        lines.append(
+            Line(point.contributor, kind, price, volume, outcome.included, outcome.weight, given)
         )
-        for outcome in counted
-    ]
     declared = (methodology.declared[key] for key in recipe.settings)
     settings = {s.key: (s.label, *setting_value(s, used[s.key])) for s in declared}
     prices = [outcome.point.price for outcome in counted]
@@ -123,7 +133,7 @@ def calculation_workbook(
         submissions.sheet(cover, result, formats),
         _weights(cover, inputs, result, formats),
         _decisions(cover, decisions, formats[0]),
-        settings_sheet(methodology, inputs.parameters),
+        settings_sheet(methodology, inputs),
         *([live.sheet] if live else []),
     ]
     title = f"{cover.product_code}, {cover.kind} calculation for the period to {cover.period_end}"

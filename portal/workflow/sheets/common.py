@@ -1,10 +1,10 @@
 """What the workbooks of a calculation and of a replay have in common."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
 from exports.workbook import DATE, TIME, Column, Row, Sheet, Styled, Value, number_format
-from portal.methodology import Flag, Methodology, Outcome
+from portal.methodology import Flag, Inputs, Methodology, Outcome
 from portal.methodology.exact import decimals
 from portal.methodology.flags import flag_title, flag_words
 from portal.methodology.settings import Setting
@@ -38,14 +38,19 @@ def setting_value(setting: Setting, value: object) -> tuple[Value, str]:
     return setting.show(value), "General"
 
 
-def _settings(methodology: Methodology, parameters: Mapping[str, object]) -> Iterator[Row]:
+def _settings(methodology: Methodology, inputs: Inputs | None) -> Iterator[Row]:
     def row(label: str, value: Value, look: str = "General", *rest: str) -> Row:
         return [label, Styled(value, look, align="left", wrap=True), *rest]
 
     yield row("Methodology", methodology.name, "General", "name")
     yield row("Steps", ", ".join(step.name for step in methodology.steps), "General", "steps")
-    used = methodology.for_period(parameters)
+    used = methodology.settings_for(inputs) if inputs else methodology.settings
+    parameters = inputs.parameters if inputs else {}
+    if inputs and inputs.close:
+        yield row("The close: the window’s deadline", inputs.close.isoformat(" "))
     for key, setting in methodology.declared.items():
+        if inputs and inputs.close and key == "close_time":
+            continue
         notes = []
         if setting.per_period and key in parameters:
             notes.append("Set for this period")
@@ -56,7 +61,8 @@ def _settings(methodology: Methodology, parameters: Mapping[str, object]) -> Ite
         yield row(setting.label, *setting_value(setting, used[key]), key, ". ".join(notes))
 
 
-def settings_sheet(methodology: Methodology, parameters: Mapping[str, object]) -> Sheet:
+def settings_sheet(methodology: Methodology, inputs: Inputs | None = None) -> Sheet:
+    """Of one calculation, or without `inputs` of a replay."""
     columns = [Column("Setting", 62), Column("Value", 44), Column("Key", 21)]
     columns.append(Column("Note", 32, wrap=True))
-    return Sheet("Settings", columns, _settings(methodology, parameters), filtered=False)
+    return Sheet("Settings", columns, _settings(methodology, inputs), filtered=False)

@@ -59,6 +59,6 @@ def replay_workbook(methodology: Methodology, periods: Iterable[Period]) -> byte
     sheets = [
         _summary(methodology, periods),
         Sheet("Points", columns, _point_rows(periods)),
-        settings_sheet(methodology, {}),
+        settings_sheet(methodology),
     ]
     return workbook(f"Replay under {methodology.name}, with no human decisions", sheets)

@@ -12,6 +12,7 @@ from portal.workflow.sheets.records import Cover, VersionRow
 
 _NAME = "Submissions"
 _PRICE, _VOLUME = "H", "I"
+_LOW, _HIGH = "L", "M"  # the first of the further columns, where any point is a pair
 _MOST_MERGED = 100  # more rows would not fit in a formula
 
 Extra = tuple[Column, Callable[[Point], Value]]
@@ -44,6 +45,11 @@ def _extras(points: Sequence[Point], cover: Cover, price_format: str) -> list[Ex
         (Column("Marked as", 26, wrap=True), _marks),
     ]
     return [extra for extra in offered if any(extra[1](p) not in (None, "") for p in points)]
+
+
+def _moved(cell: str, amount: Decimal) -> Formula:
+    """A submitted figure, and what normalisation added to it."""
+    return Formula(f"={cell}{amount:+f}" if amount else f"={cell}")
 
 
 class Submissions:
@@ -101,6 +107,17 @@ class Submissions:
         words = merged + in_words(outcome.flags, cover.price_unit, cover.unit)
         return inclusion(outcome), words.rstrip()
 
+    def ends(self, outcome: Outcome, used: Settings) -> tuple[Value, Value]:
+        """A pair's low and high, as `sources` gives a price. None for any other point."""
+        point = outcome.point
+        if point.low is None or not used.get("pair_ends"):
+            return None, None
+        if point.key not in self._rows:
+            return point.ends
+        number, sent = self._rows[point.key]
+        moved = point.price - sent.price
+        return _moved(f"{_NAME}!{_LOW}{number}", moved), _moved(f"{_NAME}!{_HIGH}{number}", moved)
+
     def sources(
         self, outcome: Outcome, used: Settings
     ) -> tuple[Decimal | Formula, Decimal | Formula | None]:
@@ -113,8 +130,7 @@ class Submissions:
         sizes = [f"{_NAME}!{_VOLUME}{number}" for number, _ in own]
         volume = None if point.volume is None else Formula("=" + "+".join(sizes))
         if len(keys) == 1:
-            moved = point.price - own[0][1].price  # by normalisation
-            return Formula(f"={prices[0]}{moved:+f}" if moved else f"={prices[0]}"), volume
+            return _moved(prices[0], point.price - own[0][1].price), volume
         if outcome.has("normalised") or len(own) > _MOST_MERGED:
             return point.price, point.volume
         if used["merge_mean"] == "volume" and volume:
