@@ -1,6 +1,7 @@
 """Forms made from a methodology's own list of settings."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import wtforms
@@ -19,7 +20,9 @@ from portal.methodology.definition import GENERAL
 from portal.methodology.settings import Setting
 from portal.methodology.steps import STEPS
 from portal.methodology.steps.base import Step
+from portal.models import Product
 from portal.web.forms import Form, NumberField, TicksField
+from portal.workflow import amounts
 
 _HINTS = {
     "share": "A share: 0.05 is 5%.",
@@ -63,6 +66,21 @@ def with_fields(base: type[Form], fields: Iterable[tuple[str, Any]]) -> Any:
     return type(base.__name__, (base,), dict(fields))
 
 
+def amount_fields() -> dict[str, Any]:
+    """An empty field for each amount of money in any preset."""
+    users: dict[Setting, list[str]] = {}
+    for name in preset_names():
+        for setting in preset(name).amounts:
+            users.setdefault(setting, []).append(name)
+    return {
+        setting.key: setting_field(
+            replace(setting, label=f"{setting.label} ({setting.key}, in {' and '.join(names)})"),
+            None,
+        )
+        for setting, names in users.items()
+    }
+
+
 def preset_choices() -> dict[str, str]:
     return {name: f"{name}: {preset(name).title}" for name in preset_names()}
 
@@ -70,9 +88,11 @@ def preset_choices() -> dict[str, str]:
 class MethodologyEditor:
     """Every setting of a methodology, and the steps that any product can switch on."""
 
-    def __init__(self, current: Methodology, more: type[Form]) -> None:
+    def __init__(self, product: Product, current: Methodology, more: type[Form]) -> None:
         chosen = request.args.get("preset")
         self.base = base = preset(chosen) if chosen else current
+        self.product = product
+        values = {**base.settings, **self._amounts(current)}
         optional = [step for step in STEPS.values() if step.optional]
         self.steps = [*(step for step in base.steps if not step.optional), *optional]
         fields: dict[str, Any] = {}
@@ -81,13 +101,13 @@ class MethodologyEditor:
         for step in (*self.steps, None):
             # What must be set for each period is the assessor's, and has no place here.
             settings = step.settings if step else GENERAL
-            own = [s for s in settings if s.key not in fields and not s.required]
+            own = [s for s in settings if s.key not in fields and s.listed and not s.required]
             switch = f"use_{step.name}" if step and step.optional else None
             if step and switch:
                 fields[switch] = wtforms.BooleanField(
                     f"Use {step.title.lower()}", default=base.uses(step.name)
                 )
-            fields |= {s.key: setting_field(s, base.settings.get(s.key, s.default)) for s in own}
+            fields |= {s.key: setting_field(s, values.get(s.key, s.default)) for s in own}
             if own or switch:
                 self.groups.append(
                     (step.title if step else "General", switch, [s.key for s in own])
@@ -96,6 +116,14 @@ class MethodologyEditor:
             "Or paste a methodology in TOML", description="If given, it replaces everything above."
         )
         self.form = with_fields(more, fields.items())()
+
+    def _amounts(self, current: Methodology) -> dict[str, Any]:
+        """In place of a preset's amounts that do not suit the product: its own, or else nothing."""
+        own = {s.key for s in current.amounts if s not in amounts.lacking(self.product, current)}
+        return {
+            s.key: current.settings[s.key] if s.key in own else None
+            for s in amounts.lacking(self.product, self.base)
+        }
 
     def _refuse_unused(self, step: Step) -> None:
         """Filling in a step and forgetting its switch would quietly change nothing."""
@@ -121,5 +149,14 @@ class MethodologyEditor:
             dict.fromkeys(n for n in (*definition["steps"], *names) if n in names)
         )
         declared = (*GENERAL, *(setting for step in on for setting in step.settings))
-        definition["settings"] = {s.key: form[s.key].data for s in declared if s.key in form}
-        return parse_methodology(definition)
+        typed = {s.key: form[s.key].data for s in declared if s.key in form}
+        needed = amounts.lacking(self.product, self.base)
+        amounts.refuse(self.product, [s for s in needed if not (typed[s.key] or "").strip()])
+        unlisted = {
+            s.key: definition["settings"][s.key]
+            for s in self.base.declared.values()
+            if not s.listed
+        }
+        definition["settings"] = unlisted | typed
+        rules = parse_methodology(definition)
+        return rules if amounts.suits_presets(self.product) else rules.stating(typed)

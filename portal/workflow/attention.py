@@ -7,8 +7,9 @@ from datetime import datetime
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from portal.models import Complaint, Correction, Gap, Product
-from portal.workflow import complaints, corrections, reminders
+from portal.methodology.settings import Setting
+from portal.models import Complaint, Correction, Gap, Product, Window
+from portal.workflow import amounts, complaints, corrections, groups, reminders
 from portal.workflow.permissions import Actor, Permission
 
 
@@ -18,6 +19,8 @@ class Attention:
     complaints: Sequence[Complaint] = ()
     reviews: Sequence[Product] = ()
     gaps: Sequence[tuple[Product, int]] = ()
+    regrouped: Sequence[Window] = ()
+    amounts: Sequence[tuple[Product, list[Setting]]] = ()
 
 
 def for_staff(db: Session, actor: Actor, now: datetime) -> Attention:
@@ -36,5 +39,10 @@ def for_staff(db: Session, actor: Actor, now: datetime) -> Attention:
         .where(Product.active)
     )
     return Attention(
-        theirs, unanswered, db.scalars(reminders.reviews_due(now)).all(), [(p, n) for p, n in gaps]
+        theirs,
+        unanswered,
+        db.scalars(reminders.reviews_due(now)).all(),
+        [(p, n) for p, n in gaps],
+        regrouped=groups.needing_reopening(db, now),
+        amounts=amounts.products_lacking(db),
     )

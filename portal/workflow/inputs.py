@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -59,6 +60,26 @@ def _previous_result(db: Session, window: Window) -> Result | None:
     return None
 
 
+def _lent(db: Session, window: Window, previous: Result) -> list[Point]:
+    """Contributors' points, with their IDs and groups as they are now: the cap goes by those."""
+    points = [outcome.point for outcome in previous.included if not outcome.has("borrowed")]
+    issued = select(ContributorCode.code, Contributor).join(Contributor)
+    known = issued.where(ContributorCode.code.in_({point.contributor for point in points}))
+    senders, labels = dict(db.execute(known).all()), groups.groups_for(db, window)
+    return [
+        replace(point, contributor=sender.code, group=labels.get(sender.id))
+        for point in points
+        if (sender := senders.get(point.contributor))
+    ]
+
+
+def close_of(window: Window) -> datetime | None:
+    """For a timed market. The offset is fixed, so that it equals what a record gives back."""
+    if not window.rules.asks.stamped:
+        return None
+    return datetime.fromisoformat(window.deadline.astimezone(window.zone).isoformat())
+
+
 def gather(db: Session, window: Window) -> tuple[Inputs, history.Companies]:
     """The inputs of the initial price, as the records stand now."""
     points, companies = standing_points(db, window)
@@ -67,11 +88,7 @@ def gather(db: Session, window: Window) -> tuple[Inputs, history.Companies]:
     settings = rules.for_period(parameters)
     borrows = bool(settings.get("use_previous_points"))
     previous = _previous_result(db, window) if borrows or settings.get("carry_deals") else None
-    lent = (
-        [o.point for o in previous.included if not o.has("borrowed")]
-        if previous and borrows
-        else []
-    )
+    lent = _lent(db, window, previous) if previous and borrows else []
     looks_back = any(step.looks_back for step in rules.steps)
     inputs = Inputs(
         window.period_end,
@@ -82,6 +99,7 @@ def gather(db: Session, window: Window) -> tuple[Inputs, history.Companies]:
         previous.carry if previous else {},
         lent,
         final=False,
+        close=close_of(window),
     )
     return inputs, companies
 

@@ -2,12 +2,13 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
-from sqlalchemy import select
+from sqlalchemy import select, union
 
 from portal import words
 from portal.errors import Refusal
-from portal.models import Contributor, Product, Role, User
+from portal.models import Contributor, Group, Product, Role, User
 from portal.workflow.acts import Act
 
 # Words of a company's name that point at nobody in particular.
@@ -44,10 +45,14 @@ def _mentions(text: list[str], name: str, harmless: set[str]) -> bool:
     return any(word in telling or word.removesuffix("s") in telling for word in text)
 
 
+def _company_names(act: Act) -> Sequence[str]:
+    return act.db.scalars(union(select(Contributor.name), select(Group.name))).all()
+
+
 def refuse_whole_names(act: Act, text: str, field: str) -> str:
     """For a product's or schedule's text, whose places may well be part of a company's name."""
     said = _words(text)
-    for name in act.db.scalars(select(Contributor.name)):
+    for name in _company_names(act):
         if _mentions(said, name, harmless=set(_words(name))):
             raise Refusal(f"This names {name}, and assessors will read it.", field)
     return text
@@ -63,7 +68,7 @@ def nameless(act: Act, text: str | None, field: str, *, required: bool = True) -
         return text
     said = _words(text)
     harmless = set(_words(" ".join([_COMMON, *act.db.scalars(select(Product.name))])))
-    found = [n for n in act.db.scalars(select(Contributor.name)) if _mentions(said, n, harmless)]
+    found = [name for name in _company_names(act) if _mentions(said, name, harmless)]
     people = select(User.name, User.email).where(User.role == Role.PROVIDER)
     capitals = {word.casefold() for word in _as_written(text) if not word.islower()}
     for name, email in act.db.execute(people):

@@ -23,7 +23,7 @@ from portal.models import (
     Topic,
     Window,
 )
-from portal.workflow import notices, planning
+from portal.workflow import amounts, notices, planning
 from portal.workflow.acts import Act, fetch
 from portal.workflow.names import nameless, refuse_whole_names
 from portal.workflow.permissions import Permission
@@ -157,6 +157,7 @@ def latest_version(db: Session, product_id: int) -> MethodologyVersion:
 def _add_version(
     act: Act, product: Product, methodology: Methodology, starts_on: date, reason: str
 ) -> None:
+    amounts.refuse(product, amounts.lacking(product, methodology))
     version = MethodologyVersion(
         product_id=product.id,
         number=len(versions_of(act.db, product.id)) + 1,

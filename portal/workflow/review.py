@@ -13,7 +13,7 @@ from portal.methodology import Inputs, Outcome, Result, advice, calculate
 from portal.methodology.disclosure import reveal_together, revealing
 from portal.methodology.exact import ratio, total
 from portal.methodology.records import load_inputs, load_result
-from portal.methodology.steps.base import volumes
+from portal.methodology.steps.base import shared_groups, volumes
 from portal.methodology.sufficiency import Sufficiency, rests_on_talk
 from portal.models import (
     Action,
@@ -49,6 +49,8 @@ class Line:
     decisions: Sequence[Decision]
     referral: Decision | None
     is_contributor: bool
+    sentiment: bool
+    group: str | None  # its random label, if another point has it too
 
 
 @dataclass(frozen=True)
@@ -140,6 +142,7 @@ def _lines(
     suggested = advice.suggestions(window.rules, result, tracks, confirmed)
     referred = {referral.point_key: referral for referral in records.open_referrals(made)}
     volume = total(volumes(result.included))
+    groups = shared_groups(result.outcomes)
     lines = []
     for outcome in result.outcomes:
         point, otherwise = outcome.point, None
@@ -164,6 +167,8 @@ def _lines(
                 own,
                 referred.get(point.key),
                 point.contributor in tracks,
+                window.rules.is_sentiment(outcome),
+                point.group if point.group in groups else None,
             )
         )
     return lines

@@ -59,9 +59,9 @@ CASES = {
     # The trade lies between the best bid and the best offer.
     "market-on-close": (
         [
-            [row("100", type="bid", time="15:00")],
-            [row("103", type="offer", time="15:10")],
-            [row("102", time="16:00:30")],
+            [row("100", type="bid")],
+            [row("103", type="offer")],
+            [row("102")],
         ],
         "102.00",
     ),

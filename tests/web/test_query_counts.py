@@ -11,10 +11,10 @@ from tests.builders import point
 from tests.web.browser import pair
 
 QUERIES = {
-    ("provider", "/provider/"): 6,
+    ("provider", "/provider/"): 7,
     ("provider", "/provider/history"): 8,
     ("provider", "/provider/receipts/{receipt}"): 5,
-    ("administrator", "/admin/"): 17,
+    ("administrator", "/admin/"): 19,
     ("administrator", "/admin/windows/{window}"): 15,
     ("administrator", "/admin/products"): 2,
     ("administrator", "/admin/products/{product}"): 5,

@@ -26,7 +26,7 @@ from portal.web.guard import allow
 from portal.web.paging import paged, searched
 from portal.web.welcome import welcome_pack
 from portal.workflow import contributors as register
-from portal.workflow import desk
+from portal.workflow import desk, groups
 from portal.workflow.permissions import Permission
 
 
@@ -85,6 +85,7 @@ def contributor(contributor_id: int) -> ResponseReturnValue:
         "admin/contributor.html",
         title=shown.name,
         contributor=shown,
+        change_of_group=next(reversed(groups.changes_of(db(), contributor_id)), None),
         products=desk.products_of(db(), contributor_id),
         people=db().scalars(people).all(),
     )

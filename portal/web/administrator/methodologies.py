@@ -27,7 +27,9 @@ class VersionForm(Form):
 @allow(Permission.ADMINISTER)
 def new_version(product_id: int) -> ResponseReturnValue:
     product = get(Product, product_id)
-    editor = MethodologyEditor(products.latest_version(db(), product_id).rules, VersionForm)
+    editor = MethodologyEditor(
+        product, products.latest_version(db(), product_id).rules, VersionForm
+    )
     form = editor.form
     form.starts_on.data = form.starts_on.data or products.earliest_start(db(), product, now())
     return form_page(

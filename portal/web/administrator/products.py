@@ -9,14 +9,14 @@ from flask.typing import ResponseReturnValue
 from sqlalchemy import select
 
 from portal.errors import Refusal
-from portal.methodology import DEFAULT, preset
+from portal.methodology import DEFAULT, Methodology, preset
 from portal.models import Product, StoredSchedule, Window
 from portal.web.administrator.blueprint import pages
 from portal.web.context import db, get
 from portal.web.forms import REQUIRED, Form, NumberField, ReasonForm, attempt, form_page, show
 from portal.web.guard import allow
 from portal.web.paging import paged, searched
-from portal.web.settings_form import preset_choices
+from portal.web.settings_form import amount_fields, preset_choices, with_fields
 from portal.workflow import products as register
 from portal.workflow import reminders
 from portal.workflow.acts import Act
@@ -91,6 +91,13 @@ class NewProductForm(IdentityForm, DescriptionForm):
         description="Once it is registered, you can change the settings or paste your own.",
     )
 
+    def rules(self) -> Methodology:
+        rules = preset(self.methodology.data)
+        given = {key: self[key].data for key in amount_fields() if (self[key].data or "").strip()}
+        for key in given.keys() - rules.declared.keys():
+            raise Refusal(f"{rules.name} does not use this amount, so leave it empty.", key)
+        return rules.changed(given).stating(given)
+
 
 class ReviewForm(Form):
     findings = wtforms.TextAreaField(
@@ -114,17 +121,22 @@ def products() -> ResponseReturnValue:
 @pages.route("/products/new", methods=["GET", "POST"])
 @allow(Permission.ADMINISTER)
 def new_product() -> ResponseReturnValue:
-    form = NewProductForm()
+    amounts = amount_fields()
+    form = with_fields(NewProductForm, amounts.items())()
 
     def save(act: Act) -> str:
         code, currency, unit = (form[name].data for name in ("code", "currency", "unit"))
-        rules = preset(form.methodology.data)
+        rules = form.rules()
         return product_url(
             register.register_product(act, code, currency, unit, form.description(), rules).id
         )
 
     return attempt(form, save, "The product is registered. Now give it to contributors.") or show(
-        form, title="Register a product", button="Register it", back=url_for(".products")
+        form,
+        "admin/new_product.html",
+        title="Register a product",
+        amounts=list(amounts),
+        back=url_for(".products"),
     )
 
 

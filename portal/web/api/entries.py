@@ -34,7 +34,11 @@ class NewPoint(Sent):
     high: Number | None = None
     volume: Number | None = None
     day: Day | None = None
-    time: ClockTime | None = None
+    time: ClockTime | None = Field(
+        None,
+        description="Where the window has `time_from_arrival`, this and `day` are accepted and "
+        "ignored: a point’s day and time are those of its arrival.",
+    )
     figures: dict[_Name, Number] = Field({})
     terms: dict[_Name, _Name] = Field({})
     marks: list[_Mark] = Field([])

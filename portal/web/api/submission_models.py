@@ -17,6 +17,7 @@ class Asks(Model):
     """What the window's methodology wants to know about each point."""
 
     types: list[str] = Field(description="Those that count. The first is the default.")
+    sentiment_types: list[str] = Field(description="Those that are shown, and never count.")
     most_points: int
     price_places: int = Field(description="The most decimals in a price.")
     signed_for: list[str] = Field(description="The types whose price may be zero or negative.")
@@ -27,6 +28,10 @@ class Asks(Model):
     day: bool = Field(description="Whether the calculation uses the day. It is always taken.")
     time: bool = Field(description="Whether a time is taken.")
     time_required: bool
+    time_from_arrival: bool = Field(
+        description="Whether a point’s day and time are those of its arrival. Any that are sent "
+        "are then ignored."
+    )
     figures: list[str] = Field(description="The names of quality figures.")
     figure_places: int
     terms: dict[str, list[str]] = Field(description="Each term, with its choices.")
@@ -37,6 +42,7 @@ class Asks(Model):
         rules, asks, types = window.rules, window.rules.asks, window.rules.settings["types"]
         return cls(
             types=types,
+            sentiment_types=asks.sentiment,
             most_points=1 if rules.one_row_only else MAX_POINTS,
             price_places=typed_places(window),
             signed_for=[t for t in types if rules.settings["signed"] or t in asks.signed_for],
@@ -45,8 +51,9 @@ class Asks(Model):
             volume_required_for=[kind for kind in types if kind in asks.volume_for],
             volume_places=VOLUME_PLACES,
             day=asks.day,
-            time=asks.time,
-            time_required=asks.time_required,
+            time=asks.time and not asks.stamped,
+            time_required=asks.time_required and not asks.stamped,
+            time_from_arrival=asks.stamped,
             figures=asks.figures,
             figure_places=FIGURE_PLACES,
             terms=asks.terms,

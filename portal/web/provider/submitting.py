@@ -11,7 +11,7 @@ from portal.web.entry_form import EntryForm, WindowForm
 from portal.web.forms import REQUIRED, Form, attempt, form_page, show, typed
 from portal.web.guard import allow
 from portal.web.provider.blueprint import pages
-from portal.workflow import desk, questions, records
+from portal.workflow import desk, groups, questions, records
 from portal.workflow.permissions import Permission
 from portal.workflow.submissions import Entry, Origin, submit
 
@@ -71,6 +71,7 @@ def home() -> ResponseReturnValue:
         title="Your figures",
         form=form,
         contributor=get(Contributor, company()),
+        grouped=groups.is_grouped(db(), company(), windows),
         resting=desk.between_windows(db(), resting, now()),
         questions=db()
         .scalars(desk.questions_for(company()).where(Question.answer.is_(None)))

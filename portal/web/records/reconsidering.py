@@ -52,7 +52,7 @@ def reopen(window_id: int) -> ResponseReturnValue:
 @allow(Permission.RECONSIDER)
 def trial(product_id: int) -> ResponseReturnValue:
     product = get(Product, product_id)
-    editor = MethodologyEditor(products.latest_version(db(), product_id).rules, TrialForm)
+    editor = MethodologyEditor(product, products.latest_version(db(), product_id).rules, TrialForm)
     form, trials = editor.form, None
     if form.submitted():
         try:

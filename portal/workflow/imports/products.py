@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from typing import Any
 
 from sqlalchemy import select
 
@@ -45,8 +46,9 @@ def _methodology(name: str | None, settings: str | None) -> Methodology:
     pairs = [pair.partition("=") for pair in (settings or "").split(";") if pair.strip()]
     if not all(equals for _, equals, _ in pairs):
         raise Refusal("Give the settings as KEY=VALUE, with semicolons between them.", "settings")
+    given = {key.strip(): value.strip() for key, _, value in pairs}
     try:
-        return rules.changed({key.strip(): value.strip() for key, _, value in pairs})
+        return rules.changed(given).stating(given)
     except Refusal as refusal:
         raise Refusal(refusal.message, "settings") from None
 
@@ -60,6 +62,11 @@ def _unit(text: str, currency: str) -> str:
         text = re.split(r"/|\bper\b", text, maxsplit=1)[-1].strip()
     tons = unit.measure in ("short ton", "long ton", "tonne") and not unit.other
     return str(unit.measure) if tons else text
+
+
+def _rules_of(rules: Methodology) -> dict[str, Any]:
+    """Whether an amount was stated or left to its default makes no other methodology."""
+    return rules.changed({"own_amounts": False}).definition()
 
 
 def _compare(act: Act, product: Product, row: Row, rules: Methodology) -> None:
@@ -79,7 +86,7 @@ def _compare(act: Act, product: Product, row: Row, rules: Methodology) -> None:
     refuse_difference(product.code, "schedule", product.schedule.name, schedule.name)
     had = [] if product.derived else products.versions_of(act.db, product.id)
     stated = given["methodology"] or given["settings"]
-    if stated and rules.definition() not in (version.rules.definition() for version in had):
+    if stated and _rules_of(rules) not in (_rules_of(version.rules) for version in had):
         raise Refusal(
             f"{product.code} is already there with another methodology or other settings.",
             "methodology",
@@ -95,9 +102,14 @@ def _register(act: Act, row: Row) -> list[str] | None:
     schedule = _schedule(act, given["schedule"])
     description = products.Description(given["name"], given["specification"], schedule.id)
     unit = _unit(given["unit"], given["currency"])
-    product = products.register_product(
-        act, given["code"], given["currency"], unit, description, rules
-    )
+    try:
+        product = products.register_product(
+            act, given["code"], given["currency"], unit, description, rules
+        )
+    except Refusal as refusal:
+        if refusal.field not in rules.declared:
+            raise
+        raise Refusal(refusal.message, "settings") from None
     method = rules.name + f" ({given['settings']})" * bool(given["settings"])
     return [product.code, product.name, product.price_unit, schedule.name, method]
 

@@ -26,6 +26,7 @@ from portal.workflow import calculations, history, records
 from portal.workflow.acts import Act, columns, fetch
 from portal.workflow.codes import random_code, receipt_code
 from portal.workflow.imports.plans import Store
+from portal.workflow.inputs import close_of
 
 # One product's, by window and then by the contributor's row number.
 Points = dict[Window, dict[int, list[Point]]]
@@ -81,7 +82,12 @@ def _checks(change: Change) -> Iterator[_Checked]:
         looks_back = any(step.looks_back for step in window.rules.steps)
         known = {code: pasts[code] for code in map(codes.__getitem__, order) if code in pasts}
         inputs = Inputs(
-            window.period_end, points, known if looks_back else {}, carried=carried, final=False
+            window.period_end,
+            points,
+            known if looks_back else {},
+            carried=carried,
+            final=False,
+            close=close_of(window),
         )
         result = calculate(window.rules, inputs)
         extend(pasts, result)

@@ -41,8 +41,13 @@ def with_others(fields: Sequence[Field], others: Sequence[Field]) -> list[Field]
     return [*fields, *(field for field in others if field.name not in taken)]
 
 
-def point_fields(every: Sequence[Methodology], converts: bool, timed: bool = False) -> list[Field]:
-    """A column is required only if each methodology needs it. `timed` asks for a time anyway."""
+def point_fields(
+    every: Sequence[Methodology], converts: bool, timed: bool = False, arriving: bool = False
+) -> list[Field]:
+    """A column is required only if each methodology needs it. `timed` asks for a time anyway.
+
+    Rows that are `arriving` now need no time where the portal takes it from their arrival.
+    """
     asked = [rules.asks for rules in every]
     volumes = all(rules.asks.volume_for >= set(rules.settings["types"]) for rules in every)
     ranges = any(rules.settings["ask_low_high"] for rules in every)
@@ -70,7 +75,7 @@ def point_fields(every: Sequence[Methodology], converts: bool, timed: bool = Fal
     terms = dict.fromkeys(name for asks in asked for name in asks.terms)
     fields = with_others(fields, [Field(name, required=False, loose=False) for name in terms])
     if timed or any(asks.time for asks in asked):
-        required = all(asks.time_required for asks in asked)
+        required = all(asks.time_required and not (arriving and asks.stamped) for asks in asked)
         fields.append(Field("time", "time", required, synonyms.TIME, after="date"))
     if any(asks.marks for asks in asked):
         fields.append(Field("marks", required=False, loose=False))

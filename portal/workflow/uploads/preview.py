@@ -19,8 +19,9 @@ from portal.methodology.flags import INFORMATIVE, flag_title, flag_words
 from portal.methodology.records import dump_point
 from portal.models import Answer, Submission, Window
 from portal.workflow import records
+from portal.workflow.inputs import close_of
 from portal.workflow.slips import likely_slips
-from portal.workflow.submissions import MAX_POINTS, Entry
+from portal.workflow.submissions import MAX_POINTS, Entry, as_received
 from portal.workflow.uploads.reading import Sender, read_deals
 from portal.workflow.uploads.rows import Source
 from portal.workflow.uploads.sorting import Deal, LeftOut, own_words, sort_rows
@@ -106,14 +107,15 @@ def _why_not(outcome: Outcome, window: Window) -> str:
 
 
 def _merged(
-    window: Window, earlier: Sequence[Point], deals: Sequence[Deal]
+    window: Window, earlier: Sequence[Point], deals: Sequence[Deal], at: datetime
 ) -> tuple[list[Point], dict[int, str]]:
     """The company's points alone: nothing here may depend on what others have sent."""
     rows = {f"{deal.line:07}": deal for deal in deals}
     keyed = [(f"-{n:07}", point) for n, point in enumerate(earlier)]
-    keyed += [(key, deal.point) for key, deal in rows.items()]
+    keyed += zip(rows, as_received(window, [deal.point for deal in rows.values()], at), strict=True)
     points = [replace(point, key=key, contributor="this company") for key, point in keyed]
-    outcomes = calculate(window.rules, Inputs(window.period_end, points, final=False)).outcomes
+    inputs = Inputs(window.period_end, points, final=False, close=close_of(window))
+    outcomes = calculate(window.rules, inputs).outcomes
     # The assessor may still give the forward price that a floating one is waiting for.
     counted = [o for o in outcomes if o.counted or o.has("no_forward_price")]
     uncounted = {}
@@ -126,7 +128,9 @@ def _merged(
     return [outcome.point for outcome in counted], uncounted
 
 
-def _repeated(earlier: Sequence[Point], deals: Sequence[Deal]) -> Iterator[str]:
+def _repeated(window: Window, earlier: Sequence[Point], deals: Sequence[Deal]) -> Iterator[str]:
+    if window.rules.asks.stamped:
+        earlier = [replace(point, day=None, time=None) for point in earlier]
     sent = Counter(repr(dump_point(replace(point, key=""))) for point in earlier)
     again = (sent & Counter(repr(dump_point(deal.point)) for deal in deals)).total()
     if again:
@@ -139,6 +143,8 @@ def _warnings(window: Window, sender: Sender, standing: Submission | None) -> It
         yield "It counts only once the data provider’s agreement has been signed."
     if window.rules.uses("probation") and company.probation_since is not None:
         yield "It counts only once the company’s probation is over."
+    if window.rules.asks.stamped:
+        yield "Each row takes the time at which this list arrives, whatever time the file gives."
     if standing and standing.arrived_at > sender.at:
         yield f"It will not count: the version of {window.when(standing.arrived_at)} arrived later."
 
@@ -167,8 +173,8 @@ def preview(db: Session, source: Source, sender: Sender, now: datetime, locale: 
                 f"{window.title} would have {count:,} rows, and takes at most {MAX_POINTS:,}."
             )
         slips = likely_slips(db, window, company, [d.point for d in deals], earlier, now, locale)
-        doubts = [*_repeated(earlier, deals), *slips]
+        doubts = [*_repeated(window, earlier, deals), *slips]
         warnings = list(_warnings(window, sender, standing))
-        merged = _merged(window, earlier, deals)
+        merged = _merged(window, earlier, deals, sender.at)
         parts.append(Part(window, deals, standing, adds, *merged, doubts, warnings))
     return Preview(sender, table, parts, found.left_out)

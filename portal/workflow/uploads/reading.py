@@ -40,7 +40,8 @@ class Sender:
     def fields(self) -> list[Field]:
         if not self.rules:
             raise Refusal(f"{self.contributor.name} has no product to submit for.")
-        own = [_DATE, ProductNames(self.products).field, *point_fields(self.rules, converts=True)]
+        own = [_DATE, ProductNames(self.products).field]
+        own += point_fields(self.rules, converts=True, arriving=True)
         return with_others(own, [*LABELS, STATUS])
 
 

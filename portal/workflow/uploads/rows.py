@@ -139,9 +139,12 @@ def converted(
 
 
 def point_for(
-    row: Row, window: Window, converter: Converter
+    row: Row, window: Window, converter: Converter, as_received: bool = False
 ) -> tuple[Point, dict[str, Conversion]]:
-    """It holds figures and the methodology's own choices, and none of the file's free text."""
+    """It holds figures and the methodology's own choices, and none of the file's free text.
+
+    With `as_received`, the file's times are the agency's own record of when each row arrived.
+    """
     rules, product = window.rules, window.product
     values, conversions = converted(row, product, rules.places, converter)
     price, low, high = price_of(values)
@@ -154,5 +157,9 @@ def point_for(
             name: next((c for c in rules.asks.terms[name] if folded(c) == folded(said)), said)
             for name, said in point.terms.items()
         }
+    if as_received:
+        rules.check(point)
+    elif rules.asks.stamped:
+        point.day = point.time = None
     check_point(window, point)
     return point, conversions

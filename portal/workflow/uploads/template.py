@@ -25,7 +25,9 @@ def _headers(sender: Sender) -> dict[str, str]:
         spare |= {"low", "high"}
     if not any(rules.asks_volume for rules in every):
         spare.add("volume")
-    if all(list(rules.settings["types"]) == ["transaction"] for rules in every):
+    if all(rules.asks.stamped or not rules.asks.time for rules in every):
+        spare.add("time")
+    if all(rules.offered_types == ["transaction"] for rules in every):
         spare.add("type")
     names = [field.name for field in sender.fields if field.name not in spare]
     headers = {name: name.replace("_", " ").capitalize() for name in names}
@@ -38,8 +40,8 @@ def _headers(sender: Sender) -> dict[str, str]:
 
 
 def _choices(sender: Sender) -> dict[str, list[str]]:
-    counted = {kind for rules in sender.rules for kind in rules.settings["types"]}
-    choices = {"type": [title for kind, title in TYPES.items() if kind in counted], "marks": []}
+    offered = {kind for rules in sender.rules for kind in rules.offered_types}
+    choices = {"type": [title for kind, title in TYPES.items() if kind in offered], "marks": []}
     for rules in sender.rules:
         choices["marks"] += [mark.replace("_", " ") for mark in rules.asks.marks]
         for name, own in rules.asks.terms.items():
