@@ -50,7 +50,7 @@ class Line:
     referral: Decision | None
     is_contributor: bool
     sentiment: bool
-    group: str | None  # its random label, if another point has it too
+    group: str | None  # its random label, if another contributor has it too
 
 
 @dataclass(frozen=True)

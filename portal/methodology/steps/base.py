@@ -169,8 +169,8 @@ def with_groups_as_one(outcomes: Iterable[Outcome]) -> list[list[Outcome]]:
 
 
 def shared_groups(outcomes: Iterable[Outcome]) -> set[str]:
-    """The groups that more than one point comes from. Nobody needs to be shown any other."""
-    return {own[0].point.party for own in with_groups_as_one(outcomes) if len(own) > 1}
+    """The groups with more than one company here. Nobody needs to be shown any other."""
+    return {party for party, own in by_party(outcomes).items() if len(by_contributor(own)) > 1}
 
 
 def one_point_each(settings: Settings) -> bool:

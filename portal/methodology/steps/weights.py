@@ -53,12 +53,15 @@ def _share_with_cap(run: Run, groups: Sequence[tuple[list[Outcome], list[Decimal
 
 def _capped_weights(run: Run) -> None:
     included = run.included()
-    points = with_groups_as_one(included)
+    if any(outcome.point.group for outcome in included):
+        points = [(own, volumes(own)) for own in with_groups_as_one(included)]
+    else:  # the same, and quicker in a long replay
+        points = [([o], [o.point.volume or ZERO]) for o in included]
     if len(points) > run.settings["equal_weight_max"]:
-        _share_with_cap(run, [(own, [o.point.volume or ZERO for o in own]) for own in points])
+        _share_with_cap(run, points)
     elif len(points) < len(included):
-        for own in points:
-            run.pool(Fraction(1, len(points)), own, volumes(own))
+        for own, sizes in points:
+            run.pool(Fraction(1, len(points)), own, sizes)
     elif included:
         run.pool(WHOLE, included)
 

@@ -48,23 +48,25 @@ class MembershipForm(Form):
 
 
 class RenamingForm(Form):
-    group_id = wtforms.SelectField("Group", choices=_groups, coerce=int)
+    group_id = wtforms.SelectField(
+        "Group", REQUIRED, choices=lambda: {"": "Choose one", **_groups()}
+    )
     name = wtforms.StringField("New name", REQUIRED)
 
 
-@pages.get("/groups")
+@pages.get("/contributors/groups")
 @allow(Permission.ADMINISTER)
 def groups() -> ResponseReturnValue:
     return render_template("admin/groups.html", title="Groups", groups=register.members(db()))
 
 
-@pages.route("/groups/rename", methods=["GET", "POST"])
+@pages.route("/contributors/groups/rename", methods=["GET", "POST"])
 @allow(Permission.ADMINISTER)
 def rename_group() -> ResponseReturnValue:
     form = RenamingForm()
     return form_page(
         form,
-        lambda act: grouping.rename_group(act, form.group_id.data, form.name.data or ""),
+        lambda act: grouping.rename_group(act, int(form.group_id.data), form.name.data or ""),
         url_for(".groups"),
         "The group is renamed.",
         title="Rename a group",

@@ -76,7 +76,7 @@ def _read(job: Job, table: Table) -> dict[Periods, _Read]:
                 raise Refusal(f"There is no contributor called {quote(company)}.", "contributor")
             day, _ = on_market_clock(row, periods.product)
             window = periods.past_window(day or row.values["date"])
-            point, _ = point_for(row, window, converter, as_received=True)
+            point, _ = point_for(row, window, converter, historic=True)
             own = read.setdefault(periods, {}).setdefault((window, contributor), [])
             if len(own) >= (1 if window.rules.one_row_only else MAX_POINTS):
                 raise Refusal(

@@ -7,7 +7,7 @@ from exports.live import Line, Live, Rounding, live_sheet
 from exports.recipes import GROUP_RECIPES, RECIPES, STORED_WEIGHTS, Recipe
 from exports.workbook import MOMENT, PERCENT, Column, Row, Sheet, workbook
 from portal.methodology import TYPES, Inputs, Methodology, Result
-from portal.methodology.steps.base import Phase, one_point_each, shared_groups
+from portal.methodology.steps.base import Phase, one_point_each, shared_groups, with_groups_as_one
 from portal.methodology.steps.market_on_close import in_time
 from portal.workflow.sheets.common import (
     CARRIED,
@@ -95,6 +95,8 @@ def _live(
     if methodology.uses("closing_value"):
         counted.sort(key=in_time(used, inputs))
     groups = shared_groups(counted)
+    if methodology.uses("capped_weights"):  # there, one member's several points are one too
+        groups = {own[0].point.party for own in with_groups_as_one(counted) if len(own) > 1}
     recipe = _recipe(methodology, bool(groups))
     lines = []
     for outcome in counted:

@@ -139,11 +139,11 @@ def converted(
 
 
 def point_for(
-    row: Row, window: Window, converter: Converter, as_received: bool = False
+    row: Row, window: Window, converter: Converter, historic: bool = False
 ) -> tuple[Point, dict[str, Conversion]]:
     """It holds figures and the methodology's own choices, and none of the file's free text.
 
-    With `as_received`, the file's times are the agency's own record of when each row arrived.
+    With `historic`, the file's times are the agency's own record of when each row arrived.
     """
     rules, product = window.rules, window.product
     values, conversions = converted(row, product, rules.places, converter)
@@ -157,7 +157,7 @@ def point_for(
             name: next((c for c in rules.asks.terms[name] if folded(c) == folded(said)), said)
             for name, said in point.terms.items()
         }
-    if as_received:
+    if historic:
         rules.check(point)
     elif rules.asks.stamped:
         point.day = point.time = None

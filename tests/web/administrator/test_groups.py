@@ -69,6 +69,14 @@ def test_assessors_learn_no_name_and_the_price_verifies(agency, site):
     assert cpcp("verify", "--data-dir", agency.portal.config.data_dir).exit_code == 0
 
 
+def test_a_member_that_is_alone_in_a_period_carries_no_label(agency, site):
+    agency.product(methodology="two-stage-vwap")
+    provider = agency.provider()
+    group, window = merge(agency, [provider]), opened(agency)
+    agency.submit(provider, window, point("100", "5"), point("101", "5"))
+    assert group.code not in review_page(site, agency, agency.to_review({})).text
+
+
 def test_a_groups_name_is_kept_from_text_that_assessors_read(agency):
     merge(agency, [])
     with pytest.raises(Refusal, match=NAME):
@@ -140,8 +148,8 @@ def test_undoing_goes_back_one_change_at_a_time(agency):
 
 def test_a_group_can_be_renamed_and_only_by_an_administrator(agency, site):
     group = merge(agency, [])
-    form = site(agency.admin).get("/admin/groups").click("Rename a group")
-    assert "Zentrova" in form.press("Save", name="Zentrova").text
+    form = site(agency.admin).get("/admin/contributors/groups").click("Rename a group")
+    assert "Zentrova" in form.press("Save", group_id=str(group.id), name="Zentrova").text
     with pytest.raises(Forbidden):
         agency.do(agency.person("Ira Checker", Role.AUDITOR), grouping.rename_group, group.id, "X")
 

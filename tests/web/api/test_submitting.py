@@ -45,7 +45,7 @@ def test_windows_are_paged_and_can_be_chosen_by_product(agency, program):
     pages = mine.pages("/windows", limit=1)
     assert [[w["product"] for w in page] for page in pages] == [["HRC"], ["CRC"]]
     [timed] = mine.read("/windows", product="CRC")["items"]
-    assert (timed["asks"]["time_required"], timed["asks"]["marks"]) == (True, ["withdrawn"])
+    assert (timed["asks"]["time_from_arrival"], timed["asks"]["marks"]) == (True, ["withdrawn"])
 
 
 def test_figures_are_stored_exactly_with_a_receipt_and_a_mail(agency, program):

@@ -92,7 +92,8 @@ def test_only_an_administrator_may_import(agency):
     [("Short Tons", "USD/short ton"), ("$/MT", "USD/tonne"), ("USD per MMBtu", "USD/MMBtu")],
 )
 def test_a_unit_is_stored_as_the_portal_spells_it(agency, written, stored):
-    text = f"Code,Name,Spec,Currency,Unit,Schedule\nAB,Ab,Any,USD,{written},us-weekly\n"
+    text = "Code,Name,Spec,Currency,Unit,Schedule,Settings\n"
+    text += f"AB,Ab,Any,USD,{written},us-weekly,near=1\n"
     bring_in(agency, "products", text)
     assert [product.price_unit for product in agency.all(Product)] == [stored]
     assert bring_in(agency, "products", text).same == 1
