@@ -25,6 +25,7 @@ from portal.models.windows import BEFORE_APPROVAL, BEFORE_INITIAL
 from portal.workflow import additions, calculations, desk, mail, records
 from portal.workflow.acts import Act, fetch
 from portal.workflow.codes import random_code, receipt_code
+from portal.workflow.first_times import with_first_times
 from portal.workflow.permissions import Permission
 from portal.workflow.slips import likely_slips
 
@@ -278,6 +279,8 @@ def _take(
     adds = entry.adds and bool(entry.points)
     kept = additions.points_after(earlier) if adds else []
     new = as_received(window, entry.points, origin.arrived_at)
+    if window.rules.asks.stamped and not adds:
+        new = with_first_times(earlier, new)
     doubts = likely_slips(act.db, window, contributor.id, new, kept, act.now, act.person.locale)
     own, added = replace(entry, points=[*kept, *new]), len(new) if adds else None
     # An addition that is like a point which stands is another deal, and needs a key of its own.

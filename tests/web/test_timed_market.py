@@ -56,6 +56,21 @@ def test_the_api_accepts_a_time_and_ignores_it(agency, site, window):
     assert [(p["day"], p["time"]) for p in sent.json["points"]] == [("2026-03-09", "10:15:00")] * 2
 
 
+def test_a_list_that_is_sent_again_keeps_its_first_times_only_if_nothing_is_erased(
+    agency, site, window
+):
+    program = Program(site.app, token_for(agency, agency.provider()))
+
+    def times(at, *prices):
+        agency.go(f"2026-03-09 {at}")
+        sent = program.send(window, *({"price": price, "type": "bid"} for price in prices))
+        return [row["time"][:5] for row in sent.json["points"]]
+
+    times("10:00", "70")
+    assert times("11:00", "70.00", "69") == ["10:00", "11:00"]
+    assert times("12:00", "70") == ["12:00"]
+
+
 @pytest.mark.parametrize("text", ["Price,Type,Time\n70,bid,09:00\n", "Price,Type\n70,bid\n"])
 def test_a_deal_list_takes_the_time_of_its_arrival(agency, site, window, text):
     provider = agency.provider()
