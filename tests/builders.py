@@ -11,10 +11,13 @@ from portal.methodology import Point, preset
 from portal.models import (
     Answer,
     Basis,
+    Cause,
     Channel,
     Contributor,
+    Correction,
     Mail,
     Product,
+    Publication,
     Role,
     Side,
     StoredSchedule,
@@ -26,10 +29,13 @@ from portal.workflow import (
     approval,
     calculations,
     contributors,
+    corrections,
+    deadlines,
     decisions,
     passwords,
     products,
     publishing,
+    recalculations,
     records,
     submissions,
 )
@@ -180,6 +186,12 @@ class Agency:
         self.on(self.assessor, approval.approve, window, verdict or approval.Verdict())
         self.on(self.admin, publishing.release, window)
 
+    def extend(self, window, last_minute, reason="A storm."):
+        """Reopen a window that has closed, with the assessor's agreement."""
+        self.do(self.admin, deadlines.move_deadline, window.id, new_york(last_minute), reason)
+        request = self.ask(records.decisions, window)[-1]
+        self.do(self.assessor, deadlines.agree_to_extend, request.id)
+
     def judge(self, window, price):
         """Take a closed window to its release, at a price set by judgement."""
         self.do(self.admin, calculations.run_initial, window.id)
@@ -191,3 +203,10 @@ class Agency:
         self.release(window)
         self.go(window.publishes_at)
         return self.fresh(window)
+
+    def correct(self, publication, reason="Mistyped.", cause=Cause.CLERICAL, **changes):
+        """The administrator proposes a recalculation, and the assessor approves it."""
+        given = recalculations.Changes(**changes), approval.Verdict(rationale=reason)
+        self.do(self.admin, corrections.propose_recalculation, publication.id, cause, *given)
+        self.do(self.assessor, corrections.rule_on, self.all(Correction)[-1].id, True, "")
+        return self.all(Publication, Publication.product_id == publication.product_id)[-1]

@@ -7,8 +7,7 @@ from datetime import timedelta
 import openpyxl
 import pytest
 
-from portal.models import Cause, Correction, Delivery, Mail, Publication
-from portal.workflow import approval, corrections
+from portal.models import Delivery, Mail, Publication, SubmittedPoint
 from scheduler.delivery import deliver
 from scheduler.feeds import deliver_feed
 from scheduler.smtp import smtp
@@ -28,7 +27,7 @@ def settings(tmp_path, mail_server):
 class Reader:
     def __init__(self, agency, site, mail_server, folder):
         self.agency, self.site, self.server, self.folder = agency, site, mail_server, folder
-        self.product = agency.product()
+        self.product = agency.product(sufficient=2)
         self.person = subscriber(agency, self.product)
         self.program = Program(site.app, token_for(agency, self.person))
 
@@ -118,13 +117,14 @@ def test_a_price_goes_from_embargo_to_provisional_to_final_to_corrected(agency, 
     final = ("856.50", "final")
     reader.check(provisional, final)
     assert "will be late" not in reader.get("/prices/").text
-    assert "withheld, because fewer than 3 contributors" in reader.get("/prices/HRC").text
+    assert "withheld, because too few contributors" in reader.get("/prices/HRC").text
 
     agency.go("2026-03-13 10:00")
     form = site(agency.assessor).get("/prices/HRC/on/2026-03-11").click("Propose a correction")
-    assert form.press("Propose", cause="late", reason="New deals.", price="851").status == 422
+    assert form.press("Propose", cause="late", reason="New deals.").status == 422
+    put_back = form.soup.find("label", string="It should have been included")["for"]
     waiting = form.press(
-        "Propose", cause="methodology", reason="A valid deal was left out.", price="851"
+        "Propose", {put_back: True}, cause="methodology", reason="A valid deal was left out."
     )
     own = waiting.click("Decide")
     refused = site(agency.assessor).post(
@@ -146,7 +146,9 @@ def test_a_price_goes_from_embargo_to_provisional_to_final_to_corrected(agency, 
 def test_a_provisional_price_is_never_seen_if_the_final_one_is_in_time(agency, site, reader):
     window = agency.to_review(three_points(agency))
     page = site(agency.assessor).get(f"/records/windows/{window.id}/provisional")
-    page.press("Release it", basis="judgement", price="800", rationale="In case.")
+    assert (
+        "The provisional price is released" in page.press("Release it", rationale="In case.").text
+    )
     agency.release(window)
     agency.go(window.publishes_at)
     reader.check(("851.00", "final"))
@@ -158,9 +160,8 @@ def test_a_correction_reaches_someone_who_was_mailed_the_price_and_has_since_los
     agency.week(three_points(agency))
     reader.mails()
     entitle(agency, reader.person)
-    given = approval.Verdict(rationale="Mistyped.", price=agency.all(Publication)[0].price + 1)
-    agency.do(agency.admin, corrections.propose, 1, Cause.CLERICAL, given)
-    agency.do(agency.assessor, corrections.rule_on, agency.all(Correction)[0].id, True, "")
+    first = agency.all(SubmittedPoint)[0]
+    agency.correct(agency.all(Publication)[0], figures={first.key: (first.price + 3, first.volume)})
     agency.go(SECOND)
     assert reader.mails()[-1]["Subject"] == "Correction: Hot-rolled coil"
     told = agency.all(Mail, Mail.subject.startswith("Correction:"), Mail.status == Delivery.SENT)

@@ -76,12 +76,6 @@ def _hide_each_other(outcomes: Sequence[Outcome], logged: Collection[str], limit
     )
 
 
-def _crowd_an_end(outcomes: Sequence[Outcome], end: Decimal, price_step: Decimal) -> bool:
-    """With all but one at an end of the range, that one can tell from the price where they are."""
-    elsewhere = [o for o in outcomes if abs(o.point.price - end) > price_step]
-    return count_parties(elsewhere) <= 1
-
-
 def _weighted_points(result: Result) -> set[tuple[str, str, Decimal, Decimal | None]]:
     points = (outcome.point for outcome in result.included if outcome.weight)
     return {(point.party, point.type, point.price, point.volume) for point in points}
@@ -114,11 +108,24 @@ def log_entry(point: Point) -> Figures:
     return {"price": plain(point.price), "volume": point.volume and band(point.volume)}
 
 
-def _price_range(result: Result, step: Decimal) -> tuple[Decimal, Decimal]:
+def _crowd(outcomes: Sequence[Outcome], end: Decimal, price_step: Decimal) -> bool:
+    """With all but one at an end of the range, that one can tell from the price where they are."""
+    elsewhere = [o for o in outcomes if abs(o.point.price - end) > price_step]
+    return count_parties(elsewhere) <= 1
+
+
+def _price_range(
+    result: Result, unlogged: Sequence[Outcome], step: Decimal, price_step: Decimal
+) -> tuple[Decimal, Decimal]:
     ends = prices(result.included)
     if result.low is not None and result.high is not None:
         ends += [result.low, result.high]
-    return floor(ratio(min(ends), step)) * step, ceil(ratio(max(ends), step)) * step
+    lowest, highest = floor(ratio(min(ends), step)) * step, ceil(ratio(max(ends), step)) * step
+    if _crowd(unlogged, lowest, price_step):
+        lowest -= step
+    if _crowd(unlogged, highest, price_step):
+        highest += step
+    return lowest, highest
 
 
 def _volume_figures(included: list[Outcome], logged: Collection[str], limits: Limits) -> Figures:
@@ -157,10 +164,8 @@ def market_figures(
             return withheld | {"deals": deals}
         return withheld
     step = step_for(price, price_step)
-    lowest, highest = _price_range(result, step)
     unlogged = [outcome for outcome in included if outcome.point.key not in logged]
-    if any(_crowd_an_end(unlogged, end, price_step) for end in (lowest, highest)):
-        return withheld
+    lowest, highest = _price_range(result, unlogged, step, price_step)
     kinds = Counter(outcome.point.type for outcome in included)
     figures: Figures = {
         "points": len(included),

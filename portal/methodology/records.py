@@ -1,13 +1,14 @@
 """Inputs and results as JSON values. Stored calculations and audit packs keep this layout."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date, datetime, time
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 from portal.methodology.exact import ONE, plain
-from portal.methodology.points import Flag, Inputs, Outcome, Past, Point, Pool, Result
+from portal.methodology.points import TALK, Flag, Inputs, Outcome, Past, Point, Pool, Result
 
 Record = dict[str, Any]
 
@@ -105,6 +106,20 @@ def load_inputs(record: Mapping[str, Any]) -> Inputs:
         record.get("format", 1),
         datetime.fromisoformat(record["close"]) if "close" in record else None,
     )
+
+
+def as_today(inputs: Inputs) -> Inputs:
+    """For a new calculation from stored inputs, which must follow the rules as they now run."""
+    if inputs.format > 1:
+        return inputs
+    # Format 1 tells market talk only by its label.
+    points = [
+        replace(point, marks=point.marks | {TALK})
+        if point.contributor.startswith("Talk ")
+        else point
+        for point in inputs.points
+    ]
+    return replace(inputs, points=points, format=2)
 
 
 def _dump_flag(flag: Flag) -> Record:

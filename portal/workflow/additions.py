@@ -33,7 +33,7 @@ def points_after(versions: Sequence[Submission]) -> list[Point]:
 
 
 def with_later(taken: Submission, later: Sequence[Submission], by_staff: bool) -> Together | None:
-    """What stands once `taken` is put before the `later` ones. None: the last of those still does."""
+    """What stands once `taken` is put before the `later` ones. None: the last of those."""
     if not later:
         return None
     if all(version.added is not None for version in later):

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from portal.methodology.settings import Setting
 from portal.models import Complaint, Correction, Gap, Product, Window
-from portal.workflow import amounts, complaints, corrections, groups, reminders
+from portal.workflow import amounts, complaints, corrections, groups, reminders, signatures
 from portal.workflow.permissions import Actor, Permission
 
 
@@ -21,6 +21,7 @@ class Attention:
     gaps: Sequence[tuple[Product, int]] = ()
     regrouped: Sequence[Window] = ()
     amounts: Sequence[tuple[Product, list[Setting]]] = ()
+    shortages: Sequence[signatures.Shortage] = ()
 
 
 def for_staff(db: Session, actor: Actor, now: datetime) -> Attention:
@@ -45,4 +46,5 @@ def for_staff(db: Session, actor: Actor, now: datetime) -> Attention:
         [(p, n) for p, n in gaps],
         regrouped=groups.needing_reopening(db, now),
         amounts=amounts.products_lacking(db),
+        shortages=signatures.begun_shortages(db, now),
     )

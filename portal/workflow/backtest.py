@@ -9,9 +9,8 @@ from typing import NamedTuple
 from sqlalchemy import func, select
 from sqlalchemy.orm import Load, Session
 
-from portal.methodology import Inputs, Methodology, calculate
-from portal.methodology.points import TALK
-from portal.methodology.records import load_inputs, load_result
+from portal.methodology import Methodology, calculate
+from portal.methodology.records import as_today, load_inputs, load_result
 from portal.models import Calculation, Stage, Window
 from portal.workflow import history
 from portal.workflow.inputs import companies_in
@@ -27,20 +26,6 @@ class Trial(NamedTuple):
     @property
     def difference(self) -> Decimal | None:
         return None if self.then is None or self.now is None else self.now - self.then
-
-
-def as_today(inputs: Inputs) -> Inputs:
-    """A trial is of the rules as they would run now, on records of any age."""
-    if inputs.format > 1:
-        return inputs
-    # Format 1 tells market talk only by its label.
-    points = [
-        replace(point, marks=point.marks | {TALK})
-        if point.contributor.startswith("Talk ")
-        else point
-        for point in inputs.points
-    ]
-    return replace(inputs, points=points, format=2)
 
 
 def backtest(db: Session, product_id: int, rules: Methodology, keep_decisions: bool) -> list[Trial]:

@@ -11,7 +11,7 @@ from portal.errors import Refusal
 from portal.methodology import Inputs, Outcome, Result, calculate
 from portal.methodology.advice import what_if
 from portal.methodology.flags import INFORMATIVE
-from portal.methodology.records import load_inputs
+from portal.methodology.records import as_today, load_inputs
 from portal.models import Action, Decision, Role, Run, Stage, Window
 from portal.models.windows import BEFORE_APPROVAL, BEFORE_INITIAL
 from portal.workflow import calculations, mail, records
@@ -81,7 +81,9 @@ def proposal(db: Session, window: Window, made: Sequence[Decision]) -> tuple[Inp
     initial = records.latest_run(db, window, Run.INITIAL)
     if initial is None:
         raise Refusal("The initial calculation has not been run.")
-    inputs = replace(load_inputs(initial.inputs), decisions=records.inclusions(made), final=True)
+    inputs = replace(
+        as_today(load_inputs(initial.inputs)), decisions=records.inclusions(made), final=True
+    )
     return inputs, calculate(window.rules, inputs)
 
 

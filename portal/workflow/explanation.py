@@ -39,6 +39,7 @@ _DRAFTED_FIGURES = re.compile(
     r"The price rests on [\d,]+ points? \([^)]*\), between \S+ and \S+ [^.]*\.\s*"
     r"|(Left out:|The assessor re-included|Excluded by judgement:) [\d,]+ points?\.\s*"
 )
+_JUDGED = "The assessor used judgement on which points to include."
 _NUMBERS = ("lowest_price", "highest_price", "mean_price", "total_volume", "mean_volume")
 
 
@@ -118,7 +119,8 @@ def draft_rationale(
     if not result.included:
         return "There was no usable data in this period."
     if "withheld" in figures:
-        return f"Figures about the market are withheld because {figures['withheld']}."
+        withheld = f"Figures about the market are withheld because {figures['withheld']}."
+        return f"{withheld} {_JUDGED}" if put_back or taken_out else withheld
     kinds = ", ".join(f"{TYPES[kind].lower()} {share}" for kind, share in figures["types"].items())
     low, high = (grouped(Decimal(figures[end])) for end in ("lowest_price", "highest_price"))
     sentences = [

@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 from portal.errors import NotFound, Refusal
 from portal.methodology import Inputs, Methodology, Outcome, Point, Result, calculate
 from portal.methodology.disclosure import reveal_together, revealing
-from portal.methodology.records import dump_inputs, load_inputs, load_result
+from portal.methodology.records import as_today, dump_inputs, load_inputs, load_result
 from portal.models import (
     Assignment,
     Basis,
@@ -179,7 +179,9 @@ def _without_decisions_on(rows: set[str], inputs: Inputs) -> Inputs:
 
 
 def recalculate(db: Session, window: Window, run: Calculation, changes: Changes) -> Recalculation:
-    first, to_inputs, to_decisions = load_inputs(run.inputs), list[str](), list[str]()
+    first, to_inputs, to_decisions = as_today(load_inputs(run.inputs)), list[str](), list[str]()
+    if calculate(run.methodology.rules, first).price != load_result(run.result).price:
+        to_decisions.append("A rule that the first calculation misapplied is applied as published.")
     inputs = replace(first, points=_with_figures(window, first, changes, to_inputs))
     inputs = _without_decisions_on({p.key for p in inputs.points if p not in first.points}, inputs)
     if changes.overlooked:

@@ -1,6 +1,7 @@
 """How many assessors a price needs, who has signed it, and whether enough of them exist."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from typing import NamedTuple
 
 from sqlalchemy import select
@@ -11,6 +12,7 @@ from portal.methodology import Inputs, Result
 from portal.methodology.records import load_result
 from portal.methodology.sufficiency import Sufficiency, rests_on_talk, sufficiency
 from portal.models import Action, Basis, Calculation, Decision, Role, Run, Stage, User, Window
+from portal.models.windows import BEFORE_RELEASE
 from portal.workflow import records
 from portal.workflow.sessions import MAY_ENTER
 
@@ -74,3 +76,8 @@ def shortages(db: Session, windows: Sequence[Window]) -> list[Shortage]:
         if len(available) < needed:
             found.append(Shortage(window, needed, len(available)))
     return found
+
+
+def begun_shortages(db: Session, now: datetime) -> list[Shortage]:
+    begun = Window.stage.in_(BEFORE_RELEASE), Window.opens_at <= now
+    return shortages(db, db.scalars(select(Window).where(*begun).order_by(Window.id)).all())

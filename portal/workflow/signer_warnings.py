@@ -22,6 +22,6 @@ def warn_of_missing_signers(act: Act, windows: Sequence[Window]) -> None:
             button="Go to the portal",
             path="/",
         )
-        event = f"{window.id}:{window.stage}:{shortage.needed}:{shortage.available}"
+        event = f"{window.id}:{shortage.needed}:{shortage.available}"
         staff = mail.everyone_in(act, Role.ADMINISTRATOR, Role.ASSESSOR)
         mail.send(act, "too_few_signers", staff, letter, event=event)

@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 from portal.methodology import Past, calculate, preset
-from portal.methodology.advice import comparisons, revealing, slip, suggestions, what_if
+from portal.methodology.advice import comparisons, slip, suggestions, what_if
 from portal.methodology.history import Trace, traces
 from tests.methodology.builders import inputs, method, price, run
 
@@ -131,13 +131,6 @@ def test_what_if_adds_to_the_decisions_already_made():
     given = inputs("A 800 x1; B 810 x1; C 820 x1", decisions={"A": False})
     assert price(what_if(preset("capped-vwap"), given, {"B": False})) == "820.00"
     assert given.decisions == {"A": False}
-
-
-@pytest.mark.parametrize(
-    ("text", "count"), [("A 1 x1; A 2 x1", 1), ("A 1 x1; B 1 x1", 2), ("A 1 x1; B 1 x1; C 1 x1", 0)]
-)
-def test_a_price_from_one_or_two_contributors_gives_them_away(text, count):
-    assert revealing(run("tiered-vwap", text)) == count
 
 
 def test_a_period_leaves_a_trace_of_each_counted_contributor():

@@ -4,8 +4,8 @@ from decimal import Decimal
 import pytest
 
 from portal.models import Answer, Calculation, Delivery, Role, Stage, Window
-from portal.workflow import accounts, approval, deadlines, decisions
-from tests.builders import new_york, point
+from portal.workflow import accounts, approval, decisions
+from tests.builders import point
 from tests.mail_server import text_of
 from tests.scheduler.builders import to_providers
 
@@ -137,7 +137,7 @@ def test_waiting_mail_follows_a_deadline_that_moved(agency, post):
     for moment in (window.opens_at, window.closes_at):
         agency.go(moment)
     for last in ("2026-03-10 10:00", "2026-03-10 11:00"):
-        agency.do(agency.admin, deadlines.move_deadline, window.id, new_york(last), "A storm.")
+        agency.extend(window, last)
     sent = [message for message in post() if "aldgrove" in message["To"]]
     assert [message["Subject"][:12] for message in sent] == ["Now open: pr", "New deadline"]
     assert all("Tue 10 Mar 2026, 11:00" in text_of(message) for message in sent)

@@ -168,15 +168,14 @@ def test_a_provider_receives_no_other_contributors_name_id_or_figures(run):
     its_words = ("question", "answer", "deal list", "complaint", "comment", "token")
     own = {COMPANIES[0], IDS[0], *(PRIVATE[kind] for kind in its_words)}
     assert sightings(received, {*PLANTED, *IDS}).keys() == own
-    # The highest price included is published, as the range of prices, with nobody's name to it.
-    assert figures_in(received, range(7)).keys() == {*FIGURES[0], FIGURES[2][0]}
+    assert figures_in(received, range(7)).keys() == set(FIGURES[0])
 
 
 def test_a_subscriber_receives_no_contributors_name_id_or_figures(run):
     received = run.received(run.world.subscriber)
     assert any(place.startswith("mail") for place in received)
     assert sightings(received, {*PLANTED, *IDS}) == {}
-    assert figures_in(received, range(7)).keys() == {FIGURES[2][0]}
+    assert figures_in(received, range(7)) == {}
 
 
 def test_no_page_but_the_audit_log_gives_the_administrator_or_auditor_a_name_with_an_id(run):

@@ -9,7 +9,7 @@ from portal.workflow import calculations
 from scheduler.reconcile import reconcile
 from tests.builders import new_york, point
 from tests.web.browser import pair
-from tests.web.desks import admin_page, opened, panel, runs, send
+from tests.web.desks import admin_page, opened, panel, review_page, runs, send
 
 SECOND = timedelta(seconds=1)
 
@@ -84,7 +84,8 @@ def test_a_moved_deadline_opens_the_window_again_and_its_providers_are_told(agen
     agency.provider("Brimwick", only=[cold])
     window = agency.collect({})
     form = admin_page(site, agency, window).click("Move the deadline")
-    form.press("Move the deadline", deadline="2026-03-10T12:00", reason="A storm.")
+    form.press("Ask to move the deadline", deadline="2026-03-10T12:00", reason="A storm.")
+    review_page(site, agency, window).click("Agree or decline").press("Agree")
     (mail,) = agency.mails("deadline")
     assert mail.user_id == provider.id
     assert mail.letter["paragraphs"] == [
@@ -115,7 +116,7 @@ def test_a_deadline_cannot_move_to_an_impossible_time(agency, site):
         assert said in form.press("Move the deadline", deadline=deadline, reason="Why not.").text
     agency.to_review(figures)
     form = site(agency.admin).get(form.path)
-    page = form.press("Move the deadline", deadline="2026-03-10T12:00", reason="Too late.")
+    page = form.press("Ask to move", deadline="2026-03-10T12:00", reason="Too late.")
     assert "cannot move once the initial price" in page.text
     assert agency.all(Window)[0].closes_at == new_york("2026-03-10 00:00")
     assert (agency.mails("deadline"), len(agency.all(Submission))) == ([], 1)

@@ -23,7 +23,8 @@ def test_the_last_version_to_arrive_stands_whenever_it_is_typed_in(agency, site)
     agency.go("2026-03-09 15:00")
     agency.submit(provider, window, point("850", "100"))
     agency.go("2026-03-10 08:00")
-    form, typed = behalf(site, agency, window), pair(window, "840", "100")
+    form = behalf(site, agency, window)
+    typed = pair(window, "840", "100") | {f"w{window.id}-mode": "replace"}
     page = twice(form, "Record it", typed, channel="email", arrived_at="2026-03-09T14:00")
     assert "a version that arrived later still stands" in page.text
     assert (len(agency.all(Submission)), runs(agency, window)[-1]) == (2, ("checks", "850.00"))
@@ -45,7 +46,7 @@ def test_entry_on_behalf_keeps_to_its_limits(agency, site):
     for more, said in [
         ({"arrived_at": ""}, "say when it arrived"),
         ({"arrived_at": "2026-03-10T00:00"}, "arrive later cannot be counted"),
-        ({"arrived_at": "2026-03-06T11:59"}, "opens on Fri 6 Mar 2026, 12:00"),
+        ({"arrived_at": "2026-02-28T23:59"}, "takes figures from Sun 1 Mar 2026, 00:00"),
         ({"channel": "form"}, "Not a valid choice"),
         ({f"w{window.id}-0-volume_again": "10"}, "two entries of the volume differ"),
     ]:
@@ -119,7 +120,8 @@ def test_a_late_entry_runs_the_checks_again_and_decisions_on_unchanged_points_st
     window = second_week_with_a_big_volume(agency)
     admin_page(site, agency, window).click("Take it out").press("Take it out", reason="Too big.")
     form = behalf(site, agency, window, company)
-    page = form.press("Record it", pair(window, price, volume), arrived_at="2026-03-16T20:00")
+    typed = pair(window, price, volume) | {f"w{window.id}-mode": "replace"}
+    page = form.press("Record it", typed, arrived_at="2026-03-16T20:00")
     page.press("Run the initial calculation")
     assert [kind for kind, _ in runs(agency, window)] == ["checks", "checks", "initial"]
     assert runs(agency, window)[-1][1] == initial

@@ -216,7 +216,7 @@ def test_three_different_people_sign_off_and_any_can_send_it_back(agency, site):
     form.press("Send it back", reason="830 looks high.")
     assert "this price is in review" in sign(editor).text
     review_page(site, agency, window).press(
-        "Approve", basis="judgement", price="810", rationale="Thin."
+        "Approve", basis="judgement", price="810", insufficiency="Thin."
     )
     sign(editor)
     assert agency.fresh(window).stage == "signing"

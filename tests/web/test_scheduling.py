@@ -32,7 +32,8 @@ def test_a_product_is_checked_then_registered_with_its_first_windows(agency, sit
         ({"code": "hrc"}, "already a product with the code HRC"),
         ({"code": "62 Fe"}, "A code starts with a letter"),
         ({"currency": "dollars"}, "three letters"),
-        ({"dominant_share": "70"}, "above 0 and up to 1"),
+        ({"dominant_share": "70"}, "above 0 and up to 0.7"),
+        ({"min_contributors": "3"}, "5 or more"),
     ]:
         assert said in form.press("Register it", PRODUCT | fault).text
     page = form.press("Register it", PRODUCT, methodology="tiered-vwap")

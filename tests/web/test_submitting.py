@@ -150,7 +150,7 @@ def test_more_deals_are_added_or_replace_the_earlier_as_the_provider_says(agency
     provider, window = agency.provider(), opened(agency)
     send(site, provider, window, "100", "10")
     page = send(site, provider, window, "100", "10")
-    assert "Say whether these add to what you sent" in page.text
+    assert "Say whether these add to what was sent" in page.text
     twice(page, "Send", {f"w{window.id}-mode": "add"})
     send(site, provider, window, "101", "30").press("Send", {f"w{window.id}-mode": "replace"})
     assert stored(agency) == [[(100, 10)], [(100, 10), (100, 10)], [(101, 30)]]

@@ -18,6 +18,7 @@ from tests.web.api.builders import (
     store_price,
     subscriber,
 )
+from tests.web.desks import panel
 
 SECOND, HOUR = timedelta(seconds=1), timedelta(hours=1)
 HRC = "/products/HRC/prices"
@@ -46,13 +47,13 @@ def everything(reader):
 
 
 def test_a_price_explains_itself_and_names_no_contributor(agency, reader):
-    figures = three_deals(agency)
+    figures = panel(agency, *[(price, "100") for price in ("841", "846", "850", "854", "859")])
     agency.week(figures)
     [price] = reader.read(HRC)["items"]
     assert list(price) == [*prices.PriceRow._fields, "rationale", "explanation"]
     assert (price["price"], price["day"], price["status"]) == ("850.00", "2026-03-11", "final")
     assert price["published_at"] == "2026-03-11T13:00:00Z"
-    explained = {"points": 3, "lowest_price": "840", "total_volume": "500", "withheld": None}
+    explained = {"points": 5, "lowest_price": "840", "total_volume": "500", "withheld": None}
     assert explained.items() <= price["explanation"].items()
     assert reader.read("/products")["items"][0]["latest"] == price
     assert reader.read("/changes")["items"] == [price]
@@ -63,7 +64,7 @@ def test_a_price_explains_itself_and_names_no_contributor(agency, reader):
 def test_withheld_figures_say_why(agency, reader):
     agency.week({agency.provider(): ("850", "100")})
     explanation = reader.read(HRC)["items"][0]["explanation"]
-    assert explanation.pop("withheld") == "fewer than 3 contributors took part"
+    assert explanation.pop("withheld").startswith("too few contributors took part")
     assert set(explanation.values()) == {None}
 
 
@@ -89,12 +90,12 @@ def test_a_price_that_was_held_back_never_shows(agency, reader):
 
 
 def test_a_price_is_followed_from_provisional_to_final_and_corrected(agency, reader):
-    window = agency.to_review(three_deals(agency))
+    window = agency.to_review(panel(agency, ("840", "100"), ("860", "250")))
     early = Verdict(Basis.JUDGEMENT, "One deal is being checked.", Decimal("845"))
     agency.on(agency.assessor, publishing.release_provisionally, window, early)
     assert reader.read("/changes")["items"] == []
     agency.go(window.publishes_at)
-    agency.release(window)
+    agency.release(window, Verdict(Basis.JUDGEMENT, "A thin market.", Decimal("850")))
     right = Verdict(rationale="Two digits were swapped.", price=Decimal("805"))
     final = agency.all(Publication)[-1]
     agency.do(agency.assessor, corrections.propose, final.id, Cause.CLERICAL, right)

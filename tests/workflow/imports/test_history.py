@@ -99,8 +99,8 @@ def test_a_period_that_has_no_window_yet_is_still_the_portals_own(agency):
     agency.go("2026-01-20 10:00")
     agency.product(schedule="europe-quarterly")
     agency.provider()
-    assert agency.all(Window) == []
-    (fault,) = problems(agency, "submissions", HEADERS + "2026-04-01,Aldgrove Steel,HRC,800,100")
+    assert agency.all(Window, Window.period_end >= date(2026, 7, 1)) == []
+    (fault,) = problems(agency, "submissions", HEADERS + "2026-07-01,Aldgrove Steel,HRC,800,100")
     assert "The portal itself runs".lower() in fault.lower()
 
 

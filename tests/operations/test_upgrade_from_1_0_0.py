@@ -1,0 +1,91 @@
+"""What release 1.0.0 itself stored. The files hold invented data.
+
+Its first week has three contributors and a typed correction. Its second has seven, a provisional
+price and a typed correction that waits. Its third is approved. No mail has gone.
+"""
+
+import gzip
+import re
+from decimal import Decimal
+from pathlib import Path
+
+import psycopg
+import pytest
+
+from portal.errors import Refusal
+from portal.models import Mail, Product, Publication, User, Window
+from portal.operations import installation
+from portal.workflow import corrections, publishing, records
+from portal.workflow.permissions import Actor
+from tests.builders import Agency, Clock, new_york
+from tests.conftest import SECRET_KEY
+from tests.operations.builders import ON_POSTGRESQL, cpcp
+from tests.web.browser import Site
+from tests.web.prices.test_explanations import SEVEN, everything
+
+RELEASED = Path(__file__).parent / "released"
+MARK = "101:2bd357f23eb31446903eaa03aa8a0a1b6e3be4c3bea4a2c43304a3c792baf72a"
+
+
+def unpacked(name):
+    return gzip.decompress((RELEASED / f"1.0.0-database.{name}.gz").read_bytes())
+
+
+@pytest.fixture(params=["upgraded", "restored"])
+def old(request, tmp_path, new_database):
+    given = {"secret_key": SECRET_KEY, "base_url": "http://localhost"}
+    if ON_POSTGRESQL:
+        given["database_url"] = new_database()
+    config = installation.prepare_folder(tmp_path / "old", given)
+    command = ["upgrade"]
+    if request.param == "restored":
+        command = ["restore", RELEASED / "1.0.0-backup.zip"]
+    elif ON_POSTGRESQL:
+        with psycopg.connect(config.database) as connection:
+            connection.execute(unpacked("postgresql.sql"))
+    else:
+        (config.data_dir / "cpcp.db").write_bytes(unpacked("sqlite"))
+    done = cpcp(*command, "--data-dir", config.data_dir)
+    assert done.exit_code == 0, done.output
+    agency = Agency.__new__(Agency)
+    agency.portal = installation.open_portal(config, Clock(new_york("2026-03-24 10:00")))
+    people = {user.name.split()[0]: Actor.of(user) for user in agency.all(User)}
+    agency.admin, agency.assessor, agency.reader = people["Ada"], people["Sam"], people["Sue"]
+    yield agency
+    agency.portal.database.close()
+
+
+def test_it_verifies_and_its_prices_recalculate(old):
+    folder = old.portal.config.data_dir
+    checked = cpcp("verify", "--data-dir", folder, "--head", MARK)
+    assert checked.exit_code == 0, checked.output
+    assert cpcp("verify", RELEASED / "1.0.0-audit-pack.json", "--data-dir", folder).exit_code == 0
+    prices = [Decimal(price) for price in ("883.27", "884.44", "882.80", "880")]
+    assert [row.price for row in old.all(Publication)] == prices
+
+
+def test_its_explanations_rationales_and_waiting_mail_no_longer_give_a_submission(old):
+    assert old.all(Product)[0].min_contributors == 5
+    assert "from 871.37 to 893.53" in old.all(Publication)[0].rationale  # sealed, so still stored
+    window = old.window()
+    old.on(old.admin, publishing.release, window)
+    old.go(window.publishes_at)
+    seen = everything(old, Site(old.portal), old.reader) + str(
+        [m.letter for m in old.all(Mail, Mail.kind == "publication")]
+    )
+    assert [price for price, _ in SEVEN if price in seen] == []
+    assert not re.search(r"\b(445 tons|2,?110)\b", seen)  # a volume, and the exact total
+    assert "A deal at [withheld] for [withheld] tons was left out." in seen
+    assert "'points': 6, 'excluded': 1, 'lowest_price': '870', 'highest_price': '900'" in seen
+    assert "'points': 3" not in seen
+
+
+def test_a_typed_correction_that_was_waiting_must_be_recalculated(old):
+    with pytest.raises(Refusal, match="propose it again as a recalculation"):
+        old.do(old.assessor, corrections.rule_on, 2, True, "")
+    old.do(old.assessor, corrections.rule_on, 2, False, "To be recalculated.")
+    restated = old.all(Publication)[3]
+    key = old.ask(records.recent_versions, [old.all(Window)[0]])[2].points[0].key
+    corrected = old.correct(restated, figures={key: (Decimal("883.75"), Decimal(290))})
+    assert corrected.price == Decimal("880.01")  # 871.37, 884.91 and 883.75
+    assert cpcp("verify", "--data-dir", old.portal.config.data_dir).exit_code == 0
