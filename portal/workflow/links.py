@@ -26,7 +26,7 @@ def link_path(config: Config, nonce: str) -> str:
     return f"/password/{signer(config, 'account-link').sign(nonce).decode()}"
 
 
-def _new_link(act: Act, user: User, lifetime: timedelta) -> AccountLink:
+def new_link(act: Act, user: User, lifetime: timedelta) -> AccountLink:
     link = AccountLink(nonce=secrets.token_hex(16), user_id=user.id, expires_at=act.now + lifetime)
     act.db.add(link)
     return link
@@ -34,7 +34,7 @@ def _new_link(act: Act, user: User, lifetime: timedelta) -> AccountLink:
 
 def printed_link(act: Act, user: User, lifetime: timedelta) -> str:
     """For a command to print. It passes through no mailbox, so its user needs no confirming."""
-    link = _new_link(act, user, lifetime)
+    link = new_link(act, user, lifetime)
     link.printed = True
     return act.config.base_url + link_path(act.config, link.nonce)
 
@@ -43,7 +43,7 @@ def mail_link(act: Act, user: User) -> None:
     """An invitation for someone who has no password yet, and a reset for anyone else."""
     invited = user.password_hash is None
     lifetime = INVITATION if invited else RESET
-    link, agency = _new_link(act, user, lifetime), act.config.agency_name
+    link, agency = new_link(act, user, lifetime), act.config.agency_name
     opening = (
         f"{agency} has made you an account on its price portal, with the role of {user.role}."
         if invited
