@@ -99,6 +99,10 @@ def test_a_week_runs_from_registration_to_the_published_price(agency, site, mail
         form = browsers[company].get(path_in(invitations[company]))
         home = form.press("Save and sign in", password=PASSWORD, password_again=PASSWORD)
         assert "The next opens on Fri 6 Mar 2026, 12:00 New York time" in home.text
+    for company in ("Farrowdale", "Harlowe"):  # they choose no password
+        person = admin.get("/admin/contributors").click(f"{company} Steel").click("Pat Quill")
+        typed = {"email": f"pat@{company.lower()}.example", "evidence": "Their mail of 5 March."}
+        person.click("Confirm for mail only").press("Confirm the address", typed)
 
     assert post("2026-03-06 07:59") == {}
     notices = post("2026-03-06 08:00")
