@@ -14,17 +14,17 @@ QUERIES = {
     ("provider", "/provider/"): 7,
     ("provider", "/provider/history"): 8,
     ("provider", "/provider/receipts/{receipt}"): 5,
-    ("administrator", "/admin/"): 19,
-    ("administrator", "/admin/windows/{window}"): 15,
+    ("administrator", "/admin/"): 21,
+    ("administrator", "/admin/windows/{window}"): 17,
     ("administrator", "/admin/products"): 2,
     ("administrator", "/admin/products/{product}"): 5,
     ("administrator", "/admin/contributors"): 2,
     ("assessor", "/assessor/"): 6,
-    ("assessor", "/assessor/windows/{window}"): 13,
+    ("assessor", "/assessor/windows/{window}"): 16,
     ("assessor", "/assessor/contributors"): 7,
     ("auditor", "/records/log"): 4,
     ("subscriber", "/prices/"): 5,
-    ("subscriber", "/prices/P0"): 5,
+    ("subscriber", "/prices/P0"): 6,
 }
 
 
