@@ -6,10 +6,10 @@ from datetime import date, time, timedelta
 from functools import cache
 
 from portal.errors import Refusal
-from portal.intake import synonyms
 from portal.intake.cells import quote
 from portal.intake.model import Field, Options, Progress, Table
 from portal.intake.questions import UnmatchedColumns
+from portal.intake.tables import synonyms
 from portal.methodology import Methodology, Point, period_of
 from portal.workflow.uploads.fields import (
     add_details,

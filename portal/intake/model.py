@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from portal.intake.units import Unit
+from portal.intake.values.units import Unit
 
 Progress = Callable[[int], None]
 

@@ -3,9 +3,9 @@
 from datetime import date
 from decimal import Decimal
 
-from portal.intake import synonyms
 from portal.intake.model import Field, Options, Progress, Table, place
 from portal.intake.reader import read_table
+from portal.intake.tables import synonyms
 
 FIELDS = (
     Field("date", "date", synonyms=(*synonyms.DATE, "week", "month", "period"), months=True),

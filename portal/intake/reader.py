@@ -6,15 +6,15 @@ from collections.abc import Sequence
 from portal.errors import Refusal
 from portal.intake import limits
 from portal.intake.cells import Sheet, quote
-from portal.intake.columns import read_columns
-from portal.intake.dates import ORDERS
-from portal.intake.delimited import text_sheets
-from portal.intake.encoding import Text, decode
-from portal.intake.locate import locate
+from portal.intake.formats.delimited import text_sheets
+from portal.intake.formats.encoding import Text, decode
 from portal.intake.model import Field, Options, Progress, Table
-from portal.intake.numbers import MARKS
-from portal.intake.overlooked import ask_about_columns
 from portal.intake.questions import Question
+from portal.intake.tables.columns import read_columns
+from portal.intake.tables.locate import locate
+from portal.intake.tables.overlooked import ask_about_columns
+from portal.intake.values.dates import ORDERS
+from portal.intake.values.numbers import MARKS
 
 _NOT_A_TABLE = re.compile(rb'(?:\xef\xbb\xbf)?\s*(?:%PDF|<[?!a-zA-Z][^>]*>|\{\s*"|\[\s*\{|\{\\rtf)')
 
@@ -36,11 +36,11 @@ def read_table(
     _check_options(options, fields)
     limits.check_bytes(len(data))
     if data.startswith(b"PK\x03\x04"):
-        from portal.intake.xlsx import xlsx_sheets
+        from portal.intake.formats.xlsx import xlsx_sheets
 
         return _read(xlsx_sheets(data), fields, options, progress)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        from portal.intake.xls import xls_sheets
+        from portal.intake.formats.xls import xls_sheets
 
         return _read(xls_sheets(data), fields, options, progress)
     if _NOT_A_TABLE.match(data[:1000]):
@@ -87,7 +87,7 @@ def _read(
 
 def _check_guess(table: Table, text: Text, guessed: str) -> None:
     """A guessed code page matters only if it changes a name that was read."""
-    from portal.intake.codepages import which_encoding
+    from portal.intake.formats.codepages import which_encoding
 
     names = (v for values in table.columns.values() for v in values if isinstance(v, str))
     foreign = list(dict.fromkeys(name for name in names if not name.isascii()))

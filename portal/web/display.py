@@ -13,7 +13,7 @@ from flask_wtf.csrf import generate_csrf
 from markupsafe import Markup, escape
 
 from portal import words
-from portal.intake.typed import format_typed
+from portal.intake.values.typed import format_typed
 from portal.methodology import TYPES
 from portal.methodology.exact import percent, round_to
 from portal.methodology.flags import INFORMATIVE, flag_title, flag_words

@@ -15,7 +15,7 @@ from wtforms.validators import InputRequired, Optional
 
 from portal import words
 from portal.errors import Forbidden, NotFound, Refusal
-from portal.intake.typed import format_typed, parse_typed
+from portal.intake.values.typed import format_typed, parse_typed
 from portal.models import Window
 from portal.web.context import acting, me
 from portal.workflow import accounts

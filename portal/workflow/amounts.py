@@ -6,7 +6,7 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from portal.errors import Refusal
-from portal.intake.units import read_unit
+from portal.intake.values.units import read_unit
 from portal.methodology import Methodology
 from portal.methodology.settings import Setting
 from portal.models import MethodologyVersion, Product

@@ -6,7 +6,7 @@ from sqlalchemy import bindparam, exists, select
 from sqlalchemy.orm import Session, aliased, joinedload, undefer_group
 
 from portal import words
-from portal.intake.typed import format_typed
+from portal.intake.values.typed import format_typed
 from portal.methodology import MARKS, TYPES, Point
 from portal.models import (
     Action,

@@ -7,7 +7,7 @@ from functools import partial
 
 from sqlalchemy.orm import Session
 
-from portal.intake.typed import format_typed
+from portal.intake.values.typed import format_typed
 from portal.methodology import Point
 from portal.methodology.exact import total
 from portal.models import Window

@@ -6,9 +6,9 @@ from decimal import Decimal
 import openpyxl
 import xlwt
 
-from portal.intake import synonyms
 from portal.intake.model import Field, Options
 from portal.intake.reader import read_table
+from portal.intake.tables import synonyms
 
 DEALS = (
     Field("date", "date", synonyms=synonyms.DATE),

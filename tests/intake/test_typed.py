@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from portal.errors import Refusal
-from portal.intake.typed import format_typed, parse_typed
+from portal.intake.values.typed import format_typed, parse_typed
 
 
 @pytest.mark.parametrize(

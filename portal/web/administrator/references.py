@@ -11,7 +11,7 @@ from sqlalchemy import select
 from portal.errors import Refusal
 from portal.intake.model import Options
 from portal.intake.prices import read_price_history
-from portal.intake.typed import parse_typed
+from portal.intake.values.typed import parse_typed
 from portal.models import ReferenceFigure
 from portal.web.administrator.blueprint import pages
 from portal.web.forms import REQUIRED, Form, attempt, show

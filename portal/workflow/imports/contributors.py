@@ -8,10 +8,10 @@ from sqlalchemy import func, select
 
 from portal import words
 from portal.errors import Refusal
-from portal.intake import synonyms
 from portal.intake.cells import quote
 from portal.intake.model import Field, Row, Table
-from portal.intake.overlooked import holds_dates
+from portal.intake.tables import synonyms
+from portal.intake.tables.overlooked import holds_dates
 from portal.models import Contributor, Product, Role, Side, User
 from portal.workflow import accounts, contributors
 from portal.workflow.acts import Act

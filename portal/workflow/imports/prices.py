@@ -11,10 +11,10 @@ from sqlalchemy.orm import Session
 from portal import words
 from portal.errors import Refusal
 from portal.intake import prices as price_files
-from portal.intake import synonyms
 from portal.intake.conversion import LABELS, Converter
 from portal.intake.model import Field, Progress, Row, Table, place
 from portal.intake.questions import Choice, Question
+from portal.intake.tables import synonyms
 from portal.methodology import Methodology
 from portal.models import Basis, Product, Publication, Status
 from portal.workflow import prices

@@ -10,7 +10,7 @@ from portal import words
 from portal.errors import Refusal
 from portal.intake.cells import quote
 from portal.intake.model import Field, Row, Table
-from portal.intake.units import read_unit
+from portal.intake.values.units import read_unit
 from portal.methodology import DEFAULT, Methodology, preset
 from portal.models import Product, StoredSchedule
 from portal.workflow import products

@@ -10,10 +10,10 @@ from sqlalchemy.orm import Session
 
 from portal import words
 from portal.errors import Refusal
-from portal.intake import synonyms
 from portal.intake.cells import quote
 from portal.intake.conversion import LABELS, Converter
 from portal.intake.model import Field, Table, place
+from portal.intake.tables import synonyms
 from portal.methodology import Methodology, Point
 from portal.methodology.exact import grouped
 from portal.methodology.records import dump_point

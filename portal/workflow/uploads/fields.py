@@ -8,11 +8,11 @@ from decimal import Decimal
 from typing import Any
 
 from portal.errors import Refusal
-from portal.intake import synonyms
 from portal.intake.cells import quote
 from portal.intake.model import Field, Options, Problem, Progress, Table
 from portal.intake.questions import UnmatchedColumns
 from portal.intake.reader import read_table
+from portal.intake.tables import synonyms
 from portal.methodology import MARKS, TYPES, Methodology, Point
 from portal.methodology.exact import EXACT
 from portal.methodology.steps.base import Asks

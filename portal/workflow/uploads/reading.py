@@ -8,11 +8,11 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from portal.errors import Refusal
-from portal.intake import synonyms
 from portal.intake.conversion import LABELS
 from portal.intake.model import Field, Table
-from portal.intake.overlooked import holds_dates
 from portal.intake.questions import Question, UnmatchedColumns
+from portal.intake.tables import synonyms
+from portal.intake.tables.overlooked import holds_dates
 from portal.methodology import Methodology
 from portal.models import Contributor, Product, Window
 from portal.models.uploads import Layout

@@ -10,11 +10,11 @@ from functools import cache
 from typing import Any
 
 from portal.errors import Refusal
-from portal.intake import synonyms
 from portal.intake.cells import quote
 from portal.intake.conversion import Conversion, Converter
 from portal.intake.model import Field, Options, Progress, Row, Table
 from portal.intake.questions import Choice, Question
+from portal.intake.tables import synonyms
 from portal.methodology import Point
 from portal.methodology.exact import decimals, plain, round_to
 from portal.models import Product, Window

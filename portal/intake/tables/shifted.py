@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 
 from portal.intake.cells import Cell, text_of
-from portal.intake.locate import Located
 from portal.intake.model import Field
+from portal.intake.tables.locate import Located
 
 _THOUSANDS = re.compile(r"\D?[1-9]\d?").fullmatch
 _HUNDREDS = re.compile(r"\d{3}(?:\.\d+)?").fullmatch

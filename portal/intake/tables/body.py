@@ -8,9 +8,9 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from portal.intake.cells import Cell, Line, text_of
-from portal.intake.locate import Located
 from portal.intake.model import Field, Progress
-from portal.intake.shifted import Shifts
+from portal.intake.tables.locate import Located
+from portal.intake.tables.shifted import Shifts
 
 _TOTAL_WORDS = (
     r"(?:grand |sub-? ?|weekly |weighted |wtd\.? )?(?:totals?|totale|totaal|sum|summe|gesamt"

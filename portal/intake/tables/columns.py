@@ -2,16 +2,16 @@
 
 from collections.abc import Iterable, Sequence
 
-from portal.intake import dates, numbers
-from portal.intake.body import Body, read_body
 from portal.intake.cells import Cell, quote, text_of
-from portal.intake.extras import Extras
-from portal.intake.locate import Located
-from portal.intake.mixed import odd_units, row_units
 from portal.intake.model import Field, Options, Problem, Progress, Table, place
-from portal.intake.readings import Readings, read_texts
-from portal.intake.times import read_times
-from portal.intake.units import Unit
+from portal.intake.tables.body import Body, read_body
+from portal.intake.tables.extras import Extras
+from portal.intake.tables.locate import Located
+from portal.intake.tables.mixed import odd_units, row_units
+from portal.intake.values import dates, numbers
+from portal.intake.values.readings import Readings, read_texts
+from portal.intake.values.times import read_times
+from portal.intake.values.units import Unit
 
 _STRUCK = "is struck through: delete it, or clear the line if it stands"
 

@@ -9,8 +9,8 @@ import xlrd
 from portal.errors import Refusal
 from portal.intake import limits
 from portal.intake.cells import Broken, Cell, Line, Sheet
-from portal.intake.excel import fill_merged, stored_number
 from portal.intake.model import place
+from portal.intake.values.excel import fill_merged, stored_number
 
 
 def xls_sheets(data: bytes) -> list[Sheet]:

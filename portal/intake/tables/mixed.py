@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from portal.intake.cells import Cell, quote
-from portal.intake.units import Unit
+from portal.intake.values.units import Unit
 
 
 def row_units(

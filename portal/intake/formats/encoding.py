@@ -34,7 +34,7 @@ def decode(data: bytes, encoding: str | None, expected: list[str]) -> Text:
     except UnicodeError:
         if stated:
             raise Refusal(f"The file is not valid {stated} text.", "encoding") from None
-    from portal.intake.codepages import likely_codepages
+    from portal.intake.formats.codepages import likely_codepages
 
     best, *rivals = likely_codepages(data, expected)
     return Text(_to_utf8(data, best), best, rivals)

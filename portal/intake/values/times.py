@@ -6,8 +6,8 @@ from datetime import UTC, time, timedelta, timezone
 
 from portal.intake.cells import Cell, Moment, Stored, text_of
 from portal.intake.characters import plain
-from portal.intake.excel import moment
-from portal.intake.readings import NO_VALUE, Readings
+from portal.intake.values.excel import moment
+from portal.intake.values.readings import NO_VALUE, Readings
 
 _CLOCK = re.compile(
     r"(?:^|(?<=\d)t|,? (?:at )?)(?P<hour>\d\d?)"

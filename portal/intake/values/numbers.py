@@ -6,10 +6,10 @@ from decimal import Context, Decimal
 
 from portal.intake.cells import Cell, Moment, Stored, quote, text_of
 from portal.intake.characters import plain
-from portal.intake.digits import read_digits
 from portal.intake.questions import Ambiguous, Choice
-from portal.intake.readings import NO_VALUE, Readings
-from portal.intake.units import read_unit
+from portal.intake.values.digits import read_digits
+from portal.intake.values.readings import NO_VALUE, Readings
+from portal.intake.values.units import read_unit
 
 MARKS = {"point": ".", "comma": ","}
 _WHOLE = re.compile(r"-?[0-9]{1,15}").fullmatch

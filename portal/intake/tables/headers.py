@@ -10,7 +10,7 @@ from functools import lru_cache
 from portal.intake.cells import Cell, column_letter, printable, quote, text_of
 from portal.intake.model import Field
 from portal.intake.questions import UnmatchedColumns
-from portal.intake.units import BRACKETS, read_unit
+from portal.intake.values.units import BRACKETS, read_unit
 
 _NAMED, _SYNONYM, _LOOSE = 3, 2, 1
 # "Total price" and "Delivery date" are not the price and the date.

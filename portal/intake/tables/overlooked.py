@@ -8,11 +8,11 @@ from collections.abc import Collection, Mapping, Sequence
 from itertools import islice
 
 from portal.intake.cells import Cell, quote, text_of
-from portal.intake.dates import read_dates
-from portal.intake.locate import Located
 from portal.intake.model import Field
 from portal.intake.questions import OverlookedColumns
-from portal.intake.units import read_unit
+from portal.intake.tables.locate import Located
+from portal.intake.values.dates import read_dates
+from portal.intake.values.units import read_unit
 
 _ROWS = 10_000
 _CELLS = 500_000

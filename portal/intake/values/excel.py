@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import lru_cache
 
 from portal.intake.cells import Broken, Cell, Moment, Stored
-from portal.intake.units import read_unit
+from portal.intake.values.units import read_unit
 
 _LITERALS = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|([$€£¥])|\[[^\]]*\]|[_*].')
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from portal.intake.cells import Broken, Cell, quote, text_of
-from portal.intake.units import Unit
+from portal.intake.values.units import Unit
 
 NO_VALUE = frozenset(
     ["", "-", "--", ".", "n/a", "na", "n.a.", "#n/a", "null", "none", "nd", "n/d", "k.a."]

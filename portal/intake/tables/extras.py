@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from portal.errors import Refusal
-from portal.intake.body import TOTAL, Body, Outline, outline
 from portal.intake.cells import quote, text_of
-from portal.intake.headers import keys
-from portal.intake.locate import Located
 from portal.intake.model import Field, place
-from portal.intake.readings import NO_VALUE, Readings
-from portal.intake.units import Unit, header_unit, read_unit
+from portal.intake.tables.body import TOTAL, Body, Outline, outline
+from portal.intake.tables.headers import keys
+from portal.intake.tables.locate import Located
+from portal.intake.values.readings import NO_VALUE, Readings
+from portal.intake.values.units import Unit, header_unit, read_unit
 
 _NOTE = re.compile(
     r"[*#©†]|//|(?:notes?|sources?|nb|disclaimer|copyright|generated|exported|printed|prepared"

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 from portal.errors import Refusal
 from portal.intake.characters import plain
-from portal.intake.currencies import currencies_of
-from portal.intake.digits import read_digits
+from portal.intake.values.currencies import currencies_of
+from portal.intake.values.digits import read_digits
 
 MAX_WHOLE_DIGITS = 9
 _MAX_LENGTH = 60

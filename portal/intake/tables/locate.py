@@ -6,12 +6,12 @@ from itertools import islice
 
 from portal.errors import Refusal
 from portal.intake.cells import Cell, Sheet, quote, text_of
-from portal.intake.dates import read_dates
-from portal.intake.headers import Match, match_row
 from portal.intake.limits import TooLarge
 from portal.intake.model import Field, Options
-from portal.intake.numbers import read_numbers
 from portal.intake.questions import Ambiguous, Choice
+from portal.intake.tables.headers import Match, match_row
+from portal.intake.values.dates import read_dates
+from portal.intake.values.numbers import read_numbers
 
 HEADER_WITHIN = 100
 

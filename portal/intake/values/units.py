@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from portal.intake.characters import plain
-from portal.intake.currencies import currencies_of
+from portal.intake.values.currencies import currencies_of
 
 _SPELLINGS = {
     "tonne": (

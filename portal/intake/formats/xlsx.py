@@ -14,9 +14,9 @@ from functools import lru_cache
 from portal.errors import Refusal
 from portal.intake import limits
 from portal.intake.cells import Broken, Cell, Line, Moment, Sheet
-from portal.intake.excel import fill_merged, stored_number
+from portal.intake.formats.package import Package, damaged
 from portal.intake.model import place
-from portal.intake.package import Package, damaged
+from portal.intake.values.excel import fill_merged, stored_number
 
 _DATES = (*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59), *range(71, 82))
 _BUILT_IN = {str(number): "d" for number in _DATES} | {"9": "0%", "10": "0%"}

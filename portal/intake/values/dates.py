@@ -6,11 +6,11 @@ from datetime import date
 
 from portal.intake.cells import Cell, Moment, Stored, quote, text_of
 from portal.intake.characters import plain
-from portal.intake.datewords import MONTHS, month_of
-from portal.intake.excel import moment
 from portal.intake.questions import Ambiguous, Choice
-from portal.intake.readings import NO_VALUE, Readings
-from portal.intake.times import split_clock
+from portal.intake.values.datewords import MONTHS, month_of
+from portal.intake.values.excel import moment
+from portal.intake.values.readings import NO_VALUE, Readings
+from portal.intake.values.times import split_clock
 
 ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 _SHAPE = re.compile(r"(?:[^\W_]|[ ,./'()-])+")

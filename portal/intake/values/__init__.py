@@ -1,0 +1,1 @@
+"""From cells and typing to numbers, dates, times and units."""
