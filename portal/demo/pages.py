@@ -24,9 +24,9 @@ from portal.demo.clock import DemoClock
 from portal.models import Contributor, Delivery, Mail, Product, Role, User, Window
 from portal.models.windows import UNFINISHED
 from portal.web.account.signing_in import enter
-from portal.web.context import acting, db, get, now, portal
-from portal.web.guard import Entry, allow
-from portal.web.paging import paged, searched
+from portal.web.shared.context import acting, db, get, now, portal
+from portal.web.shared.guard import Entry, allow
+from portal.web.shared.paging import paged, searched
 from portal.workflow import prices, sessions
 from portal.workflow.acts import Portal, fetch
 from portal.workflow.rendering import render

@@ -9,10 +9,7 @@ from portal.web import (
     administrator,
     api,
     assessor,
-    display,
-    errors,
     governance,
-    guard,
     health,
     imports,
     prices,
@@ -21,7 +18,8 @@ from portal.web import (
     tokens,
     uploads,
 )
-from portal.web.context import close_db
+from portal.web.shared import display, errors, guard
+from portal.web.shared.context import close_db
 from portal.workflow.acts import Portal
 
 _MB = 1024 * 1024
@@ -32,7 +30,7 @@ class _RowNumber(IntegerConverter):
 
 
 def build(portal: Portal) -> Flask:
-    app, config = Flask(__name__), portal.config
+    app, config = Flask("portal.web.shared"), portal.config  # its templates and static files
     app.extensions["portal"] = portal
     app.config.update(
         SECRET_KEY=config.secret_key.get_secret_value(),

@@ -5,8 +5,8 @@ from flask.typing import ResponseReturnValue
 from sqlalchemy import select
 
 from portal.models import Installation
-from portal.web.context import db, now
-from portal.web.guard import Entry, allow
+from portal.web.shared.context import db, now
+from portal.web.shared.guard import Entry, allow
 from portal.workflow.board import scheduler_is_quiet
 
 pages = Blueprint("health", __name__, url_prefix="/healthz")

@@ -8,7 +8,7 @@ import pytest
 from bs4 import BeautifulSoup
 
 from portal.models import Role
-from portal.web.guard import rule_of
+from portal.web.shared.guard import rule_of
 from portal.workflow.permissions import Permission
 from tests.browser.inspection import Inspector
 from tests.browser.people import figures

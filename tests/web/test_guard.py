@@ -5,7 +5,7 @@ import pytest
 from flask import render_template
 
 from portal.models import Submission, User
-from portal.web.guard import allow
+from portal.web.shared.guard import allow
 from portal.workflow.permissions import Permission
 from tests.builders import PASSWORD
 from tests.web.browser import pair

@@ -7,7 +7,7 @@ from urllib.parse import quote, urlsplit
 import pytest
 
 from portal.models import Window
-from portal.web.guard import rule_of
+from portal.web.shared.guard import rule_of
 from tests.web.browser import form_values, pair
 from tests.web.getting_in import admitted, every_table, is_in, token_of
 from tests.web.planted import plant

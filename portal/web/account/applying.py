@@ -7,8 +7,8 @@ from flask.typing import ResponseReturnValue
 from portal.models import Side
 from portal.web.account.blueprint import pages
 from portal.web.account.signing_in import source
-from portal.web.forms import REQUIRED, Form, form_page, labelled
-from portal.web.guard import Entry, allow
+from portal.web.shared.forms import REQUIRED, Form, form_page, labelled
+from portal.web.shared.guard import Entry, allow
 from portal.workflow import applications
 
 

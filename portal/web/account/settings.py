@@ -10,9 +10,9 @@ from portal.errors import Refusal
 from portal.models import User
 from portal.web.account.blueprint import pages
 from portal.web.account.signing_in import PasswordForm, enter
-from portal.web.context import acting, get, me, portal
-from portal.web.forms import REQUIRED, Form, form_page, number_styles, show
-from portal.web.guard import allow
+from portal.web.shared.context import acting, get, me, portal
+from portal.web.shared.forms import REQUIRED, Form, form_page, number_styles, show
+from portal.web.shared.guard import allow
 from portal.workflow import accounts, second_factor
 from portal.workflow.acts import fetch
 from portal.workflow.permissions import Permission

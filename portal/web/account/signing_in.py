@@ -17,10 +17,10 @@ from portal.errors import Refusal
 from portal.models import User
 from portal.models.base import Json
 from portal.web.account.blueprint import pages
-from portal.web.context import acting, db, get, me, now, portal, visit
-from portal.web.display import home_of
-from portal.web.forms import REQUIRED, Form, form_page, show
-from portal.web.guard import Entry, allow, begin, draft_from, local_path
+from portal.web.shared.context import acting, db, get, me, now, portal, visit
+from portal.web.shared.display import home_of
+from portal.web.shared.forms import REQUIRED, Form, form_page, show
+from portal.web.shared.guard import Entry, allow, begin, draft_from, local_path
 from portal.workflow import accounts, links, second_factor, sessions
 from portal.workflow.passwords import MIN_LENGTH
 

@@ -5,8 +5,8 @@ from flask.typing import ResponseReturnValue
 
 from portal.models import User
 from portal.web.account.blueprint import pages
-from portal.web.context import get, me, visit
-from portal.web.guard import Entry, allow
+from portal.web.shared.context import get, me, visit
+from portal.web.shared.guard import Entry, allow
 
 
 @pages.get("/account/waiting")

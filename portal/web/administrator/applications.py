@@ -8,10 +8,10 @@ from sqlalchemy import select
 from portal.models import Application
 from portal.web.administrator.blueprint import pages
 from portal.web.administrator.contributors import CompanyForm, contributor_url
-from portal.web.context import get
-from portal.web.forms import REQUIRED, Form, attempt, form_page, show
-from portal.web.guard import allow
-from portal.web.paging import paged, searched
+from portal.web.shared.context import get
+from portal.web.shared.forms import REQUIRED, Form, attempt, form_page, show
+from portal.web.shared.guard import allow
+from portal.web.shared.paging import paged, searched
 from portal.workflow import applications as vetting
 from portal.workflow.permissions import Permission
 

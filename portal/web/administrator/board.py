@@ -10,8 +10,8 @@ from portal import words
 from portal.errors import Refusal
 from portal.models import Product, Stage
 from portal.web.administrator.blueprint import pages
-from portal.web.context import acting, db, now, portal
-from portal.web.guard import allow, local_path
+from portal.web.shared.context import acting, db, now, portal
+from portal.web.shared.guard import allow, local_path
 from portal.workflow import board as overview
 from portal.workflow import calculations, publishing, review
 from portal.workflow.acts import Act

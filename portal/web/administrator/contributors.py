@@ -10,8 +10,8 @@ from sqlalchemy import select
 from portal.models import Contributor, Side, User
 from portal.web.administrator.blueprint import pages
 from portal.web.administrator.products import product_choices
-from portal.web.context import db, get
-from portal.web.forms import (
+from portal.web.shared.context import db, get
+from portal.web.shared.forms import (
     OPTIONAL,
     REQUIRED,
     Form,
@@ -22,9 +22,9 @@ from portal.web.forms import (
     labelled,
     show,
 )
-from portal.web.guard import allow
-from portal.web.paging import paged, searched
-from portal.web.welcome import welcome_pack
+from portal.web.shared.guard import allow
+from portal.web.shared.paging import paged, searched
+from portal.web.shared.welcome import welcome_pack
 from portal.workflow import contributors as register
 from portal.workflow import desk, groups
 from portal.workflow.permissions import Permission

@@ -12,9 +12,18 @@ from portal.methodology.derived import KINDS, SPANS, Rule, conversion
 from portal.models import Product
 from portal.web.administrator.blueprint import pages
 from portal.web.administrator.products import DescriptionForm, IdentityForm, product_url
-from portal.web.context import db, get, now
-from portal.web.forms import REQUIRED, Form, NumberField, attempt, form_page, labelled, press, show
-from portal.web.guard import allow
+from portal.web.shared.context import db, get, now
+from portal.web.shared.forms import (
+    REQUIRED,
+    Form,
+    NumberField,
+    attempt,
+    form_page,
+    labelled,
+    press,
+    show,
+)
+from portal.web.shared.guard import allow
 from portal.workflow.acts import Act
 from portal.workflow.derived import defining
 from portal.workflow.derived.sources import derivations

@@ -12,11 +12,11 @@ from portal.errors import NotFound, Refusal
 from portal.models import Answer, Channel, Contributor, Evidence, Submission, Window
 from portal.web.administrator.blueprint import pages
 from portal.web.administrator.windows import window_url
-from portal.web.context import acting, db, get, now
-from portal.web.downloads import sent_file
-from portal.web.entry_form import EntryForm, WindowForm, digest
-from portal.web.forms import OPTIONAL, Form, MomentField, attempt, labelled, show
-from portal.web.guard import allow
+from portal.web.shared.context import acting, db, get, now
+from portal.web.shared.downloads import sent_file
+from portal.web.shared.entry_form import EntryForm, WindowForm, digest
+from portal.web.shared.forms import OPTIONAL, Form, MomentField, attempt, labelled, show
+from portal.web.shared.guard import allow
 from portal.workflow import additions, records
 from portal.workflow.acts import Act
 from portal.workflow.permissions import Permission

@@ -7,9 +7,9 @@ from flask.typing import ResponseReturnValue
 from portal.errors import Refusal
 from portal.models import Contributor
 from portal.web.administrator.blueprint import pages
-from portal.web.context import db, get, now
-from portal.web.forms import REQUIRED, Form, form_page, press
-from portal.web.guard import allow
+from portal.web.shared.context import db, get, now
+from portal.web.shared.forms import REQUIRED, Form, form_page, press
+from portal.web.shared.guard import allow
 from portal.workflow import grouping
 from portal.workflow import groups as register
 from portal.workflow.acts import Act

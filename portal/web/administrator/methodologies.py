@@ -6,10 +6,10 @@ from flask.typing import ResponseReturnValue
 from portal.models import Product
 from portal.web.administrator.blueprint import pages
 from portal.web.administrator.products import product_url
-from portal.web.context import db, get, now
-from portal.web.forms import REQUIRED, Form, form_page
-from portal.web.guard import allow
-from portal.web.settings_form import MethodologyEditor, preset_choices
+from portal.web.shared.context import db, get, now
+from portal.web.shared.forms import REQUIRED, Form, form_page
+from portal.web.shared.guard import allow
+from portal.web.shared.settings_form import MethodologyEditor, preset_choices
 from portal.workflow import products
 from portal.workflow.permissions import Permission
 

@@ -6,9 +6,9 @@ from flask.typing import ResponseReturnValue
 from portal.models import User
 from portal.web.administrator.blueprint import pages
 from portal.web.administrator.people import person_url
-from portal.web.context import get
-from portal.web.forms import REQUIRED, Form, ReasonForm, form_page
-from portal.web.guard import allow
+from portal.web.shared.context import get
+from portal.web.shared.forms import REQUIRED, Form, ReasonForm, form_page
+from portal.web.shared.guard import allow
 from portal.workflow import accounts, newcomers
 from portal.workflow.acts import Act
 from portal.workflow.permissions import Permission

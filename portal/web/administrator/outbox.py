@@ -6,10 +6,10 @@ from sqlalchemy import select
 
 from portal.models import Delivery, Mail
 from portal.web.administrator.blueprint import pages
-from portal.web.context import portal
-from portal.web.forms import press
-from portal.web.guard import allow
-from portal.web.paging import paged
+from portal.web.shared.context import portal
+from portal.web.shared.forms import press
+from portal.web.shared.guard import allow
+from portal.web.shared.paging import paged
 from portal.workflow import mail
 from portal.workflow.permissions import Permission
 

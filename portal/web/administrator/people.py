@@ -10,8 +10,8 @@ from portal.models import Contributor, Role, User
 from portal.web.administrator.blueprint import pages
 from portal.web.administrator.contributors import contributor_url
 from portal.web.administrator.products import product_choices
-from portal.web.context import db, get
-from portal.web.forms import (
+from portal.web.shared.context import db, get
+from portal.web.shared.forms import (
     REQUIRED,
     Form,
     ReasonForm,
@@ -23,8 +23,8 @@ from portal.web.forms import (
     press,
     show,
 )
-from portal.web.guard import allow
-from portal.web.paging import paged, searched
+from portal.web.shared.guard import allow
+from portal.web.shared.paging import paged, searched
 from portal.workflow import accounts, board
 from portal.workflow.acts import Act
 from portal.workflow.permissions import Permission

@@ -12,11 +12,19 @@ from portal.errors import Refusal
 from portal.methodology import DEFAULT, Methodology, preset
 from portal.models import Product, StoredSchedule, Window
 from portal.web.administrator.blueprint import pages
-from portal.web.context import db, get
-from portal.web.forms import REQUIRED, Form, NumberField, ReasonForm, attempt, form_page, show
-from portal.web.guard import allow
-from portal.web.paging import paged, searched
-from portal.web.settings_form import amount_fields, preset_choices, with_fields
+from portal.web.shared.context import db, get
+from portal.web.shared.forms import (
+    REQUIRED,
+    Form,
+    NumberField,
+    ReasonForm,
+    attempt,
+    form_page,
+    show,
+)
+from portal.web.shared.guard import allow
+from portal.web.shared.paging import paged, searched
+from portal.web.shared.settings_form import amount_fields, preset_choices, with_fields
 from portal.workflow import products as register
 from portal.workflow import reminders
 from portal.workflow.acts import Act

@@ -14,9 +14,9 @@ from portal.intake.prices import read_price_history
 from portal.intake.values.typed import parse_typed
 from portal.models import ReferenceFigure
 from portal.web.administrator.blueprint import pages
-from portal.web.forms import REQUIRED, Form, attempt, show
-from portal.web.guard import allow
-from portal.web.paging import paged, searched
+from portal.web.shared.forms import REQUIRED, Form, attempt, show
+from portal.web.shared.guard import allow
+from portal.web.shared.paging import paged, searched
 from portal.workflow.acts import Act
 from portal.workflow.derived.references import add_figures
 from portal.workflow.permissions import Permission

@@ -9,10 +9,10 @@ from portal.errors import Refusal
 from portal.models import Action, Contributor
 from portal.web.administrator.blueprint import pages
 from portal.web.administrator.windows import FOR_ASSESSORS, window_url
-from portal.web.context import db, get
-from portal.web.entry_form import RowForm
-from portal.web.forms import REQUIRED, Form, form_page
-from portal.web.guard import allow
+from portal.web.shared.context import db, get
+from portal.web.shared.entry_form import RowForm
+from portal.web.shared.forms import REQUIRED, Form, form_page
+from portal.web.shared.guard import allow
 from portal.workflow import records, referrals
 from portal.workflow.acts import Act
 from portal.workflow.permissions import Permission

@@ -13,11 +13,11 @@ from portal.calendar import FormField, WindowTimes, builtin_schedules, form_fiel
 from portal.errors import Refusal
 from portal.models import Holiday, StoredSchedule
 from portal.web.administrator.blueprint import pages
-from portal.web.context import db, get, now
-from portal.web.forms import REQUIRED, Form, TicksField, attempt, form_page, show
-from portal.web.guard import allow
-from portal.web.paging import paged, searched
-from portal.web.settings_form import with_fields
+from portal.web.shared.context import db, get, now
+from portal.web.shared.forms import REQUIRED, Form, TicksField, attempt, form_page, show
+from portal.web.shared.guard import allow
+from portal.web.shared.paging import paged, searched
+from portal.web.shared.settings_form import with_fields
 from portal.workflow import planning, timetable
 from portal.workflow import schedules as register
 from portal.workflow.permissions import Permission

@@ -10,9 +10,18 @@ from portal import words
 from portal.models import Contributor, Window
 from portal.web.administrator.blueprint import pages
 from portal.web.administrator.board import came_from
-from portal.web.context import db, get, now
-from portal.web.forms import REQUIRED, Form, MomentField, attempt, form_page, press, revision, show
-from portal.web.guard import allow
+from portal.web.shared.context import db, get, now
+from portal.web.shared.forms import (
+    REQUIRED,
+    Form,
+    MomentField,
+    attempt,
+    form_page,
+    press,
+    revision,
+    show,
+)
+from portal.web.shared.guard import allow
 from portal.workflow import (
     board,
     deadlines,

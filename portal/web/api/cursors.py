@@ -10,7 +10,7 @@ from pydantic import Field
 
 from portal.errors import Refusal
 from portal.web.api.values import Model, Sent
-from portal.web.context import portal
+from portal.web.shared.context import portal
 
 T = TypeVar("T")
 

@@ -14,7 +14,7 @@ from portal.models.base import Json
 from portal.web.api.operations import EXACTLY, OPERATIONS, Operation, pages
 from portal.web.api.problems import KINDS, Error
 from portal.web.api.values import Model, Sent
-from portal.web.guard import Entry, allow
+from portal.web.shared.guard import Entry, allow
 
 _SCHEMAS = "#/components/schemas/"
 _RETRY = {"description": "Seconds to wait.", "required": True, "schema": {"type": "integer"}}

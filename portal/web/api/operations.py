@@ -18,8 +18,8 @@ from portal.errors import Forbidden, Refusal
 from portal.models.tokens import Scope
 from portal.web.api.problems import MOST_BYTES, Faults, Unreadable, as_json
 from portal.web.api.values import Model, Sent
-from portal.web.context import db, now, portal
-from portal.web.guard import Entry, View, allow
+from portal.web.shared.context import db, now, portal
+from portal.web.shared.guard import Entry, View, allow
 from portal.workflow import token_usage, tokens
 
 pages = Blueprint("api", __name__, url_prefix="/api/v1")

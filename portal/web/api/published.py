@@ -13,7 +13,7 @@ from portal.web.api.cursors import Paging
 from portal.web.api.operations import operation
 from portal.web.api.price_models import Changes, Price, Prices, Product, Products
 from portal.web.api.values import Code, Day, DayOrMoment, Moment, Sent
-from portal.web.context import db, now
+from portal.web.shared.context import db, now
 from portal.workflow import price_changes, prices
 from portal.workflow.permissions import Actor
 from portal.workflow.price_changes import Mark, Position

@@ -12,7 +12,7 @@ from portal.web.api.entries import NewSubmission, entry_for
 from portal.web.api.operations import operation
 from portal.web.api.submission_models import Receipt, Submission, Submissions, Window, Windows
 from portal.web.api.values import Code, Sent, WindowId
-from portal.web.context import db, now, portal
+from portal.web.shared.context import db, now, portal
 from portal.workflow import desk
 from portal.workflow.keyed_requests import submit_once
 from portal.workflow.permissions import Actor

@@ -6,9 +6,9 @@ from flask.typing import ResponseReturnValue
 from portal.models import Run, Stage, Window
 from portal.web.assessor.blueprint import pages
 from portal.web.assessor.reviewing import review_url
-from portal.web.context import db, get
-from portal.web.forms import Form, ReasonForm, form_page, revision
-from portal.web.guard import allow
+from portal.web.shared.context import db, get
+from portal.web.shared.forms import Form, ReasonForm, form_page, revision
+from portal.web.shared.guard import allow
 from portal.workflow import approval, records
 from portal.workflow.permissions import Permission
 

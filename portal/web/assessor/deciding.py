@@ -9,11 +9,11 @@ from portal.methodology.advice import what_if
 from portal.models import Window
 from portal.web.assessor.blueprint import pages
 from portal.web.assessor.reviewing import review_url
-from portal.web.context import acting, db, get, now
-from portal.web.entry_form import EntryForm, WindowForm
-from portal.web.forms import REQUIRED, Form, ReasonForm, form_page, revision
-from portal.web.guard import allow
-from portal.web.settings_form import period_field, with_fields
+from portal.web.shared.context import acting, db, get, now
+from portal.web.shared.entry_form import EntryForm, WindowForm
+from portal.web.shared.forms import REQUIRED, Form, ReasonForm, form_page, revision
+from portal.web.shared.guard import allow
+from portal.web.shared.settings_form import period_field, with_fields
 from portal.workflow import decisions, prices, records, referrals, submissions
 from portal.workflow.acts import Act
 from portal.workflow.permissions import Permission

@@ -6,9 +6,9 @@ from flask.typing import ResponseReturnValue
 
 from portal.web.assessor.blueprint import pages
 from portal.web.assessor.reviewing import review_url
-from portal.web.context import db, now
-from portal.web.forms import Form, form_page
-from portal.web.guard import allow
+from portal.web.shared.context import db, now
+from portal.web.shared.forms import Form, form_page
+from portal.web.shared.guard import allow
 from portal.workflow import deadlines, extensions, records
 from portal.workflow.acts import Act
 from portal.workflow.permissions import Permission

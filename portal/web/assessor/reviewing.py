@@ -7,12 +7,12 @@ from sqlalchemy import select
 from portal.errors import Forbidden
 from portal.models import Stage, Window
 from portal.web.assessor.blueprint import pages
-from portal.web.charts import points_chart
-from portal.web.context import db, get, me, now
-from portal.web.forms import Form, attempt, revision, show
-from portal.web.guard import allow
-from portal.web.paging import paged
-from portal.web.verdict_form import verdict_form
+from portal.web.shared.charts import points_chart
+from portal.web.shared.context import db, get, me, now
+from portal.web.shared.forms import Form, attempt, revision, show
+from portal.web.shared.guard import allow
+from portal.web.shared.paging import paged
+from portal.web.shared.verdict_form import verdict_form
 from portal.workflow import approval, extensions, prices, records, review, signatures, workbooks
 from portal.workflow.acts import Act
 from portal.workflow.permissions import Permission

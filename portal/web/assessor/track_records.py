@@ -4,9 +4,9 @@ from flask import render_template, request
 from flask.typing import ResponseReturnValue
 
 from portal.web.assessor.blueprint import pages
-from portal.web.charts import series_chart
-from portal.web.context import db, me, now
-from portal.web.guard import allow
+from portal.web.shared.charts import series_chart
+from portal.web.shared.context import db, me, now
+from portal.web.shared.guard import allow
 from portal.workflow import prices, review, track_records
 from portal.workflow.permissions import Permission
 

@@ -5,11 +5,11 @@ from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from portal.errors import Forbidden
-from portal.web.context import db, me
-from portal.web.forms import OPTIONAL, REQUIRED, Form, attempt, form_page, show
 from portal.web.governance.blueprint import pages
-from portal.web.guard import allow
-from portal.web.paging import paged
+from portal.web.shared.context import db, me
+from portal.web.shared.forms import OPTIONAL, REQUIRED, Form, attempt, form_page, show
+from portal.web.shared.guard import allow
+from portal.web.shared.paging import paged
 from portal.workflow import complaints as register
 from portal.workflow import prices
 from portal.workflow.permissions import Permission

@@ -7,11 +7,11 @@ from flask import render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from portal.models import Comment, Notice, Topic
-from portal.web.context import db, get, me, now
-from portal.web.forms import OPTIONAL, REQUIRED, Form, attempt, form_page, press, show
 from portal.web.governance.blueprint import pages
-from portal.web.guard import allow
-from portal.web.paging import paged
+from portal.web.shared.context import db, get, me, now
+from portal.web.shared.forms import OPTIONAL, REQUIRED, Form, attempt, form_page, press, show
+from portal.web.shared.guard import allow
+from portal.web.shared.paging import paged
 from portal.workflow import notices as acts
 from portal.workflow import prices
 from portal.workflow.permissions import Permission

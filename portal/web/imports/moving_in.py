@@ -8,9 +8,9 @@ from sqlalchemy import select
 from portal.errors import NotFound, Refusal
 from portal.models import Product
 from portal.models.uploads import DraftFile
-from portal.web.context import acting, db, me, now, portal
-from portal.web.forms import show
-from portal.web.guard import allow
+from portal.web.shared.context import acting, db, me, now, portal
+from portal.web.shared.forms import show
+from portal.web.shared.guard import allow
 from portal.web.uploads.asking import FileForm, StepForm, check_readable, draft_page
 from portal.workflow import imports
 from portal.workflow.permissions import Permission

@@ -8,12 +8,12 @@ from sqlalchemy import select
 
 from exports.workbook import DATE, MOMENT, Column, number_format, table_workbook
 from portal.models import Gap, Product, Publication
-from portal.web.charts import series_chart
-from portal.web.context import db, me, now
-from portal.web.downloads import csv_download, download
-from portal.web.guard import allow
-from portal.web.paging import paged
 from portal.web.prices.blueprint import pages
+from portal.web.shared.charts import series_chart
+from portal.web.shared.context import db, me, now
+from portal.web.shared.downloads import csv_download, download
+from portal.web.shared.guard import allow
+from portal.web.shared.paging import paged
 from portal.workflow import notices, planning, prices, products
 from portal.workflow.derived.sources import derivations
 from portal.workflow.permissions import Permission

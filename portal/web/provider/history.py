@@ -5,14 +5,14 @@ from flask.typing import ResponseReturnValue
 
 from portal.calendar.ics import deadlines_ics
 from portal.models import Contributor, Submission, Window
-from portal.web.charts import series_chart
-from portal.web.context import db, get, now, portal
-from portal.web.downloads import download
-from portal.web.guard import allow
-from portal.web.paging import paged
 from portal.web.provider.blueprint import pages
 from portal.web.provider.submitting import company
-from portal.web.welcome import welcome_pack
+from portal.web.shared.charts import series_chart
+from portal.web.shared.context import db, get, now, portal
+from portal.web.shared.downloads import download
+from portal.web.shared.guard import allow
+from portal.web.shared.paging import paged
+from portal.web.shared.welcome import welcome_pack
 from portal.workflow import calendar_entries, desk, prices
 from portal.workflow.permissions import Permission
 

@@ -6,11 +6,11 @@ from flask.typing import ResponseReturnValue
 
 from portal.errors import NotFound
 from portal.models import Answer, Channel, Contributor, Question, Submission, Window
-from portal.web.context import acting, db, get, me, now
-from portal.web.entry_form import EntryForm, WindowForm
-from portal.web.forms import REQUIRED, Form, attempt, form_page, show, typed
-from portal.web.guard import allow
 from portal.web.provider.blueprint import pages
+from portal.web.shared.context import acting, db, get, me, now
+from portal.web.shared.entry_form import EntryForm, WindowForm
+from portal.web.shared.forms import REQUIRED, Form, attempt, form_page, show, typed
+from portal.web.shared.guard import allow
 from portal.workflow import desk, groups, questions, records
 from portal.workflow.permissions import Permission
 from portal.workflow.submissions import Entry, Origin, submit

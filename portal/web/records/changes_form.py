@@ -14,10 +14,10 @@ from portal.errors import Refusal
 from portal.methodology import MARKS, Outcome, Point
 from portal.methodology.records import load_inputs
 from portal.models import Calculation, Window
-from portal.web.context import db, me
-from portal.web.entry_form import RowForm
-from portal.web.forms import OPTIONAL, Form, MomentField, NumberField
-from portal.web.settings_form import period_field, with_fields
+from portal.web.shared.context import db, me
+from portal.web.shared.entry_form import RowForm
+from portal.web.shared.forms import OPTIONAL, Form, MomentField, NumberField
+from portal.web.shared.settings_form import period_field, with_fields
 from portal.workflow import products, roll
 from portal.workflow.permissions import Permission
 from portal.workflow.recalculations import Changes, Overlooked, rows_by_outcome

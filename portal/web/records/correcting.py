@@ -9,13 +9,13 @@ from sqlalchemy.orm import joinedload
 from portal import words
 from portal.errors import Refusal
 from portal.models import Calculation, Cause, Correction, Publication, ReferenceFigure, Window
-from portal.web.context import db, get, me, now
-from portal.web.forms import REQUIRED, Form, NumberField, attempt, form_page, show
-from portal.web.guard import allow
-from portal.web.paging import paged
 from portal.web.records.blueprint import pages
 from portal.web.records.changes_form import ChangesEditor, naming
-from portal.web.settings_form import with_fields
+from portal.web.shared.context import db, get, me, now
+from portal.web.shared.forms import REQUIRED, Form, NumberField, attempt, form_page, show
+from portal.web.shared.guard import allow
+from portal.web.shared.paging import paged
+from portal.web.shared.settings_form import with_fields
 from portal.workflow import corrections as acts
 from portal.workflow import prices, recalculations
 from portal.workflow.acts import Act

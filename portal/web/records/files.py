@@ -3,10 +3,10 @@
 from flask.typing import ResponseReturnValue
 
 from portal.models import Workbook
-from portal.web.context import db, get, now
-from portal.web.downloads import download
-from portal.web.guard import allow
 from portal.web.records.blueprint import pages
+from portal.web.shared.context import db, get, now
+from portal.web.shared.downloads import download
+from portal.web.shared.guard import allow
 from portal.workflow import packs, prices
 from portal.workflow.permissions import Permission
 

@@ -5,12 +5,12 @@ from flask.typing import ResponseReturnValue
 
 from portal.methodology.disclosure import reveal_together, revealing
 from portal.models import Basis, Window
-from portal.web.context import db, get, me, now
-from portal.web.forms import REQUIRED, Form, form_page, revision
-from portal.web.guard import allow
 from portal.web.records.blueprint import pages
 from portal.web.records.reconsidering import own_window_url
-from portal.web.verdict_form import verdict_form
+from portal.web.shared.context import db, get, me, now
+from portal.web.shared.forms import REQUIRED, Form, form_page, revision
+from portal.web.shared.guard import allow
+from portal.web.shared.verdict_form import verdict_form
 from portal.workflow import notices, prices, publishing
 from portal.workflow.explanation import earlier_results
 from portal.workflow.permissions import Permission

@@ -7,12 +7,12 @@ from flask import abort, g, render_template, request
 from flask.typing import ResponseReturnValue
 
 from portal.errors import Refusal
-from portal.web.context import acting, db, me
-from portal.web.downloads import csv_download
-from portal.web.forms import REQUIRED, Form, show
-from portal.web.guard import allow
-from portal.web.paging import Page, here
 from portal.web.records.blueprint import pages
+from portal.web.shared.context import acting, db, me
+from portal.web.shared.downloads import csv_download
+from portal.web.shared.forms import REQUIRED, Form, show
+from portal.web.shared.guard import allow
+from portal.web.shared.paging import Page, here
 from portal.workflow import audit_log, contributors, prices
 from portal.workflow.permissions import Permission
 

@@ -10,12 +10,12 @@ from flask.typing import ResponseReturnValue
 from portal.errors import Refusal
 from portal.methodology.exact import mean
 from portal.models import Product, Window
-from portal.web.charts import series_chart
-from portal.web.context import db, get, me
-from portal.web.forms import Form, ReasonForm, form_page, revision, show
-from portal.web.guard import allow
 from portal.web.records.blueprint import pages
-from portal.web.settings_form import MethodologyEditor, preset_choices
+from portal.web.shared.charts import series_chart
+from portal.web.shared.context import db, get, me
+from portal.web.shared.forms import Form, ReasonForm, form_page, revision, show
+from portal.web.shared.guard import allow
+from portal.web.shared.settings_form import MethodologyEditor, preset_choices
 from portal.workflow import products, publishing
 from portal.workflow.backtest import backtest
 from portal.workflow.permissions import Permission

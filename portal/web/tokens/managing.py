@@ -10,9 +10,9 @@ from portal.errors import Refusal
 from portal.models import User
 from portal.models.tokens import Token
 from portal.web.account.settings import ConfirmForm
-from portal.web.context import acting, db, get, me, portal
-from portal.web.forms import REQUIRED, TicksField, press, show
-from portal.web.guard import allow
+from portal.web.shared.context import acting, db, get, me, portal
+from portal.web.shared.forms import REQUIRED, TicksField, press, show
+from portal.web.shared.guard import allow
 from portal.workflow import accounts, token_usage, tokens
 from portal.workflow.permissions import Permission
 

@@ -11,7 +11,7 @@ from portal.errors import Forbidden, NotFound, Refusal
 from portal.intake.model import Field, Table
 from portal.intake.questions import Question, UnmatchedColumns
 from portal.models.uploads import DraftFile
-from portal.web.forms import Form, attempt, press, show
+from portal.web.shared.forms import Form, attempt, press, show
 from portal.workflow.acts import Act
 from portal.workflow.uploads import drafts
 from portal.workflow.uploads.rows import Source

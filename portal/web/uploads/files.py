@@ -10,11 +10,11 @@ from flask.typing import ResponseReturnValue
 from portal import words
 from portal.errors import Refusal
 from portal.models import Contributor
-from portal.web.context import acting, db, get, me, now
-from portal.web.downloads import download, sent_file
-from portal.web.forms import OPTIONAL, MomentField, show
-from portal.web.guard import allow
-from portal.web.paging import paged
+from portal.web.shared.context import acting, db, get, me, now
+from portal.web.shared.downloads import download, sent_file
+from portal.web.shared.forms import OPTIONAL, MomentField, show
+from portal.web.shared.guard import allow
+from portal.web.shared.paging import paged
 from portal.web.uploads.asking import FileForm, check_readable
 from portal.web.uploads.blueprint import pages
 from portal.workflow import desk

@@ -9,9 +9,9 @@ from flask.typing import ResponseReturnValue
 from portal import words
 from portal.errors import NotFound, Refusal
 from portal.models.uploads import DraftFile, Upload
-from portal.web.context import acting, db, me, now
-from portal.web.forms import Form, form_page, show
-from portal.web.guard import allow
+from portal.web.shared.context import acting, db, me, now
+from portal.web.shared.forms import Form, form_page, show
+from portal.web.shared.guard import allow
 from portal.web.uploads.asking import StepForm, draft_page
 from portal.web.uploads.blueprint import pages
 from portal.workflow.permissions import Permission

@@ -8,7 +8,7 @@ from sqlalchemy import select
 
 from portal.errors import Forbidden, Refusal
 from portal.models import Mail, Role, User
-from portal.web.guard import rule_of
+from portal.web.shared.guard import rule_of
 from portal.workflow import accounts, newcomers, sessions
 from portal.workflow.permissions import Permission
 from tests.builders import point

@@ -4,7 +4,7 @@ import pytest
 from sqlalchemy import text
 
 from portal.models import Role
-from portal.web.guard import Entry, rule_of
+from portal.web.shared.guard import Entry, rule_of
 from tests.web.api.builders import error_of, faults_of, opened, subscriber
 
 JSON = {"Idempotency-Key": "k", "Content-Type": "application/json"}

@@ -5,8 +5,8 @@ import wtforms
 from portal.errors import Refusal
 from portal.methodology import Result
 from portal.models import Basis, Publication, Window
-from portal.web.forms import REQUIRED, Form, NumberField, typed
-from portal.web.settings_form import with_fields
+from portal.web.shared.forms import REQUIRED, Form, NumberField, typed
+from portal.web.shared.settings_form import with_fields
 from portal.workflow.approval import Verdict
 
 

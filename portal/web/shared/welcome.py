@@ -3,7 +3,7 @@
 from flask import render_template
 
 from portal.models import Contributor
-from portal.web.context import db, now, portal
+from portal.web.shared.context import db, now, portal
 from portal.workflow import desk, timetable
 
 

@@ -18,8 +18,8 @@ from portal.methodology import TYPES
 from portal.methodology.exact import percent, round_to
 from portal.methodology.flags import INFORMATIVE, flag_title, flag_words
 from portal.models import Role, Stage, Window
-from portal.web.context import db, me, now, portal
-from portal.web.paging import here
+from portal.web.shared.context import db, me, now, portal
+from portal.web.shared.paging import here
 from portal.workflow import attention, records, reminders, timetable
 from portal.workflow.permissions import Permission
 

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 
 from exports.text import csv_pieces
 from exports.workbook import MIME_TYPE
-from portal.web.context import portal
+from portal.web.shared.context import portal
 
 
 def download(name: str, content: bytes) -> Response:

@@ -10,7 +10,7 @@ from werkzeug.exceptions import HTTPException
 from portal.errors import Forbidden, NotFound, Refusal
 from portal.logs import describe
 from portal.web.api import problems
-from portal.web.guard import typed_fields
+from portal.web.shared.guard import typed_fields
 from portal.workflow.throttle import Throttled
 
 log = logging.getLogger("cpcp.web")

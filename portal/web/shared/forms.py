@@ -17,7 +17,7 @@ from portal import words
 from portal.errors import Forbidden, NotFound, Refusal
 from portal.intake.values.typed import format_typed, parse_typed
 from portal.models import Window
-from portal.web.context import acting, me
+from portal.web.shared.context import acting, me
 from portal.workflow import accounts
 from portal.workflow.acts import Act
 

@@ -21,7 +21,7 @@ from portal.methodology.settings import Setting
 from portal.methodology.steps import STEPS
 from portal.methodology.steps.base import Step
 from portal.models import Product
-from portal.web.forms import Form, NumberField, TicksField
+from portal.web.shared.forms import Form, NumberField, TicksField
 from portal.workflow import amounts
 
 _HINTS = {

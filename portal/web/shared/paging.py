@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 from flask import request, url_for
 from sqlalchemy import Select, or_
 
-from portal.web.context import db
+from portal.web.shared.context import db
 
 T = TypeVar("T")
 SIZE = 30

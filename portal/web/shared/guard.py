@@ -15,7 +15,7 @@ from wtforms import ValidationError
 
 from portal.errors import Forbidden
 from portal.models.base import Json
-from portal.web.context import db, now, portal
+from portal.web.shared.context import db, now, portal
 from portal.workflow import sessions
 from portal.workflow.permissions import Permission
 

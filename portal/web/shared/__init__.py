@@ -1,0 +1,1 @@
+"""What the audiences share: the guard, forms, layout, charts and downloads."""
