@@ -29,10 +29,15 @@ from portal.models import (
     Window,
 )
 from portal.operations import installation
-from portal.workflow import accounts, contributors, planning, products, submissions
+from portal.workflow.access import managing_people
+from portal.workflow.access.managing_people import add_person
+from portal.workflow.access.passwords import hash_password
 from portal.workflow.acts import Act, Portal
-from portal.workflow.passwords import hash_password
+from portal.workflow.collection import submitting
 from portal.workflow.permissions import Actor
+from portal.workflow.register import planning
+from portal.workflow.register.registering_contributors import Company, register_contributor
+from portal.workflow.register.registering_products import Description, register_product
 
 PRODUCTS, CONTRIBUTORS, EACH = 50, 300, 5
 PASSWORD = "a password for the benchmark"
@@ -65,16 +70,14 @@ def _register(act: Act, colleagues: Mapping[int, int]) -> None:
         select(StoredSchedule).where(StoredSchedule.name == "us-weekly")
     ).one()
     for n in range(PRODUCTS):
-        about = products.Description(f"Product {n:02}", "Invented.", schedule.id)
-        products.register_product(act, f"P{n:02}", "USD", "short ton", about, preset("capped-vwap"))
+        about = Description(f"Product {n:02}", "Invented.", schedule.id)
+        register_product(act, f"P{n:02}", "USD", "short ton", about, preset("capped-vwap"))
     for role in (Role.ADMINISTRATOR, Role.ASSESSOR, Role.AUDITOR, Role.SUBSCRIBER):
-        user = accounts.add_person(act, f"The {role}", f"{role}@agency.example", role)
-    accounts.entitle(act, user.id, range(1, PRODUCTS + 1))
+        user = add_person(act, f"The {role}", f"{role}@agency.example", role)
+    managing_people.entitle(act, user.id, range(1, PRODUCTS + 1))
     for n in range(CONTRIBUTORS):
-        company = contributors.Company(
-            f"Company {n:03}", Side.PRODUCER, _panel(n), date(2000, 1, 1)
-        )
-        key = contributors.register_contributor(act, company).id
+        company = Company(f"Company {n:03}", Side.PRODUCER, _panel(n), date(2000, 1, 1))
+        key = register_contributor(act, company).id
         act.db.add_all(
             User(
                 name=f"Person {n}-{k}",
@@ -107,16 +110,16 @@ def build(
         windows, chance = {w.product_id: w.id for w in act.db.scalars(last_week)}, Random(0)
         for company, provider in providers.items():
             entries = [
-                submissions.Entry(
+                submitting.Entry(
                     windows[key], Answer.FIGURES, [figures(chance, Decimal(800))], confirmed=True
                 )
                 for key in _panel(company - 1)
             ]
-            submissions.submit(
+            submitting.submit(
                 replace(act, actor=provider),
                 company,
                 entries,
-                submissions.Origin(Channel.FORM, moment),
+                submitting.Origin(Channel.FORM, moment),
             )
         act.db.execute(update(Mail).values(status=Delivery.SENT))
         act.db.execute(update(Product).values(plan_at=None, review_due_on=NOW.date() + 52 * WEEK))

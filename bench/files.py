@@ -19,7 +19,7 @@ import openpyxl
 from bench.history import figures
 from bench.measure import ROOT, Figure, medians, seconds, whole_process
 from portal.methodology import Inputs, calculate, preset
-from portal.workflow.sheets import replay_workbook
+from portal.workflow.assessment.sheets import replay_workbook
 
 
 def _submissions(path: Path, count: int) -> Path:

@@ -17,13 +17,13 @@ from portal.methodology import Inputs, Past, Point, Result, calculate, preset
 from portal.methodology.history import extend
 from portal.methodology.records import dump_inputs, dump_result
 from portal.models import Assignment, Base, Contributor, MethodologyVersion, Product, Stage, Window
-from portal.workflow import planning
 from portal.workflow.acts import Act, Portal
-from portal.workflow.explanation import FORMAT, final_figures
-from portal.workflow.history import observations
+from portal.workflow.assessment.sheets import replay_workbook
 from portal.workflow.permissions import Actor
+from portal.workflow.publication.explanations import FORMAT, final_figures
+from portal.workflow.register import planning
 from portal.workflow.seals import digest
-from portal.workflow.sheets import replay_workbook
+from portal.workflow.standing.history import observations
 
 _RULES = preset("capped-vwap")
 

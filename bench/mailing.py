@@ -13,9 +13,9 @@ from sqlalchemy import delete, func, select, update
 from bench.agency import CONTRIBUTORS, NOW, build, open_agency
 from bench.measure import Figure, medians, running, seconds
 from portal.models import Delivery, Mail, Window
-from portal.workflow import window_mail
 from portal.workflow.acts import Portal
-from portal.workflow.rendering import render
+from portal.workflow.collection import reminding
+from portal.workflow.mail.layout import render
 from scheduler.delivery import deliver
 from scheduler.smtp import smtp
 
@@ -44,7 +44,7 @@ def reminders(folder: Path, runs: int) -> Iterator[Figure]:
 
         def ours() -> float:
             make_reminders_due(portal)
-            took = seconds(lambda: window_mail.send_due(portal)) + seconds(
+            took = seconds(lambda: reminding.send_due(portal)) + seconds(
                 lambda: deliver(portal, smtp)
             )
             with portal.database.read() as db:

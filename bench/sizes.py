@@ -15,8 +15,9 @@ from app import create_app
 from bench.agency import build, open_agency
 from bench.measure import Figure, medians, seconds, whole_process
 from portal.models import Role, Stage, User, Window
-from portal.workflow import calculations, sessions
+from portal.workflow.access.signing_in import start_session
 from portal.workflow.acts import Portal
+from portal.workflow.assessment import calculating
 
 WEEKS = {"large": 520, "usual": 52}
 PAGES = {
@@ -41,7 +42,7 @@ def both_sizes(folder: Path) -> list[Path]:
 def signed_in(app: Flask, role: Role) -> FlaskClient:
     with app.extensions["portal"].act() as act:
         user = act.db.scalar(select(User).where(User.role == role).order_by(User.id))
-        token = sessions.start_session(act, user, complete=True).token
+        token = start_session(act, user, complete=True).token
     client = app.test_client()
     with client.session_transaction() as session:
         session["_user_id"] = token
@@ -61,7 +62,7 @@ def _close(portal: Portal) -> float:
     with portal.act() as act:
         due = select(Window.id).where(Window.stage == Stage.COLLECTING, Window.closes_at < act.now)
         took = sum(
-            seconds(partial(calculations.close, act, key)) for key in act.db.scalars(due).all()
+            seconds(partial(calculating.close, act, key)) for key in act.db.scalars(due).all()
         )
         act.db.rollback()
     return took

@@ -7,17 +7,14 @@ from sqlalchemy import select
 
 from portal.logs import describe
 from portal.models import Product, Stage, Window
-from portal.workflow import (
-    announcing,
-    arrivals,
-    calculations,
-    newcomers,
-    planning,
-    reminders,
-    sessions,
-    window_mail,
-)
+from portal.workflow.access import confirming
+from portal.workflow.access.signing_in import forget_expired
 from portal.workflow.acts import Act, Portal, fetch
+from portal.workflow.assessment import calculating
+from portal.workflow.collection import arrivals, reminding
+from portal.workflow.governance.reminding_staff import send_due
+from portal.workflow.publication import announcing
+from portal.workflow.register import planning
 
 log = logging.getLogger("cpcp.scheduler")
 
@@ -48,7 +45,7 @@ def close_windows(portal: Portal) -> None:
         due = Window.stage == Stage.COLLECTING, Window.closes_at <= cleared
         # Oldest first: each is part of the next one's history.
         keys = db.scalars(select(Window.id).where(*due).order_by(Window.closes_at, Window.id)).all()
-    _each(portal, keys, calculations.close)
+    _each(portal, keys, calculating.close)
 
 
 def announce_prices(portal: Portal) -> None:
@@ -58,11 +55,11 @@ def announce_prices(portal: Portal) -> None:
 
 def remind_staff(portal: Portal) -> None:
     with portal.act() as act:
-        reminders.send_due(act)
-        newcomers.report_waiting(act)
+        send_due(act)
+        confirming.report_waiting(act)
 
 
-DUTIES = (plan_windows, close_windows, announce_prices, window_mail.send_due, remind_staff)
+DUTIES = (plan_windows, close_windows, announce_prices, reminding.send_due, remind_staff)
 
 
 def reconcile(portal: Portal) -> bool:
@@ -76,6 +73,6 @@ def reconcile(portal: Portal) -> bool:
             healthy = False
     if healthy:
         with portal.act() as act:
-            sessions.forget_expired(act)
+            forget_expired(act)
             act.installation.scheduler_seen_at = act.now
     return healthy

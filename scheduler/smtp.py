@@ -19,7 +19,7 @@ from exports.workbook import MIME_TYPE
 from portal.config import Config
 from portal.models import Mail
 from portal.workflow.acts import Portal
-from portal.workflow.rendering import render
+from portal.workflow.mail.layout import render
 
 _POLICY = SMTP.clone(cte_type="7bit")
 

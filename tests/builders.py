@@ -24,23 +24,17 @@ from portal.models import (
     Window,
 )
 from portal.models.windows import UNFINISHED
-from portal.workflow import (
-    accounts,
-    approval,
-    calculations,
-    contributors,
-    corrections,
-    deadlines,
-    decisions,
-    passwords,
-    products,
-    publishing,
-    recalculations,
-    records,
-    submissions,
-)
+from portal.workflow.access import passwords
+from portal.workflow.access.managing_people import add_person
 from portal.workflow.acts import fetch
+from portal.workflow.assessment import approving, calculating, deciding
+from portal.workflow.collection import submitting
+from portal.workflow.collection.moving_deadlines import agree_to_extend, move_deadline
 from portal.workflow.permissions import Actor
+from portal.workflow.publication import correcting, recalculations, releasing
+from portal.workflow.register.registering_contributors import Company, register_contributor
+from portal.workflow.register.registering_products import Description, register_product
+from portal.workflow.standing import submissions
 from scheduler.reconcile import reconcile
 
 PASSWORD = "correct horse battery"
@@ -112,7 +106,7 @@ class Agency:
     def person(self, name, role, contributor_id=None, email=None, locale="en_US"):
         email = email or f"{name.split()[0].lower()}@agency.example"
         with self.portal.act() as act:
-            user = accounts.add_person(act, name, email, role, contributor_id, locale)
+            user = add_person(act, name, email, role, contributor_id, locale)
             user.password_hash = _password_hash()
             user.totp_secret = TOTP_SECRET if role.is_staff else None
             return Actor.of(user)
@@ -120,16 +114,16 @@ class Agency:
     def product(self, code="HRC", methodology="capped-vwap", schedule="us-weekly", **settings):
         stored = self.all(StoredSchedule, StoredSchedule.name == schedule)[0]
         name = {"HRC": "Hot-rolled coil", "CRC": "Cold-rolled coil"}.get(code, code)
-        description = products.Description(name, "Commercial quality, at the mill.", stored.id)
+        description = Description(name, "Commercial quality, at the mill.", stored.id)
         rules = preset(methodology).changed(settings)
-        register = products.register_product
+        register = register_product
         return self.do(self.admin, register, code, "USD", "short ton", description, rules)
 
     def provider(self, company="Aldgrove", signed=SIGNED, only=None, locale="en_US", **more):
         """A contributor for every product so far, or `only` some. Returns its one person."""
         ids = [product.id for product in only or self.all(Product)]
-        details = contributors.Company(f"{company} Steel", Side.PRODUCER, ids, signed, **more)
-        contributor = self.do(self.admin, contributors.register_contributor, details)
+        details = Company(f"{company} Steel", Side.PRODUCER, ids, signed, **more)
+        contributor = self.do(self.admin, register_contributor, details)
         email = f"sales@{company.lower()}.example"
         return self.person(f"Pat {company}son", Role.PROVIDER, contributor.id, email, locale)
 
@@ -149,18 +143,18 @@ class Agency:
 
     def submit(self, provider, window, *points, answer=None, by=None, arrived=None):
         answer = answer or (Answer.FIGURES if points else Answer.NOTHING)
-        entry = submissions.Entry(window.id, answer, points, confirmed=True)
-        origin = submissions.Origin(Channel.PHONE if by else Channel.FORM, arrived or self.now)
+        entry = submitting.Entry(window.id, answer, points, confirmed=True)
+        origin = submitting.Origin(Channel.PHONE if by else Channel.FORM, arrived or self.now)
         company = provider.contributor_id
-        return self.do(by or provider, submissions.submit, company, [entry], origin)[0]
+        return self.do(by or provider, submitting.submit, company, [entry], origin)[0]
 
     def on(self, actor, function, window, *args):
         """Do something to a window from an up-to-date page."""
         return self.do(actor, function, window.id, self.fresh(window).revision, *args)
 
     def proposal(self, window):
-        made = self.ask(records.decisions, window)
-        return self.ask(decisions.proposal, self.fresh(window), made)[1]
+        made = self.ask(submissions.decisions, window)
+        return self.ask(deciding.proposal, self.fresh(window), made)[1]
 
     def key(self, window, provider):
         code = self.code(provider)
@@ -179,23 +173,23 @@ class Agency:
 
     def to_review(self, figures, product=None):
         window = self.collect(figures, product)
-        self.do(self.admin, calculations.run_initial, window.id)
+        self.do(self.admin, calculating.run_initial, window.id)
         return self.fresh(window)
 
     def release(self, window, verdict=None):
-        self.on(self.assessor, approval.approve, window, verdict or approval.Verdict())
-        self.on(self.admin, publishing.release, window)
+        self.on(self.assessor, approving.approve, window, verdict or approving.Verdict())
+        self.on(self.admin, releasing.release, window)
 
     def extend(self, window, last_minute, reason="A storm."):
         """Reopen a window that has closed, with the assessor's agreement."""
-        self.do(self.admin, deadlines.move_deadline, window.id, new_york(last_minute), reason)
-        request = self.ask(records.decisions, window)[-1]
-        self.do(self.assessor, deadlines.agree_to_extend, request.id)
+        self.do(self.admin, move_deadline, window.id, new_york(last_minute), reason)
+        request = self.ask(submissions.decisions, window)[-1]
+        self.do(self.assessor, agree_to_extend, request.id)
 
     def judge(self, window, price):
         """Take a closed window to its release, at a price set by judgement."""
-        self.do(self.admin, calculations.run_initial, window.id)
-        self.release(window, approval.Verdict(Basis.JUDGEMENT, "A thin market.", Decimal(price)))
+        self.do(self.admin, calculating.run_initial, window.id)
+        self.release(window, approving.Verdict(Basis.JUDGEMENT, "A thin market.", Decimal(price)))
 
     def week(self, figures, product=None):
         """One whole period, through to its publication."""
@@ -206,7 +200,7 @@ class Agency:
 
     def correct(self, publication, reason="Mistyped.", cause=Cause.CLERICAL, **changes):
         """The administrator proposes a recalculation, and the assessor approves it."""
-        given = recalculations.Changes(**changes), approval.Verdict(rationale=reason)
-        self.do(self.admin, corrections.propose_recalculation, publication.id, cause, *given)
-        self.do(self.assessor, corrections.rule_on, self.all(Correction)[-1].id, True, "")
+        given = recalculations.Changes(**changes), approving.Verdict(rationale=reason)
+        self.do(self.admin, correcting.propose_recalculation, publication.id, cause, *given)
+        self.do(self.assessor, correcting.rule_on, self.all(Correction)[-1].id, True, "")
         return self.all(Publication, Publication.product_id == publication.product_id)[-1]

@@ -13,10 +13,11 @@ from portal.errors import Refusal
 from portal.intake.cells import quote
 from portal.intake.conversion import ANSWERS
 from portal.intake.model import Options
-from portal.workflow import imports
-from portal.workflow.imports.prices import DATES
-from portal.workflow.uploads.fields import unused_headers
-from portal.workflow.uploads.rows import Source
+from portal.workflow import moving_in
+from portal.workflow.collection.uploads.fields import unused_headers
+from portal.workflow.collection.uploads.rows import Source
+from portal.workflow.moving_in import KINDS, carry_out
+from portal.workflow.moving_in.prices import DATES
 
 _UNIT = click.Choice(ANSWERS)
 _ONLY_FOR = {
@@ -29,7 +30,7 @@ _ONLY_FOR = {
 
 
 @click.command("import")
-@click.argument("kind", type=click.Choice(list(imports.KINDS)))
+@click.argument("kind", type=click.Choice(list(KINDS)))
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option("--yes", is_flag=True, help="Import after the preview, without asking.")
 @click.option("--product", metavar="CODE", help="The product, for a file with no such column.")
@@ -60,7 +61,7 @@ def import_file(
     portal, given = portal_in(data_dir), asdict(options) | answers
     with progress("Reading: {:,} rows") as advance:
         source = Source(file.name, file_bytes(file), given, advance)
-        prepared = imports.prepare(portal, None, kind, source)
+        prepared = moving_in.prepare(portal, None, kind, source)
     plan = prepared.plan
     if unused := unused_headers(plan.table):
         plan.table.notes.insert(0, f"Columns that are not used: {', '.join(map(quote, unused))}.")
@@ -75,5 +76,5 @@ def import_file(
         return
     with progress(f"Storing: {{:,}} of {plan.new:,}", after=0) as advance:
         advance(0)
-        imports.carry_out(portal, None, prepared, skip_invalid, advance)
+        carry_out(portal, None, prepared, skip_invalid, advance)
     click.echo(f"Imported {plan.adds}.")

@@ -70,7 +70,7 @@ def replay(
         raise Refusal("The file has no rows to calculate from.")
     periods: Iterable[Period] = _calculate(methodology, points)
     if workbook:
-        from portal.workflow.sheets import replay_workbook
+        from portal.workflow.assessment.sheets import replay_workbook
 
         periods = list(periods)
         with progress("Writing the workbook…", after=0) as advance:

@@ -11,7 +11,7 @@ from portal.intake.model import Field, Options, Progress, Table
 from portal.intake.questions import UnmatchedColumns
 from portal.intake.tables import synonyms
 from portal.methodology import Methodology, Point, period_of
-from portal.workflow.uploads.fields import (
+from portal.workflow.collection.uploads.fields import (
     add_details,
     folded,
     point_fields,

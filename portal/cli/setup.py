@@ -9,7 +9,8 @@ from portal.cli.context import portal_in, uses_installation
 from portal.config import FILE_NAME
 from portal.errors import Refusal
 from portal.operations import installation
-from portal.workflow import accounts
+from portal.workflow.access import managing_people
+from portal.workflow.access.managing_people import valid_address
 
 
 @click.command()
@@ -23,7 +24,7 @@ def init(data_dir: Path, name: str, email: str, **settings: str | None) -> None:
 
     Prints the link with which that administrator chooses a password.
     """
-    name, email = words.line(name, "name"), accounts.valid_address(email)
+    name, email = words.line(name, "name"), valid_address(email)
     chosen = {key: value for key, value in settings.items() if value}
     if installation.exists(installation.planned(data_dir, chosen)):
         raise Refusal(f"There is already an installation in {data_dir}. Nothing was changed.")
@@ -46,6 +47,6 @@ def recover(data_dir: Path, email: str) -> None:
     Lifts a suspension, clears the password and second factor, and prints a link for a new one.
     """
     with portal_in(data_dir).act() as act:
-        link = accounts.recover(act, email)
+        link = managing_people.recover(act, email)
     click.echo("This link works once, for a day:", err=True)
     click.echo(link)

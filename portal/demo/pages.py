@@ -27,9 +27,10 @@ from portal.web.account.signing_in import enter
 from portal.web.shared.context import acting, db, get, now, portal
 from portal.web.shared.guard import Entry, allow
 from portal.web.shared.paging import paged, searched
-from portal.workflow import prices, sessions
+from portal.workflow.access.signing_in import start_session
 from portal.workflow.acts import Portal, fetch
-from portal.workflow.rendering import render
+from portal.workflow.mail.layout import render
+from portal.workflow.standing import prices
 from scheduler.delivery import deliver
 from scheduler.reconcile import reconcile
 from scheduler.smtp import Send
@@ -112,7 +113,7 @@ def move_clock() -> ResponseReturnValue:
 @allow(Entry.PUBLIC)
 def sign_in_as(user_id: int) -> ResponseReturnValue:
     with acting() as act:
-        visit = sessions.start_session(act, fetch(act.db, User, user_id), complete=True)
+        visit = start_session(act, fetch(act.db, User, user_id), complete=True)
     return enter(visit, request.args.get("next"))
 
 

@@ -27,24 +27,26 @@ from portal.models import (
     StoredSchedule,
     Window,
 )
-from portal.workflow import (
-    accounts,
-    approval,
-    calculations,
-    contributors,
-    decisions,
-    imports,
-    products,
-    publishing,
-    records,
-    submissions,
-)
+from portal.workflow import moving_in
+from portal.workflow.access import managing_people
+from portal.workflow.access.managing_people import add_person
+from portal.workflow.access.passwords import hash_password
 from portal.workflow.acts import Act, Portal, fetch
-from portal.workflow.derived import defining
-from portal.workflow.explanation import draft_rationale, final_figures
-from portal.workflow.passwords import hash_password
+from portal.workflow.assessment import approving, calculating, deciding
+from portal.workflow.collection import submitting
+from portal.workflow.collection.uploads.rows import Source
+from portal.workflow.moving_in import carry_out
 from portal.workflow.permissions import Actor
-from portal.workflow.uploads.rows import Source
+from portal.workflow.publication import releasing
+from portal.workflow.publication.derived import defining
+from portal.workflow.publication.explanations import draft_rationale, final_figures
+from portal.workflow.register.registering_contributors import (
+    Company,
+    change_contributor,
+    register_contributor,
+)
+from portal.workflow.register.registering_products import Description, register_product
+from portal.workflow.standing import submissions
 from scheduler.reconcile import announce_prices, plan_windows, reconcile
 
 WEEK, HOUR = timedelta(weeks=1), timedelta(hours=1)
@@ -76,31 +78,25 @@ class Story:
         self.markets: dict[int, Market] = {}
 
     def _person(self, act: Act, name: str, email: str, role: Role, company: int | None) -> Actor:
-        user = accounts.add_person(act, name, email, role, company)
+        user = add_person(act, name, email, role, company)
         user.password_hash = self.password_hash
         return Actor.of(user)
 
     def _start_markets(self, act: Act, markets: list[Market]) -> None:
         schedules = dict(act.db.execute(select(StoredSchedule.name, StoredSchedule.id)).all())
         for market in markets:
-            about = products.Description(
-                market.name, market.specification, schedules[market.schedule]
-            )
+            about = Description(market.name, market.specification, schedules[market.schedule])
             rules = preset(market.methodology)
-            product = products.register_product(
-                act, market.code, market.currency, market.unit, about, rules
-            )
+            product = register_product(act, market.code, market.currency, market.unit, about, rules)
             self.markets[product.id] = market
         for place in sorted({place for market in markets for place in market.panel}):
             name, person = COMPANIES[place]
             own = [key for key, market in self.markets.items() if place in market.panel]
-            company = contributors.Company(name, list(Side)[place % 3], own, act.now.date())
+            company = Company(name, list(Side)[place % 3], own, act.now.date())
             if place in self.providers:
-                contributors.change_contributor(
-                    act, self.providers[place].contributor_id or 0, company
-                )
+                change_contributor(act, self.providers[place].contributor_id or 0, company)
                 continue
-            key = contributors.register_contributor(act, company).id
+            key = register_contributor(act, company).id
             email = f"{person.split()[0]}@{name.split()[0]}.example".lower()
             self.providers[place] = self._person(act, person, email, Role.PROVIDER, key)
 
@@ -113,17 +109,15 @@ class Story:
         if lines:
             text, keeper = "\n".join(["date,product,price", *lines]), self.staff[Role.ADMINISTRATOR]
             source = Source("prices.csv", text.encode(), {"dates": "covered"})
-            imports.carry_out(
-                self.portal, keeper, imports.prepare(self.portal, keeper, "prices", source)
-            )
+            carry_out(self.portal, keeper, moving_in.prepare(self.portal, keeper, "prices", source))
 
     def _derive(self, act: Act, since: date) -> None:
         schedule_id = fetch(act.db, Product, min(self.markets)).schedule_id
         for code, name, specification, rule in DERIVED:
-            about = products.Description(name, specification, schedule_id)
+            about = Description(name, specification, schedule_id)
             defining.register_derived(act, code, "USD", "short ton", about, rule, since)
         everything = act.db.scalars(select(Product.id)).all()
-        accounts.entitle(act, self.staff[Role.SUBSCRIBER].id, everything)
+        managing_people.entitle(act, self.staff[Role.SUBSCRIBER].id, everything)
 
     def _points(self, window: Window, place: int, weeks_ago: int) -> list[Point]:
         market = self.markets[window.product_id]
@@ -144,29 +138,29 @@ class Story:
                 middle = figures.price(self.markets[window.product_id], weeks_ago)
                 limits = {"range_low": middle - 25, "range_high": middle + 25}
                 assessing = replace(act, actor=self.staff[Role.ASSESSOR])
-                decisions.set_parameters(assessing, window.id, limits, "Around recent prices.")
+                deciding.set_parameters(assessing, window.id, limits, "Around recent prices.")
         for place, provider in self.providers.items():
             chance = Random(f"{place} {weeks_ago}")
             own = [w for w in windows if place in self.markets[w.product_id].panel]
             if not own or (chance.randrange(12) == 0 if weeks_ago else place in _OWING):
                 continue
             entries = [
-                submissions.Entry(
+                submitting.Entry(
                     w.id, Answer.FIGURES, self._points(w, place, weeks_ago), confirmed=True
                 )
                 for w in own
             ]
-            origin = submissions.Origin(
+            origin = submitting.Origin(
                 Channel.FORM, act.now - timedelta(seconds=chance.randrange(30_000))
             )
-            submissions.submit(
+            submitting.submit(
                 replace(act, actor=provider), provider.contributor_id or 0, entries, origin
             )
 
     def _assess(self, act: Act, window: Window) -> None:
         administering = replace(act, actor=self.staff[Role.ADMINISTRATOR])
         assessing = replace(act, actor=self.staff[Role.ASSESSOR])
-        result = calculations.run_initial(administering, window.id)
+        result = calculating.run_initial(administering, window.id)
         edges = [
             result.figures[end] for end in ("range_low", "range_high") if end in result.figures
         ]
@@ -178,18 +172,18 @@ class Story:
         ]
         if near:
             reason = "Just outside the range, and from a regular contributor."
-            decisions.include_or_exclude(assessing, window.id, window.revision, near, True, reason)
-            result = decisions.proposal(act.db, window, records.decisions(act.db, window))[1]
+            deciding.include_or_exclude(assessing, window.id, window.revision, near, True, reason)
+            result = deciding.proposal(act.db, window, submissions.decisions(act.db, window))[1]
         market = final_figures(act.db, window, result, result.price)
         draft = draft_rationale(window.product, result, market, len(near), 0)
-        verdict = approval.Verdict(rationale=draft)
+        verdict = approving.Verdict(rationale=draft)
         if window.rules.judged or result.price is None:
             price = result.price or figures.price(self.markets[window.product_id], 0)
-            verdict = approval.Verdict(
+            verdict = approving.Verdict(
                 Basis.JUDGEMENT, verdict.rationale, price, result.low or price, result.high or price
             )
-        approval.approve(assessing, window.id, window.revision, verdict)
-        publishing.release(administering, window.id, window.revision)
+        approving.approve(assessing, window.id, window.revision, verdict)
+        releasing.release(administering, window.id, window.revision)
 
     def _week(self, monday: datetime, weeks_ago: int) -> None:
         """Every market's window is open at `monday`, and has closed two days later."""

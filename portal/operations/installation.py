@@ -18,8 +18,10 @@ from portal.models import Installation, Role
 from portal.models.database import Database
 from portal.operations import freezing, schema
 from portal.operations.files import whole_file
-from portal.workflow import accounts, links, schedules
+from portal.workflow.access.managing_people import add_person
+from portal.workflow.access.sending_links import printed_link
 from portal.workflow.acts import Act, Portal
+from portal.workflow.register import scheduling
 
 
 def sqlite_file(config: Config) -> Path | None:
@@ -102,7 +104,7 @@ def create(
         db.add(row)
         act = Act(db, config, row, clock(), None)
         act.record("installation.created", invented=invented)
-        schedules.add_builtin_schedules(act)
+        scheduling.add_builtin_schedules(act)
         if then:
             then(act)
     return Portal(config, database, clock, invented)
@@ -110,8 +112,8 @@ def create(
 
 def add_first_administrator(act: Act, name: str, email: str) -> str:
     """Returns the link with which they choose a password."""
-    user = accounts.add_person(act, name, email, Role.ADMINISTRATOR)
-    return links.printed_link(act, user, timedelta(days=7))
+    user = add_person(act, name, email, Role.ADMINISTRATOR)
+    return printed_link(act, user, timedelta(days=7))
 
 
 def note(db: Session, config: Config, action: str, **details: Any) -> None:

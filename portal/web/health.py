@@ -7,7 +7,7 @@ from sqlalchemy import select
 from portal.models import Installation
 from portal.web.shared.context import db, now
 from portal.web.shared.guard import Entry, allow
-from portal.workflow.board import scheduler_is_quiet
+from portal.workflow.assessment.board import scheduler_is_quiet
 
 pages = Blueprint("health", __name__, url_prefix="/healthz")
 

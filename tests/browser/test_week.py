@@ -5,8 +5,8 @@ from urllib.parse import urlsplit
 import pytest
 
 from portal.models import Mail, Role
-from portal.workflow import accounts
-from portal.workflow.rendering import render
+from portal.workflow.access import managing_people
+from portal.workflow.mail.layout import render
 from tests.browser.people import figures
 from tests.browser.server import Server
 from tests.builders import point
@@ -24,7 +24,7 @@ def test_a_price_goes_from_a_providers_form_to_a_subscriber(served, person):
     product = agency.product()
     *usual, _phoning, high = agency.providers(7)
     reader = agency.person("Sue Reader", Role.SUBSCRIBER)
-    agency.do(agency.admin, accounts.entitle, reader.id, [product.id])
+    agency.do(agency.admin, managing_people.entitle, reader.id, [product.id])
     window = agency.window()
 
     def from_mail(actor):

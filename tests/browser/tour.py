@@ -7,10 +7,14 @@ from sqlalchemy import update
 
 from portal.methodology.derived import Rule
 from portal.models import Cause, Delivery, Mail
-from portal.workflow import accounts, approval, corrections, products
-from portal.workflow.derived import defining, references
-from portal.workflow.uploads import drafts
-from portal.workflow.uploads.rows import Source
+from portal.workflow.access import managing_people
+from portal.workflow.assessment import approving
+from portal.workflow.collection.uploads import drafts
+from portal.workflow.collection.uploads.rows import Source
+from portal.workflow.publication import correcting
+from portal.workflow.publication.derived import defining
+from portal.workflow.publication.derived.adding_figures import add_figures
+from portal.workflow.register.registering_products import Description
 from tests.web.getting_in import invited, last_link
 from tests.web.planted import IDS, plant
 
@@ -23,15 +27,15 @@ def furnish(agency):
     world, admin = plant(agency), agency.admin
     hot, company = world.open.product, world.providers[0].contributor_id
     ranged = agency.product("DE", "ranged-average")
-    agency.do(admin, references.add_figures, "EURUSD", {date(2026, 3, 2): Decimal("1.08")}, "ECB")
-    about = products.Description("Coil with freight", "Delivered.", hot.schedule_id)
+    agency.do(admin, add_figures, "EURUSD", {date(2026, 3, 2): Decimal("1.08")}, "ECB")
+    about = Description("Coil with freight", "Delivered.", hot.schedule_id)
     rule = Rule("formula", "HRC + 25")
     derived = agency.do(
         admin, defining.register_derived, "DEL", "USD", "short ton", about, rule, date(2026, 3, 1)
     )
-    agency.do(admin, accounts.entitle, world.subscriber.id, [hot.id, derived.id])
-    mended = approval.Verdict(rationale="Two digits were swapped.", price=Decimal("852.10"))
-    agency.do(agency.assessor, corrections.propose, 1, Cause.CLERICAL, mended)
+    agency.do(admin, managing_people.entitle, world.subscriber.id, [hot.id, derived.id])
+    mended = approving.Verdict(rationale="Two digits were swapped.", price=Decimal("852.10"))
+    agency.do(agency.assessor, correcting.propose, 1, Cause.CLERICAL, mended)
     invited(agency)
     agency.go(timedelta(minutes=1))
     with agency.portal.database.write() as db:

@@ -6,7 +6,7 @@ from portal.config import load_config
 from portal.errors import Refusal
 from portal.models import AuditEvent, Role, User
 from portal.operations import installation
-from portal.workflow import accounts
+from portal.workflow.access.managing_people import add_person, use_link
 from tests.builders import PASSWORD
 from tests.mail_server import free_port
 from tests.operations.builders import ON_POSTGRESQL, contents, cpcp, run_sql
@@ -25,7 +25,7 @@ def follow(folder, link):
     """Choose a password with the link. Returns the people."""
     portal = installation.open_portal(load_config(folder))
     with closing(portal.database):
-        accounts.use_link(portal, link.strip().rpartition("/")[2], PASSWORD)
+        use_link(portal, link.strip().rpartition("/")[2], PASSWORD)
         return contents(portal.database)["users"]
 
 
@@ -78,7 +78,7 @@ def test_init_with_bad_input_makes_nothing(tmp_path, option, value, said):
 def test_an_init_that_failed_part_way_can_be_run_again(folder):
     config = installation.prepare_folder(folder, {})
     with pytest.raises(Refusal):
-        installation.create(config, then=lambda act: accounts.add_person(act, "", "", Role.AUDITOR))
+        installation.create(config, then=lambda act: add_person(act, "", "", Role.AUDITOR))
     assert len(follow(folder, cpcp("init", *ADA, "--data-dir", folder).stdout)) == 1
 
 

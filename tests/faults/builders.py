@@ -11,7 +11,7 @@ from flask import Flask
 from werkzeug import Request, Response
 
 from portal.operations.verification import verify_database
-from portal.workflow import records
+from portal.workflow.standing import submissions
 from tests.web.browser import Visitor, pair
 
 
@@ -96,4 +96,4 @@ class Burst:
 def stored_prices(agency, window):
     """By receipt, in order of arrival. Every record must verify as well."""
     assert verify_database(agency.portal.database).faults == []
-    return {s.receipt: s.points[0].price for s in agency.ask(records.versions, [window])}
+    return {s.receipt: s.points[0].price for s in agency.ask(submissions.versions, [window])}

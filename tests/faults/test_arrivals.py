@@ -15,7 +15,7 @@ import pytest
 
 from portal.errors import Refusal
 from portal.models import Submission, WebProcess
-from portal.workflow import calculations
+from portal.workflow.assessment import calculating
 from scheduler.reconcile import reconcile
 from tests.faults.builders import browser
 from tests.faults.rush import (
@@ -136,7 +136,7 @@ def test_the_close_and_its_mail_wait_for_another_process(agency, window, start):
         pass_the_deadline(db)
     assert reconcile(agency.portal)
     with pytest.raises(Refusal, match="still taking in what reached it before the deadline"):
-        agency.do(agency.admin, calculations.run_initial, window.id)
+        agency.do(agency.admin, calculating.run_initial, window.id)
     assert (runs(agency, window), agency.mails("closing")) == ([], [])
 
     server.child.send_signal(signal.SIGCONT)

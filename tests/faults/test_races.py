@@ -17,8 +17,9 @@ from portal.models import (
     Submission,
     Window,
 )
-from portal.workflow import calculations, records
 from portal.workflow.acts import fetch
+from portal.workflow.assessment import calculating
+from portal.workflow.standing import submissions
 from scheduler.reconcile import reconcile
 from tests.faults.builders import Burst, browser, filled_in, receipt_on, stored_prices, together
 from tests.processes import until
@@ -31,14 +32,14 @@ def settings(mail_server):
 
 def close_now(act, window):
     fetch(act.db, Window, window.id).closes_at = act.now
-    calculations.close(act, window.id)
+    calculating.close(act, window.id)
 
 
 def assert_the_last_receipts_count(agency, window, receipts):
     """`receipts` maps each to its price, and each company's prices rose with every one."""
     assert stored_prices(agency, window) == receipts
     last = {s.contributor_id: receipts[s.receipt] for s in agency.all(Submission)}
-    checks = agency.ask(records.latest_run, window, Run.CHECKS)
+    checks = agency.ask(submissions.latest_run, window, Run.CHECKS)
     assert sorted(Decimal(p["price"]) for p in checks.inputs["points"]) == sorted(last.values())
 
 
@@ -108,7 +109,7 @@ def test_colleagues_and_assessors_who_act_at_once_get_one_outcome(agency, window
 
     agency.do(None, close_now, window)
     until(lambda: reconcile(agency.portal) and agency.fresh(window).stage == Stage.CHECKED)
-    agency.do(agency.admin, calculations.run_initial, window.id)
+    agency.do(agency.admin, calculating.run_initial, window.id)
     assessors = at_each(agency.assessor, agency.person("Lee Other", Role.ASSESSOR))
     reviews = [visitor.get(f"/assessor/windows/{window.id}") for visitor in assessors]
     pages = together(*(partial(review.press, "Approve") for review in reviews))

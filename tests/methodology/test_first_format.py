@@ -9,7 +9,7 @@ import pytest
 
 from portal.methodology import calculate, parse_methodology
 from portal.methodology.records import load_inputs, load_result
-from portal.workflow.backtest import as_today
+from portal.workflow.assessment.backtests import as_today
 
 FILE = Path(__file__).parents[1] / "operations" / "released" / "1.0-calculations.json"
 STORED = json.loads(FILE.read_text(encoding="utf-8"))

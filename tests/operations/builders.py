@@ -14,7 +14,8 @@ from app import main
 from migrations import guards
 from portal.models import Base, Basis, Publication, Status
 from portal.operations import schema
-from portal.workflow import approval, decisions, publishing
+from portal.workflow.assessment import approving, deciding
+from portal.workflow.publication import releasing
 from tests.builders import COMPANIES
 
 ON_POSTGRESQL = os.environ.get("CPCP_TEST_SERVER", "").startswith("postgresql")
@@ -37,10 +38,10 @@ def history(agency):
         {p: (price, "100") for p, price in zip(providers, prices, strict=True)}
     )
     agency.release(window)
-    agency.on(agency.admin, publishing.reopen, window, "One more look.")
+    agency.on(agency.admin, releasing.reopen, window, "One more look.")
     key = agency.key(window, providers[3])
-    agency.on(agency.assessor, decisions.include_or_exclude, window, [key], True, "Confirmed.")
-    agency.release(window, approval.Verdict())
+    agency.on(agency.assessor, deciding.include_or_exclude, window, [key], True, "Confirmed.")
+    agency.release(window, approving.Verdict())
     agency.go(window.publishes_at)
     return providers
 

@@ -12,7 +12,9 @@ from portal.models import AccountLink, SignIn, Submission, User, Window
 from portal.models.database import Database
 from portal.operations import backups, installation, moving, schema
 from portal.operations.verification import verify_database
-from portal.workflow import links, sessions, tokens
+from portal.workflow.access import tokens
+from portal.workflow.access.sending_links import new_link
+from portal.workflow.access.signing_in import start_session
 from portal.workflow.acts import fetch
 from tests.builders import point
 from tests.operations.builders import (
@@ -126,8 +128,8 @@ def test_restoring_revives_no_session_link_or_token_and_keeps_the_settings_it_fi
 ):
     with agency.portal.act() as act:
         user = fetch(act.db, User, agency.admin.id)
-        sessions.start_session(act, user, complete=True)
-        links.new_link(act, user, timedelta(days=1))
+        start_session(act, user, complete=True)
+        new_link(act, user, timedelta(days=1))
     secret = agency.do(agency.admin, tokens.make_token, "Ours", ["prices"])
     assert agency.ask(tokens.find_bearer, secret)
     backups.back_up(database, tmp_path / "backup.zip")

@@ -10,7 +10,7 @@ from portal.errors import Refusal
 from portal.models import Basis, Publication, Submission, Workbook
 from portal.operations.pack_check import verify_pack
 from portal.workflow.acts import fetch
-from portal.workflow.packs import audit_pack
+from portal.workflow.audit.packs import audit_pack
 from portal.workflow.seals import digest
 from tests.builders import COMPANIES
 from tests.operations.builders import cpcp, seal_price

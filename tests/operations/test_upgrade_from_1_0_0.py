@@ -15,8 +15,9 @@ import pytest
 from portal.errors import Refusal
 from portal.models import Mail, Product, Publication, User, Window
 from portal.operations import installation
-from portal.workflow import corrections, publishing, records
 from portal.workflow.permissions import Actor
+from portal.workflow.publication import correcting, releasing
+from portal.workflow.standing import submissions
 from tests.builders import Agency, Clock, new_york
 from tests.conftest import SECRET_KEY
 from tests.operations.builders import ON_POSTGRESQL, cpcp
@@ -68,7 +69,7 @@ def test_its_explanations_rationales_and_waiting_mail_no_longer_give_a_submissio
     assert old.all(Product)[0].min_contributors == 5
     assert "from 871.37 to 893.53" in old.all(Publication)[0].rationale  # sealed, so still stored
     window = old.window()
-    old.on(old.admin, publishing.release, window)
+    old.on(old.admin, releasing.release, window)
     old.go(window.publishes_at)
     seen = everything(old, Site(old.portal), old.reader) + str(
         [m.letter for m in old.all(Mail, Mail.kind == "publication")]
@@ -82,10 +83,10 @@ def test_its_explanations_rationales_and_waiting_mail_no_longer_give_a_submissio
 
 def test_a_typed_correction_that_was_waiting_must_be_recalculated(old):
     with pytest.raises(Refusal, match="propose it again as a recalculation"):
-        old.do(old.assessor, corrections.rule_on, 2, True, "")
-    old.do(old.assessor, corrections.rule_on, 2, False, "To be recalculated.")
+        old.do(old.assessor, correcting.rule_on, 2, True, "")
+    old.do(old.assessor, correcting.rule_on, 2, False, "To be recalculated.")
     restated = old.all(Publication)[3]
-    key = old.ask(records.recent_versions, [old.all(Window)[0]])[2].points[0].key
+    key = old.ask(submissions.recent_versions, [old.all(Window)[0]])[2].points[0].key
     corrected = old.correct(restated, figures={key: (Decimal("883.75"), Decimal(290))})
     assert corrected.price == Decimal("880.01")  # 871.37, 884.91 and 883.75
     assert cpcp("verify", "--data-dir", old.portal.config.data_dir).exit_code == 0

@@ -6,7 +6,8 @@ import pytest
 from sqlalchemy import update
 
 from portal.models import Mail, Role, User
-from portal.workflow import approval, calculations, questions
+from portal.workflow.assessment import approving, calculating
+from portal.workflow.collection import asking
 from scheduler.delivery import deliver
 from scheduler.smtp import smtp
 from tests.builders import point
@@ -43,10 +44,10 @@ def test_an_agency_can_send_links_that_lead_to_the_figures_in_their_place(
     window = agency.window(product)
     agency.go(window.opens_at)
     agency.submit(pat, window, point("871.37", "100"))
-    agency.do(agency.admin, questions.ask_to_reconfirm, window.id, pat.contributor_id)
+    agency.do(agency.admin, asking.ask_to_reconfirm, window.id, pat.contributor_id)
     agency.go(window.closes_at)
-    agency.do(agency.admin, calculations.run_initial, window.id)
-    agency.on(agency.assessor, approval.approve, window, approval.Verdict())
+    agency.do(agency.admin, calculating.run_initial, window.id)
+    agency.on(agency.assessor, approving.approve, window, approving.Verdict())
     queue(agency, text="A new kind of mail quotes 871.37.")
 
     deliver(reconfigured(agency.portal, mail_content="links"), smtp)

@@ -9,7 +9,9 @@ from types import SimpleNamespace
 import pytest
 
 from portal.models import Delivery, Mail, Role, Workbook, database
-from portal.workflow import accounts, mail
+from portal.workflow import mail
+from portal.workflow.access import managing_people
+from portal.workflow.access.managing_people import ask_for_reset
 from portal.workflow.acts import fetch
 from scheduler.delivery import deliver
 from scheduler.smtp import smtp
@@ -132,10 +134,10 @@ def test_stopping_in_a_mailing_loses_and_repeats_nothing(agency, post, mail_serv
 
 
 def test_a_link_that_has_expired_or_been_cancelled_is_not_sent(agency, post):
-    agency.do(None, accounts.ask_for_reset, "ada@agency.example", "here")
+    agency.do(None, ask_for_reset, "ada@agency.example", "here")
     agency.go(61 * MINUTE, tick=False)
-    agency.do(None, accounts.ask_for_reset, "sam@agency.example", "here")
-    agency.do(None, accounts.recover, "sam@agency.example")
+    agency.do(None, ask_for_reset, "sam@agency.example", "here")
+    agency.do(None, managing_people.recover, "sam@agency.example")
     assert not [message for message in post() if "/password/" in text_of(message)]
     assert [row.status for row in agency.mails("reset")] == [Delivery.DROPPED] * 2
 
@@ -154,7 +156,7 @@ def test_failures_put_no_figure_name_or_link_in_the_log(agency, post, mail_serve
     window, provider = agency.window(agency.product()), agency.provider()
     agency.go(window.opens_at)
     agency.submit(provider, window, point("8642.13", "97531"))
-    agency.do(agency.admin, accounts.invite, provider.id)
+    agency.do(agency.admin, managing_people.invite, provider.id)
     deliver(reconfigured(agency.portal, smtp_port=free_port()), smtp)
 
     @contextmanager

@@ -8,7 +8,7 @@ import pytest
 from portal.config import parse_config
 from portal.errors import Refusal
 from portal.models import Delivery, Role
-from portal.workflow import accounts, newcomers
+from portal.workflow.access import confirming, managing_people
 from scheduler.feeds import deliver_feed
 from tests.feed_servers import ftps_server, public, sftp_server
 from tests.web.getting_in import invited
@@ -45,7 +45,7 @@ def publish_through(agency, feed):
     with_feed(agency, feed)
     hot, cold = agency.product("HRC"), agency.product("CRC")
     subscriber, provider = agency.person("Sue Buyer", Role.SUBSCRIBER), agency.provider()
-    agency.do(agency.admin, accounts.entitle, subscriber.id, [hot.id])
+    agency.do(agency.admin, managing_people.entitle, subscriber.id, [hot.id])
     windows = [agency.to_review({provider: ("850", "100")}, hot), agency.window(cold)]
     agency.judge(windows[1], "1000")
     agency.release(windows[0])
@@ -133,10 +133,10 @@ def test_a_feed_that_is_not_encrypted_and_verified_stops_the_start(agency, feed)
 def test_a_feed_waits_until_its_account_is_confirmed(agency, folder):
     with_feed(agency, {"url": folder.as_uri()})
     product, sue = agency.product(), invited(agency, email="sue@agency.example")
-    agency.do(agency.admin, accounts.entitle, sue.id, [product.id])
+    agency.do(agency.admin, managing_people.entitle, sue.id, [product.id])
     agency.week({agency.provider(): ("850", "100")})
     deliver_feed(agency.portal, "buyer")
     assert list(folder.iterdir()) == []
-    agency.do(agency.admin, newcomers.confirm_address, sue.id, sue.email, "Her order.")
+    agency.do(agency.admin, confirming.confirm_address, sue.id, sue.email, "Her order.")
     deliver_feed(agency.portal, "buyer")
     assert [file.read_text().splitlines()[1] for file in folder.iterdir()] == [ROW]

@@ -4,7 +4,8 @@ from decimal import Decimal
 import pytest
 
 from portal.models import Answer, Calculation, Delivery, Role, Stage, Window
-from portal.workflow import accounts, approval, decisions
+from portal.workflow.access.managing_people import set_person_active
+from portal.workflow.assessment import approving, deciding
 from tests.builders import point
 from tests.mail_server import text_of
 from tests.scheduler.builders import to_providers
@@ -43,7 +44,7 @@ def test_reminders_go_only_to_those_who_owe_and_name_what_is_owed(agency, post):
     for provider in (done, withdrew):
         agency.submit(provider, cold)
     agency.submit(withdrew, hot, answer=Answer.WITHDRAWN)
-    agency.do(agency.admin, accounts.set_person_active, gone.id, False, "Left.")
+    agency.do(agency.admin, set_person_active, gone.id, False, "Left.")
     post()
     agency.go(hot.reminder_at)
     owed = {m["To"]: ["Hot-" in text_of(m), "Cold-" in text_of(m)] for m in post()}
@@ -120,7 +121,7 @@ def test_mail_that_waited_is_rewritten_or_dropped(agency, post):
         agency.go(moment)
     for provider, window in ((done, hot), (done, cold), (half, hot)):
         agency.submit(provider, window)
-    agency.do(agency.admin, accounts.set_person_active, gone.id, False, "Left.")
+    agency.do(agency.admin, set_person_active, gone.id, False, "Left.")
     sent = [message for message in post() if not message["Subject"].startswith("Receipt")]
     assert to_providers(sent) == [
         ("aldgrove", "Now open"),
@@ -150,10 +151,10 @@ def test_a_request_to_staff_that_has_been_met_meanwhile_is_not_sent(agency, post
     second, provider = agency.person("Kim Second", Role.ASSESSOR), agency.provider()
     agency.go(window.opens_at)
     limits = {"range_low": Decimal(800), "range_high": Decimal(900)}
-    agency.do(agency.assessor, decisions.set_parameters, window.id, limits, "As last week.")
+    agency.do(agency.assessor, deciding.set_parameters, window.id, limits, "As last week.")
     agency.to_review({provider: ("850",)})
-    agency.on(agency.assessor, approval.approve, window, approval.Verdict())
-    agency.on(second, approval.sign_off, window, "")
+    agency.on(agency.assessor, approving.approve, window, approving.Verdict())
+    agency.on(second, approving.sign_off, window, "")
     post()
     assert [mail.status for mail in agency.mails("range")] == [Delivery.DROPPED] * 2
     assert [mail.status for mail in agency.mails("sign_off")] == [Delivery.DROPPED]

@@ -1,10 +1,12 @@
 """Shortcuts for the tests of who gets in."""
 
 from portal.models import AuditEvent, Base, Role, User
-from portal.workflow import accounts, sessions
+from portal.workflow.access import managing_people
+from portal.workflow.access.managing_people import add_person
+from portal.workflow.access.signing_in import start_session
 from portal.workflow.acts import fetch
+from portal.workflow.mail.layout import render
 from portal.workflow.permissions import Actor
-from portal.workflow.rendering import render
 from tests.builders import PASSWORD
 
 NEW_PASSWORD = "three unrelated words"
@@ -16,7 +18,7 @@ def admitted(site, actor, complete=True):
     """A browser with a session, without the cost of a password or the use of a code."""
     visitor = site.stranger()
     with visitor.portal.act() as act:
-        visit = sessions.start_session(act, fetch(act.db, User, actor.id), complete)
+        visit = start_session(act, fetch(act.db, User, actor.id), complete)
     with visitor.client.session_transaction() as cookie:
         cookie["_user_id"] = visit.token
     return visitor
@@ -45,8 +47,8 @@ def token_of(visitor):
 def invited(
     agency, role=Role.SUBSCRIBER, name="Nia Newcomer", email="nia@reader.example", company=None
 ):
-    user = agency.do(agency.admin, accounts.add_person, name, email, role, company)
-    agency.do(agency.admin, accounts.invite, user.id)
+    user = agency.do(agency.admin, add_person, name, email, role, company)
+    agency.do(agency.admin, managing_people.invite, user.id)
     return Actor.of(user)
 
 

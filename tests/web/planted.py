@@ -9,23 +9,17 @@ from decimal import Decimal
 from unittest.mock import patch
 
 from portal.models import Action, Answer, Channel, Decision, Question, Role, Side, Topic, Window
-from portal.workflow import (
-    accounts,
-    applications,
-    calculations,
-    complaints,
-    contributors,
-    decisions,
-    notices,
-    questions,
-    referrals,
-    submissions,
-    tokens,
-)
-from portal.workflow.uploads import drafts, sending
-from portal.workflow.uploads.preview import preview
-from portal.workflow.uploads.reading import sender_at
-from portal.workflow.uploads.rows import Source
+from portal.workflow.access import managing_people, tokens
+from portal.workflow.assessment import calculating, deciding, referring
+from portal.workflow.collection import asking, submitting
+from portal.workflow.collection.uploads import drafts, sending
+from portal.workflow.collection.uploads.deal_lists import sender_at
+from portal.workflow.collection.uploads.preview import preview
+from portal.workflow.collection.uploads.rows import Source
+from portal.workflow.governance import handling_complaints, posting_notices
+from portal.workflow.register import registering_contributors as contributors
+from portal.workflow.register import vetting
+from portal.workflow.register.registering_contributors import look_up, set_contributor_active
 from tests.builders import COMPANIES, Agency, point
 
 # By seat, which is also the order of submitting. Neither the IDs nor the figures follow it.
@@ -80,7 +74,7 @@ class World:
     def refer(self, window, seat):
         agency = self.agency
         key = agency.key(window, self.providers[seat])
-        agency.on(agency.assessor, referrals.refer, window, key, f"Is {IDS[seat]} right?")
+        agency.on(agency.assessor, referring.refer, window, key, f"Is {IDS[seat]} right?")
         return agency.all(Decision, Decision.action == Action.REFER)[-1].id, key
 
     def send(self, window, seat, on_behalf=False, factor=1):
@@ -88,15 +82,15 @@ class World:
         agency.go(timedelta(minutes=1), tick=False)
         deal = point(price, Decimal(volume) * factor, counterparty=PRIVATE["counterparty"])
         note = f"{PRIVATE['note on behalf' if on_behalf else 'note']}, says {provider.name}"
-        entry = submissions.Entry(window.id, Answer.FIGURES, [deal], note, confirmed=True)
-        origin = submissions.Origin(Channel.PHONE if on_behalf else Channel.FORM, agency.now)
+        entry = submitting.Entry(window.id, Answer.FIGURES, [deal], note, confirmed=True)
+        origin = submitting.Origin(Channel.PHONE if on_behalf else Channel.FORM, agency.now)
         sender = agency.admin if on_behalf else provider
-        return agency.do(sender, submissions.submit, provider.contributor_id, [entry], origin)[0]
+        return agency.do(sender, submitting.submit, provider.contributor_id, [entry], origin)[0]
 
     def ask(self, window):
         agency, first = self.agency, self.providers[0]
         text = f"{PRIVATE['question']}, is that right?"
-        agency.do(agency.admin, questions.ask, window.id, first.contributor_id, text)
+        agency.do(agency.admin, asking.ask, window.id, first.contributor_id, text)
         return agency.all(Question)[-1].id
 
 
@@ -104,7 +98,7 @@ def _register(agency, order):
     hot, cold = agency.product(), agency.product("CRC", "tiered-vwap")
     auditor = agency.person("Ira Checker", Role.AUDITOR)
     subscriber = agency.person("Sue Reader", Role.SUBSCRIBER, email="sue@reader.example")
-    agency.do(agency.admin, accounts.entitle, subscriber.id, [hot.id])
+    agency.do(agency.admin, managing_people.entitle, subscriber.id, [hot.id])
     seats = {}
     for company, seat in zip(COMPANIES, order, strict=True):
         with patch.object(contributors, "contributor_code", return_value=IDS[seat]):
@@ -116,13 +110,13 @@ def _paperwork(world):
     agency, admin, name = world.agency, world.agency.admin, PRIVATE["applicant"]
     for _ in range(2):
         details = name, Side.CONSUMER, f"Nat {name}", f"nat@{name}.example", PRIVATE["application"]
-        agency.do(None, applications.apply, *details, "192.0.2.1")
-    agency.do(admin, applications.decline, 2, PRIVATE["vetting"])
-    agency.do(admin, contributors.look_up, IDS[0], f"{PRIVATE['look-up']}: who is {IDS[0]}?")
+        agency.do(None, vetting.apply, *details, "192.0.2.1")
+    agency.do(admin, vetting.decline, 2, PRIVATE["vetting"])
+    agency.do(admin, look_up, IDS[0], f"{PRIVATE['look-up']}: who is {IDS[0]}?")
     for active in (False, True):
         company = world.providers[6].contributor_id
         reason = f"{PRIVATE['suspension']} about {IDS[6].lower()}"
-        agency.do(admin, contributors.set_contributor_active, company, active, reason)
+        agency.do(admin, set_contributor_active, company, active, reason)
 
 
 def _from_the_first_seat(world):
@@ -137,11 +131,15 @@ def _from_the_first_seat(world):
         sender = sender_at(db, first.contributor_id, agency.now)
         shown = preview(db, source, sender, agency.now, first.locale)
         agency.do(first, sending.send, key, shown, shown.digest, True)
-    complaint = agency.do(first, complaints.complain, "HRC", None, PRIVATE["complaint"])
-    agency.do(agency.admin, complaints.assign, complaint.id, agency.assessor.id, "About the cap.")
+    complaint = agency.do(first, handling_complaints.complain, "HRC", None, PRIVATE["complaint"])
+    agency.do(
+        agency.admin, handling_complaints.assign, complaint.id, agency.assessor.id, "About the cap."
+    )
     until = agency.now.date() + timedelta(days=30)
-    notice = agency.do(agency.admin, notices.announce, Topic.PROPOSAL, None, "Cap", "25%", until)
-    agency.do(first, notices.comment, notice.id, PRIVATE["comment"], False)
+    notice = agency.do(
+        agency.admin, posting_notices.announce, Topic.PROPOSAL, None, "Cap", "25%", until
+    )
+    agency.do(first, posting_notices.comment, notice.id, PRIVATE["comment"], False)
     agency.do(first, tokens.make_token, PRIVATE["token"], ["prices"])
 
 
@@ -163,18 +161,18 @@ def plant(agency, order=range(7), post=lambda: None):
     world.receipt = world.send(first, 0).receipt
     for seat in range(2):
         world.send(world.cold, seat)
-    agency.do(world.providers[0], questions.answer, world.ask(first), PRIVATE["answer"])
+    agency.do(world.providers[0], asking.answer, world.ask(first), PRIVATE["answer"])
     go(first.reminder_at)
     world.send(first, 6)
     go(first.closes_at)
     for window in (first, world.cold):
-        agency.do(admin, calculations.run_initial, window.id)
+        agency.do(admin, calculating.run_initial, window.id)
     for seat, action in ((5, Action.CONFIRM), (4, Action.CORRECT), (6, Action.WITHDRAW)):
         referral, key = world.refer(first, seat)
         right = {key: (Decimal("846.71"), Decimal(FIGURES[seat][1]))}
-        agency.do(admin, referrals.answer_referral, referral, action, "Seen the invoice.", right)
+        agency.do(admin, referring.answer_referral, referral, action, "Seen the invoice.", right)
     key = agency.key(first, world.providers[1])
-    agency.on(agency.assessor, decisions.include_or_exclude, first, [key], False, "Off-spec.")
+    agency.on(agency.assessor, deciding.include_or_exclude, first, [key], False, "Off-spec.")
     agency.release(first)
     go(first.publishes_at)
 
@@ -184,8 +182,8 @@ def plant(agency, order=range(7), post=lambda: None):
     sent = [world.send(second, seat, factor=3 if seat == 4 else 1) for seat in range(7)]
     go(second.closes_at)
     key = sent[4].points[0].key
-    agency.on(admin, decisions.take_out, second, key, "Three times its usual volume.", False)
-    agency.do(admin, calculations.run_initial, second.id)
+    agency.on(admin, deciding.take_out, second, key, "Three times its usual volume.", False)
+    agency.do(admin, calculating.run_initial, second.id)
     world.referral = world.refer(second, 5)[0]
 
     go(second.opens_at + timedelta(days=7))

@@ -4,12 +4,12 @@ from datetime import date
 
 from portal.methodology.derived import Rule
 from portal.models import Role
-from portal.workflow import products
-from portal.workflow.derived import defining
+from portal.workflow.publication.derived import defining
+from portal.workflow.register.registering_products import Description
 
 
 def test_a_derived_price_is_offered_to_subscribers_but_has_no_contributors(agency, site):
-    about = products.Description("Delivered coil", "With freight.", agency.product().schedule_id)
+    about = Description("Delivered coil", "With freight.", agency.product().schedule_id)
     agency.product("CRC")
     rule, since = Rule("formula", "HRC + 25"), date(2026, 3, 1)
     agency.do(

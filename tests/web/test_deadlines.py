@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from portal.models import Submission, Window
-from portal.workflow import calculations
+from portal.workflow.assessment import calculating
 from scheduler.reconcile import reconcile
 from tests.builders import new_york, point
 from tests.web.browser import pair
@@ -69,7 +69,7 @@ def test_a_submission_that_the_close_overtakes_is_in_the_price(
             agency.go(window.closes_at + SECOND, tick=False)
             assert reconcile(portal)
             if calculated:
-                agency.do(agency.admin, calculations.run_initial, window.id)
+                agency.do(agency.admin, calculating.run_initial, window.id)
         return act(portal, actor)
 
     monkeypatch.setattr(type(agency.portal), "act", after_the_close)

@@ -4,8 +4,9 @@ import pytest
 
 from portal.errors import Refusal
 from portal.models import Submission
-from portal.workflow import calculations, contributors
-from portal.workflow.inputs import standing_points
+from portal.workflow.assessment import calculating
+from portal.workflow.assessment.inputs import standing_points
+from portal.workflow.register.registering_contributors import set_contributor_active
 from tests.builders import point
 from tests.web.browser import pair
 from tests.web.desks import admin_page, in_row, opened, panel, review_page, runs, send, stats, twice
@@ -53,11 +54,9 @@ def test_entry_on_behalf_keeps_to_its_limits(agency, site):
         assert (
             said in form.press("Record it", typed | {"arrived_at": "2026-03-09T10:00"} | more).text
         )
-    agency.do(agency.admin, calculations.run_initial, window.id)
+    agency.do(agency.admin, calculating.run_initial, window.id)
     assert "no more figures" in form.press("Record it", typed, arrived_at="2026-03-09T10:00").text
-    agency.do(
-        agency.admin, contributors.set_contributor_active, provider.contributor_id, False, "x"
-    )
+    agency.do(agency.admin, set_contributor_active, provider.contributor_id, False, "x")
     assert "is suspended" in form.press("Record it", typed, arrived_at="2026-03-09T10:00").text
     assert agency.all(Submission) == []
 
@@ -190,7 +189,7 @@ def test_a_period_is_checked_against_the_one_before_even_if_the_scheduler_was_do
     agency.go(second.opens_at, tick=False)
     agency.submit(provider, second, point("900", "100"))
     with pytest.raises(Refusal, match="does not close until Mon 16 Mar"):
-        agency.do(agency.admin, calculations.run_initial, second.id)
+        agency.do(agency.admin, calculating.run_initial, second.id)
     agency.go(second.closes_at, tick=False)
-    result = agency.do(agency.admin, calculations.run_initial, second.id)
+    result = agency.do(agency.admin, calculating.run_initial, second.id)
     assert result.outcomes[0].has("price_variance")

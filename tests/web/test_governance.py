@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 
 from portal.models import Comment, Complaint, Notice, Role
-from portal.workflow import accounts
+from portal.workflow.access import managing_people
 
 
 @pytest.fixture
@@ -11,7 +11,7 @@ def users(agency):
     """A subscriber and a provider of a product that has one price, and a subscriber to nothing."""
     product, provider = agency.product(), agency.provider()
     subscriber = agency.person("Sue Buyer", Role.SUBSCRIBER)
-    agency.do(agency.admin, accounts.entitle, subscriber.id, [product.id])
+    agency.do(agency.admin, managing_people.entitle, subscriber.id, [product.id])
     agency.week({provider: ("850", "100")})
     return subscriber, provider, agency.person("Otto Outside", Role.SUBSCRIBER)
 

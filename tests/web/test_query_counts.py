@@ -6,7 +6,8 @@ import pytest
 import sqlalchemy as sa
 
 from portal.models import Role, Window
-from portal.workflow import accounts, calculations
+from portal.workflow.access import managing_people
+from portal.workflow.assessment import calculating
 from tests.builders import point
 from tests.web.browser import pair
 
@@ -53,7 +54,7 @@ def live(agency, products, companies, weeks):
             break
         agency.go(windows[0].closes_at)
         for window in windows:
-            agency.do(agency.admin, calculations.run_initial, window.id)
+            agency.do(agency.admin, calculating.run_initial, window.id)
             if week < weeks:
                 agency.release(window)
         later = agency.all(Window, Window.period_start > window.period_start)
@@ -67,7 +68,9 @@ def test_each_main_page_makes_its_pinned_number_of_queries(agency, site, size):
     people = {"provider": provider, "administrator": agency.admin, "assessor": agency.assessor}
     people["auditor"] = agency.person("Ira Checker", Role.AUDITOR)
     people["subscriber"] = agency.person("Sue Reader", Role.SUBSCRIBER)
-    agency.do(agency.admin, accounts.entitle, people["subscriber"].id, [p.id for p in products])
+    agency.do(
+        agency.admin, managing_people.entitle, people["subscriber"].id, [p.id for p in products]
+    )
     keys = {"receipt": submission.receipt, "window": agency.window().id, "product": products[0].id}
     found = {}
     for role, path in QUERIES:

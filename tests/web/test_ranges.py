@@ -1,7 +1,7 @@
 """The range that an assessor sets before seeing a period's submissions."""
 
 from portal.models import Role, Window
-from portal.workflow import calculations, decisions
+from portal.workflow.assessment import calculating, deciding
 from tests.builders import point
 from tests.web.desks import admin_page, opened, panel, review_page, runs, stats, steps
 
@@ -84,7 +84,7 @@ def test_a_range_can_be_corrected_until_the_submissions_are_shown(agency, site):
     window = agency.collect(ranged(agency))
     set_range(site, agency, window, "6000", "7000")
     set_range(site, agency, window, "600", "700")
-    agency.do(agency.admin, calculations.run_initial, window.id)
+    agency.do(agency.admin, calculating.run_initial, window.id)
     assert "cannot change" in set_range(site, agency, window, "600", "730").text
     assert runs(agency, window)[-1] == ("initial", "647.50")
 
@@ -102,7 +102,7 @@ def test_a_later_review_neither_precedes_a_range_nor_lets_it_change(agency, site
     agency.go(second.opens_at)
     agency.submit(next(iter(figures)), second, point("650"))
     limits = {"range_low": 600, "range_high": 700}
-    agency.do(agency.assessor, decisions.set_parameters, second.id, limits, "As usual.")
+    agency.do(agency.assessor, deciding.set_parameters, second.id, limits, "As usual.")
     agency.go(second.closes_at)
     page = admin_page(site, agency, second).press("Run the initial calculation")
     assert "until the assessor sets the range for 1–7 Mar 2026" in page.text
@@ -114,7 +114,7 @@ def test_a_later_review_neither_precedes_a_range_nor_lets_it_change(agency, site
 
 def test_a_price_in_range_returns_to_the_final_price_as_a_step_of_its_own(agency, site):
     window, code = second_week_with_a_jump(agency, site, variance_action="exclude")
-    agency.do(agency.admin, calculations.run_initial, window.id)
+    agency.do(agency.admin, calculating.run_initial, window.id)
     page = review_page(site, agency, window)
     assert runs(agency, window)[-1] == ("initial", "655.00")
     assert steps(page) == ["Initial price 655.00", f"Re-included by rule: {code} 647.50"]

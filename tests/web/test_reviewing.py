@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from portal.models import Decision, Publication, Role
-from portal.workflow import review
+from portal.workflow.assessment import review
 from tests.builders import point
 from tests.web.browser import pair
 from tests.web.desks import admin_page, panel, publish, review_page, runs, stats, steps

@@ -6,7 +6,7 @@ import pytest
 from openpyxl import load_workbook
 
 from portal.errors import Refusal
-from portal.workflow import decisions
+from portal.workflow.assessment import deciding
 from tests.builders import point
 from tests.web.api.builders import Program, token_for
 from tests.web.browser import pair
@@ -41,7 +41,7 @@ def test_market_talk_does_not_move_the_price_and_cannot_be_put_in(agency, site, 
     assert "600.00 Transaction Market talk." in row
     key = next(o.point.key for o in agency.proposal(window).outcomes if not o.counted)
     with pytest.raises(Refusal, match="does not let that point be counted"):
-        agency.on(agency.assessor, decisions.include_or_exclude, window, [key], True, "It is true.")
+        agency.on(agency.assessor, deciding.include_or_exclude, window, [key], True, "It is true.")
 
 
 @pytest.mark.parametrize(

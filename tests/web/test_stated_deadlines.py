@@ -6,7 +6,13 @@ import pytest
 from icalendar import Calendar
 
 from portal.models import StoredSchedule
-from portal.workflow import deadlines, products, schedules
+from portal.workflow.collection.moving_deadlines import move_deadline
+from portal.workflow.register import scheduling
+from portal.workflow.register.registering_products import (
+    Description,
+    change_product,
+    set_product_active,
+)
 from scheduler.delivery import deliver
 from scheduler.smtp import smtp
 from tests.builders import new_york
@@ -22,7 +28,7 @@ def settings(mail_server):
 
 
 def move(agency, window, to):
-    agency.do(agency.admin, deadlines.move_deadline, window.id, new_york(to), "A storm.")
+    agency.do(agency.admin, move_deadline, window.id, new_york(to), "A storm.")
 
 
 def weekly(agency):
@@ -91,7 +97,7 @@ def test_a_window_whose_notice_has_gone_is_shown_with_the_times_that_it_keeps(ch
     if change == "holiday":
         for weeks in (0, 1, 9):
             day = new_york("2026-03-09 12:00").date() + timedelta(weeks=weeks)
-            agency.do(agency.admin, schedules.set_holiday, stored.id, day, "Snow", True)
+            agency.do(agency.admin, scheduling.set_holiday, stored.id, day, "Snow", True)
     else:
         form = site(agency.admin).get(f"/admin/schedules/{stored.id}/edit")
         page = form.press("Preview the dates", closes_days="1", holiday_extension=False)
@@ -114,8 +120,8 @@ def test_a_new_schedule_offers_no_deadline_for_days_that_a_window_already_covers
     provider = agency.provider()
     opened(agency)
     (monthly,) = agency.all(StoredSchedule, StoredSchedule.name == "us-tenth")
-    about = products.Description(product.name, product.specification, monthly.id)
-    agency.do(agency.admin, products.change_product, product.id, about)
+    about = Description(product.name, product.specification, monthly.id)
+    agency.do(agency.admin, change_product, product.id, about)
     first, second, *_ = site(provider).get("/provider/welcome").rows("Coming dates for us-tenth")
     assert (MONDAY in first, second.startswith("1–30 Apr 2026")) == (True, True)
 
@@ -125,10 +131,10 @@ def test_a_cancelled_window_is_cancelled_in_the_calendar_and_an_open_one_stays(a
     provider = agency.provider()
     agency.go("2026-03-06 09:00")
     for active, status in ((False, "CANCELLED"), (True, "CONFIRMED")):
-        agency.do(agency.admin, products.set_product_active, product.id, active, "Trade.")
+        agency.do(agency.admin, set_product_active, product.id, active, "Trade.")
         assert entry(site, provider)["status"] == status
     opened(agency)
-    agency.do(agency.admin, products.set_product_active, product.id, False, "Trade.")
+    agency.do(agency.admin, set_product_active, product.id, False, "Trade.")
     (only,) = site(provider).get("/provider/welcome").rows("Coming dates for us-weekly")
     assert MONDAY in only
 

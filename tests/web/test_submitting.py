@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 
 from portal.models import Role, Side, Submission
-from portal.workflow import contributors
+from portal.workflow.register.registering_contributors import Company, change_contributor
 from tests.builders import SIGNED, point
 from tests.web.browser import pair
 from tests.web.desks import opened, send, twice
@@ -129,8 +129,8 @@ def test_figures_survive_a_token_that_expired(agency, site, provider):
 def test_figures_survive_the_loss_of_another_product(agency, site, two):
     provider, hot, cold = two
     page = site(provider).get("/provider/")
-    company = contributors.Company("Aldgrove Steel", Side.PRODUCER, [hot.product_id], SIGNED)
-    agency.do(agency.admin, contributors.change_contributor, provider.contributor_id, company)
+    company = Company("Aldgrove Steel", Side.PRODUCER, [hot.product_id], SIGNED)
+    agency.do(agency.admin, change_contributor, provider.contributor_id, company)
     page = page.press("Send", pair(hot, "850", "100") | pair(cold, "1050", "50"))
     assert "Cold-rolled coil is no longer one of your products" in page.text
     assert stored(agency) == [[(850, 100)]]

@@ -6,7 +6,8 @@ import pytest
 
 from portal.methodology.records import load_result
 from portal.models import Run, Window
-from portal.workflow import deadlines, records
+from portal.workflow.collection.moving_deadlines import move_deadline
+from portal.workflow.standing import submissions
 from tests.builders import new_york, point
 from tests.web.api.builders import Program, token_for
 from tests.web.desks import opened
@@ -42,7 +43,7 @@ def test_times_are_those_of_arrival_and_the_close_is_the_deadline(agency, window
 
 def test_the_cut_off_moves_with_the_deadline(agency, window):
     noon = new_york("2026-03-09 12:00")
-    agency.do(agency.admin, deadlines.move_deadline, window.id, noon, "A half day.")
+    agency.do(agency.admin, move_deadline, window.id, noon, "A half day.")
     rows = [("2026-03-09 11:30", "70", "bid"), ("2026-03-09 11:31", "74", "offer")]
     assert flagged(agency, window, rows) == (None, {74: "after_cut_off"})
 
@@ -94,4 +95,4 @@ def test_imported_history_keeps_its_times_and_closes_with_the_schedule(agency):
     assert "time" in problems(agency, "submissions", f"{top}{row}70,\n")[0]
     bring_in(agency, "submissions", f"{top}{row}70,17:20\n{row}71,09:00\n{row}72,17:45\n")
     (past,) = agency.all(Window, Window.period_start == date(2026, 2, 3))
-    assert load_result(agency.ask(records.latest_run, past, Run.CHECKS).result).price == 70
+    assert load_result(agency.ask(submissions.latest_run, past, Run.CHECKS).result).price == 70

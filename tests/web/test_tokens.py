@@ -6,7 +6,10 @@ from sqlalchemy import select
 from portal.errors import Refusal
 from portal.models import AccountLink, AuditEvent, Base
 from portal.models.tokens import Token
-from portal.workflow import accounts, contributors, links, tokens
+from portal.workflow.access import managing_people, tokens
+from portal.workflow.access.managing_people import ask_for_reset, set_person_active, use_link
+from portal.workflow.access.sending_links import link_path
+from portal.workflow.register.registering_contributors import set_contributor_active
 from tests.builders import PASSWORD
 from tests.web.api.builders import Program, token_for
 
@@ -106,7 +109,7 @@ def test_nobody_else_can_list_or_revoke_it(agency, site, provider):
 @pytest.mark.parametrize("company", [False, True])
 def test_a_token_is_dead_during_a_suspension(agency, site, provider, company):
     token = token_for(agency, provider)
-    change = contributors.set_contributor_active if company else accounts.set_person_active
+    change = set_contributor_active if company else set_person_active
     key = provider.contributor_id if company else provider.id
     agency.do(agency.admin, change, key, False, "Under review.")
     assert not works(site, token)
@@ -118,17 +121,17 @@ def test_a_token_is_dead_during_a_suspension(agency, site, provider, company):
 
 def test_recovery_ends_a_token_even_if_the_same_password_is_chosen(agency, site, provider):
     token = token_for(agency, provider)
-    link = agency.do(None, accounts.recover, provider.email)
+    link = agency.do(None, managing_people.recover, provider.email)
     assert not works(site, token)
-    accounts.use_link(agency.portal, link.rpartition("/")[2], PASSWORD)
+    use_link(agency.portal, link.rpartition("/")[2], PASSWORD)
     assert not works(site, token)
     assert "Ended by a new password" in site(provider).get(PAGE).rows("Tokens")[0]
 
 
 def test_a_reset_ends_a_token_but_asking_for_one_does_not(agency, site, provider):
     token = token_for(agency, provider)
-    agency.do(None, accounts.ask_for_reset, provider.email, "127.0.0.1")
+    agency.do(None, ask_for_reset, provider.email, "127.0.0.1")
     assert works(site, token)
-    path = links.link_path(agency.portal.config, agency.all(AccountLink)[-1].nonce)
-    accounts.use_link(agency.portal, path.rpartition("/")[2], "three unrelated words")
+    path = link_path(agency.portal.config, agency.all(AccountLink)[-1].nonce)
+    use_link(agency.portal, path.rpartition("/")[2], "three unrelated words")
     assert not works(site, token)

@@ -4,7 +4,22 @@ import pytest
 
 from portal.errors import Forbidden, Refusal
 from portal.models import Role, Side, User
-from portal.workflow import accounts, applications, contributors
+from portal.workflow.access import managing_people
+from portal.workflow.access.managing_people import (
+    add_person,
+    change_person,
+    reset_second_factor,
+    set_person_active,
+)
+from portal.workflow.register import vetting
+from portal.workflow.register.registering_contributors import (
+    Company,
+    change_contributor,
+    look_up,
+    register_contributor,
+    replace_code,
+    set_contributor_active,
+)
 
 
 def test_one_person_cannot_be_both_administrator_and_assessor(agency):
@@ -15,20 +30,20 @@ def test_one_person_cannot_be_both_administrator_and_assessor(agency):
             (f" {have.name.upper()} ", "private@home.example"),
         ]:
             with pytest.raises(Refusal, match=r"one role|cannot be both"):
-                agency.do(agency.admin, accounts.add_person, name, email, role)
+                agency.do(agency.admin, add_person, name, email, role)
     assert len(agency.all(User)) == 2
 
 
 def test_a_second_role_cannot_be_had_by_renaming_or_restoring_an_account(agency):
     admin, sam = agency.admin, agency.assessor
     with pytest.raises(Refusal, match="cannot be both"):
-        agency.do(admin, accounts.change_person, sam.id, admin.name, "en_US", True)
-    agency.do(admin, accounts.set_person_active, sam.id, False, "Moves to the other desk")
+        agency.do(admin, change_person, sam.id, admin.name, "en_US", True)
+    agency.do(admin, set_person_active, sam.id, False, "Moves to the other desk")
     agency.person(sam.name, Role.ADMINISTRATOR, email="sam+admin@agency.example")
     with pytest.raises(Refusal, match="cannot be both"):
-        agency.do(admin, accounts.set_person_active, sam.id, True, "Back")
+        agency.do(admin, set_person_active, sam.id, True, "Back")
     with pytest.raises(Refusal, match="cannot be both"):
-        agency.do(None, accounts.recover, sam.email)
+        agency.do(None, managing_people.recover, sam.email)
 
 
 def test_staff_do_not_contribute(agency):
@@ -43,29 +58,29 @@ def test_staff_do_not_contribute(agency):
 
 def test_an_administrator_cannot_suspend_themself(agency):
     with pytest.raises(Refusal, match="cannot suspend yourself"):
-        agency.do(agency.admin, accounts.set_person_active, agency.admin.id, False, "Oops")
+        agency.do(agency.admin, set_person_active, agency.admin.id, False, "Oops")
 
 
 def test_the_acts_themselves_refuse_everyone_but_the_administrator(agency):
-    pat, company = agency.provider(), contributors.Company("Newco", Side.CONSUMER)
+    pat, company = agency.provider(), Company("Newco", Side.CONSUMER)
     others = [agency.assessor, pat, agency.person("Ira Checker", Role.AUDITOR)]
     for function, *args in [
-        (accounts.add_person, "Nia", "nia@agency.example", Role.ADMINISTRATOR),
-        (accounts.invite, agency.admin.id),
-        (accounts.change_person, agency.admin.id, agency.admin.name, "de_DE", True),
-        (accounts.entitle, pat.id, []),
-        (accounts.set_person_active, agency.admin.id, False, "Why"),
-        (accounts.reset_second_factor, agency.admin.id, "Why"),
-        (applications.accept, 1, company, "Checked"),
-        (applications.decline, 1, "Checked"),
-        (contributors.register_contributor, company),
-        (contributors.change_contributor, pat.contributor_id, company),
-        (contributors.set_contributor_active, pat.contributor_id, False, "Why"),
-        (contributors.replace_code, pat.contributor_id, "Why"),
+        (add_person, "Nia", "nia@agency.example", Role.ADMINISTRATOR),
+        (managing_people.invite, agency.admin.id),
+        (change_person, agency.admin.id, agency.admin.name, "de_DE", True),
+        (managing_people.entitle, pat.id, []),
+        (set_person_active, agency.admin.id, False, "Why"),
+        (reset_second_factor, agency.admin.id, "Why"),
+        (vetting.accept, 1, company, "Checked"),
+        (vetting.decline, 1, "Checked"),
+        (register_contributor, company),
+        (change_contributor, pat.contributor_id, company),
+        (set_contributor_active, pat.contributor_id, False, "Why"),
+        (replace_code, pat.contributor_id, "Why"),
     ]:
         for actor in others:
             with pytest.raises(Forbidden):
                 agency.do(actor, function, *args)
     for actor in others[:2]:
         with pytest.raises(Forbidden):
-            agency.do(actor, contributors.look_up, "Aldgrove Steel", "Why")
+            agency.do(actor, look_up, "Aldgrove Steel", "Why")

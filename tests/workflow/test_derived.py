@@ -16,7 +16,10 @@ from portal.models import (
     ReferenceFigure,
     StoredSchedule,
 )
-from portal.workflow import approval, corrections, prices, publishing, schedules
+from portal.workflow.assessment import approving
+from portal.workflow.publication import correcting, releasing
+from portal.workflow.register import scheduling
+from portal.workflow.standing import prices
 
 PRODUCT = {"currency": "USD", "unit": "short ton", "specification": "Derived."}
 
@@ -52,13 +55,13 @@ def publish(agency, **priced):
 
 
 def approve_last_correction(agency):
-    agency.do(agency.admin, corrections.rule_on, agency.all(Correction)[-1].id, True, "")
+    agency.do(agency.admin, correcting.rule_on, agency.all(Correction)[-1].id, True, "")
     agency.go(timedelta(seconds=1))
 
 
 def correct(agency, publication, price):
-    given = approval.Verdict(rationale="Mistyped.", price=Decimal(price))
-    agency.do(agency.assessor, corrections.propose, publication.id, Cause.CLERICAL, given)
+    given = approving.Verdict(rationale="Mistyped.", price=Decimal(price))
+    agency.do(agency.assessor, correcting.propose, publication.id, Cause.CLERICAL, given)
     approve_last_correction(agency)
 
 
@@ -73,7 +76,7 @@ def fridays(agency, site):
         "closes_days": 1,
         "holiday_extension": False,
     }
-    agency.do(agency.admin, schedules.save_schedule, None, "fridays", friday)
+    agency.do(agency.admin, scheduling.save_schedule, None, "fridays", friday)
     agency.product("S", schedule="fridays")
     publish(agency, S="200")
 
@@ -132,9 +135,9 @@ def test_a_provisional_input_makes_a_provisional_result_until_it_is_final(agency
     window = agency.to_review({agency.provider(): ("850", "10")})
     agency.on(
         agency.admin,
-        publishing.release_provisionally,
+        releasing.release_provisionally,
         window,
-        approval.Verdict(rationale="Under review."),
+        approving.Verdict(rationale="Under review."),
     )
     agency.go(window.publishes_at - timedelta(seconds=1))
     assert series(agency, "TWICE") == []

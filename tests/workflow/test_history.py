@@ -2,7 +2,7 @@ from decimal import Decimal
 
 from portal.methodology import Past
 from portal.models import Answer
-from portal.workflow import history
+from portal.workflow.standing import history
 from tests.builders import point
 
 

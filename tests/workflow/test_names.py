@@ -5,17 +5,18 @@ import pytest
 from portal.calendar import builtin_schedules
 from portal.errors import Refusal
 from portal.models import Action, Decision, Role, Side, SubmittedPoint
-from portal.workflow import (
-    calculations,
-    contributors,
-    deadlines,
-    decisions,
-    products,
-    publishing,
-    referrals,
-    schedules,
+from portal.workflow.assessment import calculating, deciding, referring
+from portal.workflow.collection.moving_deadlines import move_deadline
+from portal.workflow.confidentiality.names import nameless
+from portal.workflow.publication import releasing
+from portal.workflow.register import scheduling
+from portal.workflow.register.registering_contributors import Company, register_contributor
+from portal.workflow.register.registering_products import (
+    Description,
+    change_methodology,
+    change_product,
+    set_product_active,
 )
-from portal.workflow.names import nameless
 
 NAMING = [
     "ALDGROVE confirmed it",
@@ -43,8 +44,8 @@ def pat(agency):
     agency.product()
     pat = agency.provider()
     for name in ("Sørstål Metals", "宝山 钢铁", "Standard Steel", "Ås", "???"):
-        company = contributors.Company(name, Side.PRODUCER)
-        agency.do(agency.admin, contributors.register_contributor, company)
+        company = Company(name, Side.PRODUCER)
+        agency.do(agency.admin, register_contributor, company)
     for name in ("Uwe Müller", "Ian McDonald", "Jo Long"):
         agency.person(name, Role.PROVIDER, pat.contributor_id, f"{name[:2]}@forge-works.example")
     return pat
@@ -75,27 +76,27 @@ def test_an_assessor_cannot_use_the_check_to_learn_who_contributes(agency, pat):
 def test_each_reason_that_the_administrator_gives_is_checked(agency, pat):
     window, text = agency.window(), "Aldgrove Steel asked."
     product, later = window.product_id, date(2026, 6, 1)
-    assert refused(agency, deadlines.move_deadline, window.id, window.closes_at, text)
-    assert refused(agency, products.set_product_active, product, False, text)
-    assert refused(agency, products.change_methodology, product, window.rules, later, text)
-    described = products.Description("Coil", text, window.product.schedule_id)
-    assert refused(agency, products.change_product, product, described)
+    assert refused(agency, move_deadline, window.id, window.closes_at, text)
+    assert refused(agency, set_product_active, product, False, text)
+    assert refused(agency, change_methodology, product, window.rules, later, text)
+    described = Description("Coil", text, window.product.schedule_id)
+    assert refused(agency, change_product, product, described)
 
     agency.week({pat: ("850", "100")})
     window = agency.collect({pat: ("850", "900")})
     key = agency.all(SubmittedPoint)[-1].key
-    assert refused(agency, decisions.take_out, window.id, window.revision, key, text, False)
-    agency.do(agency.admin, calculations.run_initial, window.id)
-    agency.on(agency.assessor, referrals.refer, window, key, "So much?")
+    assert refused(agency, deciding.take_out, window.id, window.revision, key, text, False)
+    agency.do(agency.admin, calculating.run_initial, window.id)
+    agency.on(agency.assessor, referring.refer, window, key, "So much?")
     referral = agency.all(Decision)[-1].id
-    assert refused(agency, referrals.answer_referral, referral, Action.CONFIRM, text)
-    agency.do(agency.admin, referrals.answer_referral, referral, Action.CONFIRM, "It is right.")
+    assert refused(agency, referring.answer_referral, referral, Action.CONFIRM, text)
+    agency.do(agency.admin, referring.answer_referral, referral, Action.CONFIRM, "It is right.")
     agency.release(window)
-    assert refused(agency, publishing.reopen, window.id, agency.fresh(window).revision, text)
+    assert refused(agency, releasing.reopen, window.id, agency.fresh(window).revision, text)
 
 
 def test_the_names_of_schedules_and_holidays_are_checked_since_the_log_shows_them(agency, pat):
     weekly, schedule = builtin_schedules()["us-weekly"], agency.window().product.schedule_id
     holiday = schedule, date(2026, 6, 1), "Aldgrove Steel shutdown", True
-    assert refused(agency, schedules.set_holiday, *holiday)
-    assert refused(agency, schedules.save_schedule, None, "For Aldgrove Steel", weekly)
+    assert refused(agency, scheduling.set_holiday, *holiday)
+    assert refused(agency, scheduling.save_schedule, None, "For Aldgrove Steel", weekly)

@@ -5,7 +5,8 @@ import pytest
 
 from portal.errors import Refusal
 from portal.models import Publication, Role, Stage
-from portal.workflow import prices, publishing
+from portal.workflow.publication import releasing
+from portal.workflow.standing import prices
 
 SECOND = timedelta(seconds=1)
 
@@ -33,7 +34,7 @@ def test_the_clock_alone_lifts_the_embargo(agency, released):
 
 
 def test_a_released_price_that_is_reopened_never_shows(agency, released):
-    agency.on(agency.admin, publishing.reopen, released, "The assessor wants another look.")
+    agency.on(agency.admin, releasing.reopen, released, "The assessor wants another look.")
     agency.go(released.publishes_at + SECOND)
     assert agency.fresh(released).stage == Stage.REVIEW
     assert shown(agency, released) is None
@@ -41,7 +42,7 @@ def test_a_released_price_that_is_reopened_never_shows(agency, released):
 
 
 def test_a_price_released_late_shows_from_its_release(agency, released):
-    agency.on(agency.assessor, publishing.reopen, released, "Another look.")
+    agency.on(agency.assessor, releasing.reopen, released, "Another look.")
     agency.go(released.publishes_at + timedelta(hours=2))
     agency.release(released)
     assert shown(agency, released) == Decimal("855.50")
@@ -52,7 +53,7 @@ def test_a_price_released_late_shows_from_its_release(agency, released):
 def test_a_price_cannot_be_reopened_once_it_could_be_seen(agency, released, early):
     agency.go(released.publishes_at - early * SECOND, tick=False)
     with pytest.raises(Refusal, match="has been published"):
-        agency.on(agency.admin, publishing.reopen, released, "Too late.")
+        agency.on(agency.admin, releasing.reopen, released, "Too late.")
 
 
 def test_publication_is_mailed_once_with_the_head_of_the_chain(agency, released):

@@ -12,7 +12,7 @@ import pytest
 from exports.recipes import RECIPES
 from portal.methodology import TYPES, calculate, preset, preset_names
 from portal.methodology.records import dump_result, load_result
-from portal.workflow.sheets import (
+from portal.workflow.assessment.sheets import (
     Cover,
     DecisionRow,
     VersionRow,

@@ -12,8 +12,8 @@ from sqlalchemy import delete
 from portal.cli.server.connection import Progress
 from portal.logs import describe
 from portal.models import WebProcess
-from portal.workflow import arrivals
 from portal.workflow.acts import Portal
+from portal.workflow.collection import arrivals
 
 log = logging.getLogger("cpcp.web")
 

@@ -9,7 +9,7 @@ from portal.web.account.blueprint import pages
 from portal.web.account.signing_in import source
 from portal.web.shared.forms import REQUIRED, Form, form_page, labelled
 from portal.web.shared.guard import Entry, allow
-from portal.workflow import applications
+from portal.workflow.register import vetting
 
 
 class ApplicationForm(Form):
@@ -26,7 +26,7 @@ def apply() -> ResponseReturnValue:
     form = ApplicationForm()
     return form_page(
         form,
-        lambda act: applications.apply(act, **form.data, source=source()),
+        lambda act: vetting.apply(act, **form.data, source=source()),
         url_for(".login"),
         "Thank you. We will look at your application and be in touch.",
         title="Apply to contribute",

@@ -13,7 +13,8 @@ from portal.web.account.signing_in import PasswordForm, enter
 from portal.web.shared.context import acting, get, me, portal
 from portal.web.shared.forms import REQUIRED, Form, form_page, number_styles, show
 from portal.web.shared.guard import allow
-from portal.workflow import accounts, second_factor
+from portal.workflow.access import managing_people, using_second_factor
+from portal.workflow.access.managing_people import change_person, confirm_password
 from portal.workflow.acts import fetch
 from portal.workflow.permissions import Permission
 
@@ -41,7 +42,7 @@ def settings() -> ResponseReturnValue:
     form = PreferencesForm(obj=user)
     return form_page(
         form,
-        lambda act: accounts.change_person(
+        lambda act: change_person(
             act, user.id, user.name, form.locale.data, form.wants_prices.data
         ),
         url_for(".settings"),
@@ -59,7 +60,9 @@ def change_password() -> ResponseReturnValue:
     if form.submitted():
         try:
             given = form.current.data or "", form.password.data or ""
-            response = enter(accounts.change_password(portal(), me(), *given), url_for(".settings"))
+            response = enter(
+                managing_people.change_password(portal(), me(), *given), url_for(".settings")
+            )
             flash("Your password is changed, and your other sessions have ended.")
             return response
         except Refusal as refusal:
@@ -73,9 +76,9 @@ def remove_second_factor() -> ResponseReturnValue:
     form = ConfirmForm()
     if form.submitted():
         try:
-            accounts.confirm_password(portal(), me(), form.current.data or "")
+            confirm_password(portal(), me(), form.current.data or "")
             with acting() as act:
-                second_factor.remove(act, fetch(act.db, User, me().id))
+                using_second_factor.remove(act, fetch(act.db, User, me().id))
             flash("Your second factor is removed. Sign in again.")
             return redirect(url_for(".login"), 303)
         except Refusal as refusal:

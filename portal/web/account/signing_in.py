@@ -21,8 +21,19 @@ from portal.web.shared.context import acting, db, get, me, now, portal, visit
 from portal.web.shared.display import home_of
 from portal.web.shared.forms import REQUIRED, Form, form_page, show
 from portal.web.shared.guard import Entry, allow, begin, draft_from, local_path
-from portal.workflow import accounts, links, second_factor, sessions
-from portal.workflow.passwords import MIN_LENGTH
+from portal.workflow.access import using_second_factor
+from portal.workflow.access.managing_people import ask_for_reset, use_link
+from portal.workflow.access.passwords import MIN_LENGTH
+from portal.workflow.access.sending_links import owner_of
+from portal.workflow.access.signing_in import (
+    Visit,
+    as_stored,
+    device_token,
+    keep_draft,
+    sign_in,
+    sign_out,
+)
+from portal.workflow.access.using_second_factor import check_code, offer_secret
 
 _NEW = {"autocomplete": "new-password"}
 
@@ -68,22 +79,20 @@ def source() -> str:
 
 
 def _device_cookie(email: str) -> str:
-    return f"device-{sha256(sessions.as_stored(email).encode()).hexdigest()[:8]}"
+    return f"device-{sha256(as_stored(email).encode()).hexdigest()[:8]}"
 
 
-def enter(
-    entered: sessions.Visit, target: str | None = None, draft: Json | None = None
-) -> Response:
+def enter(entered: Visit, target: str | None = None, draft: Json | None = None) -> Response:
     begin(entered)
     if draft:
-        sessions.keep_draft(portal(), entered.token, draft)
+        keep_draft(portal(), entered.token, draft)
     if not entered.complete:
         session["next"] = local_path(target)
         return redirect(url_for("account.second_step"), 303)
     response = redirect(local_path(target) or home_of(entered.actor.role), 303)
     response.set_cookie(
         _device_cookie(entered.actor.email),
-        sessions.device_token(portal(), entered.actor.email),
+        device_token(portal(), entered.actor.email),
         max_age=365 * 24 * 3600,
         path=url_for("account.login"),
         secure=portal().config.https,
@@ -107,7 +116,7 @@ def login() -> ResponseReturnValue:
         email = form.email.data or ""
         device = request.cookies.get(_device_cookie(email), "")
         try:
-            entered = sessions.sign_in(portal(), email, form.password.data or "", source(), device)
+            entered = sign_in(portal(), email, form.password.data or "", source(), device)
             return enter(
                 entered, form.next.data, draft_from(form.carried.data or "", entered.actor.id)
             )
@@ -120,7 +129,7 @@ def login() -> ResponseReturnValue:
 @allow(Entry.HALF_WAY)
 def logout() -> ResponseReturnValue:
     with acting() as act:
-        sessions.sign_out(act, visit().token)
+        sign_out(act, visit().token)
     session.clear()
     flash("You have signed out.")
     return redirect(url_for(".login"), 303)
@@ -136,7 +145,7 @@ def second_step() -> ResponseReturnValue:
     form = CodeForm()
     if form.submitted():
         try:
-            entered = second_factor.check_code(portal(), visit(), form.code.data or "")
+            entered = check_code(portal(), visit(), form.code.data or "")
             return enter(entered, session.get("next"), visit().draft)
         except Refusal as refusal:
             form.refuse(refusal)
@@ -151,7 +160,7 @@ def enrol() -> ResponseReturnValue:
     if form.submitted():
         try:
             with acting() as act:
-                entered, codes = second_factor.enrol(act, mine, form.code.data or "")
+                entered, codes = using_second_factor.enrol(act, mine, form.code.data or "")
             cookies = enter(entered).headers.getlist("Set-Cookie")
             page = render_template(
                 "account/recovery_codes.html", title="Your recovery codes", codes=codes
@@ -160,7 +169,7 @@ def enrol() -> ResponseReturnValue:
         except Refusal as refusal:
             form.refuse(refusal)
     with acting() as act:
-        secret = second_factor.offer_secret(act, mine)
+        secret = offer_secret(act, mine)
     address = pyotp.TOTP(secret).provisioning_uri(
         me().email, issuer_name=portal().config.agency_name
     )
@@ -180,7 +189,7 @@ def forgotten() -> ResponseReturnValue:
     form = AddressForm()
     return form_page(
         form,
-        lambda act: accounts.ask_for_reset(act, form.email.data or "", source()),
+        lambda act: ask_for_reset(act, form.email.data or "", source()),
         url_for(".login"),
         "If that address has an account, a link is on its way to it.",
         title="Get a link for a new password",
@@ -192,14 +201,14 @@ def forgotten() -> ResponseReturnValue:
 @allow(Entry.PUBLIC)
 def choose_password(token: str) -> ResponseReturnValue:
     try:
-        owner = links.owner_of(db(), portal().config, token, now())
+        owner = owner_of(db(), portal().config, token, now())
     except Refusal as refusal:
         flash(refusal.message, "error")
         return redirect(url_for(".forgotten"), 303)
     form = PasswordForm()
     if form.submitted():
         try:
-            return enter(accounts.use_link(portal(), token, form.password.data or ""))
+            return enter(use_link(portal(), token, form.password.data or ""))
         except Refusal as refusal:
             form.refuse(refusal)
     return show(

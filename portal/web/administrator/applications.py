@@ -12,8 +12,8 @@ from portal.web.shared.context import get
 from portal.web.shared.forms import REQUIRED, Form, attempt, form_page, show
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import paged, searched
-from portal.workflow import applications as vetting
 from portal.workflow.permissions import Permission
+from portal.workflow.register import vetting as register_vetting
 
 
 class VettingForm(Form):
@@ -48,7 +48,7 @@ def accept(application_id: int) -> ResponseReturnValue:
     return attempt(
         form,
         lambda act: contributor_url(
-            vetting.accept(act, asked.id, form.company(), form.vetting.data or "").id
+            register_vetting.accept(act, asked.id, form.company(), form.vetting.data or "").id
         ),
         "The contributor is registered, and its invitation is in the outbox.",
     ) or show(
@@ -66,7 +66,7 @@ def decline(application_id: int) -> ResponseReturnValue:
     asked, form = get(Application, application_id), VettingForm()
     return form_page(
         form,
-        lambda act: vetting.decline(act, asked.id, form.vetting.data or ""),
+        lambda act: register_vetting.decline(act, asked.id, form.vetting.data or ""),
         url_for(".applications"),
         "The application is declined. The portal sends the applicant nothing.",
         title=f"Decline {asked.company}",

@@ -12,10 +12,12 @@ from portal.models import Product, Stage
 from portal.web.administrator.blueprint import pages
 from portal.web.shared.context import acting, db, now, portal
 from portal.web.shared.guard import allow, local_path
-from portal.workflow import board as overview
-from portal.workflow import calculations, publishing, review
 from portal.workflow.acts import Act
+from portal.workflow.assessment import board as assessment_board
+from portal.workflow.assessment import calculating, review
+from portal.workflow.assessment.board import alerts, next_windows
 from portal.workflow.permissions import Permission
+from portal.workflow.publication import releasing
 
 
 def came_from() -> str:
@@ -25,7 +27,7 @@ def came_from() -> str:
 @pages.get("/")
 @allow(Permission.ADMINISTER)
 def board() -> ResponseReturnValue:
-    rows = overview.rows(db(), review.in_hand(db(), now()))
+    rows = assessment_board.rows(db(), review.in_hand(db(), now()))
     busy = {row.window.product_id for row in rows if row.window.stage == Stage.COLLECTING}
     return render_template(
         "admin/board.html",
@@ -33,8 +35,8 @@ def board() -> ResponseReturnValue:
         rows=rows,
         to_calculate=[row.window for row in rows if row.can_calculate(now())],
         to_release=[row.window for row in rows if row.window.stage == Stage.APPROVED],
-        coming=[w for w in overview.next_windows(db(), now()) if w.product_id not in busy],
-        alerts=overview.alerts(db(), now()),
+        coming=[w for w in next_windows(db(), now()) if w.product_id not in busy],
+        alerts=alerts(db(), now()),
         no_smtp=not portal().config.smtp_host and not portal().invented,
         no_products=not rows and db().scalar(select(Product.id).limit(1)) is None,
     )
@@ -62,7 +64,7 @@ def _for_each(do: Callable[[Act, int, int], object], done: str) -> ResponseRetur
 @allow(Permission.ADMINISTER)
 def calculate() -> ResponseReturnValue:
     return _for_each(
-        lambda act, window_id, _: calculations.run_initial(act, window_id),
+        lambda act, window_id, _: calculating.run_initial(act, window_id),
         "{} calculated. The assessor is being mailed.",
     )
 
@@ -70,4 +72,4 @@ def calculate() -> ResponseReturnValue:
 @pages.post("/release")
 @allow(Permission.ADMINISTER)
 def release() -> ResponseReturnValue:
-    return _for_each(publishing.release, "{} released, to show at the publication time.")
+    return _for_each(releasing.release, "{} released, to show at the publication time.")

@@ -25,9 +25,17 @@ from portal.web.shared.forms import (
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import paged, searched
 from portal.web.shared.welcome import welcome_pack
-from portal.workflow import contributors as register
-from portal.workflow import desk, groups
+from portal.workflow.collection import windows
 from portal.workflow.permissions import Permission
+from portal.workflow.register import groups
+from portal.workflow.register.registering_contributors import (
+    Company,
+    change_contributor,
+    product_ids_of,
+    register_contributor,
+    replace_code,
+    set_contributor_active,
+)
 
 
 class CompanyForm(Form):
@@ -48,8 +56,8 @@ class CompanyForm(Form):
     )
     shares_deals = wtforms.BooleanField("It agrees to its deals being in anonymous logs")
 
-    def company(self) -> register.Company:
-        return register.Company(**{f.name: self[f.name].data for f in fields(register.Company)})
+    def company(self) -> Company:
+        return Company(**{f.name: self[f.name].data for f in fields(Company)})
 
 
 def contributor_url(contributor_id: int) -> str:
@@ -69,7 +77,7 @@ def new_contributor() -> ResponseReturnValue:
     form = CompanyForm()
     return attempt(
         form,
-        lambda act: contributor_url(register.register_contributor(act, form.company()).id),
+        lambda act: contributor_url(register_contributor(act, form.company()).id),
         "The contributor is registered, with a random ID. Now invite its people.",
     ) or show(
         form, title="Register a contributor", button="Register it", back=url_for(".contributors")
@@ -86,7 +94,7 @@ def contributor(contributor_id: int) -> ResponseReturnValue:
         title=shown.name,
         contributor=shown,
         change_of_group=next(reversed(groups.changes_of(db(), contributor_id)), None),
-        products=desk.products_of(db(), contributor_id),
+        products=windows.products_of(db(), contributor_id),
         people=db().scalars(people).all(),
     )
 
@@ -103,12 +111,12 @@ def edit_contributor(contributor_id: int) -> ResponseReturnValue:
     shown = get(Contributor, contributor_id)
     form = CompanyForm(
         obj=shown,
-        product_ids=register.product_ids_of(db(), contributor_id),
+        product_ids=product_ids_of(db(), contributor_id),
         on_probation=shown.probation_since is not None,
     )
     return form_page(
         form,
-        lambda act: register.change_contributor(act, contributor_id, form.company()),
+        lambda act: change_contributor(act, contributor_id, form.company()),
         contributor_url(contributor_id),
         "Saved.",
         title=f"Edit {shown.name}",
@@ -126,9 +134,7 @@ def contributor_status(contributor_id: int, change: str) -> ResponseReturnValue:
     )
     return form_page(
         form,
-        lambda act: register.set_contributor_active(
-            act, contributor_id, restore, form.reason.data or ""
-        ),
+        lambda act: set_contributor_active(act, contributor_id, restore, form.reason.data or ""),
         contributor_url(contributor_id),
         "The contributor is restored." if restore else "The contributor is suspended.",
         title=f"{change.capitalize()} {get(Contributor, contributor_id).name}",
@@ -143,7 +149,7 @@ def replace_id(contributor_id: int) -> ResponseReturnValue:
     form = ReasonForm()
     return form_page(
         form,
-        lambda act: register.replace_code(act, contributor_id, form.reason.data or ""),
+        lambda act: replace_code(act, contributor_id, form.reason.data or ""),
         contributor_url(contributor_id),
         "The contributor has a new ID, and its people are being told.",
         title=f"Replace the ID of {get(Contributor, contributor_id).name}",

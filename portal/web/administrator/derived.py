@@ -25,9 +25,9 @@ from portal.web.shared.forms import (
 )
 from portal.web.shared.guard import allow
 from portal.workflow.acts import Act
-from portal.workflow.derived import defining
-from portal.workflow.derived.sources import derivations
 from portal.workflow.permissions import Permission
+from portal.workflow.publication.derived import defining
+from portal.workflow.publication.derived.sources import derivations
 
 _AVERAGES = "average rolling moving"
 

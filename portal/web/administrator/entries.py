@@ -17,12 +17,13 @@ from portal.web.shared.downloads import sent_file
 from portal.web.shared.entry_form import EntryForm, WindowForm, digest
 from portal.web.shared.forms import OPTIONAL, Form, MomentField, attempt, labelled, show
 from portal.web.shared.guard import allow
-from portal.workflow import additions, records
 from portal.workflow.acts import Act
+from portal.workflow.collection import additions
+from portal.workflow.collection.submitting import Entry, Origin, submit
+from portal.workflow.collection.uploads import drafts
+from portal.workflow.collection.uploads.rows import Source
 from portal.workflow.permissions import Permission
-from portal.workflow.submissions import Entry, Origin, submit
-from portal.workflow.uploads import drafts
-from portal.workflow.uploads.rows import Source
+from portal.workflow.standing import submissions
 
 _CHANNELS = (Channel.PHONE, Channel.EMAIL, Channel.FAX, Channel.MESSAGE)
 
@@ -72,7 +73,9 @@ class BehalfForm(EntryForm, ArrivalForm):
 
 
 def _tell(window: Window, taken: Submission) -> None:
-    stands = records.standing(records.recent_versions(db(), [window], [taken.contributor_id or 0]))
+    stands = submissions.standing(
+        submissions.recent_versions(db(), [window], [taken.contributor_id or 0])
+    )
     if any(additions.counts(taken, standing) for standing in stands):
         flash(f"Recorded, with receipt {taken.receipt}.")
     else:
@@ -88,7 +91,7 @@ def _tell(window: Window, taken: Submission) -> None:
 def enter(window_id: int, contributor_id: int) -> ResponseReturnValue:
     window, contributor = get(Window, window_id), get(Contributor, contributor_id)
     heard = "heard" in request.args
-    own = records.own_answers(db(), [window], [contributor_id]).get((window_id, contributor_id))
+    own = submissions.own_answers(db(), [window], [contributor_id]).get((window_id, contributor_id))
     part = WindowForm(window, None if heard else own, may_be_nothing=not heard, on_behalf=True)
     form = BehalfForm([part])
     form.for_window(window)
@@ -143,7 +146,7 @@ def withdraw(submission_id: int) -> ResponseReturnValue:
         form,
         back=window_url(window.id),
         title=f"Withdraw for {get(Contributor, company).name}",
-        intro=f"{window.title}: {' | '.join(records.answer_lines(window, before))}",
+        intro=f"{window.title}: {' | '.join(submissions.answer_lines(window, before))}",
         button="Record the withdrawal",
     )
 

@@ -10,16 +10,16 @@ from portal.web.administrator.blueprint import pages
 from portal.web.shared.context import db, get, now
 from portal.web.shared.forms import REQUIRED, Form, form_page, press
 from portal.web.shared.guard import allow
-from portal.workflow import grouping
-from portal.workflow import groups as register
 from portal.workflow.acts import Act
 from portal.workflow.permissions import Permission
+from portal.workflow.register import grouping
+from portal.workflow.register.groups import changes_of, every_group, members, needing_reopening
 
 _NONE = "none"
 
 
 def _groups() -> dict[str, str]:
-    return {str(group.id): group.name for group in register.every_group(db())}
+    return {str(group.id): group.name for group in every_group(db())}
 
 
 class MembershipForm(Form):
@@ -57,7 +57,7 @@ class RenamingForm(Form):
 @pages.get("/contributors/groups")
 @allow(Permission.ADMINISTER)
 def groups() -> ResponseReturnValue:
-    return render_template("admin/groups.html", title="Groups", groups=register.members(db()))
+    return render_template("admin/groups.html", title="Groups", groups=members(db()))
 
 
 @pages.route("/contributors/groups/rename", methods=["GET", "POST"])
@@ -88,8 +88,8 @@ def membership(contributor_id: int) -> ResponseReturnValue:
         title=f"The group of {company.name}",
         back=url_for(".contributor", contributor_id=contributor_id),
         contributor=company,
-        changes=register.changes_of(db(), contributor_id),
-        regrouped=register.needing_reopening(db(), now()),
+        changes=changes_of(db(), contributor_id),
+        regrouped=needing_reopening(db(), now()),
     )
 
 

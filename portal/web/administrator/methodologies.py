@@ -10,8 +10,12 @@ from portal.web.shared.context import db, get, now
 from portal.web.shared.forms import REQUIRED, Form, form_page
 from portal.web.shared.guard import allow
 from portal.web.shared.settings_form import MethodologyEditor, preset_choices
-from portal.workflow import products
 from portal.workflow.permissions import Permission
+from portal.workflow.register.registering_products import (
+    change_methodology,
+    earliest_start,
+    latest_version,
+)
 
 
 class VersionForm(Form):
@@ -27,14 +31,12 @@ class VersionForm(Form):
 @allow(Permission.ADMINISTER)
 def new_version(product_id: int) -> ResponseReturnValue:
     product = get(Product, product_id)
-    editor = MethodologyEditor(
-        product, products.latest_version(db(), product_id).rules, VersionForm
-    )
+    editor = MethodologyEditor(product, latest_version(db(), product_id).rules, VersionForm)
     form = editor.form
-    form.starts_on.data = form.starts_on.data or products.earliest_start(db(), product, now())
+    form.starts_on.data = form.starts_on.data or earliest_start(db(), product, now())
     return form_page(
         form,
-        lambda act: products.change_methodology(
+        lambda act: change_methodology(
             act, product_id, editor.methodology(), form.starts_on.data, form.reason.data
         ),
         product_url(product_id),

@@ -9,7 +9,7 @@ from portal.web.administrator.people import person_url
 from portal.web.shared.context import get
 from portal.web.shared.forms import REQUIRED, Form, ReasonForm, form_page
 from portal.web.shared.guard import allow
-from portal.workflow import accounts, newcomers
+from portal.workflow.access import confirming, managing_people
 from portal.workflow.acts import Act
 from portal.workflow.permissions import Permission
 
@@ -45,7 +45,7 @@ def confirm_person(user_id: int) -> ResponseReturnValue:
     form = JoiningCodeForm()
     return form_page(
         form,
-        lambda act: newcomers.confirm(act, user_id, form.code.data or ""),
+        lambda act: confirming.confirm(act, user_id, form.code.data or ""),
         person_url(user_id),
         "They are confirmed, and are being told.",
         title=f"Confirm {get(User, user_id).name}",
@@ -61,7 +61,7 @@ def confirm_address(user_id: int) -> ResponseReturnValue:
     form = KnownAddressForm()
     return form_page(
         form,
-        lambda act: newcomers.confirm_address(
+        lambda act: confirming.confirm_address(
             act, user_id, form.email.data or "", form.evidence.data or ""
         ),
         person_url(user_id),
@@ -80,7 +80,7 @@ def turn_away(user_id: int) -> ResponseReturnValue:
     form = TurnAwayForm(shown=user.email)
     return form_page(
         form,
-        lambda act: newcomers.turn_away(
+        lambda act: confirming.turn_away(
             act, user_id, form.shown.data or "", form.reason.data or ""
         ),
         person_url(user_id),
@@ -99,9 +99,9 @@ def correct_address(user_id: int) -> ResponseReturnValue:
     form = NewAddressForm(shown=user.email)
 
     def save(act: Act) -> None:
-        accounts.correct_address(act, user_id, form.shown.data or "", form.email.data or "")
+        managing_people.correct_address(act, user_id, form.shown.data or "", form.email.data or "")
         if form.invite.data:
-            accounts.invite(act, user_id)
+            managing_people.invite(act, user_id)
 
     return form_page(
         form,

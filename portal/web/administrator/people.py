@@ -25,8 +25,15 @@ from portal.web.shared.forms import (
 )
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import paged, searched
-from portal.workflow import accounts, board
+from portal.workflow.access import managing_people
+from portal.workflow.access.managing_people import (
+    add_person,
+    change_person,
+    entitled_ids,
+    set_person_active,
+)
 from portal.workflow.acts import Act
+from portal.workflow.assessment import board
 from portal.workflow.permissions import Permission
 
 
@@ -70,10 +77,10 @@ def invite(contributor_id: int | None = None) -> ResponseReturnValue:
         back = contributor_url(contributor_id)
 
     def save(act: Act) -> str:
-        user = accounts.add_person(
+        user = add_person(
             act, **{"role": Role.PROVIDER, **form.data}, contributor_id=contributor_id
         )
-        accounts.invite(act, user.id)
+        managing_people.invite(act, user.id)
         return back if contributor_id else person_url(user.id)
 
     return attempt(form, save, "The invitation is in the outbox.") or show(
@@ -85,17 +92,15 @@ def invite(contributor_id: int | None = None) -> ResponseReturnValue:
 @allow(Permission.ADMINISTER)
 def person(user_id: int) -> ResponseReturnValue:
     user = get(User, user_id)
-    form = PersonForm(obj=user, product_ids=accounts.entitled_ids(db(), user_id))
+    form = PersonForm(obj=user, product_ids=entitled_ids(db(), user_id))
     del form.email, form.role
     if user.role != Role.SUBSCRIBER:
         del form.product_ids
 
     def save(act: Act) -> None:
-        accounts.change_person(
-            act, user_id, form.name.data or "", form.locale.data, form.wants_prices.data
-        )
+        change_person(act, user_id, form.name.data or "", form.locale.data, form.wants_prices.data)
         if "product_ids" in form:
-            accounts.entitle(act, user_id, form.product_ids.data or [])
+            managing_people.entitle(act, user_id, form.product_ids.data or [])
 
     return form_page(
         form,
@@ -112,7 +117,7 @@ def person(user_id: int) -> ResponseReturnValue:
 @allow(Permission.ADMINISTER)
 def send_link(user_id: int) -> ResponseReturnValue:
     return press(
-        lambda act: accounts.invite(act, user_id),
+        lambda act: managing_people.invite(act, user_id),
         person_url(user_id),
         "A new link is in the outbox.",
     )
@@ -124,7 +129,7 @@ def person_status(user_id: int, change: str) -> ResponseReturnValue:
     form, restore = ReasonForm(), change == "restore"
     return form_page(
         form,
-        lambda act: accounts.set_person_active(act, user_id, restore, form.reason.data or ""),
+        lambda act: set_person_active(act, user_id, restore, form.reason.data or ""),
         person_url(user_id),
         "The account is restored." if restore else "The account is suspended, and signed out.",
         title=f"{change.capitalize()} {get(User, user_id).name}",
@@ -141,7 +146,7 @@ def reset_second_factor(user_id: int) -> ResponseReturnValue:
     form = ReasonForm()
     return form_page(
         form,
-        lambda act: accounts.reset_second_factor(act, user_id, form.reason.data or ""),
+        lambda act: managing_people.reset_second_factor(act, user_id, form.reason.data or ""),
         person_url(user_id),
         "The second factor is removed, and they are being told.",
         title=f"Remove the second factor of {get(User, user_id).name}",

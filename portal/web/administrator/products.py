@@ -25,11 +25,17 @@ from portal.web.shared.forms import (
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import paged, searched
 from portal.web.shared.settings_form import amount_fields, preset_choices, with_fields
-from portal.workflow import products as register
-from portal.workflow import reminders
 from portal.workflow.acts import Act
-from portal.workflow.derived.sources import derivations
+from portal.workflow.governance import reminding_staff
 from portal.workflow.permissions import Permission
+from portal.workflow.publication.derived.sources import derivations
+from portal.workflow.register.registering_products import (
+    Description,
+    change_product,
+    register_product,
+    set_product_active,
+    versions_of,
+)
 
 
 def _schedules() -> dict[str, str]:
@@ -65,7 +71,7 @@ class DescriptionForm(Form):
     min_contributors = wtforms.IntegerField(
         "Withhold figures about the market with fewer contributors than",
         [*REQUIRED, wtforms.validators.NumberRange(1, 100)],
-        default=register.Description.min_contributors,
+        default=Description.min_contributors,
     )
     dominant_share = NumberField(
         "Or when one contributor has this share or more",
@@ -83,11 +89,11 @@ class DescriptionForm(Form):
         self.schedule_id.description = "It gives the time zone and the business days."
         self.specification.description = "What it is, for subscribers."
 
-    def description(self) -> register.Description:
+    def description(self) -> Description:
         if "dominant_share" in self and self.dominant_share.data is None:
             raise Refusal("Give the share.", "dominant_share")
-        return register.Description(
-            **{f.name: self[f.name].data for f in fields(register.Description) if f.name in self}
+        return Description(
+            **{f.name: self[f.name].data for f in fields(Description) if f.name in self}
         )
 
 
@@ -136,7 +142,7 @@ def new_product() -> ResponseReturnValue:
         code, currency, unit = (form[name].data for name in ("code", "currency", "unit"))
         rules = form.rules()
         return product_url(
-            register.register_product(act, code, currency, unit, form.description(), rules).id
+            register_product(act, code, currency, unit, form.description(), rules).id
         )
 
     return attempt(form, save, "The product is registered. Now give it to contributors.") or show(
@@ -157,7 +163,7 @@ def product(product_id: int) -> ResponseReturnValue:
         "admin/product.html",
         title=shown.name,
         product=shown,
-        versions=register.versions_of(db(), product_id),
+        versions=versions_of(db(), product_id),
         rules=derivations(db()).get(shown, []),
         page=paged(windows.order_by(Window.period_start.desc())),
     )
@@ -172,7 +178,7 @@ def edit_product(product_id: int) -> ResponseReturnValue:
         form.for_derived()
     return form_page(
         form,
-        lambda act: register.change_product(act, product_id, form.description()),
+        lambda act: change_product(act, product_id, form.description()),
         product_url(product_id),
         "Saved.",
         title=f"Edit {shown.name}",
@@ -187,7 +193,7 @@ def product_status(product_id: int, change: str) -> ResponseReturnValue:
     form, resume = ReasonForm(), change == "resume"
     return form_page(
         form,
-        lambda act: register.set_product_active(act, product_id, resume, form.reason.data or ""),
+        lambda act: set_product_active(act, product_id, resume, form.reason.data or ""),
         product_url(product_id),
         "The product is resumed." if resume else "The product is discontinued.",
         title=f"{change.capitalize()} {get(Product, product_id).name}",
@@ -203,7 +209,7 @@ def record_review(product_id: int) -> ResponseReturnValue:
     form = ReviewForm()
     return form_page(
         form,
-        lambda act: reminders.record_review(act, product_id, form.findings.data or ""),
+        lambda act: reminding_staff.record_review(act, product_id, form.findings.data or ""),
         product_url(product_id),
         "The review is in the audit log. The next is due in a year.",
         title=f"The yearly review of {get(Product, product_id).name}",

@@ -18,8 +18,8 @@ from portal.web.shared.forms import REQUIRED, Form, attempt, show
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import paged, searched
 from portal.workflow.acts import Act
-from portal.workflow.derived.references import add_figures
 from portal.workflow.permissions import Permission
+from portal.workflow.publication.derived.adding_figures import add_figures
 
 _UNSURE = {"": "Work it out from the file"}
 

@@ -13,10 +13,11 @@ from portal.web.shared.context import db, get
 from portal.web.shared.entry_form import RowForm
 from portal.web.shared.forms import REQUIRED, Form, form_page
 from portal.web.shared.guard import allow
-from portal.workflow import records, referrals
 from portal.workflow.acts import Act
+from portal.workflow.assessment import referring
+from portal.workflow.assessment.named_window import roll
 from portal.workflow.permissions import Permission
-from portal.workflow.roll import roll
+from portal.workflow.standing import submissions
 
 
 class AnswerForm(Form):
@@ -47,8 +48,8 @@ def _corrections(rows: dict[str, RowForm]) -> dict[str, tuple[Decimal, Decimal |
 @pages.route("/referrals/<int:referral_id>", methods=["GET", "POST"])
 @allow(Permission.ADMINISTER)
 def referral(referral_id: int) -> ResponseReturnValue:
-    asked, window = referrals.find_referral(db(), referral_id)
-    behind, form = referrals.rows_behind(db(), window, asked.point_key or ""), AnswerForm()
+    asked, window = referring.find_referral(db(), referral_id)
+    behind, form = referring.rows_behind(db(), window, asked.point_key or ""), AnswerForm()
     rows = {row.key: RowForm(window, n, amending=row.point()) for n, (_, row) in enumerate(behind)}
     company = behind[0][0].contributor_id if behind else None
 
@@ -57,7 +58,7 @@ def referral(referral_id: int) -> ResponseReturnValue:
         if action != Action.CORRECT and not all(row.blank for row in rows.values()):
             raise Refusal("You entered figures: answer “Corrected”, or clear them.", "action")
         corrections = _corrections(rows) if action == Action.CORRECT else None
-        referrals.answer_referral(act, referral_id, action, form.evidence.data or "", corrections)
+        referring.answer_referral(act, referral_id, action, form.evidence.data or "", corrections)
 
     return form_page(
         form,
@@ -69,7 +70,7 @@ def referral(referral_id: int) -> ResponseReturnValue:
         about=window,
         referral=asked,
         reason=asked.reason.replace(asked.contributor or "\0", "the contributor"),
-        is_open=asked in records.open_referrals(records.decisions(db(), window)),
+        is_open=asked in submissions.open_referrals(submissions.decisions(db(), window)),
         contributor=company and get(Contributor, company),
         rows=[(row.point(), rows[row.key]) for _, row in behind],
         questions=[q for q, c in roll(db(), window).questions if c.id == company],

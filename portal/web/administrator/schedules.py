@@ -18,9 +18,8 @@ from portal.web.shared.forms import REQUIRED, Form, TicksField, attempt, form_pa
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import paged, searched
 from portal.web.shared.settings_form import with_fields
-from portal.workflow import planning, timetable
-from portal.workflow import schedules as register
 from portal.workflow.permissions import Permission
+from portal.workflow.register import planning, scheduling, timetable
 
 _SHOWN = 10
 _KEPT = "Saved. Windows whose notice has already gone keep their times."
@@ -86,7 +85,7 @@ def schedule(schedule_id: int) -> ResponseReturnValue:
     days |= {own.day: (own.name, own.is_holiday) for own in shown.holidays if own.day >= today}
     return form_page(
         form,
-        lambda act: register.set_holiday(
+        lambda act: scheduling.set_holiday(
             act, schedule_id, form["day"].data, form["name"].data, form.kind.data == "holiday"
         ),
         _url(schedule_id),
@@ -120,7 +119,7 @@ def edit_schedule(schedule_id: int | None = None) -> ResponseReturnValue:
     if "preview" not in request.form and (
         done := attempt(
             form,
-            lambda act: _url(register.save_schedule(act, schedule_id, form.name.data, given).id),
+            lambda act: _url(scheduling.save_schedule(act, schedule_id, form.name.data, given).id),
             _KEPT,
         )
     ):

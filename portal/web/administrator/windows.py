@@ -22,21 +22,14 @@ from portal.web.shared.forms import (
     show,
 )
 from portal.web.shared.guard import allow
-from portal.workflow import (
-    board,
-    deadlines,
-    decisions,
-    evidence,
-    extensions,
-    prices,
-    questions,
-    records,
-    signatures,
-    workbooks,
-)
 from portal.workflow.acts import Act
+from portal.workflow.assessment import board, deciding, extensions, signatures
+from portal.workflow.assessment.backing_up import workbooks_of
+from portal.workflow.assessment.named_window import roll
+from portal.workflow.collection import asking, evidence, moving_deadlines
+from portal.workflow.collection.moving_deadlines import decline_to_extend
 from portal.workflow.permissions import Permission
-from portal.workflow.roll import roll
+from portal.workflow.standing import prices, submissions
 
 FOR_ASSESSORS = "Assessors will read this, so name no company or person."
 
@@ -79,7 +72,7 @@ def window(window_id: int) -> ResponseReturnValue:
         extension=extensions.pending(shown, listed.decisions, now()),
         shortages=signatures.shortages(db(), [shown]),
         named=lambda text: re.sub(r"\w+", lambda word: names.get(word[0], word[0]), text or ""),
-        workbooks=workbooks.workbooks_of(db(), shown),
+        workbooks=workbooks_of(db(), shown),
         publications=prices.of_window(db(), shown, now()),
     )
 
@@ -90,11 +83,11 @@ def take_out(window_id: int) -> ResponseReturnValue:
     shown, form = get(Window, window_id), PointForm()
     key, undo = request.args.get("key", ""), "undo" in request.args
     listed = roll(db(), shown)
-    point = decisions.outcome_of(listed.result, key).point
+    point = deciding.outcome_of(listed.result, key).point
     company = listed.names.get(point.contributor, point.contributor)
     return form_page(
         form,
-        lambda act: decisions.take_out(
+        lambda act: deciding.take_out(
             act, window_id, revision(), key, form.reason.data or "", undo
         ),
         window_url(window_id),
@@ -112,7 +105,7 @@ def move_deadline(window_id: int) -> ResponseReturnValue:
     shown = get(Window, window_id)
     form = DeadlineForm(deadline=shown.deadline.astimezone(shown.zone).replace(second=0))
     form.deadline.description = f"{words.zone_label(shown.zone)}. The whole minute counts."
-    has_closed = extensions.has_closed(shown, records.decisions(db(), shown), now())
+    has_closed = extensions.has_closed(shown, submissions.decisions(db(), shown), now())
     intro = f"It must stay before publication, {shown.when(shown.publishes_at)}."
     if has_closed:
         intro += (
@@ -122,7 +115,7 @@ def move_deadline(window_id: int) -> ResponseReturnValue:
 
     def move(act: Act) -> str:
         deadline = form.deadline.moment(shown.zone) or now()
-        if deadlines.move_deadline(act, window_id, deadline, form.reason.data or ""):
+        if moving_deadlines.move_deadline(act, window_id, deadline, form.reason.data or ""):
             flash("The deadline has moved, and its providers are being told.")
         else:
             flash("The assessors are being asked. The deadline moves once one of them agrees.")
@@ -143,7 +136,7 @@ def take_back_extension(request_id: int) -> ResponseReturnValue:
     (_, shown), form = extensions.find_request(db(), request_id), PointForm()
     return form_page(
         form,
-        lambda act: deadlines.decline_to_extend(act, request_id, form.reason.data or ""),
+        lambda act: decline_to_extend(act, request_id, form.reason.data or ""),
         window_url(shown.id),
         "The request is taken back, and the deadline stays as it is.",
         title=f"Take back the request to reopen {shown.title}",
@@ -155,7 +148,7 @@ def take_back_extension(request_id: int) -> ResponseReturnValue:
 @allow(Permission.ADMINISTER)
 def reconfirm(window_id: int, contributor_id: int) -> ResponseReturnValue:
     return press(
-        lambda act: questions.ask_to_reconfirm(act, window_id, contributor_id),
+        lambda act: asking.ask_to_reconfirm(act, window_id, contributor_id),
         came_from(),
         "The contributor is being asked to reconfirm.",
     )
@@ -169,7 +162,7 @@ def ask(window_id: int, contributor_id: int) -> ResponseReturnValue:
     form = QuestionForm()
     return form_page(
         form,
-        lambda act: questions.ask(act, window_id, contributor_id, form.question.data or ""),
+        lambda act: asking.ask(act, window_id, contributor_id, form.question.data or ""),
         window_url(window_id),
         "Your question is on its way.",
         title=f"Ask {get(Contributor, contributor_id).name}",

@@ -20,7 +20,8 @@ from portal.web.api.problems import MOST_BYTES, Faults, Unreadable, as_json
 from portal.web.api.values import Model, Sent
 from portal.web.shared.context import db, now, portal
 from portal.web.shared.guard import Entry, View, allow
-from portal.workflow import token_usage, tokens
+from portal.workflow.access import tokens
+from portal.workflow.access.counting_requests import count_request
 
 pages = Blueprint("api", __name__, url_prefix="/api/v1")
 # Flask's own answers to OPTIONS and to a doubled slash would not be JSON.
@@ -51,7 +52,7 @@ def _admit(scope: Scope) -> tokens.Bearer:
         abort(401)
     # Give the reading connection back, so that nobody holds one while waiting for another.
     db().commit()
-    token_usage.count_request(portal().database, bearer.token_hash, now())
+    count_request(portal().database, bearer.token_hash, now())
     if scope not in bearer.scopes:
         raise Forbidden(f"This needs a token with the scope “{scope}”.")
     return bearer

@@ -10,8 +10,8 @@ from portal import models
 from portal.models import Basis, Publication, Status
 from portal.web.api.cursors import Page
 from portal.web.api.values import Code, Figure, Model
-from portal.workflow import prices
-from portal.workflow.stored_explanations import explained
+from portal.workflow.publication.stored_explanations import explained
+from portal.workflow.standing import prices
 
 
 class Deal(Model):

@@ -9,10 +9,10 @@ from werkzeug.exceptions import MethodNotAllowed
 
 from portal.errors import Refusal
 from portal.web.api.values import Model
-from portal.workflow.keyed_requests import KeyReused
-from portal.workflow.submissions import Doubtful
-from portal.workflow.throttle import Throttled
-from portal.workflow.token_usage import PER_MINUTE
+from portal.workflow.access.counting_requests import PER_MINUTE
+from portal.workflow.access.throttling import Throttled
+from portal.workflow.collection.submitting import Doubtful
+from portal.workflow.collection.submitting_once import KeyReused
 
 MOST_BYTES = 1024 * 1024
 _MOST_FAULTS = 100

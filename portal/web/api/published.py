@@ -14,9 +14,10 @@ from portal.web.api.operations import operation
 from portal.web.api.price_models import Changes, Price, Prices, Product, Products
 from portal.web.api.values import Code, Day, DayOrMoment, Moment, Sent
 from portal.web.shared.context import db, now
-from portal.workflow import price_changes, prices
 from portal.workflow.permissions import Actor
-from portal.workflow.price_changes import Mark, Position
+from portal.workflow.publication import price_changes
+from portal.workflow.publication.price_changes import Mark, Position
+from portal.workflow.standing import prices
 
 
 class OfProduct(Sent):

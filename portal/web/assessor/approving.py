@@ -9,8 +9,9 @@ from portal.web.assessor.reviewing import review_url
 from portal.web.shared.context import db, get
 from portal.web.shared.forms import Form, ReasonForm, form_page, revision
 from portal.web.shared.guard import allow
-from portal.workflow import approval, records
+from portal.workflow.assessment import approving
 from portal.workflow.permissions import Permission
+from portal.workflow.standing import submissions
 
 
 class NoteForm(Form):
@@ -23,7 +24,9 @@ class NoteForm(Form):
 @allow(Permission.ASSESS)
 def sign_off(window_id: int) -> ResponseReturnValue:
     window, form = get(Window, window_id), NoteForm()
-    final = records.latest_run(db(), window, Run.FINAL) if window.stage == Stage.SIGNING else None
+    final = (
+        submissions.latest_run(db(), window, Run.FINAL) if window.stage == Stage.SIGNING else None
+    )
     intro = ""
     if final and final.price is not None:
         price = window.product.quote(final.price, window.rules.places)
@@ -32,7 +35,7 @@ def sign_off(window_id: int) -> ResponseReturnValue:
         intro += f" By signing, you agree that the data is insufficient: {final.insufficiency}"
     return form_page(
         form,
-        lambda act: approval.sign_off(act, window_id, revision(), form.reason.data or ""),
+        lambda act: approving.sign_off(act, window_id, revision(), form.reason.data or ""),
         review_url(window_id),
         "You have signed the price off.",
         title=f"Sign off {window.title}",
@@ -48,7 +51,7 @@ def send_back(window_id: int) -> ResponseReturnValue:
     window, form = get(Window, window_id), ReasonForm()
     return form_page(
         form,
-        lambda act: approval.send_back(act, window_id, revision(), form.reason.data or ""),
+        lambda act: approving.send_back(act, window_id, revision(), form.reason.data or ""),
         review_url(window_id),
         "The price is back in review.",
         title=f"Send back {window.title}",

@@ -14,9 +14,11 @@ from portal.web.shared.entry_form import EntryForm, WindowForm
 from portal.web.shared.forms import REQUIRED, Form, ReasonForm, form_page, revision
 from portal.web.shared.guard import allow
 from portal.web.shared.settings_form import period_field, with_fields
-from portal.workflow import decisions, prices, records, referrals, submissions
 from portal.workflow.acts import Act
+from portal.workflow.assessment import deciding, referring
+from portal.workflow.collection import submitting
 from portal.workflow.permissions import Permission
+from portal.workflow.standing import prices, submissions
 
 _VERBS = {"include": "Re-include", "exclude": "Exclude", "refer": "Refer"}
 
@@ -33,7 +35,7 @@ def decide(window_id: int, action: str) -> ResponseReturnValue:
     if not keys:
         raise NotFound()
     form = ReasonForm(reason=request.args.get("reason"))
-    inputs, result = decisions.proposal(db(), window, records.decisions(db(), window))
+    inputs, result = deciding.proposal(db(), window, submissions.decisions(db(), window))
     after = (
         None
         if action == "refer"
@@ -41,15 +43,15 @@ def decide(window_id: int, action: str) -> ResponseReturnValue:
     )
     outcomes = [outcome for outcome in result.outcomes if outcome.point.key in keys]
 
-    if after and (why := decisions.objection(result, after, keys, action == "include")):
+    if after and (why := deciding.objection(result, after, keys, action == "include")):
         g.setdefault("notice", why)
 
     def save(act: Act) -> None:
         reason = form.reason.data or ""
         if action == "refer":
-            referrals.refer(act, window_id, revision(), keys[0], reason)
+            referring.refer(act, window_id, revision(), keys[0], reason)
         else:
-            decisions.include_or_exclude(
+            deciding.include_or_exclude(
                 act, window_id, revision(), keys, action == "include", reason
             )
 
@@ -71,10 +73,10 @@ def decide(window_id: int, action: str) -> ResponseReturnValue:
 @pages.route("/referrals/<int:referral_id>/set-aside", methods=["GET", "POST"])
 @allow(Permission.ASSESS)
 def set_aside(referral_id: int) -> ResponseReturnValue:
-    (referral, window), form = referrals.find_referral(db(), referral_id), ReasonForm()
+    (referral, window), form = referring.find_referral(db(), referral_id), ReasonForm()
     return form_page(
         form,
-        lambda act: referrals.set_aside(act, referral_id, form.reason.data or ""),
+        lambda act: referring.set_aside(act, referral_id, form.reason.data or ""),
         review_url(window.id),
         "The referral is set aside.",
         title=f"Set aside the referral about {referral.contributor}",
@@ -90,7 +92,7 @@ def period_settings(window_id: int) -> ResponseReturnValue:
     own = window.rules.per_period
     if not own:
         raise NotFound("This methodology has nothing to set for one period.")
-    values = window.rules.for_period(records.parameters(records.decisions(db(), window)))
+    values = window.rules.for_period(submissions.parameters(submissions.decisions(db(), window)))
     fields = [
         (setting.key, period_field(setting, values[setting.key], window.rules)) for setting in own
     ]
@@ -99,7 +101,7 @@ def period_settings(window_id: int) -> ResponseReturnValue:
     ranged = any(setting.required for setting in own)
     return form_page(
         form,
-        lambda act: decisions.set_parameters(
+        lambda act: deciding.set_parameters(
             act, window_id, {s.key: form[s.key].data for s in own}, form.reason.data, revision()
         ),
         review_url(window_id),
@@ -121,9 +123,9 @@ def market_talk(window_id: int) -> ResponseReturnValue:
     window = get(Window, window_id)
     form = EntryForm([WindowForm(window, None, may_be_nothing=False)])
 
-    def send(entries: list[submissions.Entry]) -> bool:
+    def send(entries: list[submitting.Entry]) -> bool:
         with acting() as act:
-            submissions.record_market_talk(act, entries[0], form.request_key.data or "")
+            submitting.record_market_talk(act, entries[0], form.request_key.data or "")
         return True
 
     if form.send(send):

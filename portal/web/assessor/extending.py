@@ -9,9 +9,11 @@ from portal.web.assessor.reviewing import review_url
 from portal.web.shared.context import db, now
 from portal.web.shared.forms import Form, form_page
 from portal.web.shared.guard import allow
-from portal.workflow import deadlines, extensions, records
 from portal.workflow.acts import Act
+from portal.workflow.assessment import extensions
+from portal.workflow.collection.moving_deadlines import agree_to_extend, decline_to_extend
 from portal.workflow.permissions import Permission
+from portal.workflow.standing import submissions
 
 
 class ExtensionForm(Form):
@@ -26,9 +28,9 @@ def extension(request_id: int) -> ResponseReturnValue:
 
     def answer(act: Act) -> None:
         if agreed:
-            deadlines.agree_to_extend(act, request_id)
+            agree_to_extend(act, request_id)
         else:
-            deadlines.decline_to_extend(act, request_id, form.reason.data or "")
+            decline_to_extend(act, request_id, form.reason.data or "")
 
     return form_page(
         form,
@@ -41,5 +43,5 @@ def extension(request_id: int) -> ResponseReturnValue:
         title=f"Reopen {window.title}?",
         about=window,
         asked=asked,
-        is_waiting=asked == extensions.pending(window, records.decisions(db(), window), now()),
+        is_waiting=asked == extensions.pending(window, submissions.decisions(db(), window), now()),
     )

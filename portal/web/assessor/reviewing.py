@@ -13,9 +13,11 @@ from portal.web.shared.forms import Form, attempt, revision, show
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import paged
 from portal.web.shared.verdict_form import verdict_form
-from portal.workflow import approval, extensions, prices, records, review, signatures, workbooks
 from portal.workflow.acts import Act
+from portal.workflow.assessment import approving, extensions, review, signatures
+from portal.workflow.assessment.backing_up import workbooks_of
 from portal.workflow.permissions import Permission
+from portal.workflow.standing import prices, submissions
 
 
 def review_url(window_id: int) -> str:
@@ -26,7 +28,7 @@ def review_url(window_id: int) -> str:
 @allow(Permission.SEE_REVIEW)
 def home() -> ResponseReturnValue:
     windows = review.in_hand(db(), now())
-    made = records.decisions_by_window(db(), windows)
+    made = submissions.decisions_by_window(db(), windows)
     tasks = {window: review.task(window, made[window.id], me().id, now()) for window in windows}
     published = select(Window).where(Window.stage == Stage.PUBLISHED)
     return render_template(
@@ -48,7 +50,7 @@ def window(window_id: int) -> ResponseReturnValue:
     if request.method == "POST" and not me().may(Permission.ASSESS):
         raise Forbidden("Only an assessor can approve a price.")
     shown = get(Window, window_id)
-    made = records.decisions(db(), shown)
+    made = submissions.decisions(db(), shown)
     sheet, product = review.sheet(db(), shown, made, now()), shown.product
     form, chart = Form(), None
     if sheet:
@@ -59,7 +61,7 @@ def window(window_id: int) -> ResponseReturnValue:
         )
 
         def approve(act: Act) -> str:
-            approval.approve(act, window_id, revision(), verdict.verdict())
+            approving.approve(act, window_id, revision(), verdict.verdict())
             return review_url(window_id)
 
         if done := attempt(form, approve, "You have approved the price."):
@@ -72,10 +74,10 @@ def window(window_id: int) -> ResponseReturnValue:
         sheet=sheet,
         chart=chart,
         decisions=review.visible(shown, made),
-        needs_range=shown.rules.missing(records.parameters(made)),
+        needs_range=shown.rules.missing(submissions.parameters(made)),
         shortages=signatures.shortages(db(), [shown]),
         extension=extensions.pending(shown, made, now()),
         panel=review.panel(db(), product.id),
-        workbooks=workbooks.workbooks_of(db(), shown),
+        workbooks=workbooks_of(db(), shown),
         publications=prices.of_window(db(), shown, now()),
     )

@@ -7,8 +7,9 @@ from portal.web.assessor.blueprint import pages
 from portal.web.shared.charts import series_chart
 from portal.web.shared.context import db, me, now
 from portal.web.shared.guard import allow
-from portal.workflow import prices, review, track_records
+from portal.workflow.assessment import review, track_records
 from portal.workflow.permissions import Permission
+from portal.workflow.standing import prices
 
 
 @pages.get("/contributors")

@@ -10,9 +10,10 @@ from portal.web.shared.context import db, me
 from portal.web.shared.forms import OPTIONAL, REQUIRED, Form, attempt, form_page, show
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import paged
-from portal.workflow import complaints as register
-from portal.workflow import prices
+from portal.workflow.governance import handling_complaints
+from portal.workflow.governance.handling_complaints import TO_ANSWER, complaint_for, complaints_for
 from portal.workflow.permissions import Permission
+from portal.workflow.standing import prices
 
 
 def _products() -> dict[str, str]:
@@ -57,7 +58,7 @@ def _url(complaint_id: int) -> str:
 @allow(Permission.SEE_PRICES)
 def complaints() -> ResponseReturnValue:
     return render_template(
-        "governance/complaints.html", title="Complaints", page=paged(register.complaints_for(me()))
+        "governance/complaints.html", title="Complaints", page=paged(complaints_for(me()))
     )
 
 
@@ -71,7 +72,7 @@ def complain() -> ResponseReturnValue:
         raise Forbidden("The administrator registers complaints that come by other routes.")
     return attempt(
         form,
-        lambda act: _url(register.complain(act, **form.data).id),
+        lambda act: _url(handling_complaints.complain(act, **form.data).id),
         "The complaint is registered.",
     ) or show(
         form,
@@ -84,26 +85,26 @@ def complain() -> ResponseReturnValue:
 @pages.get("/complaints/<int:complaint_id>")
 @allow(Permission.SEE_PRICES)
 def complaint(complaint_id: int) -> ResponseReturnValue:
-    shown = register.complaint_for(db(), me(), complaint_id)
+    shown = complaint_for(db(), me(), complaint_id)
     return render_template(
         "governance/complaint.html",
         title=f"Complaint {shown.id}",
         complaint=shown,
-        answer_by=shown.received_at + register.TO_ANSWER,
+        answer_by=shown.received_at + TO_ANSWER,
     )
 
 
 @pages.route("/admin/complaints/<int:complaint_id>/assign", methods=["GET", "POST"])
 @allow(Permission.ADMINISTER)
 def assign(complaint_id: int) -> ResponseReturnValue:
-    shown = register.complaint_for(db(), me(), complaint_id)
+    shown = complaint_for(db(), me(), complaint_id)
     form = AssignForm(obj=shown)
     form.investigator_id.choices = {
-        str(u.id): f"{u.name}, {u.role}" for u in register.investigators(db(), shown)
+        str(u.id): f"{u.name}, {u.role}" for u in handling_complaints.investigators(db(), shown)
     }
     return form_page(
         form,
-        lambda act: register.assign(
+        lambda act: handling_complaints.assign(
             act, complaint_id, form.investigator_id.data, form.brief.data or ""
         ),
         _url(complaint_id),
@@ -116,10 +117,10 @@ def assign(complaint_id: int) -> ResponseReturnValue:
 @pages.route("/records/complaints/<int:complaint_id>/outcome", methods=["GET", "POST"])
 @allow(Permission.RECONSIDER)
 def conclude(complaint_id: int) -> ResponseReturnValue:
-    shown, form = register.complaint_for(db(), me(), complaint_id), OutcomeForm()
+    shown, form = complaint_for(db(), me(), complaint_id), OutcomeForm()
     return form_page(
         form,
-        lambda act: register.conclude(act, complaint_id, form.outcome.data or ""),
+        lambda act: handling_complaints.conclude(act, complaint_id, form.outcome.data or ""),
         _url(complaint_id),
         "The outcome is recorded, and is being sent.",
         title=f"The outcome of complaint {complaint_id}",

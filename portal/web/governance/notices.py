@@ -12,9 +12,16 @@ from portal.web.shared.context import db, get, me, now
 from portal.web.shared.forms import OPTIONAL, REQUIRED, Form, attempt, form_page, press, show
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import paged
-from portal.workflow import notices as acts
-from portal.workflow import prices
+from portal.workflow.governance import posting_notices
+from portal.workflow.governance.posting_notices import (
+    announce_decision,
+    comments_for,
+    decision_on,
+    notice_for,
+    notices_for,
+)
 from portal.workflow.permissions import Permission
+from portal.workflow.standing import prices
 
 _TOPICS = (Topic.PROPOSAL, Topic.DISCONTINUATION, Topic.OTHER)
 
@@ -57,25 +64,27 @@ def _url(notice_id: int) -> str:
 @allow(Permission.SEE_PRICES)
 def notices() -> ResponseReturnValue:
     return render_template(
-        "governance/notices.html", title="Notices", page=paged(acts.notices_for(me()))
+        "governance/notices.html", title="Notices", page=paged(notices_for(me()))
     )
 
 
 @pages.route("/notices/<int:notice_id>", methods=["GET", "POST"])
 @allow(Permission.SEE_PRICES)
 def notice(notice_id: int) -> ResponseReturnValue:
-    shown, form = acts.notice_for(db(), me(), notice_id), CommentForm()
+    shown, form = notice_for(db(), me(), notice_id), CommentForm()
     return form_page(
         form,
-        lambda act: acts.comment(act, notice_id, form.text.data or "", form.may_be_shown.data),
+        lambda act: posting_notices.comment(
+            act, notice_id, form.text.data or "", form.may_be_shown.data
+        ),
         _url(notice_id),
         "Thank you. Your comment is recorded.",
         template="governance/notice.html",
         title=shown.title,
         notice=shown,
         is_open=shown.comments_until is not None and now().date() <= shown.comments_until,
-        comments=acts.comments_for(db(), me(), shown),
-        decision=acts.decision_on(db(), shown),
+        comments=comments_for(db(), me(), shown),
+        decision=decision_on(db(), shown),
     )
 
 
@@ -85,7 +94,9 @@ def new_notice() -> ResponseReturnValue:
     form = NoticeForm()
     given: dict[str, Any] = form.data | {"product_id": form.product_id.data or None}
     return attempt(
-        form, lambda act: _url(acts.announce(act, **given).id), "The notice is going out."
+        form,
+        lambda act: _url(posting_notices.announce(act, **given).id),
+        "The notice is going out.",
     ) or show(form, title="Write a notice", button="Send it", back=url_for(".notices"))
 
 
@@ -95,7 +106,7 @@ def decide(notice_id: int) -> ResponseReturnValue:
     form = TextForm()
     return form_page(
         form,
-        lambda act: acts.announce_decision(act, notice_id, form.text.data or ""),
+        lambda act: announce_decision(act, notice_id, form.text.data or ""),
         _url(notice_id),
         "The decision is going out. If the rules change, add a methodology version.",
         title=f"The decision on: {get(Notice, notice_id).title}",
@@ -108,4 +119,6 @@ def decide(notice_id: int) -> ResponseReturnValue:
 @allow(Permission.ADMINISTER)
 def show_comment(comment_id: int) -> ResponseReturnValue:
     back = _url(get(Comment, comment_id).notice_id)
-    return press(lambda act: acts.show_comment(act, comment_id), back, "The comment is now shown.")
+    return press(
+        lambda act: posting_notices.show_comment(act, comment_id), back, "The comment is now shown."
+    )

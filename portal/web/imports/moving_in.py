@@ -12,11 +12,12 @@ from portal.web.shared.context import acting, db, me, now, portal
 from portal.web.shared.forms import show
 from portal.web.shared.guard import allow
 from portal.web.uploads.asking import FileForm, StepForm, check_readable, draft_page
-from portal.workflow import imports
+from portal.workflow import moving_in
+from portal.workflow.collection.uploads import drafts
+from portal.workflow.collection.uploads.fields import unused_headers
+from portal.workflow.collection.uploads.sending import OutOfDate
+from portal.workflow.moving_in import KINDS, Overtaken, carry_out
 from portal.workflow.permissions import Permission
-from portal.workflow.uploads import drafts
-from portal.workflow.uploads.fields import unused_headers
-from portal.workflow.uploads.sending import OutOfDate
 
 pages = Blueprint("imports", __name__, url_prefix="/admin/import", template_folder="templates")
 
@@ -30,7 +31,7 @@ class StartForm(FileForm):
     kind = wtforms.RadioField(
         "What the file holds",
         [wtforms.validators.InputRequired("Choose one.")],
-        choices={name: kind.title for name, kind in imports.KINDS.items()},
+        choices={name: kind.title for name, kind in KINDS.items()},
     )
     product = wtforms.SelectField(
         "Product",
@@ -52,18 +53,18 @@ def start() -> ResponseReturnValue:
     if form.submitted():
         try:
             source = form.source(**({"product": form.product.data} if form.product.data else {}))
-            fields = imports.KINDS[form.kind.data].fields(db())
+            fields = KINDS[form.kind.data].fields(db())
             check_readable(lambda: source.read(fields))
             with acting() as act:
                 key = drafts.hold(act, form.kind.data, source)
             return redirect(url_for(".draft", key=key), 303)
         except Refusal as refusal:
             form.refuse(refusal)
-    return show(form, "imports/start.html", title="Import", kinds=imports.KINDS.values())
+    return show(form, "imports/start.html", title="Import", kinds=KINDS.values())
 
 
 def _preview(held: DraftFile) -> ResponseReturnValue:
-    prepared = imports.prepare(portal(), me(), held.kind, drafts.source_of(held))
+    prepared = moving_in.prepare(portal(), me(), held.kind, drafts.source_of(held))
     plan, form = prepared.plan, ConfirmForm()
     if not form.is_for("preview"):
         return redirect(request.path, 303)
@@ -74,10 +75,10 @@ def _preview(held: DraftFile) -> ResponseReturnValue:
             if shown != plan.digest:
                 form.skip_invalid.data = False
                 raise OutOfDate()
-            imports.carry_out(portal(), me(), prepared, form.skip_invalid.data)
+            carry_out(portal(), me(), prepared, form.skip_invalid.data)
             flash(f"Imported {plan.adds}.")
             return redirect(url_for(".start"), 303)
-        except imports.Overtaken:
+        except Overtaken:
             flash("The records changed meanwhile. This is the preview as it is now.", "error")
             return redirect(request.path, 303)
         except Refusal as refusal:
@@ -85,7 +86,7 @@ def _preview(held: DraftFile) -> ResponseReturnValue:
     return show(
         form,
         "imports/preview.html",
-        title=f"Check the {imports.KINDS[held.kind].title.lower()}",
+        title=f"Check the {KINDS[held.kind].title.lower()}",
         plan=plan,
         draft=held,
         unused=unused_headers(plan.table),
@@ -97,9 +98,9 @@ def _preview(held: DraftFile) -> ResponseReturnValue:
 @allow(Permission.ADMINISTER)
 def draft(key: str) -> ResponseReturnValue:
     held = drafts.find(db(), me(), key, now())
-    if held.kind not in imports.KINDS:
+    if held.kind not in KINDS:
         raise NotFound()
-    fields = imports.KINDS[held.kind].fields(db())
+    fields = KINDS[held.kind].fields(db())
     source = drafts.source_of(held)
     return draft_page(
         held, fields, lambda: source.read(fields), lambda: _preview(held), url_for(".start")

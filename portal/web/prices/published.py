@@ -14,10 +14,13 @@ from portal.web.shared.context import db, me, now
 from portal.web.shared.downloads import csv_download, download
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import paged
-from portal.workflow import notices, planning, prices, products
-from portal.workflow.derived.sources import derivations
+from portal.workflow.governance import posting_notices
 from portal.workflow.permissions import Permission
-from portal.workflow.stored_explanations import explained
+from portal.workflow.publication.derived.sources import derivations
+from portal.workflow.publication.stored_explanations import explained
+from portal.workflow.register import planning
+from portal.workflow.register.registering_products import versions_of
+from portal.workflow.standing import prices
 
 _CHARTED = 52
 
@@ -43,7 +46,7 @@ def board() -> ResponseReturnValue:
         "prices/board.html",
         title="Prices",
         rows=[(p, latest[p.id]) for p in shown],
-        notices=notices.current(db(), me(), now()),
+        notices=posting_notices.current(db(), me(), now()),
     )
 
 
@@ -67,7 +70,7 @@ def price(code: str) -> ResponseReturnValue:
         ),
         may_be_more=len(series) == most,
         page=paged(prices.versions(product.id, at)),
-        notices=notices.current(db(), me(), now(), product.id),
+        notices=posting_notices.current(db(), me(), now(), product.id),
         gaps=db().scalars(gaps).all() if product.derived else [],
     )
 
@@ -114,7 +117,7 @@ def history(code: str, kind: str) -> ResponseReturnValue:
 @allow(Permission.SEE_PRICES)
 def methodology(code: str) -> ResponseReturnValue:
     product = prices.product_for(db(), me(), code)
-    versions = products.versions_of(db(), product.id)
+    versions = versions_of(db(), product.id)
     in_force = planning.version_on(db(), product.id, now().astimezone(product.zone).date())
     asked = request.args.get("version", type=int)
     return render_template(

@@ -13,8 +13,15 @@ from portal.web.shared.downloads import download
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import paged
 from portal.web.shared.welcome import welcome_pack
-from portal.workflow import calendar_entries, desk, prices
+from portal.workflow.collection import calendar_entries
+from portal.workflow.collection.windows import (
+    own_prices,
+    products_of,
+    questions_for,
+    submissions_of,
+)
 from portal.workflow.permissions import Permission
+from portal.workflow.standing import prices
 
 _CHARTED = 52
 
@@ -22,15 +29,15 @@ _CHARTED = 52
 @pages.get("/history")
 @allow(Permission.SUBMIT)
 def history() -> ResponseReturnValue:
-    products = desk.products_of(db(), company())
+    products = products_of(db(), company())
     chosen = next((p for p in products if p.code == request.args.get("product")), None)
     chosen = chosen or next(iter(products), None)
-    query, chart = desk.submissions_of(company()), None
+    query, chart = submissions_of(company()), None
     if chosen:
         query = query.join(Window).where(Window.product_id == chosen.id)
         query = query.order_by(None).order_by(Submission.window_id.desc(), Submission.id.desc())
         published = prices.series(db(), chosen.id, now(), most=_CHARTED)
-        own = desk.own_prices(db(), company(), chosen.id, _CHARTED)
+        own = own_prices(db(), company(), chosen.id, _CHARTED)
         series = {
             "Published price": {row.period_start: row.price for row in published},
             "Your price": {row.period_start: row.price for row in own},
@@ -46,7 +53,7 @@ def history() -> ResponseReturnValue:
         chart=chart,
         page=page,
         published=dict(zip(windows, prices.by_window(db(), windows, now()), strict=True)),
-        questions=db().scalars(desk.questions_for(company()).limit(10)).all(),
+        questions=db().scalars(questions_for(company()).limit(10)).all(),
     )
 
 

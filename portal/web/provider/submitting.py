@@ -11,9 +11,20 @@ from portal.web.shared.context import acting, db, get, me, now
 from portal.web.shared.entry_form import EntryForm, WindowForm
 from portal.web.shared.forms import REQUIRED, Form, attempt, form_page, show, typed
 from portal.web.shared.guard import allow
-from portal.workflow import desk, groups, questions, records
+from portal.workflow.collection import asking
+from portal.workflow.collection import windows as collection_windows
+from portal.workflow.collection.submitting import Entry, Origin, submit
+from portal.workflow.collection.windows import (
+    assigned_windows,
+    between_windows,
+    open_windows,
+    own_window,
+    products_of,
+    questions_for,
+)
 from portal.workflow.permissions import Permission
-from portal.workflow.submissions import Entry, Origin, submit
+from portal.workflow.register import groups
+from portal.workflow.standing import submissions
 
 
 class AnswerForm(Form):
@@ -32,7 +43,7 @@ def _sent_windows() -> list[Window]:
     """A page that is sent keeps its windows, so that figures are not lost if one has closed."""
     sent = typed()
     shown = {key for key in sent.getlist("window", int) if 0 < key < 2**31} if sent else set()
-    found = desk.assigned_windows(db(), company(), shown) if shown else {}
+    found = assigned_windows(db(), company(), shown) if shown else {}
     if len(found) != len(shown):
         raise NotFound()
     for window, active in found.values():
@@ -42,14 +53,14 @@ def _sent_windows() -> list[Window]:
 
 
 def _parts(windows: list[Window]) -> dict[Window, WindowForm]:
-    answers = records.own_answers(db(), windows, [company()]) if windows else {}
+    answers = submissions.own_answers(db(), windows, [company()]) if windows else {}
     return {window: WindowForm(window, answers.get((window.id, company()))) for window in windows}
 
 
 @pages.route("/", methods=["GET", "POST"])
 @allow(Permission.SUBMIT)
 def home() -> ResponseReturnValue:
-    windows = _sent_windows() or desk.open_windows(db(), company(), now())
+    windows = _sent_windows() or open_windows(db(), company(), now())
     # The other products' parts are built only if the page has to be shown.
     parts = _parts([window for window in windows if WindowForm.is_typed_in(window)])
     form = EntryForm([*parts.values()])
@@ -65,17 +76,15 @@ def home() -> ResponseReturnValue:
     parts |= _parts([window for window in windows if window not in parts])
     form.parts = [parts[window] for window in windows]
     in_form = {window.product_id for window in windows if window.is_open(now())}
-    resting = [p for p in desk.products_of(db(), company()) if p.id not in in_form and p.active]
+    resting = [p for p in products_of(db(), company()) if p.id not in in_form and p.active]
     page = render_template(
         "provider/home.html",
         title="Your figures",
         form=form,
         contributor=get(Contributor, company()),
         grouped=groups.is_grouped(db(), company(), windows),
-        resting=desk.between_windows(db(), resting, now()),
-        questions=db()
-        .scalars(desk.questions_for(company()).where(Question.answer.is_(None)))
-        .all(),
+        resting=between_windows(db(), resting, now()),
+        questions=db().scalars(questions_for(company()).where(Question.answer.is_(None))).all(),
     )
     return page, form.status
 
@@ -83,9 +92,9 @@ def home() -> ResponseReturnValue:
 @pages.get("/receipts/<codes>")
 @allow(Permission.SUBMIT)
 def receipts(codes: str) -> ResponseReturnValue:
-    taken = desk.receipts(db(), company(), codes.split("+"))
-    still_open = desk.open_windows(db(), company(), now())
-    answers = records.own_answers(db(), {*still_open, *(s.window for s in taken)}, [company()])
+    taken = collection_windows.receipts(db(), company(), codes.split("+"))
+    still_open = open_windows(db(), company(), now())
+    answers = submissions.own_answers(db(), {*still_open, *(s.window for s in taken)}, [company()])
     answered = {key for (key, _), s in answers.items() if s.answer != Answer.WITHDRAWN}
     return render_template(
         "provider/receipts.html",
@@ -99,7 +108,7 @@ def receipts(codes: str) -> ResponseReturnValue:
 @pages.route("/windows/<int:window_id>/withdraw", methods=["GET", "POST"])
 @allow(Permission.SUBMIT)
 def withdraw(window_id: int) -> ResponseReturnValue:
-    window, form = desk.own_window(db(), company(), window_id), Form()
+    window, form = own_window(db(), company(), window_id), Form()
     entry, origin = Entry(window_id, Answer.WITHDRAWN), Origin(Channel.FORM, now(), "withdrawal")
     return attempt(
         form, lambda act: receipts_url(submit(act, company(), [entry], origin)), ""
@@ -115,13 +124,13 @@ def withdraw(window_id: int) -> ResponseReturnValue:
 @pages.route("/questions/<int:question_id>", methods=["GET", "POST"])
 @allow(Permission.SUBMIT)
 def question(question_id: int) -> ResponseReturnValue:
-    asked = db().scalar(desk.questions_for(company()).where(Question.id == question_id))
+    asked = db().scalar(questions_for(company()).where(Question.id == question_id))
     if asked is None:
         raise NotFound()
     form = AnswerForm()
     return form_page(
         form,
-        lambda act: questions.answer(act, question_id, form.answer.data or ""),
+        lambda act: asking.answer(act, question_id, form.answer.data or ""),
         url_for(".home"),
         "Thank you. Your answer has gone to the administrator.",
         title=f"A question about {asked.window.title}",

@@ -18,14 +18,15 @@ from portal.web.shared.context import db, me
 from portal.web.shared.entry_form import RowForm
 from portal.web.shared.forms import OPTIONAL, Form, MomentField, NumberField
 from portal.web.shared.settings_form import period_field, with_fields
-from portal.workflow import products, roll
+from portal.workflow.assessment.named_window import names_by_code, panel_of
 from portal.workflow.permissions import Permission
-from portal.workflow.recalculations import Changes, Overlooked, rows_by_outcome
+from portal.workflow.publication.recalculations import Changes, Overlooked, rows_by_outcome
+from portal.workflow.register.registering_products import versions_of
 
 
 def naming() -> Callable[[str], str]:
     """Puts names in place of IDs for the administrator, and for nobody else."""
-    names = roll.names_by_code(db()) if me().may(Permission.ADMINISTER) else {}
+    names = names_by_code(db()) if me().may(Permission.ADMINISTER) else {}
     return lambda text: re.sub(r"\w+", lambda word: names.get(word[0], word[0]), text)
 
 
@@ -67,7 +68,7 @@ class ChangesEditor:
         self.settings = [setting.key for setting in rules.per_period]
         for setting in rules.per_period:
             yield setting.key, period_field(setting, values[setting.key], rules)
-        versions = products.versions_of(db(), window.product_id)
+        versions = versions_of(db(), window.product_id)
         if len(versions) > 1:
             choices = {str(v.id): f"Version {v.number}: {v.reason[:80]}" for v in versions}
             default = run.methodology_id
@@ -81,7 +82,7 @@ class ChangesEditor:
             )
             yield name, NumberField(label, max(2, rules.places), rules.settings["signed"])
         if self.overlooked is not None:
-            panel = {str(c.id): c.name for c in roll.panel_of(db(), window.product_id)}
+            panel = {str(c.id): c.name for c in panel_of(db(), window.product_id)}
             yield "contributor_id", wtforms.SelectField("From", OPTIONAL, choices={"": ""} | panel)
             label = f"When it arrived ({words.zone_label(window.zone)})"
             yield "arrived_at", MomentField(label, OPTIONAL)

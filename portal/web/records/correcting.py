@@ -16,11 +16,11 @@ from portal.web.shared.forms import REQUIRED, Form, NumberField, attempt, form_p
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import paged
 from portal.web.shared.settings_form import with_fields
-from portal.workflow import corrections as acts
-from portal.workflow import prices, recalculations
 from portal.workflow.acts import Act
-from portal.workflow.approval import Verdict
+from portal.workflow.assessment.approving import Verdict
 from portal.workflow.permissions import Permission
+from portal.workflow.publication import correcting, recalculations
+from portal.workflow.standing import prices
 
 _WAITS = "The correction waits for a second person, who is being mailed."
 
@@ -69,7 +69,7 @@ def _recalculate(old: Publication, window: Window, run: Calculation) -> Response
 
     def propose(act: Act) -> str:
         cause = Cause(form.cause.data)
-        acts.propose_recalculation(act, old.id, cause, editor.changes(), form.verdict())
+        correcting.propose_recalculation(act, old.id, cause, editor.changes(), form.verdict())
         return url_for(".corrections")
 
     if request.method == "POST" and "preview" in request.form:
@@ -107,7 +107,7 @@ def correct(publication_id: int) -> ResponseReturnValue:
     form = with_fields(CorrectionForm, fields)()
     return form_page(
         form,
-        lambda act: acts.propose(act, publication_id, Cause(form.cause.data), form.verdict()),
+        lambda act: correcting.propose(act, publication_id, Cause(form.cause.data), form.verdict()),
         url_for(".corrections"),
         _WAITS,
         title=f"Correct {product.name}, {old.period}",
@@ -126,7 +126,9 @@ def correct_figure(figure_id: int) -> ResponseReturnValue:
     form = with_fields(CorrectionForm, [("price", NumberField("The right figure", 8, True))])()
     return form_page(
         form,
-        lambda act: acts.propose_for_figure(act, figure_id, Cause(form.cause.data), form.verdict()),
+        lambda act: correcting.propose_for_figure(
+            act, figure_id, Cause(form.cause.data), form.verdict()
+        ),
         url_for(".corrections"),
         _WAITS,
         title=f"Correct {old.code} for {words.day(old.day)}",
@@ -142,13 +144,13 @@ def correction(correction_id: int) -> ResponseReturnValue:
     proposed = get(Correction, correction_id)
     return form_page(
         form,
-        lambda act: acts.rule_on(act, correction_id, approved, form.note.data or ""),
+        lambda act: correcting.rule_on(act, correction_id, approved, form.note.data or ""),
         url_for(".corrections"),
         "The correction is published." if approved else "The correction is rejected.",
         template="records/correction.html",
         title="A proposed correction",
         correction=proposed,
-        objection=acts.objection(db(), proposed, me()),
-        has_approver=bool(acts.approvers(db(), proposed)),
+        objection=correcting.objection(db(), proposed, me()),
+        has_approver=bool(correcting.approvers(db(), proposed)),
         named=naming(),
     )

@@ -7,8 +7,9 @@ from portal.web.records.blueprint import pages
 from portal.web.shared.context import db, get, now
 from portal.web.shared.downloads import download
 from portal.web.shared.guard import allow
-from portal.workflow import packs, prices
+from portal.workflow.audit import packs
 from portal.workflow.permissions import Permission
+from portal.workflow.standing import prices
 
 
 @pages.get("/workbooks/<int:workbook_id>")

@@ -11,9 +11,11 @@ from portal.web.shared.context import db, get, me, now
 from portal.web.shared.forms import REQUIRED, Form, form_page, revision
 from portal.web.shared.guard import allow
 from portal.web.shared.verdict_form import verdict_form
-from portal.workflow import notices, prices, publishing
-from portal.workflow.explanation import earlier_results
+from portal.workflow.governance.posting_notices import announce_delay
 from portal.workflow.permissions import Permission
+from portal.workflow.publication import releasing
+from portal.workflow.publication.explanations import earlier_results
+from portal.workflow.standing import prices
 
 
 class DelayForm(Form):
@@ -28,15 +30,15 @@ class DelayForm(Form):
 @allow(Permission.RECONSIDER)
 def provisional(window_id: int) -> ResponseReturnValue:
     window = get(Window, window_id)
-    work = publishing.standing_work(db(), window)
+    work = releasing.standing_work(db(), window)
     result = work[1] if work else None
     form = verdict_form(
         window, result, prices.latest(db(), window.product_id, now(), window.day), ""
     )
-    allowed = publishing.provisional_bases(db(), window)
+    allowed = releasing.provisional_bases(db(), window)
     notes = ["It shows from the publication time, marked as provisional, until the final price."]
     if Basis.JUDGEMENT not in allowed:
-        notes.append(publishing.NOT_PROVISIONALLY)
+        notes.append(releasing.NOT_PROVISIONALLY)
     elif not me().may(Permission.ASSESS):
         allowed.remove(Basis.JUDGEMENT)
         notes.append("Only an assessor can set one by judgement.")
@@ -55,7 +57,7 @@ def provisional(window_id: int) -> ResponseReturnValue:
             del form[name]
     return form_page(
         form,
-        lambda act: publishing.release_provisionally(act, window_id, revision(), form.verdict()),
+        lambda act: releasing.release_provisionally(act, window_id, revision(), form.verdict()),
         own_window_url(window_id),
         "The provisional price is released.",
         title=f"A provisional price for {window.title}",
@@ -71,7 +73,7 @@ def delay(window_id: int) -> ResponseReturnValue:
     form = DelayForm()
     return form_page(
         form,
-        lambda act: notices.announce_delay(act, window_id, form.text.data or ""),
+        lambda act: announce_delay(act, window_id, form.text.data or ""),
         own_window_url(window_id),
         "The notice of delay is going out.",
         title=f"A notice of delay for {get(Window, window_id).title}",

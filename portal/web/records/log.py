@@ -13,8 +13,10 @@ from portal.web.shared.downloads import csv_download
 from portal.web.shared.forms import REQUIRED, Form, show
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import Page, here
-from portal.workflow import audit_log, contributors, prices
+from portal.workflow.audit.log import MOST_READ, Entry, Search, entries, some_entries
 from portal.workflow.permissions import Permission
+from portal.workflow.register import registering_contributors
+from portal.workflow.standing import prices
 
 _SIZE = 50
 
@@ -36,9 +38,9 @@ def _day(name: str) -> date | None:
         abort(400, "Give the date like 2026-03-01.")
 
 
-def _search() -> audit_log.Search:
+def _search() -> Search:
     args = request.args
-    return audit_log.Search(
+    return Search(
         args.get("q", "")[:200],
         args.get("product", type=_row_number),
         _day("first"),
@@ -51,11 +53,11 @@ def _search() -> audit_log.Search:
 @allow(Permission.SEE_RECORDS)
 def log() -> ResponseReturnValue:
     search = _search()
-    found, before = audit_log.some_entries(db(), me().role, search, _SIZE)
+    found, before = some_entries(db(), me().role, search, _SIZE)
     older = here(before=before) if before else None
     if older and len(found) < _SIZE:
         g.notice = (
-            f"Only {audit_log.MOST_READ:,} entries are searched at a time. Go on to the next "
+            f"Only {MOST_READ:,} entries are searched at a time. Go on to the next "
             "page for older ones, or give a product or dates."
         )
     return render_template(
@@ -71,9 +73,7 @@ def log() -> ResponseReturnValue:
 @allow(Permission.SEE_RECORDS)
 def export() -> ResponseReturnValue:
     role, search = me().role, _search()
-    return csv_download(
-        "audit-log.csv", audit_log.Entry._fields, lambda db: audit_log.entries(db, role, search)
-    )
+    return csv_download("audit-log.csv", Entry._fields, lambda db: entries(db, role, search))
 
 
 @pages.route("/look-up", methods=["GET", "POST"])
@@ -83,7 +83,7 @@ def look_up() -> ResponseReturnValue:
     if form.submitted():
         try:
             with acting() as act:
-                found = contributors.look_up(
+                found = registering_contributors.look_up(
                     act, form.contributor.data or "", form.reason.data or ""
                 )
         except Refusal as refusal:

@@ -16,9 +16,10 @@ from portal.web.shared.context import db, get, me
 from portal.web.shared.forms import Form, ReasonForm, form_page, revision, show
 from portal.web.shared.guard import allow
 from portal.web.shared.settings_form import MethodologyEditor, preset_choices
-from portal.workflow import products, publishing
-from portal.workflow.backtest import backtest
+from portal.workflow.assessment.backtests import backtest
 from portal.workflow.permissions import Permission
+from portal.workflow.publication import releasing
+from portal.workflow.register.registering_products import latest_version
 
 
 class TrialForm(Form):
@@ -38,7 +39,7 @@ def reopen(window_id: int) -> ResponseReturnValue:
     window, form = get(Window, window_id), ReasonForm()
     return form_page(
         form,
-        lambda act: publishing.reopen(act, window_id, revision(), form.reason.data or ""),
+        lambda act: releasing.reopen(act, window_id, revision(), form.reason.data or ""),
         own_window_url(window_id),
         "The price is back in review.",
         title=f"Reopen {window.title}",
@@ -52,7 +53,7 @@ def reopen(window_id: int) -> ResponseReturnValue:
 @allow(Permission.RECONSIDER)
 def trial(product_id: int) -> ResponseReturnValue:
     product = get(Product, product_id)
-    editor = MethodologyEditor(product, products.latest_version(db(), product_id).rules, TrialForm)
+    editor = MethodologyEditor(product, latest_version(db(), product_id).rules, TrialForm)
     form, trials = editor.form, None
     if form.submitted():
         try:

@@ -17,7 +17,13 @@ from portal.methodology.records import dump_point
 from portal.models import Answer, Submission, Window
 from portal.models.base import canonical
 from portal.web.shared.forms import OPTIONAL, Form, NumberField, TicksField, typed
-from portal.workflow.submissions import Doubtful, Entry, check_point, same_points, typed_places
+from portal.workflow.collection.submitting import (
+    Doubtful,
+    Entry,
+    check_point,
+    same_points,
+    typed_places,
+)
 
 _PAIRS = ("price", "high", "volume")
 _MOST_ROWS = 50

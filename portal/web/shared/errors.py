@@ -11,7 +11,7 @@ from portal.errors import Forbidden, NotFound, Refusal
 from portal.logs import describe
 from portal.web.api import problems
 from portal.web.shared.guard import typed_fields
-from portal.workflow.throttle import Throttled
+from portal.workflow.access.throttling import Throttled
 
 log = logging.getLogger("cpcp.web")
 

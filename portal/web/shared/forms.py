@@ -18,7 +18,7 @@ from portal.errors import Forbidden, NotFound, Refusal
 from portal.intake.values.typed import format_typed, parse_typed
 from portal.models import Window
 from portal.web.shared.context import acting, me
-from portal.workflow import accounts
+from portal.workflow.access.managing_people import LOCALES
 from portal.workflow.acts import Act
 
 REQUIRED = [InputRequired("This is needed.")]
@@ -118,7 +118,7 @@ def labelled(values: Iterable[str]) -> dict[str, str]:
 
 
 def number_styles() -> dict[str, str]:
-    return {key: format_typed(Decimal("1234567.89"), locale=key) for key in accounts.LOCALES}
+    return {key: format_typed(Decimal("1234567.89"), locale=key) for key in LOCALES}
 
 
 def revision() -> int:

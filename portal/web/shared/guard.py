@@ -16,7 +16,7 @@ from wtforms import ValidationError
 from portal.errors import Forbidden
 from portal.models.base import Json
 from portal.web.shared.context import db, now, portal
-from portal.workflow import sessions
+from portal.workflow.access.signing_in import Visit, end_session, find_visit, keep_draft
 from portal.workflow.permissions import Permission
 
 View = TypeVar("View", bound=Callable[..., Any])
@@ -37,7 +37,7 @@ class Entry(Enum):
 
 
 class Visitor(UserMixin):  # type: ignore[misc]
-    def __init__(self, visit: sessions.Visit) -> None:
+    def __init__(self, visit: Visit) -> None:
         self.visit, self.id = visit, visit.token
 
 
@@ -57,11 +57,11 @@ def rule_of(app: Flask, endpoint: str) -> Permission | Entry | None:
     return getattr(app.view_functions[endpoint], "rule", None)
 
 
-def begin(visit: sessions.Visit) -> None:
+def begin(visit: Visit) -> None:
     if replaced := g.get("visit"):
         # Its cookie is about to be overwritten, after which no sign-out could end it.
         with portal().database.write() as writing:
-            sessions.end_session(writing, replaced.token)
+            end_session(writing, replaced.token)
     session.clear()
     login_user(Visitor(visit))
     g.visit = visit
@@ -178,7 +178,7 @@ def _before() -> ResponseReturnValue | None:
     if request.method not in _READING:
         _check_token()
     elif visit and visit.complete and visit.draft and visit.draft["path"] == request.path:
-        sessions.keep_draft(portal(), visit.token, None)
+        keep_draft(portal(), visit.token, None)
         _show_again(visit.draft["fields"], "Nothing has been sent yet. Check this, and send it.")
     return None
 
@@ -198,7 +198,7 @@ def _after(response: Response) -> Response:
 
 
 def _load(token: str) -> Visitor | None:
-    visit = sessions.find_visit(db(), token, now())
+    visit = find_visit(db(), token, now())
     return Visitor(visit) if visit else None
 
 

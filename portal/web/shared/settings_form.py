@@ -22,7 +22,7 @@ from portal.methodology.steps import STEPS
 from portal.methodology.steps.base import Step
 from portal.models import Product
 from portal.web.shared.forms import Form, NumberField, TicksField
-from portal.workflow import amounts
+from portal.workflow.register import amounts
 
 _HINTS = {
     "share": "A share: 0.05 is 5%.",

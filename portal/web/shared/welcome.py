@@ -4,11 +4,12 @@ from flask import render_template
 
 from portal.models import Contributor
 from portal.web.shared.context import db, now, portal
-from portal.workflow import desk, timetable
+from portal.workflow.collection import windows
+from portal.workflow.register import timetable
 
 
 def welcome_pack(contributor: Contributor, with_id: bool) -> str:
-    products = desk.products_of(db(), contributor.id)
+    products = windows.products_of(db(), contributor.id)
     return render_template(
         "welcome.html",
         title=f"Welcome, {contributor.name}",

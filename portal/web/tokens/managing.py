@@ -13,7 +13,9 @@ from portal.web.account.settings import ConfirmForm
 from portal.web.shared.context import acting, db, get, me, portal
 from portal.web.shared.forms import REQUIRED, TicksField, press, show
 from portal.web.shared.guard import allow
-from portal.workflow import accounts, token_usage, tokens
+from portal.workflow.access import tokens
+from portal.workflow.access.counting_requests import last_used
+from portal.workflow.access.managing_people import confirm_password
 from portal.workflow.permissions import Permission
 
 pages = Blueprint("tokens", __name__, template_folder="templates")
@@ -30,7 +32,7 @@ class TokenForm(ConfirmForm):
 
 def _listing(owner: User) -> dict[str, Any]:
     own = tokens.tokens_of(db(), owner)[:_LISTED]
-    used = token_usage.last_used(portal().database, [token.token_hash for token in own])
+    used = last_used(portal().database, [token.token_hash for token in own])
     return {"rows": [(t, used.get(t.token_hash), tokens.why_ended(t, owner)) for t in own]}
 
 
@@ -42,7 +44,7 @@ def manage() -> ResponseReturnValue:
     if form.submitted():
         try:
             # A token outlasts the session, so a borrowed browser must not be enough to make one.
-            accounts.confirm_password(portal(), me(), form.current.data or "")
+            confirm_password(portal(), me(), form.current.data or "")
             with acting() as act:
                 secret = tokens.make_token(act, form.name.data or "", form.scopes.data or [])
             return render_template("tokens/made.html", title="Your new token", secret=secret)

@@ -13,8 +13,8 @@ from portal.intake.questions import Question, UnmatchedColumns
 from portal.models.uploads import DraftFile
 from portal.web.shared.forms import Form, attempt, press, show
 from portal.workflow.acts import Act
-from portal.workflow.uploads import drafts
-from portal.workflow.uploads.rows import Source
+from portal.workflow.collection.uploads import drafts
+from portal.workflow.collection.uploads.rows import Source
 
 _ASKED = {
     "date_order": "Which way round are the dates?",

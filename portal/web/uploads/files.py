@@ -17,11 +17,11 @@ from portal.web.shared.guard import allow
 from portal.web.shared.paging import paged
 from portal.web.uploads.asking import FileForm, check_readable
 from portal.web.uploads.blueprint import pages
-from portal.workflow import desk
+from portal.workflow.collection import windows
+from portal.workflow.collection.uploads import drafts, sending
+from portal.workflow.collection.uploads.deal_lists import read_deals, sender_at
+from portal.workflow.collection.uploads.template import template
 from portal.workflow.permissions import Permission
-from portal.workflow.uploads import drafts, sending
-from portal.workflow.uploads.reading import read_deals, sender_at
-from portal.workflow.uploads.template import template
 
 
 class BehalfForm(FileForm):
@@ -44,7 +44,7 @@ class BehalfForm(FileForm):
 
 
 def _zones(contributor_id: int) -> list[ZoneInfo]:
-    zones = dict.fromkeys(product.zone for product in desk.products_of(db(), contributor_id))
+    zones = dict.fromkeys(product.zone for product in windows.products_of(db(), contributor_id))
     return list(zones) or [ZoneInfo("UTC")]
 
 

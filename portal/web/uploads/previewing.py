@@ -14,12 +14,12 @@ from portal.web.shared.forms import Form, form_page, show
 from portal.web.shared.guard import allow
 from portal.web.uploads.asking import StepForm, draft_page
 from portal.web.uploads.blueprint import pages
+from portal.workflow.collection.uploads import drafts, sending
+from portal.workflow.collection.uploads.deal_lists import Sender, read_deals, sender_at
+from portal.workflow.collection.uploads.deals import own_words
+from portal.workflow.collection.uploads.fields import unused_headers
+from portal.workflow.collection.uploads.preview import preview
 from portal.workflow.permissions import Permission
-from portal.workflow.uploads import drafts, sending
-from portal.workflow.uploads.fields import unused_headers
-from portal.workflow.uploads.preview import preview
-from portal.workflow.uploads.reading import Sender, read_deals, sender_at
-from portal.workflow.uploads.sorting import own_words
 
 _MOST_NAMES = 100
 

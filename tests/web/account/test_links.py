@@ -5,8 +5,10 @@ import pytest
 
 from portal.errors import Refusal
 from portal.models import Role
-from portal.workflow import accounts, contributors
-from portal.workflow.rendering import render
+from portal.workflow.access import managing_people
+from portal.workflow.access.managing_people import set_person_active
+from portal.workflow.mail.layout import render
+from portal.workflow.register.registering_contributors import set_contributor_active
 from tests.web.getting_in import (
     NEW_PASSWORD,
     THROTTLED,
@@ -131,14 +133,14 @@ def test_the_database_holds_no_working_link_password_or_session_token(agency, si
 def test_nobody_at_a_suspended_company_can_use_or_be_sent_a_link(agency, site):
     pat = agency.provider()
     ask_for_link(site.stranger(), pat.email)
-    agency.do(agency.admin, contributors.set_contributor_active, pat.contributor_id, False, "Left")
+    agency.do(agency.admin, set_contributor_active, pat.contributor_id, False, "Left")
     assert DEAD in site.stranger().get(last_link(agency, "reset")).text
     ask_for_link(site.stranger(), pat.email)
     assert len(agency.mails("reset")) == 1
     with pytest.raises(Refusal, match="Aldgrove Steel is suspended"):
-        agency.do(agency.admin, accounts.invite, pat.id)
+        agency.do(agency.admin, managing_people.invite, pat.id)
     with pytest.raises(Refusal, match="Aldgrove Steel is suspended"):
-        agency.do(None, accounts.recover, pat.email)
+        agency.do(None, managing_people.recover, pat.email)
 
 
 def test_an_address_with_an_accented_domain_works_as_its_owner_types_it(agency, site):
@@ -150,7 +152,7 @@ def test_an_address_with_an_accented_domain_works_as_its_owner_types_it(agency, 
 
 def test_no_answer_to_a_stranger_tells_whether_an_address_has_an_account(agency, site):
     active, suspended = agency.providers(2)
-    agency.do(agency.admin, accounts.set_person_active, suspended.id, False, "Left")
+    agency.do(agency.admin, set_person_active, suspended.id, False, "Left")
     addresses = [active.email, suspended.email, invited(agency).email, agency.admin.email]
 
     def answers(number, email):

@@ -9,7 +9,9 @@ from sqlalchemy import select
 from portal.errors import Forbidden, Refusal
 from portal.models import Mail, Role, User
 from portal.web.shared.guard import rule_of
-from portal.workflow import accounts, newcomers, sessions
+from portal.workflow.access import confirming, managing_people
+from portal.workflow.access.managing_people import add_person, correct_address
+from portal.workflow.access.signing_in import MAY_ENTER
 from portal.workflow.permissions import Permission
 from tests.builders import point
 from tests.web.api.builders import Program, token_for
@@ -74,7 +76,7 @@ def test_a_newcomer_reaches_no_page_until_an_administrator_gives_their_code(role
             answer = visitor.client.open(path, method=method, data={"csrf_token": token})
             assert answer.location == WAITING, path
     assert Program(site.app, token_for(agency, nia)).get("/products").status_code == 401
-    able = select(User.id).where(sessions.MAY_ENTER)
+    able = select(User.id).where(MAY_ENTER)
     assert nia.id not in agency.ask(lambda db: db.scalars(able).all())
 
     assert [mail.user_id for mail in agency.mails("newcomer")] == [agency.admin.id]
@@ -99,9 +101,9 @@ def test_only_another_administrator_confirms_and_a_reset_is_no_way_round(agency,
     (user,) = agency.all(User, User.id == nia.id)
     assert user.waits
     with pytest.raises(Refusal, match="Ask another administrator"):
-        agency.do(nia, newcomers.confirm, nia.id, user.joining_code)
+        agency.do(nia, confirming.confirm, nia.id, user.joining_code)
     with pytest.raises(Forbidden):
-        agency.do(agency.assessor, newcomers.confirm, nia.id, user.joining_code)
+        agency.do(agency.assessor, confirming.confirm, nia.id, user.joining_code)
 
 
 def test_whether_a_company_has_submitted_is_judged_when_the_invitation_is_accepted(
@@ -137,7 +139,7 @@ def test_a_first_provider_is_let_in_until_anyone_else_sends_figures(sender, agen
 def test_a_first_provider_who_is_confirmed_early_never_waits(agency, site, pat):
     nia = invited(agency, Role.PROVIDER, company=pat.contributor_id)
     visitor = accept(agency, site).visitor
-    agency.do(agency.admin, newcomers.confirm, nia.id, code_on(visitor.get("/account")))
+    agency.do(agency.admin, confirming.confirm, nia.id, code_on(visitor.get("/account")))
     agency.submit(pat, agency.window(), point("871.37", "100"))
     assert "871.37" in visitor.get("/provider/history").text
 
@@ -170,10 +172,10 @@ def test_a_corrected_address_ends_all_that_the_stranger_had(agency, site, pat):
     # The new address could be wrong too, and the account now has figures behind it.
     page = accept(agency, site)
     assert page.path == WAITING
-    agency.do(agency.admin, newcomers.confirm, nia.id, code_on(page))
+    agency.do(agency.admin, confirming.confirm, nia.id, code_on(page))
     assert program.get("/submissions").status_code == 401
     with pytest.raises(Refusal, match="the address stays"):
-        agency.do(agency.admin, accounts.correct_address, nia.id, "nia@aldgrove.example", "a@b.org")
+        agency.do(agency.admin, correct_address, nia.id, "nia@aldgrove.example", "a@b.org")
 
 
 def test_the_old_invitation_ends_with_the_old_address(agency, site):
@@ -183,7 +185,7 @@ def test_the_old_invitation_ends_with_the_old_address(agency, site):
         "Nia Newcomer Assessor – nia@reader.example Invited, not accepted"
     ]
     open_already = site.stranger().get(link)
-    agency.do(agency.admin, accounts.correct_address, nia.id, nia.email, "nia@agency.example")
+    agency.do(agency.admin, correct_address, nia.id, nia.email, "nia@agency.example")
     assert "has expired" in choose(open_already).text
 
 
@@ -195,7 +197,7 @@ def test_someone_turned_away_or_never_invited_cannot_ask_for_a_link(agency, site
     page_of(site, agency, nia).click("Turn them away").press("Turn them away", reason="Unknown.")
     assert stranger.get(WAITING).path == "/login"
     assert agency.all(User, User.id == nia.id)[0].totp_secret is None
-    listed = agency.do(agency.admin, accounts.add_person, "Lee", "lee@x.example", Role.SUBSCRIBER)
+    listed = agency.do(agency.admin, add_person, "Lee", "lee@x.example", Role.SUBSCRIBER)
     before = len(agency.all(Mail))
     for person in (nia, listed):
         assert "a link is on its way" in ask_for_link(site.stranger(), person.email).text
@@ -221,15 +223,15 @@ def test_a_company_that_only_mails_its_figures_gets_receipts_once_its_address_is
 
     staff = invited(agency, Role.ASSESSOR, "Lee Other", "lee@agency.example")
     with pytest.raises(Refusal, match="confirmed by the code"):
-        agency.do(agency.admin, newcomers.confirm_address, staff.id, staff.email, "His mail.")
+        agency.do(agency.admin, confirming.confirm_address, staff.id, staff.email, "His mail.")
 
 
 def test_a_link_printed_on_the_server_needs_no_confirmation_and_a_mailed_one_does(
     agency, site, pat
 ):
     agency.submit(pat, agency.window(), point("800", "100"), by=agency.admin)
-    link = agency.do(None, accounts.recover, pat.email)
+    link = agency.do(None, managing_people.recover, pat.email)
     assert choose(site.stranger().get(link)).path == "/provider/"
-    agency.do(None, accounts.recover, pat.email)
+    agency.do(None, managing_people.recover, pat.email)
     ask_for_link(site.stranger(), pat.email)
     assert accept(agency, site).path == WAITING

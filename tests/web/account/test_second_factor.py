@@ -5,7 +5,7 @@ import pytest
 
 from portal.errors import Refusal
 from portal.models import Role, User
-from portal.workflow import accounts, newcomers
+from portal.workflow.access import confirming, managing_people
 from tests.builders import PASSWORD, TOTP_SECRET
 from tests.web.getting_in import (
     THROTTLED,
@@ -49,7 +49,7 @@ def test_new_staff_see_nothing_until_they_have_set_up_a_second_factor(agency, si
     assert not is_in(page.visitor)
     enrol(page)
     code = page.visitor.get("/records/log").soup.select_one("#joining-code").text
-    agency.do(agency.admin, newcomers.confirm, nia.id, code)
+    agency.do(agency.admin, confirming.confirm, nia.id, code)
     assert page.visitor.get("/records/log").path == "/records/log"
 
 
@@ -144,9 +144,9 @@ def test_recovery_from_the_server_lets_a_locked_out_administrator_start_afresh(a
     before = site(agency.admin)
     for _ in range(5):
         try_password(site.stranger(), agency.admin.email, "a wrong guess")
-    link = agency.do(None, accounts.recover, agency.admin.email)
+    link = agency.do(None, managing_people.recover, agency.admin.email)
     assert not is_in(before)
     _, page = enrol(choose(site.stranger().get(link)))
     assert page.click("I have kept them").path == "/admin/"
     with pytest.raises(Refusal, match="no account"):
-        agency.do(None, accounts.recover, "nobody@agency.example")
+        agency.do(None, managing_people.recover, "nobody@agency.example")

@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 
 from portal.models import AccountLink, Attempt, Role, SignIn
-from portal.workflow import sessions
+from portal.workflow.access.signing_in import forget_expired
 from tests.builders import PASSWORD
 from tests.web.getting_in import (
     NEW_PASSWORD,
@@ -84,8 +84,8 @@ def test_a_session_lasts_the_configured_hours_however_busy(agency, copy):
 
 def test_what_has_expired_is_cleared_away(agency, site, pat, copy):
     ask_for_link(site.stranger(), pat.email)
-    agency.do(None, sessions.forget_expired)
+    agency.do(None, forget_expired)
     assert all(agency.all(model) for model in (SignIn, AccountLink, Attempt))
     agency.go(timedelta(days=1), tick=False)
-    agency.do(None, sessions.forget_expired)
+    agency.do(None, forget_expired)
     assert not any(agency.all(model) for model in (SignIn, AccountLink, Attempt))

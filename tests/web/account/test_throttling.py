@@ -5,8 +5,8 @@ import pytest
 
 from portal.errors import Refusal
 from portal.operations.installation import open_portal
-from portal.workflow import sessions
-from portal.workflow.throttle import Throttled
+from portal.workflow.access.signing_in import device_token, sign_in
+from portal.workflow.access.throttling import Throttled
 from tests.builders import PASSWORD
 from tests.web.browser import Site
 from tests.web.getting_in import (
@@ -35,7 +35,7 @@ def twin(portal):
 def guess(portal, email, source, device=""):
     """Whether the guess was looked at."""
     with pytest.raises(Refusal) as refusal:
-        sessions.sign_in(portal, email, GUESS, source, device)
+        sign_in(portal, email, GUESS, source, device)
     return not isinstance(refusal.value, Throttled)
 
 
@@ -61,7 +61,7 @@ def test_guesses_sent_at_once_get_no_more_tries(agency, portal, twin):
 
 def test_right_passwords_are_not_counted(agency, portal):
     pat = agency.provider()
-    assert all(sessions.sign_in(portal, pat.email, PASSWORD, "x").complete for _ in range(7))
+    assert all(sign_in(portal, pat.email, PASSWORD, "x").complete for _ in range(7))
 
 
 def test_a_stranger_cannot_lock_a_provider_out(agency, site, portal):
@@ -88,13 +88,13 @@ def test_a_stranger_cannot_lock_a_provider_out(agency, site, portal):
 def test_a_known_browser_has_ten_tries_however_its_cookie_is_spelled(agency, portal):
     pat = agency.provider()
     assert sum(guess(portal, pat.email, "x") for _ in range(6)) == 5
-    device = sessions.device_token(portal, pat.email)
+    device = device_token(portal, pat.email)
     assert sum(guess(portal, pat.email, "x", device + "=" * n) for n in range(14)) == 10
 
 
 def test_a_browser_is_known_for_one_account_and_until_its_password_changes(agency, site, portal):
     pat, other = agency.providers(2)
-    device = sessions.device_token(portal, pat.email)
+    device = device_token(portal, pat.email)
     assert sum(guess(portal, other.email, "x", device) for _ in range(7)) == 5
     ask_for_link(site.stranger(), pat.email)
     choose(site.stranger().get(last_link(agency, "reset")))

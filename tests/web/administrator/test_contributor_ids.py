@@ -3,7 +3,9 @@ import re
 import pytest
 
 from portal.models import Role, Workbook
-from portal.workflow import accounts, calculations, contributors, decisions
+from portal.workflow.access.managing_people import change_person
+from portal.workflow.assessment import calculating, deciding
+from portal.workflow.register.registering_contributors import look_up, set_contributor_active
 from tests.web.getting_in import admitted, events
 from tests.web.planted import unpacked
 
@@ -35,7 +37,7 @@ def test_a_replaced_id_keeps_its_history_its_decisions_and_its_past_records(agen
     agency.week({pat: ("700", "100"), other: ("710", "100")})
     window = agency.to_review({pat: ("800", "100"), other: ("810", "100")})
     key = agency.key(window, pat)
-    agency.on(agency.assessor, decisions.include_or_exclude, window, [key], False, "A jump.")
+    agency.on(agency.assessor, deciding.include_or_exclude, window, [key], False, "A jump.")
 
     form = admitted(site, agency.admin).get(f"/admin/contributors/{pat.contributor_id}/new-id")
     page, new = form.press("Replace the ID", reason="Overheard"), agency.code(pat)
@@ -52,7 +54,7 @@ def test_a_replaced_id_keeps_its_history_its_decisions_and_its_past_records(agen
     assert old in unpacked(
         assessor.get(f"/records/workbooks/{agency.all(Workbook)[0].id}").response.data
     )
-    assert agency.do(agency.admin, contributors.look_up, old, "Past records").code == new
+    assert agency.do(agency.admin, look_up, old, "Past records").code == new
     assert [mail.user_id for mail in agency.mails("new_id")] == [pat.id]
     assert new in admitted(site, pat).get("/provider/welcome").text
 
@@ -64,15 +66,15 @@ def test_an_assessor_is_not_shown_an_id_until_its_figures_are_under_review(agenc
 
     window = agency.collect({pat: ("850", "100")})
     assert not listed()
-    agency.do(agency.admin, calculations.run_initial, window.id)
+    agency.do(agency.admin, calculating.run_initial, window.id)
     assert listed()
 
 
 def test_a_suspended_company_is_mailed_no_more_prices(agency, pat):
     other = agency.provider("Brimwick")
     for person in (pat, other):
-        agency.do(person, accounts.change_person, person.id, person.name, "en_US", True)
-    agency.do(agency.admin, contributors.set_contributor_active, pat.contributor_id, False, "Left")
+        agency.do(person, change_person, person.id, person.name, "en_US", True)
+    agency.do(agency.admin, set_contributor_active, pat.contributor_id, False, "Left")
     agency.week({other: ("850", "100")})
     told = {mail.user_id for mail in agency.mails("publication")}
     assert (other.id in told, pat.id in told) == (True, False)

@@ -8,7 +8,8 @@ from itertools import permutations
 import pytest
 
 from portal.models import Answer, Channel, Evidence, Role, Submission, Workbook
-from portal.workflow import calculations, submissions
+from portal.workflow.assessment import calculating
+from portal.workflow.collection import submitting
 from tests.builders import new_york, point
 from tests.web.browser import pair
 from tests.web.desks import admin_page, in_row, opened, review_page, send, twice
@@ -31,7 +32,7 @@ def typed(window, price, volume, mode=None):
 
 def its_point(agency, window):
     agency.go(window.closes_at)
-    agency.do(agency.admin, calculations.run_initial, window.id)
+    agency.do(agency.admin, calculating.run_initial, window.id)
     (outcome,) = agency.proposal(window).outcomes
     return outcome.point.price, outcome.point.volume
 
@@ -78,9 +79,9 @@ def test_requests_that_overtake_each_other_count_as_they_arrived(order, agency, 
     sent = [("700", True), ("800", False), ("810", True), ("832", True)]
     for number in order:
         price, adds = sent[number]
-        entry = submissions.Entry(window.id, Answer.FIGURES, [point(price, "100")], "", adds, True)
-        origin = submissions.Origin(Channel.API, new_york(f"2026-03-09 11:0{number}"))
-        agency.do(provider, submissions.submit, provider.contributor_id, [entry], origin)
+        entry = submitting.Entry(window.id, Answer.FIGURES, [point(price, "100")], "", adds, True)
+        origin = submitting.Origin(Channel.API, new_york(f"2026-03-09 11:0{number}"))
+        agency.do(provider, submitting.submit, provider.contributor_id, [entry], origin)
     assert its_point(agency, window) == (Decimal(814), 300)
 
 

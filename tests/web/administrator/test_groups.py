@@ -6,8 +6,11 @@ from sqlalchemy import select
 
 from portal.errors import Forbidden, Refusal
 from portal.models import Group, Membership, Role, Workbook
-from portal.workflow import approval, contributors, decisions, grouping, groups, publishing
-from portal.workflow.names import nameless
+from portal.workflow.assessment import approving, deciding
+from portal.workflow.confidentiality.names import nameless
+from portal.workflow.publication import releasing
+from portal.workflow.register import grouping, groups
+from portal.workflow.register.registering_contributors import replace_code
 from tests.builders import point
 from tests.exports.spreadsheet import opened as workbook
 from tests.operations.builders import cpcp
@@ -101,14 +104,14 @@ def test_a_company_that_has_left_counts_alone_from_the_next_period(agency):
 
 def test_the_administrator_is_told_of_an_approved_price_until_it_is_reopened(agency, site):
     window, providers = in_review(agency)
-    agency.on(agency.assessor, approval.approve, window, approval.Verdict())
+    agency.on(agency.assessor, approving.approve, window, approving.Verdict())
     merge(agency, providers[:2])
     told = "was approved before a change of group"
     assert told in group_page(site, agency, providers[0]).text
     assert told in site(agency.admin).get("/admin/").text
     assert told not in site(agency.assessor).get("/assessor/").text
-    agency.on(agency.admin, publishing.reopen, window, "Two companies are one.")
-    agency.on(agency.assessor, approval.approve, window, approval.Verdict())
+    agency.on(agency.admin, releasing.reopen, window, "Two companies are one.")
+    agency.on(agency.assessor, approving.approve, window, approving.Verdict())
     assert runs(agency, window)[-1] == ("final", "806.00")
     assert told not in site(agency.admin).get("/admin/").text
 
@@ -170,10 +173,10 @@ def test_borrowed_points_take_todays_ids_and_groups(agency):
     first, second, third = agency.providers(3)
     agency.week({first: ("790", "1"), second: ("780", "1"), third: ("810", "1")})
     merge(agency, [first, second], date(2026, 3, 12))
-    agency.do(agency.admin, contributors.replace_code, first.contributor_id, "It is known.")
+    agency.do(agency.admin, replace_code, first.contributor_id, "It is known.")
     window = opened(agency)
     agency.submit(first, window, point("800", "1"))
     agency.to_review({})
     drawing = {"use_previous_points": True}
-    agency.do(agency.assessor, decisions.set_parameters, window.id, drawing, "A thin week.")
+    agency.do(agency.assessor, deciding.set_parameters, window.id, drawing, "A thin week.")
     assert agency.proposal(window).price == Decimal(805)

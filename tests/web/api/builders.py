@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from portal.models import Basis, Publication, Role, Status
-from portal.workflow import accounts, tokens
+from portal.workflow.access import managing_people, tokens
 
 
 class Program:
@@ -57,7 +57,9 @@ def subscriber(agency, *products):
 
 
 def entitle(agency, person, *products):
-    agency.do(agency.admin, accounts.entitle, person.id, [product.id for product in products])
+    agency.do(
+        agency.admin, managing_people.entitle, person.id, [product.id for product in products]
+    )
 
 
 def store_price(act, product, day, price, at=None, status=Status.FINAL):

@@ -112,7 +112,7 @@ def test_bad_parameters_are_all_named(agency, program):
 
 
 def test_a_token_over_its_limit_waits_out_the_minute(agency, program, monkeypatch):
-    monkeypatch.setattr("portal.workflow.token_usage.PER_MINUTE", 2)
+    monkeypatch.setattr("portal.workflow.access.counting_requests.PER_MINUTE", 2)
     mine = program(agency.assessor)
     assert [mine.get("/products").status_code for _ in range(2)] == [200, 200]
     agency.go(timedelta(seconds=14.5), tick=False)

@@ -6,8 +6,9 @@ from decimal import Decimal
 import pytest
 
 from portal.models import Basis, Cause, Correction, Publication, Status
-from portal.workflow import corrections, prices, publishing
-from portal.workflow.approval import Verdict
+from portal.workflow.assessment.approving import Verdict
+from portal.workflow.publication import correcting, releasing
+from portal.workflow.standing import prices
 from tests.builders import COMPANIES, new_york
 from tests.web.api.builders import (
     entitle,
@@ -83,7 +84,7 @@ def test_no_answer_changes_until_the_embargo_lifts(agency, reader, program):
 def test_a_price_that_was_held_back_never_shows(agency, reader):
     window = agency.to_review(three_deals(agency))
     agency.release(window)
-    agency.on(agency.admin, publishing.reopen, window, "Another look.")
+    agency.on(agency.admin, releasing.reopen, window, "Another look.")
     agency.go(window.publishes_at + HOUR)
     put(agency, window.product, "2026-03-04", "800")
     assert prices_in(reader.read(HRC)) == prices_in(reader.read("/changes")) == ["800.00"]
@@ -92,15 +93,15 @@ def test_a_price_that_was_held_back_never_shows(agency, reader):
 def test_a_price_is_followed_from_provisional_to_final_and_corrected(agency, reader):
     window = agency.to_review(panel(agency, ("840", "100"), ("860", "250")))
     early = Verdict(Basis.JUDGEMENT, "One deal is being checked.", Decimal("845"))
-    agency.on(agency.assessor, publishing.release_provisionally, window, early)
+    agency.on(agency.assessor, releasing.release_provisionally, window, early)
     assert reader.read("/changes")["items"] == []
     agency.go(window.publishes_at)
     agency.release(window, Verdict(Basis.JUDGEMENT, "A thin market.", Decimal("850")))
     right = Verdict(rationale="Two digits were swapped.", price=Decimal("805"))
     final = agency.all(Publication)[-1]
-    agency.do(agency.assessor, corrections.propose, final.id, Cause.CLERICAL, right)
+    agency.do(agency.assessor, correcting.propose, final.id, Cause.CLERICAL, right)
     assert prices_in(reader.read(HRC)) == ["850.00"]
-    agency.do(agency.admin, corrections.rule_on, agency.all(Correction)[0].id, True, "")
+    agency.do(agency.admin, correcting.rule_on, agency.all(Correction)[0].id, True, "")
     items = reader.read("/changes")["items"]
     assert [(item["status"], item["price"]) for item in items] == [
         ("provisional", "845.00"),

@@ -13,8 +13,8 @@ from pathlib import Path
 import pytest
 
 from portal.models import Submission
-from portal.workflow.sessions import token_hash
-from portal.workflow.token_usage import count_request
+from portal.workflow.access.counting_requests import count_request
+from portal.workflow.access.signing_in import token_hash
 from tests.builders import new_york
 from tests.faults import conftest as live
 from tests.faults.builders import together

@@ -4,7 +4,13 @@ import pytest
 
 from portal.errors import Forbidden, Refusal
 from portal.models import Role
-from portal.workflow import calculations, deadlines, decisions, records
+from portal.workflow.assessment import calculating, deciding
+from portal.workflow.collection.moving_deadlines import (
+    agree_to_extend,
+    decline_to_extend,
+    move_deadline,
+)
+from portal.workflow.standing import submissions
 from tests.builders import new_york, point
 from tests.web.api.builders import Program, subscriber, token_for
 from tests.web.desks import admin_page, panel, review_page, twice
@@ -19,18 +25,18 @@ def closed(agency):
 
 
 def ask(agency, window, last_minute=NOON, reason="A storm."):
-    agency.do(agency.admin, deadlines.move_deadline, window.id, new_york(last_minute), reason)
-    return agency.ask(records.decisions, window)[-1]
+    agency.do(agency.admin, move_deadline, window.id, new_york(last_minute), reason)
+    return agency.ask(submissions.decisions, window)[-1]
 
 
 def test_the_administrator_alone_cannot_reopen_it(agency, site, closed):
     form = admin_page(site, agency, closed).click("Move the deadline")
     page = twice(form, "Ask to move", deadline="2026-03-10T12:00", reason="A storm.")
     assert "An assessor has yet to agree to a deadline of Tue 10 Mar 2026, 12:00" in page.text
-    (request,) = agency.ask(records.decisions, closed)
+    (request,) = agency.ask(submissions.decisions, closed)
     for colleague in (agency.admin, agency.person("Bo Keeper", Role.ADMINISTRATOR)):
         with pytest.raises(Forbidden):
-            agency.do(colleague, deadlines.agree_to_extend, request.id)
+            agency.do(colleague, agree_to_extend, request.id)
     assert agency.fresh(closed).closes_at == closed.closes_at
     assert [mail.user_id for mail in agency.mails("extension")] == [agency.assessor.id]
     assert "Decide on an extension" in site(agency.assessor).get("/assessor/").text
@@ -70,15 +76,15 @@ def test_a_request_that_has_ended_cannot_be_agreed(end, agency, closed):
     request = ask(agency, closed)
     if end in ("declined", "taken back"):
         who = agency.assessor if end == "declined" else agency.admin
-        agency.do(who, deadlines.decline_to_extend, request.id, "No need.")
+        agency.do(who, decline_to_extend, request.id, "No need.")
     elif end == "replaced":
         ask(agency, closed, "2026-03-10 13:00")
     elif end == "calculated":
-        agency.do(agency.admin, calculations.run_initial, closed.id)
+        agency.do(agency.admin, calculating.run_initial, closed.id)
     else:
         agency.go("2026-03-10 12:01")
     with pytest.raises(Refusal, match="answered, replaced by another, or overtaken"):
-        agency.do(agency.assessor, deadlines.agree_to_extend, request.id)
+        agency.do(agency.assessor, agree_to_extend, request.id)
 
 
 def test_the_reason_cannot_show_the_assessor_a_figure(agency, closed):
@@ -92,7 +98,7 @@ def test_an_assessor_who_could_have_read_of_a_point_cannot_be_the_second_person(
     agency.week(sent)
     window = agency.collect(dict.fromkeys(sent, ("855", "900")))
     request = ask(agency, window, "2026-03-17 12:00")
-    key = agency.ask(records.recent_versions, [window])[0].points[0].key
-    agency.on(agency.admin, decisions.take_out, window, key, "Nine times its usual.", False)
+    key = agency.ask(submissions.recent_versions, [window])[0].points[0].key
+    agency.on(agency.admin, deciding.take_out, window, key, "Nine times its usual.", False)
     with pytest.raises(Refusal, match="seen none of this period’s figures"):
-        agency.do(agency.assessor, deadlines.agree_to_extend, request.id)
+        agency.do(agency.assessor, agree_to_extend, request.id)

@@ -7,8 +7,11 @@ import pytest
 
 from portal.errors import Refusal
 from portal.models import Basis, Publication, Role
-from portal.workflow import accounts, approval, calculations, decisions, publishing, submissions
-from portal.workflow.approval import Verdict
+from portal.workflow.access.managing_people import set_person_active
+from portal.workflow.assessment import approving, calculating, deciding
+from portal.workflow.assessment.approving import Verdict
+from portal.workflow.collection import submitting
+from portal.workflow.publication import releasing
 from tests.builders import point
 from tests.web.api.builders import Program, subscriber, token_for
 from tests.web.desks import admin_page, panel, publish, review_page
@@ -30,7 +33,7 @@ def sound(agency):
 
 def exclude(agency, window, count):
     keys = [outcome.point.key for outcome in agency.proposal(window).outcomes][:count]
-    agency.on(agency.assessor, decisions.include_or_exclude, window, keys, False, "I doubt it.")
+    agency.on(agency.assessor, deciding.include_or_exclude, window, keys, False, "I doubt it.")
 
 
 @pytest.mark.parametrize("excluded", [0, 5, 7])
@@ -39,44 +42,44 @@ def test_one_assessor_cannot_replace_a_sound_price(verdict, excluded, agency, so
     if excluded:
         exclude(agency, sound, excluded)
     with pytest.raises(Refusal, match="there are 7 contributors, which is sufficient"):
-        agency.on(agency.assessor, approval.approve, sound, verdict)
+        agency.on(agency.assessor, approving.approve, sound, verdict)
     with pytest.raises(Refusal, match="There is sufficient data"):
-        agency.on(agency.assessor, publishing.release_provisionally, sound, verdict)
+        agency.on(agency.assessor, releasing.release_provisionally, sound, verdict)
 
 
 def test_nor_can_one_assessor_pick_a_point_by_excluding_the_rest(agency, sound):
     exclude(agency, sound, 5)
     with pytest.raises(Refusal, match="a price from so few"):
-        agency.on(agency.assessor, approval.approve, sound, Verdict())
+        agency.on(agency.assessor, approving.approve, sound, Verdict())
     with pytest.raises(Refusal, match="There is sufficient data"):
-        agency.on(agency.admin, publishing.release_provisionally, sound, Verdict(rationale="Late."))
+        agency.on(agency.admin, releasing.release_provisionally, sound, Verdict(rationale="Late."))
 
 
 def test_a_provisional_price_before_the_calculation_is_no_way_round_it(agency):
     agency.product()
     window = agency.collect(panel(agency, *SEVEN))
     with pytest.raises(Refusal, match="There is sufficient data"):
-        agency.on(agency.assessor, publishing.release_provisionally, window, AT_950)
+        agency.on(agency.assessor, releasing.release_provisionally, window, AT_950)
 
 
 def test_nor_is_a_range_that_leaves_everything_out(agency):
     agency.product(methodology="ranged-average")
     window = agency.collect(panel(agency, *[(price,) for price, _ in SEVEN]))
     limits = {"range_low": 940, "range_high": 960}
-    agency.do(agency.assessor, decisions.set_parameters, window.id, limits, "I expect a rise.")
-    agency.do(agency.admin, calculations.run_initial, window.id)
+    agency.do(agency.assessor, deciding.set_parameters, window.id, limits, "I expect a rise.")
+    agency.do(agency.admin, calculating.run_initial, window.id)
     with pytest.raises(Refusal, match="which is sufficient"):
-        agency.on(agency.assessor, approval.approve, window, AT_950)
+        agency.on(agency.assessor, approving.approve, window, AT_950)
 
 
 def test_nor_is_market_talk_that_the_assessor_types_in(agency):
     agency.product(methodology="deal-survey-blend")
     window = agency.to_review(panel(agency, *SEVEN))
-    entry = submissions.Entry(window.id, "figures", [point("1085", type="opinion")])
-    agency.do(agency.assessor, submissions.record_market_talk, entry, "key")
+    entry = submitting.Entry(window.id, "figures", [point("1085", type="opinion")])
+    agency.do(agency.assessor, submitting.record_market_talk, entry, "key")
     with pytest.raises(Refusal, match="There is sufficient data"):
-        agency.on(agency.assessor, publishing.release_provisionally, window, Verdict(rationale="."))
-    agency.on(agency.assessor, approval.approve, window, Verdict())
+        agency.on(agency.assessor, releasing.release_provisionally, window, Verdict(rationale="."))
+    agency.on(agency.assessor, approving.approve, window, Verdict())
     assert agency.fresh(window).stage == "signing"
 
 
@@ -84,7 +87,7 @@ def test_nor_is_market_talk_that_the_assessor_types_in(agency):
 def test_with_too_few_contributors_one_assessor_may_judge(count, changes, agency):
     agency.product(**changes)
     window = agency.to_review(panel(agency, *SEVEN[:count]))
-    agency.on(agency.assessor, approval.approve, window, AT_950)
+    agency.on(agency.assessor, approving.approve, window, AT_950)
     assert agency.fresh(window).stage == "approved"
 
 
@@ -96,7 +99,7 @@ def test_a_declaration_needs_a_second_assessor_and_is_published(agency, site, so
     page.press("Approve", insufficiency=why)
     assert agency.fresh(sound).stage == "signing"
     with pytest.raises(Refusal, match="There is sufficient data"):
-        agency.on(agency.assessor, publishing.release_provisionally, sound, AT_950)
+        agency.on(agency.assessor, releasing.release_provisionally, sound, AT_950)
     form = review_page(site, agency, sound, peer).click("Sign off")
     assert f"you agree that the data is insufficient: {why}" in form.text
     form.press("Sign it off")
@@ -125,9 +128,9 @@ def test_it_says_so_too_when_the_second_assessor_is_suspended(agency):
     agency.product(sign_offs=2)
     peer = agency.person("Kim Peer", Role.ASSESSOR)
     window = agency.to_review(panel(agency, *SEVEN))
-    agency.on(agency.assessor, approval.approve, window, Verdict())
+    agency.on(agency.assessor, approving.approve, window, Verdict())
     agency.go(timedelta(minutes=1))
     assert agency.mails("too_few_signers") == []
-    agency.do(agency.admin, accounts.set_person_active, peer.id, False, "Has left.")
+    agency.do(agency.admin, set_person_active, peer.id, False, "Has left.")
     agency.go(timedelta(minutes=1))
     assert agency.admin.id in {mail.user_id for mail in agency.mails("too_few_signers")}

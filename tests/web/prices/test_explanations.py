@@ -7,7 +7,7 @@ from itertools import product
 import pytest
 
 from portal.models import Group, Mail, Membership, Publication
-from portal.workflow import decisions
+from portal.workflow.assessment import deciding
 from tests.web.api.builders import Program, subscriber, token_for
 from tests.web.desks import admin_page, panel, publish, review_page
 from tests.web.planted import unpacked
@@ -78,7 +78,7 @@ def test_a_provisional_and_a_final_price_do_not_give_away_the_point_between_them
     agency.go(window.publishes_at)
     assert "could reveal a submission" not in review_page(site, agency, window).text
     key = agency.key(window, list(sent)[-1])
-    agency.on(agency.assessor, decisions.include_or_exclude, window, [key], False, "Not spot.")
+    agency.on(agency.assessor, deciding.include_or_exclude, window, [key], False, "Not spot.")
     page = review_page(site, agency, window)
     assert "With the provisional price, this one could reveal a submission" in page.text
     page.press("Approve")

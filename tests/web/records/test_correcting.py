@@ -9,8 +9,11 @@ from portal.methodology import preset
 from portal.models import Basis, Cause, Correction, Observation, Publication, Role, Workbook
 from portal.operations.pack_check import verify_pack
 from portal.operations.verification import verify_database
-from portal.workflow import approval, calculations, contributors, corrections, decisions, products
-from portal.workflow.recalculations import Changes
+from portal.workflow.assessment import approving, calculating, deciding
+from portal.workflow.publication import correcting
+from portal.workflow.publication.recalculations import Changes
+from portal.workflow.register.registering_contributors import Company, change_contributor
+from portal.workflow.register.registering_products import change_methodology
 from tests.builders import SIGNED, point
 from tests.web.browser import pair, squeezed
 from tests.web.desks import admin_page, panel, review_page, stats, twice
@@ -79,9 +82,9 @@ def test_an_input_is_corrected_recalculated_approved_and_verified(agency, site, 
 
 
 def test_a_calculated_price_cannot_be_typed_over(agency, site, sent):
-    typed = approval.Verdict(rationale="Too low.", price=Decimal(950))
+    typed = approving.Verdict(rationale="Too low.", price=Decimal(950))
     with pytest.raises(Refusal, match="This price was calculated"):
-        agency.do(agency.admin, corrections.propose, 1, Cause.CLERICAL, typed)
+        agency.do(agency.admin, correcting.propose, 1, Cause.CLERICAL, typed)
     page = form_for(site, agency.admin).press("Propose", price="950", **WHY)
     assert "There are points left to calculate from" in page.text
 
@@ -122,8 +125,8 @@ def test_an_input_needs_an_administrator_and_a_decision_an_assessor(agency, site
         form.press("Propose", {fields_of(form, "800.00")[field]: True}, **WHY)
         correction = agency.all(Correction)[-1]
         with pytest.raises(Refusal, match=said):
-            agency.do(second, corrections.rule_on, correction.id, True, "")
-        agency.do(proposer, corrections.rule_on, correction.id, False, "Taken back.")
+            agency.do(second, correcting.rule_on, correction.id, True, "")
+        agency.do(proposer, correcting.rule_on, correction.id, False, "Taken back.")
     assert len(agency.all(Publication)) == 1
     assert "800.00" in admin_page(site, agency, agency.published).rows("Every version")[-1]
 
@@ -149,18 +152,18 @@ def test_a_wrong_range_a_wrong_register_and_wrong_settings_can_be_put_right(agen
         dict(zip([*signed, unsigned], [("800",), ("811",), ("824",)], strict=True))
     )
     limits = {"range_low": 790, "range_high": 805}
-    agency.do(agency.assessor, decisions.set_parameters, window.id, limits, "Around 800.")
-    agency.do(agency.admin, calculations.run_initial, window.id)
+    agency.do(agency.assessor, deciding.set_parameters, window.id, limits, "Around 800.")
+    agency.do(agency.admin, calculating.run_initial, window.id)
     agency.release(window)
     agency.go(window.publishes_at)
     price = agency.correct(agency.all(Publication)[0], parameters={"range_high": Decimal(850)})
     assert price.price == Decimal("805.5")
-    company = contributors.Company("Corvane Steel", "producer", [product.id], SIGNED)
-    agency.do(agency.admin, contributors.change_contributor, unsigned.contributor_id, company)
+    company = Company("Corvane Steel", "producer", [product.id], SIGNED)
+    agency.do(agency.admin, change_contributor, unsigned.contributor_id, company)
     price = agency.correct(price, current_register=True)
     assert price.price == Decimal("811.67")
     whole = preset("ranged-average").changed({"round_to": 1})
-    agency.do(agency.admin, products.change_methodology, product.id, whole, agency.now.date(), ".")
+    agency.do(agency.admin, change_methodology, product.id, whole, agency.now.date(), ".")
     assert agency.correct(price, methodology_id=2).price == 812
     assert verify_database(agency.portal.database).faults == []
 
@@ -182,14 +185,14 @@ def test_with_no_point_left_the_corrected_price_is_set_by_judgement(agency):
     changes = Changes({agency.key(window, provider): None})
     agency.release(window)
     agency.go(window.publishes_at)
-    propose = corrections.propose_recalculation
+    propose = correcting.propose_recalculation
     with pytest.raises(Refusal, match="Give the price"):
         agency.do(
-            agency.admin, propose, 1, Cause.CLERICAL, changes, approval.Verdict(rationale=".")
+            agency.admin, propose, 1, Cause.CLERICAL, changes, approving.Verdict(rationale=".")
         )
-    given = approval.Verdict(rationale="It was no deal.", price=Decimal(840))
+    given = approving.Verdict(rationale="It was no deal.", price=Decimal(840))
     agency.do(agency.admin, propose, 1, Cause.CLERICAL, changes, given)
-    agency.do(agency.assessor, corrections.rule_on, 1, True, "")
+    agency.do(agency.assessor, correcting.rule_on, 1, True, "")
     assert [(p.price, p.basis) for p in agency.all(Publication)][-1] == (840, Basis.JUDGEMENT)
     assert verify_database(agency.portal.database).faults == []
 

@@ -4,7 +4,9 @@ from datetime import timedelta
 from urllib.parse import urlencode
 
 from portal.models import AuditEvent, Role
-from portal.workflow import accounts, audit_log, contributors
+from portal.workflow.access.managing_people import change_person
+from portal.workflow.audit import log as audit_log
+from portal.workflow.register.registering_contributors import replace_code
 from tests.builders import COMPANIES
 from tests.web.getting_in import admitted
 from tests.web.planted import IDS, PRIVATE, plant
@@ -27,7 +29,7 @@ def holds(entry, words):
 def test_no_entry_and_no_search_gives_a_name_together_with_an_id(agency, site):
     world = plant(agency)
     company = world.providers[1].contributor_id
-    agency.do(agency.admin, contributors.replace_code, company, f"{IDS[1]}’s got out")
+    agency.do(agency.admin, replace_code, company, f"{IDS[1]}’s got out")
     for actor in (agency.admin, world.auditor):
         visitor = admitted(site, actor)
         entries = exported(visitor)
@@ -101,7 +103,7 @@ def test_a_search_can_be_narrowed_to_a_product_and_to_whole_days(agency, site):
 def test_users_text_stays_text_in_the_page_and_the_export(agency, site):
     name = '=HYPERLINK("x","<i>y</i>")'
     pat = agency.provider()
-    agency.do(agency.admin, accounts.change_person, pat.id, name, "en_US", False)
+    agency.do(agency.admin, change_person, pat.id, name, "en_US", False)
     admitted(site, pat)
     visitor = admitted(site, agency.admin)
     assert exported(visitor, q="signed hyperlink")[0]["who"] == f"'{name} (provider)"

@@ -6,7 +6,7 @@ import pytest
 from portal.models import Channel, Submission
 from portal.models.uploads import DraftFile, Upload
 from portal.operations.verification import verify_database
-from portal.workflow import calculations
+from portal.workflow.assessment import calculating
 from tests.builders import new_york, point
 from tests.web.uploads.builders import (
     CONFIRM,
@@ -44,7 +44,7 @@ def test_the_preview_sorts_the_rows_and_shows_the_price_that_the_close_then_uses
     assert "Secret" not in repr(last_points(agency))
     window = agency.window()
     agency.go(window.closes_at)
-    assert agency.do(agency.admin, calculations.run_initial, window.id).price == 858
+    assert agency.do(agency.admin, calculating.run_initial, window.id).price == 858
     assert not agency.all(DraftFile)
     assert verify_database(agency.portal.database).faults == []
 

@@ -1,16 +1,17 @@
-from portal.workflow import imports
-from portal.workflow.uploads.rows import Source
+from portal.workflow import moving_in
+from portal.workflow.collection.uploads.rows import Source
+from portal.workflow.moving_in import carry_out
 
 
 def prepare(agency, kind, text, **answers):
     source = Source(f"{kind}.csv", text.encode(), answers)
-    return imports.prepare(agency.portal, agency.admin, kind, source)
+    return moving_in.prepare(agency.portal, agency.admin, kind, source)
 
 
 def bring_in(agency, kind, text, **answers):
     prepared = prepare(agency, kind, text, **answers)
     assert prepared.plan.table.problems == []
-    imports.carry_out(agency.portal, agency.admin, prepared)
+    carry_out(agency.portal, agency.admin, prepared)
     return prepared.plan
 
 

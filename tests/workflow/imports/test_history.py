@@ -19,7 +19,9 @@ from portal.models import (
     Window,
 )
 from portal.operations.verification import verify_database
-from portal.workflow import backtest, imports, prices, records
+from portal.workflow.assessment import backtests
+from portal.workflow.moving_in import Overtaken, carry_out
+from portal.workflow.standing import prices, submissions
 from tests.workflow.imports.builders import bring_in, prepare, problems
 
 HEADERS = "Date,Contributor,Product,Price,Volume\n"
@@ -42,7 +44,7 @@ def imported(agency):
 
 
 def flags(agency, window):
-    run = agency.ask(records.latest_run, window, Run.CHECKS)
+    run = agency.ask(submissions.latest_run, window, Run.CHECKS)
     return {flag.name: flag.figures for o in load_result(run.result).outcomes for flag in o.flags}
 
 
@@ -51,7 +53,7 @@ def test_past_submissions_feed_the_checks_and_the_backtest(agency, providers):
     assert [w.period for w in imported(agency)] == ["15–21 Feb 2026", "22–28 Feb 2026"]
     assert {submission.channel for submission in agency.all(Submission)} == {Channel.IMPORT}
     assert sorted(o.price for o in agency.all(Observation)) == [815, 825, 830]
-    trials = agency.ask(backtest.backtest, agency.window().product_id, preset("capped-vwap"), True)
+    trials = agency.ask(backtests.backtest, agency.window().product_id, preset("capped-vwap"), True)
     assert [trial.then for trial in trials] == [820, 830]
     agency.go(agency.now)
     assert agency.all(Mail) == []
@@ -116,8 +118,8 @@ def test_the_order_of_the_records_does_not_follow_the_names(agency):
 def test_a_plan_that_another_import_has_overtaken_stores_nothing(agency, providers):
     prepared = prepare(agency, "submissions", PAST)
     bring_in(agency, "submissions", PAST)
-    with pytest.raises(imports.Overtaken):
-        imports.carry_out(agency.portal, agency.admin, prepared)
+    with pytest.raises(Overtaken):
+        carry_out(agency.portal, agency.admin, prepared)
     assert len(agency.all(Submission)) == 3
 
 

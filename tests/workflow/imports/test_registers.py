@@ -6,8 +6,10 @@ import pytest
 from portal.errors import Forbidden, Refusal
 from portal.models import AccountLink, AuditEvent, Contributor, Mail, Product, User
 from portal.operations.verification import verify_database
-from portal.workflow import contributors, imports
-from portal.workflow.uploads.rows import Source
+from portal.workflow import moving_in
+from portal.workflow.collection.uploads.rows import Source
+from portal.workflow.moving_in import carry_out
+from portal.workflow.register.registering_contributors import product_ids_of
 from tests.workflow.imports.builders import bring_in, prepare, problems
 
 PRODUCTS = (
@@ -36,7 +38,7 @@ def test_products_and_contributors_come_in_once_and_nobody_is_invited(agency):
     assert agency.window().rules.settings["cap"] == Decimal("0.25")
     first, second = agency.all(Contributor)
     assert (first.agreement_signed_on, second.side) == (date(2024, 5, 17), "consumer")
-    assert len(agency.ask(contributors.product_ids_of, first.id)) == 2
+    assert len(agency.ask(product_ids_of, first.id)) == 2
     assert len(agency.all(User, User.contributor_id == first.id)) == 2
     assert agency.all(Mail) == agency.all(AccountLink) == []
 
@@ -65,9 +67,9 @@ def test_every_faulty_row_is_named_and_none_of_the_file_is_imported(agency):
         enumerate(["Email", "Side", "Products", "Email", "Products", "Side"], 2)
     )
     with pytest.raises(Refusal, match="6 invalid rows"):
-        imports.carry_out(agency.portal, agency.admin, prepared)
+        carry_out(agency.portal, agency.admin, prepared)
     assert len(agency.all(Contributor)) == 2
-    imports.carry_out(agency.portal, agency.admin, prepared, skip_invalid=True)
+    carry_out(agency.portal, agency.admin, prepared, skip_invalid=True)
     assert [company.name for company in agency.all(Contributor)[2:]] == ["Glenmorrow"]
     assert verify_database(agency.portal.database).faults == []
 
@@ -84,7 +86,7 @@ def test_a_product_that_differs_from_the_stored_one_is_a_conflict(agency):
 
 def test_only_an_administrator_may_import(agency):
     with pytest.raises(Forbidden):
-        imports.prepare(agency.portal, agency.assessor, "products", Source("", b"", {}))
+        moving_in.prepare(agency.portal, agency.assessor, "products", Source("", b"", {}))
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+"""People's accounts, and how they get in."""

@@ -1,0 +1,132 @@
+"""Making sure that an invitation reached the right person, and what to do if it did not."""
+
+import hmac
+import re
+
+from sqlalchemy import delete, select, update
+
+from portal import words
+from portal.errors import Refusal
+from portal.models import Delivery, Mail, Role, Submission, User
+from portal.models.tokens import Token
+from portal.models.uploads import DraftFile
+from portal.workflow import mail
+from portal.workflow.access.signing_in import as_stored, end_access
+from portal.workflow.acts import Act, fetch
+from portal.workflow.codes import random_code
+from portal.workflow.permissions import Permission
+
+
+def _hold(act: Act, user: User) -> None:
+    user.held = True
+    act.record("person.waiting", account=user.email)
+    letter = mail.Letter(
+        f"{user.name} is waiting to be confirmed",
+        [
+            f"Someone has accepted the invitation to {user.email}, with the role of {user.role}. "
+            "They can read nothing until you have made sure, by another route, who they are."
+        ],
+        button="Confirm them or turn them away",
+        path=f"/admin/people/{user.id}",
+    )
+    mail.send(act, "newcomer", mail.everyone_in(act, Role.ADMINISTRATOR), letter)
+
+
+def arrive(act: Act, user: User) -> None:
+    """For someone who has chosen a first password, and has shown only that they read a mailbox."""
+    if user.role == Role.SUBSCRIBER:
+        return
+    user.joining_code = f"{random_code(3)}-{random_code(3)}"
+    theirs = select(Submission.id).where(Submission.contributor_id == user.contributor_id)
+    if user.role.is_staff or act.db.scalar(theirs.limit(1)):
+        _hold(act, user)
+
+
+def report_waiting(act: Act) -> None:
+    """Tell the administrators of those who were in, until someone else sent their figures."""
+    for user in act.db.scalars(select(User).where(User.waits, ~User.held, User.active)).all():
+        _hold(act, user)
+
+
+def _person(act: Act, user_id: int) -> User:
+    act.require(Permission.ADMINISTER)
+    if act.actor and act.actor.id == user_id:
+        raise Refusal("You cannot do that for yourself. Ask another administrator.")
+    return fetch(act.db, User, user_id)
+
+
+def _newcomer(act: Act, user_id: int) -> User:
+    user = _person(act, user_id)
+    if user.joining_code is None:
+        raise Refusal(f"{user.name} is not waiting to be confirmed.")
+    return user
+
+
+def _bare(code: str | None) -> bytes:
+    return re.sub(r"[\W_]", "", code or "").upper().encode()
+
+
+def confirm(act: Act, user_id: int, code: str) -> None:
+    """No administrator is shown the code, so it has to come from the newcomer."""
+    user = _newcomer(act, user_id)
+    if not hmac.compare_digest(_bare(code), _bare(user.joining_code)):
+        raise Refusal("That is not the code on their page. Ask them to read it again.", "code")
+    user.joining_code, user.held = None, False
+    act.record("person.confirmed", account=user.email)
+    letter = mail.Letter(
+        "Your account is confirmed", ["You can now use the portal."], (), "Go to the portal", "/"
+    )
+    mail.send(act, "newcomer", [user.id], letter)
+
+
+def confirm_address(act: Act, user_id: int, email: str, evidence: str) -> None:
+    """For someone who wants mail and no password. `email` is typed from a mail that they sent."""
+    user, evidence = _person(act, user_id), words.clean(evidence, "evidence")
+    if not user.may_be_mail_only:
+        raise Refusal(f"{user.name} is confirmed by the code that their own page shows.")
+    if as_stored(email) != user.email:
+        raise Refusal(
+            "That is not the address on this account. If the account’s is wrong, correct it first.",
+            "email",
+        )
+    if not user.address_confirmed:
+        user.address_confirmed = True
+        act.record("person.address_confirmed", account=user.email, evidence=evidence)
+
+
+def _refuse_if_readdressed(user: User, shown: str) -> None:
+    if shown != user.email:
+        raise Refusal(f"The address has been changed to {user.email} since you opened this page.")
+
+
+def _start_afresh(act: Act, user: User) -> None:
+    """Undo everything that whoever reads the mailbox has, or could yet get."""
+    user.password_hash = user.totp_secret = user.totp_step = user.recovery_hashes = None
+    user.joining_code, user.held = None, False
+    user.address_confirmed = user.invited = False
+    end_access(act, user.id)
+    tokens = update(Token).where(Token.user_id == user.id, Token.revoked_at.is_(None))
+    act.db.execute(tokens.values(revoked_at=act.now))
+    act.db.execute(delete(DraftFile).where(DraftFile.user_id == user.id))
+    unsent = Mail.user_id == user.id, Mail.status.in_((Delivery.WAITING, Delivery.FAILED))
+    act.db.execute(update(Mail).where(*unsent).values(status=Delivery.DROPPED))
+
+
+def turn_away(act: Act, user_id: int, shown: str, reason: str) -> None:
+    """`shown` is the address as the administrator's page had it."""
+    user, reason = _newcomer(act, user_id), words.clean(reason, "reason")
+    _refuse_if_readdressed(user, shown)
+    _start_afresh(act, user)
+    act.record("person.turned_away", account=user.email, reason=reason)
+
+
+def release_address(act: Act, user_id: int, shown: str) -> User:
+    """The first half of correcting an address."""
+    user = _person(act, user_id)
+    _refuse_if_readdressed(user, shown)
+    if user.established:
+        raise Refusal(
+            f"{user.name} is confirmed, so the address stays. Invite the new one, and suspend this."
+        )
+    _start_afresh(act, user)
+    return user

@@ -1,0 +1,157 @@
+"""Signing in and out. Every request's session is checked against the database."""
+
+import secrets
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from hashlib import sha256
+
+from itsdangerous import BadSignature, Signer
+from sqlalchemy import bindparam, delete, exists, select, update
+from sqlalchemy.orm import Session, aliased
+
+from portal.config import Config, address
+from portal.errors import Refusal
+from portal.models import AccountLink, Contributor, SignIn, User
+from portal.models.base import Json
+from portal.workflow.access import throttling
+from portal.workflow.access.passwords import password_matches
+from portal.workflow.access.sending_links import signer
+from portal.workflow.acts import Act, Portal
+from portal.workflow.collection.arrivals import LONGEST_WAIT
+from portal.workflow.permissions import Actor
+
+_TO_FINISH = timedelta(minutes=30)
+
+_company = aliased(Contributor)
+_SUSPENDED_COMPANY = exists().where(_company.id == User.contributor_id, ~_company.active)
+NOT_SUSPENDED = User.active & ~_SUSPENDED_COMPANY
+# Who can sign in and act now.
+MAY_ENTER = NOT_SUSPENDED & User.password_hash.is_not(None) & ~User.waits
+_VISIT = (
+    select(User, SignIn.complete, SignIn.draft)
+    .join(SignIn, SignIn.user_id == User.id)
+    .where(SignIn.token_hash == bindparam("hash"), SignIn.expires_at > bindparam("now"))
+    .where(NOT_SUSPENDED)
+)
+
+
+@dataclass(frozen=True)
+class Visit:
+    token: str
+    actor: Actor
+    complete: bool
+    draft: Json | None = None
+    waits: bool = False  # to be confirmed by an administrator
+
+
+def token_hash(token: str) -> str:
+    return sha256(token.encode()).hexdigest()
+
+
+def find_visit(db: Session, token: str, now: datetime) -> Visit | None:
+    found = db.execute(_VISIT, {"hash": token_hash(token), "now": now}).first()
+    if found is None:
+        return None
+    return Visit(token, Actor.of(found.User), found.complete, found.draft, found.User.waits)
+
+
+def find_user(db: Session, email: str) -> User | None:
+    return db.scalar(select(User).where(User.email == email, NOT_SUSPENDED))
+
+
+def as_stored(email: str) -> str:
+    """A typed address in the form that accounts have it, with its domain in ASCII."""
+    if not email.isascii() and len(email) < 255:
+        with suppress(ValueError):
+            return address(email)
+    return email.strip().lower()
+
+
+def _devices(config: Config, user: User | None) -> Signer:
+    # A new password disowns every browser, including those of whoever knew the old one.
+    return signer(config, f"device:{user and user.password_hash}:{user and user.id}")
+
+
+def device_token(portal: Portal, email: str) -> str:
+    """Proof, for a cookie, that this browser has been let into this account before."""
+    with portal.database.read() as db:
+        return _devices(portal.config, find_user(db, email)).sign(secrets.token_hex(8)).decode()
+
+
+def _limits(act: Act, user: User | None, email: str, source: str, device: str) -> dict[str, int]:
+    with suppress(BadSignature):
+        # By what was signed, since one signature has many spellings.
+        known = _devices(act.config, user).unsign(device).decode()
+        if user:
+            return {f"device {known}": 10}
+    return {f"pair {email} {source}": 5, f"source {source}": 100, f"account {email}": 50}
+
+
+def start_session(act: Act, user: User, complete: bool) -> Visit:
+    token = secrets.token_urlsafe(32)
+    lifetime = timedelta(hours=act.config.session_hours) if complete else _TO_FINISH
+    act.db.add(
+        SignIn(
+            token_hash=token_hash(token),
+            user_id=user.id,
+            expires_at=act.now + lifetime,
+            complete=complete,
+        )
+    )
+    visit = Visit(token, Actor.of(user), complete, waits=user.waits)
+    step = "account.signed_in" if complete else "account.password_accepted"
+    replace(act, actor=visit.actor).record(step)
+    return visit
+
+
+def admit(act: Act, user: User) -> Visit:
+    """Start a session for someone who has proved the first factor."""
+    owed = user.totp_secret is not None or (user.role.is_staff and not act.installation.invented)
+    return start_session(act, user, complete=not owed)
+
+
+def sign_in(portal: Portal, email: str, password: str, source: str, device: str = "") -> Visit:
+    """`source` is the network address. Tries from a known `device` are counted on their own,
+    so a stranger's guesses cannot lock its owner out."""
+    email = as_stored(email)
+    # Counted before the check, or guesses sent at once would all get through.
+    with portal.act() as act:
+        known = find_user(act.db, email)
+        tries = throttling.count_try(act, _limits(act, known, email, source, device))
+    stored = known.password_hash if known else None
+    matches = password_matches(stored, password)
+    with portal.act() as act:
+        user = find_user(act.db, email)
+        if matches and user and user.password_hash == stored:
+            throttling.forgive(act, tries)
+            return admit(act, user)
+        act.record("account.sign_in_failed", account=user and user.email, source=source)
+    raise Refusal("That address and password do not match an account.")
+
+
+def end_session(db: Session, token: str) -> None:
+    db.execute(delete(SignIn).where(SignIn.token_hash == token_hash(token)))
+
+
+def sign_out(act: Act, token: str) -> None:
+    end_session(act.db, token)
+    act.record("account.signed_out")
+
+
+def end_access(act: Act, *user_ids: int) -> None:
+    """End these people's sessions, and the links that they were sent."""
+    act.db.execute(delete(SignIn).where(SignIn.user_id.in_(user_ids)))
+    act.db.execute(delete(AccountLink).where(AccountLink.user_id.in_(user_ids)))
+
+
+def keep_draft(portal: Portal, token: str, draft: Json | None) -> None:
+    with portal.database.write() as db:
+        db.execute(update(SignIn).where(SignIn.token_hash == token_hash(token)).values(draft=draft))
+
+
+def forget_expired(act: Act) -> None:
+    # A request that arrived while its session lasted may still be in a queue.
+    act.db.execute(delete(SignIn).where(SignIn.expires_at < act.now - LONGEST_WAIT))
+    act.db.execute(delete(AccountLink).where(AccountLink.expires_at < act.now))
+    throttling.forget_before(act, act.now)

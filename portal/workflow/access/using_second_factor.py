@@ -1,0 +1,101 @@
+"""Codes from an authenticator app, and recovery codes."""
+
+import hmac
+from datetime import datetime
+
+import pyotp
+
+from portal.errors import Refusal
+from portal.models import SignIn, User
+from portal.workflow import mail
+from portal.workflow.access import throttling
+from portal.workflow.access.signing_in import Visit, end_access, start_session, token_hash
+from portal.workflow.acts import Act, Portal, fetch
+from portal.workflow.codes import random_code
+
+_STEP_SECONDS = 30
+_WRONG = "That code is wrong, or has been used. Wait for the next one and try again."
+
+
+def warn(act: Act, user: User, subject: str) -> None:
+    """Tell the owner of any change to how their account is entered."""
+    text = f"{subject}. If you did not expect this, tell the administrator at once."
+    mail.send(act, "security", [user.id], mail.Letter(subject, [text]))
+
+
+def _bare(code: str) -> str:
+    return "".join(code.replace("-", " ").split()).upper()
+
+
+def _step_of(secret: str, code: str, now: datetime, after: int | None) -> int | None:
+    """The time step that the code belongs to, allowing for a clock that is one step out."""
+    current, generator = int(now.timestamp()) // _STEP_SECONDS, pyotp.HOTP(secret)
+    for step in (current - 1, current, current + 1):
+        if step > (after or 0) and hmac.compare_digest(generator.at(step).encode(), code.encode()):
+            return step
+    return None
+
+
+def _session(act: Act, visit: Visit) -> SignIn:
+    session = act.db.get(SignIn, token_hash(visit.token))
+    if session is None:
+        raise Refusal("Your session has ended. Sign in again.")
+    return session
+
+
+def check_code(portal: Portal, visit: Visit, code: str) -> Visit:
+    """Finish a sign-in. The session gets a new token."""
+    with portal.act(visit.actor) as act:
+        tries = throttling.count_try(act, {f"code {visit.actor.id}": 5})
+        session, user, code = _session(act, visit), fetch(act.db, User, visit.actor.id), _bare(code)
+        step = (
+            _step_of(user.totp_secret, code, act.now, user.totp_step) if user.totp_secret else None
+        )
+        spare = user.recovery_hashes or []
+        if step is not None:
+            user.totp_step = step
+        elif token_hash(code) in spare:
+            user.recovery_hashes = [other for other in spare if other != token_hash(code)]
+            act.record("account.recovery_code_used", left=len(spare) - 1)
+        else:
+            act.record("account.code_refused")
+            tries = []
+        if tries:
+            throttling.forgive(act, tries)
+            act.db.delete(session)
+            return start_session(act, user, complete=True)
+    # Outside the act, so that the failed try is kept.
+    raise Refusal(_WRONG, "code")
+
+
+def offer_secret(act: Act, visit: Visit) -> str:
+    if fetch(act.db, User, visit.actor.id).totp_secret:
+        raise Refusal("This account already has a second factor.")
+    session = _session(act, visit)
+    session.pending_totp_secret = session.pending_totp_secret or pyotp.random_base32()
+    return session.pending_totp_secret
+
+
+def enrol(act: Act, visit: Visit, code: str) -> tuple[Visit, list[str]]:
+    """Returns a new session and the recovery codes, which are never shown again."""
+    secret, user = offer_secret(act, visit), fetch(act.db, User, visit.actor.id)
+    step = _step_of(secret, _bare(code), act.now, None)
+    if step is None:
+        raise Refusal(_WRONG, "code")
+    codes = ["-".join(random_code(4) for _ in range(4)) for _ in range(8)]
+    user.totp_secret, user.totp_step = secret, step
+    user.recovery_hashes = [token_hash(_bare(code)) for code in codes]
+    act.record("account.second_factor_added")
+    warn(act, user, "A second factor was added to your account")
+    end_access(act, user.id)
+    return start_session(act, user, complete=True), codes
+
+
+def remove(act: Act, user: User) -> None:
+    """Staff are made to set up a new one at their next sign-in."""
+    if user.totp_secret is None:
+        raise Refusal("This account has no second factor.")
+    user.totp_secret = user.totp_step = user.recovery_hashes = None
+    end_access(act, user.id)
+    act.record("account.second_factor_removed", account=user.email)
+    warn(act, user, "Your second factor was removed")

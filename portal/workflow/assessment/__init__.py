@@ -1,0 +1,1 @@
+"""From the close to an approved price: checks, decisions, referrals and signatures."""

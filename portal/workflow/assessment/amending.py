@@ -1,0 +1,80 @@
+"""Staff's changes to a contributor's figures after the close, and telling it why."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+
+from sqlalchemy import select
+
+from portal.errors import Refusal
+from portal.methodology import Point
+from portal.models import Answer, Channel, Contributor, Submission, Window
+from portal.workflow import mail
+from portal.workflow.acts import Act, fetch
+from portal.workflow.collection import submitting
+from portal.workflow.confidentiality import quoted_figures
+from portal.workflow.standing import submissions
+
+
+def with_figures(point: Point, price: Decimal, volume: Decimal | None) -> Point:
+    """A new price takes the place of a low and a high too."""
+    if price == point.price:
+        return replace(point, volume=volume)
+    return replace(point, price=price, volume=volume, low=None, high=None)
+
+
+def refuse_others_figures(
+    act: Act, window: Window, contributor_id: int, reason: str, field: str
+) -> None:
+    """The reason goes to the contributor, so it may quote that one's figures and no other's."""
+    own: list[Point] = []
+    others: list[Point] = []
+    for version in submissions.versions(act.db, [window]):
+        if version.contributor_id:
+            points = own if version.contributor_id == contributor_id else others
+            points += [row.point() for row in version.points]
+    known = [figure for p in own for figure in (p.price, p.low, p.high, p.volume)]
+    secret = quoted_figures.confidential(others, window.product.unit, known)
+    codes = act.db.scalars(select(Contributor.code).where(Contributor.id != contributor_id))
+    mentioned = next((code for code in codes if code in reason.upper()), None)
+    if theirs := mentioned or quoted_figures.first_quoted(reason, secret):
+        raise Refusal(
+            f"The contributor will read this, and {theirs} is another’s. Take it out.", field
+        )
+
+
+def _tell(act: Act, window: Window, contributor_id: int, amended: Submission) -> None:
+    done = "corrected" if amended.points else "withdrawn"
+    for locale, people in mail.people_by_locale(act, contributor_id).items():
+        letter = mail.Letter(
+            f"Receipt: your figures for {window.product.name} were {done}",
+            [
+                f"{act.person.name} has {done} your company’s figures. The reason:",
+                amended.note or "",
+            ],
+            [[window.title, *submissions.receipt_lines(window, amended, locale)]],
+            "See the receipt",
+            f"/provider/receipts/{amended.receipt}",
+            ["If this is wrong, tell the administrator at once."],
+        )
+        mail.send(act, "receipt", people, letter)
+
+
+def amend(
+    act: Act,
+    window: Window,
+    contributor_id: int | None,
+    before: Submission | None,
+    points: Sequence[Point],
+    channel: Channel,
+    reason: str,
+) -> None:
+    """Add a version with these points in place of `before`. With none, it is withdrawn."""
+    answer, thread = Answer.FIGURES if points else Answer.WITHDRAWN, before.thread if before else ""
+    contributor = fetch(act.db, Contributor, contributor_id) if contributor_id else None
+    entry = submitting.Entry(window.id, answer, points, note=reason)
+    origin = submitting.Origin(channel, act.now, thread=thread)
+    amended = submitting.store(act, window, contributor, entry, origin, before)
+    # What staff only heard about a company was never its submission.
+    if contributor and not thread:
+        _tell(act, window, contributor.id, amended)

@@ -1,0 +1,165 @@
+"""What the administrator needs to know now. It has names in it, and no IDs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from decimal import Decimal
+from statistics import median
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from portal.methodology.exact import grouped, percent
+from portal.models import (
+    Answer,
+    Application,
+    Assignment,
+    Calculation,
+    Contributor,
+    Decision,
+    Delivery,
+    Installation,
+    Mail,
+    Product,
+    Question,
+    Run,
+    Stage,
+    Submission,
+    User,
+    Window,
+)
+from portal.models.windows import BEFORE_INITIAL
+from portal.workflow.access.signing_in import NOT_SUSPENDED
+from portal.workflow.collection.reminding import expected
+from portal.workflow.standing import submissions
+
+QUIET_AFTER = timedelta(minutes=5)
+_PROBATION = timedelta(days=90)
+UNCONFIRMED = NOT_SUSPENDED & (User.joining_code.is_not(None) | ~User.confirmed)
+
+
+@dataclass(frozen=True)
+class Suspect:
+    contributor: Contributor
+    reasons: list[str]
+    question: Question | None  # asked since these figures arrived
+
+
+@dataclass
+class Row:
+    window: Window
+    answered: list[Contributor] = field(default_factory=list)
+    owing: list[Contributor] = field(default_factory=list)
+    suspects: list[Suspect] = field(default_factory=list)
+    referrals: list[Decision] = field(default_factory=list)
+    needs_range: bool = False
+    final_price: Decimal | None = None
+
+    def can_calculate(self, now: datetime) -> bool:
+        closed = self.window.stage in BEFORE_INITIAL and now >= self.window.closes_at
+        return closed and not self.needs_range
+
+
+@dataclass(frozen=True)
+class Alerts:
+    scheduler_seen_at: datetime | None
+    scheduler_quiet: bool
+    mail_failing: int
+    applications: int
+    overdue_probation: Sequence[Contributor]
+    waiting: Sequence[User]
+    unchecked: Sequence[User]  # newcomers who are in, as there is nothing of anyone else's to read
+    not_accepted: Sequence[User]
+
+
+def scheduler_is_quiet(seen_at: datetime | None, now: datetime) -> bool:
+    return seen_at is None or now - seen_at > QUIET_AFTER
+
+
+def alerts(db: Session, now: datetime) -> Alerts:
+    seen_at = db.scalar(select(Installation.scheduler_seen_at))
+    unsent = Mail.status.in_((Delivery.WAITING, Delivery.FAILED))
+    failing = db.scalar(select(func.count(Mail.error)).where(unsent))
+    applications = db.scalar(select(func.count()).where(Application.accepted.is_(None)))
+    overdue = Contributor.active, Contributor.probation_since <= (now - _PROBATION).date()
+    people = db.scalars(select(User).where(UNCONFIRMED).order_by(User.name, User.id)).all()
+    return Alerts(
+        seen_at,
+        scheduler_is_quiet(seen_at, now),
+        failing or 0,
+        applications or 0,
+        db.scalars(select(Contributor).where(*overdue)).all(),
+        [user for user in people if user.waits],
+        [user for user in people if user.joining_code and not user.waits],
+        [user for user in people if not user.joining_code],
+    )
+
+
+def _suspicions(window: Window, answers: Sequence[Submission]) -> dict[int | None, list[str]]:
+    """The median is used because, unlike the mean, one slip cannot drag it."""
+    found = {answer.contributor_id: list(answer.doubts or []) for answer in answers}
+    rules = window.rules
+    given = [
+        (a, row.price) for a in answers for row in a.points if row.type not in rules.asks.signed_for
+    ]
+    if len(given) >= 3 and not rules.settings["signed"]:
+        middle, share = (
+            median(price for _, price in given),
+            rules.settings.get("range", Decimal("0.05")),
+        )
+        for answer, price in given:
+            if abs(price - middle) > 2 * share * middle:
+                found[answer.contributor_id].append(
+                    f"{window.product.quote(price)} is more than {percent(2 * share)} from this "
+                    f"period’s median, {grouped(middle, 2)}."
+                )
+    return {company: reasons for company, reasons in found.items() if reasons}
+
+
+def rows(db: Session, windows: Sequence[Window]) -> list[Row]:
+    """In the same few queries, however many windows there are."""
+    ids = [window.id for window in windows]
+    asked = expected({window.product_id for window in windows})
+    panels: dict[int, list[Contributor]] = {}
+    for contributor, product_id in db.execute(
+        asked.with_only_columns(Contributor, Assignment.product_id).order_by(Contributor.name)
+    ):
+        panels.setdefault(product_id, []).append(contributor)
+    answers = submissions.own_answers(db, windows)
+    made = submissions.decisions_by_window(db, windows)
+    questions = db.scalars(
+        select(Question).where(Question.window_id.in_(ids)).order_by(Question.id)
+    )
+    latest = {(question.window_id, question.contributor_id): question for question in questions}
+    finals = select(Calculation.window_id, Calculation.price).order_by(Calculation.id)
+    final = dict(
+        db.execute(
+            finals.where(Calculation.window_id.in_(ids), Calculation.kind == Run.FINAL)
+        ).all()
+    )
+    board = []
+    for window in windows:
+        row = Row(window, referrals=submissions.open_referrals(made[window.id]))
+        row.needs_range = bool(window.rules.missing(submissions.parameters(made[window.id])))
+        row.final_price = None if window.stage == Stage.REVIEW else final.get(window.id)
+        panel = panels.get(window.product_id, [])
+        own = {c: answer for c in panel if (answer := answers.get((window.id, c.id)))}
+        row.answered = [c for c, answer in own.items() if answer.answer != Answer.WITHDRAWN]
+        row.owing = [contributor for contributor in panel if contributor not in row.answered]
+        doubts = _suspicions(window, list(own.values())) if window.stage in BEFORE_INITIAL else {}
+        for contributor, answer in own.items():
+            if contributor.id in doubts:
+                question = latest.get((window.id, contributor.id))
+                fresh = question if question and question.asked_at >= answer.recorded_at else None
+                row.suspects.append(Suspect(contributor, doubts[contributor.id], fresh))
+        board.append(row)
+    return board
+
+
+def next_windows(db: Session, now: datetime) -> list[Window]:
+    """Each product's next window to open, where it has been planned."""
+    later = select(Window).where(Window.stage == Stage.COLLECTING, Window.opens_at > now)
+    first: dict[Product, Window] = {}
+    for window in db.scalars(later.order_by(Window.opens_at, Window.product_id)):
+        first.setdefault(window.product, window)
+    return list(first.values())

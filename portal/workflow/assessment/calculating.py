@@ -1,0 +1,139 @@
+"""Running the engine on a window: the checks at the close, and the initial price."""
+
+from dataclasses import replace
+from typing import Any
+
+from sqlalchemy import select
+
+from portal.errors import Refusal
+from portal.methodology import Inputs, Result, calculate
+from portal.methodology.records import dump_inputs, dump_result
+from portal.models import (
+    Basis,
+    Calculation,
+    Role,
+    Run,
+    Stage,
+    Window,
+)
+from portal.models.windows import BEFORE_INITIAL
+from portal.workflow import mail
+from portal.workflow.acts import Act, fetch
+from portal.workflow.assessment import backing_up
+from portal.workflow.assessment.inputs import gather
+from portal.workflow.collection import arrivals
+from portal.workflow.permissions import Permission
+from portal.workflow.standing import history, submissions
+
+
+def keep(
+    act: Act, window: Window, kind: Run, inputs: Inputs, result: Result, **judgement: Any
+) -> Calculation:
+    """Store a run. `judgement` holds the columns in which a person overrules the engine."""
+    engine = {
+        "basis": Basis.CALCULATED,
+        "price": result.price,
+        "low": result.low,
+        "high": result.high,
+    }
+    calculation = Calculation(
+        window_id=window.id,
+        methodology_id=window.methodology.id,
+        kind=kind,
+        at=act.now,
+        inputs=dump_inputs(inputs),
+        result=dump_result(result),
+        **(engine | judgement),
+    )
+    window.revision += 1
+    # No price here: the log is no way round an embargo.
+    act.record(f"calculation.{kind}", calculation, window=window, version=window.methodology.number)
+    return calculation
+
+
+def run_checks(act: Act, window: Window) -> Inputs:
+    inputs, companies = gather(act.db, window)
+    undecided = replace(inputs, decisions={})
+    result = calculate(window.rules, undecided)
+    keep(act, window, Run.CHECKS, undecided, result)
+    history.remember(act.db, window, result, companies)
+    return inputs
+
+
+def _initial_price(act: Act, window: Window, inputs: Inputs, subject: str) -> Result:
+    result = calculate(window.rules, inputs)
+    calculation = keep(act, window, Run.INITIAL, inputs, result)
+    workbook = backing_up.write(act, window, calculation, inputs, result)
+    price = "There is no calculated price."
+    if result.price is not None:
+        name = "suggested" if window.rules.judged else "initial"
+        price = f"The {name} price is {window.product.quote(result.price, window.rules.places)}."
+    letter = mail.Letter(
+        f"{subject}: {window.title}",
+        [
+            f"{price} Points included: {len(result.included)} of {len(result.outcomes)}.",
+            f"Publication is due on {window.when(window.publishes_at)}. The workbook is attached.",
+        ],
+        button="Review the points",
+        path=f"/assessor/windows/{window.id}",
+    )
+    mail.send(act, "review", mail.everyone_in(act, Role.ASSESSOR), letter, workbook_id=workbook.id)
+    return result
+
+
+def close(act: Act, window_id: int) -> None:
+    """Does nothing unless the window is due, so any number of schedulers may call it."""
+    window = fetch(act.db, Window, window_id)
+    if window.stage != Stage.COLLECTING or act.now < window.closes_at:
+        return
+    if arrivals.finished_before(act.db, act.now) < window.closes_at:
+        return
+    window.stage = Stage.CHECKED
+    run_checks(act, window)
+    letter = mail.Letter(
+        "Ready for the initial calculation",
+        [f"The checks have run on what closed on {window.when(window.deadline)}."],
+        button="Open the board",
+        path="/admin/",
+    )
+    administrators = mail.everyone_in(act, Role.ADMINISTRATOR)
+    mail.send(act, "checked", administrators, letter, event=window.closes_at.isoformat())
+
+
+def recheck(act: Act, window: Window) -> None:
+    """After any change to a closed window's inputs. Earlier runs are kept."""
+    if window.stage in (Stage.CHECKED, Stage.REVIEW):
+        inputs = run_checks(act, window)
+        if window.stage == Stage.REVIEW:
+            _initial_price(act, window, inputs, "Recalculated")
+
+
+def run_initial(act: Act, window_id: int) -> Result:
+    act.require(Permission.ADMINISTER)
+    window = fetch(act.db, Window, window_id)
+    own = Window.product_id == window.product_id, Window.period_start <= window.period_start
+    waiting = select(Window).where(*own, Window.stage.in_(BEFORE_INITIAL))
+    periods = act.db.scalars(waiting.order_by(Window.period_start)).all()
+    # If the scheduler is down, earlier periods are not yet in this one's history.
+    for period in periods:
+        close(act, period.id)
+    if window.stage == Stage.CANCELLED:
+        raise Refusal(f"{window.product.name} has been discontinued.")
+    if window.stage == Stage.COLLECTING and act.now >= window.closes_at:
+        raise Refusal(
+            f"{window.title} has closed, but the portal is still taking in what reached it "
+            "before the deadline. Try again in a moment."
+        )
+    if window.stage == Stage.COLLECTING:
+        raise Refusal(f"{window.title} does not close until {window.when(window.deadline)}.")
+    if window.stage != Stage.CHECKED:
+        raise Refusal(f"The initial calculation for {window.title} has already been run.")
+    made = submissions.decisions_by_window(act.db, periods)
+    # A review quotes earlier periods' prices, which must stay hidden until they have a range.
+    for period in reversed(periods):
+        if period.rules.missing(submissions.parameters(made[period.id])):
+            which = "its range" if period is window else f"the range for {period.period}"
+            raise Refusal(f"{window.title} cannot be calculated until the assessor sets {which}.")
+    inputs, _ = gather(act.db, window)
+    window.stage = Stage.REVIEW
+    return _initial_price(act, window, inputs, "Ready for review")

@@ -1,0 +1,120 @@
+"""Gathering a calculation's inputs from a window's records."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from portal.methodology import Inputs, Point, Result
+from portal.methodology.points import TALK
+from portal.methodology.records import load_result
+from portal.models import Contributor, ContributorCode, Run, Window
+from portal.workflow.acts import fetch
+from portal.workflow.assessment.backing_up import talk_label
+from portal.workflow.register import groups
+from portal.workflow.standing import history, submissions
+
+
+def _marks(window: Window, contributor: Contributor) -> set[str]:
+    signed = contributor.agreement_signed_on
+    unsigned = signed is None or signed > window.deadline.astimezone(window.zone).date()
+    marks = {"no_agreement": unsigned, "probation": contributor.probation_since is not None}
+    return {mark for mark, applies in marks.items() if applies}
+
+
+def standing_points(db: Session, window: Window) -> tuple[list[Point], history.Companies]:
+    stands = submissions.standing(submissions.recent_versions(db, [window]))
+    senders = select(Contributor).where(Contributor.id.in_({s.contributor_id for s in stands}))
+    contributors = {contributor.id: contributor for contributor in db.scalars(senders)}
+    labels = groups.groups_for(db, window)
+    points = []
+    for submission in stands:
+        sender = contributors.get(submission.contributor_id or 0)
+        for row in submission.points:
+            point = row.point(sender.code if sender else talk_label(submission))
+            if sender:
+                point.marks |= _marks(window, sender)
+                point.group = labels.get(sender.id)
+            else:
+                point.marks |= {TALK}
+            points.append(point)
+    points.sort(key=lambda point: (point.contributor, point.key))
+    return points, {contributor.code: contributor.id for contributor in contributors.values()}
+
+
+def companies_in(db: Session, inputs: Inputs) -> history.Companies:
+    """A stored calculation may hold an ID that has since been replaced."""
+    codes = ContributorCode.code.in_({point.contributor for point in inputs.points})
+    return {
+        row.code: row.contributor_id for row in db.scalars(select(ContributorCode).where(codes))
+    }
+
+
+def _previous_result(db: Session, window: Window) -> Result | None:
+    for earlier in history.earlier_windows(db, window, 1):
+        run = submissions.latest_run(db, earlier, Run.FINAL) or submissions.latest_run(
+            db, earlier, Run.CHECKS
+        )
+        if run:
+            return load_result(run.result)
+    return None
+
+
+def _lent(db: Session, window: Window, previous: Result) -> list[Point]:
+    """Contributors' points, with their IDs and groups as they are now: the cap goes by those."""
+    points = [outcome.point for outcome in previous.included if not outcome.has("borrowed")]
+    issued = select(ContributorCode.code, Contributor).join(Contributor)
+    known = issued.where(ContributorCode.code.in_({point.contributor for point in points}))
+    senders, labels = dict(db.execute(known).all()), groups.groups_for(db, window)
+    return [
+        replace(point, contributor=sender.code, group=labels.get(sender.id))
+        for point in points
+        if (sender := senders.get(point.contributor))
+    ]
+
+
+def close_of(window: Window) -> datetime | None:
+    """For a timed market. The offset is fixed, so that it equals what a record gives back."""
+    if not window.rules.asks.stamped:
+        return None
+    return datetime.fromisoformat(window.deadline.astimezone(window.zone).isoformat())
+
+
+def gather(db: Session, window: Window) -> tuple[Inputs, history.Companies]:
+    """The inputs of the initial price, as the records stand now."""
+    points, companies = standing_points(db, window)
+    made, rules = submissions.decisions(db, window), window.rules
+    parameters = submissions.parameters(made)
+    settings = rules.for_period(parameters)
+    borrows = bool(settings.get("use_previous_points"))
+    previous = _previous_result(db, window) if borrows or settings.get("carry_deals") else None
+    lent = _lent(db, window, previous) if previous and borrows else []
+    looks_back = any(step.looks_back for step in rules.steps)
+    inputs = Inputs(
+        window.period_end,
+        points,
+        history.pasts(db, window, companies) if looks_back else {},
+        submissions.inclusions(made, initial=True),
+        parameters,
+        previous.carry if previous else {},
+        lent,
+        final=False,
+        close=close_of(window),
+    )
+    return inputs, companies
+
+
+def as_registered(
+    db: Session, window: Window, points: Sequence[Point], companies: history.Companies
+) -> list[Point]:
+    """With each contributor's agreement, probation and group as the register has them now."""
+    labels, found = groups.groups_for(db, window), []
+    for point in points:
+        if company := companies.get(point.contributor):
+            marks = _marks(window, fetch(db, Contributor, company))
+            own = point.marks - {"no_agreement", "probation"}
+            point = replace(point, marks=own | marks, group=labels.get(company))
+        found.append(point)
+    return found

@@ -1,0 +1,74 @@
+"""Each contributor ID's record, for assessors. No record made here has a name in it."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from portal.errors import NotFound
+from portal.methodology.history import Trace
+from portal.models import Assignment, Contributor, ContributorCode, Product, Stage, Window
+from portal.workflow.standing import history, prices
+
+PERIODS = 26
+# Later stages only: until the initial calculation, assessors see no submission.
+_SHOWN = (
+    Stage.REVIEW,
+    Stage.SIGNING,
+    Stage.APPROVED,
+    Stage.RELEASED,
+    Stage.PUBLISHED,
+    Stage.IMPORTED,
+)
+
+
+@dataclass(frozen=True)
+class TrackRecord:
+    code: str
+    product: Product
+    periods: list[tuple[Window, Trace | None, Decimal | None]]  # latest first, with the price
+    lean: history.Lean
+
+    @property
+    def given(self) -> list[Trace]:
+        return [trace for _, trace, _ in self.periods if trace]
+
+
+def _records(
+    db: Session, product: Product, companies: history.Companies, now: datetime
+) -> list[TrackRecord]:
+    shown = select(Window).where(Window.product_id == product.id, Window.stage.in_(_SHOWN))
+    windows = list(db.scalars(shown.order_by(Window.period_start.desc()).limit(PERIODS)))
+    published = prices.by_window(db, windows, now)
+    return [
+        TrackRecord(
+            code,
+            product,
+            list(zip(windows, track, published, strict=True)),
+            history.lean(track, published),
+        )
+        for code, track in sorted(history.tracks(db, windows, companies).items())
+        # Listing a newcomer on the day that it joins would help to tell who it is.
+        if any(track)
+    ]
+
+
+def for_product(db: Session, product: Product, now: datetime) -> list[TrackRecord]:
+    panel = select(Contributor.code, Contributor.id).join(Assignment)
+    companies = dict(db.execute(panel.where(Assignment.product_id == product.id)).all())
+    return _records(db, product, companies, now)
+
+
+def for_code(db: Session, code: str, now: datetime) -> list[TrackRecord]:
+    """A replaced ID leads nowhere, so that it does not lead to its successor."""
+    issued = db.get(ContributorCode, code)
+    if issued is None:
+        raise NotFound()
+    company = issued.contributor_id
+    if db.scalar(select(Contributor.code).where(Contributor.id == company)) != code:
+        raise NotFound("This ID has been replaced.")
+    its = select(Product).join(Assignment).where(Assignment.contributor_id == company)
+    products = db.scalars(its.order_by(Product.name)).all()
+    return [r for product in products for r in _records(db, product, {code: company}, now)]

@@ -1,0 +1,1 @@
+"""Reading the audit chain: the log, and a price's audit pack."""

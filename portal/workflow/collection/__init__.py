@@ -1,0 +1,1 @@
+"""From a window's opening to its close: submissions, deadlines and reminders."""

@@ -1,0 +1,69 @@
+"""The administrator's questions to a contributor, and its answers."""
+
+from sqlalchemy import select
+
+from portal import words
+from portal.errors import NotFound, Refusal
+from portal.models import Assignment, Contributor, Question, Role, User, Window
+from portal.workflow import mail
+from portal.workflow.acts import Act, fetch
+from portal.workflow.permissions import Permission
+from portal.workflow.standing import submissions
+
+
+def ask(act: Act, window_id: int, contributor_id: int, text: str) -> None:
+    act.require(Permission.ADMINISTER)
+    window, text = fetch(act.db, Window, window_id), words.clean(text, "question")
+    if act.db.get(Assignment, (contributor_id, window.product_id)) is None:
+        raise NotFound()
+    about = Question.window_id == window.id, Question.contributor_id == contributor_id
+    waiting = select(Question.id).where(*about, Question.text == text, Question.answer.is_(None))
+    if act.db.scalar(waiting):
+        return  # a double click
+    act.db.add(
+        Question(window_id=window.id, contributor_id=contributor_id, text=text, asked_at=act.now)
+    )
+    act.record("question.asked", window=window, contributor_id=contributor_id, text=text)
+    letter = mail.Letter(
+        f"A question about {window.title}", [text], button="Answer in the portal", path="/provider/"
+    )
+    mail.send(act, "question", mail.people_of(act, contributor_id), letter)
+
+
+def ask_to_reconfirm(act: Act, window_id: int, contributor_id: int) -> None:
+    """Quotes only the contributor's own figures, and gives no hint of anyone else's."""
+    window = fetch(act.db, Window, window_id)
+    answer = submissions.own_answers(act.db, [window], [contributor_id]).get(
+        (window.id, contributor_id)
+    )
+    if answer is None or not answer.points:
+        raise Refusal("This contributor has no figures standing.")
+    people = select(User.locale).where(User.contributor_id == contributor_id, User.active)
+    # In the number style of whoever sent the figures, or else of a colleague.
+    locale = act.db.scalar(people.order_by(User.id != (answer.recorded_by or 0), User.id).limit(1))
+    figures = " | ".join(submissions.answer_lines(window, answer, locale or "en_US"))[:1500]
+    remedy = "send them again before the deadline" if window.is_open(act.now) else "tell us"
+    text = f"Please reconfirm your figures: {figures}. If they are wrong, please {remedy}."
+    ask(act, window_id, contributor_id, text)
+
+
+def answer(act: Act, question_id: int, text: str) -> None:
+    act.require(Permission.SUBMIT)
+    question = fetch(act.db, Question, question_id)
+    if question.contributor_id != act.person.contributor_id:
+        raise NotFound()
+    text = words.clean(text, "answer")
+    if question.answer == text:
+        return  # a double click
+    if question.answer is not None:
+        raise Refusal("This question has already been answered.")
+    question.answer, question.answered_at = text, act.now
+    window, company = question.window, fetch(act.db, Contributor, question.contributor_id)
+    act.record("question.answered", window=window, contributor_id=company.id, text=question.answer)
+    letter = mail.Letter(
+        f"{company.name} has answered your question",
+        [f"It is about {window.title}."],
+        button="Read the answer",
+        path=f"/admin/windows/{window.id}",
+    )
+    mail.send(act, "answer", mail.everyone_in(act, Role.ADMINISTRATOR), letter)

@@ -1,0 +1,90 @@
+"""Likely slips in a submission, judged only by what its sender may know."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from decimal import Decimal
+from functools import partial
+
+from sqlalchemy.orm import Session
+
+from portal.intake.values.typed import format_typed
+from portal.methodology import Point
+from portal.methodology.exact import total
+from portal.models import Window
+from portal.workflow.standing import history, prices
+
+_HUNDREDWEIGHTS = {"short ton": Decimal(20), "tonne": Decimal("22.046")}
+_FACTORS = {"ten": 10, "a hundred": 100, "a thousand": 1000}
+# Volumes swing widely, so only something near a factor of ten is worth a question.
+_VOLUME_FACTOR = 7
+
+
+def _guess(window: Window, point: Point, usual: Decimal, room: Decimal) -> str:
+    def fits(value: Decimal) -> bool:
+        return abs(value - usual) <= room
+
+    # A volume is often near the price by chance, so one guess must not hide another.
+    guesses = []
+    if point.volume is not None and fits(point.volume):
+        guesses.append("Are the price and the volume swapped?")
+    unit = window.product.unit
+    if unit in _HUNDREDWEIGHTS and fits(point.price * _HUNDREDWEIGHTS[unit]):
+        guesses.append(f"Is it per hundredweight instead of per {unit}?")
+    side = "low" if abs(point.price) < abs(usual) else "high"
+    for name, factor in _FACTORS.items():
+        if fits(point.price * factor) or fits(point.price / factor):
+            guesses.append(f"Is it {name} times too {side}?")
+            break
+    return " ".join(guesses) or "Is that right?"
+
+
+def _price_doubt(window: Window, point: Point, known: dict[str, Decimal], locale: str) -> str:
+    settings, said = window.rules.settings, partial(format_typed, locale=locale, places=2)
+    share = settings.get("price_variance", Decimal("0.10"))
+    for source, usual in known.items():
+        # A share of a rate near zero would be no room at all.
+        room = max(share * abs(usual), settings["round_to"] * 50 * settings["signed"])
+        if abs(point.price - usual) > room and point.type not in window.rules.asks.signed_for:
+            return (
+                f"{said(point.price)} {window.product.price_unit} is far from {source}, "
+                f"{said(usual)}. "
+                + _guess(window, point, usual, max(room, abs(usual) * Decimal("0.15")))
+            )
+    return ""
+
+
+def _volume_doubt(window: Window, points: Sequence[Point], last: Decimal, locale: str) -> str:
+    """The last volume is a period's total, so a list of deals is compared as a whole."""
+    volume, said = (
+        total([p.volume for p in points if p.volume]),
+        partial(format_typed, locale=locale),
+    )
+    low, high = sorted((volume, last))
+    if not volume or high < low * _VOLUME_FACTOR or window.rules.settings["several_rows"]:
+        return ""
+    return (
+        f"{said(volume)} {window.product.volume_unit}{' in all' * (len(points) > 1)} is far from "
+        f"the company’s last volume, {said(last)}. Is there a zero too many or too few?"
+    )
+
+
+def likely_slips(
+    db: Session,
+    window: Window,
+    contributor_id: int,
+    points: Sequence[Point],
+    kept: Sequence[Point],
+    now: datetime,
+    locale: str,
+) -> list[str]:
+    """`kept` are the points that stand, where the new ones add to them."""
+    if not points:
+        return []
+    own = history.last_figures(db, window, contributor_id)
+    known = {"the company’s last price": own.price} if own else {}
+    if published := prices.latest(db, window.product_id, now):
+        known["the last published price"] = published.price
+    doubts = [_price_doubt(window, point, known, locale) for point in points]
+    if own and own.volume:
+        doubts.append(_volume_doubt(window, [*kept, *points], own.volume, locale))
+    return list(dict.fromkeys(filter(None, doubts)))

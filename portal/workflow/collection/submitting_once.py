@@ -1,0 +1,45 @@
+"""Submitting under an idempotency key: however often it is sent, it is taken once."""
+
+from collections.abc import Callable
+from datetime import datetime
+
+from portal.errors import NotFound, Refusal
+from portal.models import Assignment, Channel, Submission, Window
+from portal.models.tokens import KeyedRequest
+from portal.workflow.acts import Act, fetch
+from portal.workflow.collection.submitting import Entry, Origin, submit
+from portal.workflow.permissions import Permission
+
+
+class KeyReused(Refusal):
+    """The key belongs to a request that said something else."""
+
+
+def submit_once(
+    act: Act,
+    key: str,
+    body_hash: str,
+    window_id: int,
+    entry_for: Callable[[Window], Entry],
+    arrived_at: datetime,
+) -> Submission:
+    """A repeat is answered before any rule is applied, as the window may since have closed.
+
+    Acts run one at a time, so two copies cannot both find the key free.
+    """
+    act.require(Permission.SUBMIT)
+    company = act.person.contributor_id or 0
+    if first := act.db.get(KeyedRequest, (company, key)):
+        if first.body_hash != body_hash:
+            raise KeyReused(
+                "This key was used for a different submission. Send a new key.", "Idempotency-Key"
+            )
+        return fetch(act.db, Submission, first.submission_id)
+    window = act.db.get(Window, window_id)
+    if window is None or act.db.get(Assignment, (company, window.product_id)) is None:
+        raise NotFound(f"Your company has no window {window_id}.")
+    [taken] = submit(act, company, [entry_for(window)], Origin(Channel.API, arrived_at))
+    act.db.add(
+        KeyedRequest(contributor_id=company, key=key, body_hash=body_hash, submission_id=taken.id)
+    )
+    return taken

@@ -1,0 +1,80 @@
+"""Confirming a deal list, and who may have its file afterwards."""
+
+from sqlalchemy import Select, select
+from sqlalchemy.orm import Session
+
+from portal.errors import NotFound, Refusal
+from portal.models import Channel, Contributor
+from portal.models.uploads import Upload
+from portal.workflow.acts import Act, fetch
+from portal.workflow.collection.submitting import Origin, submit
+from portal.workflow.collection.uploads import drafts
+from portal.workflow.collection.uploads.preview import Preview
+from portal.workflow.permissions import Actor, Permission
+from portal.workflow.standing import submissions
+
+
+class OutOfDate(Refusal):
+    def __init__(self) -> None:
+        super().__init__(
+            "Something has changed since you saw the preview. Check it as it is now, and confirm "
+            "it again."
+        )
+
+
+def already_sent(db: Session, actor: Actor, key: str) -> Upload | None:
+    own = Upload.request_key == key, Upload.recorded_by == actor.id
+    return db.scalar(select(Upload).where(*own))
+
+
+def send(act: Act, key: str, preview: Preview, shown: str, confirmed: bool) -> Upload:
+    """`shown` is the digest of the preview that was seen, and `confirmed` is for its doubts.
+
+    The preview is made before the act, so that reading a file holds up nobody else.
+    """
+    if sent := already_sent(act.db, act.person, key):
+        return sent
+    draft = drafts.find(act.db, act.person, key, preview.sender.at)
+    company = fetch(act.db, Contributor, preview.sender.contributor.id)
+    answers = submissions.own_answers(act.db, [part.window for part in preview.parts], [company.id])
+    seen = {part.standing.id for part in preview.parts if part.standing}
+    if shown != preview.digest or seen != {submission.id for submission in answers.values()}:
+        raise OutOfDate()
+    if not preview.parts:
+        raise Refusal("There is no row to send.")
+    if preview.doubtful and not confirmed:
+        raise Refusal("Check the figures, and tick this if they are right.", "confirmed")
+    entries = [part.entry(confirmed=bool(part.doubts)) for part in preview.parts]
+    taken = submit(act, company.id, entries, Origin(Channel.UPLOAD, preview.sender.at, key))
+    upload = Upload(
+        contributor_id=company.id,
+        request_key=key,
+        name=draft.name,
+        content=draft.content,
+        answers={**draft.answers, "columns": preview.table.matches},
+        receipts=[submission.receipt for submission in taken],
+        arrived_at=preview.sender.at,
+        recorded_by=act.person.id,
+    )
+    # Logged by ID, as the submissions beside it are. Not the file's name: it may be the company's.
+    act.record("submission.file_kept", upload, contributor_id=company.id, contributor=company.code)
+    drafts.drop(act, key)
+    return upload
+
+
+def _may_open(actor: Actor, contributor_id: int) -> bool:
+    return actor.contributor_id == contributor_id or actor.may(Permission.ADMINISTER)
+
+
+def files_of(actor: Actor, contributor_id: int) -> Select[Upload]:
+    """Latest first."""
+    if not _may_open(actor, contributor_id):
+        raise NotFound()
+    return select(Upload).where(Upload.contributor_id == contributor_id).order_by(Upload.id.desc())
+
+
+def kept_file(db: Session, actor: Actor, upload_id: int) -> Upload:
+    upload = fetch(db, Upload, upload_id)
+    if not _may_open(actor, upload.contributor_id):
+        raise NotFound()
+    return upload

@@ -1,0 +1,100 @@
+"""What a provider is shown: its own products, windows and figures, and nobody else's."""
+
+from collections.abc import Collection, Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+from sqlalchemy import Select, bindparam, select
+from sqlalchemy.orm import Session, joinedload, selectinload
+
+from portal.errors import NotFound
+from portal.models import Assignment, Observation, Product, Question, Stage, Submission, Window
+from portal.workflow.register import timetable
+
+_ASSIGNED = (
+    select(Window, Assignment.active)
+    .join(Assignment, Assignment.product_id == Window.product_id)
+    .where(Assignment.contributor_id == bindparam("company"))
+    .where(Window.id.in_(bindparam("windows", expanding=True)))
+    .order_by(Window.closes_at, Window.product_id)
+)
+
+
+def products_of(db: Session, contributor_id: int) -> Sequence[Product]:
+    own = Assignment.contributor_id == contributor_id, Assignment.active
+    return db.scalars(select(Product).join(Assignment).where(*own).order_by(Product.id)).all()
+
+
+def _windows(contributor_id: int) -> Select[Window]:
+    return (
+        select(Window)
+        .join(Assignment, Assignment.product_id == Window.product_id)
+        .where(Assignment.contributor_id == contributor_id, Assignment.active)
+        .order_by(Window.closes_at, Window.product_id)
+    )
+
+
+def open_windows(db: Session, contributor_id: int, now: datetime) -> Sequence[Window]:
+    is_open = Window.stage == Stage.COLLECTING, Window.opens_at <= now, Window.closes_at > now
+    return db.scalars(_windows(contributor_id).where(*is_open)).all()
+
+
+class Assigned(NamedTuple):
+    window: Window
+    active: bool  # False once the product has been taken away from the contributor
+
+
+def assigned_windows(db: Session, contributor_id: int, ids: Collection[int]) -> dict[int, Assigned]:
+    """Those of `ids` whose product is, or once was, the contributor's."""
+    rows = db.execute(_ASSIGNED, {"company": contributor_id, "windows": [*ids]})
+    return {window.id: Assigned(window, active) for window, active in rows}
+
+
+def own_window(db: Session, contributor_id: int, window_id: int) -> Window:
+    found = assigned_windows(db, contributor_id, [window_id]).get(window_id)
+    if found is None or not found.active:
+        raise NotFound()
+    return found.window
+
+
+def between_windows(
+    db: Session, products: Sequence[Product], now: datetime
+) -> list[tuple[Product, Window | None, datetime | None]]:
+    """For each product, the window that closed last and when the next one opens."""
+    found = []
+    for product in products:
+        own = select(Window).where(Window.product_id == product.id, Window.stage != Stage.CANCELLED)
+        closed = own.where(Window.closes_at <= now).order_by(Window.period_start.desc())
+        later = (dates.opens for dates in timetable.coming(db, product, now) if dates.opens > now)
+        found.append((product, db.scalar(closed.limit(1)), next(later, None)))
+    return found
+
+
+def submissions_of(contributor_id: int) -> Select[Submission]:
+    """Latest first. What staff heard about the company is not its submission."""
+    return (
+        select(Submission)
+        .where(Submission.contributor_id == contributor_id, Submission.thread == "")
+        .options(selectinload(Submission.points), joinedload(Submission.window, innerjoin=True))
+        .order_by(Submission.id.desc())
+    )
+
+
+def receipts(db: Session, contributor_id: int, codes: Collection[str]) -> Sequence[Submission]:
+    found = db.scalars(submissions_of(contributor_id).where(Submission.receipt.in_(codes))).all()
+    if len(found) != len(set(codes)):
+        raise NotFound()
+    return found[::-1]
+
+
+def own_prices(
+    db: Session, contributor_id: int, product_id: int, most: int
+) -> Sequence[Observation]:
+    own = Observation.product_id == product_id, Observation.contributor_id == contributor_id
+    latest = select(Observation).where(*own).order_by(Observation.period_start.desc()).limit(most)
+    return db.scalars(latest).all()[::-1]
+
+
+def questions_for(contributor_id: int) -> Select[Question]:
+    own = select(Question).where(Question.contributor_id == contributor_id)
+    return own.options(joinedload(Question.window, innerjoin=True)).order_by(Question.id.desc())

@@ -1,0 +1,1 @@
+"""Notices, yearly reviews and complaints, and what waits for staff."""

@@ -1,0 +1,191 @@
+"""The register of complaints: each has deadlines, an uninvolved investigator and an outcome."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+
+from sqlalchemy import Select, select
+from sqlalchemy.orm import Session
+
+from portal import words
+from portal.errors import Forbidden, NotFound, Refusal
+from portal.models import (
+    Action,
+    AuditEvent,
+    Complaint,
+    Correction,
+    Decision,
+    Publication,
+    Role,
+    Ruling,
+    User,
+    Window,
+)
+from portal.workflow import mail
+from portal.workflow.access import throttling
+from portal.workflow.access.signing_in import MAY_ENTER
+from portal.workflow.acts import Act, fetch
+from portal.workflow.confidentiality.names import nameless
+from portal.workflow.confidentiality.public_text import publishable, refuse_submitted_figures
+from portal.workflow.permissions import Actor, Permission
+from portal.workflow.standing import prices
+
+# Both from the day that it was received.
+TO_ASSIGN, TO_ANSWER = timedelta(days=7), timedelta(days=30)
+
+
+def complaints_for(actor: Actor) -> Select[Complaint]:
+    """Open ones first. Only those who may know the contributors see the whole register."""
+    query = select(Complaint).order_by(Complaint.closed_at.is_not(None), Complaint.id.desc())
+    if actor.may(Permission.LOOK_UP_IDENTITY):
+        return query
+    return query.where((Complaint.user_id == actor.id) | (Complaint.investigator_id == actor.id))
+
+
+def complaint_for(db: Session, actor: Actor, complaint_id: int) -> Complaint:
+    found = db.scalar(complaints_for(actor).where(Complaint.id == complaint_id))
+    if found is None:
+        raise NotFound()
+    return found
+
+
+def _tell(
+    act: Act, complaint: Complaint, to: Sequence[int | None], subject: str, *lines: str
+) -> None:
+    letter = mail.Letter(
+        f"Complaint {complaint.id}: {subject}",
+        lines,
+        (),
+        "See the complaint",
+        f"/complaints/{complaint.id}",
+    )
+    mail.send(act, "complaint", [user_id for user_id in to if user_id], letter)
+
+
+def complain(act: Act, code: str, day: date | None, text: str, complainant: str = "") -> Complaint:
+    """The administrator names the `complainant`, for one that came by another route."""
+    person = act.person
+    own = not person.role.is_staff
+    act.require(Permission.SEE_PRICES if own else Permission.ADMINISTER)
+    product = prices.product_for(act.db, person, code)
+    if day and not prices.series(act.db, product.id, act.now, day, day):
+        raise Refusal(f"{product.name} has no price dated {words.day(day)}.", "day")
+    throttling.count_try(act, {f"complaint {person.id}": 20}, timedelta(days=1))
+    complaint = Complaint(
+        user_id=person.id if own else None,
+        complainant=person.name if own else words.line(complainant, "complainant"),
+        product_id=product.id,
+        day=day,
+        text=words.clean(text, "text", most=10_000),
+        received_at=act.now,
+        due_at=act.now + TO_ASSIGN,
+    )
+    act.db.add(complaint)
+    act.db.flush()
+    act.record(
+        "complaint.received",
+        product_id=product.id,
+        number=complaint.id,
+        day=day,
+        text=complaint.text,
+    )
+    answer_by = words.day((act.now + TO_ANSWER).date())
+    _tell(
+        act,
+        complaint,
+        [complaint.user_id],
+        "received",
+        "Someone who did not assess the price will look into it.",
+        f"You will have a written answer by {answer_by}.",
+    )
+    _tell(
+        act,
+        complaint,
+        mail.everyone_in(act, Role.ADMINISTRATOR),
+        "needs an investigator",
+        f"It is about {product.name}.",
+        f"Name an investigator by {words.day(complaint.due_at.date())}.",
+    )
+    return complaint
+
+
+def _involved(db: Session, complaint: Complaint) -> set[int | None]:
+    """Whoever made a judgement on the price. Releasing it is not one."""
+    its = select(Publication.id).where(
+        Publication.product_id == complaint.product_id, Publication.day == complaint.day
+    )
+    windows = its.with_only_columns(Publication.window_id)
+    corrections = select(Correction.id).where(Correction.publication_id.in_(its))
+    released_early = select(AuditEvent.user_id).where(
+        AuditEvent.window_id.in_(windows), AuditEvent.action == "price.released_provisionally"
+    )
+    return {
+        *db.scalars(
+            select(Decision.user_id).where(
+                Decision.window_id.in_(windows), Decision.action != Action.RELEASE
+            )
+        ),
+        *db.scalars(corrections.with_only_columns(Correction.user_id)),
+        *db.scalars(select(Ruling.user_id).where(Ruling.correction_id.in_(corrections))),
+        *db.scalars(released_early),
+    }
+
+
+def investigators(db: Session, complaint: Complaint) -> list[User]:
+    staff = select(User).where(MAY_ENTER, User.role.in_((Role.ADMINISTRATOR, Role.ASSESSOR)))
+    involved = _involved(db, complaint)
+    return [user for user in db.scalars(staff.order_by(User.name)) if user.id not in involved]
+
+
+def _open(act: Act, complaint_id: int) -> Complaint:
+    complaint = complaint_for(act.db, act.person, complaint_id)
+    if complaint.closed_at:
+        raise Refusal("This complaint has been answered.")
+    return complaint
+
+
+def assign(act: Act, complaint_id: int, investigator_id: int, brief: str) -> None:
+    act.require(Permission.ADMINISTER)
+    complaint, user = _open(act, complaint_id), fetch(act.db, User, investigator_id)
+    if user not in investigators(act.db, complaint):
+        raise Refusal(
+            "Choose an administrator or assessor who did not assess this price.", "investigator_id"
+        )
+    complaint.investigator_id, complaint.brief = user.id, nameless(act, brief, "brief")
+    complaint.due_at, complaint.reminded = complaint.received_at + TO_ANSWER, False
+    act.record(
+        "complaint.assigned",
+        product_id=complaint.product_id,
+        number=complaint.id,
+        investigator=user.name,
+    )
+    _tell(
+        act,
+        complaint,
+        [user.id],
+        "yours to investigate",
+        complaint.brief,
+        f"The written outcome is due by {words.day(complaint.due_at.date())}.",
+    )
+
+
+def conclude(act: Act, complaint_id: int, outcome: str) -> None:
+    complaint = _open(act, complaint_id)
+    if complaint.investigator_id != act.person.id:
+        raise Forbidden("Only its investigator can write a complaint’s outcome.")
+    complaint.outcome, complaint.closed_at = publishable(act, outcome, "outcome"), act.now
+    its = Publication.product_id == complaint.product_id, Publication.day == complaint.day
+    if window := act.db.scalar(select(Window).join(Publication).where(*its).limit(1)):
+        refuse_submitted_figures(act, window, complaint.outcome, "outcome")
+    act.record(
+        "complaint.answered",
+        product_id=complaint.product_id,
+        number=complaint.id,
+        outcome=complaint.outcome,
+    )
+    _tell(
+        act,
+        complaint,
+        [complaint.user_id, *mail.everyone_in(act, Role.ADMINISTRATOR)],
+        "the outcome",
+        complaint.outcome,
+    )

@@ -1,0 +1,103 @@
+"""Warnings to staff: a publication time that may be missed, a yearly review, a complaint."""
+
+from datetime import datetime, timedelta
+
+from sqlalchemy import Select, select
+
+from portal import words
+from portal.models import Complaint, Product, Role, Stage, Window
+from portal.models.windows import BEFORE_RELEASE
+from portal.workflow import mail
+from portal.workflow.acts import Act, fetch
+from portal.workflow.assessment.warning_of_shortages import warn_of_missing_signers
+from portal.workflow.confidentiality.names import nameless
+from portal.workflow.permissions import Permission
+from portal.workflow.register.registering_products import YEAR
+
+_PUBLICATION_LEAD = timedelta(hours=2)
+_REVIEW_LEAD = timedelta(days=30)
+_COMPLAINT_LEAD = timedelta(days=3)
+
+
+def at_risk(window: Window, now: datetime) -> bool:
+    """From two hours before publication, or from half way between the close and it if later."""
+    lead = min(_PUBLICATION_LEAD, (window.publishes_at - window.closes_at) / 2)
+    return window.stage in BEFORE_RELEASE and now >= window.publishes_at - lead
+
+
+def reviews_due(now: datetime) -> Select[Product]:
+    soon = Product.review_due_on <= (now + _REVIEW_LEAD).date()
+    return select(Product).where(Product.active, soon).order_by(Product.review_due_on, Product.id)
+
+
+def record_review(act: Act, product_id: int, findings: str) -> None:
+    act.require(Permission.ADMINISTER)
+    product = fetch(act.db, Product, product_id)
+    product.review_due_on, product.review_reminded = act.now.date() + YEAR, False
+    act.record(
+        "methodology.reviewed", product_id=product_id, findings=nameless(act, findings, "findings")
+    )
+
+
+def _publications(act: Act) -> None:
+    near = Window.stage.in_(BEFORE_RELEASE), Window.publishes_at <= act.now + _PUBLICATION_LEAD
+    found = act.db.scalars(select(Window).where(*near, ~Window.warned).order_by(Window.id))
+    if windows := [window for window in found if at_risk(window, act.now)]:
+        for window in windows:
+            window.warned = True
+        act.record("window.at_risk", windows=[window.title for window in windows])
+        letter = mail.Letter(
+            f"Not yet released: {words.count(len(windows), 'price')}",
+            ["Finish these in time, or publish a provisional price or a notice of delay."],
+            [[window.title, f"Due {window.when(window.publishes_at)}"] for window in windows],
+            "Go to the portal",
+            "/",
+        )
+        mail.send(act, "at_risk", mail.everyone_in(act, Role.ADMINISTRATOR, Role.ASSESSOR), letter)
+
+
+def _reviews(act: Act) -> None:
+    if due := act.db.scalars(reviews_due(act.now).where(~Product.review_reminded)).all():
+        for product in due:
+            product.review_reminded = True
+        act.record("methodology.review_due", products=[product.code for product in due])
+        letter = mail.Letter(
+            "A yearly methodology review is due",
+            ["Review each, and record what you found on its page."],
+            [[product.name, f"Due {words.day(product.review_due_on)}"] for product in due],
+            "Open the board",
+            "/admin/",
+        )
+        mail.send(act, "yearly_review", mail.everyone_in(act, Role.ADMINISTRATOR), letter)
+
+
+def _complaints(act: Act) -> None:
+    soon = Complaint.closed_at.is_(None), Complaint.due_at <= act.now + _COMPLAINT_LEAD
+    for complaint in act.db.scalars(select(Complaint).where(*soon, ~Complaint.reminded)).all():
+        complaint.reminded = True
+        act.record("complaint.due", number=complaint.id)
+        step = "Its written outcome" if complaint.investigator_id else "Naming its investigator"
+        letter = mail.Letter(
+            f"Complaint {complaint.id}: a deadline is near",
+            [f"{step} is due by {words.day(complaint.due_at.date())}."],
+            button="See the complaint",
+            path=f"/complaints/{complaint.id}",
+        )
+        to = {
+            *mail.everyone_in(act, Role.ADMINISTRATOR),
+            *filter(None, [complaint.investigator_id]),
+        }
+        mail.send(act, "complaint", sorted(to), letter)
+
+
+def _signers(act: Act) -> None:
+    """An assessor may have been suspended since the price came up for review."""
+    with_assessors = select(Window).where(Window.stage.in_((Stage.REVIEW, Stage.SIGNING)))
+    warn_of_missing_signers(act, act.db.scalars(with_assessors).all())
+
+
+def send_due(act: Act) -> None:
+    _signers(act)
+    _publications(act)
+    _reviews(act)
+    _complaints(act)

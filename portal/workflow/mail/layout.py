@@ -1,0 +1,53 @@
+"""An outbox row as the text and HTML that are sent."""
+
+from typing import NamedTuple
+
+from jinja2 import Environment, PackageLoader, select_autoescape
+
+from portal.models import Mail
+from portal.models.base import Json
+from portal.workflow.access.sending_links import link_path
+from portal.workflow.acts import Portal
+from portal.workflow.mail.rules import goes_whole
+
+_LAYOUTS = Environment(
+    loader=PackageLoader("portal.workflow.mail"),
+    autoescape=select_autoescape(),
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+
+
+class Rendered(NamedTuple):
+    text: str
+    html: str
+    url: str
+
+
+def _link_only(mail: Mail) -> Json:
+    letter = {
+        "paragraphs": ["The details are in the portal, since we send no figures by mail."],
+        "button": mail.letter.get("button", "Go to the portal"),
+        "path": mail.letter.get("path", "/"),
+    }
+    if mail.user.password_hash is None:
+        letter["footnotes"] = ["To get a password, choose “Forgotten your password?” there."]
+    return letter
+
+
+def render(portal: Portal, mail: Mail) -> Rendered:
+    letter = mail.letter if goes_whole(portal.config, mail.kind) else _link_only(mail)
+    nonce = letter.get("link_nonce")
+    path = link_path(portal.config, nonce) if nonce else letter.get("path", "")
+    url = portal.config.base_url + path
+    values = {
+        **letter,
+        "subject": mail.subject,
+        "name": mail.user.name,
+        "url": url,
+        "agency": portal.config.agency_name,
+        "invented": portal.invented,
+    }
+    text, html = (_LAYOUTS.get_template(f"mail.{end}").render(values) for end in ("txt", "html"))
+    return Rendered(text, html, url)

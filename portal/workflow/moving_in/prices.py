@@ -1,0 +1,185 @@
+"""Importing past prices."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import UTC, date, datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+from sqlalchemy.orm import Session
+
+from portal import words
+from portal.errors import Refusal
+from portal.intake import prices as price_files
+from portal.intake.conversion import LABELS, Converter
+from portal.intake.model import Field, Progress, Row, Table, place
+from portal.intake.questions import Choice, Question
+from portal.intake.tables import synonyms
+from portal.methodology import Methodology
+from portal.models import Basis, Product, Publication, Status
+from portal.workflow.acts import Act
+from portal.workflow.collection.uploads.fields import price_of
+from portal.workflow.collection.uploads.rows import converted
+from portal.workflow.moving_in.periods import Periods, Products, product_names
+from portal.workflow.moving_in.plans import Job, Plan, blaming
+from portal.workflow.moving_in.submissions import first_rules
+from portal.workflow.standing import prices
+
+DATES = ("published", "covered")
+_PER_EVENT = 100
+
+
+class _Price(NamedTuple):
+    line: int
+    day: date
+    figures: tuple[Decimal, Decimal | None, Decimal | None]  # with the low and the high
+    period: tuple[date, date]
+    published_at: datetime
+
+
+def fields(db: Session) -> list[Field]:
+    day, price = price_files.FIELDS
+    found = [day, replace(price, converts=True), product_names(db).field]
+    if any(rules.gives_range for rules in first_rules(db).values()):
+        ends = {"low": synonyms.LOW, "high": synonyms.HIGH}
+        found += [Field(n, "number", False, ends[n], loose=False, converts=True) for n in ends]
+    return found + [label for label in LABELS if label.name != "volume_unit"]
+
+
+def _dates_are_covered(periods: Periods, rows: Sequence[Row], answer: str | None) -> bool:
+    """Whether a date is a day of a price's period, rather than the day of its publication."""
+    if answer in DATES:
+        return answer == "covered"
+    days = sorted({row.values["date"] for row in rows if row.values["date"] <= periods.today})
+    others = [day for day in days if not periods.published_on(day)]
+    windows = [window for window in map(periods.covering, days) if window]
+    # With several prices in a period, the dates cannot stand for periods.
+    if len(others) * 2 <= len(days) or len(set(windows)) < len(windows):
+        return False
+    for day in others:
+        if window := periods.covering(day):
+            said, due = words.day(day), words.day(window.day)
+            raise Question(
+                f"{periods.product.code} would not have been published on {said}, nor on most "
+                "of the other dates.",
+                "dates",
+                [
+                    Choice("published", f"the price was published on {said}, and keeps that date"),
+                    Choice("covered", f"it is the price for {window.period}, and is dated {due}"),
+                ],
+            )
+    return False
+
+
+def _price(
+    row: Row, periods: Periods, rules: Methodology, covered: bool, converter: Converter
+) -> _Price:
+    product, day = periods.product, row.values["date"]
+    values, _ = converted(row, product, rules.places, converter)
+    price, low, high = price_of(values if rules.gives_range else {"price": values["price"]})
+    if low is not None and high is not None and low > high:
+        raise Refusal("The low must not be above the high.", "high")
+    if (price if low is None else low) <= 0 and not rules.settings["signed"]:
+        raise Refusal(f"{product.code} takes only prices above zero.", "price")
+    window = periods.past_window(day) if covered else None
+    day = window.day if window else day
+    if day > periods.today:
+        raise Refusal(f"The price would be dated {words.day(day)}, in the future.", "date")
+    if day >= periods.own_day:
+        raise Refusal(
+            f"The portal itself publishes {product.code} from {words.day(periods.own_day)}.", "date"
+        )
+    if window := window or periods.published_on(day):
+        period, at = (window.period_start, window.period_end), window.publishes_at
+    else:
+        usual = product.schedule.rules.rules.publishes_time
+        period, at = (day, day), datetime.combine(day, usual, product.zone).astimezone(UTC)
+    return _Price(row.line, day, (price, low, high), period, at)
+
+
+def _new(job: Job, table: Table, product: Product, read: Sequence[_Price]) -> list[_Price]:
+    """Those not yet stored. One that a correction has since replaced is still the same import."""
+    stored: dict[date, list[Publication]] = {}
+    for publication in job.db.scalars(prices.versions(product.id, job.now)):
+        stored.setdefault(publication.day, []).append(publication)
+    by_day: dict[date, list[_Price]] = {}
+    for price in read:
+        by_day.setdefault(price.day, []).append(price)
+    new = []
+    for day, (first, *again) in sorted(by_day.items()):
+        had, fault = stored.get(day, []), None
+        if any(other.figures != first.figures for other in again):
+            fault = f"{product.code} has more than one price for {words.day(day)} in this file"
+        elif not had:
+            new.append(first)
+        elif first.figures not in [(p.price, p.low, p.high) for p in had]:
+            said = product.quote(had[0].price, had[0].places)
+            fault = f"{product.code} already has another price for {words.day(day)}: {said}"
+        if fault:
+            table.problems += [table.problem(p.line, "price", fault) for p in (first, *again)]
+    return new
+
+
+def _store(act: Act, product_id: int, places: int, batch: Sequence[_Price]) -> None:
+    rows = [
+        Publication(
+            product_id=product_id,
+            day=price.day,
+            period_start=price.period[0],
+            period_end=price.period[1],
+            published_at=min(price.published_at, act.now),
+            status=Status.FINAL,
+            basis=Basis.IMPORTED,
+            places=places,
+            **dict(zip(("price", "low", "high"), price.figures, strict=True)),
+        )
+        for price in batch
+    ]
+    act.record("price.imported", *rows, product_id=product_id, first=rows[0].day, last=rows[-1].day)
+
+
+def plan(job: Job, table: Table) -> Plan:
+    products, converter = Products(job, table), Converter(table, job.source.answers)
+    every = first_rules(job.db)
+    rows: dict[Periods, list[Row]] = {}
+    for row in table.rows:
+        if all(row.values.get(name) is None for name in ("price", "low", "high")):
+            where = place(table.sheet, row.line)
+            table.notes.append(f"Skipped {where}: {row.values['date']} has no price.")
+            continue
+        with blaming(table, row.line):
+            rows.setdefault(products.periods(row.values["product"]), []).append(row)
+    adding, summary = {}, []
+    for periods, own in rows.items():
+        product, rules = periods.product, every[periods.product.id]
+        covered, read = _dates_are_covered(periods, own, job.source.answers.get("dates")), []
+        for row in own:
+            with blaming(table, row.line):
+                read.append(_price(row, periods, rules, covered, converter))
+        if new := _new(job, table, product, read):
+            adding[product.id] = new
+            ends = (
+                f"{product.quote(end.figures[0], rules.places)} on {words.day(end.day)}"
+                for end in (new[0], new[-1])
+            )
+            summary.append([product.code, f"{len(new):,}", *ends])
+        if off := sum(not periods.published_on(price.day) for price in new):
+            table.notes.append(
+                f"{product.code}: {words.count(off, 'price')} on days when its schedule does not "
+                "publish. Each keeps its date, and has that day as its period."
+            )
+
+    def store(act: Act, progress: Progress) -> None:
+        done = 0
+        for product_id, new in adding.items():
+            for start in range(0, len(new), _PER_EVENT):
+                batch = new[start : start + _PER_EVENT]
+                _store(act, product_id, every[product_id].places, batch)
+                progress(done := done + len(batch))
+
+    count = sum(map(len, adding.values()))
+    faulty = {problem.line for problem in table.problems}
+    sound = sum(row.line not in faulty for own in rows.values() for row in own)
+    headings = "Product", "Prices", "First", "Last"
+    adds = words.count(count, "price")
+    return Plan(table, count, adds, sound - count, headings, summary, lambda: store)

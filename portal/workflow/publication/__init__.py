@@ -1,0 +1,1 @@
+"""From an approved price to its readers: release, explanations and corrections."""

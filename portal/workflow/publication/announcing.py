@@ -1,0 +1,125 @@
+"""What follows once a price shows: the prices derived from it, mail, and feeds."""
+
+from collections.abc import Mapping, Sequence
+
+from sqlalchemy import Text, delete, select, type_coerce
+
+from portal.methodology.exact import grouped
+from portal.models import (
+    Announcement,
+    Basis,
+    Delivery,
+    Mail,
+    Publication,
+    Role,
+    Stage,
+    Status,
+    User,
+    Window,
+)
+from portal.workflow import mail
+from portal.workflow.acts import Act, fetch
+from portal.workflow.publication import feeding
+from portal.workflow.publication.derived import refreshing
+from portal.workflow.publication.stored_explanations import Explained, explained
+from portal.workflow.standing import prices
+
+# A mail lists at most this many prices; a correction can reach through years of averages.
+_MOST_LISTED = 100
+
+
+def price_words(publication: Publication) -> str:
+    said = publication.product.quote(publication.price, publication.places)
+    if publication.low is not None and publication.high is not None:
+        ends = (grouped(end, publication.places) for end in (publication.low, publication.high))
+        said = f"{' to '.join(ends)}, midpoint {said}"
+    labels = [publication.status.value] * (publication.status != Status.FINAL)
+    if publication.basis in (Basis.JUDGEMENT, Basis.ROLLED_OVER):
+        labels.append(publication.basis.label.lower())
+    return f"{said} ({', '.join(labels)})" if labels else said
+
+
+def _label(publication: Publication) -> str:
+    return f"{publication.product.code} {publication.day}"
+
+
+def _letter(act: Act, own: Sequence[Publication], said: Mapping[int, Explained]) -> mail.Letter:
+    kinds = {publication.status for publication in own}
+    heading = "Provisional" if kinds == {Status.PROVISIONAL} else "Published"
+    heading = "Correction" if Status.CORRECTED in kinds else heading
+    names = list(dict.fromkeys(publication.product.name for publication in own))
+    more = f"There are {len(own) - _MOST_LISTED} more in the portal."
+    return mail.Letter(
+        f"{heading}: {', '.join(names[:3])}{' and more' * (len(names) > 3)}",
+        ["These prices have been published.", *[more] * (len(own) > _MOST_LISTED)],
+        [
+            [f"{p.product.name}, {p.period}", price_words(p), *said[p.id].paragraphs]
+            for p in own[:_MOST_LISTED]
+        ],
+        "See the prices",
+        "/prices/",
+        [f"Keep this mail: its audit mark can prove the record later. {act.chain_head}"],
+        prices=[_label(publication) for publication in own],
+    )
+
+
+def _were_mailed(act: Act, corrected: Publication) -> Sequence[User]:
+    """They may since have lost the product, and still need to know."""
+    gave_it = type_coerce(Mail.letter, Text).contains(f'"{_label(corrected)}"', autoescape=True)
+    sent = select(Mail.user_id).where(Mail.kind == "publication", Mail.status == Delivery.SENT)
+    return act.db.scalars(select(User).where(User.id.in_(sent.where(gave_it)))).all()
+
+
+def _tell(act: Act, due: Sequence[Publication]) -> None:
+    """One mail for each person. A correction goes to all who can see it, asked for or not."""
+    audiences = {
+        key: act.db.scalars(prices.audience(key)).all() for key in {row.product_id for row in due}
+    }
+    wanted: dict[int, list[Publication]] = {}
+    for publication in due:
+        people = [
+            u for u in audiences[publication.product_id] if u.wants_prices or u.role == Role.AUDITOR
+        ]
+        if publication.status == Status.CORRECTED:
+            people = [*audiences[publication.product_id], *_were_mailed(act, publication)]
+        for user_id in {user.id for user in people}:
+            wanted.setdefault(user_id, []).append(publication)
+    event, said = act.installation.head_id, explained(act.db, due)
+    rows = [
+        mail.row(act, "publication", event, to, _letter(act, own, said))
+        for to, own in wanted.items()
+    ]
+    mail.queue(act, rows)
+    feeding.queue(act, due, audiences)
+
+
+def _take_due(act: Act) -> Sequence[Publication]:
+    waiting = select(Publication).where(Publication.id.in_(select(Announcement.publication_id)))
+    due = [
+        row
+        for row in act.db.scalars(waiting.order_by(Publication.id))
+        if row.published_at <= act.now
+    ]
+    for publication in due:
+        window = fetch(act.db, Window, publication.window_id) if publication.window_id else None
+        if window and publication.status == Status.FINAL:
+            window.stage = Stage.PUBLISHED
+        act.db.execute(delete(Announcement).where(Announcement.publication_id == publication.id))
+        act.record(
+            "price.published",
+            window=window,
+            product_id=publication.product_id,
+            status=publication.status,
+            price=publication.price,
+        )
+    return due
+
+
+def announce_due(act: Act) -> None:
+    announced: list[Publication] = []
+    while due := _take_due(act):
+        announced += due
+        changed = sorted(due, key=lambda row: row.day, reverse=True)
+        refreshing.follow(act, {row.product.code: row.day for row in changed})
+    if announced:
+        _tell(act, announced)

@@ -1,0 +1,212 @@
+"""Putting a published price, or a reference figure, right. It takes two people."""
+
+from decimal import Decimal
+
+from sqlalchemy import Select, exists, select
+from sqlalchemy.orm import Session
+
+from portal import words
+from portal.errors import NotFound, Refusal
+from portal.methodology.exact import mean, round_to
+from portal.models import (
+    Basis,
+    Cause,
+    Correction,
+    Publication,
+    ReferenceFigure,
+    Role,
+    Ruling,
+    Status,
+    User,
+    Window,
+)
+from portal.workflow import mail
+from portal.workflow.acts import Act, fetch
+from portal.workflow.assessment.approving import Verdict, judged_figures
+from portal.workflow.assessment.signatures import able_to_act
+from portal.workflow.confidentiality.names import nameless
+from portal.workflow.confidentiality.public_text import publishable, refuse_submitted_figures
+from portal.workflow.permissions import Actor, Permission
+from portal.workflow.publication import recalculations
+from portal.workflow.publication.derived import refreshing
+from portal.workflow.publication.derived.adding_figures import standing_figure
+from portal.workflow.publication.restating import restate
+from portal.workflow.standing import prices
+
+
+def waiting() -> Select[Correction]:
+    undecided = ~exists().where(Ruling.correction_id == Correction.id)
+    return select(Correction).where(undecided).order_by(Correction.id)
+
+
+def objection(db: Session, correction: Correction, person: Actor) -> str | None:
+    """Why this person cannot approve it."""
+    if correction.user_id == person.id:
+        return "You proposed this correction. A second person must approve it."
+    old = correction.publication
+    if old and not correction.changes and not recalculations.may_be_typed(db, old):
+        return "Its price was typed in. Reject it, and propose it again as a recalculation."
+    lacking = _roles_needed(correction) - {fetch(db, User, correction.user_id).role, person.role}
+    if Role.ASSESSOR in lacking:
+        return "It changes an assessor’s decision, so an assessor must approve it."
+    if lacking:
+        return (
+            "It changes a contributor’s figures or standing, so an administrator must approve it."
+        )
+    return None
+
+
+def approvers(db: Session, correction: Correction) -> list[int]:
+    able = sorted(able_to_act(db, Role.ADMINISTRATOR, Role.ASSESSOR))
+    return [key for key in able if not objection(db, correction, Actor.of(fetch(db, User, key)))]
+
+
+def _roles_needed(correction: Correction) -> set[Role]:
+    if correction.changes:
+        return {Role(role) for role in correction.changes["roles"]}
+    set_by_assessor = correction.publication and correction.publication.window_id
+    return {Role.ASSESSOR} if set_by_assessor else set()
+
+
+def _require_standing(act: Act, publication: Publication) -> None:
+    stands = prices.series(
+        act.db, publication.product_id, act.now, publication.day, publication.day
+    )
+    if not stands:
+        raise NotFound()
+    if stands != [publication]:
+        raise Refusal("That version of the price has been replaced. Correct the one that stands.")
+    if publication.status == Status.PROVISIONAL:
+        raise Refusal("A provisional price is not corrected: its final price replaces it.")
+    if publication.basis == Basis.DERIVED:
+        raise Refusal("A derived price follows its inputs. Correct the input that is wrong.")
+
+
+def _figures(act: Act, publication: Publication, given: Verdict) -> dict[str, Decimal | None]:
+    if publication.window_id:
+        return judged_figures(fetch(act.db, Window, publication.window_id), given)
+    if given.low is not None and given.high is not None and given.low <= given.high:
+        middle = round_to(mean([given.low, given.high]), Decimal(1).scaleb(-publication.places))
+        return {"price": middle, "low": given.low, "high": given.high}
+    if given.price is None:
+        raise Refusal("Give the right figures.", "price")
+    return {"price": given.price, "low": None, "high": None}
+
+
+def _propose(
+    act: Act, cause: Cause, reason: str, what: str, product_id: int | None, **about: object
+) -> None:
+    person = act.person
+    reason = publishable(act, reason, "reason")
+    correction = Correction(
+        cause=Cause(cause), reason=reason, user_id=person.id, who=person.name, at=act.now, **about
+    )
+    same = (
+        Correction.publication_id == correction.publication_id,
+        Correction.figure_id == correction.figure_id,
+    )
+    if act.db.scalar(waiting().where(*same)):
+        raise Refusal("A correction to this is already waiting for a second person.")
+    act.record(
+        "price.correction_proposed", correction, product_id=product_id, cause=cause, reason=reason
+    )
+    letter = mail.Letter(
+        f"A correction needs a second person: {what}",
+        [f"{person.name} has proposed a correction, for a {cause} error:", reason],
+        button="Approve or reject it",
+        path=f"/records/corrections/{correction.id}",
+    )
+    mail.send(act, "correction", approvers(act.db, correction), letter)
+
+
+def _propose_price(
+    act: Act,
+    old: Publication,
+    cause: Cause,
+    reason: str,
+    figures: dict[str, Decimal | None],
+    redone: recalculations.Recalculation | None = None,
+) -> None:
+    if all(getattr(old, name) == value for name, value in figures.items()):
+        raise Refusal("That is the price that was published.", "price")
+    if old.window_id:
+        window, points = (
+            fetch(act.db, Window, old.window_id),
+            redone.inputs.points if redone else [],
+        )
+        refuse_submitted_figures(act, window, reason, "reason", figures.values(), points)
+    about = {"publication_id": old.id, "changes": redone and redone.dump()}
+    what = f"{old.product.name}, {old.period}"
+    _propose(act, cause, reason, what, old.product_id, **about, **figures)
+
+
+def propose(act: Act, publication_id: int, cause: Cause, given: Verdict) -> None:
+    """For a price that had no calculation. `given.rationale` is the reason, which is published."""
+    act.require(Permission.RECONSIDER)
+    old = fetch(act.db, Publication, publication_id)
+    _require_standing(act, old)
+    if not recalculations.may_be_typed(act.db, old):
+        raise Refusal("This price was calculated, so correct the input or the decision at fault.")
+    _propose_price(act, old, cause, given.rationale, _figures(act, old, given))
+
+
+def propose_recalculation(
+    act: Act, publication_id: int, cause: Cause, changes: recalculations.Changes, given: Verdict
+) -> None:
+    """`given` has the reason, and a price by judgement for when the changes leave no point."""
+    act.require(Permission.ADMINISTER if changes.overlooked else Permission.RECONSIDER)
+    old = fetch(act.db, Publication, publication_id)
+    _require_standing(act, old)
+    if (found := recalculations.standing_run(act.db, old)) is None:
+        raise Refusal("This price had no calculation, so give the right figure instead.")
+    redone = recalculations.recalculate(act.db, *found, changes)
+    figures = {name: getattr(redone.result, name) for name in ("price", "low", "high")}
+    if redone.result.price is None:
+        figures = judged_figures(found[0], given)
+        redone.roles.add(Role.ASSESSOR)
+    elif (given.price, given.low, given.high) != (None, None, None):
+        raise Refusal("There are points left to calculate from, so clear your own price.", "price")
+    _propose_price(act, old, cause, given.rationale, figures, redone)
+
+
+def propose_for_figure(act: Act, figure_id: int, cause: Cause, given: Verdict) -> None:
+    act.require(Permission.RECONSIDER)
+    figure = fetch(act.db, ReferenceFigure, figure_id)
+    if standing_figure(act, figure.code, figure.day) != figure:
+        raise Refusal("That figure has been replaced. Correct the one that stands.")
+    if given.price is None or given.price == figure.value:
+        raise Refusal("Give a figure that differs from the one that stands.", "price")
+    what = f"{figure.code}, {words.day(figure.day)}"
+    _propose(act, cause, given.rationale, what, None, figure_id=figure.id, price=given.price)
+
+
+def rule_on(act: Act, correction_id: int, approved: bool, note: str) -> None:
+    """Its proposer may take it back, but only someone else can approve it."""
+    act.require(Permission.RECONSIDER)
+    correction, person = fetch(act.db, Correction, correction_id), act.person
+    if correction.ruling:
+        raise Refusal("This correction has already been decided.")
+    if approved and (why := objection(act.db, correction, person)):
+        raise Refusal(why)
+    note = nameless(act, note, "note", required=not approved)
+    ruling = Ruling(
+        correction_id=correction.id,
+        approved=approved,
+        note=note,
+        user_id=person.id,
+        who=person.name,
+        at=act.now,
+    )
+    old, figure = correction.publication, correction.figure
+    action = f"price.correction_{'approved' if approved else 'rejected'}"
+    act.record(action, ruling, product_id=old.product_id if old else None, note=note or None)
+    if approved and old:
+        _require_standing(act, old)
+        restate(act, correction, old)
+    elif approved and figure:
+        source = f"Corrected: {correction.reason}"
+        new = ReferenceFigure(
+            code=figure.code, day=figure.day, value=correction.price, source=source
+        )
+        act.record("reference.corrected", new, code=figure.code, day=figure.day)
+        refreshing.follow(act, {figure.code: figure.day})

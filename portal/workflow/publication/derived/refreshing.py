@@ -1,0 +1,88 @@
+"""Publishing derived prices when their inputs publish, and correcting them when those are."""
+
+from collections.abc import Mapping
+from datetime import date, timedelta
+
+from sqlalchemy import delete
+
+from portal.methodology.derived import Rule, Term, dump_working, load_working
+from portal.models import Basis, Gap, Product, Publication, Status
+from portal.workflow.acts import Act
+from portal.workflow.publication.derived.sources import Sources, missing_words
+from portal.workflow.publication.releasing import publish
+from portal.workflow.standing import prices
+
+_LONGEST_PERIOD = timedelta(days=366)
+
+
+def _publication(
+    act: Act, product: Product, day: date, rule: Rule, terms: list[Term], stands: Publication | None
+) -> Publication | None:
+    """None if it would say what already stands."""
+    price, low, high = rule.work_out(terms)
+    settled = stands is not None and stands.status != Status.PROVISIONAL
+    status = Status.CORRECTED if settled else Status.FINAL
+    status = Status.PROVISIONAL if any(term.provisional for term in terms) else status
+    same = stands is not None and (stands.price, stands.low, stands.high) == (price, low, high)
+    if same and (settled or status == Status.PROVISIONAL):
+        return None
+    notes = [f"This is {terms[0].code}."] * (rule.kind == "strip")
+    notes += ["An input was corrected."] * (status == Status.CORRECTED)
+    first, last = rule.period(day)
+    return Publication(
+        product_id=product.id,
+        day=day,
+        period_start=first,
+        period_end=last,
+        published_at=act.now,
+        status=status,
+        basis=Basis.DERIVED,
+        price=price,
+        low=low,
+        high=high,
+        places=rule.places,
+        rationale=" ".join(notes) or None,
+        working=dump_working(rule, terms),
+    )
+
+
+def refresh(
+    act: Act, sources: Sources, product: Product, since: date, announce: bool = True
+) -> None:
+    """Bring every price of `product` from `since` into line with its inputs."""
+    today = act.now.astimezone(product.zone).date()
+    standing = {row.day: row for row in prices.series(act.db, product.id, act.now, since)}
+    act.db.execute(delete(Gap).where(Gap.product_id == product.id, Gap.day >= since))
+    for day, rule in sources.days_of(product, since, today + _LONGEST_PERIOD):
+        stands, missing = standing.get(day), list[tuple[str, date]]()
+        if stands and stands.status != Status.PROVISIONAL:
+            if stands.working is None:
+                continue
+            rule, used = load_working(stands.working)
+            terms = sources.again(used)
+        elif product.active or stands:
+            terms, missing = sources.gather(product, rule, day)
+        else:
+            continue
+        lacking = missing_words([(code, due) for code, due in missing if due <= today])
+        try:
+            new = (
+                None
+                if missing or not terms
+                else _publication(act, product, day, rule, terms, stands)
+            )
+        except ZeroDivisionError:
+            new, lacking = None, ["a divisor that is not zero"]
+        if lacking:
+            act.db.add(Gap(product_id=product.id, day=day, missing=lacking))
+        if new:
+            publish(act, new, announce=announce)
+
+
+def follow(act: Act, changed: Mapping[str, date]) -> None:
+    """`changed` has the earliest day on which each code's price or figure is new."""
+    sources = Sources(act.db, act.now)
+    for product, versions in sources.derivations.items():
+        rules = [version.rule for version in versions]
+        if days := [day for code, day in changed.items() if any(r.reads(code) for r in rules)]:
+            refresh(act, sources, product, min(days))

@@ -1,0 +1,142 @@
+"""What a derived price needs for a day, and whether it is there."""
+
+from collections.abc import Sequence
+from datetime import date, datetime, timedelta
+from functools import cached_property
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from portal import words
+from portal.methodology.derived import Rule, Term
+from portal.methodology.formula import Formula
+from portal.models import Derivation, Product, ReferenceFigure, Stage, Status, Window
+from portal.workflow.standing import prices
+
+DAY = timedelta(days=1)
+
+
+def derivations(db: Session) -> dict[Product, list[Derivation]]:
+    """Each derived product's versions, oldest first."""
+    found: dict[Product, list[Derivation]] = {}
+    for row in db.scalars(select(Derivation).order_by(Derivation.id)):
+        found.setdefault(row.product, []).append(row)
+    return found
+
+
+class Sources:
+    def __init__(self, db: Session, now: datetime) -> None:
+        self.db, self.now = db, now
+        self.derivations = derivations(db)
+
+    @cached_property
+    def products(self) -> dict[str, Product]:
+        return {product.code: product for product in self.db.scalars(select(Product))}
+
+    def terms(self, code: str, first: date, last: date) -> list[Term]:
+        """What stands for each day, oldest first."""
+        if product := self.products.get(code):
+            return [
+                Term(code, row.day, row.price, row.low, row.high, row.status == Status.PROVISIONAL)
+                for row in prices.series(self.db, product.id, self.now, first, last)
+            ]
+        own = ReferenceFigure.code == code, ReferenceFigure.day.between(first, last)
+        query = (
+            select(ReferenceFigure).where(*own).order_by(ReferenceFigure.day, ReferenceFigure.id)
+        )
+        return list(
+            {row.day: Term(code, row.day, row.value) for row in self.db.scalars(query)}.values()
+        )
+
+    def _scheduled(self, product: Product, first: date, last: date) -> set[date]:
+        own = Window.product_id == product.id
+        # A price is due no earlier than its period starts, and within a year of that.
+        near = Window.period_start.between(first - 366 * DAY, last), Window.stage != Stage.CANCELLED
+        moments = self.db.scalars(select(Window.publishes_at).where(own, *near))
+        days = {moment.astimezone(product.zone).date() for moment in moments}
+        planned = self.db.scalar(select(func.max(Window.publishes_at)).where(own))
+        after = max(planned or self.now, self.now).astimezone(product.zone).date() + DAY
+        if product.active and after <= last:
+            schedule = product.schedule
+            days |= {
+                t.publishes.date() for t in schedule.rules.windows(after, last, schedule.overrides)
+            }
+        return {day for day in days if first <= day <= last}
+
+    def due(self, code: str, first: date, last: date) -> set[date]:
+        """The days on which a product has a price, or is meant to."""
+        product = self.products.get(code)
+        if product is None:
+            return set()
+        days = {term.day for term in self.terms(code, first, last)}
+        if not product.derived:
+            return days | self._scheduled(product, first, last)
+        if not product.active:
+            return days
+        return days | {day for day, _ in self.days_of(product, first, last, ahead=True)}
+
+    def days_of(
+        self, product: Product, first: date, last: date, ahead: bool = False
+    ) -> list[tuple[date, Rule]]:
+        """The days that a derived product's inputs have prices for, or with `ahead` are due on."""
+        found: dict[date, Rule] = {}
+        for version in self.derivations[product]:
+            rule = version.rule
+            found = {day: earlier for day, earlier in found.items() if day < version.starts_on}
+            start = rule.period(first)[0] if rule.kind != "moving" else first
+            for code in filter(rule.reads, self.products):
+                days = (
+                    self.due(code, start, last)
+                    if ahead
+                    else {t.day for t in self.terms(code, start, last)}
+                )
+                ends = {rule.period(day)[1] for day in days}
+                found |= {end: rule for end in ends if max(first, version.starts_on) <= end <= last}
+        return sorted(found.items(), key=lambda pair: pair[0])
+
+    def _latest(self, code: str, day: date, age: int) -> Term | None:
+        """None also if a later price is due and is not out: an older one must not stand in."""
+        known = self.terms(code, day - age * DAY, day)
+        if not known or (known[-1].day < day and self.due(code, known[-1].day + DAY, day)):
+            return None
+        return known[-1]
+
+    def _repeated(self, product: Product, code: str, first: date, last: date) -> list[Term | date]:
+        known, schedule = self.terms(code, first - 366 * DAY, last), product.schedule
+        days = (first + n * DAY for n in range((last - first).days + 1))
+        return [
+            next((term for term in reversed(known) if term.day <= day), day)
+            for day in days
+            if schedule.rules.is_business_day(day, schedule.overrides)
+        ]
+
+    def gather(
+        self, product: Product, rule: Rule, day: date
+    ) -> tuple[list[Term], list[tuple[str, date]]]:
+        """The inputs that are there, and the code and day of each that is not."""
+        if rule.kind in ("formula", "strip"):
+            codes = Formula(rule.formula).names if rule.kind == "formula" else [rule.contract(day)]
+            found = {code: self._latest(code, day, rule.days) for code in codes}
+            return [t for t in found.values() if t], [(c, day) for c, t in found.items() if not t]
+        first, last = rule.period(day)
+        terms = self.terms(rule.source, first, last)
+        absent = self.due(rule.source, first, last) - {term.day for term in terms}
+        if rule.kind == "rolling":
+            daily = self._repeated(product, rule.source, first, last)
+            terms = [term for term in daily if isinstance(term, Term)]
+            absent |= set([blank for blank in daily if isinstance(blank, date)][:1])
+        return terms, [(rule.source, absent_day) for absent_day in sorted(absent)]
+
+    def again(self, used: Sequence[Term]) -> list[Term]:
+        """The same inputs at their latest values. Data that came late is not among them."""
+        first, last = min(term.day for term in used), max(term.day for term in used)
+        latest = {
+            (t.code, t.day): t
+            for code in {u.code for u in used}
+            for t in self.terms(code, first, last)
+        }
+        return [latest.get((term.code, term.day), term) for term in used]
+
+
+def missing_words(missing: Sequence[tuple[str, date]]) -> list[str]:
+    return [f"{code} for {words.day(day)}" for code, day in missing]

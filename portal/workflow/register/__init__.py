@@ -1,0 +1,1 @@
+"""Who contributes, what is priced, and on which days."""

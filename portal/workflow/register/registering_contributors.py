@@ -1,0 +1,147 @@
+"""Registering contributors, and the one logged way from an ID to a name."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from portal import words
+from portal.errors import Refusal
+from portal.models import (
+    Assignment,
+    Contributor,
+    ContributorCode,
+    Product,
+    Side,
+    Stage,
+    Submission,
+    User,
+    Window,
+)
+from portal.workflow import mail
+from portal.workflow.access.signing_in import end_access
+from portal.workflow.acts import Act, fetch
+from portal.workflow.assessment import calculating
+from portal.workflow.codes import contributor_code
+from portal.workflow.permissions import Permission
+
+
+@dataclass(frozen=True)
+class Company:
+    name: str
+    side: Side
+    product_ids: Collection[int] = ()
+    agreement_signed_on: date | None = None
+    on_probation: bool = False
+    shares_deals: bool = False
+
+
+def product_ids_of(db: Session, contributor_id: int) -> list[int]:
+    mine = Assignment.contributor_id == contributor_id
+    return list(db.scalars(select(Assignment.product_id).where(mine, Assignment.active)))
+
+
+def _fresh_code(act: Act) -> str:
+    while act.db.get(ContributorCode, code := contributor_code()):
+        pass
+    return code
+
+
+def _apply(act: Act, contributor: Contributor, company: Company, action: str) -> None:
+    name = words.line(company.name, "name")
+    twin = select(Contributor.id).where(func.lower(Contributor.name) == func.lower(name))
+    if act.db.scalar(twin) not in (None, contributor.id):
+        raise Refusal(f"There is already a contributor called {name}.", "name")
+    signed = company.agreement_signed_on
+    # A day's grace: it is already tomorrow somewhere.
+    if signed and signed > act.now.date() + timedelta(days=1):
+        raise Refusal("The agreement’s date is in the future.", "agreement_signed_on")
+    products = [fetch(act.db, Product, key) for key in sorted(set(company.product_ids))]
+    contributor.name, contributor.side = name, company.side
+    contributor.agreement_signed_on, contributor.shares_deals = signed, company.shares_deals
+    since = contributor.probation_since or act.now.date()
+    contributor.probation_since = since if company.on_probation else None
+    act.db.add(contributor)
+    act.db.flush()
+    for key in {*product_ids_of(act.db, contributor.id), *company.product_ids}:
+        active = key in company.product_ids
+        act.db.merge(Assignment(contributor_id=contributor.id, product_id=key, active=active))
+    act.record(
+        action,
+        contributor_id=contributor.id,
+        name=name,
+        side=company.side,
+        agreement=signed,
+        probation=company.on_probation,
+        shares_deals=company.shares_deals,
+        products=[product.code for product in products],
+    )
+
+
+def register_contributor(act: Act, company: Company) -> Contributor:
+    act.require(Permission.ADMINISTER)
+    contributor = Contributor(code=_fresh_code(act))
+    _apply(act, contributor, company, "contributor.registered")
+    act.db.add(ContributorCode(code=contributor.code, contributor_id=contributor.id))
+    return contributor
+
+
+def _recheck_its_windows(act: Act, contributor_id: int) -> None:
+    its = select(Submission.window_id).where(Submission.contributor_id == contributor_id)
+    in_hand = Window.stage.in_((Stage.CHECKED, Stage.REVIEW))
+    for window in act.db.scalars(select(Window).where(in_hand, Window.id.in_(its))).all():
+        calculating.recheck(act, window)
+
+
+def change_contributor(act: Act, contributor_id: int, company: Company) -> None:
+    act.require(Permission.ADMINISTER)
+    contributor = fetch(act.db, Contributor, contributor_id)
+    before = contributor.agreement_signed_on, contributor.probation_since
+    _apply(act, contributor, company, "contributor.changed")
+    if before != (contributor.agreement_signed_on, contributor.probation_since):
+        _recheck_its_windows(act, contributor_id)
+
+
+def set_contributor_active(act: Act, contributor_id: int, active: bool, reason: str) -> None:
+    act.require(Permission.ADMINISTER)
+    fetch(act.db, Contributor, contributor_id).active = active
+    people = act.db.scalars(select(User.id).where(User.contributor_id == contributor_id))
+    end_access(act, *people)
+    action = "contributor.restored" if active else "contributor.suspended"
+    act.record(action, contributor_id=contributor_id, reason=words.clean(reason, "reason"))
+
+
+def replace_code(act: Act, contributor_id: int, reason: str) -> None:
+    """History follows the company, so nothing is lost. Past records keep the old ID."""
+    act.require(Permission.ADMINISTER)
+    contributor = fetch(act.db, Contributor, contributor_id)
+    contributor.code = _fresh_code(act)
+    act.db.add(ContributorCode(code=contributor.code, contributor_id=contributor.id))
+    reason = words.clean(reason, "reason")
+    act.record("contributor.id_replaced", contributor_id=contributor_id, reason=reason)
+    text = "Your company has a new contributor ID, which your welcome pack shows."
+    letter = mail.Letter(
+        "Your contributor ID has changed",
+        [text],
+        button="Open the welcome pack",
+        path="/provider/welcome",
+    )
+    mail.send(act, "new_id", mail.people_of(act, contributor_id), letter)
+    _recheck_its_windows(act, contributor_id)
+
+
+def look_up(act: Act, name_or_code: str, reason: str) -> Contributor:
+    """No page shows a name beside an ID except by way of this."""
+    act.require(Permission.LOOK_UP_IDENTITY)
+    wanted = words.line(name_or_code, "contributor")
+    issued = act.db.get(ContributorCode, wanted.upper())
+    by_name = func.lower(Contributor.name) == func.lower(wanted)
+    found = act.db.scalar(
+        select(Contributor).where(Contributor.id == issued.contributor_id if issued else by_name)
+    )
+    if found is None:
+        raise Refusal("No contributor has that ID or that exact name.", "contributor")
+    act.record("identity.looked_up", contributor_id=found.id, reason=words.clean(reason, "reason"))
+    return found

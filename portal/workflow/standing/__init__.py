@@ -1,0 +1,1 @@
+"""What stands for a window: the queries that the life cycle and every subject read."""

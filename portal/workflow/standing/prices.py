@@ -1,0 +1,178 @@
+"""Reading published prices. The clock, and nothing else, lifts an embargo."""
+
+from collections.abc import Collection, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+from sqlalchemy import ColumnElement, Select, bindparam, exists, select
+from sqlalchemy.orm import Session
+
+from portal.errors import NotFound
+from portal.methodology.exact import grouped
+from portal.models import (
+    Assignment,
+    Entitlement,
+    Product,
+    Publication,
+    Retraction,
+    Role,
+    User,
+    Window,
+)
+from portal.workflow.access.signing_in import NOT_SUSPENDED
+from portal.workflow.permissions import Actor
+
+NOT_RETRACTED = ~exists().where(Retraction.publication_id == Publication.id)
+_LATEST_FIRST = Publication.day.desc(), Publication.id.desc()
+_LATEST = (
+    select(Publication)
+    .where(Publication.product_id == bindparam("product"), Publication.day < bindparam("before"))
+    .where(Publication.published_at <= bindparam("at"), NOT_RETRACTED)
+    .order_by(*_LATEST_FIRST)
+    .limit(1)
+)
+
+
+def visible(at: datetime) -> ColumnElement[bool]:
+    return (Publication.published_at <= at) & NOT_RETRACTED
+
+
+def products_for(actor: Actor) -> Select[Product]:
+    """The products whose prices this person may see."""
+    query = select(Product).order_by(Product.name, Product.id)
+    if actor.role == Role.PROVIDER:
+        mine = Assignment.contributor_id == actor.contributor_id
+        return query.join(Assignment).where(mine, Assignment.active)
+    if actor.role == Role.SUBSCRIBER:
+        return query.join(Entitlement).where(Entitlement.user_id == actor.id, Entitlement.active)
+    return query
+
+
+def audience(product_id: int | None) -> Select[User]:
+    """The people who may see a product's prices; with None, everybody."""
+    people = select(User).where(NOT_SUSPENDED)
+    if product_id is None:
+        return people
+    entitled = select(Entitlement.user_id).where(
+        Entitlement.product_id == product_id, Entitlement.active
+    )
+    assigned = select(Assignment.contributor_id).where(
+        Assignment.product_id == product_id, Assignment.active
+    )
+    staff = User.role.in_([role for role in Role if role.is_staff])
+    return people.where(staff | User.id.in_(entitled) | User.contributor_id.in_(assigned))
+
+
+def product_for(db: Session, actor: Actor, code: str) -> Product:
+    product = db.scalar(products_for(actor).where(Product.code == code))
+    if product is None:
+        raise NotFound()
+    return product
+
+
+def visible_version(db: Session, publication_id: int, at: datetime) -> Publication:
+    found = db.scalar(select(Publication).where(Publication.id == publication_id, visible(at)))
+    if found is None:
+        raise NotFound()
+    return found
+
+
+def latest(
+    db: Session, product_id: int, at: datetime, before: date = date.max
+) -> Publication | None:
+    return db.scalar(_LATEST, {"product": product_id, "before": before, "at": at})
+
+
+def latest_two(
+    db: Session, product_ids: Collection[int], at: datetime
+) -> dict[int, list[Publication]]:
+    """Each product's latest price and the one before, in two queries however many there are."""
+    newest = select(Publication.id).where(Publication.product_id == Product.id, visible(at))
+    newest = newest.order_by(*_LATEST_FIRST).limit(1)
+    last_day = newest.with_only_columns(Publication.day).correlate(Product).scalar_subquery()
+    picks = select(
+        newest.scalar_subquery(), newest.where(Publication.day < last_day).scalar_subquery()
+    )
+    ids = [
+        key for row in db.execute(picks.where(Product.id.in_(product_ids))) for key in row if key
+    ]
+    found: dict[int, list[Publication]] = {key: [] for key in product_ids}
+    for row in db.scalars(
+        select(Publication).where(Publication.id.in_(ids)).order_by(*_LATEST_FIRST)
+    ):
+        found[row.product_id].append(row)
+    return found
+
+
+def versions(product_id: int, at: datetime) -> Select[Publication]:
+    """Every version that had gone out by `at`, latest first."""
+    own = Publication.product_id == product_id
+    return select(Publication).where(own, visible(at)).order_by(*_LATEST_FIRST)
+
+
+def series(
+    db: Session,
+    product_id: int,
+    at: datetime,
+    first: date = date.min,
+    last: date = date.max,
+    most: int | None = None,
+) -> list[Publication]:
+    """The price that stood for each day as of `at`, oldest first. `most` keeps the latest days."""
+    query = versions(product_id, at).where(Publication.day.between(first, last))
+    if most is not None:
+        days = query.with_only_columns(Publication.day).distinct().order_by(None)
+        query = query.where(Publication.day.in_(days.order_by(Publication.day.desc()).limit(most)))
+    return list({row.day: row for row in reversed(db.scalars(query).all())}.values())
+
+
+def by_window(db: Session, windows: Sequence[Window], at: datetime) -> list[Decimal | None]:
+    """The price that stands for each of one product's windows."""
+    if not windows:
+        return []
+    days = [window.day for window in windows]
+    stood = {p.day: p.price for p in series(db, windows[0].product_id, at, min(days), max(days))}
+    return [stood.get(day) for day in days]
+
+
+def of_window(db: Session, window: Window, at: datetime) -> Sequence[Publication]:
+    return db.scalars(versions(window.product_id, at).where(Publication.day == window.day)).all()
+
+
+class PriceRow(NamedTuple):
+    """The layout of a download, a feed and the API. Columns may be added at the end only."""
+
+    product: str
+    day: date
+    period_start: date
+    period_end: date
+    price: Decimal
+    low: Decimal | None
+    high: Decimal | None
+    currency: str
+    unit: str
+    status: str
+    basis: str
+    published_at: datetime
+
+
+def as_row(publication: Publication) -> PriceRow:
+    def padded(value: Decimal) -> Decimal:
+        return Decimal(grouped(value, publication.places).replace(",", ""))
+
+    product, low, high = publication.product, publication.low, publication.high
+    return PriceRow(
+        product.code,
+        publication.day,
+        publication.period_start,
+        publication.period_end,
+        padded(publication.price),
+        None if low is None else padded(low),
+        None if high is None else padded(high),
+        product.currency,
+        product.unit,
+        publication.status.value,
+        publication.basis.value,
+        publication.published_at.replace(microsecond=0),
+    )
