@@ -34,6 +34,7 @@ from portal.workflow.access.managing_people import add_person
 from portal.workflow.access.passwords import hash_password
 from portal.workflow.acts import Act, Portal
 from portal.workflow.collection import submitting
+from portal.workflow.collection.entries import Entry, Origin
 from portal.workflow.permissions import Actor
 from portal.workflow.register import planning
 from portal.workflow.register.registering_contributors import Company, register_contributor
@@ -110,16 +111,14 @@ def build(
         windows, chance = {w.product_id: w.id for w in act.db.scalars(last_week)}, Random(0)
         for company, provider in providers.items():
             entries = [
-                submitting.Entry(
-                    windows[key], Answer.FIGURES, [figures(chance, Decimal(800))], confirmed=True
-                )
+                Entry(windows[key], Answer.FIGURES, [figures(chance, Decimal(800))], confirmed=True)
                 for key in _panel(company - 1)
             ]
             submitting.submit(
                 replace(act, actor=provider),
                 company,
                 entries,
-                submitting.Origin(Channel.FORM, moment),
+                Origin(Channel.FORM, moment),
             )
         act.db.execute(update(Mail).values(status=Delivery.SENT))
         act.db.execute(update(Product).values(plan_at=None, review_due_on=NOW.date() + 52 * WEEK))

@@ -18,12 +18,13 @@ from portal.methodology.history import extend
 from portal.methodology.records import dump_inputs, dump_result
 from portal.models import Assignment, Base, Contributor, MethodologyVersion, Product, Stage, Window
 from portal.workflow.acts import Act, Portal
+from portal.workflow.assessment.rationales import final_figures
+from portal.workflow.assessment.remembering import observations
 from portal.workflow.assessment.sheets import replay_workbook
 from portal.workflow.permissions import Actor
-from portal.workflow.publication.explanations import FORMAT, final_figures
-from portal.workflow.register import planning
-from portal.workflow.seals import digest
-from portal.workflow.standing.history import observations
+from portal.workflow.publication.explanations import FORMAT
+from portal.workflow.register import schedules
+from portal.workflow.seals import link, seal
 
 _RULES = preset("capped-vwap")
 
@@ -46,26 +47,23 @@ class History:
         self.ids[table] += 1
         row["id"] = self.ids[table]
         self.rows[table].append(row)
-        return f"{table}:{row['id']}:{digest(row)}"
+        return seal(table, row)
 
     def _record(
         self, act: Act, window: Window, action: str, *seals: str, by: Actor | None = None
     ) -> None:
-        head = act.installation
-        event = {
-            "id": head.head_id + 1,
-            "at": window.closes_at,
-            "action": action,
-            "user_id": by and by.id,
-            "product_id": window.product_id,
-            "window_id": window.id,
-            "contributor_id": by and by.contributor_id,
-            "details": {},
-            "seals": list(seals),
-            "previous": head.head_hash,
-        }
-        head.head_id, head.head_hash = head.head_id + 1, digest(event)
-        self.rows["audit_events"].append(event | {"hash": head.head_hash})
+        event = link(
+            act.installation,
+            at=window.closes_at,
+            action=action,
+            user_id=by and by.id,
+            product_id=window.product_id,
+            window_id=window.id,
+            contributor_id=by and by.contributor_id,
+            details={},
+            seals=list(seals),
+        )
+        self.rows["audit_events"].append(event)
 
     def _submit(self, act: Act, window: Window, company: int, code: str) -> Point:
         point, by = figures(self.chance, Decimal(800)), self.providers[company]
@@ -136,7 +134,7 @@ class History:
 
     def _week(self, act: Act, times: WindowTimes, panels: Mapping[int, Mapping[str, int]]) -> None:
         both = select(Product, MethodologyVersion).join(MethodologyVersion).order_by(Product.id)
-        windows = [planning.window_from(times, *pair) for pair in act.db.execute(both)]
+        windows = [schedules.window_from(times, *pair) for pair in act.db.execute(both)]
         for window in windows:
             window.stage, window.warned = Stage.PUBLISHED, True
         act.db.add_all(windows)

@@ -11,10 +11,11 @@ from portal.workflow.access import confirming
 from portal.workflow.access.signing_in import forget_expired
 from portal.workflow.acts import Act, Portal, fetch
 from portal.workflow.assessment import calculating
-from portal.workflow.collection import arrivals, reminding
+from portal.workflow.collection import reminding
 from portal.workflow.governance.reminding_staff import send_due
 from portal.workflow.publication import announcing
 from portal.workflow.register import planning
+from portal.workflow.standing import arrivals
 
 log = logging.getLogger("cpcp.scheduler")
 

@@ -27,14 +27,14 @@ from portal.models.windows import UNFINISHED
 from portal.workflow.access import passwords
 from portal.workflow.access.managing_people import add_person
 from portal.workflow.acts import fetch
-from portal.workflow.assessment import approving, calculating, deciding
-from portal.workflow.collection import submitting
-from portal.workflow.collection.moving_deadlines import agree_to_extend, move_deadline
+from portal.workflow.assessment import approving, calculating, extending, proposals, verdicts
+from portal.workflow.assessment.extending import agree_to_extend
+from portal.workflow.collection import entries, submitting
 from portal.workflow.permissions import Actor
 from portal.workflow.publication import correcting, recalculations, releasing
 from portal.workflow.register.registering_contributors import Company, register_contributor
 from portal.workflow.register.registering_products import Description, register_product
-from portal.workflow.standing import submissions
+from portal.workflow.standing import decisions
 from scheduler.reconcile import reconcile
 
 PASSWORD = "correct horse battery"
@@ -143,8 +143,8 @@ class Agency:
 
     def submit(self, provider, window, *points, answer=None, by=None, arrived=None):
         answer = answer or (Answer.FIGURES if points else Answer.NOTHING)
-        entry = submitting.Entry(window.id, answer, points, confirmed=True)
-        origin = submitting.Origin(Channel.PHONE if by else Channel.FORM, arrived or self.now)
+        entry = entries.Entry(window.id, answer, points, confirmed=True)
+        origin = entries.Origin(Channel.PHONE if by else Channel.FORM, arrived or self.now)
         company = provider.contributor_id
         return self.do(by or provider, submitting.submit, company, [entry], origin)[0]
 
@@ -153,8 +153,8 @@ class Agency:
         return self.do(actor, function, window.id, self.fresh(window).revision, *args)
 
     def proposal(self, window):
-        made = self.ask(submissions.decisions, window)
-        return self.ask(deciding.proposal, self.fresh(window), made)[1]
+        made = self.ask(decisions.decisions_on, window)
+        return self.ask(proposals.proposal, self.fresh(window), made)[1]
 
     def key(self, window, provider):
         code = self.code(provider)
@@ -177,19 +177,19 @@ class Agency:
         return self.fresh(window)
 
     def release(self, window, verdict=None):
-        self.on(self.assessor, approving.approve, window, verdict or approving.Verdict())
+        self.on(self.assessor, approving.approve, window, verdict or verdicts.Verdict())
         self.on(self.admin, releasing.release, window)
 
     def extend(self, window, last_minute, reason="A storm."):
         """Reopen a window that has closed, with the assessor's agreement."""
-        self.do(self.admin, move_deadline, window.id, new_york(last_minute), reason)
-        request = self.ask(submissions.decisions, window)[-1]
+        self.do(self.admin, extending.ask_to_extend, window.id, new_york(last_minute), reason)
+        request = self.ask(decisions.decisions_on, window)[-1]
         self.do(self.assessor, agree_to_extend, request.id)
 
     def judge(self, window, price):
         """Take a closed window to its release, at a price set by judgement."""
         self.do(self.admin, calculating.run_initial, window.id)
-        self.release(window, approving.Verdict(Basis.JUDGEMENT, "A thin market.", Decimal(price)))
+        self.release(window, verdicts.Verdict(Basis.JUDGEMENT, "A thin market.", Decimal(price)))
 
     def week(self, figures, product=None):
         """One whole period, through to its publication."""
@@ -200,7 +200,7 @@ class Agency:
 
     def correct(self, publication, reason="Mistyped.", cause=Cause.CLERICAL, **changes):
         """The administrator proposes a recalculation, and the assessor approves it."""
-        given = recalculations.Changes(**changes), approving.Verdict(rationale=reason)
+        given = recalculations.Changes(**changes), verdicts.Verdict(rationale=reason)
         self.do(self.admin, correcting.propose_recalculation, publication.id, cause, *given)
         self.do(self.assessor, correcting.rule_on, self.all(Correction)[-1].id, True, "")
         return self.all(Publication, Publication.product_id == publication.product_id)[-1]

@@ -9,8 +9,8 @@ from portal.cli.context import portal_in, uses_installation
 from portal.config import FILE_NAME
 from portal.errors import Refusal
 from portal.operations import installation
-from portal.workflow.access import managing_people
-from portal.workflow.access.managing_people import valid_address
+from portal.workflow.access import setting_passwords
+from portal.workflow.access.people import valid_address
 
 
 @click.command()
@@ -47,6 +47,6 @@ def recover(data_dir: Path, email: str) -> None:
     Lifts a suspension, clears the password and second factor, and prints a link for a new one.
     """
     with portal_in(data_dir).act() as act:
-        link = managing_people.recover(act, email)
+        link = setting_passwords.recover(act, email)
     click.echo("This link works once, for a day:", err=True)
     click.echo(link)

@@ -32,21 +32,22 @@ from portal.workflow.access import managing_people
 from portal.workflow.access.managing_people import add_person
 from portal.workflow.access.passwords import hash_password
 from portal.workflow.acts import Act, Portal, fetch
-from portal.workflow.assessment import approving, calculating, deciding
+from portal.workflow.assessment import approving, calculating, deciding, proposals, verdicts
+from portal.workflow.assessment.rationales import draft_rationale, final_figures
 from portal.workflow.collection import submitting
+from portal.workflow.collection.entries import Entry, Origin
 from portal.workflow.collection.uploads.rows import Source
 from portal.workflow.moving_in import carry_out
 from portal.workflow.permissions import Actor
 from portal.workflow.publication import releasing
 from portal.workflow.publication.derived import defining
-from portal.workflow.publication.explanations import draft_rationale, final_figures
 from portal.workflow.register.registering_contributors import (
     Company,
     change_contributor,
     register_contributor,
 )
 from portal.workflow.register.registering_products import Description, register_product
-from portal.workflow.standing import submissions
+from portal.workflow.standing import decisions
 from scheduler.reconcile import announce_prices, plan_windows, reconcile
 
 WEEK, HOUR = timedelta(weeks=1), timedelta(hours=1)
@@ -145,14 +146,10 @@ class Story:
             if not own or (chance.randrange(12) == 0 if weeks_ago else place in _OWING):
                 continue
             entries = [
-                submitting.Entry(
-                    w.id, Answer.FIGURES, self._points(w, place, weeks_ago), confirmed=True
-                )
+                Entry(w.id, Answer.FIGURES, self._points(w, place, weeks_ago), confirmed=True)
                 for w in own
             ]
-            origin = submitting.Origin(
-                Channel.FORM, act.now - timedelta(seconds=chance.randrange(30_000))
-            )
+            origin = Origin(Channel.FORM, act.now - timedelta(seconds=chance.randrange(30_000)))
             submitting.submit(
                 replace(act, actor=provider), provider.contributor_id or 0, entries, origin
             )
@@ -173,13 +170,13 @@ class Story:
         if near:
             reason = "Just outside the range, and from a regular contributor."
             deciding.include_or_exclude(assessing, window.id, window.revision, near, True, reason)
-            result = deciding.proposal(act.db, window, submissions.decisions(act.db, window))[1]
+            result = proposals.proposal(act.db, window, decisions.decisions_on(act.db, window))[1]
         market = final_figures(act.db, window, result, result.price)
         draft = draft_rationale(window.product, result, market, len(near), 0)
-        verdict = approving.Verdict(rationale=draft)
+        verdict = verdicts.Verdict(rationale=draft)
         if window.rules.judged or result.price is None:
             price = result.price or figures.price(self.markets[window.product_id], 0)
-            verdict = approving.Verdict(
+            verdict = verdicts.Verdict(
                 Basis.JUDGEMENT, verdict.rationale, price, result.low or price, result.high or price
             )
         approving.approve(assessing, window.id, window.revision, verdict)

@@ -31,6 +31,8 @@ BEFORE_INITIAL = (Stage.COLLECTING, Stage.CHECKED)
 BEFORE_APPROVAL = (*BEFORE_INITIAL, Stage.REVIEW)
 BEFORE_RELEASE = (*BEFORE_APPROVAL, Stage.SIGNING, Stage.APPROVED)
 UNFINISHED = (*BEFORE_RELEASE, Stage.RELEASED)
+# Those in which assessors have been shown the submissions.
+FROM_REVIEW = (Stage.REVIEW, Stage.SIGNING, Stage.APPROVED, Stage.RELEASED, Stage.PUBLISHED)
 
 
 class Window(Base):
@@ -52,7 +54,7 @@ class Window(Base):
     reminder_at: Mapped[datetime]
     closes_at: Mapped[datetime]  # the first instant that is too late
     publishes_at: Mapped[datetime]
-    stage: Mapped[Stage] = mapped_column(default=Stage.COLLECTING)
+    stage: Mapped[Stage]  # set by the life cycle's table alone
     revision: Mapped[int] = mapped_column(default=0)  # tells an out-of-date page
     warned: Mapped[bool] = mapped_column(default=False)  # that its publication may be missed
     next_mail: Mapped[str | None]

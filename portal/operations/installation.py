@@ -21,6 +21,7 @@ from portal.operations.files import whole_file
 from portal.workflow.access.managing_people import add_person
 from portal.workflow.access.sending_links import printed_link
 from portal.workflow.acts import Act, Portal
+from portal.workflow.assessment.calculating import recheck
 from portal.workflow.register import scheduling
 
 
@@ -51,7 +52,7 @@ def open_portal(config: Config, clock: Clock = system_clock) -> Portal:
     except BaseException:
         database.close()
         raise
-    return Portal(config, database, clock, invented)
+    return Portal(config, database, clock, recheck, invented)
 
 
 def exists(config: Config) -> bool:
@@ -102,12 +103,12 @@ def create(
             raise Refusal("There is already an installation here. Nothing was changed.")
         row = Installation(id=1, invented=invented)
         db.add(row)
-        act = Act(db, config, row, clock(), None)
+        act = Act(db, config, row, clock(), None, recheck)
         act.record("installation.created", invented=invented)
         scheduling.add_builtin_schedules(act)
         if then:
             then(act)
-    return Portal(config, database, clock, invented)
+    return Portal(config, database, clock, recheck, invented)
 
 
 def add_first_administrator(act: Act, name: str, email: str) -> str:
@@ -121,4 +122,4 @@ def note(db: Session, config: Config, action: str, **details: Any) -> None:
     row = db.scalars(select(Installation).with_for_update()).first()
     if row is None:
         raise Refusal("The database was never set up. Run `cpcp init` first.")
-    Act(db, config, row, system_clock(), None).record(action, **details)
+    Act(db, config, row, system_clock(), None, recheck).record(action, **details)

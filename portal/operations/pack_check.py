@@ -11,7 +11,7 @@ from portal.models import Action, Decision, Role, Status
 from portal.operations.chain import Mark, Seal, hash_of, seals_of
 from portal.operations.recalculation import GARBLED, Disagreement, recalculate
 from portal.operations.verification import REGISTERED, is_as_registered
-from portal.workflow.standing.submissions import inclusions
+from portal.workflow.standing.decisions import inclusions
 
 _LARGEST = 256 * 2**20
 

@@ -1,6 +1,6 @@
 """One act, one transaction: the change, its audit event and the mail that it causes."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
@@ -15,9 +15,11 @@ from portal.errors import Forbidden, NotFound
 from portal.models import AuditEvent, Base, Installation, Sealed, Window
 from portal.models.database import Database
 from portal.workflow.permissions import Actor, Permission
-from portal.workflow.seals import content, digest
+from portal.workflow.seals import content, link, seal
 
 M = TypeVar("M", bound=Base)
+# The one way in which an earlier subject sets off a later one. A portal is given it when opened.
+Recheck = Callable[["Act", Window], None]
 
 
 def fetch(db: Session, model: type[M], key: int) -> M:
@@ -34,6 +36,7 @@ class Act:
     installation: Installation
     now: datetime
     actor: Actor | None  # None: the scheduler, or whoever runs a command on the server
+    recheck: Recheck
 
     @property
     def person(self) -> Actor:
@@ -49,6 +52,10 @@ class Act:
         if self.actor is not None and not self.actor.may(permission):
             raise Forbidden("Your role does not allow that.")
 
+    def inputs_changed(self, window: Window) -> None:
+        """If the window has closed, its checks and any initial price are calculated again."""
+        self.recheck(self, window)
+
     def record(
         self,
         action: str,
@@ -60,25 +67,22 @@ class Act:
     ) -> None:
         """Add an event to the chain, and with it the sealed `rows`.
 
-        Assessors can read the details of pricing events (see audit_log.py): put no name there.
+        Assessors can read the details of pricing events (see audit/log.py): put no name there.
         """
         self.db.add_all(rows)
         self.db.flush()
-        head = self.installation
-        event = {
-            "id": head.head_id + 1,
-            "at": self.now,
-            "action": action,
-            "user_id": self.actor and self.actor.id,
-            "product_id": window.product_id if window else product_id,
-            "window_id": window and window.id,
-            "contributor_id": contributor_id,
-            "details": content(details),
-            "seals": [f"{row.__tablename__}:{row.id}:{digest(columns(row))}" for row in rows],
-            "previous": head.head_hash,
-        }
-        head.head_id, head.head_hash = head.head_id + 1, digest(event)
-        self.db.connection().execute(_ADD_EVENT, event | {"hash": head.head_hash})
+        event = link(
+            self.installation,
+            at=self.now,
+            action=action,
+            user_id=self.actor and self.actor.id,
+            product_id=window.product_id if window else product_id,
+            window_id=window and window.id,
+            contributor_id=contributor_id,
+            details=content(details),
+            seals=[seal(row.__tablename__, columns(row)) for row in rows],
+        )
+        self.db.connection().execute(_ADD_EVENT, event)
 
 
 def columns(row: Base) -> dict[str, Any]:
@@ -97,6 +101,7 @@ class Portal:
     config: Config
     database: Database
     clock: Clock
+    recheck: Recheck
     invented: bool = False
 
     @contextmanager
@@ -104,4 +109,4 @@ class Portal:
         with self.database.write() as db:
             installation = db.scalars(_LOCK).one()
             # Read once the lock is held, so that times follow the order of the chain.
-            yield Act(db, self.config, installation, self.clock(), actor)
+            yield Act(db, self.config, installation, self.clock(), actor, self.recheck)

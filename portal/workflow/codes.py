@@ -18,3 +18,7 @@ def contributor_code() -> str:
 
 def receipt_code() -> str:
     return "-".join(random_code(4) for _ in range(3))
+
+
+def point_key(position: int) -> str:
+    return f"{position:04}{random_code(8)}"

@@ -7,6 +7,7 @@ from hashlib import sha256
 from typing import Any
 
 from portal.methodology.exact import plain
+from portal.models import Installation
 from portal.models.base import canonical
 
 
@@ -27,3 +28,15 @@ def content(columns: Mapping[str, Any]) -> dict[str, Any]:
 
 def digest(columns: Mapping[str, Any]) -> str:
     return sha256(canonical(content(columns)).encode()).hexdigest()
+
+
+def seal(table: str, columns: Mapping[str, Any]) -> str:
+    """What an audit event holds of a record that its act added."""
+    return f"{table}:{columns['id']}:{digest(columns)}"
+
+
+def link(head: Installation, **event: Any) -> dict[str, Any]:
+    """The event as the next in the chain, whose head moves on to it."""
+    event |= {"id": head.head_id + 1, "previous": head.head_hash}
+    head.head_id, head.head_hash = event["id"], digest(event)
+    return event | {"hash": head.head_hash}

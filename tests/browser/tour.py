@@ -6,14 +6,18 @@ from decimal import Decimal
 from sqlalchemy import update
 
 from portal.methodology.derived import Rule
-from portal.models import Cause, Delivery, Mail
+from portal.models import Answer, Cause, Channel, Decision, Delivery, Mail, Window
 from portal.workflow.access import managing_people
-from portal.workflow.assessment import approving
-from portal.workflow.collection.uploads import drafts
+from portal.workflow.assessment import verdicts
+from portal.workflow.assessment.extending import ask_to_extend
+from portal.workflow.collection.entries import Entry, Origin
+from portal.workflow.collection.submitting import submit
+from portal.workflow.collection.uploads import drafts, holding
 from portal.workflow.collection.uploads.rows import Source
 from portal.workflow.publication import correcting
 from portal.workflow.publication.derived import defining
 from portal.workflow.publication.derived.adding_figures import add_figures
+from portal.workflow.publication.recalculations import Changes
 from portal.workflow.register.registering_products import Description
 from tests.web.getting_in import invited, last_link
 from tests.web.planted import IDS, plant
@@ -34,16 +38,25 @@ def furnish(agency):
         admin, defining.register_derived, "DEL", "USD", "short ton", about, rule, date(2026, 3, 1)
     )
     agency.do(admin, managing_people.entitle, world.subscriber.id, [hot.id, derived.id])
-    mended = approving.Verdict(rationale="Two digits were swapped.", price=Decimal("852.10"))
-    agency.do(agency.assessor, correcting.propose, 1, Cause.CLERICAL, mended)
+    mended = Changes(
+        {agency.key(world.published, world.providers[0]): (Decimal(815), Decimal(900))}
+    )
+    why = verdicts.Verdict(rationale="Two digits were swapped.")
+    agency.do(admin, correcting.propose_recalculation, 1, Cause.CLERICAL, mended, why)
     invited(agency)
+    faxed = Entry(world.open.id, Answer.NOTHING, [], evidence=[("fax.txt", b"Nothing this week.")])
+    agency.do(admin, submit, company, [faxed], Origin(Channel.PHONE, agency.now))
+    plate = agency.window(agency.product("PLATE"))
     agency.go(timedelta(minutes=1))
     with agency.portal.database.write() as db:
         failed = {"status": Delivery.FAILED, "error": "550 No such mailbox", "tries": 8}
         db.execute(update(Mail).where(Mail.id == 1).values(failed))
+        db.execute(update(Window).where(Window.id == plate.id).values(closes_at=agency.now))
+    agency.do(admin, ask_to_extend, plate.id, agency.now + timedelta(minutes=30), "A storm.")
+    extension = agency.all(Decision)[-1].id
 
     def held(kind, content, *whose, **answers):
-        return agency.do(admin, drafts.hold, kind, Source("list.csv", content, answers), *whose)
+        return agency.do(admin, holding.hold, kind, Source("list.csv", content, answers), *whose)
 
     deals = held(drafts.DEALS, _DEALS, company, agency.now, mode="replace")
     review, point = world.in_review.id, agency.key(world.in_review, world.providers[0])
@@ -62,6 +75,9 @@ def furnish(agency):
         f"/assessor/windows/{review}/refer?key={point}",
         f"/assessor/windows/{world.published.id}",
         f"/assessor/windows/{agency.window(ranged).id}/settings",
+        f"/assessor/extensions/{extension}",
+        f"/admin/extensions/{extension}/take-back",
+        "/admin/evidence/1",
         "/prices/DEL",
         "/provider/history?product=HRC",
         f"/records/log?q={IDS[0]}",

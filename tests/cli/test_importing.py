@@ -53,7 +53,9 @@ def test_faults_and_questions_name_the_row_or_the_flag(config, agency, tmp_path)
 
 @pytest.mark.skipif(not DATA, reason="CPCP_TEST_DATA is not set")
 def test_a_real_daily_history_is_imported_as_it_is(config, agency):
-    text = "code,name,spec,currency,unit,schedule\nGAS,Gas,Spot,USD,MMBtu,us-weekly\n"
+    text = (
+        "code,name,spec,currency,unit,schedule,settings\nGAS,Gas,Spot,USD,MMBtu,us-weekly,near=0.05"
+    )
     bring_in(agency, "products", text)
     cpcp(config, "import", "prices", Path(DATA) / "henry-hub.csv", "--product", "GAS", "--yes")
     (price,) = agency.all(Publication, Publication.day == date(2020, 1, 13))

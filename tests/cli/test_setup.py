@@ -6,7 +6,8 @@ from portal.config import load_config
 from portal.errors import Refusal
 from portal.models import AuditEvent, Role, User
 from portal.operations import installation
-from portal.workflow.access.managing_people import add_person, use_link
+from portal.workflow.access.managing_people import add_person
+from portal.workflow.access.setting_passwords import use_link
 from tests.builders import PASSWORD
 from tests.mail_server import free_port
 from tests.operations.builders import ON_POSTGRESQL, contents, cpcp, run_sql

@@ -1,6 +1,7 @@
 """Real processes keep the real time, so here the one window is laid around it."""
 
 from contextlib import ExitStack
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -8,14 +9,13 @@ from sqlalchemy import delete, update
 
 from portal.clock import system_clock
 from portal.models import Product, Window
-from portal.workflow.acts import Portal
 from tests.builders import Agency
 from tests.processes import Process
 
 
 @pytest.fixture
 def agency(portal):
-    return Agency(Portal(portal.config, portal.database, system_clock))
+    return Agency(replace(portal, clock=system_clock))
 
 
 @pytest.fixture

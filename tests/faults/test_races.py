@@ -19,7 +19,7 @@ from portal.models import (
 )
 from portal.workflow.acts import fetch
 from portal.workflow.assessment import calculating
-from portal.workflow.standing import submissions
+from portal.workflow.standing import calculations
 from scheduler.reconcile import reconcile
 from tests.faults.builders import Burst, browser, filled_in, receipt_on, stored_prices, together
 from tests.processes import until
@@ -39,7 +39,7 @@ def assert_the_last_receipts_count(agency, window, receipts):
     """`receipts` maps each to its price, and each company's prices rose with every one."""
     assert stored_prices(agency, window) == receipts
     last = {s.contributor_id: receipts[s.receipt] for s in agency.all(Submission)}
-    checks = agency.ask(submissions.latest_run, window, Run.CHECKS)
+    checks = agency.ask(calculations.latest_run, window, Run.CHECKS)
     assert sorted(Decimal(p["price"]) for p in checks.inputs["points"]) == sorted(last.values())
 
 
@@ -79,7 +79,7 @@ def test_two_portals_and_two_schedulers_do_nothing_twice(agency, window, start, 
         everyone += [start("scheduler") for _ in "ab"]
         for process in everyone:
             process.ready()
-    until(lambda: agency.fresh(window).next_mail is None)
+    until(lambda: agency.fresh(window).next_mail is None and agency.all(Calculation))
     until(lambda: not agency.all(Mail, Mail.status != Delivery.SENT))
     assert [process.stop() for process in everyone] == [0] * 4
     assert [process.log for process in everyone if " ERROR " in process.log] == []

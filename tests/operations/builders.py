@@ -14,7 +14,7 @@ from app import main
 from migrations import guards
 from portal.models import Base, Basis, Publication, Status
 from portal.operations import schema
-from portal.workflow.assessment import approving, deciding
+from portal.workflow.assessment import deciding, verdicts
 from portal.workflow.publication import releasing
 from tests.builders import COMPANIES
 
@@ -41,7 +41,7 @@ def history(agency):
     agency.on(agency.admin, releasing.reopen, window, "One more look.")
     key = agency.key(window, providers[3])
     agency.on(agency.assessor, deciding.include_or_exclude, window, [key], True, "Confirmed.")
-    agency.release(window, approving.Verdict())
+    agency.release(window, verdicts.Verdict())
     agency.go(window.publishes_at)
     return providers
 

@@ -13,6 +13,7 @@ from portal.models.database import Database
 from portal.operations import backups, installation, moving, schema
 from portal.operations.verification import verify_database
 from portal.workflow.access import tokens
+from portal.workflow.access.issuing_tokens import make_token
 from portal.workflow.access.sending_links import new_link
 from portal.workflow.access.signing_in import start_session
 from portal.workflow.acts import fetch
@@ -130,7 +131,7 @@ def test_restoring_revives_no_session_link_or_token_and_keeps_the_settings_it_fi
         user = fetch(act.db, User, agency.admin.id)
         start_session(act, user, complete=True)
         new_link(act, user, timedelta(days=1))
-    secret = agency.do(agency.admin, tokens.make_token, "Ours", ["prices"])
+    secret = agency.do(agency.admin, make_token, "Ours", ["prices"])
     assert agency.ask(tokens.find_bearer, secret)
     backups.back_up(database, tmp_path / "backup.zip")
     kept = installation.prepare_folder(tmp_path / "second", {"agency_name": "Kept"})

@@ -12,9 +12,9 @@ from portal.models.base import Exact, Instant, JsonText
 from portal.operations import schema
 from portal.operations.chain import Chain, Mark
 from portal.operations.verification import verify_database
-from portal.workflow.assessment import approving
+from portal.workflow.assessment import verdicts
 from portal.workflow.seals import content
-from portal.workflow.standing import submissions
+from portal.workflow.standing import calculations
 from tests.builders import new_york, point
 from tests.operations.builders import drop_trigger, run_sql, seal_price, sqlite_only, tamper
 
@@ -206,7 +206,7 @@ def test_a_lost_table_or_column_is_named(database):
 
 
 def test_a_sealed_price_that_its_inputs_do_not_give_is_named(agency, database):
-    final = agency.ask(submissions.latest_run, agency.all(Window)[0], Run.FINAL)
+    final = agency.ask(calculations.latest_run, agency.all(Window)[0], Run.FINAL)
     assert final.price == 820
     seal_price(agency, price=Decimal(821), calculation_id=final.id)
     kept = ("window_id", "methodology_id", "kind", "at", "basis", "inputs")
@@ -225,7 +225,7 @@ def test_a_sealed_price_that_its_inputs_do_not_give_is_named(agency, database):
 
 def test_prices_that_a_person_set_are_counted_apart(agency, database):
     window = agency.to_review({})
-    agency.release(window, approving.Verdict(Basis.ROLLED_OVER, "No deals."))
+    agency.release(window, verdicts.Verdict(Basis.ROLLED_OVER, "No deals."))
     seal_price(agency, price=Decimal(700), basis=Basis.JUDGEMENT)
     report = verify_database(database)
     assert (report.faults, report.recalculated, report.not_calculated) == ([], 2, 2)

@@ -6,7 +6,7 @@ import pytest
 from sqlalchemy import update
 
 from portal.models import Mail, Role, User
-from portal.workflow.assessment import approving, calculating
+from portal.workflow.assessment import approving, calculating, verdicts
 from portal.workflow.collection import asking
 from scheduler.delivery import deliver
 from scheduler.smtp import smtp
@@ -47,7 +47,7 @@ def test_an_agency_can_send_links_that_lead_to_the_figures_in_their_place(
     agency.do(agency.admin, asking.ask_to_reconfirm, window.id, pat.contributor_id)
     agency.go(window.closes_at)
     agency.do(agency.admin, calculating.run_initial, window.id)
-    agency.on(agency.assessor, approving.approve, window, approving.Verdict())
+    agency.on(agency.assessor, approving.approve, window, verdicts.Verdict())
     queue(agency, text="A new kind of mail quotes 871.37.")
 
     deliver(reconfigured(agency.portal, mail_content="links"), smtp)

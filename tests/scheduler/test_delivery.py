@@ -9,10 +9,10 @@ from types import SimpleNamespace
 import pytest
 
 from portal.models import Delivery, Mail, Role, Workbook, database
-from portal.workflow import mail
-from portal.workflow.access import managing_people
-from portal.workflow.access.managing_people import ask_for_reset
+from portal.workflow.access import managing_people, setting_passwords
+from portal.workflow.access.setting_passwords import ask_for_reset
 from portal.workflow.acts import fetch
+from portal.workflow.mail.retrying import retry
 from scheduler.delivery import deliver
 from scheduler.smtp import smtp
 from tests.builders import point
@@ -40,7 +40,7 @@ def test_with_the_server_down_tries_back_off_and_end_in_a_failure_that_shows(age
     assert waits == [1, 2, 4, 8, 16, 32] + [60] * 24
     assert (row.status, "could not be used" in row.error) == (Delivery.FAILED, True)
     assert post() == []
-    agency.do(agency.admin, mail.retry, row.id)
+    agency.do(agency.admin, retry, row.id)
     assert len(post()) == 1
     assert (rows(agency)[0].status, rows(agency)[0].error) == (Delivery.SENT, None)
 
@@ -137,7 +137,7 @@ def test_a_link_that_has_expired_or_been_cancelled_is_not_sent(agency, post):
     agency.do(None, ask_for_reset, "ada@agency.example", "here")
     agency.go(61 * MINUTE, tick=False)
     agency.do(None, ask_for_reset, "sam@agency.example", "here")
-    agency.do(None, managing_people.recover, "sam@agency.example")
+    agency.do(None, setting_passwords.recover, "sam@agency.example")
     assert not [message for message in post() if "/password/" in text_of(message)]
     assert [row.status for row in agency.mails("reset")] == [Delivery.DROPPED] * 2
 

@@ -5,7 +5,7 @@ import pytest
 
 from portal.models import Answer, Calculation, Delivery, Role, Stage, Window
 from portal.workflow.access.managing_people import set_person_active
-from portal.workflow.assessment import approving, deciding
+from portal.workflow.assessment import approving, deciding, verdicts
 from tests.builders import point
 from tests.mail_server import text_of
 from tests.scheduler.builders import to_providers
@@ -153,7 +153,7 @@ def test_a_request_to_staff_that_has_been_met_meanwhile_is_not_sent(agency, post
     limits = {"range_low": Decimal(800), "range_high": Decimal(900)}
     agency.do(agency.assessor, deciding.set_parameters, window.id, limits, "As last week.")
     agency.to_review({provider: ("850",)})
-    agency.on(agency.assessor, approving.approve, window, approving.Verdict())
+    agency.on(agency.assessor, approving.approve, window, verdicts.Verdict())
     agency.on(second, approving.sign_off, window, "")
     post()
     assert [mail.status for mail in agency.mails("range")] == [Delivery.DROPPED] * 2

@@ -9,14 +9,15 @@ from decimal import Decimal
 from unittest.mock import patch
 
 from portal.models import Action, Answer, Channel, Decision, Question, Role, Side, Topic, Window
-from portal.workflow.access import managing_people, tokens
+from portal.workflow.access import managing_people
+from portal.workflow.access.issuing_tokens import make_token
 from portal.workflow.assessment import calculating, deciding, referring
-from portal.workflow.collection import asking, submitting
-from portal.workflow.collection.uploads import drafts, sending
+from portal.workflow.collection import asking, entries, submitting
+from portal.workflow.collection.uploads import drafts, holding, sending
 from portal.workflow.collection.uploads.deal_lists import sender_at
 from portal.workflow.collection.uploads.preview import preview
 from portal.workflow.collection.uploads.rows import Source
-from portal.workflow.governance import handling_complaints, posting_notices
+from portal.workflow.governance import commenting, handling_complaints, posting_notices
 from portal.workflow.register import registering_contributors as contributors
 from portal.workflow.register import vetting
 from portal.workflow.register.registering_contributors import look_up, set_contributor_active
@@ -82,8 +83,8 @@ class World:
         agency.go(timedelta(minutes=1), tick=False)
         deal = point(price, Decimal(volume) * factor, counterparty=PRIVATE["counterparty"])
         note = f"{PRIVATE['note on behalf' if on_behalf else 'note']}, says {provider.name}"
-        entry = submitting.Entry(window.id, Answer.FIGURES, [deal], note, confirmed=True)
-        origin = submitting.Origin(Channel.PHONE if on_behalf else Channel.FORM, agency.now)
+        entry = entries.Entry(window.id, Answer.FIGURES, [deal], note, confirmed=True)
+        origin = entries.Origin(Channel.PHONE if on_behalf else Channel.FORM, agency.now)
         sender = agency.admin if on_behalf else provider
         return agency.do(sender, submitting.submit, provider.contributor_id, [entry], origin)[0]
 
@@ -125,7 +126,7 @@ def _from_the_first_seat(world):
     text = f"Product,Price,Volume,Customer\nHRC,{','.join(FIGURES[0])},{word}\n"
     source = Source(f"{word}.csv", text.encode(), {"mode": "replace"})
     key, world.draft = (
-        agency.do(first, drafts.hold, drafts.DEALS, source, first.contributor_id) for _ in range(2)
+        agency.do(first, holding.hold, drafts.DEALS, source, first.contributor_id) for _ in range(2)
     )
     with agency.portal.database.read() as db:
         sender = sender_at(db, first.contributor_id, agency.now)
@@ -139,8 +140,8 @@ def _from_the_first_seat(world):
     notice = agency.do(
         agency.admin, posting_notices.announce, Topic.PROPOSAL, None, "Cap", "25%", until
     )
-    agency.do(first, posting_notices.comment, notice.id, PRIVATE["comment"], False)
-    agency.do(first, tokens.make_token, PRIVATE["token"], ["prices"])
+    agency.do(first, commenting.comment, notice.id, PRIVATE["comment"], False)
+    agency.do(first, make_token, PRIVATE["token"], ["prices"])
 
 
 def plant(agency, order=range(7), post=lambda: None):

@@ -3,7 +3,7 @@
 from datetime import timedelta
 
 from portal.models import Mail, Question, Window
-from portal.workflow.assessment import approving
+from portal.workflow.assessment import approving, verdicts
 from scheduler.delivery import deliver
 from scheduler.smtp import smtp
 from tests.builders import point
@@ -71,7 +71,7 @@ def test_all_that_are_ready_are_run_and_released_at_once(agency, site):
     agency.go(windows[0].closes_at, tick=False)
     assert "3 prices calculated" in board(site, agency).press("Calculate all ready (3)").text
     for window in windows:
-        agency.on(agency.assessor, approving.approve, window, approving.Verdict())
+        agency.on(agency.assessor, approving.approve, window, verdicts.Verdict())
     page = board(site, agency)
     reopening = site(agency.assessor).get(f"/assessor/windows/{windows[1].id}").click("Reopen")
     reopening.press("Reopen it", reason="Second thoughts.").press("Approve")

@@ -7,12 +7,9 @@ from icalendar import Calendar
 
 from portal.models import StoredSchedule
 from portal.workflow.collection.moving_deadlines import move_deadline
+from portal.workflow.governance.discontinuing import set_product_active
 from portal.workflow.register import scheduling
-from portal.workflow.register.registering_products import (
-    Description,
-    change_product,
-    set_product_active,
-)
+from portal.workflow.register.registering_products import Description, change_product
 from scheduler.delivery import deliver
 from scheduler.smtp import smtp
 from tests.builders import new_york

@@ -7,7 +7,7 @@ import pytest
 from portal.methodology.records import load_result
 from portal.models import Run, Window
 from portal.workflow.collection.moving_deadlines import move_deadline
-from portal.workflow.standing import submissions
+from portal.workflow.standing import calculations
 from tests.builders import new_york, point
 from tests.web.api.builders import Program, token_for
 from tests.web.desks import opened
@@ -95,4 +95,4 @@ def test_imported_history_keeps_its_times_and_closes_with_the_schedule(agency):
     assert "time" in problems(agency, "submissions", f"{top}{row}70,\n")[0]
     bring_in(agency, "submissions", f"{top}{row}70,17:20\n{row}71,09:00\n{row}72,17:45\n")
     (past,) = agency.all(Window, Window.period_start == date(2026, 2, 3))
-    assert load_result(agency.ask(submissions.latest_run, past, Run.CHECKS).result).price == 70
+    assert load_result(agency.ask(calculations.latest_run, past, Run.CHECKS).result).price == 70

@@ -6,9 +6,11 @@ from sqlalchemy import select
 from portal.errors import Refusal
 from portal.models import AccountLink, AuditEvent, Base
 from portal.models.tokens import Token
-from portal.workflow.access import managing_people, tokens
-from portal.workflow.access.managing_people import ask_for_reset, set_person_active, use_link
-from portal.workflow.access.sending_links import link_path
+from portal.workflow.access import setting_passwords
+from portal.workflow.access.issuing_tokens import make_token, revoke_token
+from portal.workflow.access.managing_people import set_person_active
+from portal.workflow.access.setting_passwords import ask_for_reset, use_link
+from portal.workflow.mail import paths
 from portal.workflow.register.registering_contributors import set_contributor_active
 from tests.builders import PASSWORD
 from tests.web.api.builders import Program, token_for
@@ -77,13 +79,13 @@ def test_a_person_has_at_most_ten_tokens_in_force(agency, provider):
         token_for(agency, provider)
     with pytest.raises(Refusal, match="Revoke one first"):
         token_for(agency, provider)
-    agency.do(provider, tokens.revoke_token, agency.all(Token)[0].id)
+    agency.do(provider, revoke_token, agency.all(Token)[0].id)
     assert token_for(agency, provider)
 
 
 @pytest.mark.parametrize("by_owner", [True, False])
 def test_the_owner_or_the_administrator_revokes_one_token(agency, site, provider, by_owner):
-    kept, token = (agency.do(provider, tokens.make_token, name, ["prices"]) for name in "AB")
+    kept, token = (agency.do(provider, make_token, name, ["prices"]) for name in "AB")
     person = provider if by_owner else agency.admin
     path = PAGE if by_owner else f"/admin/people/{provider.id}/tokens"
     listing = site(person).get(path)
@@ -121,7 +123,7 @@ def test_a_token_is_dead_during_a_suspension(agency, site, provider, company):
 
 def test_recovery_ends_a_token_even_if_the_same_password_is_chosen(agency, site, provider):
     token = token_for(agency, provider)
-    link = agency.do(None, managing_people.recover, provider.email)
+    link = agency.do(None, setting_passwords.recover, provider.email)
     assert not works(site, token)
     use_link(agency.portal, link.rpartition("/")[2], PASSWORD)
     assert not works(site, token)
@@ -132,6 +134,6 @@ def test_a_reset_ends_a_token_but_asking_for_one_does_not(agency, site, provider
     token = token_for(agency, provider)
     agency.do(None, ask_for_reset, provider.email, "127.0.0.1")
     assert works(site, token)
-    path = link_path(agency.portal.config, agency.all(AccountLink)[-1].nonce)
+    path = paths.choose_password(agency.portal.config, agency.all(AccountLink)[-1].nonce)
     use_link(agency.portal, path.rpartition("/")[2], "three unrelated words")
     assert not works(site, token)

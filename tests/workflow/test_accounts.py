@@ -4,7 +4,7 @@ import pytest
 
 from portal.errors import Forbidden, Refusal
 from portal.models import Role, Side, User
-from portal.workflow.access import managing_people
+from portal.workflow.access import managing_people, setting_passwords
 from portal.workflow.access.managing_people import (
     add_person,
     change_person,
@@ -43,7 +43,7 @@ def test_a_second_role_cannot_be_had_by_renaming_or_restoring_an_account(agency)
     with pytest.raises(Refusal, match="cannot be both"):
         agency.do(admin, set_person_active, sam.id, True, "Back")
     with pytest.raises(Refusal, match="cannot be both"):
-        agency.do(None, managing_people.recover, sam.email)
+        agency.do(None, setting_passwords.recover, sam.email)
 
 
 def test_staff_do_not_contribute(agency):

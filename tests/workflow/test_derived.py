@@ -16,7 +16,7 @@ from portal.models import (
     ReferenceFigure,
     StoredSchedule,
 )
-from portal.workflow.assessment import approving
+from portal.workflow.assessment import verdicts
 from portal.workflow.publication import correcting, releasing
 from portal.workflow.register import scheduling
 from portal.workflow.standing import prices
@@ -60,7 +60,7 @@ def approve_last_correction(agency):
 
 
 def correct(agency, publication, price):
-    given = approving.Verdict(rationale="Mistyped.", price=Decimal(price))
+    given = verdicts.Verdict(rationale="Mistyped.", price=Decimal(price))
     agency.do(agency.assessor, correcting.propose, publication.id, Cause.CLERICAL, given)
     approve_last_correction(agency)
 
@@ -137,7 +137,7 @@ def test_a_provisional_input_makes_a_provisional_result_until_it_is_final(agency
         agency.admin,
         releasing.release_provisionally,
         window,
-        approving.Verdict(rationale="Under review."),
+        verdicts.Verdict(rationale="Under review."),
     )
     agency.go(window.publishes_at - timedelta(seconds=1))
     assert series(agency, "TWICE") == []

@@ -8,6 +8,7 @@ from portal.models import Action, Decision, Role, Side, SubmittedPoint
 from portal.workflow.assessment import calculating, deciding, referring
 from portal.workflow.collection.moving_deadlines import move_deadline
 from portal.workflow.confidentiality.names import nameless
+from portal.workflow.governance.discontinuing import set_product_active
 from portal.workflow.publication import releasing
 from portal.workflow.register import scheduling
 from portal.workflow.register.registering_contributors import Company, register_contributor
@@ -15,7 +16,6 @@ from portal.workflow.register.registering_products import (
     Description,
     change_methodology,
     change_product,
-    set_product_active,
 )
 
 NAMING = [

@@ -14,7 +14,7 @@ from waitress import wasyncore
 from waitress.server import BaseWSGIServer, MultiSocketServer
 
 from portal.cli.server.connection import Connection, Progress
-from portal.workflow.collection.arrivals import LONGEST_WAIT
+from portal.clock import LONGEST_WAIT
 
 _LOOK_SECONDS = 0.1
 _FLUSH_SECONDS = 5

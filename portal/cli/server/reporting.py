@@ -9,11 +9,12 @@ from contextlib import contextmanager
 
 from sqlalchemy import delete
 
+from portal import clock
 from portal.cli.server.connection import Progress
 from portal.logs import describe
 from portal.models import WebProcess
 from portal.workflow.acts import Portal
-from portal.workflow.collection import arrivals
+from portal.workflow.standing import arrivals
 
 log = logging.getLogger("cpcp.web")
 
@@ -56,7 +57,7 @@ class _Reporter:
     def leave(self) -> None:
         try:
             with self._portal.database.write() as db:
-                killed = WebProcess.seen_at < self._portal.clock() - arrivals.LONGEST_WAIT
+                killed = WebProcess.seen_at < self._portal.clock() - clock.LONGEST_WAIT
                 db.execute(delete(WebProcess).where((WebProcess.key == self._key) | killed))
         except Exception as error:
             log.error("This process could not report that it has stopped: %s", describe(error))

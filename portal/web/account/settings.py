@@ -13,8 +13,9 @@ from portal.web.account.signing_in import PasswordForm, enter
 from portal.web.shared.context import acting, get, me, portal
 from portal.web.shared.forms import REQUIRED, Form, form_page, number_styles, show
 from portal.web.shared.guard import allow
-from portal.workflow.access import managing_people, using_second_factor
-from portal.workflow.access.managing_people import change_person, confirm_password
+from portal.workflow.access import setting_passwords, using_second_factor
+from portal.workflow.access.managing_people import change_person
+from portal.workflow.access.setting_passwords import confirm_password
 from portal.workflow.acts import fetch
 from portal.workflow.permissions import Permission
 
@@ -61,7 +62,7 @@ def change_password() -> ResponseReturnValue:
         try:
             given = form.current.data or "", form.password.data or ""
             response = enter(
-                managing_people.change_password(portal(), me(), *given), url_for(".settings")
+                setting_passwords.change_password(portal(), me(), *given), url_for(".settings")
             )
             flash("Your password is changed, and your other sessions have ended.")
             return response

@@ -22,17 +22,12 @@ from portal.web.shared.display import home_of
 from portal.web.shared.forms import REQUIRED, Form, form_page, show
 from portal.web.shared.guard import Entry, allow, begin, draft_from, local_path
 from portal.workflow.access import using_second_factor
-from portal.workflow.access.managing_people import ask_for_reset, use_link
+from portal.workflow.access.links import owner_of
 from portal.workflow.access.passwords import MIN_LENGTH
-from portal.workflow.access.sending_links import owner_of
-from portal.workflow.access.signing_in import (
-    Visit,
-    as_stored,
-    device_token,
-    keep_draft,
-    sign_in,
-    sign_out,
-)
+from portal.workflow.access.people import as_stored
+from portal.workflow.access.sessions import Visit
+from portal.workflow.access.setting_passwords import ask_for_reset, use_link
+from portal.workflow.access.signing_in import device_token, keep_draft, sign_in, sign_out
 from portal.workflow.access.using_second_factor import check_code, offer_secret
 
 _NEW = {"autocomplete": "new-password"}

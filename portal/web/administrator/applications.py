@@ -13,7 +13,7 @@ from portal.web.shared.forms import REQUIRED, Form, attempt, form_page, show
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import paged, searched
 from portal.workflow.permissions import Permission
-from portal.workflow.register import vetting as register_vetting
+from portal.workflow.register import vetting
 
 
 class VettingForm(Form):
@@ -48,7 +48,7 @@ def accept(application_id: int) -> ResponseReturnValue:
     return attempt(
         form,
         lambda act: contributor_url(
-            register_vetting.accept(act, asked.id, form.company(), form.vetting.data or "").id
+            vetting.accept(act, asked.id, form.company(), form.vetting.data or "").id
         ),
         "The contributor is registered, and its invitation is in the outbox.",
     ) or show(
@@ -66,7 +66,7 @@ def decline(application_id: int) -> ResponseReturnValue:
     asked, form = get(Application, application_id), VettingForm()
     return form_page(
         form,
-        lambda act: register_vetting.decline(act, asked.id, form.vetting.data or ""),
+        lambda act: vetting.decline(act, asked.id, form.vetting.data or ""),
         url_for(".applications"),
         "The application is declined. The portal sends the applicant nothing.",
         title=f"Decline {asked.company}",

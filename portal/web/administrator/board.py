@@ -13,9 +13,8 @@ from portal.web.administrator.blueprint import pages
 from portal.web.shared.context import acting, db, now, portal
 from portal.web.shared.guard import allow, local_path
 from portal.workflow.acts import Act
-from portal.workflow.assessment import board as assessment_board
 from portal.workflow.assessment import calculating, review
-from portal.workflow.assessment.board import alerts, next_windows
+from portal.workflow.assessment.board import alerts, board_rows, next_windows
 from portal.workflow.permissions import Permission
 from portal.workflow.publication import releasing
 
@@ -27,7 +26,7 @@ def came_from() -> str:
 @pages.get("/")
 @allow(Permission.ADMINISTER)
 def board() -> ResponseReturnValue:
-    rows = assessment_board.rows(db(), review.in_hand(db(), now()))
+    rows = board_rows(db(), review.in_hand(db(), now()))
     busy = {row.window.product_id for row in rows if row.window.stage == Stage.COLLECTING}
     return render_template(
         "admin/board.html",

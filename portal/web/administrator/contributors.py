@@ -25,13 +25,12 @@ from portal.web.shared.forms import (
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import paged, searched
 from portal.web.shared.welcome import welcome_pack
-from portal.workflow.collection import windows
 from portal.workflow.permissions import Permission
 from portal.workflow.register import groups
+from portal.workflow.register.contributors import product_ids_of, products_of
 from portal.workflow.register.registering_contributors import (
     Company,
     change_contributor,
-    product_ids_of,
     register_contributor,
     replace_code,
     set_contributor_active,
@@ -94,7 +93,7 @@ def contributor(contributor_id: int) -> ResponseReturnValue:
         title=shown.name,
         contributor=shown,
         change_of_group=next(reversed(groups.changes_of(db(), contributor_id)), None),
-        products=windows.products_of(db(), contributor_id),
+        products=products_of(db(), contributor_id),
         people=db().scalars(people).all(),
     )
 

@@ -18,9 +18,10 @@ from portal.web.shared.entry_form import EntryForm, WindowForm, digest
 from portal.web.shared.forms import OPTIONAL, Form, MomentField, attempt, labelled, show
 from portal.web.shared.guard import allow
 from portal.workflow.acts import Act
-from portal.workflow.collection import additions
-from portal.workflow.collection.submitting import Entry, Origin, submit
-from portal.workflow.collection.uploads import drafts
+from portal.workflow.collection import additions, receipts
+from portal.workflow.collection.entries import Entry, Origin
+from portal.workflow.collection.submitting import submit
+from portal.workflow.collection.uploads import drafts, holding
 from portal.workflow.collection.uploads.rows import Source
 from portal.workflow.permissions import Permission
 from portal.workflow.standing import submissions
@@ -54,7 +55,7 @@ class ArrivalForm(Form):
         if request.method == "POST" and (file := request.files.get("file")):
             source = Source(file.filename or "", file.read(), {})
             with acting() as act:
-                self.held.data = drafts.hold(act, drafts.EVIDENCE, source)
+                self.held.data = holding.hold(act, drafts.EVIDENCE, source)
         if self.held.data:
             self.file.description = "Your file is still attached. Choose another to replace it."
 
@@ -146,7 +147,7 @@ def withdraw(submission_id: int) -> ResponseReturnValue:
         form,
         back=window_url(window.id),
         title=f"Withdraw for {get(Contributor, company).name}",
-        intro=f"{window.title}: {' | '.join(submissions.answer_lines(window, before))}",
+        intro=f"{window.title}: {' | '.join(receipts.answer_lines(window, before))}",
         button="Record the withdrawal",
     )
 

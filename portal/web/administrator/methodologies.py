@@ -11,11 +11,8 @@ from portal.web.shared.forms import REQUIRED, Form, form_page
 from portal.web.shared.guard import allow
 from portal.web.shared.settings_form import MethodologyEditor, preset_choices
 from portal.workflow.permissions import Permission
-from portal.workflow.register.registering_products import (
-    change_methodology,
-    earliest_start,
-    latest_version,
-)
+from portal.workflow.register.products import earliest_start, latest_version
+from portal.workflow.register.registering_products import change_methodology
 
 
 class VersionForm(Form):

@@ -10,7 +10,7 @@ from portal.web.shared.context import portal
 from portal.web.shared.forms import press
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import paged
-from portal.workflow import mail
+from portal.workflow.mail import retrying
 from portal.workflow.permissions import Permission
 
 
@@ -31,11 +31,13 @@ def outbox() -> ResponseReturnValue:
 @allow(Permission.ADMINISTER)
 def retry(mail_id: int | None = None) -> ResponseReturnValue:
     return press(
-        lambda act: mail.retry(act, mail_id), url_for(".outbox"), "It will be tried again now."
+        lambda act: retrying.retry(act, mail_id), url_for(".outbox"), "It will be tried again now."
     )
 
 
 @pages.post("/mail/<int:mail_id>/dismiss")
 @allow(Permission.ADMINISTER)
 def dismiss(mail_id: int) -> ResponseReturnValue:
-    return press(lambda act: mail.give_up(act, mail_id), url_for(".outbox"), "It will not be sent.")
+    return press(
+        lambda act: retrying.give_up(act, mail_id), url_for(".outbox"), "It will not be sent."
+    )

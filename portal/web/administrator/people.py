@@ -26,12 +26,8 @@ from portal.web.shared.forms import (
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import paged, searched
 from portal.workflow.access import managing_people
-from portal.workflow.access.managing_people import (
-    add_person,
-    change_person,
-    entitled_ids,
-    set_person_active,
-)
+from portal.workflow.access.managing_people import add_person, change_person, set_person_active
+from portal.workflow.access.people import entitled_ids
 from portal.workflow.acts import Act
 from portal.workflow.assessment import board
 from portal.workflow.permissions import Permission

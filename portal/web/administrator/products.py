@@ -26,15 +26,15 @@ from portal.web.shared.guard import allow
 from portal.web.shared.paging import paged, searched
 from portal.web.shared.settings_form import amount_fields, preset_choices, with_fields
 from portal.workflow.acts import Act
-from portal.workflow.governance import reminding_staff
+from portal.workflow.governance import reviewing_methodologies
+from portal.workflow.governance.discontinuing import set_product_active
 from portal.workflow.permissions import Permission
 from portal.workflow.publication.derived.sources import derivations
+from portal.workflow.register.products import versions_of
 from portal.workflow.register.registering_products import (
     Description,
     change_product,
     register_product,
-    set_product_active,
-    versions_of,
 )
 
 
@@ -209,7 +209,9 @@ def record_review(product_id: int) -> ResponseReturnValue:
     form = ReviewForm()
     return form_page(
         form,
-        lambda act: reminding_staff.record_review(act, product_id, form.findings.data or ""),
+        lambda act: reviewing_methodologies.record_review(
+            act, product_id, form.findings.data or ""
+        ),
         product_url(product_id),
         "The review is in the audit log. The next is due in a year.",
         title=f"The yearly review of {get(Product, product_id).name}",

@@ -14,10 +14,10 @@ from portal.web.shared.entry_form import RowForm
 from portal.web.shared.forms import REQUIRED, Form, form_page
 from portal.web.shared.guard import allow
 from portal.workflow.acts import Act
-from portal.workflow.assessment import referring
-from portal.workflow.assessment.named_window import roll
+from portal.workflow.assessment import referrals, referring
+from portal.workflow.assessment.named_window import named_window
 from portal.workflow.permissions import Permission
-from portal.workflow.standing import submissions
+from portal.workflow.standing import decisions
 
 
 class AnswerForm(Form):
@@ -48,8 +48,8 @@ def _corrections(rows: dict[str, RowForm]) -> dict[str, tuple[Decimal, Decimal |
 @pages.route("/referrals/<int:referral_id>", methods=["GET", "POST"])
 @allow(Permission.ADMINISTER)
 def referral(referral_id: int) -> ResponseReturnValue:
-    asked, window = referring.find_referral(db(), referral_id)
-    behind, form = referring.rows_behind(db(), window, asked.point_key or ""), AnswerForm()
+    asked, window = referrals.find_referral(db(), referral_id)
+    behind, form = referrals.rows_behind(db(), window, asked.point_key or ""), AnswerForm()
     rows = {row.key: RowForm(window, n, amending=row.point()) for n, (_, row) in enumerate(behind)}
     company = behind[0][0].contributor_id if behind else None
 
@@ -70,8 +70,8 @@ def referral(referral_id: int) -> ResponseReturnValue:
         about=window,
         referral=asked,
         reason=asked.reason.replace(asked.contributor or "\0", "the contributor"),
-        is_open=asked in submissions.open_referrals(submissions.decisions(db(), window)),
+        is_open=asked in decisions.open_referrals(decisions.decisions_on(db(), window)),
         contributor=company and get(Contributor, company),
         rows=[(row.point(), rows[row.key]) for _, row in behind],
-        questions=[q for q, c in roll(db(), window).questions if c.id == company],
+        questions=[q for q, c in named_window(db(), window).questions if c.id == company],
     )

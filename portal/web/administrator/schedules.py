@@ -19,7 +19,8 @@ from portal.web.shared.guard import allow
 from portal.web.shared.paging import paged, searched
 from portal.web.shared.settings_form import with_fields
 from portal.workflow.permissions import Permission
-from portal.workflow.register import planning, scheduling, timetable
+from portal.workflow.register import scheduling, timetable
+from portal.workflow.register.schedules import coming
 
 _SHOWN = 10
 _KEPT = "Saved. Windows whose notice has already gone keep their times."
@@ -54,7 +55,7 @@ def _field(spec: FormField, value: Any) -> Any:
 
 
 def _preview(schedule: StoredSchedule) -> list[WindowTimes]:
-    return list(islice(planning.coming(schedule, now()), _SHOWN))
+    return list(islice(coming(schedule, now()), _SHOWN))
 
 
 def _url(schedule_id: int) -> str:

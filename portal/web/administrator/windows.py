@@ -23,13 +23,13 @@ from portal.web.shared.forms import (
 )
 from portal.web.shared.guard import allow
 from portal.workflow.acts import Act
-from portal.workflow.assessment import board, deciding, extensions, signatures
-from portal.workflow.assessment.backing_up import workbooks_of
-from portal.workflow.assessment.named_window import roll
+from portal.workflow.assessment import board, deciding, extending, proposals, signatures
+from portal.workflow.assessment.extending import decline_to_extend
+from portal.workflow.assessment.named_window import named_window
+from portal.workflow.assessment.workbooks import workbooks_of
 from portal.workflow.collection import asking, evidence, moving_deadlines
-from portal.workflow.collection.moving_deadlines import decline_to_extend
 from portal.workflow.permissions import Permission
-from portal.workflow.standing import prices, submissions
+from portal.workflow.standing import decisions, prices
 
 FOR_ASSESSORS = "Assessors will read this, so name no company or person."
 
@@ -61,15 +61,15 @@ def window_url(window_id: int) -> str:
 @allow(Permission.ADMINISTER)
 def window(window_id: int) -> ResponseReturnValue:
     shown = get(Window, window_id)
-    names = (listed := roll(db(), shown)).names
+    names = (listed := named_window(db(), shown)).names
     return render_template(
         "admin/window.html",
         title=shown.title,
         window=shown,
-        row=board.rows(db(), [shown])[0],
+        row=board.board_rows(db(), [shown])[0],
         roll=listed,
         evidence=evidence.by_submission(db(), shown),
-        extension=extensions.pending(shown, listed.decisions, now()),
+        extension=decisions.pending_extension(shown, listed.decisions, now()),
         shortages=signatures.shortages(db(), [shown]),
         named=lambda text: re.sub(r"\w+", lambda word: names.get(word[0], word[0]), text or ""),
         workbooks=workbooks_of(db(), shown),
@@ -82,8 +82,8 @@ def window(window_id: int) -> ResponseReturnValue:
 def take_out(window_id: int) -> ResponseReturnValue:
     shown, form = get(Window, window_id), PointForm()
     key, undo = request.args.get("key", ""), "undo" in request.args
-    listed = roll(db(), shown)
-    point = deciding.outcome_of(listed.result, key).point
+    listed = named_window(db(), shown)
+    point = proposals.outcome_of(listed.result, key).point
     company = listed.names.get(point.contributor, point.contributor)
     return form_page(
         form,
@@ -105,7 +105,7 @@ def move_deadline(window_id: int) -> ResponseReturnValue:
     shown = get(Window, window_id)
     form = DeadlineForm(deadline=shown.deadline.astimezone(shown.zone).replace(second=0))
     form.deadline.description = f"{words.zone_label(shown.zone)}. The whole minute counts."
-    has_closed = extensions.has_closed(shown, submissions.decisions(db(), shown), now())
+    has_closed = decisions.has_closed(shown, decisions.decisions_on(db(), shown), now())
     intro = f"It must stay before publication, {shown.when(shown.publishes_at)}."
     if has_closed:
         intro += (
@@ -115,10 +115,12 @@ def move_deadline(window_id: int) -> ResponseReturnValue:
 
     def move(act: Act) -> str:
         deadline = form.deadline.moment(shown.zone) or now()
-        if moving_deadlines.move_deadline(act, window_id, deadline, form.reason.data or ""):
-            flash("The deadline has moved, and its providers are being told.")
-        else:
+        if has_closed:
+            extending.ask_to_extend(act, window_id, deadline, form.reason.data or "")
             flash("The assessors are being asked. The deadline moves once one of them agrees.")
+        else:
+            moving_deadlines.move_deadline(act, window_id, deadline, form.reason.data or "")
+            flash("The deadline has moved, and its providers are being told.")
         return window_url(window_id)
 
     return attempt(form, move, "") or show(
@@ -133,7 +135,7 @@ def move_deadline(window_id: int) -> ResponseReturnValue:
 @pages.route("/extensions/<int:request_id>/take-back", methods=["GET", "POST"])
 @allow(Permission.ADMINISTER)
 def take_back_extension(request_id: int) -> ResponseReturnValue:
-    (_, shown), form = extensions.find_request(db(), request_id), PointForm()
+    (_, shown), form = decisions.find_extension_request(db(), request_id), PointForm()
     return form_page(
         form,
         lambda act: decline_to_extend(act, request_id, form.reason.data or ""),

@@ -15,7 +15,7 @@ from portal.methodology.exact import decimals, plain, total
 from portal.models import Answer, Window
 from portal.web.api.problems import Fault, Faults
 from portal.web.api.values import ClockTime, Day, Number, Sent, WindowId
-from portal.workflow.collection.submitting import MAX_POINTS, Entry, check_point, typed_places
+from portal.workflow.collection.entries import MAX_POINTS, Entry, check_point, typed_places
 
 # As on the form.
 VOLUME_PLACES = 2

@@ -10,8 +10,8 @@ from portal import models
 from portal.models import Basis, Publication, Status
 from portal.web.api.cursors import Page
 from portal.web.api.values import Code, Figure, Model
+from portal.workflow.publication.price_rows import as_row
 from portal.workflow.publication.stored_explanations import explained
-from portal.workflow.standing import prices
 
 
 class Deal(Model):
@@ -62,7 +62,7 @@ class Price(Model):
         said = explained(db, rows)
         return [
             cls.model_validate(
-                prices.as_row(row)._asdict()
+                as_row(row)._asdict()
                 | {"rationale": said[row.id].rationale, "explanation": said[row.id].figures}
             )
             for row in rows

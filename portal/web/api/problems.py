@@ -11,7 +11,7 @@ from portal.errors import Refusal
 from portal.web.api.values import Model
 from portal.workflow.access.counting_requests import PER_MINUTE
 from portal.workflow.access.throttling import Throttled
-from portal.workflow.collection.submitting import Doubtful
+from portal.workflow.collection.entries import Doubtful
 from portal.workflow.collection.submitting_once import KeyReused
 
 MOST_BYTES = 1024 * 1024

@@ -15,7 +15,7 @@ from portal.web.api.price_models import Changes, Price, Prices, Product, Product
 from portal.web.api.values import Code, Day, DayOrMoment, Moment, Sent
 from portal.web.shared.context import db, now
 from portal.workflow.permissions import Actor
-from portal.workflow.publication import price_changes
+from portal.workflow.publication import price_changes, readers
 from portal.workflow.publication.price_changes import Mark, Position
 from portal.workflow.standing import prices
 
@@ -43,7 +43,7 @@ class ChangeQuery(Paging):
 def list_products(actor: Actor, query: Paging) -> Products:
     """The products whose prices you may see, each with its latest price"""
     code = models.Product.code
-    own = prices.products_for(actor).order_by(None).order_by(code).limit(query.limit + 1)
+    own = readers.products_for(actor).order_by(None).order_by(code).limit(query.limit + 1)
     found = db().scalars(own.where(code > (cursors.read(query.cursor) or ""))).all()
     page, cursor = cursors.cut(found, query.limit, lambda product: product.code)
     latest = prices.latest_two(db(), [product.id for product in page], now())
@@ -67,7 +67,7 @@ def _moment(as_of: date | datetime | None, product: models.Product) -> datetime:
 @operation("GET", "/products/{code}/prices", Scope.PRICES)
 def list_prices(actor: Actor, path: OfProduct, query: PriceQuery) -> Prices:
     """The price that stands for each day, latest first"""
-    product = prices.product_for(db(), actor, path.code)
+    product = readers.product_for(db(), actor, path.code)
     first, last = query.first or date.min, query.last or date.max
     if first > last:
         raise Refusal("The first day is after the last.", "from")
@@ -97,9 +97,9 @@ def list_changes(actor: Actor, query: ChangeQuery) -> Changes:
     an earlier one.
     """
     if query.product:
-        ids = [prices.product_for(db(), actor, query.product).id]
+        ids = [readers.product_for(db(), actor, query.product).id]
     else:
-        ids = list(db().scalars(prices.products_for(actor).with_only_columns(models.Product.id)))
+        ids = list(db().scalars(readers.products_for(actor).with_only_columns(models.Product.id)))
     position = Position()
     if kept := cursors.read(query.cursor):
         seen, goal, after_id = kept

@@ -10,7 +10,7 @@ from portal.models import Answer, Channel
 from portal.web.api.cursors import Page
 from portal.web.api.entries import FIGURE_PLACES, VOLUME_PLACES
 from portal.web.api.values import Code, Figure, Model, WindowId
-from portal.workflow.collection.submitting import MAX_POINTS, typed_places
+from portal.workflow.collection.entries import MAX_POINTS, typed_places
 
 
 class Asks(Model):

@@ -13,7 +13,7 @@ from portal.web.api.operations import operation
 from portal.web.api.submission_models import Receipt, Submission, Submissions, Window, Windows
 from portal.web.api.values import Code, Sent, WindowId
 from portal.web.shared.context import db, now, portal
-from portal.workflow.collection import windows
+from portal.workflow.collection import receipts, windows
 from portal.workflow.collection.submitting_once import submit_once
 from portal.workflow.permissions import Actor
 
@@ -72,7 +72,7 @@ def submit(actor: Actor, header: Keyed, body: NewSubmission) -> Receipt:
 
 def _shown(actor: Actor, found: Sequence[models.Submission]) -> list[Submission]:
     row = models.Submission
-    own = windows.submissions_of(_company(actor)).with_only_columns(row.window_id, row.id)
+    own = receipts.submissions_of(_company(actor)).with_only_columns(row.window_id, row.id)
     own = own.where(row.window_id.in_({submission.window_id for submission in found}))
     in_order = db().execute(own.order_by(None).order_by(row.arrived_at, row.id))
     last = {version.window_id: version.id for version in in_order}
@@ -82,11 +82,11 @@ def _shown(actor: Actor, found: Sequence[models.Submission]) -> list[Submission]
 @operation("GET", "/submissions", Scope.SUBMISSIONS)
 def list_submissions(actor: Actor, query: SubmissionQuery) -> Submissions:
     """Every version that your company has sent, by any channel, latest first"""
-    own = windows.submissions_of(_company(actor))
+    own = receipts.submissions_of(_company(actor))
     # The cursor holds a receipt. An id would tell how much other companies send.
     if reached := cursors.read(query.cursor):
         own = own.where(
-            models.Submission.id < windows.receipts(db(), _company(actor), [reached])[0].id
+            models.Submission.id < receipts.find_receipts(db(), _company(actor), [reached])[0].id
         )
     if query.window:
         own = own.where(models.Submission.window_id == query.window)
@@ -101,4 +101,4 @@ def list_submissions(actor: Actor, query: SubmissionQuery) -> Submissions:
 @operation("GET", "/submissions/{receipt}", Scope.SUBMISSIONS)
 def get_submission(actor: Actor, path: OfReceipt) -> Submission:
     """One of your company's submissions, by its receipt"""
-    return _shown(actor, windows.receipts(db(), _company(actor), [path.receipt]))[0]
+    return _shown(actor, receipts.find_receipts(db(), _company(actor), [path.receipt]))[0]

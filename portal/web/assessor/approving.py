@@ -11,7 +11,7 @@ from portal.web.shared.forms import Form, ReasonForm, form_page, revision
 from portal.web.shared.guard import allow
 from portal.workflow.assessment import approving
 from portal.workflow.permissions import Permission
-from portal.workflow.standing import submissions
+from portal.workflow.standing import calculations
 
 
 class NoteForm(Form):
@@ -25,7 +25,7 @@ class NoteForm(Form):
 def sign_off(window_id: int) -> ResponseReturnValue:
     window, form = get(Window, window_id), NoteForm()
     final = (
-        submissions.latest_run(db(), window, Run.FINAL) if window.stage == Stage.SIGNING else None
+        calculations.latest_run(db(), window, Run.FINAL) if window.stage == Stage.SIGNING else None
     )
     intro = ""
     if final and final.price is not None:

@@ -15,10 +15,11 @@ from portal.web.shared.forms import REQUIRED, Form, ReasonForm, form_page, revis
 from portal.web.shared.guard import allow
 from portal.web.shared.settings_form import period_field, with_fields
 from portal.workflow.acts import Act
-from portal.workflow.assessment import deciding, referring
-from portal.workflow.collection import submitting
+from portal.workflow.assessment import deciding, proposals, referrals, referring
+from portal.workflow.assessment.recording_talk import record_market_talk
+from portal.workflow.collection.entries import Entry
 from portal.workflow.permissions import Permission
-from portal.workflow.standing import prices, submissions
+from portal.workflow.standing import decisions, prices
 
 _VERBS = {"include": "Re-include", "exclude": "Exclude", "refer": "Refer"}
 
@@ -35,7 +36,7 @@ def decide(window_id: int, action: str) -> ResponseReturnValue:
     if not keys:
         raise NotFound()
     form = ReasonForm(reason=request.args.get("reason"))
-    inputs, result = deciding.proposal(db(), window, submissions.decisions(db(), window))
+    inputs, result = proposals.proposal(db(), window, decisions.decisions_on(db(), window))
     after = (
         None
         if action == "refer"
@@ -43,7 +44,7 @@ def decide(window_id: int, action: str) -> ResponseReturnValue:
     )
     outcomes = [outcome for outcome in result.outcomes if outcome.point.key in keys]
 
-    if after and (why := deciding.objection(result, after, keys, action == "include")):
+    if after and (why := proposals.objection(result, after, keys, action == "include")):
         g.setdefault("notice", why)
 
     def save(act: Act) -> None:
@@ -73,7 +74,7 @@ def decide(window_id: int, action: str) -> ResponseReturnValue:
 @pages.route("/referrals/<int:referral_id>/set-aside", methods=["GET", "POST"])
 @allow(Permission.ASSESS)
 def set_aside(referral_id: int) -> ResponseReturnValue:
-    (referral, window), form = referring.find_referral(db(), referral_id), ReasonForm()
+    (referral, window), form = referrals.find_referral(db(), referral_id), ReasonForm()
     return form_page(
         form,
         lambda act: referring.set_aside(act, referral_id, form.reason.data or ""),
@@ -92,7 +93,7 @@ def period_settings(window_id: int) -> ResponseReturnValue:
     own = window.rules.per_period
     if not own:
         raise NotFound("This methodology has nothing to set for one period.")
-    values = window.rules.for_period(submissions.parameters(submissions.decisions(db(), window)))
+    values = window.rules.for_period(decisions.parameters(decisions.decisions_on(db(), window)))
     fields = [
         (setting.key, period_field(setting, values[setting.key], window.rules)) for setting in own
     ]
@@ -123,9 +124,9 @@ def market_talk(window_id: int) -> ResponseReturnValue:
     window = get(Window, window_id)
     form = EntryForm([WindowForm(window, None, may_be_nothing=False)])
 
-    def send(entries: list[submitting.Entry]) -> bool:
+    def send(entries: list[Entry]) -> bool:
         with acting() as act:
-            submitting.record_market_talk(act, entries[0], form.request_key.data or "")
+            record_market_talk(act, entries[0], form.request_key.data or "")
         return True
 
     if form.send(send):

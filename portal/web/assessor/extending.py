@@ -10,10 +10,9 @@ from portal.web.shared.context import db, now
 from portal.web.shared.forms import Form, form_page
 from portal.web.shared.guard import allow
 from portal.workflow.acts import Act
-from portal.workflow.assessment import extensions
-from portal.workflow.collection.moving_deadlines import agree_to_extend, decline_to_extend
+from portal.workflow.assessment.extending import agree_to_extend, decline_to_extend
 from portal.workflow.permissions import Permission
-from portal.workflow.standing import submissions
+from portal.workflow.standing import decisions
 
 
 class ExtensionForm(Form):
@@ -23,7 +22,7 @@ class ExtensionForm(Form):
 @pages.route("/extensions/<int:request_id>", methods=["GET", "POST"])
 @allow(Permission.ASSESS)
 def extension(request_id: int) -> ResponseReturnValue:
-    asked, window = extensions.find_request(db(), request_id)
+    asked, window = decisions.find_extension_request(db(), request_id)
     form, agreed = ExtensionForm(), "agree" in request.form
 
     def answer(act: Act) -> None:
@@ -43,5 +42,6 @@ def extension(request_id: int) -> ResponseReturnValue:
         title=f"Reopen {window.title}?",
         about=window,
         asked=asked,
-        is_waiting=asked == extensions.pending(window, submissions.decisions(db(), window), now()),
+        is_waiting=asked
+        == decisions.pending_extension(window, decisions.decisions_on(db(), window), now()),
     )

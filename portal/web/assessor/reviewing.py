@@ -14,10 +14,10 @@ from portal.web.shared.guard import allow
 from portal.web.shared.paging import paged
 from portal.web.shared.verdict_form import verdict_form
 from portal.workflow.acts import Act
-from portal.workflow.assessment import approving, extensions, review, signatures
-from portal.workflow.assessment.backing_up import workbooks_of
+from portal.workflow.assessment import approving, review, signatures
+from portal.workflow.assessment.workbooks import workbooks_of
 from portal.workflow.permissions import Permission
-from portal.workflow.standing import prices, submissions
+from portal.workflow.standing import decisions, prices
 
 
 def review_url(window_id: int) -> str:
@@ -28,7 +28,7 @@ def review_url(window_id: int) -> str:
 @allow(Permission.SEE_REVIEW)
 def home() -> ResponseReturnValue:
     windows = review.in_hand(db(), now())
-    made = submissions.decisions_by_window(db(), windows)
+    made = decisions.decisions_by_window(db(), windows)
     tasks = {window: review.task(window, made[window.id], me().id, now()) for window in windows}
     published = select(Window).where(Window.stage == Stage.PUBLISHED)
     return render_template(
@@ -50,7 +50,7 @@ def window(window_id: int) -> ResponseReturnValue:
     if request.method == "POST" and not me().may(Permission.ASSESS):
         raise Forbidden("Only an assessor can approve a price.")
     shown = get(Window, window_id)
-    made = submissions.decisions(db(), shown)
+    made = decisions.decisions_on(db(), shown)
     sheet, product = review.sheet(db(), shown, made, now()), shown.product
     form, chart = Form(), None
     if sheet:
@@ -74,9 +74,9 @@ def window(window_id: int) -> ResponseReturnValue:
         sheet=sheet,
         chart=chart,
         decisions=review.visible(shown, made),
-        needs_range=shown.rules.missing(submissions.parameters(made)),
+        needs_range=shown.rules.missing(decisions.parameters(made)),
         shortages=signatures.shortages(db(), [shown]),
-        extension=extensions.pending(shown, made, now()),
+        extension=decisions.pending_extension(shown, made, now()),
         panel=review.panel(db(), product.id),
         workbooks=workbooks_of(db(), shown),
         publications=prices.of_window(db(), shown, now()),

@@ -9,14 +9,14 @@ from portal.web.shared.context import db, me, now
 from portal.web.shared.guard import allow
 from portal.workflow.assessment import review, track_records
 from portal.workflow.permissions import Permission
-from portal.workflow.standing import prices
+from portal.workflow.publication import readers
 
 
 @pages.get("/contributors")
 @allow(Permission.SEE_REVIEW)
 def panel() -> ResponseReturnValue:
     products = [
-        product for product in db().scalars(prices.products_for(me())) if not product.derived
+        product for product in db().scalars(readers.products_for(me())) if not product.derived
     ]
     chosen = next((p for p in products if p.code == request.args.get("product")), None)
     chosen = chosen or next(iter(products), None)

@@ -11,13 +11,14 @@ from portal.web.shared.forms import OPTIONAL, REQUIRED, Form, attempt, form_page
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import paged
 from portal.workflow.governance import handling_complaints
-from portal.workflow.governance.handling_complaints import TO_ANSWER, complaint_for, complaints_for
+from portal.workflow.governance.complaints import complaint_for, complaints_for, investigators
+from portal.workflow.governance.handling_complaints import TO_ANSWER
 from portal.workflow.permissions import Permission
-from portal.workflow.standing import prices
+from portal.workflow.publication import readers
 
 
 def _products() -> dict[str, str]:
-    return {p.code: p.name for p in db().scalars(prices.products_for(me()))}
+    return {p.code: p.name for p in db().scalars(readers.products_for(me()))}
 
 
 class ComplaintForm(Form):
@@ -100,7 +101,7 @@ def assign(complaint_id: int) -> ResponseReturnValue:
     shown = complaint_for(db(), me(), complaint_id)
     form = AssignForm(obj=shown)
     form.investigator_id.choices = {
-        str(u.id): f"{u.name}, {u.role}" for u in handling_complaints.investigators(db(), shown)
+        str(u.id): f"{u.name}, {u.role}" for u in investigators(db(), shown)
     }
     return form_page(
         form,

@@ -12,22 +12,17 @@ from portal.web.shared.context import db, get, me, now
 from portal.web.shared.forms import OPTIONAL, REQUIRED, Form, attempt, form_page, press, show
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import paged
-from portal.workflow.governance import posting_notices
-from portal.workflow.governance.posting_notices import (
-    announce_decision,
-    comments_for,
-    decision_on,
-    notice_for,
-    notices_for,
-)
+from portal.workflow.governance import commenting, posting_notices
+from portal.workflow.governance.notices import comments_for, decision_on, notice_for, notices_for
+from portal.workflow.governance.posting_notices import announce_decision
 from portal.workflow.permissions import Permission
-from portal.workflow.standing import prices
+from portal.workflow.publication import readers
 
 _TOPICS = (Topic.PROPOSAL, Topic.DISCONTINUATION, Topic.OTHER)
 
 
 def _products() -> dict[str, str]:
-    products = db().scalars(prices.products_for(me()))
+    products = db().scalars(readers.products_for(me()))
     return {"0": "All products"} | {str(product.id): product.name for product in products}
 
 
@@ -74,7 +69,7 @@ def notice(notice_id: int) -> ResponseReturnValue:
     shown, form = notice_for(db(), me(), notice_id), CommentForm()
     return form_page(
         form,
-        lambda act: posting_notices.comment(
+        lambda act: commenting.comment(
             act, notice_id, form.text.data or "", form.may_be_shown.data
         ),
         _url(notice_id),
@@ -120,5 +115,5 @@ def decide(notice_id: int) -> ResponseReturnValue:
 def show_comment(comment_id: int) -> ResponseReturnValue:
     back = _url(get(Comment, comment_id).notice_id)
     return press(
-        lambda act: posting_notices.show_comment(act, comment_id), back, "The comment is now shown."
+        lambda act: commenting.show_comment(act, comment_id), back, "The comment is now shown."
     )

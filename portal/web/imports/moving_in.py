@@ -13,7 +13,7 @@ from portal.web.shared.forms import show
 from portal.web.shared.guard import allow
 from portal.web.uploads.asking import FileForm, StepForm, check_readable, draft_page
 from portal.workflow import moving_in
-from portal.workflow.collection.uploads import drafts
+from portal.workflow.collection.uploads import drafts, holding
 from portal.workflow.collection.uploads.fields import unused_headers
 from portal.workflow.collection.uploads.sending import OutOfDate
 from portal.workflow.moving_in import KINDS, Overtaken, carry_out
@@ -56,7 +56,7 @@ def start() -> ResponseReturnValue:
             fields = KINDS[form.kind.data].fields(db())
             check_readable(lambda: source.read(fields))
             with acting() as act:
-                key = drafts.hold(act, form.kind.data, source)
+                key = holding.hold(act, form.kind.data, source)
             return redirect(url_for(".draft", key=key), 303)
         except Refusal as refusal:
             form.refuse(refusal)

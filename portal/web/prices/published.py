@@ -14,12 +14,14 @@ from portal.web.shared.context import db, me, now
 from portal.web.shared.downloads import csv_download, download
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import paged
-from portal.workflow.governance import posting_notices
+from portal.workflow.governance import notices
 from portal.workflow.permissions import Permission
+from portal.workflow.publication import readers
 from portal.workflow.publication.derived.sources import derivations
+from portal.workflow.publication.price_rows import PriceRow, as_row
 from portal.workflow.publication.stored_explanations import explained
-from portal.workflow.register import planning
-from portal.workflow.register.registering_products import versions_of
+from portal.workflow.register import products
+from portal.workflow.register.products import versions_of
 from portal.workflow.standing import prices
 
 _CHARTED = 52
@@ -40,20 +42,20 @@ def _as_of(product: Product) -> datetime:
 @pages.get("/")
 @allow(Permission.SEE_PRICES)
 def board() -> ResponseReturnValue:
-    shown = db().scalars(prices.products_for(me())).all()
+    shown = db().scalars(readers.products_for(me())).all()
     latest = prices.latest_two(db(), [product.id for product in shown], now())
     return render_template(
         "prices/board.html",
         title="Prices",
         rows=[(p, latest[p.id]) for p in shown],
-        notices=posting_notices.current(db(), me(), now()),
+        notices=notices.current_notices(db(), me(), now()),
     )
 
 
 @pages.get("/<code>")
 @allow(Permission.SEE_PRICES)
 def price(code: str) -> ResponseReturnValue:
-    product = prices.product_for(db(), me(), code)
+    product = readers.product_for(db(), me(), code)
     at = _as_of(product)
     most = None if request.args.get("chart") == "all" else _CHARTED
     series = prices.series(db(), product.id, at, most=most)
@@ -70,7 +72,7 @@ def price(code: str) -> ResponseReturnValue:
         ),
         may_be_more=len(series) == most,
         page=paged(prices.versions(product.id, at)),
-        notices=posting_notices.current(db(), me(), now(), product.id),
+        notices=notices.current_notices(db(), me(), now(), product.id),
         gaps=db().scalars(gaps).all() if product.derived else [],
     )
 
@@ -78,7 +80,7 @@ def price(code: str) -> ResponseReturnValue:
 @pages.get("/<code>/on/<day>")
 @allow(Permission.SEE_PRICES)
 def on_day(code: str, day: str) -> ResponseReturnValue:
-    product = prices.product_for(db(), me(), code)
+    product = readers.product_for(db(), me(), code)
     try:
         own = prices.versions(product.id, now()).where(Publication.day == date.fromisoformat(day))
     except ValueError:
@@ -96,19 +98,19 @@ def on_day(code: str, day: str) -> ResponseReturnValue:
 @pages.get("/<code>/history.<any(csv, xlsx):kind>")
 @allow(Permission.SEE_PRICES)
 def history(code: str, kind: str) -> ResponseReturnValue:
-    product = prices.product_for(db(), me(), code)
+    product = readers.product_for(db(), me(), code)
     series = prices.series(db(), product.id, _as_of(product))
-    rows = [prices.as_row(publication) for publication in series]
+    rows = [as_row(publication) for publication in series]
     name = f"{product.code}.{kind}"
     if kind == "csv":
-        return csv_download(name, prices.PriceRow._fields, lambda _: rows)
+        return csv_download(name, PriceRow._fields, lambda _: rows)
     money = number_format(max((publication.places for publication in series), default=2))
     formats = dict.fromkeys(("day", "period_start", "period_end"), DATE)
     formats |= dict.fromkeys(("price", "low", "high"), money) | {"published_at": MOMENT}
     titles = {"published_at": "Published (UTC)"}
     columns = [
         Column(titles.get(key, key.replace("_", " ").capitalize()), 20, formats.get(key, "General"))
-        for key in prices.PriceRow._fields
+        for key in PriceRow._fields
     ]
     return download(name, table_workbook(product.code, columns, rows))
 
@@ -116,9 +118,9 @@ def history(code: str, kind: str) -> ResponseReturnValue:
 @pages.get("/<code>/methodology")
 @allow(Permission.SEE_PRICES)
 def methodology(code: str) -> ResponseReturnValue:
-    product = prices.product_for(db(), me(), code)
+    product = readers.product_for(db(), me(), code)
     versions = versions_of(db(), product.id)
-    in_force = planning.version_on(db(), product.id, now().astimezone(product.zone).date())
+    in_force = products.version_on(db(), product.id, now().astimezone(product.zone).date())
     asked = request.args.get("version", type=int)
     return render_template(
         "prices/methodology.html",

@@ -14,13 +14,10 @@ from portal.web.shared.guard import allow
 from portal.web.shared.paging import paged
 from portal.web.shared.welcome import welcome_pack
 from portal.workflow.collection import calendar_entries
-from portal.workflow.collection.windows import (
-    own_prices,
-    products_of,
-    questions_for,
-    submissions_of,
-)
+from portal.workflow.collection.questions import questions_for
+from portal.workflow.collection.receipts import own_prices, submissions_of
 from portal.workflow.permissions import Permission
+from portal.workflow.register.contributors import products_of
 from portal.workflow.standing import prices
 
 _CHARTED = 52

@@ -12,18 +12,19 @@ from portal.web.shared.entry_form import EntryForm, WindowForm
 from portal.web.shared.forms import REQUIRED, Form, attempt, form_page, show, typed
 from portal.web.shared.guard import allow
 from portal.workflow.collection import asking
-from portal.workflow.collection import windows as collection_windows
-from portal.workflow.collection.submitting import Entry, Origin, submit
+from portal.workflow.collection.entries import Entry, Origin
+from portal.workflow.collection.questions import questions_for
+from portal.workflow.collection.receipts import find_receipts
+from portal.workflow.collection.submitting import submit
 from portal.workflow.collection.windows import (
     assigned_windows,
     between_windows,
     open_windows,
     own_window,
-    products_of,
-    questions_for,
 )
 from portal.workflow.permissions import Permission
 from portal.workflow.register import groups
+from portal.workflow.register.contributors import products_of
 from portal.workflow.standing import submissions
 
 
@@ -92,7 +93,7 @@ def home() -> ResponseReturnValue:
 @pages.get("/receipts/<codes>")
 @allow(Permission.SUBMIT)
 def receipts(codes: str) -> ResponseReturnValue:
-    taken = collection_windows.receipts(db(), company(), codes.split("+"))
+    taken = find_receipts(db(), company(), codes.split("+"))
     still_open = open_windows(db(), company(), now())
     answers = submissions.own_answers(db(), {*still_open, *(s.window for s in taken)}, [company()])
     answered = {key for (key, _), s in answers.items() if s.answer != Answer.WITHDRAWN}

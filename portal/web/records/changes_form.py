@@ -18,10 +18,10 @@ from portal.web.shared.context import db, me
 from portal.web.shared.entry_form import RowForm
 from portal.web.shared.forms import OPTIONAL, Form, MomentField, NumberField
 from portal.web.shared.settings_form import period_field, with_fields
-from portal.workflow.assessment.named_window import names_by_code, panel_of
 from portal.workflow.permissions import Permission
 from portal.workflow.publication.recalculations import Changes, Overlooked, rows_by_outcome
-from portal.workflow.register.registering_products import versions_of
+from portal.workflow.register.contributors import names_by_code, panel_of
+from portal.workflow.register.products import versions_of
 
 
 def naming() -> Callable[[str], str]:

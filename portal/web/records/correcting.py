@@ -17,9 +17,10 @@ from portal.web.shared.guard import allow
 from portal.web.shared.paging import paged
 from portal.web.shared.settings_form import with_fields
 from portal.workflow.acts import Act
-from portal.workflow.assessment.approving import Verdict
+from portal.workflow.assessment.verdicts import Verdict
 from portal.workflow.permissions import Permission
 from portal.workflow.publication import correcting, recalculations
+from portal.workflow.publication.corrections import approvers, objection
 from portal.workflow.standing import prices
 
 _WAITS = "The correction waits for a second person, who is being mailed."
@@ -150,7 +151,7 @@ def correction(correction_id: int) -> ResponseReturnValue:
         template="records/correction.html",
         title="A proposed correction",
         correction=proposed,
-        objection=correcting.objection(db(), proposed, me()),
-        has_approver=bool(correcting.approvers(db(), proposed)),
+        objection=objection(db(), proposed, me()),
+        has_approver=bool(approvers(db(), proposed)),
         named=naming(),
     )

@@ -11,10 +11,15 @@ from portal.web.shared.context import db, get, me, now
 from portal.web.shared.forms import REQUIRED, Form, form_page, revision
 from portal.web.shared.guard import allow
 from portal.web.shared.verdict_form import verdict_form
+from portal.workflow.assessment.rationales import earlier_results
 from portal.workflow.governance.posting_notices import announce_delay
 from portal.workflow.permissions import Permission
 from portal.workflow.publication import releasing
-from portal.workflow.publication.explanations import earlier_results
+from portal.workflow.publication.provisional_prices import (
+    NOT_PROVISIONALLY,
+    provisional_bases,
+    standing_work,
+)
 from portal.workflow.standing import prices
 
 
@@ -30,15 +35,15 @@ class DelayForm(Form):
 @allow(Permission.RECONSIDER)
 def provisional(window_id: int) -> ResponseReturnValue:
     window = get(Window, window_id)
-    work = releasing.standing_work(db(), window)
+    work = standing_work(db(), window)
     result = work[1] if work else None
     form = verdict_form(
         window, result, prices.latest(db(), window.product_id, now(), window.day), ""
     )
-    allowed = releasing.provisional_bases(db(), window)
+    allowed = provisional_bases(db(), window)
     notes = ["It shows from the publication time, marked as provisional, until the final price."]
     if Basis.JUDGEMENT not in allowed:
-        notes.append(releasing.NOT_PROVISIONALLY)
+        notes.append(NOT_PROVISIONALLY)
     elif not me().may(Permission.ASSESS):
         allowed.remove(Basis.JUDGEMENT)
         notes.append("Only an assessor can set one by judgement.")

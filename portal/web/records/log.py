@@ -15,8 +15,8 @@ from portal.web.shared.guard import allow
 from portal.web.shared.paging import Page, here
 from portal.workflow.audit.log import MOST_READ, Entry, Search, entries, some_entries
 from portal.workflow.permissions import Permission
+from portal.workflow.publication import readers
 from portal.workflow.register import registering_contributors
-from portal.workflow.standing import prices
 
 _SIZE = 50
 
@@ -64,7 +64,7 @@ def log() -> ResponseReturnValue:
         "records/log.html",
         title="Audit log",
         page=Page(found, here(before=None) if search.before else None, older),
-        products=db().scalars(prices.products_for(me())).all(),
+        products=db().scalars(readers.products_for(me())).all(),
         search=search,
     )
 

@@ -19,7 +19,7 @@ from portal.web.shared.settings_form import MethodologyEditor, preset_choices
 from portal.workflow.assessment.backtests import backtest
 from portal.workflow.permissions import Permission
 from portal.workflow.publication import releasing
-from portal.workflow.register.registering_products import latest_version
+from portal.workflow.register.products import latest_version
 
 
 class TrialForm(Form):

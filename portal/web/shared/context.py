@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 from portal.clock import ARRIVED_AT
 from portal.errors import Forbidden
 from portal.models import Base
-from portal.workflow.access.signing_in import Visit
+from portal.workflow.access.sessions import Visit
 from portal.workflow.acts import Act, Portal, fetch
 from portal.workflow.permissions import Actor
 

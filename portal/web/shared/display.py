@@ -20,11 +20,11 @@ from portal.methodology.flags import INFORMATIVE, flag_title, flag_words
 from portal.models import Role, Stage, Window
 from portal.web.shared.context import db, me, now, portal
 from portal.web.shared.paging import here
+from portal.workflow.collection import receipts
 from portal.workflow.governance import attention
-from portal.workflow.governance.reminding_staff import at_risk
+from portal.workflow.governance.due_dates import at_risk
 from portal.workflow.permissions import Permission
 from portal.workflow.register import timetable
-from portal.workflow.standing import submissions
 
 _PRICES, _LOG = ("Prices", "prices.board"), ("Audit log", "records.log")
 _NOTICES = ("Notices", "governance.notices")
@@ -163,8 +163,8 @@ def install(app: Flask) -> None:
         unusual_dates=lambda product: timetable.exceptions(db(), product, now()),
         when=words.when,
         period=words.period,
-        answer_lines=lambda window, answer: submissions.answer_lines(window, answer, _locale()),
-        point_words=lambda window, point: submissions.point_words(window, point, _locale()),
+        answer_lines=lambda window, answer: receipts.answer_lines(window, answer, _locale()),
+        point_words=lambda window, point: receipts.point_words(window, point, _locale()),
         flag_title=flag_title,
         flag_words=flag_words,
         INFORMATIVE=INFORMATIVE,

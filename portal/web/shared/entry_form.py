@@ -17,7 +17,7 @@ from portal.methodology.records import dump_point
 from portal.models import Answer, Submission, Window
 from portal.models.base import canonical
 from portal.web.shared.forms import OPTIONAL, Form, NumberField, TicksField, typed
-from portal.workflow.collection.submitting import (
+from portal.workflow.collection.entries import (
     Doubtful,
     Entry,
     check_point,

@@ -18,7 +18,7 @@ from portal.errors import Forbidden, NotFound, Refusal
 from portal.intake.values.typed import format_typed, parse_typed
 from portal.models import Window
 from portal.web.shared.context import acting, me
-from portal.workflow.access.managing_people import LOCALES
+from portal.workflow.access.people import LOCALES
 from portal.workflow.acts import Act
 
 REQUIRED = [InputRequired("This is needed.")]

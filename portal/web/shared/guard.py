@@ -16,7 +16,8 @@ from wtforms import ValidationError
 from portal.errors import Forbidden
 from portal.models.base import Json
 from portal.web.shared.context import db, now, portal
-from portal.workflow.access.signing_in import Visit, end_session, find_visit, keep_draft
+from portal.workflow.access.sessions import Visit, find_visit
+from portal.workflow.access.signing_in import end_session, keep_draft
 from portal.workflow.permissions import Permission
 
 View = TypeVar("View", bound=Callable[..., Any])

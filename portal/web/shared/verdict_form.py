@@ -7,7 +7,7 @@ from portal.methodology import Result
 from portal.models import Basis, Publication, Window
 from portal.web.shared.forms import REQUIRED, Form, NumberField, typed
 from portal.web.shared.settings_form import with_fields
-from portal.workflow.assessment.approving import Verdict
+from portal.workflow.assessment.verdicts import Verdict
 
 
 class VerdictForm(Form):

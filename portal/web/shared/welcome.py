@@ -4,12 +4,11 @@ from flask import render_template
 
 from portal.models import Contributor
 from portal.web.shared.context import db, now, portal
-from portal.workflow.collection import windows
-from portal.workflow.register import timetable
+from portal.workflow.register import contributors, timetable
 
 
 def welcome_pack(contributor: Contributor, with_id: bool) -> str:
-    products = windows.products_of(db(), contributor.id)
+    products = contributors.products_of(db(), contributor.id)
     return render_template(
         "welcome.html",
         title=f"Welcome, {contributor.name}",

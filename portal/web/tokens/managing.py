@@ -15,7 +15,8 @@ from portal.web.shared.forms import REQUIRED, TicksField, press, show
 from portal.web.shared.guard import allow
 from portal.workflow.access import tokens
 from portal.workflow.access.counting_requests import last_used
-from portal.workflow.access.managing_people import confirm_password
+from portal.workflow.access.issuing_tokens import make_token, revoke_token
+from portal.workflow.access.setting_passwords import confirm_password
 from portal.workflow.permissions import Permission
 
 pages = Blueprint("tokens", __name__, template_folder="templates")
@@ -46,7 +47,7 @@ def manage() -> ResponseReturnValue:
             # A token outlasts the session, so a borrowed browser must not be enough to make one.
             confirm_password(portal(), me(), form.current.data or "")
             with acting() as act:
-                secret = tokens.make_token(act, form.name.data or "", form.scopes.data or [])
+                secret = make_token(act, form.name.data or "", form.scopes.data or [])
             return render_template("tokens/made.html", title="Your new token", secret=secret)
         except Refusal as refusal:
             form.refuse(refusal)
@@ -66,4 +67,4 @@ def of_person(user_id: int) -> ResponseReturnValue:
 def revoke(token_id: int) -> ResponseReturnValue:
     owner_id = get(Token, token_id).user_id
     back = url_for(".manage") if owner_id == me().id else url_for(".of_person", user_id=owner_id)
-    return press(lambda act: tokens.revoke_token(act, token_id), back, "The token is revoked.")
+    return press(lambda act: revoke_token(act, token_id), back, "The token is revoked.")

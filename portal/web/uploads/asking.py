@@ -13,7 +13,7 @@ from portal.intake.questions import Question, UnmatchedColumns
 from portal.models.uploads import DraftFile
 from portal.web.shared.forms import Form, attempt, press, show
 from portal.workflow.acts import Act
-from portal.workflow.collection.uploads import drafts
+from portal.workflow.collection.uploads import holding
 from portal.workflow.collection.uploads.rows import Source
 
 _ASKED = {
@@ -76,7 +76,7 @@ def _question(draft: DraftFile, question: Question, **page: Any) -> ResponseRetu
         return _here()
 
     def save(act: Act) -> str:
-        drafts.answer(act, draft.key, question.option, form.answer.data)
+        holding.answer(act, draft.key, question.option, form.answer.data)
         return request.path
 
     return attempt(form, save, "") or show(
@@ -114,7 +114,7 @@ def _columns(
     def save(act: Act) -> str:
         columns = {field.name: form[f"column_{field.name}"].data for field in fields}
         _check_match(fields, columns)
-        drafts.match_columns(act, draft.key, found.headers, columns)
+        holding.match_columns(act, draft.key, found.headers, columns)
         return request.path
 
     intro = found.message if isinstance(found, UnmatchedColumns) else "Say what each column holds."
@@ -134,7 +134,7 @@ def draft_page(
     page: dict[str, Any] = {"file_name": draft.name, "start": start}
     if request.method == "POST" and "again" in request.args:
         return press(
-            lambda act: drafts.ask_again(act, draft.key), request.path, "Your answers are cleared."
+            lambda act: holding.ask_again(act, draft.key), request.path, "Your answers are cleared."
         )
     try:
         if "columns" in request.args:

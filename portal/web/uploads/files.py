@@ -17,11 +17,12 @@ from portal.web.shared.guard import allow
 from portal.web.shared.paging import paged
 from portal.web.uploads.asking import FileForm, check_readable
 from portal.web.uploads.blueprint import pages
-from portal.workflow.collection import windows
-from portal.workflow.collection.uploads import drafts, sending
+from portal.workflow.collection.uploads import drafts, holding
 from portal.workflow.collection.uploads.deal_lists import read_deals, sender_at
+from portal.workflow.collection.uploads.kept_files import files_of, kept_file
 from portal.workflow.collection.uploads.template import template
 from portal.workflow.permissions import Permission
+from portal.workflow.register import contributors
 
 
 class BehalfForm(FileForm):
@@ -44,7 +45,9 @@ class BehalfForm(FileForm):
 
 
 def _zones(contributor_id: int) -> list[ZoneInfo]:
-    zones = dict.fromkeys(product.zone for product in windows.products_of(db(), contributor_id))
+    zones = dict.fromkeys(
+        product.zone for product in contributors.products_of(db(), contributor_id)
+    )
     return list(zones) or [ZoneInfo("UTC")]
 
 
@@ -60,7 +63,7 @@ def _hold(form: FileForm, contributor_id: int, then: str) -> ResponseReturnValue
         form.refuse(refusal)
         return None
     with acting() as act:
-        key = drafts.hold(act, drafts.DEALS, source, contributor_id, arrived_at)
+        key = holding.hold(act, drafts.DEALS, source, contributor_id, arrived_at)
     return redirect(url_for(then, key=key), 303)
 
 
@@ -74,7 +77,7 @@ def new() -> ResponseReturnValue:
         title="Upload a deal list",
         sender=sender_at(db(), company, now()),
         template_url=url_for(".own_template"),
-        page=paged(sending.files_of(me(), company)),
+        page=paged(files_of(me(), company)),
         zone=_zones(company)[0],
     )
 
@@ -99,7 +102,7 @@ def of_contributor(contributor_id: int) -> ResponseReturnValue:
         "uploads/kept.html",
         title=f"Deal lists of {get(Contributor, contributor_id).name}",
         contributor_id=contributor_id,
-        page=paged(sending.files_of(me(), contributor_id)),
+        page=paged(files_of(me(), contributor_id)),
         zone=_zones(contributor_id)[0],
     )
 
@@ -121,7 +124,7 @@ def behalf_template(contributor_id: int) -> ResponseReturnValue:
 
 
 def _file(upload_id: int) -> ResponseReturnValue:
-    upload = sending.kept_file(db(), me(), upload_id)
+    upload = kept_file(db(), me(), upload_id)
     return sent_file(upload.name, upload.content)
 
 

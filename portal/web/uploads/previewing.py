@@ -14,10 +14,11 @@ from portal.web.shared.forms import Form, form_page, show
 from portal.web.shared.guard import allow
 from portal.web.uploads.asking import StepForm, draft_page
 from portal.web.uploads.blueprint import pages
-from portal.workflow.collection.uploads import drafts, sending
+from portal.workflow.collection.uploads import drafts, holding, sending
 from portal.workflow.collection.uploads.deal_lists import Sender, read_deals, sender_at
 from portal.workflow.collection.uploads.deals import own_words
 from portal.workflow.collection.uploads.fields import unused_headers
+from portal.workflow.collection.uploads.kept_files import already_sent
 from portal.workflow.collection.uploads.preview import preview
 from portal.workflow.permissions import Permission
 
@@ -51,7 +52,7 @@ def _names(draft: DraftFile, sender: Sender) -> ResponseReturnValue:
     form = NamesForm()
     return form_page(
         form,
-        lambda act: drafts.match_names(
+        lambda act: holding.match_names(
             act, sender.contributor.id, {key: form[name].data for name, key in keys.items()}
         ),
         request.path,
@@ -93,7 +94,7 @@ def _preview(draft: DraftFile, sender: Sender, start: str) -> ResponseReturnValu
 
 
 def _draft(key: str) -> ResponseReturnValue:
-    if sent := sending.already_sent(db(), me(), key):
+    if sent := already_sent(db(), me(), key):
         return _done(sent)
     draft = drafts.find(db(), me(), key, now())
     if draft.contributor_id is None:

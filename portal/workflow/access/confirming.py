@@ -11,9 +11,11 @@ from portal.models import Delivery, Mail, Role, Submission, User
 from portal.models.tokens import Token
 from portal.models.uploads import DraftFile
 from portal.workflow import mail
-from portal.workflow.access.signing_in import as_stored, end_access
+from portal.workflow.access.people import as_stored
+from portal.workflow.access.signing_in import end_access
 from portal.workflow.acts import Act, fetch
 from portal.workflow.codes import random_code
+from portal.workflow.mail import paths
 from portal.workflow.permissions import Permission
 
 
@@ -27,7 +29,7 @@ def _hold(act: Act, user: User) -> None:
             "They can read nothing until you have made sure, by another route, who they are."
         ],
         button="Confirm them or turn them away",
-        path=f"/admin/people/{user.id}",
+        path=paths.person(user.id),
     )
     mail.send(act, "newcomer", mail.everyone_in(act, Role.ADMINISTRATOR), letter)
 
@@ -74,7 +76,11 @@ def confirm(act: Act, user_id: int, code: str) -> None:
     user.joining_code, user.held = None, False
     act.record("person.confirmed", account=user.email)
     letter = mail.Letter(
-        "Your account is confirmed", ["You can now use the portal."], (), "Go to the portal", "/"
+        "Your account is confirmed",
+        ["You can now use the portal."],
+        (),
+        "Go to the portal",
+        paths.HOME,
     )
     mail.send(act, "newcomer", [user.id], letter)
 

@@ -1,29 +1,16 @@
 """Single-use, expiring links that let someone choose a password."""
 
 import secrets
-from datetime import datetime, timedelta
-from hashlib import sha256
-
-from itsdangerous import BadSignature, Signer
-from sqlalchemy.orm import Session
+from datetime import timedelta
 
 from portal import words
-from portal.config import Config
-from portal.errors import Refusal
 from portal.models import AccountLink, User
 from portal.workflow import mail
 from portal.workflow.acts import Act
+from portal.workflow.mail import paths
 
 INVITATION = timedelta(days=7)
 RESET = timedelta(hours=1)
-
-
-def signer(config: Config, purpose: str) -> Signer:
-    return Signer(config.secret_key.get_secret_value(), salt=purpose, digest_method=sha256)
-
-
-def link_path(config: Config, nonce: str) -> str:
-    return f"/password/{signer(config, 'account-link').sign(nonce).decode()}"
 
 
 def new_link(act: Act, user: User, lifetime: timedelta) -> AccountLink:
@@ -36,7 +23,7 @@ def printed_link(act: Act, user: User, lifetime: timedelta) -> str:
     """For a command to print. It passes through no mailbox, so its user needs no confirming."""
     link = new_link(act, user, lifetime)
     link.printed = True
-    return act.config.base_url + link_path(act.config, link.nonce)
+    return act.config.base_url + paths.choose_password(act.config, link.nonce)
 
 
 def mail_link(act: Act, user: User) -> None:
@@ -58,20 +45,3 @@ def mail_link(act: Act, user: User) -> None:
     )
     kind = "invitation" if invited else "reset"
     mail.send(act, kind, [user.id], letter, expires_at=link.expires_at)
-
-
-def find_link(db: Session, config: Config, token: str, now: datetime) -> tuple[AccountLink, User]:
-    """Only reads, so that a mail scanner's visit does not use the link up."""
-    try:
-        link = db.get(AccountLink, signer(config, "account-link").unsign(token).decode())
-    except BadSignature:
-        link = None
-    user = db.get(User, link.user_id) if link and now < link.expires_at else None
-    suspended = user and (not user.active or (user.contributor and not user.contributor.active))
-    if link is None or user is None or suspended:
-        raise Refusal("This link has been used or has expired. Ask for a new one below.")
-    return link, user
-
-
-def owner_of(db: Session, config: Config, token: str, now: datetime) -> User:
-    return find_link(db, config, token, now)[1]

@@ -2,70 +2,27 @@
 
 import secrets
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
-from hashlib import sha256
+from dataclasses import replace
+from datetime import timedelta
 
 from itsdangerous import BadSignature, Signer
-from sqlalchemy import bindparam, delete, exists, select, update
-from sqlalchemy.orm import Session, aliased
+from sqlalchemy import delete, update
+from sqlalchemy.orm import Session
 
-from portal.config import Config, address
+from portal.clock import LONGEST_WAIT
+from portal.config import Config
 from portal.errors import Refusal
-from portal.models import AccountLink, Contributor, SignIn, User
+from portal.models import AccountLink, SignIn, User
 from portal.models.base import Json
+from portal.signing import signer
 from portal.workflow.access import throttling
 from portal.workflow.access.passwords import password_matches
-from portal.workflow.access.sending_links import signer
+from portal.workflow.access.people import as_stored, find_user
+from portal.workflow.access.sessions import Visit, token_hash
 from portal.workflow.acts import Act, Portal
-from portal.workflow.collection.arrivals import LONGEST_WAIT
 from portal.workflow.permissions import Actor
 
 _TO_FINISH = timedelta(minutes=30)
-
-_company = aliased(Contributor)
-_SUSPENDED_COMPANY = exists().where(_company.id == User.contributor_id, ~_company.active)
-NOT_SUSPENDED = User.active & ~_SUSPENDED_COMPANY
-# Who can sign in and act now.
-MAY_ENTER = NOT_SUSPENDED & User.password_hash.is_not(None) & ~User.waits
-_VISIT = (
-    select(User, SignIn.complete, SignIn.draft)
-    .join(SignIn, SignIn.user_id == User.id)
-    .where(SignIn.token_hash == bindparam("hash"), SignIn.expires_at > bindparam("now"))
-    .where(NOT_SUSPENDED)
-)
-
-
-@dataclass(frozen=True)
-class Visit:
-    token: str
-    actor: Actor
-    complete: bool
-    draft: Json | None = None
-    waits: bool = False  # to be confirmed by an administrator
-
-
-def token_hash(token: str) -> str:
-    return sha256(token.encode()).hexdigest()
-
-
-def find_visit(db: Session, token: str, now: datetime) -> Visit | None:
-    found = db.execute(_VISIT, {"hash": token_hash(token), "now": now}).first()
-    if found is None:
-        return None
-    return Visit(token, Actor.of(found.User), found.complete, found.draft, found.User.waits)
-
-
-def find_user(db: Session, email: str) -> User | None:
-    return db.scalar(select(User).where(User.email == email, NOT_SUSPENDED))
-
-
-def as_stored(email: str) -> str:
-    """A typed address in the form that accounts have it, with its domain in ASCII."""
-    if not email.isascii() and len(email) < 255:
-        with suppress(ValueError):
-            return address(email)
-    return email.strip().lower()
 
 
 def _devices(config: Config, user: User | None) -> Signer:

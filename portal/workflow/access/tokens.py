@@ -1,23 +1,16 @@
 """Making, checking and revoking API tokens."""
 
-import secrets
-from collections.abc import Collection
 from dataclasses import dataclass
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from portal import words
-from portal.errors import NotFound, Refusal
 from portal.models import User
 from portal.models.tokens import Scope, Token
-from portal.workflow import mail
-from portal.workflow.access.signing_in import MAY_ENTER, token_hash
-from portal.workflow.acts import Act, fetch
+from portal.workflow.access.people import MAY_ENTER
+from portal.workflow.access.sessions import token_hash
 from portal.workflow.permissions import Actor, Permission
 
-MOST_TOKENS = 10
-_PREFIX = "cpcp_"  # for scanners that look for leaked secrets
 _NEEDS = {
     Scope.PRICES: Permission.SEE_PRICES,
     Scope.SUBMISSIONS: Permission.SUBMIT,
@@ -36,14 +29,14 @@ def scopes_for(actor: Actor) -> list[Scope]:
     return [scope for scope, permission in _NEEDS.items() if actor.may(permission)]
 
 
-def _password_mark(user: User) -> str:
+def password_mark(user: User) -> str:
     return token_hash(user.password_hash or "")
 
 
 def why_ended(token: Token, owner: User) -> str | None:
     if token.revoked_at:
         return "Revoked"
-    return "Ended by a new password" if token.password_mark != _password_mark(owner) else None
+    return "Ended by a new password" if token.password_mark != password_mark(owner) else None
 
 
 def tokens_of(db: Session, owner: User) -> list[Token]:
@@ -63,55 +56,3 @@ def find_bearer(db: Session, secret: str) -> Bearer | None:
     actor = Actor.of(found.User)
     scopes = frozenset(scope for scope in scopes_for(actor) if scope in found.Token.scopes)
     return Bearer(actor, scopes, found.Token.token_hash)
-
-
-def make_token(act: Act, name: str, scopes: Collection[str]) -> str:
-    """For the person who acts. Returns the secret, of which only a hash is kept."""
-    owner, name = fetch(act.db, User, act.person.id), words.line(name, "name", most=60)
-    allowed = scopes_for(act.person)
-    if not scopes or not set(scopes) <= set(allowed):
-        raise Refusal(f"Choose what it may do, from: {', '.join(allowed)}.", "scopes")
-    if owner.password_hash is None:
-        raise Refusal("Choose a password before you make a token.")
-    names = [token.name for token in tokens_of(act.db, owner) if not why_ended(token, owner)]
-    # This also keeps a reloaded page from making a second one.
-    if name in names:
-        raise Refusal("You already have a token of that name.", "name")
-    if len(names) >= MOST_TOKENS:
-        raise Refusal(f"You have {MOST_TOKENS} tokens, which is the limit. Revoke one first.")
-    # The receipt for added points shows the earlier ones, so sending includes reading.
-    wanted = {*scopes, Scope.SUBMISSIONS} if Scope.SUBMIT in scopes else scopes
-    granted = [scope.value for scope in allowed if scope in wanted]
-    secret = _PREFIX + secrets.token_hex(32)
-    act.db.add(
-        Token(
-            user_id=owner.id,
-            name=name,
-            token_hash=token_hash(secret),
-            scopes=granted,
-            password_mark=_password_mark(owner),
-            made_at=act.now,
-        )
-    )
-    act.record("token.made", account=owner.email, name=name, scopes=granted)
-    _tell(act, owner, "An API token was made for your account", name)
-    return secret
-
-
-def revoke_token(act: Act, token_id: int) -> None:
-    token = fetch(act.db, Token, token_id)
-    own = token.user_id == act.person.id
-    if not own and not act.person.may(Permission.ADMINISTER):
-        raise NotFound()
-    if token.revoked_at:
-        return
-    owner, token.revoked_at = fetch(act.db, User, token.user_id), act.now
-    act.record("token.revoked", account=owner.email, name=token.name)
-    if not own:
-        _tell(act, owner, "The administrator revoked one of your API tokens", token.name)
-
-
-def _tell(act: Act, owner: User, subject: str, name: str) -> None:
-    text = f"{subject}: “{name}”. If you did not expect this, tell the administrator at once."
-    letter = mail.Letter(subject, [text], button="See your tokens", path="/account/tokens")
-    mail.send(act, "security", [owner.id], letter)

@@ -9,7 +9,8 @@ from portal.errors import Refusal
 from portal.models import SignIn, User
 from portal.workflow import mail
 from portal.workflow.access import throttling
-from portal.workflow.access.signing_in import Visit, end_access, start_session, token_hash
+from portal.workflow.access.sessions import Visit, token_hash
+from portal.workflow.access.signing_in import end_access, start_session
 from portal.workflow.acts import Act, Portal, fetch
 from portal.workflow.codes import random_code
 

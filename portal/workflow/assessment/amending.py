@@ -1,8 +1,6 @@
 """Staff's changes to a contributor's figures after the close, and telling it why."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from decimal import Decimal
 
 from sqlalchemy import select
 
@@ -11,16 +9,10 @@ from portal.methodology import Point
 from portal.models import Answer, Channel, Contributor, Submission, Window
 from portal.workflow import mail
 from portal.workflow.acts import Act, fetch
-from portal.workflow.collection import submitting
+from portal.workflow.collection import entries, receipts, storing
 from portal.workflow.confidentiality import quoted_figures
+from portal.workflow.mail import paths
 from portal.workflow.standing import submissions
-
-
-def with_figures(point: Point, price: Decimal, volume: Decimal | None) -> Point:
-    """A new price takes the place of a low and a high too."""
-    if price == point.price:
-        return replace(point, volume=volume)
-    return replace(point, price=price, volume=volume, low=None, high=None)
 
 
 def refuse_others_figures(
@@ -52,9 +44,9 @@ def _tell(act: Act, window: Window, contributor_id: int, amended: Submission) ->
                 f"{act.person.name} has {done} your company’s figures. The reason:",
                 amended.note or "",
             ],
-            [[window.title, *submissions.receipt_lines(window, amended, locale)]],
+            [[window.title, *receipts.receipt_lines(window, amended, locale)]],
             "See the receipt",
-            f"/provider/receipts/{amended.receipt}",
+            paths.receipts([amended.receipt]),
             ["If this is wrong, tell the administrator at once."],
         )
         mail.send(act, "receipt", people, letter)
@@ -72,9 +64,9 @@ def amend(
     """Add a version with these points in place of `before`. With none, it is withdrawn."""
     answer, thread = Answer.FIGURES if points else Answer.WITHDRAWN, before.thread if before else ""
     contributor = fetch(act.db, Contributor, contributor_id) if contributor_id else None
-    entry = submitting.Entry(window.id, answer, points, note=reason)
-    origin = submitting.Origin(channel, act.now, thread=thread)
-    amended = submitting.store(act, window, contributor, entry, origin, before)
+    entry = entries.Entry(window.id, answer, points, note=reason)
+    origin = entries.Origin(channel, act.now, thread=thread)
+    amended = storing.store(act, window, contributor, entry, origin, before)
     # What staff only heard about a company was never its submission.
     if contributor and not thread:
         _tell(act, window, contributor.id, amended)

@@ -1,61 +1,20 @@
 """Writing and storing the Excel backup of a calculation."""
 
-from collections import Counter
 from typing import Any, cast
 
-from sqlalchemy import select
-from sqlalchemy.orm import Session
-
-from portal.methodology import Inputs, Point, Result
-from portal.models import Answer, Calculation, Contributor, Run, Submission, Window, Workbook
+from portal.methodology import Inputs, Result
+from portal.models import Calculation, Run, Window, Workbook
 from portal.workflow.acts import Act
-from portal.workflow.assessment.sheets import Cover, DecisionRow, VersionRow, calculation_workbook
-from portal.workflow.standing import submissions
-
-_STANDS = {
-    Answer.FIGURES: "Stands",
-    Answer.NOTHING: "Nothing to report",
-    Answer.WITHDRAWN: "Withdrawn",
-}
-
-
-def talk_label(submission: Submission) -> str:
-    """Stands where a contributor's ID would. Each piece of market talk is its own source."""
-    return f"Talk {submission.thread}"
-
-
-def version_rows(db: Session, window: Window) -> list[VersionRow]:
-    every = submissions.versions(db, [window])
-    stands = submissions.standing(every)
-    senders = Contributor.id.in_({submission.contributor_id for submission in every})
-    codes = dict(db.execute(select(Contributor.id, Contributor.code).where(senders)).all())
-    numbers: Counter[object] = Counter()
-    rows = []
-    for s in every:
-        code = codes[s.contributor_id] if s.contributor_id else talk_label(s)
-        numbers[code, s.thread] += 1
-        status = _STANDS[s.answer] if s in stands else "Superseded"
-        points: list[Point | None] = [row.point(code) for row in s.points]
-        rows += [
-            VersionRow(
-                code,
-                s.receipt,
-                numbers[code, s.thread],
-                s.arrived_at,
-                s.channel.label,
-                status,
-                point,
-            )
-            for point in points or [None]
-        ]
-    return sorted(rows, key=lambda row: row.contributor)
+from portal.workflow.assessment.sheets import Cover, DecisionRow, calculation_workbook
+from portal.workflow.assessment.workbooks import version_rows
+from portal.workflow.standing import calculations, decisions
 
 
 def write(
     act: Act, window: Window, calculation: Calculation, inputs: Inputs, result: Result
 ) -> Workbook:
     product, final = window.product, calculation.kind == Run.FINAL
-    initial = submissions.latest_run(act.db, window, Run.INITIAL) if final else None
+    initial = calculations.latest_run(act.db, window, Run.INITIAL) if final else None
     cover = Cover(
         product_code=product.code,
         product_name=product.name,
@@ -80,7 +39,7 @@ def write(
         DecisionRow(
             d.at, f"{d.who} ({d.role})", d.action.label, d.contributor or "", d.price, d.reason
         )
-        for d in submissions.decisions(act.db, window)
+        for d in decisions.decisions_on(act.db, window)
     ]
     versions = version_rows(act.db, window)
     workbook = Workbook(
@@ -90,9 +49,3 @@ def write(
     )
     act.record("calculation.backed_up", workbook, window=window, workbook=workbook.name)
     return workbook
-
-
-def workbooks_of(db: Session, window: Window) -> list[tuple[Workbook, Calculation]]:
-    """Latest first."""
-    own = select(Workbook, Calculation).join(Calculation).where(Calculation.window_id == window.id)
-    return [(workbook, run) for workbook, run in db.execute(own.order_by(Workbook.id.desc()))]

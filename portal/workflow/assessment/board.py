@@ -29,9 +29,9 @@ from portal.models import (
     Window,
 )
 from portal.models.windows import BEFORE_INITIAL
-from portal.workflow.access.signing_in import NOT_SUSPENDED
-from portal.workflow.collection.reminding import expected
-from portal.workflow.standing import submissions
+from portal.workflow.access.people import NOT_SUSPENDED
+from portal.workflow.register.contributors import expected
+from portal.workflow.standing import decisions, submissions
 
 QUIET_AFTER = timedelta(minutes=5)
 _PROBATION = timedelta(days=90)
@@ -116,7 +116,7 @@ def _suspicions(window: Window, answers: Sequence[Submission]) -> dict[int | Non
     return {company: reasons for company, reasons in found.items() if reasons}
 
 
-def rows(db: Session, windows: Sequence[Window]) -> list[Row]:
+def board_rows(db: Session, windows: Sequence[Window]) -> list[Row]:
     """In the same few queries, however many windows there are."""
     ids = [window.id for window in windows]
     asked = expected({window.product_id for window in windows})
@@ -126,7 +126,7 @@ def rows(db: Session, windows: Sequence[Window]) -> list[Row]:
     ):
         panels.setdefault(product_id, []).append(contributor)
     answers = submissions.own_answers(db, windows)
-    made = submissions.decisions_by_window(db, windows)
+    made = decisions.decisions_by_window(db, windows)
     questions = db.scalars(
         select(Question).where(Question.window_id.in_(ids)).order_by(Question.id)
     )
@@ -139,8 +139,8 @@ def rows(db: Session, windows: Sequence[Window]) -> list[Row]:
     )
     board = []
     for window in windows:
-        row = Row(window, referrals=submissions.open_referrals(made[window.id]))
-        row.needs_range = bool(window.rules.missing(submissions.parameters(made[window.id])))
+        row = Row(window, referrals=decisions.open_referrals(made[window.id]))
+        row.needs_range = bool(window.rules.missing(decisions.parameters(made[window.id])))
         row.final_price = None if window.stage == Stage.REVIEW else final.get(window.id)
         panel = panels.get(window.product_id, [])
         own = {c: answer for c in panel if (answer := answers.get((window.id, c.id)))}

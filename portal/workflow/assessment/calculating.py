@@ -17,13 +17,14 @@ from portal.models import (
     Window,
 )
 from portal.models.windows import BEFORE_INITIAL
-from portal.workflow import mail
+from portal.workflow import lifecycle, mail
 from portal.workflow.acts import Act, fetch
-from portal.workflow.assessment import backing_up
+from portal.workflow.assessment import backing_up, remembering
 from portal.workflow.assessment.inputs import gather
-from portal.workflow.collection import arrivals
+from portal.workflow.lifecycle import WindowAct
+from portal.workflow.mail import paths
 from portal.workflow.permissions import Permission
-from portal.workflow.standing import history, submissions
+from portal.workflow.standing import decisions
 
 
 def keep(
@@ -56,7 +57,7 @@ def run_checks(act: Act, window: Window) -> Inputs:
     undecided = replace(inputs, decisions={})
     result = calculate(window.rules, undecided)
     keep(act, window, Run.CHECKS, undecided, result)
-    history.remember(act.db, window, result, companies)
+    remembering.remember(act.db, window, result, companies)
     return inputs
 
 
@@ -75,7 +76,7 @@ def _initial_price(act: Act, window: Window, inputs: Inputs, subject: str) -> Re
             f"Publication is due on {window.when(window.publishes_at)}. The workbook is attached.",
         ],
         button="Review the points",
-        path=f"/assessor/windows/{window.id}",
+        path=paths.review(window.id),
     )
     mail.send(act, "review", mail.everyone_in(act, Role.ASSESSOR), letter, workbook_id=workbook.id)
     return result
@@ -84,17 +85,14 @@ def _initial_price(act: Act, window: Window, inputs: Inputs, subject: str) -> Re
 def close(act: Act, window_id: int) -> None:
     """Does nothing unless the window is due, so any number of schedulers may call it."""
     window = fetch(act.db, Window, window_id)
-    if window.stage != Stage.COLLECTING or act.now < window.closes_at:
+    if not lifecycle.take_if_allowed(act, WindowAct.CLOSE, window):
         return
-    if arrivals.finished_before(act.db, act.now) < window.closes_at:
-        return
-    window.stage = Stage.CHECKED
     run_checks(act, window)
     letter = mail.Letter(
         "Ready for the initial calculation",
         [f"The checks have run on what closed on {window.when(window.deadline)}."],
         button="Open the board",
-        path="/admin/",
+        path=paths.BOARD,
     )
     administrators = mail.everyone_in(act, Role.ADMINISTRATOR)
     mail.send(act, "checked", administrators, letter, event=window.closes_at.isoformat())
@@ -102,7 +100,7 @@ def close(act: Act, window_id: int) -> None:
 
 def recheck(act: Act, window: Window) -> None:
     """After any change to a closed window's inputs. Earlier runs are kept."""
-    if window.stage in (Stage.CHECKED, Stage.REVIEW):
+    if lifecycle.take_if_allowed(act, WindowAct.RECHECK, window):
         inputs = run_checks(act, window)
         if window.stage == Stage.REVIEW:
             _initial_price(act, window, inputs, "Recalculated")
@@ -117,23 +115,14 @@ def run_initial(act: Act, window_id: int) -> Result:
     # If the scheduler is down, earlier periods are not yet in this one's history.
     for period in periods:
         close(act, period.id)
-    if window.stage == Stage.CANCELLED:
-        raise Refusal(f"{window.product.name} has been discontinued.")
-    if window.stage == Stage.COLLECTING and act.now >= window.closes_at:
-        raise Refusal(
-            f"{window.title} has closed, but the portal is still taking in what reached it "
-            "before the deadline. Try again in a moment."
-        )
-    if window.stage == Stage.COLLECTING:
-        raise Refusal(f"{window.title} does not close until {window.when(window.deadline)}.")
-    if window.stage != Stage.CHECKED:
-        raise Refusal(f"The initial calculation for {window.title} has already been run.")
-    made = submissions.decisions_by_window(act.db, periods)
+    lifecycle.take(act, WindowAct.CALCULATE, window_id)
+    made = decisions.decisions_by_window(act.db, periods)
     # A review quotes earlier periods' prices, which must stay hidden until they have a range.
     for period in reversed(periods):
-        if period.rules.missing(submissions.parameters(made[period.id])):
-            which = "its range" if period is window else f"the range for {period.period}"
-            raise Refusal(f"{window.title} cannot be calculated until the assessor sets {which}.")
+        if period.rules.missing(decisions.parameters(made[period.id])):
+            raise Refusal(
+                f"{window.title} cannot be calculated until the assessor sets the range for "
+                f"{period.period}."
+            )
     inputs, _ = gather(act.db, window)
-    window.stage = Stage.REVIEW
     return _initial_price(act, window, inputs, "Ready for review")

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -12,9 +11,10 @@ from portal.methodology.points import TALK
 from portal.methodology.records import load_result
 from portal.models import Contributor, ContributorCode, Run, Window
 from portal.workflow.acts import fetch
-from portal.workflow.assessment.backing_up import talk_label
+from portal.workflow.assessment.workbooks import talk_label
+from portal.workflow.collection.entries import close_of
 from portal.workflow.register import groups
-from portal.workflow.standing import history, submissions
+from portal.workflow.standing import calculations, decisions, history, submissions
 
 
 def _marks(window: Window, contributor: Contributor) -> set[str]:
@@ -54,7 +54,7 @@ def companies_in(db: Session, inputs: Inputs) -> history.Companies:
 
 def _previous_result(db: Session, window: Window) -> Result | None:
     for earlier in history.earlier_windows(db, window, 1):
-        run = submissions.latest_run(db, earlier, Run.FINAL) or submissions.latest_run(
+        run = calculations.latest_run(db, earlier, Run.FINAL) or calculations.latest_run(
             db, earlier, Run.CHECKS
         )
         if run:
@@ -75,18 +75,11 @@ def _lent(db: Session, window: Window, previous: Result) -> list[Point]:
     ]
 
 
-def close_of(window: Window) -> datetime | None:
-    """For a timed market. The offset is fixed, so that it equals what a record gives back."""
-    if not window.rules.asks.stamped:
-        return None
-    return datetime.fromisoformat(window.deadline.astimezone(window.zone).isoformat())
-
-
 def gather(db: Session, window: Window) -> tuple[Inputs, history.Companies]:
     """The inputs of the initial price, as the records stand now."""
     points, companies = standing_points(db, window)
-    made, rules = submissions.decisions(db, window), window.rules
-    parameters = submissions.parameters(made)
+    made, rules = decisions.decisions_on(db, window), window.rules
+    parameters = decisions.parameters(made)
     settings = rules.for_period(parameters)
     borrows = bool(settings.get("use_previous_points"))
     previous = _previous_result(db, window) if borrows or settings.get("carry_deals") else None
@@ -96,7 +89,7 @@ def gather(db: Session, window: Window) -> tuple[Inputs, history.Companies]:
         window.period_end,
         points,
         history.pasts(db, window, companies) if looks_back else {},
-        submissions.inclusions(made, initial=True),
+        decisions.inclusions(made, initial=True),
         parameters,
         previous.carry if previous else {},
         lent,

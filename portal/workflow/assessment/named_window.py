@@ -9,7 +9,6 @@ from sqlalchemy.orm import Session
 from portal.methodology import Outcome, Result, calculate
 from portal.methodology.records import load_result
 from portal.models import (
-    Assignment,
     Contributor,
     ContributorCode,
     Decision,
@@ -20,13 +19,14 @@ from portal.models import (
     Window,
 )
 from portal.models.windows import BEFORE_INITIAL
-from portal.workflow.assessment.deciding import can_take_out, proposal
 from portal.workflow.assessment.inputs import gather
-from portal.workflow.standing import submissions
+from portal.workflow.assessment.proposals import can_take_out, proposal
+from portal.workflow.standing import calculations, submissions
+from portal.workflow.standing.decisions import decisions_on, inclusions
 
 
 @dataclass(frozen=True)
-class Roll:
+class NamedWindow:
     result: Result
     names: dict[str, str]  # by ID, for putting a name wherever a record has an ID
     points: list[tuple[Outcome, bool, bool]]  # with whether it can be taken out, or put back
@@ -39,24 +39,24 @@ def _result(db: Session, window: Window, made: Sequence[Decision]) -> Result:
     if window.stage == Stage.REVIEW:
         return proposal(db, window, made)[1]
     final = (
-        None if window.stage in BEFORE_INITIAL else submissions.latest_run(db, window, Run.FINAL)
+        None if window.stage in BEFORE_INITIAL else calculations.latest_run(db, window, Run.FINAL)
     )
     if final:
         return load_result(final.result)
     return calculate(window.rules, gather(db, window)[0])
 
 
-def roll(db: Session, window: Window) -> Roll:
-    made, every = submissions.decisions(db, window), submissions.versions(db, [window])
+def named_window(db: Session, window: Window) -> NamedWindow:
+    made, every = decisions_on(db, window), submissions.versions(db, [window])
     result, stands = _result(db, window, made), submissions.standing(every)
     codes = {o.point.contributor for o in result.outcomes} | {d.contributor for d in made}
     issued = select(ContributorCode.code, Contributor.name).join(Contributor)
     names = dict(db.execute(issued.where(ContributorCode.code.in_(codes))).all())
     senders = select(Contributor).where(Contributor.id.in_({s.contributor_id for s in every}))
     companies = {company.id: company for company in db.scalars(senders)}
-    decided, may = submissions.inclusions(made, initial=True), window.stage == Stage.CHECKED
+    decided, may = inclusions(made, initial=True), window.stage == Stage.CHECKED
     asked = select(Question, Contributor).join(Contributor).where(Question.window_id == window.id)
-    return Roll(
+    return NamedWindow(
         result,
         names,
         [
@@ -67,14 +67,3 @@ def roll(db: Session, window: Window) -> Roll:
         made,
         [(question, company) for question, company in db.execute(asked.order_by(Question.id))],
     )
-
-
-def names_by_code(db: Session) -> dict[str, str]:
-    """For every ID ever issued."""
-    return dict(db.execute(select(ContributorCode.code, Contributor.name).join(Contributor)).all())
-
-
-def panel_of(db: Session, product_id: int) -> Sequence[Contributor]:
-    """Everyone who submits for the product, or once did."""
-    assigned = select(Contributor).join(Assignment).where(Assignment.product_id == product_id)
-    return db.scalars(assigned.order_by(Contributor.name)).all()

@@ -4,45 +4,39 @@ from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
 
-from sqlalchemy.orm import Session
-
-from portal.errors import NotFound, Refusal
+from portal.errors import Refusal
 from portal.methodology import Point
 from portal.models import (
     Action,
     Channel,
     Decision,
     Role,
-    Stage,
-    Submission,
-    SubmittedPoint,
     Window,
 )
-from portal.workflow import mail
-from portal.workflow.acts import Act, fetch
+from portal.workflow import lifecycle, mail
+from portal.workflow.acts import Act
 from portal.workflow.assessment import calculating
-from portal.workflow.assessment.amending import amend, refuse_others_figures, with_figures
-from portal.workflow.assessment.deciding import current, decide, outcome_of, proposal
+from portal.workflow.assessment.amending import amend, refuse_others_figures
+from portal.workflow.assessment.deciding import decide
+from portal.workflow.assessment.proposals import outcome_of, proposal
+from portal.workflow.assessment.referrals import find_referral, rows_behind
+from portal.workflow.collection.entries import with_figures
 from portal.workflow.confidentiality.names import nameless
+from portal.workflow.lifecycle import WindowAct
+from portal.workflow.lifecycle.conditions import REFERRAL_HAS_ENDED
+from portal.workflow.mail import paths
 from portal.workflow.permissions import Permission
-from portal.workflow.standing import submissions
+from portal.workflow.standing import decisions
 
 # A row's key -> its right price and volume.
 Corrections = Mapping[str, tuple[Decimal, Decimal | None]]
 
 
-def rows_behind(db: Session, window: Window, key: str) -> list[tuple[Submission, SubmittedPoint]]:
-    """The standing rows that make up a point: several, if they were merged."""
-    stands = submissions.standing(submissions.recent_versions(db, [window]))
-    return [(s, row) for s in stands for row in s.points if row.key in key.split("+")]
-
-
 def refer(act: Act, window_id: int, revision: int, key: str, reason: str) -> None:
-    act.require(Permission.ASSESS)
-    window = current(act, window_id, revision, [Stage.REVIEW])
-    made = submissions.decisions(act.db, window)
+    window = lifecycle.take(act, WindowAct.REFER, window_id, revision)
+    made = decisions.decisions_on(act.db, window)
     outcome = outcome_of(proposal(act.db, window, made)[1], key)
-    if any(referral.point_key == key for referral in submissions.open_referrals(made)):
+    if any(referral.point_key == key for referral in decisions.open_referrals(made)):
         raise Refusal("That point has already been referred.")
     if not any(submission.contributor_id for submission, _ in rows_behind(act.db, window, key)):
         raise Refusal("That point has no contributor in this period to ask.")
@@ -51,30 +45,27 @@ def refer(act: Act, window_id: int, revision: int, key: str, reason: str) -> Non
         f"A referral to answer: {window.title}",
         ["The assessor asks you to clarify a point. The price waits for your answer."],
         button="Answer the referral",
-        path=f"/admin/referrals/{referral.id}",
+        path=paths.referral(referral.id),
     )
     mail.send(act, "referral", mail.everyone_in(act, Role.ADMINISTRATOR), letter)
 
 
-def find_referral(db: Session, referral_id: int) -> tuple[Decision, Window]:
-    referral = fetch(db, Decision, referral_id)
-    if referral.action != Action.REFER:
-        raise NotFound()
-    return referral, fetch(db, Window, referral.window_id)
-
-
-def _settle(act: Act, referral_id: int, action: Action, reason: str) -> tuple[Decision, Window]:
+def _settle(
+    act: Act, what: WindowAct, referral_id: int, action: Action, reason: str
+) -> tuple[Decision, Window]:
     referral, window = find_referral(act.db, referral_id)
-    if referral not in submissions.open_referrals(submissions.decisions(act.db, window)):
-        raise Refusal("This referral has already been answered or set aside.")
+    lifecycle.take(act, what, window.id)
+    if referral not in decisions.open_referrals(decisions.decisions_on(act.db, window)):
+        raise Refusal(REFERRAL_HAS_ENDED)
     about = {name: getattr(referral, name) for name in ("point_key", "contributor", "price")}
     decide(act, window, action, reason, referral_id=referral.id, **about)
     return referral, window
 
 
 def set_aside(act: Act, referral_id: int, reason: str) -> Window:
-    act.require(Permission.ASSESS)
-    return _settle(act, referral_id, Action.SET_ASIDE, nameless(act, reason, "reason"))[1]
+    reason = nameless(act, reason, "reason")
+    _, window = _settle(act, WindowAct.SET_REFERRAL_ASIDE, referral_id, Action.SET_ASIDE, reason)
+    return window
 
 
 def _corrected(point: Point, corrections: Corrections) -> Point:
@@ -116,7 +107,7 @@ def answer_referral(
     if action not in (Action.CONFIRM, Action.CORRECT, Action.WITHDRAW):
         raise Refusal("Answer confirmed, corrected or withdrawn.", "action")
     evidence = nameless(act, evidence, "evidence")
-    referral, window = _settle(act, referral_id, action, evidence)
+    referral, window = _settle(act, WindowAct.ANSWER_REFERRAL, referral_id, action, evidence)
     if action != Action.CONFIRM:
         changes = (corrections or {}) if action == Action.CORRECT else None
         _amend(act, window, referral.point_key or "", changes, evidence)
@@ -124,6 +115,6 @@ def answer_referral(
         f"{action.label}: {window.title}",
         [f"About the point from {referral.contributor}:", evidence],
         button="Continue the review",
-        path=f"/assessor/windows/{window.id}",
+        path=paths.review(window.id),
     )
     mail.send(act, "referral_answer", mail.everyone_in(act, Role.ASSESSOR), letter)

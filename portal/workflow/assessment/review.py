@@ -28,13 +28,20 @@ from portal.models import (
     Stage,
     Window,
 )
-from portal.models.windows import BEFORE_INITIAL, BEFORE_RELEASE, UNFINISHED
-from portal.workflow.assessment import extensions
-from portal.workflow.assessment.deciding import proposal
+from portal.models.windows import BEFORE_INITIAL, BEFORE_RELEASE, FROM_REVIEW, UNFINISHED
 from portal.workflow.assessment.inputs import companies_in
-from portal.workflow.assessment.signatures import sign_offs_needed, signers, sufficiency_of
-from portal.workflow.publication.explanations import draft_rationale, earlier_results, final_figures
-from portal.workflow.standing import history, prices, submissions
+from portal.workflow.assessment.proposals import proposal
+from portal.workflow.assessment.rationales import draft_rationale, earlier_results, final_figures
+from portal.workflow.assessment.signatures import sufficiency_of
+from portal.workflow.standing import calculations, history, prices
+from portal.workflow.standing.calculations import sign_offs_needed
+from portal.workflow.standing.decisions import (
+    inclusions,
+    open_referrals,
+    parameters,
+    pending_extension,
+    signers,
+)
 
 # Each what-if is a calculation, so for a very long list they are left to the decision page.
 _MOST_WHAT_IFS = 150
@@ -55,7 +62,7 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class Review:
     window: Window
     inputs: Inputs
     result: Result
@@ -90,14 +97,12 @@ def in_hand(db: Session, now: datetime) -> Sequence[Window]:
 
 def task(window: Window, made: Sequence[Decision], assessor_id: int, now: datetime) -> str | None:
     """What this assessor can do about a window now."""
-    if extensions.pending(window, made, now):
+    if pending_extension(window, made, now):
         return "Decide on an extension"
-    if window.stage in BEFORE_INITIAL and window.rules.missing(submissions.parameters(made)):
+    if window.stage in BEFORE_INITIAL and window.rules.missing(parameters(made)):
         return "Set the range"
     if window.stage == Stage.REVIEW:
-        return (
-            "Waiting for a referral" if submissions.open_referrals(made) else "Review and approve"
-        )
+        return "Waiting for a referral" if open_referrals(made) else "Review and approve"
     signed = {decision.user_id for decision in signers(made)}
     return "Sign off" if window.stage == Stage.SIGNING and assessor_id not in signed else None
 
@@ -111,8 +116,8 @@ def _steps(
     db: Session, window: Window, inputs: Inputs, made: Sequence[Decision]
 ) -> list[tuple[Decision | None, Decimal | None]]:
     keys = {point.key for point in inputs.points}
-    decided = submissions.inclusions(made, initial=True)
-    initial = submissions.latest_run(db, window, Run.INITIAL)
+    decided = inclusions(made, initial=True)
+    initial = calculations.latest_run(db, window, Run.INITIAL)
     stored = initial.price if initial else None
     steps: list[tuple[Decision | None, Decimal | None]] = [(None, stored)]
     # A rule can keep a point out of the initial price only. Its return is a step that nobody took.
@@ -143,7 +148,7 @@ def _lines(
 ) -> list[Line]:
     confirmed = {d.point_key or "" for d in made if d.action == Action.CONFIRM}
     suggested = advice.suggestions(window.rules, result, tracks, confirmed)
-    referred = {referral.point_key: referral for referral in submissions.open_referrals(made)}
+    referred = {referral.point_key: referral for referral in open_referrals(made)}
     volume = total(volumes(result.included))
     groups = shared_groups(result.outcomes)
     lines = []
@@ -195,11 +200,11 @@ def _slip(
     return advice.Slip(slip.culprit, offered) if offered else None
 
 
-def sheet(db: Session, window: Window, made: Sequence[Decision], now: datetime) -> Sheet | None:
+def sheet(db: Session, window: Window, made: Sequence[Decision], now: datetime) -> Review | None:
     """None until the initial calculation: before that, assessors see no submission."""
-    if window.stage in (*BEFORE_INITIAL, Stage.CANCELLED, Stage.IMPORTED):
+    if window.stage not in FROM_REVIEW:
         return None
-    final = None if window.stage == Stage.REVIEW else submissions.latest_run(db, window, Run.FINAL)
+    final = None if window.stage == Stage.REVIEW else calculations.latest_run(db, window, Run.FINAL)
     if final:
         inputs, result = load_inputs(final.inputs), load_result(final.result)
     else:
@@ -213,7 +218,7 @@ def sheet(db: Session, window: Window, made: Sequence[Decision], now: datetime) 
     published = prices.by_window(db, earlier, now)
     released = earlier_results(db, window) if window.stage in BEFORE_RELEASE else []
     figures = final_figures(db, window, result, result.price)
-    return Sheet(
+    return Review(
         window=window,
         inputs=inputs,
         result=result,
@@ -228,7 +233,7 @@ def sheet(db: Session, window: Window, made: Sequence[Decision], now: datetime) 
         final=final,
         signers=signers(made),
         sign_offs=sign_offs_needed(window, result, final),
-        referrals=submissions.open_referrals(made),
+        referrals=open_referrals(made),
         draft=draft_rationale(
             window.product, result, figures, decided.count(True), decided.count(False)
         ),

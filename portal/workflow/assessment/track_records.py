@@ -1,27 +1,54 @@
 """Each contributor ID's record, for assessors. No record made here has a name in it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
+from math import comb
+from typing import NamedTuple
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from portal.errors import NotFound
+from portal.methodology.advice import Track
+from portal.methodology.exact import mean, round_to
 from portal.methodology.history import Trace
-from portal.models import Assignment, Contributor, ContributorCode, Product, Stage, Window
+from portal.models import (
+    Assignment,
+    Contributor,
+    ContributorCode,
+    Product,
+    Stage,
+    Window,
+)
+from portal.models.windows import FROM_REVIEW
 from portal.workflow.standing import history, prices
 
 PERIODS = 26
-# Later stages only: until the initial calculation, assessors see no submission.
-_SHOWN = (
-    Stage.REVIEW,
-    Stage.SIGNING,
-    Stage.APPROVED,
-    Stage.RELEASED,
-    Stage.PUBLISHED,
-    Stage.IMPORTED,
-)
+# Until the initial calculation, assessors see no submission.
+_SHOWN = (*FROM_REVIEW, Stage.IMPORTED)
+
+
+class Lean(NamedTuple):
+    """Where a contributor has sat against the published price."""
+
+    above: int
+    below: int
+    usual: Decimal | None  # its mean distance, with its sign
+
+    @property
+    def persistent(self) -> bool:
+        """Whether a fair coin would be so one-sided less than one time in twenty."""
+        tosses, fewer = self.above + self.below, min(self.above, self.below)
+        return bool(2 * sum(comb(tosses, n) for n in range(fewer + 1)) * 20 < 2**tosses)
+
+
+def lean(track: Track, published: Sequence[Decimal | None]) -> Lean:
+    pairs = zip(track, published, strict=True)
+    gaps = [trace.price - price for trace, price in pairs if trace and price is not None]
+    usual = round_to(mean(gaps), Decimal("0.01")) if gaps else None
+    return Lean(sum(gap > 0 for gap in gaps), sum(gap < 0 for gap in gaps), usual)
 
 
 @dataclass(frozen=True)
@@ -29,7 +56,7 @@ class TrackRecord:
     code: str
     product: Product
     periods: list[tuple[Window, Trace | None, Decimal | None]]  # latest first, with the price
-    lean: history.Lean
+    lean: Lean
 
     @property
     def given(self) -> list[Trace]:
@@ -47,7 +74,7 @@ def _records(
             code,
             product,
             list(zip(windows, track, published, strict=True)),
-            history.lean(track, published),
+            lean(track, published),
         )
         for code, track in sorted(history.tracks(db, windows, companies).items())
         # Listing a newcomer on the day that it joins would help to tell who it is.

@@ -6,6 +6,7 @@ from portal.models import Role, Window
 from portal.workflow import mail
 from portal.workflow.acts import Act
 from portal.workflow.assessment.signatures import shortages
+from portal.workflow.mail import paths
 
 
 def warn_of_missing_signers(act: Act, windows: Sequence[Window]) -> None:
@@ -20,7 +21,7 @@ def warn_of_missing_signers(act: Act, windows: Sequence[Window]) -> None:
                 f"published on {window.when(window.publishes_at)}.",
             ],
             button="Go to the portal",
-            path="/",
+            path=paths.HOME,
         )
         event = f"{window.id}:{shortage.needed}:{shortage.available}"
         staff = mail.everyone_in(act, Role.ADMINISTRATOR, Role.ASSESSOR)

@@ -1,6 +1,7 @@
 """Deals that add to a contributor's answer, and that may be typed in out of their order."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from portal.methodology import Point
@@ -51,3 +52,18 @@ def counts(version: Submission, standing: Submission) -> bool:
     held = {row.key for row in standing.points}
     carried_on = standing.added is not None and bool(own) and all(p.key in held for p in own)
     return version.id == standing.id or carried_on
+
+
+def with_first_times(earlier: Sequence[Submission], points: list[Point]) -> list[Point]:
+    """In a timed market, a list that repeats all that stands and then goes on only adds to it.
+
+    Any other list is new throughout, or its sender could erase a withdrawal or a move.
+    """
+
+    def untimed(rows: Sequence[Point]) -> list[Point]:
+        return [replace(point, key="", day=None, time=None) for point in rows]
+
+    standing = points_after(earlier)
+    if untimed(points[: len(standing)]) == untimed(standing):
+        return [*standing, *points[len(standing) :]]
+    return points

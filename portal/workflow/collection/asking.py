@@ -7,6 +7,8 @@ from portal.errors import NotFound, Refusal
 from portal.models import Assignment, Contributor, Question, Role, User, Window
 from portal.workflow import mail
 from portal.workflow.acts import Act, fetch
+from portal.workflow.collection import receipts
+from portal.workflow.mail import paths
 from portal.workflow.permissions import Permission
 from portal.workflow.standing import submissions
 
@@ -25,7 +27,7 @@ def ask(act: Act, window_id: int, contributor_id: int, text: str) -> None:
     )
     act.record("question.asked", window=window, contributor_id=contributor_id, text=text)
     letter = mail.Letter(
-        f"A question about {window.title}", [text], button="Answer in the portal", path="/provider/"
+        f"A question about {window.title}", [text], button="Answer in the portal", path=paths.FORM
     )
     mail.send(act, "question", mail.people_of(act, contributor_id), letter)
 
@@ -41,7 +43,7 @@ def ask_to_reconfirm(act: Act, window_id: int, contributor_id: int) -> None:
     people = select(User.locale).where(User.contributor_id == contributor_id, User.active)
     # In the number style of whoever sent the figures, or else of a colleague.
     locale = act.db.scalar(people.order_by(User.id != (answer.recorded_by or 0), User.id).limit(1))
-    figures = " | ".join(submissions.answer_lines(window, answer, locale or "en_US"))[:1500]
+    figures = " | ".join(receipts.answer_lines(window, answer, locale or "en_US"))[:1500]
     remedy = "send them again before the deadline" if window.is_open(act.now) else "tell us"
     text = f"Please reconfirm your figures: {figures}. If they are wrong, please {remedy}."
     ask(act, window_id, contributor_id, text)
@@ -64,6 +66,6 @@ def answer(act: Act, question_id: int, text: str) -> None:
         f"{company.name} has answered your question",
         [f"It is about {window.title}."],
         button="Read the answer",
-        path=f"/admin/windows/{window.id}",
+        path=paths.window(window.id),
     )
     mail.send(act, "answer", mail.everyone_in(act, Role.ADMINISTRATOR), letter)

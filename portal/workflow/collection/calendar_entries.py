@@ -10,8 +10,9 @@ from sqlalchemy.orm import Session
 from portal import words
 from portal.calendar.ics import Deadline
 from portal.models import AuditEvent, Product, Stage
-from portal.workflow.collection.windows import products_of
+from portal.workflow.mail import paths
 from portal.workflow.register import timetable
+from portal.workflow.register.contributors import products_of
 from portal.workflow.register.timetable import Dates
 
 _AHEAD = timedelta(days=183)
@@ -26,7 +27,7 @@ def _entry(
         f"{product.code}-{dates.period_start}@{base_url.partition('//')[2]}",
         f"Price deadline: {product.name}",
         f"For {words.period(dates.period_start, dates.period_end)}.",
-        f"{base_url}/provider/",
+        base_url + paths.FORM,
         dates.closes.replace(second=0),
         sequence,
         cancelled,

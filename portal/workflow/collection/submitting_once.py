@@ -7,7 +7,8 @@ from portal.errors import NotFound, Refusal
 from portal.models import Assignment, Channel, Submission, Window
 from portal.models.tokens import KeyedRequest
 from portal.workflow.acts import Act, fetch
-from portal.workflow.collection.submitting import Entry, Origin, submit
+from portal.workflow.collection.entries import Entry, Origin
+from portal.workflow.collection.submitting import submit
 from portal.workflow.permissions import Permission
 
 

@@ -1,14 +1,14 @@
-"""What a provider is shown: its own products, windows and figures, and nobody else's."""
+"""The windows that a contributor can submit for."""
 
 from collections.abc import Collection, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
 from sqlalchemy import Select, bindparam, select
-from sqlalchemy.orm import Session, joinedload, selectinload
+from sqlalchemy.orm import Session
 
 from portal.errors import NotFound
-from portal.models import Assignment, Observation, Product, Question, Stage, Submission, Window
+from portal.models import Assignment, Product, Stage, Window
 from portal.workflow.register import timetable
 
 _ASSIGNED = (
@@ -18,11 +18,6 @@ _ASSIGNED = (
     .where(Window.id.in_(bindparam("windows", expanding=True)))
     .order_by(Window.closes_at, Window.product_id)
 )
-
-
-def products_of(db: Session, contributor_id: int) -> Sequence[Product]:
-    own = Assignment.contributor_id == contributor_id, Assignment.active
-    return db.scalars(select(Product).join(Assignment).where(*own).order_by(Product.id)).all()
 
 
 def _windows(contributor_id: int) -> Select[Window]:
@@ -68,33 +63,3 @@ def between_windows(
         later = (dates.opens for dates in timetable.coming(db, product, now) if dates.opens > now)
         found.append((product, db.scalar(closed.limit(1)), next(later, None)))
     return found
-
-
-def submissions_of(contributor_id: int) -> Select[Submission]:
-    """Latest first. What staff heard about the company is not its submission."""
-    return (
-        select(Submission)
-        .where(Submission.contributor_id == contributor_id, Submission.thread == "")
-        .options(selectinload(Submission.points), joinedload(Submission.window, innerjoin=True))
-        .order_by(Submission.id.desc())
-    )
-
-
-def receipts(db: Session, contributor_id: int, codes: Collection[str]) -> Sequence[Submission]:
-    found = db.scalars(submissions_of(contributor_id).where(Submission.receipt.in_(codes))).all()
-    if len(found) != len(set(codes)):
-        raise NotFound()
-    return found[::-1]
-
-
-def own_prices(
-    db: Session, contributor_id: int, product_id: int, most: int
-) -> Sequence[Observation]:
-    own = Observation.product_id == product_id, Observation.contributor_id == contributor_id
-    latest = select(Observation).where(*own).order_by(Observation.period_start.desc()).limit(most)
-    return db.scalars(latest).all()[::-1]
-
-
-def questions_for(contributor_id: int) -> Select[Question]:
-    own = select(Question).where(Question.contributor_id == contributor_id)
-    return own.options(joinedload(Question.window, innerjoin=True)).order_by(Question.id.desc())

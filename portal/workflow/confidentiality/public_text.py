@@ -13,7 +13,7 @@ from portal.models import ContributorCode, Publication, Role, Run, Window
 from portal.workflow.acts import Act
 from portal.workflow.confidentiality import quoted_figures
 from portal.workflow.confidentiality.names import nameless
-from portal.workflow.standing import prices, submissions
+from portal.workflow.standing import calculations, prices, submissions
 
 
 def publishable(act: Act, text: str, field: str, required: bool = True) -> str:
@@ -41,7 +41,7 @@ def refuse_submitted_figures(
     more: Sequence[Point] = (),
 ) -> None:
     """`public` has figures that will be published anyway, and `more` points not yet stored."""
-    initial = submissions.latest_run(act.db, window, Run.INITIAL)
+    initial = calculations.latest_run(act.db, window, Run.INITIAL)
     # Until the initial calculation, a refusal would show an assessor what is still hidden.
     if not text or (initial is None and act.person.role == Role.ASSESSOR):
         return

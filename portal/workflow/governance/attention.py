@@ -10,10 +10,10 @@ from sqlalchemy.orm import Session
 from portal.methodology.settings import Setting
 from portal.models import Complaint, Correction, Gap, Product, Window
 from portal.workflow.assessment import signatures
-from portal.workflow.governance.handling_complaints import complaints_for
-from portal.workflow.governance.reminding_staff import reviews_due
+from portal.workflow.governance.complaints import complaints_for
+from portal.workflow.governance.due_dates import reviews_due
 from portal.workflow.permissions import Actor, Permission
-from portal.workflow.publication import correcting
+from portal.workflow.publication.corrections import waiting
 from portal.workflow.register import groups
 from portal.workflow.register.amounts import products_lacking
 
@@ -32,7 +32,7 @@ class Attention:
 def for_staff(db: Session, actor: Actor, now: datetime) -> Attention:
     if not actor.may(Permission.RECONSIDER):
         return Attention()
-    theirs = db.scalars(correcting.waiting().where(Correction.user_id != actor.id)).all()
+    theirs = db.scalars(waiting().where(Correction.user_id != actor.id)).all()
     unanswered = db.scalars(complaints_for(actor).where(Complaint.closed_at.is_(None))).all()
     if not actor.may(Permission.ADMINISTER):
         return Attention(theirs, unanswered)

@@ -1,51 +1,32 @@
-"""The register of complaints: each has deadlines, an uninvolved investigator and an outcome."""
+"""Complaints: each has deadlines, an uninvolved investigator and an outcome."""
 
 from collections.abc import Sequence
 from datetime import date, timedelta
 
-from sqlalchemy import Select, select
-from sqlalchemy.orm import Session
+from sqlalchemy import select
 
 from portal import words
-from portal.errors import Forbidden, NotFound, Refusal
+from portal.errors import Forbidden, Refusal
 from portal.models import (
-    Action,
-    AuditEvent,
     Complaint,
-    Correction,
-    Decision,
     Publication,
     Role,
-    Ruling,
     User,
     Window,
 )
 from portal.workflow import mail
 from portal.workflow.access import throttling
-from portal.workflow.access.signing_in import MAY_ENTER
 from portal.workflow.acts import Act, fetch
 from portal.workflow.confidentiality.names import nameless
 from portal.workflow.confidentiality.public_text import publishable, refuse_submitted_figures
-from portal.workflow.permissions import Actor, Permission
+from portal.workflow.governance.complaints import complaint_for, investigators
+from portal.workflow.mail import paths
+from portal.workflow.permissions import Permission
+from portal.workflow.publication import readers
 from portal.workflow.standing import prices
 
 # Both from the day that it was received.
 TO_ASSIGN, TO_ANSWER = timedelta(days=7), timedelta(days=30)
-
-
-def complaints_for(actor: Actor) -> Select[Complaint]:
-    """Open ones first. Only those who may know the contributors see the whole register."""
-    query = select(Complaint).order_by(Complaint.closed_at.is_not(None), Complaint.id.desc())
-    if actor.may(Permission.LOOK_UP_IDENTITY):
-        return query
-    return query.where((Complaint.user_id == actor.id) | (Complaint.investigator_id == actor.id))
-
-
-def complaint_for(db: Session, actor: Actor, complaint_id: int) -> Complaint:
-    found = db.scalar(complaints_for(actor).where(Complaint.id == complaint_id))
-    if found is None:
-        raise NotFound()
-    return found
 
 
 def _tell(
@@ -56,7 +37,7 @@ def _tell(
         lines,
         (),
         "See the complaint",
-        f"/complaints/{complaint.id}",
+        paths.complaint(complaint.id),
     )
     mail.send(act, "complaint", [user_id for user_id in to if user_id], letter)
 
@@ -66,7 +47,7 @@ def complain(act: Act, code: str, day: date | None, text: str, complainant: str 
     person = act.person
     own = not person.role.is_staff
     act.require(Permission.SEE_PRICES if own else Permission.ADMINISTER)
-    product = prices.product_for(act.db, person, code)
+    product = readers.product_for(act.db, person, code)
     if day and not prices.series(act.db, product.id, act.now, day, day):
         raise Refusal(f"{product.name} has no price dated {words.day(day)}.", "day")
     throttling.count_try(act, {f"complaint {person.id}": 20}, timedelta(days=1))
@@ -106,34 +87,6 @@ def complain(act: Act, code: str, day: date | None, text: str, complainant: str 
         f"Name an investigator by {words.day(complaint.due_at.date())}.",
     )
     return complaint
-
-
-def _involved(db: Session, complaint: Complaint) -> set[int | None]:
-    """Whoever made a judgement on the price. Releasing it is not one."""
-    its = select(Publication.id).where(
-        Publication.product_id == complaint.product_id, Publication.day == complaint.day
-    )
-    windows = its.with_only_columns(Publication.window_id)
-    corrections = select(Correction.id).where(Correction.publication_id.in_(its))
-    released_early = select(AuditEvent.user_id).where(
-        AuditEvent.window_id.in_(windows), AuditEvent.action == "price.released_provisionally"
-    )
-    return {
-        *db.scalars(
-            select(Decision.user_id).where(
-                Decision.window_id.in_(windows), Decision.action != Action.RELEASE
-            )
-        ),
-        *db.scalars(corrections.with_only_columns(Correction.user_id)),
-        *db.scalars(select(Ruling.user_id).where(Ruling.correction_id.in_(corrections))),
-        *db.scalars(released_early),
-    }
-
-
-def investigators(db: Session, complaint: Complaint) -> list[User]:
-    staff = select(User).where(MAY_ENTER, User.role.in_((Role.ADMINISTRATOR, Role.ASSESSOR)))
-    involved = _involved(db, complaint)
-    return [user for user in db.scalars(staff.order_by(User.name)) if user.id not in involved]
 
 
 def _open(act: Act, complaint_id: int) -> Complaint:

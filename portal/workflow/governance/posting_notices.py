@@ -1,50 +1,18 @@
-"""Notices to those who use a price, and their comments on a proposed change."""
+"""Notices to those who use a price."""
 
-from collections.abc import Sequence
-from datetime import date, datetime, timedelta
-
-from sqlalchemy import Select, exists, select
-from sqlalchemy.orm import Session
+from datetime import date
 
 from portal import words
-from portal.errors import Forbidden, NotFound, Refusal
-from portal.models import Comment, Notice, Product, Publication, Role, Status, Topic, User, Window
-from portal.models.windows import BEFORE_RELEASE
-from portal.workflow import mail
-from portal.workflow.access import throttling
+from portal.errors import Refusal
+from portal.models import Notice, Product, Topic, User
+from portal.workflow import lifecycle, mail
 from portal.workflow.acts import Act, fetch
 from portal.workflow.confidentiality.public_text import publishable, refuse_submitted_figures
-from portal.workflow.permissions import Actor, Permission
-from portal.workflow.standing import prices
-
-
-def notices_for(actor: Actor) -> Select[Notice]:
-    theirs = prices.products_for(actor).with_only_columns(Product.id).order_by(None)
-    own = Notice.product_id.is_(None) | Notice.product_id.in_(theirs)
-    return select(Notice).where(own).order_by(Notice.id.desc())
-
-
-def notice_for(db: Session, actor: Actor, notice_id: int) -> Notice:
-    notice = db.scalar(notices_for(actor).where(Notice.id == notice_id))
-    if notice is None:
-        raise NotFound()
-    return notice
-
-
-def current(
-    db: Session, actor: Actor, now: datetime, product_id: int | None = None
-) -> Sequence[Notice]:
-    """Proposals that are open for comment, and delays whose final price is still not out."""
-    out = exists().where(
-        Publication.product_id == Notice.product_id,
-        Publication.day == Notice.day,
-        Publication.status == Status.FINAL,
-        prices.visible(now),
-    )
-    query = notices_for(actor).where(
-        (Notice.comments_until >= now.date()) | ((Notice.topic == Topic.DELAY) & ~out)
-    )
-    return db.scalars(query.where(Notice.product_id == product_id) if product_id else query).all()
+from portal.workflow.governance.notices import decision_on
+from portal.workflow.lifecycle import WindowAct
+from portal.workflow.mail import paths
+from portal.workflow.permissions import Permission
+from portal.workflow.publication import readers
 
 
 def post(
@@ -75,12 +43,12 @@ def post(
             *([f"You can comment until the end of {words.day(until)}, UTC."] if until else []),
         ],
         button="Read the notice",
-        path=f"/notices/{notice.id}",
+        path=paths.notice(notice.id),
     )
     mail.send(
         act,
         "notice_to_users",
-        act.db.scalars(prices.audience(product_id).with_only_columns(User.id)),
+        act.db.scalars(readers.audience(product_id).with_only_columns(User.id)),
         letter,
     )
     return notice
@@ -114,16 +82,9 @@ def announce(
 
 
 def announce_delay(act: Act, window_id: int, text: str) -> None:
-    act.require(Permission.RECONSIDER)
-    window = fetch(act.db, Window, window_id)
-    if window.stage not in BEFORE_RELEASE:
-        raise Refusal("This price has been released, so it is not late.")
+    window = lifecycle.take(act, WindowAct.ANNOUNCE_DELAY, window_id)
     refuse_submitted_figures(act, window, text, "text")
     post(act, Topic.DELAY, window.product_id, f"{window.title} will be late", text, day=window.day)
-
-
-def decision_on(db: Session, proposal: Notice) -> Notice | None:
-    return db.scalar(select(Notice).where(Notice.proposal_id == proposal.id))
 
 
 def announce_decision(act: Act, proposal_id: int, text: str) -> Notice:
@@ -136,50 +97,3 @@ def announce_decision(act: Act, proposal_id: int, text: str) -> Notice:
     return post(
         act, Topic.DECISION, proposal.product_id, proposal.title, text, proposal_id=proposal.id
     )
-
-
-def comment(act: Act, notice_id: int, text: str, may_be_shown: bool) -> None:
-    if act.person.role.is_staff:
-        raise Forbidden("Comments are for those who use the price.")
-    notice = notice_for(act.db, act.person, notice_id)
-    if notice.comments_until is None or act.now.date() > notice.comments_until:
-        raise Refusal("This notice is not open for comment.")
-    throttling.count_try(act, {f"comment {act.person.id}": 20}, timedelta(days=1))
-    text = words.clean(text, "text", most=10_000)
-    act.db.add(
-        Comment(
-            notice_id=notice.id,
-            user_id=act.person.id,
-            text=text,
-            at=act.now,
-            may_be_shown=may_be_shown,
-        )
-    )
-    act.record("comment.received", notice=notice.title, text=text, may_be_shown=may_be_shown)
-    letter = mail.Letter(
-        f"A comment on: {notice.title}",
-        ["There is a new comment."],
-        (),
-        "Read it",
-        f"/notices/{notice.id}",
-    )
-    mail.send(act, "comment", mail.everyone_in(act, Role.ADMINISTRATOR), letter)
-
-
-def show_comment(act: Act, comment_id: int) -> None:
-    """The administrator does this, since only they can be told that it names a contributor."""
-    act.require(Permission.ADMINISTER)
-    given = fetch(act.db, Comment, comment_id)
-    if not given.may_be_shown:
-        raise Refusal("Its author has not agreed to its being shown.")
-    for start in range(0, len(given.text), 1500):
-        publishable(act, given.text[start : start + 2000], "text", required=False)
-    given.shown = True
-    act.record("comment.shown", comment=given.id)
-
-
-def comments_for(db: Session, actor: Actor, notice: Notice) -> Sequence[Comment]:
-    query = select(Comment).where(Comment.notice_id == notice.id).order_by(Comment.id)
-    if not actor.may(Permission.LOOK_UP_IDENTITY):
-        query = query.where(Comment.shown | (Comment.user_id == actor.id))
-    return db.scalars(query).all()

@@ -1,46 +1,23 @@
 """Warnings to staff: a publication time that may be missed, a yearly review, a complaint."""
 
-from datetime import datetime, timedelta
+from datetime import timedelta
 
-from sqlalchemy import Select, select
+from sqlalchemy import select
 
 from portal import words
 from portal.models import Complaint, Product, Role, Stage, Window
 from portal.models.windows import BEFORE_RELEASE
 from portal.workflow import mail
-from portal.workflow.acts import Act, fetch
+from portal.workflow.acts import Act
 from portal.workflow.assessment.warning_of_shortages import warn_of_missing_signers
-from portal.workflow.confidentiality.names import nameless
-from portal.workflow.permissions import Permission
-from portal.workflow.register.registering_products import YEAR
+from portal.workflow.governance.due_dates import PUBLICATION_LEAD, at_risk, reviews_due
+from portal.workflow.mail import paths
 
-_PUBLICATION_LEAD = timedelta(hours=2)
-_REVIEW_LEAD = timedelta(days=30)
 _COMPLAINT_LEAD = timedelta(days=3)
 
 
-def at_risk(window: Window, now: datetime) -> bool:
-    """From two hours before publication, or from half way between the close and it if later."""
-    lead = min(_PUBLICATION_LEAD, (window.publishes_at - window.closes_at) / 2)
-    return window.stage in BEFORE_RELEASE and now >= window.publishes_at - lead
-
-
-def reviews_due(now: datetime) -> Select[Product]:
-    soon = Product.review_due_on <= (now + _REVIEW_LEAD).date()
-    return select(Product).where(Product.active, soon).order_by(Product.review_due_on, Product.id)
-
-
-def record_review(act: Act, product_id: int, findings: str) -> None:
-    act.require(Permission.ADMINISTER)
-    product = fetch(act.db, Product, product_id)
-    product.review_due_on, product.review_reminded = act.now.date() + YEAR, False
-    act.record(
-        "methodology.reviewed", product_id=product_id, findings=nameless(act, findings, "findings")
-    )
-
-
 def _publications(act: Act) -> None:
-    near = Window.stage.in_(BEFORE_RELEASE), Window.publishes_at <= act.now + _PUBLICATION_LEAD
+    near = Window.stage.in_(BEFORE_RELEASE), Window.publishes_at <= act.now + PUBLICATION_LEAD
     found = act.db.scalars(select(Window).where(*near, ~Window.warned).order_by(Window.id))
     if windows := [window for window in found if at_risk(window, act.now)]:
         for window in windows:
@@ -51,7 +28,7 @@ def _publications(act: Act) -> None:
             ["Finish these in time, or publish a provisional price or a notice of delay."],
             [[window.title, f"Due {window.when(window.publishes_at)}"] for window in windows],
             "Go to the portal",
-            "/",
+            paths.HOME,
         )
         mail.send(act, "at_risk", mail.everyone_in(act, Role.ADMINISTRATOR, Role.ASSESSOR), letter)
 
@@ -66,7 +43,7 @@ def _reviews(act: Act) -> None:
             ["Review each, and record what you found on its page."],
             [[product.name, f"Due {words.day(product.review_due_on)}"] for product in due],
             "Open the board",
-            "/admin/",
+            paths.BOARD,
         )
         mail.send(act, "yearly_review", mail.everyone_in(act, Role.ADMINISTRATOR), letter)
 
@@ -81,7 +58,7 @@ def _complaints(act: Act) -> None:
             f"Complaint {complaint.id}: a deadline is near",
             [f"{step} is due by {words.day(complaint.due_at.date())}."],
             button="See the complaint",
-            path=f"/complaints/{complaint.id}",
+            path=paths.complaint(complaint.id),
         )
         to = {
             *mail.everyone_in(act, Role.ADMINISTRATOR),

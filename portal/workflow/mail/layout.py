@@ -6,8 +6,8 @@ from jinja2 import Environment, PackageLoader, select_autoescape
 
 from portal.models import Mail
 from portal.models.base import Json
-from portal.workflow.access.sending_links import link_path
 from portal.workflow.acts import Portal
+from portal.workflow.mail import paths
 from portal.workflow.mail.rules import goes_whole
 
 _LAYOUTS = Environment(
@@ -29,7 +29,7 @@ def _link_only(mail: Mail) -> Json:
     letter = {
         "paragraphs": ["The details are in the portal, since we send no figures by mail."],
         "button": mail.letter.get("button", "Go to the portal"),
-        "path": mail.letter.get("path", "/"),
+        "path": mail.letter.get("path", paths.HOME),
     }
     if mail.user.password_hash is None:
         letter["footnotes"] = ["To get a password, choose “Forgotten your password?” there."]
@@ -39,7 +39,7 @@ def _link_only(mail: Mail) -> Json:
 def render(portal: Portal, mail: Mail) -> Rendered:
     letter = mail.letter if goes_whole(portal.config, mail.kind) else _link_only(mail)
     nonce = letter.get("link_nonce")
-    path = link_path(portal.config, nonce) if nonce else letter.get("path", "")
+    path = paths.choose_password(portal.config, nonce) if nonce else letter.get("path", "")
     url = portal.config.base_url + path
     values = {
         **letter,

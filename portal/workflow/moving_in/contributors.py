@@ -13,17 +13,15 @@ from portal.intake.model import Field, Row, Table
 from portal.intake.tables import synonyms
 from portal.intake.tables.overlooked import holds_dates
 from portal.models import Contributor, Product, Role, Side, User
-from portal.workflow.access.managing_people import add_person, valid_address
+from portal.workflow.access.managing_people import add_person
+from portal.workflow.access.people import valid_address
 from portal.workflow.acts import Act
 from portal.workflow.collection.uploads.fields import folded
 from portal.workflow.collection.uploads.rows import ProductNames
 from portal.workflow.moving_in.periods import product_names
 from portal.workflow.moving_in.plans import Job, Plan, refuse_difference, rehearse
-from portal.workflow.register.registering_contributors import (
-    Company,
-    product_ids_of,
-    register_contributor,
-)
+from portal.workflow.register.contributors import product_ids_of
+from portal.workflow.register.registering_contributors import Company, register_contributor
 
 FIELDS = (
     Field("contributor", synonyms=(*synonyms.CONTRIBUTOR, "name", "organisation", "organization")),

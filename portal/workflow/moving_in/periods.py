@@ -15,7 +15,7 @@ from portal.intake.model import Table
 from portal.models import Product, Stage, Window
 from portal.workflow.collection.uploads.rows import ProductNames
 from portal.workflow.moving_in.plans import Job
-from portal.workflow.register import planning
+from portal.workflow.register import products, schedules
 
 # No schedule publishes further than this from a day that it covers.
 _REACH = timedelta(days=200)
@@ -29,7 +29,7 @@ class Periods:
         own = select(Window).where(Window.product_id == product.id).order_by(Window.period_start)
         self.stored = db.scalars(own.where(Window.stage == Stage.IMPORTED)).all()
         # The portal's first period may be too far off to have its window yet.
-        coming = next(planning.coming(product.schedule, min(product.plan_at or now, now)), None)
+        coming = next(schedules.coming(product.schedule, min(product.plan_at or now, now)), None)
         firsts = [(coming.period_start, coming.publishes.date())] if coming else []
         if first := db.scalar(own.where(Window.stage != Stage.IMPORTED).limit(1)):
             firsts.append((first.period_start, first.day))
@@ -51,10 +51,10 @@ class Periods:
         return []
 
     def _load_year(self, year: int) -> None:
-        version = planning.version_on(self.db, self.product.id, date.min)
+        version = products.version_on(self.db, self.product.id, date.min)
         assert version is not None  # only a derived product has none
         for times in self._times(year):
-            window = planning.window_from(times, self.product, version)
+            window = schedules.window_from(times, self.product, version)
             # If the schedule has changed since an import, the stored periods hold.
             if not any(day in self._covering for day in _days(window)):
                 self._covering |= dict.fromkeys(_days(window), window)

@@ -15,7 +15,8 @@ from portal.methodology import DEFAULT, Methodology, preset
 from portal.models import Product, StoredSchedule
 from portal.workflow.acts import Act
 from portal.workflow.moving_in.plans import Job, Plan, refuse_difference, rehearse
-from portal.workflow.register.registering_products import Description, register_product, versions_of
+from portal.workflow.register.products import versions_of
+from portal.workflow.register.registering_products import Description, register_product
 
 FIELDS = (
     Field("code", synonyms=("product code", "product id", "symbol", "ticker")),
@@ -107,8 +108,9 @@ def _register(act: Act, row: Row) -> list[str] | None:
     except Refusal as refusal:
         if refusal.field not in rules.declared:
             raise
-        raise Refusal(refusal.message, "settings") from None
-    method = rules.name + f" ({given['settings']})" * bool(given["settings"])
+        how = f"Write it in a column named settings, as {refusal.field}=VALUE."
+        raise Refusal(f"{refusal.message} {how}", "settings") from None
+    method = f"{rules.name} ({given['settings']})" if given["settings"] else rules.name
     return [product.code, product.name, product.price_unit, schedule.name, method]
 
 

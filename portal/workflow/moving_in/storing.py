@@ -11,28 +11,27 @@ from sqlalchemy.orm import Session
 from portal.intake.model import Progress
 from portal.methodology import Inputs, Past, Point, Result, calculate
 from portal.methodology.history import extend
-from portal.methodology.records import dump_point, load_result
+from portal.methodology.records import load_result
 from portal.models import (
     Answer,
     Channel,
     Contributor,
     Run,
-    Stage,
-    Submission,
-    SubmittedPoint,
     Window,
 )
+from portal.workflow import lifecycle
 from portal.workflow.acts import Act, columns, fetch
-from portal.workflow.assessment import calculating
-from portal.workflow.assessment.inputs import close_of
-from portal.workflow.codes import random_code, receipt_code
+from portal.workflow.assessment import calculating, remembering
+from portal.workflow.codes import point_key
+from portal.workflow.collection.entries import Entry, Origin, close_of
+from portal.workflow.collection.storing import point_row, version_row
+from portal.workflow.lifecycle import WindowAct
 from portal.workflow.moving_in.plans import Store
 from portal.workflow.standing import history
-from portal.workflow.standing.submissions import latest_run
+from portal.workflow.standing.calculations import latest_run
 
 # One product's, by window and then by the contributor's row number.
 Points = dict[Window, dict[int, list[Point]]]
-_DETAILS = {"day", "time", "low", "high", "figures", "terms", "marks"}
 
 
 @dataclass(frozen=True)
@@ -50,7 +49,7 @@ class Change:
 
 class _Checked(NamedTuple):
     window: Window
-    new: list[tuple[int, str, list[Point]]]  # each contributor's row number, receipt and points
+    new: dict[int, list[Point]]  # by the contributor's row number
     inputs: Inputs
     result: Result
 
@@ -72,7 +71,9 @@ def _checks(change: Change) -> Iterator[_Checked]:
     pasts, carried, codes = dict(change.pasts), change.carried, change.codes
     for window in change.windows:
         new = {
-            company: [replace(p, key=f"{n:04}{random_code(8)}") for n, p in enumerate(points)]
+            company: [
+                replace(point, key=point_key(position)) for position, point in enumerate(points)
+            ]
             for company, points in change.new.get(window, {}).items()
         }
         every = change.stored.get(window, {}) | new
@@ -95,7 +96,7 @@ def _checks(change: Change) -> Iterator[_Checked]:
         extend(pasts, result)
         carried = result.carry
         yield _Checked(
-            window, [(c, receipt_code(), new[c]) for c in order if c in new], inputs, result
+            window, {company: new[company] for company in order if company in new}, inputs, result
         )
 
 
@@ -104,50 +105,27 @@ def _window(act: Act, planned: Window) -> Window:
         return fetch(act.db, Window, planned.id)
     given = {name: value for name, value in columns(planned).items() if value is not None}
     ids = {"product_id": planned.product.id, "methodology_id": planned.methodology.id}
-    window = Window(**given, **ids, stage=Stage.IMPORTED)
-    act.db.add(window)
+    window = Window(**given, **ids)
+    lifecycle.start(act, WindowAct.IMPORT, window)
     act.db.flush()
     return window
 
 
-def _row(submission: Submission, point: Point) -> SubmittedPoint:
-    details = {name: value for name, value in dump_point(point).items() if name in _DETAILS}
-    return SubmittedPoint(
-        submission_id=submission.id,
-        key=point.key,
-        type=point.type,
-        price=point.price,
-        volume=point.volume,
-        details=details or None,
-    )
-
-
 def _store(act: Act, checked: _Checked, companies: history.Companies) -> None:
     window = _window(act, checked.window)
-    submissions = [
-        Submission(
-            receipt=receipt,
-            window_id=window.id,
-            contributor_id=company,
-            thread="",
-            answer=Answer.FIGURES,
-            channel=Channel.IMPORT,
-            arrived_at=window.deadline,  # all that is known is that it was in time
-            recorded_at=act.now,
-            recorded_by=act.actor and act.actor.id,
-        )
-        for company, receipt, _ in checked.new
-    ]
+    entry = Entry(window.id, Answer.FIGURES)
+    origin = Origin(Channel.IMPORT, window.deadline)  # all that is known is that it was in time
+    submissions = [version_row(act, company, entry, origin) for company in checked.new]
     if submissions:
         # Numbered first, so that the points can name them: a relationship is far slower.
         act.db.add_all(submissions)
         act.db.flush()
-        pairs = zip(submissions, checked.new, strict=True)
-        rows = [_row(submission, p) for submission, (_, _, points) in pairs for p in points]
+        pairs = zip(submissions, checked.new.values(), strict=True)
+        rows = [point_row(point, version.id) for version, points in pairs for point in points]
         count = len(submissions)
         act.record("submission.imported", *submissions, *rows, window=window, submissions=count)
     calculating.keep(act, window, Run.CHECKS, checked.inputs, checked.result)
-    history.remember(act.db, window, checked.result, companies)
+    remembering.remember(act.db, window, checked.result, companies)
 
 
 def ready(changes: Sequence[Change]) -> Store:

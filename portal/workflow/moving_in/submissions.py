@@ -19,7 +19,7 @@ from portal.methodology.exact import grouped
 from portal.methodology.records import dump_point
 from portal.models import Contributor, MethodologyVersion, Submission, SubmittedPoint, Window
 from portal.models.base import canonical
-from portal.workflow.collection.submitting import MAX_POINTS
+from portal.workflow.collection.entries import MAX_POINTS
 from portal.workflow.collection.uploads.fields import folded, point_fields, with_others
 from portal.workflow.collection.uploads.rows import STATUS, no_deal, on_market_clock, point_for
 from portal.workflow.moving_in import storing

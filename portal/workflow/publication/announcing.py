@@ -12,17 +12,17 @@ from portal.models import (
     Mail,
     Publication,
     Role,
-    Stage,
     Status,
     User,
     Window,
 )
-from portal.workflow import mail
+from portal.workflow import lifecycle, mail
 from portal.workflow.acts import Act, fetch
-from portal.workflow.publication import feeding
+from portal.workflow.lifecycle import WindowAct
+from portal.workflow.mail import paths
+from portal.workflow.publication import feeding, readers
 from portal.workflow.publication.derived import refreshing
 from portal.workflow.publication.stored_explanations import Explained, explained
-from portal.workflow.standing import prices
 
 # A mail lists at most this many prices; a correction can reach through years of averages.
 _MOST_LISTED = 100
@@ -57,7 +57,7 @@ def _letter(act: Act, own: Sequence[Publication], said: Mapping[int, Explained])
             for p in own[:_MOST_LISTED]
         ],
         "See the prices",
-        "/prices/",
+        paths.PRICES,
         [f"Keep this mail: its audit mark can prove the record later. {act.chain_head}"],
         prices=[_label(publication) for publication in own],
     )
@@ -73,7 +73,7 @@ def _were_mailed(act: Act, corrected: Publication) -> Sequence[User]:
 def _tell(act: Act, due: Sequence[Publication]) -> None:
     """One mail for each person. A correction goes to all who can see it, asked for or not."""
     audiences = {
-        key: act.db.scalars(prices.audience(key)).all() for key in {row.product_id for row in due}
+        key: act.db.scalars(readers.audience(key)).all() for key in {row.product_id for row in due}
     }
     wanted: dict[int, list[Publication]] = {}
     for publication in due:
@@ -103,7 +103,7 @@ def _take_due(act: Act) -> Sequence[Publication]:
     for publication in due:
         window = fetch(act.db, Window, publication.window_id) if publication.window_id else None
         if window and publication.status == Status.FINAL:
-            window.stage = Stage.PUBLISHED
+            lifecycle.take(act, WindowAct.PUBLISH, window.id)
         act.db.execute(delete(Announcement).where(Announcement.publication_id == publication.id))
         act.record(
             "price.published",

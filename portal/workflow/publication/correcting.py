@@ -2,9 +2,6 @@
 
 from decimal import Decimal
 
-from sqlalchemy import Select, exists, select
-from sqlalchemy.orm import Session
-
 from portal import words
 from portal.errors import NotFound, Refusal
 from portal.methodology.exact import mean, round_to
@@ -17,55 +14,22 @@ from portal.models import (
     Role,
     Ruling,
     Status,
-    User,
     Window,
 )
-from portal.workflow import mail
+from portal.workflow import lifecycle, mail
 from portal.workflow.acts import Act, fetch
-from portal.workflow.assessment.approving import Verdict, judged_figures
-from portal.workflow.assessment.signatures import able_to_act
+from portal.workflow.assessment.verdicts import Verdict, judged_figures
 from portal.workflow.confidentiality.names import nameless
 from portal.workflow.confidentiality.public_text import publishable, refuse_submitted_figures
-from portal.workflow.permissions import Actor, Permission
+from portal.workflow.lifecycle import WindowAct
+from portal.workflow.mail import paths
+from portal.workflow.permissions import Permission
 from portal.workflow.publication import recalculations
+from portal.workflow.publication.corrections import approvers, objection, waiting
 from portal.workflow.publication.derived import refreshing
-from portal.workflow.publication.derived.adding_figures import standing_figure
+from portal.workflow.publication.derived.figures import standing_figure
 from portal.workflow.publication.restating import restate
 from portal.workflow.standing import prices
-
-
-def waiting() -> Select[Correction]:
-    undecided = ~exists().where(Ruling.correction_id == Correction.id)
-    return select(Correction).where(undecided).order_by(Correction.id)
-
-
-def objection(db: Session, correction: Correction, person: Actor) -> str | None:
-    """Why this person cannot approve it."""
-    if correction.user_id == person.id:
-        return "You proposed this correction. A second person must approve it."
-    old = correction.publication
-    if old and not correction.changes and not recalculations.may_be_typed(db, old):
-        return "Its price was typed in. Reject it, and propose it again as a recalculation."
-    lacking = _roles_needed(correction) - {fetch(db, User, correction.user_id).role, person.role}
-    if Role.ASSESSOR in lacking:
-        return "It changes an assessor’s decision, so an assessor must approve it."
-    if lacking:
-        return (
-            "It changes a contributor’s figures or standing, so an administrator must approve it."
-        )
-    return None
-
-
-def approvers(db: Session, correction: Correction) -> list[int]:
-    able = sorted(able_to_act(db, Role.ADMINISTRATOR, Role.ASSESSOR))
-    return [key for key in able if not objection(db, correction, Actor.of(fetch(db, User, key)))]
-
-
-def _roles_needed(correction: Correction) -> set[Role]:
-    if correction.changes:
-        return {Role(role) for role in correction.changes["roles"]}
-    set_by_assessor = correction.publication and correction.publication.window_id
-    return {Role.ASSESSOR} if set_by_assessor else set()
 
 
 def _require_standing(act: Act, publication: Publication) -> None:
@@ -80,6 +44,8 @@ def _require_standing(act: Act, publication: Publication) -> None:
         raise Refusal("A provisional price is not corrected: its final price replaces it.")
     if publication.basis == Basis.DERIVED:
         raise Refusal("A derived price follows its inputs. Correct the input that is wrong.")
+    if publication.window_id:
+        lifecycle.take(act, WindowAct.CORRECT, publication.window_id)
 
 
 def _figures(act: Act, publication: Publication, given: Verdict) -> dict[str, Decimal | None]:
@@ -114,7 +80,7 @@ def _propose(
         f"A correction needs a second person: {what}",
         [f"{person.name} has proposed a correction, for a {cause} error:", reason],
         button="Approve or reject it",
-        path=f"/records/corrections/{correction.id}",
+        path=paths.correction(correction.id),
     )
     mail.send(act, "correction", approvers(act.db, correction), letter)
 

@@ -7,7 +7,7 @@ from portal.models import Mail, Publication, User
 from portal.models.database import insert_new
 from portal.workflow import mail
 from portal.workflow.acts import Act
-from portal.workflow.standing import prices
+from portal.workflow.publication.price_rows import PriceRow, as_row
 
 
 def queue(act: Act, due: Sequence[Publication], audiences: Mapping[int, Sequence[User]]) -> None:
@@ -17,10 +17,10 @@ def queue(act: Act, due: Sequence[Publication], audiences: Mapping[int, Sequence
     for key, feed in act.config.feeds.items():
         owners = {p: u for p, users in audiences.items() for u in users if u.email == feed.account}
         if owners:
-            own = [prices.as_row(row) for row in due if row.product_id in owners]
+            own = [as_row(row) for row in due if row.product_id in owners]
             row = mail.row(
                 act, "feed", f"{key}:{number}", owners.popitem()[1].id, mail.Letter(name, [])
             )
-            text = "".join(csv_pieces(prices.PriceRow._fields, own))
+            text = "".join(csv_pieces(PriceRow._fields, own))
             rows.append(row | {"feed": key, "letter": {"csv": text}})
     insert_new(act.db, Mail, rows)

@@ -25,11 +25,11 @@ from portal.models import (
 )
 from portal.models.base import Json
 from portal.workflow.acts import fetch
-from portal.workflow.assessment.amending import with_figures
 from portal.workflow.assessment.inputs import as_registered, companies_in
-from portal.workflow.codes import random_code
-from portal.workflow.collection.submitting import as_received, check_point
-from portal.workflow.standing import history, submissions
+from portal.workflow.codes import point_key
+from portal.workflow.collection import receipts
+from portal.workflow.collection.entries import MAX_POINTS, as_received, check_point, with_figures
+from portal.workflow.standing import calculations, history
 
 
 class Overlooked(NamedTuple):
@@ -75,7 +75,7 @@ def standing_run(db: Session, publication: Publication) -> tuple[Window, Calcula
     if publication.window_id is None:
         return None
     window = fetch(db, Window, publication.window_id)
-    run = submissions.latest_run(db, window, Run.FINAL)
+    run = calculations.latest_run(db, window, Run.FINAL)
     return (window, run) if run and not run.methodology.rules.judged else None
 
 
@@ -89,7 +89,7 @@ def _with_figures(window: Window, inputs: Inputs, changes: Changes, said: list[s
         raise Refusal("That point is not among the price’s inputs. Open the page again.")
     points = []
     for point in inputs.points:
-        was = submissions.point_words(window, point)
+        was = receipts.point_words(window, point)
         right = changes.figures.get(point.key, (point.price, point.volume))
         if right is None:
             said.append(f"{point.contributor}: {was} is withdrawn.")
@@ -98,7 +98,7 @@ def _with_figures(window: Window, inputs: Inputs, changes: Changes, said: list[s
         if points[-1] != point:
             check_point(window, replace(points[-1], marks=frozenset()))
             said.append(
-                f"{point.contributor}: {was} is {submissions.point_words(window, points[-1])}."
+                f"{point.contributor}: {was} is {receipts.point_words(window, points[-1])}."
             )
     return points
 
@@ -120,9 +120,9 @@ def _with_overlooked(
     if window.rules.one_row_only and any(point.contributor == code for point in inputs.points):
         raise Refusal("That contributor has its one point. Correct that instead.", "contributor_id")
     [point] = as_received(window, [deal.point], deal.arrived_at)
-    point = replace(point, key=f"9999{random_code(8)}", contributor=code)
+    point = replace(point, key=point_key(MAX_POINTS), contributor=code)
     said.append(
-        f"{code}: {submissions.point_words(window, point)} is added. It arrived on "
+        f"{code}: {receipts.point_words(window, point)} is added. It arrived on "
         f"{window.when(deal.arrived_at)}."
     )
     company = {code: deal.contributor_id}

@@ -1,14 +1,9 @@
 """Releasing a price, provisionally or finally, and taking it back in time."""
 
-from datetime import timedelta
-
 from sqlalchemy import delete, select
-from sqlalchemy.orm import Session
 
 from portal.errors import Refusal
-from portal.methodology import Inputs, Result, calculate
 from portal.methodology.records import load_result
-from portal.methodology.sufficiency import rests_on_talk
 from portal.models import (
     Action,
     Announcement,
@@ -17,28 +12,28 @@ from portal.models import (
     Publication,
     Retraction,
     Run,
-    Stage,
     Status,
     Window,
 )
-from portal.models.windows import BEFORE_RELEASE
+from portal.workflow import lifecycle
 from portal.workflow.acts import Act
 from portal.workflow.assessment import calculating
-from portal.workflow.assessment.approving import Verdict, figures_for, final_run, return_to_review
-from portal.workflow.assessment.deciding import current, decide, proposal
-from portal.workflow.assessment.inputs import gather
-from portal.workflow.assessment.signatures import sufficiency_of
+from portal.workflow.assessment.approving import return_to_review
+from portal.workflow.assessment.deciding import decide
+from portal.workflow.assessment.verdicts import Verdict, figures_for
 from portal.workflow.confidentiality.public_text import publishable_about
+from portal.workflow.lifecycle import WindowAct
+from portal.workflow.lifecycle.conditions import TOO_NEAR_TO_RETRACT
 from portal.workflow.permissions import Permission
 from portal.workflow.publication.explanations import explain, safe_rationale
-from portal.workflow.standing import prices, submissions
-
-# A retraction takes a moment to commit, and nobody may see a price that is then retracted.
-_TOO_NEAR = timedelta(seconds=5)
-NOT_PROVISIONALLY = (
-    "There is sufficient data, so a provisional price must be the one calculated from the "
-    "contributors’ points. Anything else needs a second assessor, by way of the final price."
+from portal.workflow.publication.provisional_prices import (
+    NOT_PROVISIONALLY,
+    provisional_bases,
+    standing_work,
 )
+from portal.workflow.standing import decisions, prices
+from portal.workflow.standing.calculations import final_run
+
 _FROM_RUN = ("basis", "price", "low", "high", "rationale")
 
 
@@ -82,18 +77,19 @@ def publication_of(
 
 def _hold_back(act: Act, window: Window) -> None:
     """Retract whatever of this window's is still under embargo."""
-    unseen = Publication.window_id == window.id, Publication.published_at > act.now + _TOO_NEAR
+    unseen = (
+        Publication.window_id == window.id,
+        Publication.published_at > act.now + TOO_NEAR_TO_RETRACT,
+    )
     for key in act.db.scalars(select(Publication.id).where(*unseen, prices.NOT_RETRACTED)).all():
         act.db.execute(delete(Announcement).where(Announcement.publication_id == key))
         act.record("price.held_back", Retraction(publication_id=key), window=window)
 
 
 def release(act: Act, window_id: int, revision: int) -> None:
-    act.require(Permission.ADMINISTER)
-    window = current(act, window_id, revision, [Stage.APPROVED])
-    final = final_run(act, window)
+    window = lifecycle.take(act, WindowAct.RELEASE, window_id, revision)
+    final = final_run(act.db, window)
     decide(act, window, Action.RELEASE, "", price=final.price)
-    window.stage = Stage.RELEASED
     _hold_back(act, window)
     price = publication_of(act, window, Status.FINAL, final)
     # The figures may be withheld now, though they were not when the rationale was drafted.
@@ -102,34 +98,11 @@ def release(act: Act, window_id: int, revision: int) -> None:
     publish(act, price, window)
 
 
-def standing_work(db: Session, window: Window) -> tuple[Inputs, Result] | None:
-    """The calculation as it stands, once the initial one has been run."""
-    if window.stage not in (Stage.REVIEW, Stage.SIGNING, Stage.APPROVED):
-        return None
-    return proposal(db, window, submissions.decisions(db, window))
-
-
-def provisional_bases(db: Session, window: Window) -> list[Basis]:
-    """Those that need no second assessor. Before the review, the checks tell what data there is."""
-    made, work = submissions.decisions(db, window), standing_work(db, window)
-    inputs = work[0] if work else gather(db, window)[0]
-    result = work[1] if work else calculate(window.rules, inputs)
-    data, bases = sufficiency_of(window, made, inputs, result), []
-    if work and not (data.thinned or rests_on_talk(window.rules, result)):
-        bases.append(Basis.CALCULATED)
-    if not data.sufficient:
-        bases += [Basis.JUDGEMENT, Basis.ROLLED_OVER]
-    return bases
-
-
 def release_provisionally(act: Act, window_id: int, revision: int, verdict: Verdict) -> None:
     """One person's word is enough, since it is marked and the final price replaces it."""
-    act.require(Permission.RECONSIDER)
+    window = lifecycle.take(act, WindowAct.RELEASE_PROVISIONALLY, window_id, revision)
     if verdict.basis == Basis.JUDGEMENT and not act.person.may(Permission.ASSESS):
         raise Refusal("Only an assessor can set a price by judgement.", "basis")
-    window = current(act, window_id, revision, BEFORE_RELEASE)
-    if act.now < window.closes_at:
-        raise Refusal("A provisional price cannot be released before the close.")
     work = standing_work(act.db, window)
     figures = figures_for(act, window, verdict, work[1] if work else None)
     if verdict.basis not in provisional_bases(act.db, window):
@@ -146,15 +119,8 @@ def release_provisionally(act: Act, window_id: int, revision: int, verdict: Verd
 
 
 def reopen(act: Act, window_id: int, revision: int, reason: str) -> None:
-    act.require(Permission.RECONSIDER)
-    window = current(act, window_id, revision, [Stage.APPROVED, Stage.RELEASED, Stage.PUBLISHED])
-    if window.stage != Stage.APPROVED:
-        if any(
-            row.status == Status.FINAL
-            for row in prices.of_window(act.db, window, act.now + _TOO_NEAR)
-        ):
-            raise Refusal(
-                "This price has been published, or is about to be. It can only be corrected."
-            )
+    window = lifecycle.take(act, WindowAct.REOPEN, window_id, revision)
+    # Without a release, a provisional price that waits for its time stays as it is.
+    if decisions.decisions_on(act.db, window)[-1].action == Action.RELEASE:
         _hold_back(act, window)
     return_to_review(act, window, Action.REOPEN, reason)

@@ -17,21 +17,22 @@ from portal.models import (
     Window,
 )
 from portal.workflow.acts import Act, fetch
-from portal.workflow.assessment import backing_up, calculating
-from portal.workflow.assessment.amending import amend, with_figures
-from portal.workflow.assessment.approving import final_run
+from portal.workflow.assessment import backing_up, calculating, remembering
+from portal.workflow.assessment.amending import amend
 from portal.workflow.assessment.deciding import decide
 from portal.workflow.assessment.inputs import companies_in
+from portal.workflow.collection.entries import with_figures
 from portal.workflow.publication.explanations import explain
 from portal.workflow.publication.releasing import publish
-from portal.workflow.standing import history, submissions
+from portal.workflow.standing import submissions
+from portal.workflow.standing.calculations import final_run
 
 _KEPT = ("product_id", "window_id", "day", "period_start", "period_end", "places")
 
 
 def _amend_submissions(act: Act, window: Window, inputs: Inputs, reason: str) -> None:
     """So that the contributors' own records say what the price now rests on."""
-    used = {point.key for point in load_inputs(final_run(act, window).inputs).points}
+    used = {point.key for point in load_inputs(final_run(act.db, window).inputs).points}
     right, companies = {point.key: point for point in inputs.points}, companies_in(act.db, inputs)
     overlooked: dict[int | None, list[Point]] = {
         companies[point.contributor]: [
@@ -66,7 +67,7 @@ def _calculate_again(act: Act, window: Window, correction: Correction) -> Calcul
     run = calculating.keep(
         act, window, Run.FINAL, inputs, result, rationale=correction.reason, **judgement
     )
-    history.remember(act.db, window, result, companies_in(act.db, inputs))
+    remembering.remember(act.db, window, result, companies_in(act.db, inputs))
     backing_up.write(act, window, run, inputs, result)
     return run
 

@@ -15,7 +15,8 @@ from portal.methodology.disclosure import Figures, log_entry, market_figures
 from portal.methodology.points import TALK
 from portal.methodology.records import load_inputs, load_result
 from portal.models import Calculation, ContributorCode, Membership, Publication, Status, Window
-from portal.workflow.publication.explanations import FOR_ONE_VERSION, limits_of, safe_rationale
+from portal.workflow.assessment.rationales import limits_of
+from portal.workflow.publication.explanations import FOR_ONE_VERSION, safe_rationale
 from portal.workflow.register import groups
 from portal.workflow.standing import prices
 

@@ -8,11 +8,10 @@ from portal import words
 from portal.errors import Refusal
 from portal.models import Contributor, Group, Membership, Run, Stage, Window
 from portal.workflow.acts import Act, fetch
-from portal.workflow.assessment import calculating
 from portal.workflow.codes import random_code
 from portal.workflow.permissions import Permission
 from portal.workflow.register import groups
-from portal.workflow.standing import submissions
+from portal.workflow.standing import calculations
 
 _EARLIEST = date(1990, 1, 1)
 _FURTHEST_AHEAD = timedelta(days=366)
@@ -58,9 +57,9 @@ def _enter(act: Act, action: str, company: int, group: Group | None, starts_on: 
     # Only where it matters: each recheck tells the assessors that something has changed.
     in_hand = select(Window).where(Window.stage.in_((Stage.CHECKED, Stage.REVIEW)))
     for window in act.db.scalars(in_hand.order_by(Window.period_start, Window.id)).all():
-        checks = submissions.latest_run(act.db, window, Run.CHECKS)
+        checks = calculations.latest_run(act.db, window, Run.CHECKS)
         if checks and groups.is_outdated(act.db, window, checks):
-            calculating.recheck(act, window)
+            act.inputs_changed(window)
 
 
 def set_group(act: Act, contributor_id: int, group_id: int | None, starts_on: date) -> None:

@@ -1,57 +1,23 @@
 """Making windows ahead of time, so that they open on time even if the scheduler is down."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import UTC, date, datetime, time, timedelta
 
 from sqlalchemy import func, select
-from sqlalchemy.orm import Session
 
-from portal.calendar import WindowTimes
 from portal.errors import Refusal
 from portal.models import (
-    AuditEvent,
-    MethodologyVersion,
     Product,
     Stage,
-    StoredSchedule,
     Window,
 )
-from portal.models.windows import SECOND
+from portal.workflow import lifecycle
 from portal.workflow.acts import Act
+from portal.workflow.lifecycle import WindowAct
+from portal.workflow.register.products import version_on
+from portal.workflow.register.schedules import coming, is_only_a_plan, window_from
 
 AHEAD = timedelta(days=14)
-_STRIDE = timedelta(days=31)
-
-
-def coming(schedule: StoredSchedule, after: datetime) -> Iterator[WindowTimes]:
-    """The schedule's windows that close after `after`, for up to two years."""
-    first = after.astimezone(schedule.zone).date()
-    for _ in range(24):
-        for times in schedule.rules.windows(first, first + _STRIDE, schedule.overrides):
-            if times.closes.astimezone(UTC) > after:
-                yield times
-        first += _STRIDE + timedelta(days=1)
-
-
-def version_on(db: Session, product_id: int, day: date) -> MethodologyVersion | None:
-    """The latest version that has started by `day`; before any has, the first."""
-    own = select(MethodologyVersion).where(MethodologyVersion.product_id == product_id)
-    started = (MethodologyVersion.starts_on <= day) | (MethodologyVersion.number == 1)
-    return db.scalar(own.where(started).order_by(MethodologyVersion.number.desc()).limit(1))
-
-
-def window_from(times: WindowTimes, product: Product, version: MethodologyVersion) -> Window:
-    return Window(
-        product=product,
-        methodology=version,
-        period_start=times.period_start,
-        period_end=times.period_end,
-        notice_at=times.notice.astimezone(UTC),
-        opens_at=times.opens.astimezone(UTC),
-        reminder_at=times.reminder.astimezone(UTC),
-        closes_at=times.closes.astimezone(UTC) + SECOND,
-        publishes_at=times.publishes.astimezone(UTC),
-    )
 
 
 def plan(act: Act, product: Product) -> None:
@@ -75,7 +41,7 @@ def plan(act: Act, product: Product) -> None:
                 return
             window = window_from(times, product, version)
             window.next_mail, window.next_mail_at = "notice", window.notice_at
-            act.db.add(window)
+            lifecycle.start(act, WindowAct.PLAN, window)
             added.append(window.period)
     if added:
         act.record("window.planned", product_id=product.id, periods=added)
@@ -84,12 +50,6 @@ def plan(act: Act, product: Product) -> None:
 def unopened(act: Act, product: Product) -> Sequence[Window]:
     later = Window.product_id == product.id, Window.opens_at > act.now
     return act.db.scalars(select(Window).where(*later).order_by(Window.opens_at.desc())).all()
-
-
-def is_only_a_plan(db: Session, window: Window, now: datetime) -> bool:
-    """Nobody has heard of it or acted on it."""
-    acted_on = select(AuditEvent.id).where(AuditEvent.window_id == window.id)
-    return window.notice_at > now and db.scalar(acted_on) is None
 
 
 def replan(act: Act, product: Product) -> None:

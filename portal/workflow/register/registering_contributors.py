@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from sqlalchemy import func, select
-from sqlalchemy.orm import Session
 
 from portal import words
 from portal.errors import Refusal
@@ -23,9 +22,10 @@ from portal.models import (
 from portal.workflow import mail
 from portal.workflow.access.signing_in import end_access
 from portal.workflow.acts import Act, fetch
-from portal.workflow.assessment import calculating
 from portal.workflow.codes import contributor_code
+from portal.workflow.mail import paths
 from portal.workflow.permissions import Permission
+from portal.workflow.register.contributors import product_ids_of
 
 
 @dataclass(frozen=True)
@@ -36,11 +36,6 @@ class Company:
     agreement_signed_on: date | None = None
     on_probation: bool = False
     shares_deals: bool = False
-
-
-def product_ids_of(db: Session, contributor_id: int) -> list[int]:
-    mine = Assignment.contributor_id == contributor_id
-    return list(db.scalars(select(Assignment.product_id).where(mine, Assignment.active)))
 
 
 def _fresh_code(act: Act) -> str:
@@ -92,7 +87,7 @@ def _recheck_its_windows(act: Act, contributor_id: int) -> None:
     its = select(Submission.window_id).where(Submission.contributor_id == contributor_id)
     in_hand = Window.stage.in_((Stage.CHECKED, Stage.REVIEW))
     for window in act.db.scalars(select(Window).where(in_hand, Window.id.in_(its))).all():
-        calculating.recheck(act, window)
+        act.inputs_changed(window)
 
 
 def change_contributor(act: Act, contributor_id: int, company: Company) -> None:
@@ -126,7 +121,7 @@ def replace_code(act: Act, contributor_id: int, reason: str) -> None:
         "Your contributor ID has changed",
         [text],
         button="Open the welcome pack",
-        path="/provider/welcome",
+        path=paths.WELCOME_PACK,
     )
     mail.send(act, "new_id", mail.people_of(act, contributor_id), letter)
     _recheck_its_windows(act, contributor_id)

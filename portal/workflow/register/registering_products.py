@@ -1,33 +1,28 @@
 """Registering products, and the dated versions of their methodologies."""
 
-import re
 from dataclasses import dataclass, fields
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
 from babel.numbers import is_currency
-from sqlalchemy import func, select
-from sqlalchemy.orm import Session
+from sqlalchemy import select
 
 from portal import words
-from portal.errors import NotFound, Refusal
+from portal.errors import Refusal
 from portal.methodology import Methodology
 from portal.methodology.disclosure import FEWEST_CONTRIBUTORS, LARGEST_SHARE
 from portal.models import (
     MethodologyVersion,
     Product,
     ReferenceFigure,
-    Stage,
     StoredSchedule,
-    Topic,
-    Window,
 )
 from portal.workflow.acts import Act, fetch
 from portal.workflow.confidentiality.names import nameless, refuse_whole_names
-from portal.workflow.governance import posting_notices
 from portal.workflow.permissions import Permission
-from portal.workflow.register import amounts, planning
+from portal.workflow.register import amounts, planning, products
+from portal.workflow.register.products import earliest_start, valid_code, versions_of
 
 YEAR = timedelta(days=365)
 
@@ -62,15 +57,6 @@ def _recorded(product: Product) -> dict[str, Any]:
     kept = {field.name: getattr(product, field.name) for field in fields(Description)}
     del kept["schedule_id"]
     return kept | {"schedule": product.schedule.name}
-
-
-def valid_code(code: str) -> str:
-    """Codes are the names in formulas, which is why they have no hyphen."""
-    if not re.fullmatch(r"[A-Z][A-Z0-9_]{0,29}", code := code.strip().upper()):
-        raise Refusal(
-            "A code starts with a letter, and has up to 30 letters, digits and underscores.", "code"
-        )
-    return code
 
 
 def new_product(act: Act, code: str, currency: str, unit: str, description: Description) -> Product:
@@ -124,37 +110,8 @@ def change_product(act: Act, product_id: int, description: Description) -> None:
         planning.replan(act, product)
 
 
-def set_product_active(act: Act, product_id: int, active: bool, reason: str) -> Product:
-    """A window that has opened still runs to its publication."""
-    act.require(Permission.ADMINISTER)
-    product = fetch(act.db, Product, product_id)
-    product.active = active
-    action = "product.resumed" if active else "product.discontinued"
-    act.record(action, product_id=product.id, reason=nameless(act, reason, "reason"))
-    topic, change = (Topic.OTHER, "resumed") if active else (Topic.DISCONTINUATION, "discontinued")
-    posting_notices.post(
-        act, topic, product.id, f"{product.name} is {change}", reason, field="reason"
-    )
-    for window in planning.unopened(act, product):
-        window.stage = Stage.COLLECTING if active else Stage.CANCELLED
-    planning.replan(act, product)
-    return product
-
-
 def _today(act: Act, product: Product) -> date:
     return act.now.astimezone(product.zone).date()
-
-
-def versions_of(db: Session, product_id: int) -> list[MethodologyVersion]:
-    """Latest first."""
-    own = select(MethodologyVersion).where(MethodologyVersion.product_id == product_id)
-    return list(db.scalars(own.order_by(MethodologyVersion.number.desc())))
-
-
-def latest_version(db: Session, product_id: int) -> MethodologyVersion:
-    for version in versions_of(db, product_id):
-        return version
-    raise NotFound("This product has no methodology.")
 
 
 def _add_version(
@@ -178,14 +135,6 @@ def _add_version(
     )
 
 
-def earliest_start(db: Session, product: Product, now: datetime) -> date:
-    """Rules never change under a window that has opened."""
-    today = now.astimezone(product.zone).date()
-    opened = Window.product_id == product.id, Window.opens_at <= now
-    last = db.scalar(select(func.max(Window.opens_at)).where(*opened))
-    return max(today, last.astimezone(product.zone).date() + timedelta(days=1)) if last else today
-
-
 def change_methodology(
     act: Act, product_id: int, methodology: Methodology, starts_on: date, reason: str
 ) -> None:
@@ -200,7 +149,7 @@ def change_methodology(
         )
     _add_version(act, product, methodology, starts_on, nameless(act, reason, "reason"))
     for window in planning.unopened(act, product):
-        version = planning.version_on(
+        version = products.version_on(
             act.db, product.id, window.opens_at.astimezone(product.zone).date()
         )
         if version is not None:

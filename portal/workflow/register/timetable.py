@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 from portal.calendar import WindowTimes
 from portal.errors import Refusal
 from portal.models import Product, Stage, StoredSchedule, Window
-from portal.workflow.register import planning
+from portal.workflow.register import schedules
 
 # Longer than any schedule leaves between a window's opening and its close.
 _LONGEST_WINDOW = timedelta(days=100)
@@ -47,7 +47,7 @@ def not_yet_planned(db: Session, product: Product, now: datetime) -> Iterator[Da
     if not product.active or product.derived:
         return
     covered = db.scalar(select(func.max(Window.period_end)).where(Window.product_id == product.id))
-    for times in planning.coming(product.schedule, now):
+    for times in schedules.coming(product.schedule, now):
         if covered is None or times.period_start > covered:
             yield Dates.scheduled(times)
 
@@ -70,7 +70,7 @@ def exceptions(db: Session, product: Product, now: datetime) -> list[Dates]:
     if not windows:
         return []
     first, last = min(each.opens for each in windows), max(each.publishes for each in windows)
-    usual = map(Dates.scheduled, planning.coming(product.schedule, first))
+    usual = map(Dates.scheduled, schedules.coming(product.schedule, first))
     try:
         by_the_rules = set(takewhile(lambda dates: dates.closes <= last, usual))
     except Refusal:  # the calendar knows no holidays for those years
@@ -107,7 +107,7 @@ def of_schedule(db: Session, schedule: StoredSchedule, now: datetime, most: int)
     own = select(Product).where(Product.schedule_id == schedule.id).order_by(Product.id)
     if found := timetables(db, db.scalars(own).all(), now, most):
         return found
-    dates = map(Dates.scheduled, islice(planning.coming(schedule, now), most))
+    dates = map(Dates.scheduled, islice(schedules.coming(schedule, now), most))
     return [Timetable(schedule, [], list(dates), [])]
 
 
@@ -117,7 +117,7 @@ def kept_by_an_edit(db: Session, schedule: StoredSchedule, now: datetime) -> lis
     kept: list[Window] = []
     for product in db.scalars(own).all():
         windows = list(windows_since(db, product, now))
-        while windows and planning.is_only_a_plan(db, windows[-1], now):
+        while windows and schedules.is_only_a_plan(db, windows[-1], now):
             windows.pop()
         kept += [window for window in windows if window.stage != Stage.CANCELLED]
     return kept

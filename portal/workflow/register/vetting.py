@@ -7,8 +7,10 @@ from portal.errors import Refusal
 from portal.models import Application, Contributor, Role, Side
 from portal.workflow import mail
 from portal.workflow.access import managing_people, throttling
-from portal.workflow.access.managing_people import add_person, valid_address
+from portal.workflow.access.managing_people import add_person
+from portal.workflow.access.people import valid_address
 from portal.workflow.acts import Act, fetch
+from portal.workflow.mail import paths
 from portal.workflow.permissions import Permission
 from portal.workflow.register.registering_contributors import Company, register_contributor
 
@@ -32,7 +34,7 @@ def apply(
         "A company has applied to contribute",
         ["There is a new application to vet."],
         button="See the applications",
-        path="/admin/applications",
+        path=paths.APPLICATIONS,
     )
     mail.send(act, "application", mail.everyone_in(act, Role.ADMINISTRATOR), letter)
 

@@ -1,24 +1,20 @@
 """What earlier periods tell about each contributor."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
-from math import comb
-from typing import Any, NamedTuple
 
-from sqlalchemy import Row, bindparam, delete, insert, select
+from sqlalchemy import Row, bindparam, select
 from sqlalchemy.orm import Session
 
-from portal.methodology import Past, Result
+from portal.methodology import Past
 from portal.methodology.advice import Track
-from portal.methodology.exact import ZERO, mean, round_to
-from portal.methodology.history import Trace, traces
+from portal.methodology.history import Trace
 from portal.models import Contributor, Observation, Stage, Window
 
 # Contributors' IDs, as a calculation has them -> their rows.
 Companies = Mapping[str, int]
 
 
-_NO_PAST = Past(ZERO, ZERO, 0)
 _EARLIER = (
     select(Observation.price, Observation.volume)
     .where(Observation.product_id == bindparam("product"))
@@ -34,25 +30,14 @@ _PASTS = select(
     _LAST.with_only_columns(Observation.volume_total).scalar_subquery(),
     _LAST.with_only_columns(Observation.volume_count).scalar_subquery(),
 ).where(Contributor.id.in_(bindparam("companies", expanding=True)))
-_FORGET = (
-    delete(Observation)
-    .where(Observation.window_id == bindparam("window"))
-    .returning(Observation.contributor_id, Observation.volume)
-    .execution_options(synchronize_session=False)
-)
-_LATER = select(Observation).where(
-    Observation.product_id == bindparam("product"),
-    Observation.contributor_id.in_(bindparam("companies", expanding=True)),
-    Observation.period_start > bindparam("start"),
-)
 
 
-def _about(window: Window, companies: Iterable[int]) -> dict[str, object]:
+def query_values(window: Window, companies: Iterable[int]) -> dict[str, object]:
     return {"product": window.product_id, "start": window.period_start, "companies": [*companies]}
 
 
 def pasts(db: Session, window: Window, companies: Companies) -> dict[str, Past]:
-    rows = db.execute(_PASTS, _about(window, companies.values()))
+    rows = db.execute(_PASTS, query_values(window, companies.values()))
     found = {
         key: Past(price, total, count) for key, price, total, count in rows if price is not None
     }
@@ -61,46 +46,7 @@ def pasts(db: Session, window: Window, companies: Companies) -> dict[str, Past]:
 
 def last_figures(db: Session, window: Window, company: int) -> Row[Decimal, Decimal | None] | None:
     """The price and volume that the company last gave before this period."""
-    return db.execute(_OWN_LAST, _about(window, ()) | {"company": company}).first()
-
-
-def observations(
-    window: Window, result: Result, companies: Companies, before: Mapping[str, Past]
-) -> list[dict[str, Any]]:
-    return [
-        {
-            "product_id": window.product_id,
-            "contributor_id": companies[code],
-            "period_start": window.period_start,
-            "window_id": window.id,
-            "volume_total": before.get(code, _NO_PAST).volume_total + (trace.volume or ZERO),
-            "volume_count": before.get(code, _NO_PAST).volume_count + (trace.volume is not None),
-            **trace._asdict(),
-        }
-        for code, trace in traces(result).items()
-        if code in companies
-    ]
-
-
-def _replace(db: Session, window: Window, rows: list[dict[str, Any]]) -> None:
-    old = dict(db.execute(_FORGET, {"window": window.id}).all())
-    new = {row["contributor_id"]: row["volume"] for row in rows}
-    if rows:
-        db.connection().execute(insert(Observation), rows)
-    # Rarely, a period changes after later ones have been checked. Their totals follow.
-    if changed := [key for key in old.keys() | new.keys() if old.get(key) != new.get(key)]:
-        for later in db.scalars(_LATER, _about(window, changed)):
-            was, now = old.get(later.contributor_id), new.get(later.contributor_id)
-            later.volume_total += (now or ZERO) - (was or ZERO)
-            later.volume_count += (now is not None) - (was is not None)
-
-
-def forget(db: Session, window: Window) -> None:
-    _replace(db, window, [])
-
-
-def remember(db: Session, window: Window, result: Result, companies: Companies) -> None:
-    _replace(db, window, observations(window, result, companies, pasts(db, window, companies)))
+    return db.execute(_OWN_LAST, query_values(window, ()) | {"company": company}).first()
 
 
 def earlier_windows(db: Session, window: Window, count: int) -> list[Window]:
@@ -124,24 +70,3 @@ def tracks(db: Session, windows: list[Window], companies: Companies) -> dict[str
         code: [seen.get((company, window.id)) for window in windows]
         for code, company in companies.items()
     }
-
-
-class Lean(NamedTuple):
-    """Where a contributor has sat against the published price."""
-
-    above: int
-    below: int
-    usual: Decimal | None  # its mean distance, with its sign
-
-    @property
-    def persistent(self) -> bool:
-        """Whether a fair coin would be so one-sided less than one time in twenty."""
-        tosses, fewer = self.above + self.below, min(self.above, self.below)
-        return bool(2 * sum(comb(tosses, n) for n in range(fewer + 1)) * 20 < 2**tosses)
-
-
-def lean(track: Track, published: Sequence[Decimal | None]) -> Lean:
-    pairs = zip(track, published, strict=True)
-    gaps = [trace.price - price for trace, price in pairs if trace and price is not None]
-    usual = round_to(mean(gaps), Decimal("0.01")) if gaps else None
-    return Lean(sum(gap > 0 for gap in gaps), sum(gap < 0 for gap in gaps), usual)

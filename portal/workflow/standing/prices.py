@@ -3,25 +3,17 @@
 from collections.abc import Collection, Sequence
 from datetime import date, datetime
 from decimal import Decimal
-from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Select, bindparam, exists, select
 from sqlalchemy.orm import Session
 
 from portal.errors import NotFound
-from portal.methodology.exact import grouped
 from portal.models import (
-    Assignment,
-    Entitlement,
     Product,
     Publication,
     Retraction,
-    Role,
-    User,
     Window,
 )
-from portal.workflow.access.signing_in import NOT_SUSPENDED
-from portal.workflow.permissions import Actor
 
 NOT_RETRACTED = ~exists().where(Retraction.publication_id == Publication.id)
 _LATEST_FIRST = Publication.day.desc(), Publication.id.desc()
@@ -36,39 +28,6 @@ _LATEST = (
 
 def visible(at: datetime) -> ColumnElement[bool]:
     return (Publication.published_at <= at) & NOT_RETRACTED
-
-
-def products_for(actor: Actor) -> Select[Product]:
-    """The products whose prices this person may see."""
-    query = select(Product).order_by(Product.name, Product.id)
-    if actor.role == Role.PROVIDER:
-        mine = Assignment.contributor_id == actor.contributor_id
-        return query.join(Assignment).where(mine, Assignment.active)
-    if actor.role == Role.SUBSCRIBER:
-        return query.join(Entitlement).where(Entitlement.user_id == actor.id, Entitlement.active)
-    return query
-
-
-def audience(product_id: int | None) -> Select[User]:
-    """The people who may see a product's prices; with None, everybody."""
-    people = select(User).where(NOT_SUSPENDED)
-    if product_id is None:
-        return people
-    entitled = select(Entitlement.user_id).where(
-        Entitlement.product_id == product_id, Entitlement.active
-    )
-    assigned = select(Assignment.contributor_id).where(
-        Assignment.product_id == product_id, Assignment.active
-    )
-    staff = User.role.in_([role for role in Role if role.is_staff])
-    return people.where(staff | User.id.in_(entitled) | User.contributor_id.in_(assigned))
-
-
-def product_for(db: Session, actor: Actor, code: str) -> Product:
-    product = db.scalar(products_for(actor).where(Product.code == code))
-    if product is None:
-        raise NotFound()
-    return product
 
 
 def visible_version(db: Session, publication_id: int, at: datetime) -> Publication:
@@ -138,41 +97,3 @@ def by_window(db: Session, windows: Sequence[Window], at: datetime) -> list[Deci
 
 def of_window(db: Session, window: Window, at: datetime) -> Sequence[Publication]:
     return db.scalars(versions(window.product_id, at).where(Publication.day == window.day)).all()
-
-
-class PriceRow(NamedTuple):
-    """The layout of a download, a feed and the API. Columns may be added at the end only."""
-
-    product: str
-    day: date
-    period_start: date
-    period_end: date
-    price: Decimal
-    low: Decimal | None
-    high: Decimal | None
-    currency: str
-    unit: str
-    status: str
-    basis: str
-    published_at: datetime
-
-
-def as_row(publication: Publication) -> PriceRow:
-    def padded(value: Decimal) -> Decimal:
-        return Decimal(grouped(value, publication.places).replace(",", ""))
-
-    product, low, high = publication.product, publication.low, publication.high
-    return PriceRow(
-        product.code,
-        publication.day,
-        publication.period_start,
-        publication.period_end,
-        padded(publication.price),
-        None if low is None else padded(low),
-        None if high is None else padded(high),
-        product.currency,
-        product.unit,
-        publication.status.value,
-        publication.basis.value,
-        publication.published_at.replace(microsecond=0),
-    )

@@ -5,7 +5,7 @@ import pytest
 
 from portal.errors import Refusal
 from portal.models import Role
-from portal.workflow.access import managing_people
+from portal.workflow.access import managing_people, setting_passwords
 from portal.workflow.access.managing_people import set_person_active
 from portal.workflow.mail.layout import render
 from portal.workflow.register.registering_contributors import set_contributor_active
@@ -140,7 +140,7 @@ def test_nobody_at_a_suspended_company_can_use_or_be_sent_a_link(agency, site):
     with pytest.raises(Refusal, match="Aldgrove Steel is suspended"):
         agency.do(agency.admin, managing_people.invite, pat.id)
     with pytest.raises(Refusal, match="Aldgrove Steel is suspended"):
-        agency.do(None, managing_people.recover, pat.email)
+        agency.do(None, setting_passwords.recover, pat.email)
 
 
 def test_an_address_with_an_accented_domain_works_as_its_owner_types_it(agency, site):

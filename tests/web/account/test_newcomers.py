@@ -9,9 +9,9 @@ from sqlalchemy import select
 from portal.errors import Forbidden, Refusal
 from portal.models import Mail, Role, User
 from portal.web.shared.guard import rule_of
-from portal.workflow.access import confirming, managing_people
+from portal.workflow.access import confirming, setting_passwords
 from portal.workflow.access.managing_people import add_person, correct_address
-from portal.workflow.access.signing_in import MAY_ENTER
+from portal.workflow.access.people import MAY_ENTER
 from portal.workflow.permissions import Permission
 from tests.builders import point
 from tests.web.api.builders import Program, token_for
@@ -230,8 +230,8 @@ def test_a_link_printed_on_the_server_needs_no_confirmation_and_a_mailed_one_doe
     agency, site, pat
 ):
     agency.submit(pat, agency.window(), point("800", "100"), by=agency.admin)
-    link = agency.do(None, managing_people.recover, pat.email)
+    link = agency.do(None, setting_passwords.recover, pat.email)
     assert choose(site.stranger().get(link)).path == "/provider/"
-    agency.do(None, managing_people.recover, pat.email)
+    agency.do(None, setting_passwords.recover, pat.email)
     ask_for_link(site.stranger(), pat.email)
     assert accept(agency, site).path == WAITING

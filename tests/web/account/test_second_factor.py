@@ -5,7 +5,7 @@ import pytest
 
 from portal.errors import Refusal
 from portal.models import Role, User
-from portal.workflow.access import confirming, managing_people
+from portal.workflow.access import confirming, setting_passwords
 from tests.builders import PASSWORD, TOTP_SECRET
 from tests.web.getting_in import (
     THROTTLED,
@@ -144,9 +144,9 @@ def test_recovery_from_the_server_lets_a_locked_out_administrator_start_afresh(a
     before = site(agency.admin)
     for _ in range(5):
         try_password(site.stranger(), agency.admin.email, "a wrong guess")
-    link = agency.do(None, managing_people.recover, agency.admin.email)
+    link = agency.do(None, setting_passwords.recover, agency.admin.email)
     assert not is_in(before)
     _, page = enrol(choose(site.stranger().get(link)))
     assert page.click("I have kept them").path == "/admin/"
     with pytest.raises(Refusal, match="no account"):
-        agency.do(None, managing_people.recover, "nobody@agency.example")
+        agency.do(None, setting_passwords.recover, "nobody@agency.example")

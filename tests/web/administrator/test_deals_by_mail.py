@@ -9,7 +9,7 @@ import pytest
 
 from portal.models import Answer, Channel, Evidence, Role, Submission, Workbook
 from portal.workflow.assessment import calculating
-from portal.workflow.collection import submitting
+from portal.workflow.collection import entries, submitting
 from tests.builders import new_york, point
 from tests.web.browser import pair
 from tests.web.desks import admin_page, in_row, opened, review_page, send, twice
@@ -79,8 +79,8 @@ def test_requests_that_overtake_each_other_count_as_they_arrived(order, agency, 
     sent = [("700", True), ("800", False), ("810", True), ("832", True)]
     for number in order:
         price, adds = sent[number]
-        entry = submitting.Entry(window.id, Answer.FIGURES, [point(price, "100")], "", adds, True)
-        origin = submitting.Origin(Channel.API, new_york(f"2026-03-09 11:0{number}"))
+        entry = entries.Entry(window.id, Answer.FIGURES, [point(price, "100")], "", adds, True)
+        origin = entries.Origin(Channel.API, new_york(f"2026-03-09 11:0{number}"))
         agency.do(provider, submitting.submit, provider.contributor_id, [entry], origin)
     assert its_point(agency, window) == (Decimal(814), 300)
 

@@ -6,7 +6,7 @@ from sqlalchemy import select
 
 from portal.errors import Forbidden, Refusal
 from portal.models import Group, Membership, Role, Workbook
-from portal.workflow.assessment import approving, deciding
+from portal.workflow.assessment import approving, deciding, verdicts
 from portal.workflow.confidentiality.names import nameless
 from portal.workflow.publication import releasing
 from portal.workflow.register import grouping, groups
@@ -104,14 +104,14 @@ def test_a_company_that_has_left_counts_alone_from_the_next_period(agency):
 
 def test_the_administrator_is_told_of_an_approved_price_until_it_is_reopened(agency, site):
     window, providers = in_review(agency)
-    agency.on(agency.assessor, approving.approve, window, approving.Verdict())
+    agency.on(agency.assessor, approving.approve, window, verdicts.Verdict())
     merge(agency, providers[:2])
     told = "was approved before a change of group"
     assert told in group_page(site, agency, providers[0]).text
     assert told in site(agency.admin).get("/admin/").text
     assert told not in site(agency.assessor).get("/assessor/").text
     agency.on(agency.admin, releasing.reopen, window, "Two companies are one.")
-    agency.on(agency.assessor, approving.approve, window, approving.Verdict())
+    agency.on(agency.assessor, approving.approve, window, verdicts.Verdict())
     assert runs(agency, window)[-1] == ("final", "806.00")
     assert told not in site(agency.admin).get("/admin/").text
 

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from portal.models import Basis, Publication, Role, Status
 from portal.workflow.access import managing_people, tokens
+from portal.workflow.access.issuing_tokens import make_token
 
 
 class Program:
@@ -39,7 +40,7 @@ class Program:
 
 def token_for(agency, actor, *scopes):
     scopes = scopes or tokens.scopes_for(actor)
-    return agency.do(actor, tokens.make_token, secrets.token_hex(4), scopes)
+    return agency.do(actor, make_token, secrets.token_hex(4), scopes)
 
 
 def opened(agency, methodology="capped-vwap", **settings):

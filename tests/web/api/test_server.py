@@ -14,7 +14,7 @@ import pytest
 
 from portal.models import Submission
 from portal.workflow.access.counting_requests import count_request
-from portal.workflow.access.signing_in import token_hash
+from portal.workflow.access.sessions import token_hash
 from tests.builders import new_york
 from tests.faults import conftest as live
 from tests.faults.builders import together

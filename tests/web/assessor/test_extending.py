@@ -4,13 +4,9 @@ import pytest
 
 from portal.errors import Forbidden, Refusal
 from portal.models import Role
-from portal.workflow.assessment import calculating, deciding
-from portal.workflow.collection.moving_deadlines import (
-    agree_to_extend,
-    decline_to_extend,
-    move_deadline,
-)
-from portal.workflow.standing import submissions
+from portal.workflow.assessment import calculating, deciding, extending
+from portal.workflow.assessment.extending import agree_to_extend, decline_to_extend
+from portal.workflow.standing import decisions, submissions
 from tests.builders import new_york, point
 from tests.web.api.builders import Program, subscriber, token_for
 from tests.web.desks import admin_page, panel, review_page, twice
@@ -25,15 +21,15 @@ def closed(agency):
 
 
 def ask(agency, window, last_minute=NOON, reason="A storm."):
-    agency.do(agency.admin, move_deadline, window.id, new_york(last_minute), reason)
-    return agency.ask(submissions.decisions, window)[-1]
+    agency.do(agency.admin, extending.ask_to_extend, window.id, new_york(last_minute), reason)
+    return agency.ask(decisions.decisions_on, window)[-1]
 
 
 def test_the_administrator_alone_cannot_reopen_it(agency, site, closed):
     form = admin_page(site, agency, closed).click("Move the deadline")
     page = twice(form, "Ask to move", deadline="2026-03-10T12:00", reason="A storm.")
     assert "An assessor has yet to agree to a deadline of Tue 10 Mar 2026, 12:00" in page.text
-    (request,) = agency.ask(submissions.decisions, closed)
+    (request,) = agency.ask(decisions.decisions_on, closed)
     for colleague in (agency.admin, agency.person("Bo Keeper", Role.ADMINISTRATOR)):
         with pytest.raises(Forbidden):
             agency.do(colleague, agree_to_extend, request.id)

@@ -9,8 +9,9 @@ from portal.errors import Refusal
 from portal.models import Basis, Publication, Role
 from portal.workflow.access.managing_people import set_person_active
 from portal.workflow.assessment import approving, calculating, deciding
-from portal.workflow.assessment.approving import Verdict
-from portal.workflow.collection import submitting
+from portal.workflow.assessment.recording_talk import record_market_talk
+from portal.workflow.assessment.verdicts import Verdict
+from portal.workflow.collection import entries
 from portal.workflow.publication import releasing
 from tests.builders import point
 from tests.web.api.builders import Program, subscriber, token_for
@@ -75,8 +76,8 @@ def test_nor_is_a_range_that_leaves_everything_out(agency):
 def test_nor_is_market_talk_that_the_assessor_types_in(agency):
     agency.product(methodology="deal-survey-blend")
     window = agency.to_review(panel(agency, *SEVEN))
-    entry = submitting.Entry(window.id, "figures", [point("1085", type="opinion")])
-    agency.do(agency.assessor, submitting.record_market_talk, entry, "key")
+    entry = entries.Entry(window.id, "figures", [point("1085", type="opinion")])
+    agency.do(agency.assessor, record_market_talk, entry, "key")
     with pytest.raises(Refusal, match="There is sufficient data"):
         agency.on(agency.assessor, releasing.release_provisionally, window, Verdict(rationale="."))
     agency.on(agency.assessor, approving.approve, window, Verdict())

@@ -9,7 +9,7 @@ from portal.methodology import preset
 from portal.models import Basis, Cause, Correction, Observation, Publication, Role, Workbook
 from portal.operations.pack_check import verify_pack
 from portal.operations.verification import verify_database
-from portal.workflow.assessment import approving, calculating, deciding
+from portal.workflow.assessment import calculating, deciding, verdicts
 from portal.workflow.publication import correcting
 from portal.workflow.publication.recalculations import Changes
 from portal.workflow.register.registering_contributors import Company, change_contributor
@@ -82,7 +82,7 @@ def test_an_input_is_corrected_recalculated_approved_and_verified(agency, site, 
 
 
 def test_a_calculated_price_cannot_be_typed_over(agency, site, sent):
-    typed = approving.Verdict(rationale="Too low.", price=Decimal(950))
+    typed = verdicts.Verdict(rationale="Too low.", price=Decimal(950))
     with pytest.raises(Refusal, match="This price was calculated"):
         agency.do(agency.admin, correcting.propose, 1, Cause.CLERICAL, typed)
     page = form_for(site, agency.admin).press("Propose", price="950", **WHY)
@@ -188,9 +188,9 @@ def test_with_no_point_left_the_corrected_price_is_set_by_judgement(agency):
     propose = correcting.propose_recalculation
     with pytest.raises(Refusal, match="Give the price"):
         agency.do(
-            agency.admin, propose, 1, Cause.CLERICAL, changes, approving.Verdict(rationale=".")
+            agency.admin, propose, 1, Cause.CLERICAL, changes, verdicts.Verdict(rationale=".")
         )
-    given = approving.Verdict(rationale="It was no deal.", price=Decimal(840))
+    given = verdicts.Verdict(rationale="It was no deal.", price=Decimal(840))
     agency.do(agency.admin, propose, 1, Cause.CLERICAL, changes, given)
     agency.do(agency.assessor, correcting.rule_on, 1, True, "")
     assert [(p.price, p.basis) for p in agency.all(Publication)][-1] == (840, Basis.JUDGEMENT)

@@ -5,7 +5,6 @@ from urllib.parse import urlencode
 
 from portal.models import AuditEvent, Role
 from portal.workflow.access.managing_people import change_person
-from portal.workflow.audit import log as audit_log
 from portal.workflow.register.registering_contributors import replace_code
 from tests.builders import COMPANIES
 from tests.web.getting_in import admitted
@@ -111,7 +110,8 @@ def test_users_text_stays_text_in_the_page_and_the_export(agency, site):
 
 
 def test_a_long_search_stops_and_says_so_and_goes_on_where_it_stopped(agency, site, monkeypatch):
-    monkeypatch.setattr(audit_log, "MOST_READ", 7)
+    for module in ("portal.workflow.audit.log", "portal.web.records.log"):
+        monkeypatch.setattr(f"{module}.MOST_READ", 7)
     with agency.portal.act() as act:
         for number in range(20):
             act.record("product.noted", word="needle" if number % 4 == 0 else "hay")

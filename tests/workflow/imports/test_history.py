@@ -21,7 +21,7 @@ from portal.models import (
 from portal.operations.verification import verify_database
 from portal.workflow.assessment import backtests
 from portal.workflow.moving_in import Overtaken, carry_out
-from portal.workflow.standing import prices, submissions
+from portal.workflow.standing import calculations, prices
 from tests.workflow.imports.builders import bring_in, prepare, problems
 
 HEADERS = "Date,Contributor,Product,Price,Volume\n"
@@ -44,7 +44,7 @@ def imported(agency):
 
 
 def flags(agency, window):
-    run = agency.ask(submissions.latest_run, window, Run.CHECKS)
+    run = agency.ask(calculations.latest_run, window, Run.CHECKS)
     return {flag.name: flag.figures for o in load_result(run.result).outcomes for flag in o.flags}
 
 

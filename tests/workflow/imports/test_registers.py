@@ -9,7 +9,7 @@ from portal.operations.verification import verify_database
 from portal.workflow import moving_in
 from portal.workflow.collection.uploads.rows import Source
 from portal.workflow.moving_in import carry_out
-from portal.workflow.register.registering_contributors import product_ids_of
+from portal.workflow.register.contributors import product_ids_of
 from tests.workflow.imports.builders import bring_in, prepare, problems
 
 PRODUCTS = (

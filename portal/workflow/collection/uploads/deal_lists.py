@@ -20,8 +20,8 @@ from portal.models.windows import BEFORE_INITIAL
 from portal.workflow.acts import fetch
 from portal.workflow.collection.uploads.fields import point_fields, with_others
 from portal.workflow.collection.uploads.rows import STATUS, ProductNames, Source
-from portal.workflow.collection.windows import products_of
-from portal.workflow.register import planning
+from portal.workflow.register.contributors import products_of
+from portal.workflow.register.products import version_on
 
 _DATE = Field("date", "date", False, synonyms.DATE, blank=False, looks_like=holds_dates)
 
@@ -57,7 +57,7 @@ def sender_at(db: Session, contributor_id: int, at: datetime, on_behalf: bool = 
     planned = db.scalars(taking.order_by(Window.product_id, Window.period_start))
     windows = [w for w in planned if (w.begins_at if on_behalf else w.opens_at) <= at]
     resting = {product.id for product in products} - {window.product_id for window in windows}
-    versions = (planning.version_on(db, key, at.date()) for key in sorted(resting))
+    versions = (version_on(db, key, at.date()) for key in sorted(resting))
     rules = [*(w.rules for w in windows), *(version.rules for version in versions if version)]
     return Sender(contributor, at, products, windows, rules, db.get(Layout, contributor_id))
 

@@ -18,9 +18,8 @@ from portal.methodology.exact import total
 from portal.methodology.flags import INFORMATIVE, flag_title, flag_words
 from portal.methodology.records import dump_point
 from portal.models import Answer, Submission, Window
-from portal.workflow.assessment.inputs import close_of
+from portal.workflow.collection.entries import MAX_POINTS, Entry, as_received, close_of
 from portal.workflow.collection.slips import likely_slips
-from portal.workflow.collection.submitting import MAX_POINTS, Entry, as_received
 from portal.workflow.collection.uploads.deal_lists import Sender, read_deals
 from portal.workflow.collection.uploads.deals import Deal, LeftOut, own_words, sort_rows
 from portal.workflow.collection.uploads.rows import Source

@@ -18,7 +18,7 @@ from portal.intake.tables import synonyms
 from portal.methodology import Point
 from portal.methodology.exact import decimals, plain, round_to
 from portal.models import Product, Window
-from portal.workflow.collection.submitting import VOLUME_PLACES, check_point
+from portal.workflow.collection.entries import VOLUME_PLACES, check_point
 from portal.workflow.collection.uploads.fields import (
     add_details,
     folded,

@@ -1,16 +1,14 @@
-"""Confirming a deal list, and who may have its file afterwards."""
+"""Confirming a deal list."""
 
-from sqlalchemy import Select, select
-from sqlalchemy.orm import Session
-
-from portal.errors import NotFound, Refusal
+from portal.errors import Refusal
 from portal.models import Channel, Contributor
 from portal.models.uploads import Upload
 from portal.workflow.acts import Act, fetch
-from portal.workflow.collection.submitting import Origin, submit
-from portal.workflow.collection.uploads import drafts
+from portal.workflow.collection.entries import Origin
+from portal.workflow.collection.submitting import submit
+from portal.workflow.collection.uploads import drafts, holding
+from portal.workflow.collection.uploads.kept_files import already_sent
 from portal.workflow.collection.uploads.preview import Preview
-from portal.workflow.permissions import Actor, Permission
 from portal.workflow.standing import submissions
 
 
@@ -20,11 +18,6 @@ class OutOfDate(Refusal):
             "Something has changed since you saw the preview. Check it as it is now, and confirm "
             "it again."
         )
-
-
-def already_sent(db: Session, actor: Actor, key: str) -> Upload | None:
-    own = Upload.request_key == key, Upload.recorded_by == actor.id
-    return db.scalar(select(Upload).where(*own))
 
 
 def send(act: Act, key: str, preview: Preview, shown: str, confirmed: bool) -> Upload:
@@ -58,23 +51,5 @@ def send(act: Act, key: str, preview: Preview, shown: str, confirmed: bool) -> U
     )
     # Logged by ID, as the submissions beside it are. Not the file's name: it may be the company's.
     act.record("submission.file_kept", upload, contributor_id=company.id, contributor=company.code)
-    drafts.drop(act, key)
-    return upload
-
-
-def _may_open(actor: Actor, contributor_id: int) -> bool:
-    return actor.contributor_id == contributor_id or actor.may(Permission.ADMINISTER)
-
-
-def files_of(actor: Actor, contributor_id: int) -> Select[Upload]:
-    """Latest first."""
-    if not _may_open(actor, contributor_id):
-        raise NotFound()
-    return select(Upload).where(Upload.contributor_id == contributor_id).order_by(Upload.id.desc())
-
-
-def kept_file(db: Session, actor: Actor, upload_id: int) -> Upload:
-    upload = fetch(db, Upload, upload_id)
-    if not _may_open(actor, upload.contributor_id):
-        raise NotFound()
+    holding.drop(act, key)
     return upload

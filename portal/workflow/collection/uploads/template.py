@@ -12,7 +12,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from exports.text import xml_text
 from portal.intake.conversion import LABELS
 from portal.methodology import TYPES
-from portal.workflow.collection.submitting import MAX_POINTS
+from portal.workflow.collection.entries import MAX_POINTS
 from portal.workflow.collection.uploads.deal_lists import Sender
 from portal.workflow.collection.uploads.rows import STATUS
 

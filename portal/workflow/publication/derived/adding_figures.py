@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 
-from sqlalchemy import select
-
 from portal import words
 from portal.errors import Refusal
 from portal.models import ReferenceFigure
@@ -15,12 +13,7 @@ from portal.workflow.permissions import Permission
 from portal.workflow.publication.derived import refreshing
 from portal.workflow.publication.derived.defining import EARLIEST
 from portal.workflow.publication.derived.sources import Sources
-from portal.workflow.register.registering_products import valid_code
-
-
-def standing_figure(act: Act, code: str, day: date) -> ReferenceFigure | None:
-    own = select(ReferenceFigure).where(ReferenceFigure.code == code, ReferenceFigure.day == day)
-    return act.db.scalar(own.order_by(ReferenceFigure.id.desc()).limit(1))
+from portal.workflow.register.products import valid_code
 
 
 def add_figures(act: Act, code: str, values: Mapping[date, Decimal], source: str) -> int:

@@ -5,12 +5,11 @@ from datetime import datetime, timedelta
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
+from portal.clock import LONGEST_WAIT
 from portal.models import Stage, WebProcess, Window
 
 # A process that has been silent for this long was killed, and its queue went with it.
 PRESUMED_DEAD = timedelta(seconds=30)
-# One request that hangs must not hold up a price. What is in time still counts after the close.
-LONGEST_WAIT = timedelta(minutes=15)
 
 
 def finished_before(db: Session, now: datetime) -> datetime:

@@ -1,0 +1,65 @@
+"""Keeping what a period leaves for later ones to compare with."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from sqlalchemy import bindparam, delete, insert, select
+from sqlalchemy.orm import Session
+
+from portal.methodology import Past, Result
+from portal.methodology.exact import ZERO
+from portal.methodology.history import traces
+from portal.models import Observation, Window
+from portal.workflow.standing.history import Companies, pasts, query_values
+
+_NO_PAST = Past(ZERO, ZERO, 0)
+_FORGET = (
+    delete(Observation)
+    .where(Observation.window_id == bindparam("window"))
+    .returning(Observation.contributor_id, Observation.volume)
+    .execution_options(synchronize_session=False)
+)
+_LATER = select(Observation).where(
+    Observation.product_id == bindparam("product"),
+    Observation.contributor_id.in_(bindparam("companies", expanding=True)),
+    Observation.period_start > bindparam("start"),
+)
+
+
+def observations(
+    window: Window, result: Result, companies: Companies, before: Mapping[str, Past]
+) -> list[dict[str, Any]]:
+    return [
+        {
+            "product_id": window.product_id,
+            "contributor_id": companies[code],
+            "period_start": window.period_start,
+            "window_id": window.id,
+            "volume_total": before.get(code, _NO_PAST).volume_total + (trace.volume or ZERO),
+            "volume_count": before.get(code, _NO_PAST).volume_count + (trace.volume is not None),
+            **trace._asdict(),
+        }
+        for code, trace in traces(result).items()
+        if code in companies
+    ]
+
+
+def _replace(db: Session, window: Window, rows: list[dict[str, Any]]) -> None:
+    old = dict(db.execute(_FORGET, {"window": window.id}).all())
+    new = {row["contributor_id"]: row["volume"] for row in rows}
+    if rows:
+        db.connection().execute(insert(Observation), rows)
+    # Rarely, a period changes after later ones have been checked. Their totals follow.
+    if changed := [key for key in old.keys() | new.keys() if old.get(key) != new.get(key)]:
+        for later in db.scalars(_LATER, query_values(window, changed)):
+            was, now = old.get(later.contributor_id), new.get(later.contributor_id)
+            later.volume_total += (now or ZERO) - (was or ZERO)
+            later.volume_count += (now is not None) - (was is not None)
+
+
+def forget(db: Session, window: Window) -> None:
+    _replace(db, window, [])
+
+
+def remember(db: Session, window: Window, result: Result, companies: Companies) -> None:
+    _replace(db, window, observations(window, result, companies, pasts(db, window, companies)))

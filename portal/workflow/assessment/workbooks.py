@@ -1,0 +1,55 @@
+"""A window's workbooks, and the versions that go into one."""
+
+from collections import Counter
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from portal.methodology import Point
+from portal.models import Answer, Calculation, Contributor, Submission, Window, Workbook
+from portal.workflow.assessment.sheets import VersionRow
+from portal.workflow.standing import submissions
+
+_STANDS = {
+    Answer.FIGURES: "Stands",
+    Answer.NOTHING: "Nothing to report",
+    Answer.WITHDRAWN: "Withdrawn",
+}
+
+
+def talk_label(submission: Submission) -> str:
+    """Stands where a contributor's ID would. Each piece of market talk is its own source."""
+    return f"Talk {submission.thread}"
+
+
+def version_rows(db: Session, window: Window) -> list[VersionRow]:
+    every = submissions.versions(db, [window])
+    stands = submissions.standing(every)
+    senders = Contributor.id.in_({submission.contributor_id for submission in every})
+    codes = dict(db.execute(select(Contributor.id, Contributor.code).where(senders)).all())
+    numbers: Counter[object] = Counter()
+    rows = []
+    for s in every:
+        code = codes[s.contributor_id] if s.contributor_id else talk_label(s)
+        numbers[code, s.thread] += 1
+        status = _STANDS[s.answer] if s in stands else "Superseded"
+        points: list[Point | None] = [row.point(code) for row in s.points]
+        rows += [
+            VersionRow(
+                code,
+                s.receipt,
+                numbers[code, s.thread],
+                s.arrived_at,
+                s.channel.label,
+                status,
+                point,
+            )
+            for point in points or [None]
+        ]
+    return sorted(rows, key=lambda row: row.contributor)
+
+
+def workbooks_of(db: Session, window: Window) -> list[tuple[Workbook, Calculation]]:
+    """Latest first."""
+    own = select(Workbook, Calculation).join(Calculation).where(Calculation.window_id == window.id)
+    return [(workbook, run) for workbook, run in db.execute(own.order_by(Workbook.id.desc()))]

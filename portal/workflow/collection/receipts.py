@@ -1,0 +1,94 @@
+"""A contributor's own submissions, and how a receipt words them."""
+
+from collections.abc import Collection, Sequence
+from datetime import datetime
+
+from sqlalchemy import Select, select
+from sqlalchemy.orm import Session, joinedload, selectinload
+
+from portal import words
+from portal.errors import NotFound
+from portal.intake.values.typed import format_typed
+from portal.methodology import MARKS, TYPES, Point
+from portal.models import (
+    Answer,
+    Observation,
+    Role,
+    Submission,
+    Window,
+)
+from portal.workflow.mail import Letter, paths
+from portal.workflow.permissions import Actor
+
+
+def point_words(window: Window, point: Point, locale: str = "en_US") -> str:
+    ends = [point.price] if point.low is None or point.high is None else [point.low, point.high]
+    price = " to ".join(format_typed(end, locale=locale, places=2) for end in ends)
+    parts = [f"{price} {window.product.price_unit}"]
+    if len(window.rules.settings["types"]) > 1 or point.type != "transaction":
+        parts[0] = f"{TYPES[point.type]}: {parts[0]}"
+    if point.volume is not None:
+        parts.append(f"{format_typed(point.volume, locale=locale)} {window.product.volume_unit}")
+    if point.day:
+        parts.append(words.day(point.day))
+    if point.time:
+        parts.append(f"at {point.time.isoformat()}")
+    parts += [f"{k} {format_typed(v, locale=locale)}" for k, v in (point.figures or {}).items()]
+    parts += [
+        *(point.terms or {}).values(),
+        *(MARKS[m].lower() for m in sorted(point.marks) if m in MARKS),
+    ]
+    return "; ".join(parts)
+
+
+def answer_lines(window: Window, submission: Submission, locale: str = "en_US") -> list[str]:
+    if submission.answer != Answer.FIGURES:
+        return ["Nothing to report" if submission.answer == Answer.NOTHING else "Withdrawn"]
+    return [point_words(window, row.point(), locale) for row in submission.points]
+
+
+def receipt_lines(window: Window, submission: Submission, locale: str = "en_US") -> list[str]:
+    arrived = window.when(submission.arrived_at, seconds=True)
+    return [*answer_lines(window, submission, locale), f"Receipt {submission.receipt}: {arrived}"]
+
+
+def submissions_of(contributor_id: int) -> Select[Submission]:
+    """Latest first. What staff heard about the company is not its submission."""
+    return (
+        select(Submission)
+        .where(Submission.contributor_id == contributor_id, Submission.thread == "")
+        .options(selectinload(Submission.points), joinedload(Submission.window, innerjoin=True))
+        .order_by(Submission.id.desc())
+    )
+
+
+def find_receipts(db: Session, contributor_id: int, codes: Collection[str]) -> Sequence[Submission]:
+    found = db.scalars(submissions_of(contributor_id).where(Submission.receipt.in_(codes))).all()
+    if len(found) != len(set(codes)):
+        raise NotFound()
+    return found[::-1]
+
+
+def own_prices(
+    db: Session, contributor_id: int, product_id: int, most: int
+) -> Sequence[Observation]:
+    own = Observation.product_id == product_id, Observation.contributor_id == contributor_id
+    latest = select(Observation).where(*own).order_by(Observation.period_start.desc()).limit(most)
+    return db.scalars(latest).all()[::-1]
+
+
+def letter(
+    stored: Sequence[tuple[Window, Submission]], sender: Actor, now: datetime, locale: str
+) -> Letter:
+    behalf = "" if sender.role == Role.PROVIDER else " on your company’s behalf"
+    footnote = "The last version to arrive counts."
+    if any(now < window.closes_at for window, _ in stored):
+        footnote = f"Until the deadline you can correct or withdraw it. {footnote}"
+    return Letter(
+        "Receipt: " + ", ".join(window.product.name for window in dict(stored)),
+        [f"Thank you. {sender.name} entered the following{behalf}."],
+        [[window.title, *receipt_lines(window, version, locale)] for window, version in stored],
+        button="See your submissions",
+        path=paths.receipts(version.receipt for _, version in stored),
+        footnotes=[footnote],
+    )

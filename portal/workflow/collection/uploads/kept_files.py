@@ -1,0 +1,32 @@
+"""The deal lists that were sent, and who may have them."""
+
+from sqlalchemy import Select, select
+from sqlalchemy.orm import Session
+
+from portal.errors import NotFound
+from portal.models.uploads import Upload
+from portal.workflow.acts import fetch
+from portal.workflow.permissions import Actor, Permission
+
+
+def already_sent(db: Session, actor: Actor, key: str) -> Upload | None:
+    own = Upload.request_key == key, Upload.recorded_by == actor.id
+    return db.scalar(select(Upload).where(*own))
+
+
+def _may_open(actor: Actor, contributor_id: int) -> bool:
+    return actor.contributor_id == contributor_id or actor.may(Permission.ADMINISTER)
+
+
+def files_of(actor: Actor, contributor_id: int) -> Select[Upload]:
+    """Latest first."""
+    if not _may_open(actor, contributor_id):
+        raise NotFound()
+    return select(Upload).where(Upload.contributor_id == contributor_id).order_by(Upload.id.desc())
+
+
+def kept_file(db: Session, actor: Actor, upload_id: int) -> Upload:
+    upload = fetch(db, Upload, upload_id)
+    if not _may_open(actor, upload.contributor_id):
+        raise NotFound()
+    return upload

@@ -1,0 +1,59 @@
+"""Taking a window through the table. Nothing else sets a stage."""
+
+from datetime import datetime
+
+from portal.errors import Refusal
+from portal.models import Window
+from portal.workflow.acts import Act, fetch
+from portal.workflow.lifecycle.offers import Offers
+from portal.workflow.lifecycle.table import TABLE, WindowAct
+
+_OUT_OF_DATE = (
+    "This price changed after you opened the page, so nothing was done. "
+    "Look at it as it is now, then decide again."
+)
+
+
+def start(act: Act, what: WindowAct, window: Window) -> None:
+    """Add a new window, in the first stage that the table gives it."""
+    rule = TABLE[what]
+    if rule.stages or rule.then is None:
+        raise ValueError(f"{what} makes no window")
+    if rule.who:
+        act.require(rule.who)
+    window.stage = rule.then
+    act.db.add(window)
+
+
+def take(
+    act: Act,
+    what: WindowAct,
+    window_id: int,
+    revision: int | None = None,
+    arrived_at: datetime | None = None,
+) -> Window:
+    """Refuse the act unless the table allows it, and move the window to the stage that follows.
+
+    `revision` is that of the page from which it was asked. A later refusal undoes the move, with
+    the rest of the transaction.
+    """
+    rule = TABLE[what]
+    if rule.who:
+        act.require(rule.who)
+    window = fetch(act.db, Window, window_id)
+    if revision is not None and revision != window.revision:
+        raise Refusal(_OUT_OF_DATE)
+    if refusal := Offers(act.db, window, act.now, act.actor, arrived_at).refusal(what):
+        raise refusal
+    if rule.then:
+        window.stage = rule.then
+    return window
+
+
+def take_if_allowed(act: Act, what: WindowAct, window: Window) -> bool:
+    """For what is done whenever it can be, such as the close."""
+    if Offers(act.db, window, act.now, act.actor).refusal(what):
+        return False
+    if then := TABLE[what].then:
+        window.stage = then
+    return True

@@ -1,0 +1,55 @@
+"""Where the links in mail lead. Mail that has gone keeps them, so none may stop working."""
+
+from collections.abc import Iterable
+
+from portal.config import Config
+from portal.signing import signer
+
+HOME = "/"
+TOKENS = "/account/tokens"
+PRICES = "/prices/"
+FORM = "/provider/"
+WELCOME_PACK = "/provider/welcome"
+BOARD = "/admin/"
+APPLICATIONS = "/admin/applications"
+REVIEWS = "/assessor/"
+
+
+def choose_password(config: Config, nonce: str) -> str:
+    return f"/password/{signer(config, 'account-link').sign(nonce).decode()}"
+
+
+def receipts(codes: Iterable[str]) -> str:
+    return f"/provider/receipts/{'+'.join(codes)}"
+
+
+def person(user_id: int) -> str:
+    return f"/admin/people/{user_id}"
+
+
+def window(window_id: int) -> str:
+    return f"/admin/windows/{window_id}"
+
+
+def referral(referral_id: int) -> str:
+    return f"/admin/referrals/{referral_id}"
+
+
+def review(window_id: int) -> str:
+    return f"/assessor/windows/{window_id}"
+
+
+def extension(request_id: int) -> str:
+    return f"/assessor/extensions/{request_id}"
+
+
+def correction(correction_id: int) -> str:
+    return f"/records/corrections/{correction_id}"
+
+
+def notice(notice_id: int) -> str:
+    return f"/notices/{notice_id}"
+
+
+def complaint(complaint_id: int) -> str:
+    return f"/complaints/{complaint_id}"

@@ -1,0 +1,49 @@
+"""Corrections that wait, and who may approve each."""
+
+from sqlalchemy import Select, exists, select
+from sqlalchemy.orm import Session
+
+from portal.models import (
+    Correction,
+    Role,
+    Ruling,
+    User,
+)
+from portal.workflow.access.people import able_to_act
+from portal.workflow.acts import fetch
+from portal.workflow.permissions import Actor
+from portal.workflow.publication import recalculations
+
+
+def waiting() -> Select[Correction]:
+    undecided = ~exists().where(Ruling.correction_id == Correction.id)
+    return select(Correction).where(undecided).order_by(Correction.id)
+
+
+def objection(db: Session, correction: Correction, person: Actor) -> str | None:
+    """Why this person cannot approve it."""
+    if correction.user_id == person.id:
+        return "You proposed this correction. A second person must approve it."
+    old = correction.publication
+    if old and not correction.changes and not recalculations.may_be_typed(db, old):
+        return "Its price was typed in. Reject it, and propose it again as a recalculation."
+    lacking = _roles_needed(correction) - {fetch(db, User, correction.user_id).role, person.role}
+    if Role.ASSESSOR in lacking:
+        return "It changes an assessor’s decision, so an assessor must approve it."
+    if lacking:
+        return (
+            "It changes a contributor’s figures or standing, so an administrator must approve it."
+        )
+    return None
+
+
+def approvers(db: Session, correction: Correction) -> list[int]:
+    able = sorted(able_to_act(db, Role.ADMINISTRATOR, Role.ASSESSOR))
+    return [key for key in able if not objection(db, correction, Actor.of(fetch(db, User, key)))]
+
+
+def _roles_needed(correction: Correction) -> set[Role]:
+    if correction.changes:
+        return {Role(role) for role in correction.changes["roles"]}
+    set_by_assessor = correction.publication and correction.publication.window_id
+    return {Role.ASSESSOR} if set_by_assessor else set()

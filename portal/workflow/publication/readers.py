@@ -1,0 +1,48 @@
+"""Who may see which prices."""
+
+from sqlalchemy import Select, select
+from sqlalchemy.orm import Session
+
+from portal.errors import NotFound
+from portal.models import (
+    Assignment,
+    Entitlement,
+    Product,
+    Role,
+    User,
+)
+from portal.workflow.access.people import NOT_SUSPENDED
+from portal.workflow.permissions import Actor
+
+
+def products_for(actor: Actor) -> Select[Product]:
+    """The products whose prices this person may see."""
+    query = select(Product).order_by(Product.name, Product.id)
+    if actor.role == Role.PROVIDER:
+        mine = Assignment.contributor_id == actor.contributor_id
+        return query.join(Assignment).where(mine, Assignment.active)
+    if actor.role == Role.SUBSCRIBER:
+        return query.join(Entitlement).where(Entitlement.user_id == actor.id, Entitlement.active)
+    return query
+
+
+def audience(product_id: int | None) -> Select[User]:
+    """The people who may see a product's prices; with None, everybody."""
+    people = select(User).where(NOT_SUSPENDED)
+    if product_id is None:
+        return people
+    entitled = select(Entitlement.user_id).where(
+        Entitlement.product_id == product_id, Entitlement.active
+    )
+    assigned = select(Assignment.contributor_id).where(
+        Assignment.product_id == product_id, Assignment.active
+    )
+    staff = User.role.in_([role for role in Role if role.is_staff])
+    return people.where(staff | User.id.in_(entitled) | User.contributor_id.in_(assigned))
+
+
+def product_for(db: Session, actor: Actor, code: str) -> Product:
+    product = db.scalar(products_for(actor).where(Product.code == code))
+    if product is None:
+        raise NotFound()
+    return product

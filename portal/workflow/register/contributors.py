@@ -1,0 +1,43 @@
+"""Contributors, and the products that each submits for."""
+
+from collections.abc import Collection, Sequence
+
+from sqlalchemy import Select, select
+from sqlalchemy.orm import Session
+
+from portal.models import (
+    Assignment,
+    Contributor,
+    ContributorCode,
+    Product,
+)
+
+
+def product_ids_of(db: Session, contributor_id: int) -> list[int]:
+    mine = Assignment.contributor_id == contributor_id
+    return list(db.scalars(select(Assignment.product_id).where(mine, Assignment.active)))
+
+
+def products_of(db: Session, contributor_id: int) -> Sequence[Product]:
+    own = Assignment.contributor_id == contributor_id, Assignment.active
+    return db.scalars(select(Product).join(Assignment).where(*own).order_by(Product.id)).all()
+
+
+def expected(product_ids: Collection[int]) -> Select[int, int]:
+    """Each contributor and product for which an answer is expected."""
+    return (
+        select(Assignment.contributor_id, Assignment.product_id)
+        .join(Contributor)
+        .where(Assignment.product_id.in_(product_ids), Assignment.active, Contributor.active)
+    )
+
+
+def names_by_code(db: Session) -> dict[str, str]:
+    """For every ID ever issued."""
+    return dict(db.execute(select(ContributorCode.code, Contributor.name).join(Contributor)).all())
+
+
+def panel_of(db: Session, product_id: int) -> Sequence[Contributor]:
+    """Everyone who submits for the product, or once did."""
+    assigned = select(Contributor).join(Assignment).where(Assignment.product_id == product_id)
+    return db.scalars(assigned.order_by(Contributor.name)).all()
