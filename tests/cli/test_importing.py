@@ -9,7 +9,7 @@ from click.testing import CliRunner
 
 from app import main
 from portal.models import Mail, Product, Publication
-from tests.workflow.imports.builders import bring_in
+from tests.workflow.moving_in.builders import bring_in
 
 DATA = os.environ.get("CPCP_TEST_DATA")
 MANUAL = Path(__file__).parents[2] / "docs" / "moving-in.md"

@@ -12,7 +12,7 @@ from tests.builders import new_york, point
 from tests.web.api.builders import Program, token_for
 from tests.web.desks import opened
 from tests.web.uploads.builders import CONFIRM, last_points, upload
-from tests.workflow.imports.builders import bring_in, problems
+from tests.workflow.moving_in.builders import bring_in, problems
 
 
 @pytest.fixture

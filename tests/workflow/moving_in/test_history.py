@@ -22,7 +22,7 @@ from portal.operations.verification import verify_database
 from portal.workflow.assessment import backtests
 from portal.workflow.moving_in import Overtaken, carry_out
 from portal.workflow.standing import calculations, prices
-from tests.workflow.imports.builders import bring_in, prepare, problems
+from tests.workflow.moving_in.builders import bring_in, prepare, problems
 
 HEADERS = "Date,Contributor,Product,Price,Volume\n"
 PAST = HEADERS + (

@@ -10,7 +10,7 @@ from portal.workflow import moving_in
 from portal.workflow.collection.uploads.rows import Source
 from portal.workflow.moving_in import carry_out
 from portal.workflow.register.contributors import product_ids_of
-from tests.workflow.imports.builders import bring_in, prepare, problems
+from tests.workflow.moving_in.builders import bring_in, prepare, problems
 
 PRODUCTS = (
     "Code,Name,Specification,Currency,Unit,Schedule,Methodology,Settings\n"

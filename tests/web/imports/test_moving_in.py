@@ -2,7 +2,7 @@ from datetime import date, timedelta
 
 from portal.models import Contributor, Publication, Stage, Window
 from tests.web.uploads.builders import upload
-from tests.workflow.imports.builders import bring_in
+from tests.workflow.moving_in.builders import bring_in
 
 START = "/admin/import"
 
