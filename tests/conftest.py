@@ -7,6 +7,7 @@ database that the URL names is never touched.
 import os
 import secrets
 import shutil
+from contextlib import contextmanager
 
 import pytest
 import sqlalchemy as sa
@@ -73,17 +74,27 @@ def settings():
 
 
 @pytest.fixture
-def config(tmp_path, template, new_database, settings):
+def new_installation(template, new_database, settings):
+    @contextmanager
+    def install(folder):
+        given = {"secret_key": SECRET_KEY, "base_url": "http://localhost", **settings}
+        if ON_POSTGRESQL:
+            given["database_url"] = new_database(template.database)
+        config = installation.prepare_folder(folder, given)
+        if not ON_POSTGRESQL:
+            shutil.copy(template.data_dir / "cpcp.db", config.data_dir)
+        yield config
+        if ON_POSTGRESQL:  # at once, since hundreds at the end take a minute
+            _on_server(f"DROP DATABASE {sa.make_url(given['database_url']).database} WITH (FORCE)")
+
+    return install
+
+
+@pytest.fixture
+def config(tmp_path, new_installation):
     """An empty installation, with its cpcp.toml, so commands work on `config.data_dir`."""
-    given = {"secret_key": SECRET_KEY, "base_url": "http://localhost", **settings}
-    if ON_POSTGRESQL:
-        given["database_url"] = new_database(template.database)
-    config = installation.prepare_folder(tmp_path / "data", given)
-    if not ON_POSTGRESQL:
-        shutil.copy(template.data_dir / "cpcp.db", config.data_dir)
-    yield config
-    if ON_POSTGRESQL:  # at once, since hundreds at the end take a minute
-        _on_server(f"DROP DATABASE {sa.make_url(given['database_url']).database} WITH (FORCE)")
+    with new_installation(tmp_path / "data") as config:
+        yield config
 
 
 @pytest.fixture

@@ -1,0 +1,282 @@
+"""Several people do real acts in a random order while the clock moves. Some things always hold.
+
+A new act gets a rule here, and an entry in the ledger if it changes what a contributor has sent.
+"""
+
+from collections import Counter
+from contextlib import ExitStack, suppress
+from datetime import timedelta
+from decimal import Decimal
+from itertools import count
+
+import hypothesis
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
+
+from portal.errors import Refusal
+from portal.methodology.records import load_inputs, load_result
+from portal.models import Action, Basis, Decision, Publication, Role, Run, Stage, Submission, Window
+from portal.operations import installation
+from portal.operations.verification import verify_database
+from portal.workflow.assessment import approving, calculating, deciding, extending, referring
+from portal.workflow.assessment.verdicts import Verdict
+from portal.workflow.collection.moving_deadlines import move_deadline
+from portal.workflow.publication import releasing
+from portal.workflow.standing import calculations, prices
+from tests.builders import START, Agency, Clock, point
+from tests.workflow.lifecycle.ledger import Ledger, Sent, weighted_mean
+
+WHY = "For a good reason."
+SECOND = timedelta(seconds=1)
+PEOPLE, EITHER = st.integers(0, 4), st.integers(0, 1)
+# One price is out of range. A repeat of the last figures would only get their receipt again.
+FIGURES = st.tuples(
+    st.sampled_from(["801.25", "809", "815.5", "822", "899"]).map(Decimal),
+    st.sampled_from([100, 250, 700]).map(Decimal),
+)
+LAG = st.sampled_from([0, 0, 1, 2, 3600]).map(lambda seconds: seconds * SECOND)
+
+
+class Story(RuleBasedStateMachine):
+    def __init__(self, install, folder, reached):
+        super().__init__()
+        self.cleanup, self.reached, self.ledger = ExitStack(), reached, Ledger()
+        config = self.cleanup.enter_context(install(folder))
+        self.agency = agency = Agency(installation.open_portal(config, Clock(START)))
+        self.cleanup.callback(agency.portal.database.close)
+        self.product = agency.product(cap=1, equal_weight_max=0)  # a plain weighted mean
+        self.providers = agency.providers(4)
+        self.codes = {each.contributor_id: agency.code(each) for each in self.providers}
+        first_company = self.providers[0].contributor_id
+        self.providers.append(agency.person("Col League", Role.PROVIDER, first_company))
+        self.assessors = [agency.assessor, agency.person("Bo Judge", Role.ASSESSOR)]
+        self.window_id = agency.window().id
+        agency.go(self.window.opens_at)
+
+    @property
+    def window(self):
+        return self.agency.all(Window, Window.id == self.window_id)[0]
+
+    def tries(self, actor, function, *args):
+        """Most random acts come at the wrong time. A refusal is fine; any other error is not."""
+        with suppress(Refusal):
+            self.agency.do(actor, function, *args)
+            self.reached[function.__name__] += 1
+            return True
+        return False
+
+    def on_page(self, actor, function, *args):
+        self.tries(actor, function, self.window_id, self.window.revision, *args)
+
+    def last_decision(self, action):
+        found = self.agency.all(Decision, Decision.action == action)
+        return found[-1] if found else None
+
+    def point_of(self, person):
+        """The key of its company's point, or one that no point has."""
+        company = self.providers[person].contributor_id
+        own = Submission.window_id == self.window_id, Submission.contributor_id == company
+        versions = self.agency.ask(
+            lambda db: [[p.key for p in s.points] for s in db.query(Submission).filter(*own)]
+        )
+        return versions[-1][0] if versions and versions[-1] else "none"
+
+    @rule(person=PEOPLE, figures=st.none() | FIGURES, lag=LAG, by_staff=st.booleans())
+    def submit(self, person, figures, lag, by_staff):
+        agency, provider, window = self.agency, self.providers[person], self.window
+        agency.go(SECOND, tick=False)
+        arrived_at, points = agency.now - lag, [point(*figures)] if figures else []
+        sender = agency.admin if by_staff else None
+        last_stages = (Stage.COLLECTING, Stage.CHECKED, *([] if by_staff else [Stage.REVIEW]))
+        begins_at = window.begins_at if by_staff else window.opens_at
+        in_time = begins_at <= arrived_at < window.closes_at and window.stage in last_stages
+        try:
+            receipt = agency.submit(provider, window, *points, by=sender, arrived=arrived_at)
+        except Refusal:
+            assert not in_time
+            return
+        if receipt.receipt not in self.ledger.receipts():
+            assert in_time
+            sent = Sent(receipt.receipt, arrived_at, figures)
+            self.ledger.sent[window.id][provider.contributor_id].append(sent)
+
+    @rule(figures=st.lists(FIGURES, min_size=4, max_size=4))
+    def everyone_submits(self, figures):
+        for person, own in enumerate(figures):
+            self.submit(person, own, timedelta(), by_staff=False)
+
+    @rule(offset=st.sampled_from([-2, 0, 0]), tick=st.booleans())
+    def time_passes(self, offset, tick):
+        """To the next moment at which something changes, or to just before it."""
+        window, now = self.window, self.agency.now
+        moments = (window.opens_at, window.closes_at, window.publishes_at)
+        coming = [moment + offset * SECOND for moment in moments]
+        self.agency.go(min((moment for moment in coming if moment > now), default=now), tick)
+
+    @rule(assessor=EITHER, steps=st.integers(1, 4))
+    def work_goes_on(self, assessor, steps):
+        """Whatever comes next in an ordinary week, or few stories would get far."""
+        for _ in range(steps):
+            match self.window.stage:
+                case Stage.COLLECTING | Stage.RELEASED:
+                    self.time_passes(0, tick=True)
+                case Stage.CHECKED:
+                    self.calculate()
+                case Stage.REVIEW:
+                    self.answer_referral(None)
+                    self.approve(assessor, Basis.CALCULATED)
+                    self.approve(assessor, Basis.JUDGEMENT)
+                case Stage.SIGNING:
+                    self.sign_off(assessor)
+                case Stage.APPROVED:
+                    self.release()
+                case Stage.PUBLISHED:
+                    self.window_id = self.agency.window().id
+                    self.agency.go(max(self.agency.now, self.window.opens_at))
+                    return
+
+    @rule(minutes=st.sampled_from([1, 90]), assessor=EITHER)
+    def move_the_deadline(self, minutes, assessor):
+        asked = self.window_id, self.agency.now + timedelta(minutes=minutes), WHY
+        self.tries(self.agency.admin, move_deadline, *asked)
+        if self.tries(self.agency.admin, extending.ask_to_extend, *asked):
+            request = self.last_decision(Action.ASK_EXTENSION)
+            self.tries(self.assessors[assessor], extending.agree_to_extend, request.id)
+
+    def calculate(self):
+        self.tries(self.agency.admin, calculating.run_initial, self.window_id)
+
+    @rule(assessor=EITHER, person=PEOPLE, include=st.booleans())
+    def decide(self, assessor, person, include):
+        self.calculate()
+        keys = [self.point_of(person)]
+        self.on_page(self.assessors[assessor], deciding.include_or_exclude, keys, include, WHY)
+
+    @rule(assessor=EITHER, person=PEOPLE)
+    def refer(self, assessor, person):
+        self.calculate()
+        self.on_page(self.assessors[assessor], referring.refer, self.point_of(person), WHY)
+
+    def amended(self, code, figures):
+        """Staff put a company's figures right, and it gets a receipt for them."""
+        company = next(company for company, own in self.codes.items() if own == code)
+        new = self.agency.all(Submission, Submission.contributor_id == company)[-1]
+        arrived_at = self.ledger.last(new.window_id, company).arrived_at
+        self.ledger.sent[new.window_id][company].append(Sent(new.receipt, arrived_at, figures))
+
+    @rule(figures=st.none() | FIGURES)
+    def answer_referral(self, figures):
+        if referral := self.last_decision(Action.REFER):
+            action = Action.CORRECT if figures else Action.CONFIRM
+            answer = referral.id, action, WHY, {referral.point_key: figures}
+            if self.tries(self.agency.admin, referring.answer_referral, *answer) and figures:
+                self.amended(referral.contributor, figures)
+
+    @rule(assessor=EITHER, basis=st.sampled_from([Basis.CALCULATED, Basis.JUDGEMENT]))
+    def approve(self, assessor, basis):
+        verdict = Verdict()
+        if basis == Basis.JUDGEMENT:
+            verdict = Verdict(basis, WHY, Decimal(850), insufficiency="The market was thin.")
+        self.on_page(self.assessors[assessor], approving.approve, verdict)
+
+    def sign_off(self, assessor):
+        for signer in (self.assessors[assessor], self.assessors[1 - assessor]):
+            self.on_page(signer, approving.sign_off, WHY)
+
+    def release(self):
+        self.on_page(self.agency.admin, releasing.release)
+
+    @rule(assessor=EITHER)
+    def think_again(self, assessor):
+        self.on_page(self.assessors[assessor], approving.send_back, WHY)
+        self.on_page(self.agency.admin, releasing.reopen, WHY)
+
+    @rule()
+    def release_provisionally(self):
+        self.on_page(self.agency.admin, releasing.release_provisionally, Verdict(rationale=WHY))
+
+    @rule(person=PEOPLE, figures=FIGURES)
+    def correct(self, person, figures):
+        versions = self.agency.all(Publication, Publication.window_id == self.window_id)
+        if versions:
+            with suppress(Refusal):
+                self.agency.correct(versions[-1], figures={self.point_of(person): figures})
+                self.reached["correct"] += 1
+                self.amended(self.codes[self.providers[person].contributor_id], figures)
+
+    def last_run(self, kind):
+        run = self.agency.ask(calculations.latest_run, self.window, kind)
+        return run, load_inputs(run.inputs), load_result(run.result)
+
+    def standing(self):
+        by_company = self.ledger.standing(self.window_id)
+        return {self.codes[company]: figures for company, figures in by_company.items()}
+
+    @invariant()
+    def no_receipt_is_lost(self):
+        def stored(db):
+            return {
+                version.receipt: [(row.price, row.volume) for row in version.points]
+                for version in db.query(Submission)
+            }
+
+        given = self.ledger.receipts()
+        expected = {code: [sent.figures] if sent.figures else [] for code, sent in given.items()}
+        assert self.agency.ask(stored) == expected
+
+    @invariant()
+    def only_the_last_submission_in_time_counts(self):
+        kinds = {Stage.COLLECTING: None, Stage.CHECKED: Run.CHECKS, Stage.REVIEW: Run.INITIAL}
+        if kind := kinds.get(self.window.stage, Run.FINAL):
+            points = self.last_run(kind)[1].points
+            assert len(points) == len(self.standing())
+            assert {p.contributor: (p.price, p.volume) for p in points} == self.standing()
+
+    @invariant()
+    def an_approved_price_matches_its_inputs(self):
+        if self.window.stage in (Stage.APPROVED, Stage.RELEASED, Stage.PUBLISHED):
+            run, _, result = self.last_run(Run.FINAL)
+            if run.basis == Basis.CALCULATED:
+                figures = [self.standing()[each.point.contributor] for each in result.included]
+                assert run.price == weighted_mean(figures)
+                self.reached["price checked"] += 1
+
+    @invariant()
+    def nothing_shows_before_its_time_or_vanishes_after_it(self):
+        agency, window = self.agency, self.window
+        visible = agency.ask(
+            lambda db: db.scalars(prices.versions(self.product.id, agency.now)).all()
+        )
+        shown = {price.id: price.price for price in visible}
+        assert self.ledger.shown.items() <= shown.items()
+        self.ledger.shown = shown
+        own = [price for price in visible if price.window_id == window.id]
+        if agency.now < window.publishes_at:
+            assert own == []
+        elif window.stage in (Stage.RELEASED, Stage.PUBLISHED):
+            assert own[0].price == self.last_run(Run.FINAL)[0].price
+            self.reached["price shown"] += 1
+        else:
+            assert all(price.status == "provisional" for price in own)
+
+    def teardown(self):
+        with self.cleanup:
+            assert verify_database(self.agency.portal.database).faults == []
+
+
+def test_random_stories_keep_every_promise(new_installation, tmp_path):
+    reached, numbers = Counter(), count()
+    settings = hypothesis.settings(
+        max_examples=12,
+        stateful_step_count=40,
+        derandomize=True,
+        deadline=None,
+        database=None,
+        phases=[hypothesis.Phase.generate],  # shrinking would take minutes; a story is short
+        suppress_health_check=list(hypothesis.HealthCheck),
+    )
+    run_state_machine_as_test(
+        lambda: Story(new_installation, tmp_path / str(next(numbers)), reached), settings=settings
+    )
+    # Stories that never got this far would prove little.
+    assert {"price checked", "price shown", "include_or_exclude", "release"} <= reached.keys()
