@@ -39,11 +39,13 @@ def _guess(window: Window, point: Point, usual: Decimal, room: Decimal) -> str:
 
 
 def _price_doubt(window: Window, point: Point, known: dict[str, Decimal], locale: str) -> str:
-    settings, said = window.rules.settings, partial(format_typed, locale=locale, places=2)
+    settings = window.rules.settings
+    said = partial(format_typed, locale=locale, places=2)
     share = settings.get("price_variance", Decimal("0.10"))
     for source, usual in known.items():
         # A share of a rate near zero would be no room at all.
-        room = max(share * abs(usual), settings["round_to"] * 50 * settings["signed"])
+        least_room = settings["round_to"] * 50 if settings["signed"] else Decimal(0)
+        room = max(share * abs(usual), least_room)
         if abs(point.price - usual) > room and point.type not in window.rules.asks.signed_for:
             return (
                 f"{said(point.price)} {window.product.price_unit} is far from {source}, "
@@ -55,17 +57,28 @@ def _price_doubt(window: Window, point: Point, known: dict[str, Decimal], locale
 
 def _volume_doubt(window: Window, points: Sequence[Point], last: Decimal, locale: str) -> str:
     """The last volume is a period's total, so a list of deals is compared as a whole."""
-    volume, said = (
-        total([p.volume for p in points if p.volume]),
-        partial(format_typed, locale=locale),
-    )
+    volume = total([point.volume for point in points if point.volume])
     low, high = sorted((volume, last))
     if not volume or high < low * _VOLUME_FACTOR or window.rules.settings["several_rows"]:
         return ""
+    given = f"{format_typed(volume, locale=locale)} {window.product.volume_unit}"
+    if len(points) > 1:
+        given += " in all"
     return (
-        f"{said(volume)} {window.product.volume_unit}{' in all' * (len(points) > 1)} is far from "
-        f"the company’s last volume, {said(last)}. Is there a zero too many or too few?"
+        f"{given} is far from the company’s last volume, {format_typed(last, locale=locale)}. "
+        "Is there a zero too many or too few?"
     )
+
+
+def repetitions(points: Sequence[Point], kept: Sequence[Point], locale: str) -> list[str]:
+    """Added points that are the same as one that stands."""
+    standing = {(point.type, point.price, point.volume) for point in kept}
+    return [
+        f"The figures at {format_typed(point.price, locale=locale, places=2)} are the same as some "
+        "that stand, and both would count. Is this really another deal?"
+        for point in points
+        if (point.type, point.price, point.volume) in standing
+    ]
 
 
 def likely_slips(

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from portal.errors import NotFound, Refusal
-from portal.models import Answer, Contributor, Role, Submission, Window
+from portal.models import Answer, Channel, Contributor, Role, Submission, Window
 from portal.workflow import lifecycle, mail
 from portal.workflow.acts import Act, fetch
 from portal.workflow.collection import additions, receipts, windows
 from portal.workflow.collection.entries import Doubtful, Entry, Origin, as_received, first_receipt
-from portal.workflow.collection.slips import likely_slips
+from portal.workflow.collection.slips import likely_slips, repetitions
 from portal.workflow.collection.storing import store
 from portal.workflow.lifecycle import WindowAct
 from portal.workflow.permissions import Permission
@@ -109,6 +109,9 @@ def _store_by_arrival(
         if window.rules.asks.stamped:
             new = additions.with_first_times(earlier, new)
     doubts = likely_slips(act.db, window, contributor.id, new, kept, act.now, act.person.locale)
+    # People forget what they typed on Tuesday. A program or a deal list means what it sends.
+    if origin.channel not in (Channel.API, Channel.UPLOAD):
+        doubts += repetitions(new, kept, act.person.locale)
     whole = replace(entry, points=[*kept, *new], doubts=doubts, added=added)
     taken = store(act, window, contributor, whole, origin, replaced)
 

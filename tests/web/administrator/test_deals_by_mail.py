@@ -103,3 +103,11 @@ def test_the_message_is_kept_for_the_administrator_alone(agency, site, provider)
     seen = review_page(site, agency, window).text + site(agency.assessor).get("/records/log").text
     seen += unpacked(book.response.data)
     assert ("Aldgrove" in seen, "Quillfeather" in seen) == (False, False)
+
+
+def test_a_deal_that_is_added_twice_is_questioned(agency, site, provider):
+    window = agency.window()
+    agency.submit(provider, window, point("800", "100"), by=agency.admin)
+    page = form_for(site, agency, window).press("Record it", typed(window, "800", "100", "add"))
+    assert "Is this really another deal?" in page.text
+    assert len(agency.all(Submission)) == 1
