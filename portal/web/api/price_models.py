@@ -36,6 +36,7 @@ class Explanation(Model):
     largest_volume: str | None = Field(None, description="A band.")
     deals: list[Deal] | None = Field(None, description="From contributors who agreed to it.")
     extension: str | None = Field(None, description="Set if the window was reopened.")
+    early_close: str | None = Field(None, description="Set if the deadline was brought forward.")
     insufficiency: str | None = Field(None, description="Why sufficient data was set aside.")
 
 

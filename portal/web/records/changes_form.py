@@ -139,5 +139,5 @@ def _as_sent(point: Point) -> Point:
 
 def _read(row: RowForm) -> Point:
     if (point := row.point()) is None:
-        raise Refusal("Enter the right figures, each of them twice.")
+        raise Refusal("Enter the right figures, each of them twice, even one that stays as it is.")
     return point

@@ -126,6 +126,8 @@ def propose_recalculation(
     if (found := recalculations.standing_run(act.db, old)) is None:
         raise Refusal("This price had no calculation, so give the right figure instead.")
     redone = recalculations.recalculate(act.db, *found, changes)
+    if redone.sets_data_aside and act.person.role != Role.ASSESSOR:
+        raise Refusal("These exclusions set sufficient data aside, which takes two assessors.")
     figures = {name: getattr(redone.result, name) for name in ("price", "low", "high")}
     if redone.result.price is None:
         figures = judged_figures(found[0], given)

@@ -27,6 +27,8 @@ def objection(db: Session, correction: Correction, person: Actor) -> str | None:
     old = correction.publication
     if old and not correction.changes and not recalculations.may_be_typed(db, old):
         return "Its price was typed in. Reject it, and propose it again as a recalculation."
+    if (correction.changes or {}).get("sets_data_aside") and person.role != Role.ASSESSOR:
+        return "It sets sufficient data aside, so a second assessor must approve it."
     lacking = _roles_needed(correction) - {fetch(db, User, correction.user_id).role, person.role}
     if Role.ASSESSOR in lacking:
         return "It changes an assessor’s decision, so an assessor must approve it."

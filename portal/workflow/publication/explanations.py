@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from datetime import datetime
 
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from portal.methodology import Point
@@ -10,6 +12,7 @@ from portal.methodology.disclosure import Figures
 from portal.methodology.records import load_result
 from portal.models import (
     Action,
+    AuditEvent,
     Calculation,
     Publication,
     Status,
@@ -36,6 +39,14 @@ _DRAFTED_FIGURES = re.compile(
 )
 
 
+def _was_cut_short(db: Session, window: Window) -> bool:
+    """An administrator, who sees figures as they arrive, may bring a deadline forward alone."""
+    moves = select(AuditEvent.details).where(
+        AuditEvent.window_id == window.id, AuditEvent.action == "window.deadline_moved"
+    )
+    return any(datetime.fromisoformat(move["old"]) > window.deadline for move in db.scalars(moves))
+
+
 def explain(db: Session, window: Window, run: Calculation | None, status: Status) -> Figures:
     """To be stored with a publication. Two versions' figures would differ by someone's point."""
     figures: Figures = FOR_ONE_VERSION.get(status, {})
@@ -46,6 +57,10 @@ def explain(db: Session, window: Window, run: Calculation | None, status: Status
         reasons = " ".join(dict.fromkeys(extension.reason for extension in extensions))
         until = window.when(window.deadline)
         notes["extension"] = f"The window was extended after its close, to {until}. {reasons}"
+    if _was_cut_short(db, window):
+        notes["early_close"] = (
+            f"The deadline was brought forward, to {window.when(window.deadline)}."
+        )
     if run and run.insufficiency:
         notes["insufficiency"] = (
             f"The assessor declared the data insufficient, and a second agreed. {run.insufficiency}"

@@ -12,6 +12,7 @@ from portal.errors import NotFound, Refusal
 from portal.methodology import Inputs, Methodology, Outcome, Point, Result, calculate
 from portal.methodology.disclosure import reveal_together, revealing
 from portal.methodology.records import as_today, dump_inputs, load_inputs, load_result
+from portal.methodology.sufficiency import sufficiency
 from portal.models import (
     Assignment,
     Basis,
@@ -29,7 +30,7 @@ from portal.workflow.assessment.inputs import as_registered, companies_in
 from portal.workflow.codes import point_key
 from portal.workflow.collection import receipts
 from portal.workflow.collection.entries import MAX_POINTS, as_received, check_point, with_figures
-from portal.workflow.standing import calculations, history
+from portal.workflow.standing import calculations, decisions, history
 
 
 class Overlooked(NamedTuple):
@@ -59,6 +60,7 @@ class Recalculation:
     sentences: list[str]  # each change, by contributor ID
     roles: set[Role]  # that must be among the two people
     could_reveal: bool
+    sets_data_aside: bool  # its exclusions leave too few, so both people must be assessors
 
     def dump(self) -> Json:
         return {
@@ -67,6 +69,7 @@ class Recalculation:
             "sentences": self.sentences,
             "roles": sorted(self.roles),
             "could_reveal": self.could_reveal,
+            "sets_data_aside": self.sets_data_aside,
         }
 
 
@@ -152,7 +155,11 @@ def _with_decisions(
     used = {row for outcome in calculate(rules, inputs).included for row in _rows_of(outcome)}
     for outcome in (outcome for outcome in before if outcome.point.key in decided):
         if (_rows_of(outcome) <= used) != decided[outcome.point.key]:
-            raise Refusal(f"The methodology does not allow that for {outcome.point.contributor}.")
+            wanted_as = "counted" if decided[outcome.point.key] else "left out"
+            raise Refusal(
+                f"The methodology does not let {outcome.point.contributor}’s point be {wanted_as} "
+                "by a decision. If its figures are wrong, correct or withdraw them."
+            )
     return inputs
 
 
@@ -180,6 +187,18 @@ def _without_decisions_on(rows: set[str], inputs: Inputs) -> Inputs:
     return replace(inputs, decisions=kept)
 
 
+def _sets_data_aside(
+    db: Session, window: Window, rules: Methodology, undecided: Inputs, inputs: Inputs
+) -> bool:
+    """Whether the correction's own decisions do what would need a second assessor in a review."""
+    if inputs == undecided:
+        return False
+    taken_out = decisions.inclusions(decisions.decisions_on(db, window), initial=True)
+    result = calculate(rules, inputs)
+    data = sufficiency(rules, inputs, result, taken_out)
+    return data.thinned or (data.sufficient and result.price is None)
+
+
 def recalculate(db: Session, window: Window, run: Calculation, changes: Changes) -> Recalculation:
     first, to_inputs, to_decisions = as_today(load_inputs(run.inputs)), list[str](), list[str]()
     if calculate(run.methodology.rules, first).price != load_result(run.result).price:
@@ -195,8 +214,17 @@ def recalculate(db: Session, window: Window, run: Calculation, changes: Changes)
     version = _version(db, window, run, changes.methodology_id)
     if version.id != run.methodology_id:
         to_decisions.append(f"Version {version.number} of the methodology is used.")
+    undecided = inputs
     inputs = _with_parameters(version.rules, inputs, changes.parameters, to_decisions)
     inputs = _with_decisions(version.rules, inputs, changes.decisions, to_decisions)
+    sets_data_aside = _sets_data_aside(db, window, version.rules, undecided, inputs)
+    if sets_data_aside:
+        if to_inputs:
+            raise Refusal(
+                "These exclusions set sufficient data aside, which takes two assessors, while an "
+                "input takes an administrator. Make them two corrections."
+            )
+        to_decisions.append("This declares the data insufficient, which takes two assessors.")
     if run.basis != Basis.CALCULATED:
         to_decisions.append("The calculated price takes the place of the one that was set.")
     result = calculate(version.rules, inputs)
@@ -208,6 +236,7 @@ def recalculate(db: Session, window: Window, run: Calculation, changes: Changes)
         [*to_inputs, *to_decisions],
         {role for role, own in needed.items() if own},
         bool(revealing(result)) or reveal_together(load_result(run.result), result),
+        sets_data_aside,
     )
 
 

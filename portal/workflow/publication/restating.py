@@ -1,6 +1,7 @@
 """Carrying out a correction that a second person has approved."""
 
 from dataclasses import replace
+from typing import Any
 
 from portal.methodology import MARKS, Inputs, Point, calculate
 from portal.methodology.records import load_inputs
@@ -61,9 +62,12 @@ def _calculate_again(act: Act, window: Window, correction: Correction) -> Calcul
     window.methodology = fetch(act.db, MethodologyVersion, changes["methodology_id"])
     said = " ".join([f"As {correction.who} proposed.", *changes["sentences"]])
     decide(act, window, Action.RESTATE, said, price=correction.price)
-    result, judgement = calculate(window.rules, inputs), {}
+    result = calculate(window.rules, inputs)
+    judgement: dict[str, Any] = {}
     if result.price is None:
         judgement = {"basis": Basis.JUDGEMENT, **correction.figures}
+    if changes.get("sets_data_aside"):
+        judgement["insufficiency"] = correction.reason
     run = calculating.keep(
         act, window, Run.FINAL, inputs, result, rationale=correction.reason, **judgement
     )

@@ -68,7 +68,8 @@ def set_group(act: Act, contributor_id: int, group_id: int | None, starts_on: da
     company = fetch(act.db, Contributor, contributor_id)
     group = None if group_id is None else fetch(act.db, Group, group_id)
     if not _EARLIEST <= starts_on <= act.now.date() + _FURTHEST_AHEAD:
-        raise Refusal("Check the year: the date can be at most a year ahead.", "starts_on")
+        limits = f"from {_EARLIEST.year} to a year ahead"
+        raise Refusal(f"Check the year: the date can be {limits}.", "starts_on")
     made = groups.changes_of(act.db, contributor_id)
     last = made[-1] if made else None
     if group is None and (last is None or last.group is None):

@@ -66,6 +66,8 @@ def new_product(act: Act, code: str, currency: str, unit: str, description: Desc
         raise Refusal(f"There is already a product with the code {code}.", "code")
     if act.db.scalar(select(ReferenceFigure.id).where(ReferenceFigure.code == code).limit(1)):
         raise Refusal(f"{code} is the code of a reference figure.", "code")
+    if currency == "RMB":
+        raise Refusal("The renminbi’s code is CNY.", "currency")
     if currency != "%" and not is_currency(currency):
         raise Refusal("Give a currency’s three letters, such as USD, or % for a rate.", "currency")
     product = Product(code=code, currency=currency, unit=words.line(unit, "unit", most=30))

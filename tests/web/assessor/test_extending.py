@@ -6,6 +6,7 @@ from portal.errors import Forbidden, Refusal
 from portal.models import Role
 from portal.workflow.assessment import calculating, deciding, extending
 from portal.workflow.assessment.extending import agree_to_extend, decline_to_extend
+from portal.workflow.collection.moving_deadlines import move_deadline
 from portal.workflow.standing import decisions, submissions
 from tests.builders import new_york, point
 from tests.web.api.builders import Program, subscriber, token_for
@@ -98,3 +99,16 @@ def test_an_assessor_who_could_have_read_of_a_point_cannot_be_the_second_person(
     agency.on(agency.admin, deciding.take_out, window, key, "Nine times its usual.", False)
     with pytest.raises(Refusal, match="seen none of this period’s figures"):
         agency.do(agency.assessor, agree_to_extend, request.id)
+
+
+@pytest.mark.parametrize(
+    ("moves", "said"),
+    [(["2026-03-09 10:00"], True), (["2026-03-09 10:00", NOON], False), ([NOON], False)],
+)
+def test_the_price_says_so_if_its_deadline_was_brought_forward(moves, said, agency, site):
+    window = agency.window(agency.product())
+    for last_minute in moves:
+        agency.do(agency.admin, move_deadline, window.id, new_york(last_minute), "A holiday.")
+    agency.week(panel(agency, ("851.25", "100")))
+    page = site(subscriber(agency, window.product)).get("/prices/HRC")
+    assert ("The deadline was brought forward, to Mon 9 Mar 2026, 10:00" in page.text) == said

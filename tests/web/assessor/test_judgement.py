@@ -48,8 +48,19 @@ def test_one_assessor_cannot_replace_a_sound_price(verdict, excluded, agency, so
         agency.on(agency.assessor, releasing.release_provisionally, sound, verdict)
 
 
-def test_nor_can_one_assessor_pick_a_point_by_excluding_the_rest(agency, sound):
-    exclude(agency, sound, 5)
+def test_a_slip_that_drags_the_range_leaves_the_other_points_sufficient(agency):
+    agency.product()
+    window = agency.to_review(panel(agency, *SEVEN[:5], ("8280", "100")))
+    assert agency.proposal(window).price is None
+    with pytest.raises(Refusal, match="there are 5 contributors, which is sufficient"):
+        agency.on(agency.assessor, approving.approve, window, AT_950)
+    with pytest.raises(Refusal, match="There is sufficient data"):
+        agency.on(agency.assessor, releasing.release_provisionally, window, AT_950)
+
+
+@pytest.mark.parametrize("excluded", [4, 5])
+def test_nor_can_one_assessor_pick_points_by_excluding_the_rest(excluded, agency, sound):
+    exclude(agency, sound, excluded)
     with pytest.raises(Refusal, match="a price from so few"):
         agency.on(agency.assessor, approving.approve, sound, Verdict())
     with pytest.raises(Refusal, match="There is sufficient data"):

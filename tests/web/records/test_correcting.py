@@ -211,3 +211,21 @@ def test_a_price_that_was_set_by_judgement_is_typed_or_recalculated(agency, site
         (815, "restated"),
         (805, "calculated"),
     ]
+
+
+@pytest.mark.parametrize(("excluded", "typed", "price"), [(5, Decimal(950), 950), (4, None, 845)])
+def test_a_correction_that_sets_sufficient_data_aside_takes_two_assessors(
+    excluded, typed, price, agency, site, sent
+):
+    keys = [agency.key(agency.published, provider) for provider in sent]
+    changes = Changes(decisions=dict.fromkeys(keys[:excluded], False))
+    given = 1, Cause.CLERICAL, changes, verdicts.Verdict(rationale="None was at base.", price=typed)
+    with pytest.raises(Refusal, match="takes two assessors"):
+        agency.do(agency.admin, correcting.propose_recalculation, *given)
+    agency.do(agency.assessor, correcting.propose_recalculation, *given)
+    with pytest.raises(Refusal, match="a second assessor must approve it"):
+        agency.do(agency.admin, correcting.rule_on, 1, True, "")
+    agency.do(agency.person("Bo Judge", Role.ASSESSOR), correcting.rule_on, 1, True, "")
+    assert agency.all(Publication)[-1].price == price
+    assert "declared the data insufficient" in site(agency.admin).get("/prices/HRC").text
+    assert verify_database(agency.portal.database).faults == []
