@@ -17,19 +17,20 @@ from flask import (
     url_for,
 )
 from flask.typing import ResponseReturnValue
-from sqlalchemy import select
 
 from portal import words
 from portal.demo.clock import DemoClock
-from portal.models import Contributor, Delivery, Mail, Product, Role, User, Window
-from portal.models.windows import UNFINISHED
+from portal.models import Mail, User
 from portal.web.account.signing_in import enter
 from portal.web.shared.context import acting, db, get, now, portal
 from portal.web.shared.guard import Entry, allow
-from portal.web.shared.paging import paged, searched
+from portal.web.shared.paging import asked_page, linked
+from portal.workflow.access import directory
 from portal.workflow.access.signing_in import start_session
 from portal.workflow.acts import Portal, fetch
 from portal.workflow.mail.layout import render
+from portal.workflow.mail.outbox import page_of_sent
+from portal.workflow.register import catalogue
 from portal.workflow.standing import prices
 from scheduler.delivery import deliver
 from scheduler.reconcile import reconcile
@@ -55,7 +56,7 @@ def _only_by_its_own_name() -> None:
 def _events() -> list[tuple[datetime, str, bool]]:
     """What is coming, and whether each is part of the US week that the guide follows."""
     found: dict[tuple[datetime, str, bool], None] = {}
-    for window in db().scalars(select(Window).where(Window.stage.in_(UNFINISHED))):
+    for window in catalogue.unfinished_windows(db()):
         market = window.product.schedule.name
         for moment, what in (
             (window.notice_at, "advance notice"),
@@ -73,18 +74,16 @@ def _events() -> list[tuple[datetime, str, bool]]:
 @pages.get("")
 @allow(Entry.PUBLIC)
 def guide() -> ResponseReturnValue:
-    query = (
-        select(User, Contributor.name).outerjoin(Contributor).where(User.active).order_by(User.id)
-    )
-    people, events = db().execute(query).all(), _events()
-    hot_rolled = select(Product.id).where(Product.code == "HRC")
+    people = directory.active_people(db())
+    events = _events()
+    hot_rolled = catalogue.product_with_code(db(), "HRC")
     return render_template(
         "demo/guide.html",
         title="A pricing week in five minutes",
         people=people,
-        first={role.value: next((u for u, _ in people if u.role == role), None) for role in Role},
+        first={user.role.value: user for user in reversed(people)},
         password=current_app.config["DEMO_PASSWORD"],
-        last=prices.latest(db(), db().scalars(hot_rolled).one(), now()),
+        last=prices.latest(db(), hot_rolled.id, now()) if hot_rolled else None,
         zone=_NEW_YORK,
         next_event=next((event for event in events if event[2]), None),
         others=[event for event in events if not event[2]][:6],
@@ -120,8 +119,7 @@ def sign_in_as(user_id: int) -> ResponseReturnValue:
 @pages.get("/mail")
 @allow(Entry.PUBLIC)
 def mails() -> ResponseReturnValue:
-    sent = select(Mail).join(User).where(Mail.status == Delivery.SENT).order_by(Mail.id.desc())
-    page = paged(searched(sent, Mail.subject, User.email))
+    page = linked(page_of_sent(db(), asked_page()))
     return render_template("demo/mailbox.html", title="Mailbox", page=page, zone=_NEW_YORK)
 
 

@@ -2,12 +2,10 @@
 
 from flask import Blueprint
 from flask.typing import ResponseReturnValue
-from sqlalchemy import select
 
-from portal.models import Installation
 from portal.web.shared.context import db, now
 from portal.web.shared.guard import Entry, allow
-from portal.workflow.assessment.board import scheduler_is_quiet
+from portal.workflow.assessment.board import scheduler_is_quiet, scheduler_seen_at
 
 pages = Blueprint("health", __name__, url_prefix="/healthz")
 
@@ -15,12 +13,12 @@ pages = Blueprint("health", __name__, url_prefix="/healthz")
 @pages.get("")
 @allow(Entry.NO_COOKIE)
 def ready() -> ResponseReturnValue:
-    db().scalars(select(Installation.id)).one()
+    scheduler_seen_at(db())  # any answer shows that the records can be read
     return {"status": "ok"}
 
 
 @pages.get("/scheduler")
 @allow(Entry.NO_COOKIE)
 def scheduler() -> ResponseReturnValue:
-    quiet = scheduler_is_quiet(db().scalar(select(Installation.scheduler_seen_at)), now())
+    quiet = scheduler_is_quiet(scheduler_seen_at(db()), now())
     return {"status": "quiet" if quiet else "ok"}, 503 if quiet else 200

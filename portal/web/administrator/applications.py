@@ -3,17 +3,17 @@
 import wtforms
 from flask import render_template, url_for
 from flask.typing import ResponseReturnValue
-from sqlalchemy import select
 
 from portal.models import Application
 from portal.web.administrator.blueprint import pages
 from portal.web.administrator.contributors import CompanyForm, contributor_url
-from portal.web.shared.context import get
+from portal.web.shared.context import db, get
 from portal.web.shared.forms import REQUIRED, Form, attempt, form_page, show
 from portal.web.shared.guard import allow
-from portal.web.shared.paging import paged, searched
+from portal.web.shared.paging import asked_page, linked
 from portal.workflow.permissions import Permission
 from portal.workflow.register import vetting
+from portal.workflow.register.applications import page_of_applications
 
 
 class VettingForm(Form):
@@ -35,8 +35,7 @@ def _summary(application: Application) -> str:
 @pages.get("/applications")
 @allow(Permission.ADMINISTER)
 def applications() -> ResponseReturnValue:
-    query = select(Application).order_by(Application.accepted.is_not(None), Application.id.desc())
-    page = paged(searched(query, Application.company, Application.person))
+    page = linked(page_of_applications(db(), asked_page()))
     return render_template("admin/applications.html", title="Applications", page=page)
 
 

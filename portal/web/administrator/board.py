@@ -4,11 +4,10 @@ from collections.abc import Callable
 
 from flask import flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from sqlalchemy import select
 
 from portal import words
 from portal.errors import Refusal
-from portal.models import Product, Stage
+from portal.models import Stage
 from portal.web.administrator.blueprint import pages
 from portal.web.shared.context import acting, db, now, portal
 from portal.web.shared.guard import allow, local_path
@@ -17,6 +16,7 @@ from portal.workflow.assessment import calculating, review
 from portal.workflow.assessment.board import alerts, board_rows, next_windows
 from portal.workflow.permissions import Permission
 from portal.workflow.publication import releasing
+from portal.workflow.register import catalogue
 
 
 def came_from() -> str:
@@ -37,7 +37,7 @@ def board() -> ResponseReturnValue:
         coming=[w for w in next_windows(db(), now()) if w.product_id not in busy],
         alerts=alerts(db(), now()),
         no_smtp=not portal().config.smtp_host and not portal().invented,
-        no_products=not rows and db().scalar(select(Product.id).limit(1)) is None,
+        no_products=not rows and not catalogue.has_products(db()),
     )
 
 

@@ -5,9 +5,8 @@ from dataclasses import fields
 import wtforms
 from flask import render_template, url_for
 from flask.typing import ResponseReturnValue
-from sqlalchemy import select
 
-from portal.models import Contributor, Side, User
+from portal.models import Contributor, Side
 from portal.web.administrator.blueprint import pages
 from portal.web.administrator.products import product_choices
 from portal.web.shared.context import db, get
@@ -23,11 +22,12 @@ from portal.web.shared.forms import (
     show,
 )
 from portal.web.shared.guard import allow
-from portal.web.shared.paging import paged, searched
+from portal.web.shared.paging import asked_page, linked
 from portal.web.shared.welcome import welcome_pack
+from portal.workflow.access import directory
 from portal.workflow.permissions import Permission
 from portal.workflow.register import groups
-from portal.workflow.register.contributors import product_ids_of, products_of
+from portal.workflow.register.contributors import page_of_contributors, product_ids_of, products_of
 from portal.workflow.register.registering_contributors import (
     Company,
     change_contributor,
@@ -66,8 +66,8 @@ def contributor_url(contributor_id: int) -> str:
 @pages.get("/contributors")
 @allow(Permission.ADMINISTER)
 def contributors() -> ResponseReturnValue:
-    query = searched(select(Contributor).order_by(Contributor.name), Contributor.name)
-    return render_template("admin/contributors.html", title="Contributors", page=paged(query))
+    page = linked(page_of_contributors(db(), asked_page()))
+    return render_template("admin/contributors.html", title="Contributors", page=page)
 
 
 @pages.route("/contributors/new", methods=["GET", "POST"])
@@ -87,14 +87,13 @@ def new_contributor() -> ResponseReturnValue:
 @allow(Permission.ADMINISTER)
 def contributor(contributor_id: int) -> ResponseReturnValue:
     shown = get(Contributor, contributor_id)
-    people = select(User).where(User.contributor_id == contributor_id).order_by(User.name)
     return render_template(
         "admin/contributor.html",
         title=shown.name,
         contributor=shown,
         change_of_group=next(reversed(groups.changes_of(db(), contributor_id)), None),
         products=products_of(db(), contributor_id),
-        people=db().scalars(people).all(),
+        people=directory.people_at(db(), contributor_id),
     )
 
 

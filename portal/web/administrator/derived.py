@@ -5,7 +5,6 @@ from decimal import Decimal
 import wtforms
 from flask import url_for
 from flask.typing import ResponseReturnValue
-from sqlalchemy import select
 
 from portal.errors import NotFound, Refusal
 from portal.methodology.derived import KINDS, SPANS, Rule, conversion
@@ -28,6 +27,7 @@ from portal.workflow.acts import Act
 from portal.workflow.permissions import Permission
 from portal.workflow.publication.derived import defining
 from portal.workflow.publication.derived.sources import derivations
+from portal.workflow.register import catalogue
 
 _AVERAGES = "average rolling moving"
 
@@ -86,7 +86,7 @@ class RuleForm(Form):
         kind, formula = self.kind.data, self.formula.data or ""
         source, rate = ((field.data or "").strip().upper() for field in (self.source, self.rate))
         if kind == "conversion":
-            base = db().scalar(select(Product).where(Product.code == source))
+            base = catalogue.product_with_code(db(), source)
             if base is None:
                 raise Refusal("No product has that code.", "source")
             if bool(rate) == (base.currency == currency.strip().upper()):

@@ -2,26 +2,24 @@
 
 from flask import render_template, url_for
 from flask.typing import ResponseReturnValue
-from sqlalchemy import select
 
-from portal.models import Delivery, Mail
 from portal.web.administrator.blueprint import pages
-from portal.web.shared.context import portal
+from portal.web.shared.context import db, portal
 from portal.web.shared.forms import press
 from portal.web.shared.guard import allow
-from portal.web.shared.paging import paged
+from portal.web.shared.paging import asked_page, linked
 from portal.workflow.mail import retrying
+from portal.workflow.mail.outbox import page_of_unsent
 from portal.workflow.permissions import Permission
 
 
 @pages.get("/mail")
 @allow(Permission.ADMINISTER)
 def outbox() -> ResponseReturnValue:
-    unsent = select(Mail).where(Mail.status.in_((Delivery.WAITING, Delivery.FAILED)))
     return render_template(
         "admin/outbox.html",
         title="Mail that has not gone",
-        page=paged(unsent.order_by(Mail.error.is_(None), Mail.id)),
+        page=linked(page_of_unsent(db(), asked_page())),
         no_smtp=not portal().config.smtp_host and not portal().invented,
     )
 

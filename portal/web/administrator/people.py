@@ -3,8 +3,6 @@
 import wtforms
 from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from sqlalchemy import select
-from sqlalchemy.orm import contains_eager
 
 from portal.models import Contributor, Role, User
 from portal.web.administrator.blueprint import pages
@@ -24,12 +22,11 @@ from portal.web.shared.forms import (
     show,
 )
 from portal.web.shared.guard import allow
-from portal.web.shared.paging import paged, searched
-from portal.workflow.access import managing_people
+from portal.web.shared.paging import asked_page, linked
+from portal.workflow.access import directory, managing_people
 from portal.workflow.access.managing_people import add_person, change_person, set_person_active
 from portal.workflow.access.people import entitled_ids
 from portal.workflow.acts import Act
-from portal.workflow.assessment import board
 from portal.workflow.permissions import Permission
 
 
@@ -54,11 +51,9 @@ def person_url(user_id: int) -> str:
 @pages.get("/people")
 @allow(Permission.ADMINISTER)
 def people() -> ResponseReturnValue:
-    query = select(User).outerjoin(Contributor).options(contains_eager(User.contributor))
-    if request.args.get("unconfirmed"):
-        query = query.where(board.UNCONFIRMED)
-    query = searched(query.order_by(User.name, User.id), User.name, User.email, Contributor.name)
-    return render_template("admin/people.html", title="People", page=paged(query))
+    only_unconfirmed = bool(request.args.get("unconfirmed"))
+    page = linked(directory.page_of_people(db(), asked_page(), only_unconfirmed))
+    return render_template("admin/people.html", title="People", page=page)
 
 
 @pages.route("/people/new", methods=["GET", "POST"])

@@ -6,11 +6,10 @@ from decimal import Decimal
 import wtforms
 from flask import render_template, url_for
 from flask.typing import ResponseReturnValue
-from sqlalchemy import select
 
 from portal.errors import Refusal
 from portal.methodology import DEFAULT, Methodology, preset
-from portal.models import Product, StoredSchedule, Window
+from portal.models import Product
 from portal.web.administrator.blueprint import pages
 from portal.web.shared.context import db, get
 from portal.web.shared.forms import (
@@ -23,13 +22,14 @@ from portal.web.shared.forms import (
     show,
 )
 from portal.web.shared.guard import allow
-from portal.web.shared.paging import paged, searched
+from portal.web.shared.paging import asked_page, linked
 from portal.web.shared.settings_form import amount_fields, preset_choices, with_fields
 from portal.workflow.acts import Act
 from portal.workflow.governance import reviewing_methodologies
 from portal.workflow.governance.discontinuing import set_product_active
 from portal.workflow.permissions import Permission
 from portal.workflow.publication.derived.sources import derivations
+from portal.workflow.register import catalogue
 from portal.workflow.register.products import versions_of
 from portal.workflow.register.registering_products import (
     Description,
@@ -39,13 +39,12 @@ from portal.workflow.register.registering_products import (
 
 
 def _schedules() -> dict[str, str]:
-    usual_first = (StoredSchedule.name != "us-weekly", StoredSchedule.name)
-    return {str(s.id): s.name for s in db().scalars(select(StoredSchedule).order_by(*usual_first))}
+    return {str(schedule.id): schedule.name for schedule in catalogue.all_schedules(db())}
 
 
 def product_choices(derived: bool = True) -> dict[str, str]:
-    products = db().scalars(select(Product).order_by(Product.name))
-    return {str(p.id): p.name for p in products if derived or not p.derived}
+    products = catalogue.all_products(db()) if derived else catalogue.collected_products(db())
+    return {str(product.id): product.name for product in products}
 
 
 class IdentityForm(Form):
@@ -128,8 +127,8 @@ def product_url(product_id: int) -> str:
 @pages.get("/products")
 @allow(Permission.ADMINISTER)
 def products() -> ResponseReturnValue:
-    query = searched(select(Product).order_by(Product.name, Product.id), Product.name, Product.code)
-    return render_template("admin/products.html", title="Products", page=paged(query))
+    page = linked(catalogue.page_of_products(db(), asked_page()))
+    return render_template("admin/products.html", title="Products", page=page)
 
 
 @pages.route("/products/new", methods=["GET", "POST"])
@@ -158,14 +157,13 @@ def new_product() -> ResponseReturnValue:
 @allow(Permission.ADMINISTER)
 def product(product_id: int) -> ResponseReturnValue:
     shown = get(Product, product_id)
-    windows = select(Window).where(Window.product_id == product_id)
     return render_template(
         "admin/product.html",
         title=shown.name,
         product=shown,
         versions=versions_of(db(), product_id),
         rules=derivations(db()).get(shown, []),
-        page=paged(windows.order_by(Window.period_start.desc())),
+        page=linked(catalogue.page_of_windows(db(), product_id, asked_page())),
     )
 
 

@@ -6,20 +6,20 @@ from decimal import Decimal
 import wtforms
 from flask import flash, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from sqlalchemy import select
 
 from portal.errors import Refusal
 from portal.intake.model import Options
 from portal.intake.prices import read_price_history
 from portal.intake.values.typed import parse_typed
-from portal.models import ReferenceFigure
 from portal.web.administrator.blueprint import pages
+from portal.web.shared.context import db
 from portal.web.shared.forms import REQUIRED, Form, attempt, show
 from portal.web.shared.guard import allow
-from portal.web.shared.paging import paged, searched
+from portal.web.shared.paging import asked_page, linked
 from portal.workflow.acts import Act
 from portal.workflow.permissions import Permission
 from portal.workflow.publication.derived.adding_figures import add_figures
+from portal.workflow.publication.derived.figures import page_of_figures
 
 _UNSURE = {"": "Work it out from the file"}
 
@@ -74,8 +74,7 @@ def _typed(text: str) -> dict[date, Decimal]:
 @pages.get("/figures")
 @allow(Permission.ADMINISTER)
 def figures() -> ResponseReturnValue:
-    order = ReferenceFigure.day.desc(), ReferenceFigure.code, ReferenceFigure.id.desc()
-    page = paged(searched(select(ReferenceFigure).order_by(*order), ReferenceFigure.code))
+    page = linked(page_of_figures(db(), asked_page()))
     return render_template("admin/figures.html", title="Reference figures", page=page)
 
 

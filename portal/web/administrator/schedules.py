@@ -7,7 +7,6 @@ from typing import Any
 import wtforms
 from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from sqlalchemy import select
 
 from portal.calendar import FormField, WindowTimes, builtin_schedules, form_fields, parse_schedule
 from portal.errors import Refusal
@@ -16,10 +15,10 @@ from portal.web.administrator.blueprint import pages
 from portal.web.shared.context import db, get, now
 from portal.web.shared.forms import REQUIRED, Form, TicksField, attempt, form_page, show
 from portal.web.shared.guard import allow
-from portal.web.shared.paging import paged, searched
+from portal.web.shared.paging import asked_page, linked
 from portal.web.shared.settings_form import with_fields
 from portal.workflow.permissions import Permission
-from portal.workflow.register import scheduling, timetable
+from portal.workflow.register import catalogue, scheduling, timetable
 from portal.workflow.register.schedules import coming
 
 _SHOWN = 10
@@ -65,8 +64,8 @@ def _url(schedule_id: int) -> str:
 @pages.get("/schedules")
 @allow(Permission.ADMINISTER)
 def schedules() -> ResponseReturnValue:
-    query = searched(select(StoredSchedule).order_by(StoredSchedule.name), StoredSchedule.name)
-    return render_template("admin/schedules.html", title="Schedules", page=paged(query))
+    page = linked(catalogue.page_of_schedules(db(), asked_page()))
+    return render_template("admin/schedules.html", title="Schedules", page=page)
 
 
 @pages.route("/schedules/<int:schedule_id>", methods=["GET", "POST"])

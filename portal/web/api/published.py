@@ -42,9 +42,8 @@ class ChangeQuery(Paging):
 @operation("GET", "/products", Scope.PRICES)
 def list_products(actor: Actor, query: Paging) -> Products:
     """The products whose prices you may see, each with its latest price"""
-    code = models.Product.code
-    own = readers.products_for(actor).order_by(None).order_by(code).limit(query.limit + 1)
-    found = db().scalars(own.where(code > (cursors.read(query.cursor) or ""))).all()
+    reached = cursors.read(query.cursor) or ""
+    found = readers.products_after(db(), actor, reached, most=query.limit + 1)
     page, cursor = cursors.cut(found, query.limit, lambda product: product.code)
     latest = prices.latest_two(db(), [product.id for product in page], now())
     newest = Price.of_each(db(), [rows[0] for rows in latest.values() if rows])
@@ -99,7 +98,7 @@ def list_changes(actor: Actor, query: ChangeQuery) -> Changes:
     if query.product:
         ids = [readers.product_for(db(), actor, query.product).id]
     else:
-        ids = list(db().scalars(readers.products_for(actor).with_only_columns(models.Product.id)))
+        ids = readers.visible_product_ids(db(), actor)
     position = Position()
     if kept := cursors.read(query.cursor):
         seen, goal, after_id = kept

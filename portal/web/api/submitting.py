@@ -13,7 +13,7 @@ from portal.web.api.operations import operation
 from portal.web.api.submission_models import Receipt, Submission, Submissions, Window, Windows
 from portal.web.api.values import Code, Sent, WindowId
 from portal.web.shared.context import db, now, portal
-from portal.workflow.collection import receipts, windows
+from portal.workflow.collection import own_history, receipts, windows
 from portal.workflow.collection.submitting_once import submit_once
 from portal.workflow.permissions import Actor
 
@@ -71,29 +71,26 @@ def submit(actor: Actor, header: Keyed, body: NewSubmission) -> Receipt:
 
 
 def _shown(actor: Actor, found: Sequence[models.Submission]) -> list[Submission]:
-    row = models.Submission
-    own = receipts.submissions_of(_company(actor)).with_only_columns(row.window_id, row.id)
-    own = own.where(row.window_id.in_({submission.window_id for submission in found}))
-    in_order = db().execute(own.order_by(None).order_by(row.arrived_at, row.id))
-    last = {version.window_id: version.id for version in in_order}
-    return [Submission(**dict(Receipt.of(s)), stands=last[s.window_id] == s.id) for s in found]
+    window_ids = {submission.window_id for submission in found}
+    standing = own_history.standing_ids(db(), _company(actor), window_ids)
+    return [
+        Submission(**dict(Receipt.of(submission)), stands=submission.id in standing)
+        for submission in found
+    ]
 
 
 @operation("GET", "/submissions", Scope.SUBMISSIONS)
 def list_submissions(actor: Actor, query: SubmissionQuery) -> Submissions:
     """Every version that your company has sent, by any channel, latest first"""
-    own = receipts.submissions_of(_company(actor))
-    # The cursor holds a receipt. An id would tell how much other companies send.
-    if reached := cursors.read(query.cursor):
-        own = own.where(
-            models.Submission.id < receipts.find_receipts(db(), _company(actor), [reached])[0].id
-        )
-    if query.window:
-        own = own.where(models.Submission.window_id == query.window)
-    if query.product:
-        own = own.join(models.Window).join(models.Product)
-        own = own.where(models.Product.code == query.product)
-    found = db().scalars(own.limit(query.limit + 1)).all()
+    found = own_history.latest_submissions(
+        db(),
+        _company(actor),
+        most=query.limit + 1,
+        # The cursor holds a receipt. An id would tell how much other companies send.
+        before_receipt=cursors.read(query.cursor),
+        window_id=query.window,
+        product_code=query.product,
+    )
     page, cursor = cursors.cut(found, query.limit, lambda submission: submission.receipt)
     return Submissions(items=_shown(actor, page), cursor=cursor)
 

@@ -2,16 +2,15 @@
 
 from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from sqlalchemy import select
 
 from portal.errors import Forbidden
-from portal.models import Stage, Window
+from portal.models import Window
 from portal.web.assessor.blueprint import pages
 from portal.web.shared.charts import points_chart
 from portal.web.shared.context import db, get, me, now
 from portal.web.shared.forms import Form, attempt, revision, show
 from portal.web.shared.guard import allow
-from portal.web.shared.paging import paged
+from portal.web.shared.paging import asked_page, linked
 from portal.web.shared.verdict_form import verdict_form
 from portal.workflow.acts import Act
 from portal.workflow.assessment import approving, review, signatures
@@ -30,7 +29,6 @@ def home() -> ResponseReturnValue:
     windows = review.in_hand(db(), now())
     made = decisions.decisions_by_window(db(), windows)
     tasks = {window: review.task(window, made[window.id], me().id, now()) for window in windows}
-    published = select(Window).where(Window.stage == Stage.PUBLISHED)
     return render_template(
         "assessor/home.html",
         title="Reviews",
@@ -40,7 +38,7 @@ def home() -> ResponseReturnValue:
         waiting=[
             window for window, task in tasks.items() if not task or not me().may(Permission.ASSESS)
         ],
-        page=paged(published.order_by(Window.publishes_at.desc(), Window.id.desc())),
+        page=linked(review.page_of_published(db(), asked_page())),
     )
 
 

@@ -15,9 +15,7 @@ from portal.workflow.publication import readers
 @pages.get("/contributors")
 @allow(Permission.SEE_REVIEW)
 def panel() -> ResponseReturnValue:
-    products = [
-        product for product in db().scalars(readers.products_for(me())) if not product.derived
-    ]
+    products = [product for product in readers.visible_products(db(), me()) if not product.derived]
     chosen = next((p for p in products if p.code == request.args.get("product")), None)
     chosen = chosen or next(iter(products), None)
     return render_template(

@@ -9,16 +9,20 @@ from portal.web.governance.blueprint import pages
 from portal.web.shared.context import db, me
 from portal.web.shared.forms import OPTIONAL, REQUIRED, Form, attempt, form_page, show
 from portal.web.shared.guard import allow
-from portal.web.shared.paging import paged
+from portal.web.shared.paging import asked_page, linked
 from portal.workflow.governance import handling_complaints
-from portal.workflow.governance.complaints import complaint_for, complaints_for, investigators
+from portal.workflow.governance.complaints import (
+    complaint_for,
+    investigators,
+    page_of_complaints,
+)
 from portal.workflow.governance.handling_complaints import TO_ANSWER
 from portal.workflow.permissions import Permission
 from portal.workflow.publication import readers
 
 
 def _products() -> dict[str, str]:
-    return {p.code: p.name for p in db().scalars(readers.products_for(me()))}
+    return {p.code: p.name for p in readers.visible_products(db(), me())}
 
 
 class ComplaintForm(Form):
@@ -59,7 +63,9 @@ def _url(complaint_id: int) -> str:
 @allow(Permission.SEE_PRICES)
 def complaints() -> ResponseReturnValue:
     return render_template(
-        "governance/complaints.html", title="Complaints", page=paged(complaints_for(me()))
+        "governance/complaints.html",
+        title="Complaints",
+        page=linked(page_of_complaints(db(), me(), asked_page())),
     )
 
 

@@ -11,9 +11,14 @@ from portal.web.governance.blueprint import pages
 from portal.web.shared.context import db, get, me, now
 from portal.web.shared.forms import OPTIONAL, REQUIRED, Form, attempt, form_page, press, show
 from portal.web.shared.guard import allow
-from portal.web.shared.paging import paged
+from portal.web.shared.paging import asked_page, linked
 from portal.workflow.governance import commenting, posting_notices
-from portal.workflow.governance.notices import comments_for, decision_on, notice_for, notices_for
+from portal.workflow.governance.notices import (
+    comments_for,
+    decision_on,
+    notice_for,
+    page_of_notices,
+)
 from portal.workflow.governance.posting_notices import announce_decision
 from portal.workflow.permissions import Permission
 from portal.workflow.publication import readers
@@ -22,7 +27,7 @@ _TOPICS = (Topic.PROPOSAL, Topic.DISCONTINUATION, Topic.OTHER)
 
 
 def _products() -> dict[str, str]:
-    products = db().scalars(readers.products_for(me()))
+    products = readers.visible_products(db(), me())
     return {"0": "All products"} | {str(product.id): product.name for product in products}
 
 
@@ -59,7 +64,9 @@ def _url(notice_id: int) -> str:
 @allow(Permission.SEE_PRICES)
 def notices() -> ResponseReturnValue:
     return render_template(
-        "governance/notices.html", title="Notices", page=paged(notices_for(me()))
+        "governance/notices.html",
+        title="Notices",
+        page=linked(page_of_notices(db(), me(), asked_page())),
     )
 
 

@@ -3,10 +3,8 @@
 import wtforms
 from flask import Blueprint, flash, redirect, request, url_for
 from flask.typing import ResponseReturnValue
-from sqlalchemy import select
 
 from portal.errors import NotFound, Refusal
-from portal.models import Product
 from portal.models.uploads import DraftFile
 from portal.web.shared.context import acting, db, me, now, portal
 from portal.web.shared.forms import show
@@ -18,13 +16,14 @@ from portal.workflow.collection.uploads.fields import unused_headers
 from portal.workflow.collection.uploads.sending import OutOfDate
 from portal.workflow.moving_in import KINDS, Overtaken, carry_out
 from portal.workflow.permissions import Permission
+from portal.workflow.register import catalogue
 
 pages = Blueprint("imports", __name__, url_prefix="/admin/import", template_folder="templates")
 
 
 def _products() -> dict[str, str]:
-    own = db().scalars(select(Product).where(~Product.derived).order_by(Product.name))
-    return {"": "As the file says"} | {product.code: product.name for product in own}
+    products = catalogue.collected_products(db())
+    return {"": "As the file says"} | {product.code: product.name for product in products}
 
 
 class StartForm(FileForm):

@@ -4,19 +4,19 @@ from datetime import date, datetime, time
 
 from flask import abort, render_template, request
 from flask.typing import ResponseReturnValue
-from sqlalchemy import select
 
 from exports.workbook import DATE, MOMENT, Column, number_format, table_workbook
-from portal.models import Gap, Product, Publication
+from portal.models import Product
 from portal.web.prices.blueprint import pages
 from portal.web.shared.charts import series_chart
 from portal.web.shared.context import db, me, now
 from portal.web.shared.downloads import csv_download, download
 from portal.web.shared.guard import allow
-from portal.web.shared.paging import paged
+from portal.web.shared.paging import asked_page, linked
 from portal.workflow.governance import notices
 from portal.workflow.permissions import Permission
 from portal.workflow.publication import readers
+from portal.workflow.publication.derived.gaps import latest_gaps
 from portal.workflow.publication.derived.sources import derivations
 from portal.workflow.publication.price_rows import PriceRow, as_row
 from portal.workflow.publication.stored_explanations import explained
@@ -42,7 +42,7 @@ def _as_of(product: Product) -> datetime:
 @pages.get("/")
 @allow(Permission.SEE_PRICES)
 def board() -> ResponseReturnValue:
-    shown = db().scalars(readers.products_for(me())).all()
+    shown = readers.visible_products(db(), me())
     latest = prices.latest_two(db(), [product.id for product in shown], now())
     return render_template(
         "prices/board.html",
@@ -59,7 +59,6 @@ def price(code: str) -> ResponseReturnValue:
     at = _as_of(product)
     most = None if request.args.get("chart") == "all" else _CHARTED
     series = prices.series(db(), product.id, at, most=most)
-    gaps = select(Gap).where(Gap.product_id == product.id).order_by(Gap.day.desc()).limit(5)
     return render_template(
         "prices/price.html",
         title=product.name,
@@ -71,9 +70,9 @@ def price(code: str) -> ResponseReturnValue:
             {product.name: {row.day: row.price for row in series}}, product.price_unit
         ),
         may_be_more=len(series) == most,
-        page=paged(prices.versions(product.id, at)),
+        page=linked(prices.page_of_versions(db(), product.id, at, asked_page())),
         notices=notices.current_notices(db(), me(), now(), product.id),
-        gaps=db().scalars(gaps).all() if product.derived else [],
+        gaps=latest_gaps(db(), product, most=5),
     )
 
 
@@ -82,10 +81,12 @@ def price(code: str) -> ResponseReturnValue:
 def on_day(code: str, day: str) -> ResponseReturnValue:
     product = readers.product_for(db(), me(), code)
     try:
-        own = prices.versions(product.id, now()).where(Publication.day == date.fromisoformat(day))
+        asked_day = date.fromisoformat(day)
     except ValueError:
         abort(404)
-    versions = db().scalars(own).all() or abort(404)
+    versions = prices.versions_on(db(), product.id, asked_day, now())
+    if not versions:
+        abort(404)
     return render_template(
         "prices/day.html",
         title=f"{product.name}, {versions[0].period}",

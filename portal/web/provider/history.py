@@ -4,18 +4,19 @@ from flask import render_template, request
 from flask.typing import ResponseReturnValue
 
 from portal.calendar.ics import deadlines_ics
-from portal.models import Contributor, Submission, Window
+from portal.models import Contributor
 from portal.web.provider.blueprint import pages
 from portal.web.provider.submitting import company
 from portal.web.shared.charts import series_chart
 from portal.web.shared.context import db, get, now, portal
 from portal.web.shared.downloads import download
 from portal.web.shared.guard import allow
-from portal.web.shared.paging import paged
+from portal.web.shared.paging import asked_page, linked
 from portal.web.shared.welcome import welcome_pack
 from portal.workflow.collection import calendar_entries
-from portal.workflow.collection.questions import questions_for
-from portal.workflow.collection.receipts import own_prices, submissions_of
+from portal.workflow.collection.own_history import page_of_submissions
+from portal.workflow.collection.questions import recent_questions
+from portal.workflow.collection.receipts import own_prices
 from portal.workflow.permissions import Permission
 from portal.workflow.register.contributors import products_of
 from portal.workflow.standing import prices
@@ -29,10 +30,8 @@ def history() -> ResponseReturnValue:
     products = products_of(db(), company())
     chosen = next((p for p in products if p.code == request.args.get("product")), None)
     chosen = chosen or next(iter(products), None)
-    query, chart = submissions_of(company()), None
+    chart = None
     if chosen:
-        query = query.join(Window).where(Window.product_id == chosen.id)
-        query = query.order_by(None).order_by(Submission.window_id.desc(), Submission.id.desc())
         published = prices.series(db(), chosen.id, now(), most=_CHARTED)
         own = own_prices(db(), company(), chosen.id, _CHARTED)
         series = {
@@ -40,7 +39,7 @@ def history() -> ResponseReturnValue:
             "Your price": {row.period_start: row.price for row in own},
         }
         chart = series_chart(series, chosen.price_unit)
-    page = paged(query)
+    page = linked(page_of_submissions(db(), company(), chosen, asked_page()))
     windows = [submission.window for submission in page.items] if chosen else []
     return render_template(
         "provider/history.html",
@@ -50,7 +49,7 @@ def history() -> ResponseReturnValue:
         chart=chart,
         page=page,
         published=dict(zip(windows, prices.by_window(db(), windows, now()), strict=True)),
-        questions=db().scalars(questions_for(company()).limit(10)).all(),
+        questions=recent_questions(db(), company(), most=10),
     )
 
 

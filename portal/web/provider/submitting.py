@@ -5,7 +5,7 @@ from flask import flash, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from portal.errors import NotFound
-from portal.models import Answer, Channel, Contributor, Question, Submission, Window
+from portal.models import Answer, Channel, Contributor, Submission, Window
 from portal.web.provider.blueprint import pages
 from portal.web.shared.context import acting, db, get, me, now
 from portal.web.shared.entry_form import EntryForm, WindowForm
@@ -13,7 +13,7 @@ from portal.web.shared.forms import REQUIRED, Form, attempt, form_page, show, ty
 from portal.web.shared.guard import allow
 from portal.workflow.collection import asking
 from portal.workflow.collection.entries import Entry, Origin
-from portal.workflow.collection.questions import questions_for
+from portal.workflow.collection.questions import own_question, unanswered_questions
 from portal.workflow.collection.receipts import find_receipts
 from portal.workflow.collection.submitting import submit
 from portal.workflow.collection.windows import (
@@ -85,7 +85,7 @@ def home() -> ResponseReturnValue:
         contributor=get(Contributor, company()),
         grouped=groups.is_grouped(db(), company(), windows),
         resting=between_windows(db(), resting, now()),
-        questions=db().scalars(questions_for(company()).where(Question.answer.is_(None))).all(),
+        questions=unanswered_questions(db(), company()),
     )
     return page, form.status
 
@@ -125,9 +125,7 @@ def withdraw(window_id: int) -> ResponseReturnValue:
 @pages.route("/questions/<int:question_id>", methods=["GET", "POST"])
 @allow(Permission.SUBMIT)
 def question(question_id: int) -> ResponseReturnValue:
-    asked = db().scalar(questions_for(company()).where(Question.id == question_id))
-    if asked is None:
-        raise NotFound()
+    asked = own_question(db(), company(), question_id)
     form = AnswerForm()
     return form_page(
         form,

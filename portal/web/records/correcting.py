@@ -3,8 +3,6 @@
 import wtforms
 from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from sqlalchemy import select
-from sqlalchemy.orm import joinedload
 
 from portal import words
 from portal.errors import Refusal
@@ -14,13 +12,13 @@ from portal.web.records.changes_form import ChangesEditor, naming
 from portal.web.shared.context import db, get, me, now
 from portal.web.shared.forms import REQUIRED, Form, NumberField, attempt, form_page, show
 from portal.web.shared.guard import allow
-from portal.web.shared.paging import paged
+from portal.web.shared.paging import asked_page, linked
 from portal.web.shared.settings_form import with_fields
 from portal.workflow.acts import Act
 from portal.workflow.assessment.verdicts import Verdict
 from portal.workflow.permissions import Permission
 from portal.workflow.publication import correcting, recalculations
-from portal.workflow.publication.corrections import approvers, objection
+from portal.workflow.publication.corrections import approvers, objection, page_of_corrections
 from portal.workflow.standing import prices
 
 _WAITS = "The correction waits for a second person, who is being mailed."
@@ -55,12 +53,7 @@ class RulingForm(Form):
 @pages.get("/corrections")
 @allow(Permission.SEE_RECORDS)
 def corrections() -> ResponseReturnValue:
-    loads = (
-        joinedload(Correction.ruling),
-        joinedload(Correction.figure),
-        joinedload(Correction.publication),
-    )
-    page = paged(select(Correction).options(*loads).order_by(Correction.id.desc()))
+    page = linked(page_of_corrections(db(), asked_page()))
     return render_template("records/corrections.html", title="Corrections", page=page)
 
 

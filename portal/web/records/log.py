@@ -12,7 +12,7 @@ from portal.web.shared.context import acting, db, me
 from portal.web.shared.downloads import csv_download
 from portal.web.shared.forms import REQUIRED, Form, show
 from portal.web.shared.guard import allow
-from portal.web.shared.paging import Page, here
+from portal.web.shared.paging import LinkedPage, here
 from portal.workflow.audit.log import MOST_READ, Entry, Search, entries, some_entries
 from portal.workflow.permissions import Permission
 from portal.workflow.publication import readers
@@ -63,8 +63,8 @@ def log() -> ResponseReturnValue:
     return render_template(
         "records/log.html",
         title="Audit log",
-        page=Page(found, here(before=None) if search.before else None, older),
-        products=db().scalars(readers.products_for(me())).all(),
+        page=LinkedPage(found, here(before=None) if search.before else None, older),
+        products=readers.visible_products(db(), me()),
         search=search,
     )
 

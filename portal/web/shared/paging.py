@@ -1,20 +1,20 @@
-"""Long lists: search and paging."""
+"""Long lists: which page was asked for, and the links to its neighbours."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from flask import request, url_for
-from sqlalchemy import Select, or_
 
-from portal.web.shared.context import db
+from portal.workflow.paging import Page, PageRequest
 
 T = TypeVar("T")
-SIZE = 30
+_LAST_PAGE = 10**6
+_MOST_SEARCH_WORDS = 8
 
 
 @dataclass(frozen=True)
-class Page(Generic[T]):
+class LinkedPage(Generic[T]):
     items: Sequence[T]
     previous: str | None
     next: str | None
@@ -27,18 +27,14 @@ def here(**changes: Any) -> str:
     return url_for(request.endpoint or "", **{**given, **(request.view_args or {}), **changes})
 
 
-def searched(query: Select[T], *columns: Any) -> Select[T]:
-    for word in request.args.get("q", "").split()[:8]:
-        query = query.where(or_(*(column.icontains(word, autoescape=True) for column in columns)))
-    return query
+def asked_page() -> PageRequest:
+    number = max(1, min(request.args.get("page", 1, int), _LAST_PAGE))
+    return PageRequest(number, request.args.get("q", "").split()[:_MOST_SEARCH_WORDS])
 
 
-def paged(query: Select[T]) -> Page[T]:
-    """Nothing is counted, so a page costs the same however long the list is."""
-    number = max(1, min(request.args.get("page", 1, int), 10**6))
-    found = db().scalars(query.limit(SIZE + 1).offset((number - 1) * SIZE)).all()
-    return Page(
-        found[:SIZE],
-        here(page=number - 1) if number > 1 else None,
-        here(page=number + 1) if len(found) > SIZE else None,
+def linked(page: Page[T]) -> LinkedPage[T]:
+    return LinkedPage(
+        page.items,
+        previous=here(page=page.number - 1) if page.number > 1 else None,
+        next=here(page=page.number + 1) if page.has_next else None,
     )

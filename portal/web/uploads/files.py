@@ -14,12 +14,12 @@ from portal.web.shared.context import acting, db, get, me, now
 from portal.web.shared.downloads import download, sent_file
 from portal.web.shared.forms import OPTIONAL, MomentField, show
 from portal.web.shared.guard import allow
-from portal.web.shared.paging import paged
+from portal.web.shared.paging import asked_page, linked
 from portal.web.uploads.asking import FileForm, check_readable
 from portal.web.uploads.blueprint import pages
 from portal.workflow.collection.uploads import drafts, holding
 from portal.workflow.collection.uploads.deal_lists import read_deals, sender_at
-from portal.workflow.collection.uploads.kept_files import files_of, kept_file
+from portal.workflow.collection.uploads.kept_files import kept_file, page_of_files
 from portal.workflow.collection.uploads.template import template
 from portal.workflow.permissions import Permission
 from portal.workflow.register import contributors
@@ -77,7 +77,7 @@ def new() -> ResponseReturnValue:
         title="Upload a deal list",
         sender=sender_at(db(), company, now()),
         template_url=url_for(".own_template"),
-        page=paged(files_of(me(), company)),
+        page=linked(page_of_files(db(), me(), company, asked_page())),
         zone=_zones(company)[0],
     )
 
@@ -102,7 +102,7 @@ def of_contributor(contributor_id: int) -> ResponseReturnValue:
         "uploads/kept.html",
         title=f"Deal lists of {get(Contributor, contributor_id).name}",
         contributor_id=contributor_id,
-        page=paged(files_of(me(), contributor_id)),
+        page=linked(page_of_files(db(), me(), contributor_id, asked_page())),
         zone=_zones(contributor_id)[0],
     )
 

@@ -29,13 +29,12 @@ from portal.models import (
     Window,
 )
 from portal.models.windows import BEFORE_INITIAL
-from portal.workflow.access.people import NOT_SUSPENDED
+from portal.workflow.access import directory
 from portal.workflow.register.contributors import expected
 from portal.workflow.standing import decisions, submissions
 
 QUIET_AFTER = timedelta(minutes=5)
 _PROBATION = timedelta(days=90)
-UNCONFIRMED = NOT_SUSPENDED & (User.joining_code.is_not(None) | ~User.confirmed)
 
 
 @dataclass(frozen=True)
@@ -72,17 +71,22 @@ class Alerts:
     not_accepted: Sequence[User]
 
 
+def scheduler_seen_at(db: Session) -> datetime | None:
+    """Raises if the database cannot be read, or holds no installation."""
+    return db.scalars(select(Installation.scheduler_seen_at)).one()
+
+
 def scheduler_is_quiet(seen_at: datetime | None, now: datetime) -> bool:
     return seen_at is None or now - seen_at > QUIET_AFTER
 
 
 def alerts(db: Session, now: datetime) -> Alerts:
-    seen_at = db.scalar(select(Installation.scheduler_seen_at))
+    seen_at = scheduler_seen_at(db)
     unsent = Mail.status.in_((Delivery.WAITING, Delivery.FAILED))
     failing = db.scalar(select(func.count(Mail.error)).where(unsent))
     applications = db.scalar(select(func.count()).where(Application.accepted.is_(None)))
     overdue = Contributor.active, Contributor.probation_since <= (now - _PROBATION).date()
-    people = db.scalars(select(User).where(UNCONFIRMED).order_by(User.name, User.id)).all()
+    people = directory.unconfirmed_people(db)
     return Alerts(
         seen_at,
         scheduler_is_quiet(seen_at, now),

@@ -33,6 +33,7 @@ from portal.workflow.assessment.inputs import companies_in
 from portal.workflow.assessment.proposals import proposal
 from portal.workflow.assessment.rationales import draft_rationale, earlier_results, final_figures
 from portal.workflow.assessment.signatures import sufficiency_of
+from portal.workflow.paging import Page, PageRequest, read_page
 from portal.workflow.standing import calculations, history, prices
 from portal.workflow.standing.calculations import sign_offs_needed
 from portal.workflow.standing.decisions import (
@@ -93,6 +94,11 @@ def in_hand(db: Session, now: datetime) -> Sequence[Window]:
     begun = (Window.notice_at <= now) | (Window.stage != Stage.COLLECTING)
     query = select(Window).where(Window.stage.in_(UNFINISHED), begun)
     return db.scalars(query.order_by(Window.publishes_at, Window.product_id)).all()
+
+
+def page_of_published(db: Session, wanted: PageRequest) -> Page[Window]:
+    published = select(Window).where(Window.stage == Stage.PUBLISHED)
+    return read_page(db, published.order_by(Window.publishes_at.desc(), Window.id.desc()), wanted)
 
 
 def task(window: Window, made: Sequence[Decision], assessor_id: int, now: datetime) -> str | None:

@@ -16,6 +16,7 @@ from portal.models import (
     User,
 )
 from portal.workflow.access.people import MAY_ENTER
+from portal.workflow.paging import Page, PageRequest, read_page
 from portal.workflow.permissions import Actor, Permission
 
 
@@ -60,3 +61,7 @@ def investigators(db: Session, complaint: Complaint) -> list[User]:
     staff = select(User).where(MAY_ENTER, User.role.in_((Role.ADMINISTRATOR, Role.ASSESSOR)))
     involved = _involved(db, complaint)
     return [user for user in db.scalars(staff.order_by(User.name)) if user.id not in involved]
+
+
+def page_of_complaints(db: Session, actor: Actor, wanted: PageRequest) -> Page[Complaint]:
+    return read_page(db, complaints_for(actor), wanted)

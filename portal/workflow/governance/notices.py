@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 
 from portal.errors import NotFound
 from portal.models import Comment, Notice, Product, Publication, Status, Topic
+from portal.workflow.paging import Page, PageRequest, read_page
 from portal.workflow.permissions import Actor, Permission
 from portal.workflow.publication import readers
 from portal.workflow.standing import prices
@@ -51,3 +52,7 @@ def comments_for(db: Session, actor: Actor, notice: Notice) -> Sequence[Comment]
     if not actor.may(Permission.LOOK_UP_IDENTITY):
         query = query.where(Comment.shown | (Comment.user_id == actor.id))
     return db.scalars(query).all()
+
+
+def page_of_notices(db: Session, actor: Actor, wanted: PageRequest) -> Page[Notice]:
+    return read_page(db, notices_for(actor), wanted)

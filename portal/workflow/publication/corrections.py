@@ -1,7 +1,7 @@
 """Corrections that wait, and who may approve each."""
 
 from sqlalchemy import Select, exists, select
-from sqlalchemy.orm import Session
+from sqlalchemy.orm import Session, joinedload
 
 from portal.models import (
     Correction,
@@ -11,6 +11,7 @@ from portal.models import (
 )
 from portal.workflow.access.people import able_to_act
 from portal.workflow.acts import fetch
+from portal.workflow.paging import Page, PageRequest, read_page
 from portal.workflow.permissions import Actor
 from portal.workflow.publication import recalculations
 
@@ -49,3 +50,12 @@ def _roles_needed(correction: Correction) -> set[Role]:
         return {Role(role) for role in correction.changes["roles"]}
     set_by_assessor = correction.publication and correction.publication.window_id
     return {Role.ASSESSOR} if set_by_assessor else set()
+
+
+def page_of_corrections(db: Session, wanted: PageRequest) -> Page[Correction]:
+    query = select(Correction).options(
+        joinedload(Correction.ruling),
+        joinedload(Correction.figure),
+        joinedload(Correction.publication),
+    )
+    return read_page(db, query.order_by(Correction.id.desc()), wanted)

@@ -1,5 +1,7 @@
 """Who may see which prices."""
 
+from collections.abc import Sequence
+
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
@@ -46,3 +48,17 @@ def product_for(db: Session, actor: Actor, code: str) -> Product:
     if product is None:
         raise NotFound()
     return product
+
+
+def visible_products(db: Session, actor: Actor) -> Sequence[Product]:
+    return db.scalars(products_for(actor)).all()
+
+
+def visible_product_ids(db: Session, actor: Actor) -> list[int]:
+    return list(db.scalars(products_for(actor).with_only_columns(Product.id)))
+
+
+def products_after(db: Session, actor: Actor, code: str, most: int) -> Sequence[Product]:
+    """In the order of their codes."""
+    by_code = products_for(actor).order_by(None).order_by(Product.code)
+    return db.scalars(by_code.where(Product.code > code).limit(most)).all()

@@ -11,6 +11,7 @@ from portal.models import (
     ContributorCode,
     Product,
 )
+from portal.workflow.paging import Page, PageRequest, read_page
 
 
 def product_ids_of(db: Session, contributor_id: int) -> list[int]:
@@ -41,3 +42,8 @@ def panel_of(db: Session, product_id: int) -> Sequence[Contributor]:
     """Everyone who submits for the product, or once did."""
     assigned = select(Contributor).join(Assignment).where(Assignment.product_id == product_id)
     return db.scalars(assigned.order_by(Contributor.name)).all()
+
+
+def page_of_contributors(db: Session, wanted: PageRequest) -> Page[Contributor]:
+    query = select(Contributor).order_by(Contributor.name)
+    return read_page(db, query, wanted, search_in=[Contributor.name])

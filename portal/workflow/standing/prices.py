@@ -14,6 +14,7 @@ from portal.models import (
     Retraction,
     Window,
 )
+from portal.workflow.paging import Page, PageRequest, read_page
 
 NOT_RETRACTED = ~exists().where(Retraction.publication_id == Publication.id)
 _LATEST_FIRST = Publication.day.desc(), Publication.id.desc()
@@ -96,4 +97,14 @@ def by_window(db: Session, windows: Sequence[Window], at: datetime) -> list[Deci
 
 
 def of_window(db: Session, window: Window, at: datetime) -> Sequence[Publication]:
-    return db.scalars(versions(window.product_id, at).where(Publication.day == window.day)).all()
+    return versions_on(db, window.product_id, window.day, at)
+
+
+def versions_on(db: Session, product_id: int, day: date, at: datetime) -> Sequence[Publication]:
+    return db.scalars(versions(product_id, at).where(Publication.day == day)).all()
+
+
+def page_of_versions(
+    db: Session, product_id: int, at: datetime, wanted: PageRequest
+) -> Page[Publication]:
+    return read_page(db, versions(product_id, at), wanted)

@@ -1,11 +1,12 @@
 """The deal lists that were sent, and who may have them."""
 
-from sqlalchemy import Select, select
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from portal.errors import NotFound
 from portal.models.uploads import Upload
 from portal.workflow.acts import fetch
+from portal.workflow.paging import Page, PageRequest, read_page
 from portal.workflow.permissions import Actor, Permission
 
 
@@ -18,11 +19,14 @@ def _may_open(actor: Actor, contributor_id: int) -> bool:
     return actor.contributor_id == contributor_id or actor.may(Permission.ADMINISTER)
 
 
-def files_of(actor: Actor, contributor_id: int) -> Select[Upload]:
+def page_of_files(
+    db: Session, actor: Actor, contributor_id: int, wanted: PageRequest
+) -> Page[Upload]:
     """Latest first."""
     if not _may_open(actor, contributor_id):
         raise NotFound()
-    return select(Upload).where(Upload.contributor_id == contributor_id).order_by(Upload.id.desc())
+    own = select(Upload).where(Upload.contributor_id == contributor_id)
+    return read_page(db, own.order_by(Upload.id.desc()), wanted)
 
 
 def kept_file(db: Session, actor: Actor, upload_id: int) -> Upload:
