@@ -1,12 +1,18 @@
 """Views parse, call the workflow and render. Templates show what they are given."""
 
 import ast
+import re
 from pathlib import Path
 
+import jinja2
+from jinja2 import nodes
+
 import portal
+from portal.workflow.lifecycle import TABLE
 
 PORTAL = Path(portal.__file__).parent
 VIEWS = [*PORTAL.glob("web/**/*.py"), PORTAL / "demo/pages.py"]
+TEMPLATES = [*PORTAL.glob("web/**/*.html"), *PORTAL.glob("demo/**/*.html")]
 SQL_METHODS = {
     *("where", "filter_by", "order_by", "group_by", "outerjoin", "with_only_columns"),
     *("limit", "offset", "options", "scalar", "scalars", "execute"),
@@ -30,3 +36,29 @@ def test_no_view_builds_or_runs_sql():
     assert len(VIEWS) > 50
     found = [(path, name) for path in VIEWS for name in sql_in(path.read_text("utf-8"))]
     assert found == []
+
+
+def reads_a_stage(template):
+    tree = jinja2.Environment().parse(template)
+    looked_up = [node.attr for node in tree.find_all(nodes.Getattr)]
+    named = [node.value for node in tree.find_all(nodes.Const)]  # as in selectattr("stage")
+    return "stage" in looked_up + named
+
+
+def test_no_template_reads_a_stage():
+    assert reads_a_stage('{% if row.window.stage == "review" %}{% endif %}')
+    assert reads_a_stage('{{ windows|selectattr("stage", "eq", "review") }}')
+    assert len(TEMPLATES) > 50
+    assert [path for path in TEMPLATES if reads_a_stage(path.read_text("utf-8"))] == []
+
+
+def test_no_view_reads_a_stage_but_to_put_it_into_words():
+    reading = [path.name for path in VIEWS if re.search(r"\.stage\b", path.read_text("utf-8"))]
+    assert reading == ["stages.py"]
+
+
+def test_templates_ask_only_for_acts_that_the_table_has():
+    asking = r'(?:allows\(|why_not\(|in_stage_for\(|held_back\(offers, )"(\w+)"'
+    asked = {act for path in TEMPLATES for act in re.findall(asking, path.read_text("utf-8"))}
+    assert "release" in asked
+    assert asked <= set(TABLE)

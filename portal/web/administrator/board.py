@@ -7,13 +7,13 @@ from flask.typing import ResponseReturnValue
 
 from portal import words
 from portal.errors import Refusal
-from portal.models import Stage
 from portal.web.administrator.blueprint import pages
-from portal.web.shared.context import acting, db, now, portal
+from portal.web.shared.context import acting, db, me, now, portal
 from portal.web.shared.guard import allow, local_path
 from portal.workflow.acts import Act
 from portal.workflow.assessment import calculating, review
 from portal.workflow.assessment.board import alerts, board_rows, next_windows
+from portal.workflow.lifecycle import WindowAct
 from portal.workflow.permissions import Permission
 from portal.workflow.publication import releasing
 from portal.workflow.register import catalogue
@@ -26,15 +26,15 @@ def came_from() -> str:
 @pages.get("/")
 @allow(Permission.ADMINISTER)
 def board() -> ResponseReturnValue:
-    rows = board_rows(db(), review.in_hand(db(), now()))
-    busy = {row.window.product_id for row in rows if row.window.stage == Stage.COLLECTING}
+    in_hand = review.in_hand(db(), now())
+    rows = board_rows(db(), in_hand, now(), me())
     return render_template(
         "admin/board.html",
         title="The board",
         rows=rows,
-        to_calculate=[row.window for row in rows if row.can_calculate(now())],
-        to_release=[row.window for row in rows if row.window.stage == Stage.APPROVED],
-        coming=[w for w in next_windows(db(), now()) if w.product_id not in busy],
+        to_calculate=[row.window for row in rows if row.offers.allows(WindowAct.CALCULATE)],
+        to_release=[row.window for row in rows if row.offers.allows(WindowAct.RELEASE)],
+        coming=next_windows(db(), now(), in_hand),
         alerts=alerts(db(), now()),
         no_smtp=not portal().config.smtp_host and not portal().invented,
         no_products=not rows and not catalogue.has_products(db()),

@@ -13,9 +13,11 @@ from portal.web.shared.context import db, get
 from portal.web.shared.entry_form import RowForm
 from portal.web.shared.forms import REQUIRED, Form, form_page
 from portal.web.shared.guard import allow
+from portal.web.shared.stages import offers_on
 from portal.workflow.acts import Act
 from portal.workflow.assessment import referrals, referring
 from portal.workflow.assessment.named_window import named_window
+from portal.workflow.lifecycle import WindowAct
 from portal.workflow.permissions import Permission
 from portal.workflow.standing import decisions
 
@@ -53,6 +55,9 @@ def referral(referral_id: int) -> ResponseReturnValue:
     rows = {row.key: RowForm(window, n, amending=row.point()) for n, (_, row) in enumerate(behind)}
     company = behind[0][0].contributor_id if behind else None
 
+    offers = offers_on(window)
+    still_open = decisions.open_referrals(offers.decisions)
+
     def answer(act: Act) -> None:
         action = Action(form.action.data)
         if action != Action.CORRECT and not all(row.blank for row in rows.values()):
@@ -70,7 +75,7 @@ def referral(referral_id: int) -> ResponseReturnValue:
         about=window,
         referral=asked,
         reason=asked.reason.replace(asked.contributor or "\0", "the contributor"),
-        is_open=asked in decisions.open_referrals(decisions.decisions_on(db(), window)),
+        is_open=offers.allows(WindowAct.ANSWER_REFERRAL) and asked in still_open,
         contributor=company and get(Contributor, company),
         rows=[(row.point(), rows[row.key]) for _, row in behind],
         questions=[q for q, c in named_window(db(), window).questions if c.id == company],

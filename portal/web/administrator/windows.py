@@ -10,7 +10,7 @@ from portal import words
 from portal.models import Contributor, Window
 from portal.web.administrator.blueprint import pages
 from portal.web.administrator.board import came_from
-from portal.web.shared.context import db, get, now
+from portal.web.shared.context import db, get, me, now
 from portal.web.shared.forms import (
     REQUIRED,
     Form,
@@ -22,12 +22,14 @@ from portal.web.shared.forms import (
     show,
 )
 from portal.web.shared.guard import allow
+from portal.web.shared.stages import offers_on
 from portal.workflow.acts import Act
 from portal.workflow.assessment import board, deciding, extending, proposals, signatures
 from portal.workflow.assessment.extending import decline_to_extend
 from portal.workflow.assessment.named_window import named_window
 from portal.workflow.assessment.workbooks import workbooks_of
 from portal.workflow.collection import asking, evidence, moving_deadlines
+from portal.workflow.lifecycle import WindowAct
 from portal.workflow.permissions import Permission
 from portal.workflow.standing import decisions, prices
 
@@ -61,13 +63,16 @@ def window_url(window_id: int) -> str:
 @allow(Permission.ADMINISTER)
 def window(window_id: int) -> ResponseReturnValue:
     shown = get(Window, window_id)
-    names = (listed := named_window(db(), shown)).names
+    listed = named_window(db(), shown)
+    names = listed.names
+    [row] = board.board_rows(db(), [shown], now(), me())
     return render_template(
         "admin/window.html",
         title=shown.title,
         window=shown,
-        row=board.board_rows(db(), [shown])[0],
-        roll=listed,
+        row=row,
+        offers=row.offers,
+        listed=listed,
         evidence=evidence.by_submission(db(), shown),
         extension=decisions.pending_extension(shown, listed.decisions, now()),
         shortages=signatures.shortages(db(), [shown]),
@@ -105,9 +110,9 @@ def move_deadline(window_id: int) -> ResponseReturnValue:
     shown = get(Window, window_id)
     form = DeadlineForm(deadline=shown.deadline.astimezone(shown.zone).replace(second=0))
     form.deadline.description = f"{words.zone_label(shown.zone)}. The whole minute counts."
-    has_closed = decisions.has_closed(shown, decisions.decisions_on(db(), shown), now())
+    needs_agreement = not offers_on(shown).allows(WindowAct.MOVE_DEADLINE)
     intro = f"It must stay before publication, {shown.when(shown.publishes_at)}."
-    if has_closed:
+    if needs_agreement:
         intro += (
             " The window has closed, so an assessor who has seen none of its figures must agree. "
             "Your reason is published with the price."
@@ -115,7 +120,7 @@ def move_deadline(window_id: int) -> ResponseReturnValue:
 
     def move(act: Act) -> str:
         deadline = form.deadline.moment(shown.zone) or now()
-        if has_closed:
+        if needs_agreement:
             extending.ask_to_extend(act, window_id, deadline, form.reason.data or "")
             flash("The assessors are being asked. The deadline moves once one of them agrees.")
         else:
@@ -127,7 +132,7 @@ def move_deadline(window_id: int) -> ResponseReturnValue:
         form,
         title=f"Move the deadline for {shown.title}",
         intro=intro,
-        button="Ask to move the deadline" if has_closed else "Move the deadline",
+        button="Ask to move the deadline" if needs_agreement else "Move the deadline",
         back=window_url(window_id),
     )
 

@@ -3,13 +3,15 @@
 import wtforms
 from flask.typing import ResponseReturnValue
 
-from portal.models import Run, Stage, Window
+from portal.models import Run, Window
 from portal.web.assessor.blueprint import pages
 from portal.web.assessor.reviewing import review_url
 from portal.web.shared.context import db, get
 from portal.web.shared.forms import Form, ReasonForm, form_page, revision
 from portal.web.shared.guard import allow
+from portal.web.shared.stages import offers_on
 from portal.workflow.assessment import approving
+from portal.workflow.lifecycle import WindowAct
 from portal.workflow.permissions import Permission
 from portal.workflow.standing import calculations
 
@@ -24,9 +26,9 @@ class NoteForm(Form):
 @allow(Permission.ASSESS)
 def sign_off(window_id: int) -> ResponseReturnValue:
     window, form = get(Window, window_id), NoteForm()
-    final = (
-        calculations.latest_run(db(), window, Run.FINAL) if window.stage == Stage.SIGNING else None
-    )
+    final = None
+    if offers_on(window).in_stage_for(WindowAct.SIGN_OFF):
+        final = calculations.latest_run(db(), window, Run.FINAL)
     intro = ""
     if final and final.price is not None:
         price = window.product.quote(final.price, window.rules.places)

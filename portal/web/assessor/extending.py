@@ -9,6 +9,7 @@ from portal.web.assessor.reviewing import review_url
 from portal.web.shared.context import db, now
 from portal.web.shared.forms import Form, form_page
 from portal.web.shared.guard import allow
+from portal.web.shared.stages import offers_on
 from portal.workflow.acts import Act
 from portal.workflow.assessment.extending import agree_to_extend, decline_to_extend
 from portal.workflow.permissions import Permission
@@ -24,6 +25,9 @@ class ExtensionForm(Form):
 def extension(request_id: int) -> ResponseReturnValue:
     asked, window = decisions.find_extension_request(db(), request_id)
     form, agreed = ExtensionForm(), "agree" in request.form
+
+    offers = offers_on(window)
+    pending = decisions.pending_extension(window, offers.decisions, now())
 
     def answer(act: Act) -> None:
         if agreed:
@@ -42,6 +46,6 @@ def extension(request_id: int) -> ResponseReturnValue:
         title=f"Reopen {window.title}?",
         about=window,
         asked=asked,
-        is_waiting=asked
-        == decisions.pending_extension(window, decisions.decisions_on(db(), window), now()),
+        offers=offers,
+        is_waiting=asked == pending,
     )

@@ -11,6 +11,7 @@ from portal.web.shared.context import db, get, me, now
 from portal.web.shared.forms import Form, attempt, revision, show
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import asked_page, linked
+from portal.web.shared.stages import offers_on
 from portal.web.shared.verdict_form import verdict_form
 from portal.workflow.acts import Act
 from portal.workflow.assessment import approving, review, signatures
@@ -28,16 +29,12 @@ def review_url(window_id: int) -> str:
 def home() -> ResponseReturnValue:
     windows = review.in_hand(db(), now())
     made = decisions.decisions_by_window(db(), windows)
-    tasks = {window: review.task(window, made[window.id], me().id, now()) for window in windows}
+    tasks = {window: review.task(offers_on(window, made[window.id])) for window in windows}
     return render_template(
         "assessor/home.html",
         title="Reviews",
-        to_do=[
-            (window, task) for window, task in tasks.items() if task and me().may(Permission.ASSESS)
-        ],
-        waiting=[
-            window for window, task in tasks.items() if not task or not me().may(Permission.ASSESS)
-        ],
+        to_do=[(window, task) for window, task in tasks.items() if task],
+        waiting=[window for window, task in tasks.items() if not task],
         page=linked(review.page_of_published(db(), asked_page())),
     )
 
@@ -72,7 +69,9 @@ def window(window_id: int) -> ResponseReturnValue:
         sheet=sheet,
         chart=chart,
         decisions=review.visible(shown, made),
-        needs_range=shown.rules.missing(decisions.parameters(made)),
+        offers=offers_on(shown, made),
+        needs_range=review.needs_range(shown, made),
+        never_reviewed=review.is_never_reviewed(shown),
         shortages=signatures.shortages(db(), [shown]),
         extension=decisions.pending_extension(shown, made, now()),
         panel=review.panel(db(), product.id),

@@ -6,7 +6,7 @@ from flask.typing import ResponseReturnValue
 
 from portal.errors import Forbidden
 from portal.web.governance.blueprint import pages
-from portal.web.shared.context import db, me
+from portal.web.shared.context import db, me, now
 from portal.web.shared.forms import OPTIONAL, REQUIRED, Form, attempt, form_page, show
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import asked_page, linked
@@ -17,6 +17,7 @@ from portal.workflow.governance.complaints import (
     page_of_complaints,
 )
 from portal.workflow.governance.handling_complaints import TO_ANSWER
+from portal.workflow.governance.rights import Rights
 from portal.workflow.permissions import Permission
 from portal.workflow.publication import readers
 
@@ -65,6 +66,7 @@ def complaints() -> ResponseReturnValue:
     return render_template(
         "governance/complaints.html",
         title="Complaints",
+        rights=Rights(me(), now()),
         page=linked(page_of_complaints(db(), me(), asked_page())),
     )
 
@@ -75,7 +77,7 @@ def complain() -> ResponseReturnValue:
     form = ComplaintForm(code=request.args.get("code"))
     if not me().role.is_staff:
         del form.complainant
-    elif not me().may(Permission.ADMINISTER):
+    if not Rights(me(), now()).may_enter_complaint():
         raise Forbidden("The administrator registers complaints that come by other routes.")
     return attempt(
         form,
@@ -97,6 +99,7 @@ def complaint(complaint_id: int) -> ResponseReturnValue:
         "governance/complaint.html",
         title=f"Complaint {shown.id}",
         complaint=shown,
+        rights=Rights(me(), now()),
         answer_by=shown.received_at + TO_ANSWER,
     )
 

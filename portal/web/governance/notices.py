@@ -20,6 +20,7 @@ from portal.workflow.governance.notices import (
     page_of_notices,
 )
 from portal.workflow.governance.posting_notices import announce_decision
+from portal.workflow.governance.rights import Rights
 from portal.workflow.permissions import Permission
 from portal.workflow.publication import readers
 
@@ -66,6 +67,7 @@ def notices() -> ResponseReturnValue:
     return render_template(
         "governance/notices.html",
         title="Notices",
+        rights=Rights(me(), now()),
         page=linked(page_of_notices(db(), me(), asked_page())),
     )
 
@@ -84,7 +86,7 @@ def notice(notice_id: int) -> ResponseReturnValue:
         template="governance/notice.html",
         title=shown.title,
         notice=shown,
-        is_open=shown.comments_until is not None and now().date() <= shown.comments_until,
+        rights=Rights(me(), now()),
         comments=comments_for(db(), me(), shown),
         decision=decision_on(db(), shown),
     )

@@ -6,16 +6,18 @@ from flask import abort, render_template, request
 from flask.typing import ResponseReturnValue
 
 from exports.workbook import DATE, MOMENT, Column, number_format, table_workbook
-from portal.models import Product
+from portal.models import Product, Publication, Window
 from portal.web.prices.blueprint import pages
 from portal.web.shared.charts import series_chart
-from portal.web.shared.context import db, me, now
+from portal.web.shared.context import db, get, me, now
 from portal.web.shared.downloads import csv_download, download
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import asked_page, linked
+from portal.web.shared.stages import offers_on
 from portal.workflow.governance import notices
+from portal.workflow.lifecycle import WindowAct
 from portal.workflow.permissions import Permission
-from portal.workflow.publication import readers
+from portal.workflow.publication import corrections, readers
 from portal.workflow.publication.derived.gaps import latest_gaps
 from portal.workflow.publication.derived.sources import derivations
 from portal.workflow.publication.price_rows import PriceRow, as_row
@@ -76,6 +78,14 @@ def price(code: str) -> ResponseReturnValue:
     )
 
 
+def _may_correct(standing: Publication) -> bool:
+    if not corrections.may_propose(me(), standing):
+        return False
+    if standing.window_id is None:
+        return True
+    return offers_on(get(Window, standing.window_id)).allows(WindowAct.CORRECT)
+
+
 @pages.get("/<code>/on/<day>")
 @allow(Permission.SEE_PRICES)
 def on_day(code: str, day: str) -> ResponseReturnValue:
@@ -93,6 +103,7 @@ def on_day(code: str, day: str) -> ResponseReturnValue:
         product=product,
         versions=versions,
         said=explained(db(), versions),
+        may_correct=_may_correct(versions[0]),
     )
 
 

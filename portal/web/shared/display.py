@@ -17,9 +17,10 @@ from portal.intake.values.typed import format_typed
 from portal.methodology import TYPES
 from portal.methodology.exact import percent, round_to
 from portal.methodology.flags import INFORMATIVE, flag_title, flag_words
-from portal.models import Role, Stage, Window
+from portal.models import Role
 from portal.web.shared.context import db, me, now, portal
 from portal.web.shared.paging import here
+from portal.web.shared.stages import offers_on, stage_words
 from portal.workflow.collection import receipts
 from portal.workflow.governance import attention
 from portal.workflow.governance.due_dates import at_risk
@@ -63,16 +64,6 @@ NAVIGATION = {
     ],
     Role.SUBSCRIBER: [_PRICES, _NOTICES, ("Complaints", "governance.complaints")],
 }
-_STAGES = {
-    Stage.CHECKED: "Closed and checked",
-    Stage.REVIEW: "In review",
-    Stage.SIGNING: "Awaiting sign-off",
-    Stage.APPROVED: "Approved",
-    Stage.RELEASED: "Released",
-    Stage.PUBLISHED: "Published",
-    Stage.IMPORTED: "Imported",
-    Stage.CANCELLED: "Cancelled",
-}
 
 
 def home_of(role: Role) -> str:
@@ -102,14 +93,6 @@ def _number(value: Decimal | Fraction | str | None, places: int = 0) -> str:
 
 def _change(value: Decimal | Fraction | None, places: int = 2) -> str:
     return "+" * bool(value and value > 0) + _number(value, places).replace("-", "−")
-
-
-def _stage(window: Window) -> str:
-    if window.stage != Stage.COLLECTING:
-        return _STAGES[window.stage]
-    return (
-        "Not open yet" if now() < window.opens_at else "Open" if window.is_open(now()) else "Closed"
-    )
 
 
 def _utc(moment: datetime) -> str:
@@ -150,7 +133,6 @@ def install(app: Flask) -> None:
         duration=words.duration,
         counted=words.count,
         labelled_cells=_labelled_cells,
-        stage=_stage,
         utc=_utc,
         zone=words.zone_label,
     )
@@ -158,6 +140,8 @@ def install(app: Flask) -> None:
         csrf_token=generate_csrf,
         navigation=_navigation,
         here=here,
+        offers_on=offers_on,
+        stage_words=stage_words,
         attention=lambda: attention.for_staff(db(), me(), now()),
         at_risk=lambda window: at_risk(window, now()),
         unusual_dates=lambda product: timetable.exceptions(db(), product, now()),

@@ -207,6 +207,10 @@ class WindowForm(Form):
         return any(map(any, own))
 
     @property
+    def answered(self) -> bool:
+        return self.standing is not None and self.standing.answer != Answer.WITHDRAWN
+
+    @property
     def touched(self) -> bool:
         return bool(
             self.nothing.data

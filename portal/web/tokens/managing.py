@@ -13,7 +13,7 @@ from portal.web.account.settings import ConfirmForm
 from portal.web.shared.context import acting, db, get, me, portal
 from portal.web.shared.forms import REQUIRED, TicksField, press, show
 from portal.web.shared.guard import allow
-from portal.workflow.access import tokens
+from portal.workflow.access import directory, tokens
 from portal.workflow.access.counting_requests import last_used
 from portal.workflow.access.issuing_tokens import make_token, revoke_token
 from portal.workflow.access.setting_passwords import confirm_password
@@ -59,7 +59,13 @@ def manage() -> ResponseReturnValue:
 def of_person(user_id: int) -> ResponseReturnValue:
     owner = get(User, user_id)
     title = f"API tokens of {owner.name}"
-    return render_template("tokens/of_person.html", title=title, owner=owner, **_listing(owner))
+    return render_template(
+        "tokens/of_person.html",
+        title=title,
+        owner=owner,
+        suspended=directory.is_suspended(owner),
+        **_listing(owner),
+    )
 
 
 @pages.post("/account/tokens/<int:token_id>/revoke")

@@ -31,3 +31,8 @@ def active_people(db: Session) -> Sequence[User]:
 def people_at(db: Session, contributor_id: int) -> Sequence[User]:
     own = select(User).where(User.contributor_id == contributor_id)
     return db.scalars(own.order_by(User.name)).all()
+
+
+def is_suspended(user: User) -> bool:
+    """In person, or with their company."""
+    return not user.active or (user.contributor is not None and not user.contributor.active)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from decimal import Decimal
+from enum import StrEnum, auto
 from statistics import median
 
 from sqlalchemy import func, select
@@ -30,6 +31,9 @@ from portal.models import (
 )
 from portal.models.windows import BEFORE_INITIAL
 from portal.workflow.access import directory
+from portal.workflow.assessment.review import needs_range
+from portal.workflow.lifecycle import Offers, WindowAct
+from portal.workflow.permissions import Actor
 from portal.workflow.register.contributors import expected
 from portal.workflow.standing import decisions, submissions
 
@@ -44,9 +48,22 @@ class Suspect:
     question: Question | None  # asked since these figures arrived
 
 
+class NextStep(StrEnum):
+    OPENING = auto()
+    CLOSE = auto()
+    RANGE = auto()
+    CALCULATION = auto()
+    REFERRALS = auto()
+    REVIEW = auto()
+    SIGN_OFF = auto()
+    RELEASE = auto()
+    PUBLICATION = auto()
+
+
 @dataclass
 class Row:
     window: Window
+    offers: Offers
     answered: list[Contributor] = field(default_factory=list)
     owing: list[Contributor] = field(default_factory=list)
     suspects: list[Suspect] = field(default_factory=list)
@@ -54,9 +71,23 @@ class Row:
     needs_range: bool = False
     final_price: Decimal | None = None
 
-    def can_calculate(self, now: datetime) -> bool:
-        closed = self.window.stage in BEFORE_INITIAL and now >= self.window.closes_at
-        return closed and not self.needs_range
+    @property
+    def next_step(self) -> NextStep:
+        window, now = self.window, self.offers.now
+        if self.offers.allows(WindowAct.CALCULATE):
+            return NextStep.CALCULATION
+        if now < window.opens_at:
+            return NextStep.OPENING
+        if window.is_open(now):
+            return NextStep.CLOSE
+        if self.needs_range:
+            return NextStep.RANGE
+        if self.offers.allows(WindowAct.ANSWER_REFERRAL):
+            return NextStep.REFERRALS
+        if self.offers.allows(WindowAct.RELEASE):
+            return NextStep.RELEASE
+        with_assessors = {Stage.REVIEW: NextStep.REVIEW, Stage.SIGNING: NextStep.SIGN_OFF}
+        return with_assessors.get(window.stage, NextStep.PUBLICATION)
 
 
 @dataclass(frozen=True)
@@ -120,7 +151,7 @@ def _suspicions(window: Window, answers: Sequence[Submission]) -> dict[int | Non
     return {company: reasons for company, reasons in found.items() if reasons}
 
 
-def board_rows(db: Session, windows: Sequence[Window]) -> list[Row]:
+def board_rows(db: Session, windows: Sequence[Window], now: datetime, actor: Actor) -> list[Row]:
     """In the same few queries, however many windows there are."""
     ids = [window.id for window in windows]
     asked = expected({window.product_id for window in windows})
@@ -143,8 +174,9 @@ def board_rows(db: Session, windows: Sequence[Window]) -> list[Row]:
     )
     board = []
     for window in windows:
-        row = Row(window, referrals=decisions.open_referrals(made[window.id]))
-        row.needs_range = bool(window.rules.missing(decisions.parameters(made[window.id])))
+        offers = Offers(db, window, now, actor, known_decisions=made[window.id])
+        row = Row(window, offers, referrals=decisions.open_referrals(made[window.id]))
+        row.needs_range = needs_range(window, made[window.id])
         row.final_price = None if window.stage == Stage.REVIEW else final.get(window.id)
         panel = panels.get(window.product_id, [])
         own = {c: answer for c in panel if (answer := answers.get((window.id, c.id)))}
@@ -160,10 +192,11 @@ def board_rows(db: Session, windows: Sequence[Window]) -> list[Row]:
     return board
 
 
-def next_windows(db: Session, now: datetime) -> list[Window]:
-    """Each product's next window to open, where it has been planned."""
+def next_windows(db: Session, now: datetime, in_hand: Sequence[Window]) -> list[Window]:
+    """Each product's next planned window, unless it has one in hand that is collecting."""
+    collecting = {window.product_id for window in in_hand if window.stage == Stage.COLLECTING}
     later = select(Window).where(Window.stage == Stage.COLLECTING, Window.opens_at > now)
     first: dict[Product, Window] = {}
     for window in db.scalars(later.order_by(Window.opens_at, Window.product_id)):
         first.setdefault(window.product, window)
-    return list(first.values())
+    return [window for window in first.values() if window.product_id not in collecting]

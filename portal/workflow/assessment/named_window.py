@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -9,6 +10,7 @@ from sqlalchemy.orm import Session
 from portal.methodology import Outcome, Result, calculate
 from portal.methodology.records import load_result
 from portal.models import (
+    Answer,
     Contributor,
     ContributorCode,
     Decision,
@@ -25,14 +27,33 @@ from portal.workflow.standing import calculations, submissions
 from portal.workflow.standing.decisions import decisions_on, inclusions
 
 
+class NamedPoint(NamedTuple):
+    outcome: Outcome
+    can_be_taken_out: bool
+    was_taken_out: bool
+
+
+class Version(NamedTuple):
+    submission: Submission
+    contributor: Contributor | None  # None: market talk
+    stands: bool
+
+    @property
+    def can_be_withdrawn(self) -> bool:
+        withdrawn = self.submission.answer == Answer.WITHDRAWN
+        return self.stands and self.contributor is not None and not withdrawn
+
+
 @dataclass(frozen=True)
 class NamedWindow:
     result: Result
     names: dict[str, str]  # by ID, for putting a name wherever a record has an ID
-    points: list[tuple[Outcome, bool, bool]]  # with whether it can be taken out, or put back
-    versions: list[tuple[Submission, Contributor | None, bool]]  # with whether it stands
+    points: list[NamedPoint]
+    versions: list[Version]
     decisions: Sequence[Decision]
     questions: list[tuple[Question, Contributor]]
+    is_checked: bool  # until then, the result is what the checks would make of the points now
+    is_calculated: bool
 
 
 def _result(db: Session, window: Window, made: Sequence[Decision]) -> Result:
@@ -46,24 +67,48 @@ def _result(db: Session, window: Window, made: Sequence[Decision]) -> Result:
     return calculate(window.rules, gather(db, window)[0])
 
 
+def _points(result: Result, names: dict[str, str], made: Sequence[Decision]) -> list[NamedPoint]:
+    """By name, and market talk last."""
+    taken_out = inclusions(made, initial=True)
+    outcomes = sorted(
+        result.outcomes, key=lambda outcome: names.get(outcome.point.contributor, "~")
+    )
+    return [
+        NamedPoint(outcome, can_take_out(outcome), outcome.point.key in taken_out)
+        for outcome in outcomes
+    ]
+
+
+def _versions(db: Session, window: Window) -> list[Version]:
+    """Latest first."""
+    every = submissions.versions(db, [window])
+    standing = submissions.standing(every)
+    sender_ids = {submission.contributor_id for submission in every}
+    senders = db.scalars(select(Contributor).where(Contributor.id.in_(sender_ids)))
+    companies: dict[int | None, Contributor] = {company.id: company for company in senders}
+    return [
+        Version(submission, companies.get(submission.contributor_id), submission in standing)
+        for submission in reversed(every)
+    ]
+
+
 def named_window(db: Session, window: Window) -> NamedWindow:
-    made, every = decisions_on(db, window), submissions.versions(db, [window])
-    result, stands = _result(db, window, made), submissions.standing(every)
-    codes = {o.point.contributor for o in result.outcomes} | {d.contributor for d in made}
+    made = decisions_on(db, window)
+    result = _result(db, window, made)
+    codes = {outcome.point.contributor for outcome in result.outcomes}
+    codes |= {decision.contributor for decision in made if decision.contributor}
     issued = select(ContributorCode.code, Contributor.name).join(Contributor)
     names = dict(db.execute(issued.where(ContributorCode.code.in_(codes))).all())
-    senders = select(Contributor).where(Contributor.id.in_({s.contributor_id for s in every}))
-    companies = {company.id: company for company in db.scalars(senders)}
-    decided, may = inclusions(made, initial=True), window.stage == Stage.CHECKED
     asked = select(Question, Contributor).join(Contributor).where(Question.window_id == window.id)
     return NamedWindow(
-        result,
-        names,
-        [
-            (o, may and can_take_out(o), may and o.point.key in decided)
-            for o in sorted(result.outcomes, key=lambda o: names.get(o.point.contributor, "~"))
+        result=result,
+        names=names,
+        points=_points(result, names, made),
+        versions=_versions(db, window),
+        decisions=made,
+        questions=[
+            (question, company) for question, company in db.execute(asked.order_by(Question.id))
         ],
-        [(s, companies.get(s.contributor_id or 0), s in stands) for s in reversed(every)],
-        made,
-        [(question, company) for question, company in db.execute(asked.order_by(Question.id))],
+        is_checked=window.stage != Stage.COLLECTING,
+        is_calculated=window.stage not in BEFORE_INITIAL,
     )

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
+from enum import StrEnum
 from fractions import Fraction
 
 from sqlalchemy import func, select
@@ -33,6 +34,7 @@ from portal.workflow.assessment.inputs import companies_in
 from portal.workflow.assessment.proposals import proposal
 from portal.workflow.assessment.rationales import draft_rationale, earlier_results, final_figures
 from portal.workflow.assessment.signatures import sufficiency_of
+from portal.workflow.lifecycle import Offers, WindowAct
 from portal.workflow.paging import Page, PageRequest, read_page
 from portal.workflow.standing import calculations, history, prices
 from portal.workflow.standing.calculations import sign_offs_needed
@@ -40,7 +42,6 @@ from portal.workflow.standing.decisions import (
     inclusions,
     open_referrals,
     parameters,
-    pending_extension,
     signers,
 )
 
@@ -60,6 +61,14 @@ class Line:
     is_contributor: bool
     sentiment: bool
     group: str | None  # its random label, if another contributor has it too
+
+    @property
+    def can_be_reversed(self) -> bool:
+        return _can_be_reversed(self.outcome)
+
+    @property
+    def can_be_referred(self) -> bool:
+        return self.is_contributor and self.referral is None
 
 
 @dataclass(frozen=True)
@@ -82,6 +91,25 @@ class Review:
     draft: str
     comparisons: dict[str, advice.Comparison]
 
+    @property
+    def is_in_review(self) -> bool:
+        return self.window.stage == Stage.REVIEW
+
+    @property
+    def awaits_signatures(self) -> bool:
+        return self.window.stage == Stage.SIGNING
+
+    @property
+    def outdated_referrals(self) -> list[Decision]:
+        """Open, but about a point that has since changed."""
+        shown = [line.referral for line in self.lines]
+        return [referral for referral in self.referrals if referral not in shown]
+
+
+def _can_be_reversed(outcome: Outcome) -> bool:
+    """Whether an assessor may exclude the point if it is in, or re-include it if it is out."""
+    return outcome.counted or outcome.has("duplicate")
+
 
 def panel(db: Session, product_id: int) -> dict[Side, int]:
     """Totals for the whole panel: those for one period could give away a newcomer's side."""
@@ -101,16 +129,33 @@ def page_of_published(db: Session, wanted: PageRequest) -> Page[Window]:
     return read_page(db, published.order_by(Window.publishes_at.desc(), Window.id.desc()), wanted)
 
 
-def task(window: Window, made: Sequence[Decision], assessor_id: int, now: datetime) -> str | None:
-    """What this assessor can do about a window now."""
-    if pending_extension(window, made, now):
-        return "Decide on an extension"
-    if window.stage in BEFORE_INITIAL and window.rules.missing(parameters(made)):
-        return "Set the range"
-    if window.stage == Stage.REVIEW:
-        return "Waiting for a referral" if open_referrals(made) else "Review and approve"
-    signed = {decision.user_id for decision in signers(made)}
-    return "Sign off" if window.stage == Stage.SIGNING and assessor_id not in signed else None
+class Task(StrEnum):
+    EXTENSION = "Decide on an extension"
+    RANGE = "Set the range"
+    WAIT = "Waiting for a referral"
+    REVIEW = "Review and approve"
+    SIGN_OFF = "Sign off"
+
+
+def needs_range(window: Window, made: Sequence[Decision]) -> bool:
+    return window.stage in BEFORE_INITIAL and bool(window.rules.missing(parameters(made)))
+
+
+def is_never_reviewed(window: Window) -> bool:
+    return window.stage in (Stage.IMPORTED, Stage.CANCELLED)
+
+
+def task(offers: Offers) -> Task | None:
+    """What this person has to do about a window now."""
+    if offers.allows(WindowAct.DECLINE_EXTENSION):
+        return Task.EXTENSION
+    if offers.allows(WindowAct.SET_PARAMETERS) and needs_range(offers.window, offers.decisions):
+        return Task.RANGE
+    if offers.in_stage_for(WindowAct.APPROVE):
+        return Task.REVIEW if offers.allows(WindowAct.APPROVE) else Task.WAIT
+    if offers.allows(WindowAct.SIGN_OFF):
+        return Task.SIGN_OFF
+    return None
 
 
 def visible(window: Window, made: Sequence[Decision]) -> list[Decision]:
@@ -160,7 +205,7 @@ def _lines(
     lines = []
     for outcome in result.outcomes:
         point, otherwise = outcome.point, None
-        if (outcome.counted or outcome.has("duplicate")) and len(result.outcomes) <= _MOST_WHAT_IFS:
+        if _can_be_reversed(outcome) and len(result.outcomes) <= _MOST_WHAT_IFS:
             otherwise = advice.what_if(window.rules, inputs, {point.key: not outcome.included})
         own = [decision for decision in made if decision.point_key == point.key]
         lines.append(

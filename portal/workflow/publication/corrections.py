@@ -4,15 +4,18 @@ from sqlalchemy import Select, exists, select
 from sqlalchemy.orm import Session, joinedload
 
 from portal.models import (
+    Basis,
     Correction,
+    Publication,
     Role,
     Ruling,
+    Status,
     User,
 )
 from portal.workflow.access.people import able_to_act
 from portal.workflow.acts import fetch
 from portal.workflow.paging import Page, PageRequest, read_page
-from portal.workflow.permissions import Actor
+from portal.workflow.permissions import Actor, Permission
 from portal.workflow.publication import recalculations
 
 
@@ -59,3 +62,9 @@ def page_of_corrections(db: Session, wanted: PageRequest) -> Page[Correction]:
         joinedload(Correction.publication),
     )
     return read_page(db, query.order_by(Correction.id.desc()), wanted)
+
+
+def may_propose(actor: Actor, standing: Publication) -> bool:
+    """A provisional price is replaced by its final one, and a derived one follows its inputs."""
+    correctable = standing.status != Status.PROVISIONAL and standing.basis != Basis.DERIVED
+    return correctable and actor.may(Permission.RECONSIDER)
