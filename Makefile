@@ -13,6 +13,7 @@ test: $(VENV)/.dev
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/djlint portal/web portal/demo --lint --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 

@@ -62,3 +62,16 @@ def test_templates_ask_only_for_acts_that_the_table_has():
     asked = {act for path in TEMPLATES for act in re.findall(asking, path.read_text("utf-8"))}
     assert "release" in asked
     assert asked <= set(TABLE)
+
+
+def test_no_line_of_a_template_is_longer_than_120():
+    """djLint joins short lines, but neither breaks nor reports long ones."""
+    lines = [line for path in TEMPLATES for line in path.read_text("utf-8").splitlines()]
+    assert [line for line in lines if len(line) > 120] == []
+
+
+def test_text_that_keeps_its_line_breaks_does_not_start_with_one():
+    """The stylesheet shows every line break in `.text`, so one from djLint needs a `{{-`."""
+    opening = r'class="[^"]*\btext\b[^>]*>\n(?!\s*\{[{%]-)'
+    assert re.search(opening, '<dd class="text">\n  {{ reason }}')
+    assert [path for path in TEMPLATES if re.search(opening, path.read_text("utf-8"))] == []
