@@ -57,7 +57,8 @@ def _make(config: Config, clock: DemoClock) -> Portal:
     if not settings.exists():
         settings.touch(mode=0o600)
         settings.write_text(f'secret_key = "{config.secret_key.get_secret_value()}"\n')
-    now, password = story.present(system_clock()), f"demo-{secrets.token_hex(6)}"
+    now = story.present(system_clock())
+    password = f"demo-{secrets.token_hex(6)}"
     clock.set(story.beginning(now))
     portal = installation.create(config, clock, invented=True)
     gc.freeze()  # or each collection walks the libraries' own objects again
@@ -69,7 +70,8 @@ def _make(config: Config, clock: DemoClock) -> Portal:
 
 def open_demo(data_dir: Path, port: int) -> Portal:
     """Carries on where it was left, or starts afresh if the folder holds no finished demo."""
-    config, clock = _config(data_dir, port), DemoClock(data_dir)
+    config = _config(data_dir, port)
+    clock = DemoClock(data_dir)
     if installation.exists(config):
         portal = installation.open_portal(config, clock)
         if not portal.invented:

@@ -9,7 +9,8 @@ from portal.methodology import Methodology, Point
 
 def level(market: Market, weeks_ago: int) -> int:
     """In thousandths of the market's starting level. The markets drift together."""
-    shared, own = Random("steel"), Random(market.code)
+    shared = Random("steel")
+    own = Random(market.code)
     steps = [shared.randint(-11, 14) + own.randint(-4, 4) for _ in range(30)]
     return 1000 + sum(steps[weeks_ago:])
 
@@ -22,7 +23,8 @@ def price(market: Market, weeks_ago: int, offset: int = 0) -> Decimal:
 
 def points(market: Market, rules: Methodology, company: int, weeks_ago: int) -> list[Point]:
     habit = Random(f"{market.code} {company}")
-    lean, size = habit.randint(-10, 10), habit.choice((40, 60, 80, 100, 130, 180, 420))
+    lean = habit.randint(-10, 10)
+    size = habit.choice((40, 60, 80, 100, 130, 180, 420))
     chance = Random(f"{market.code} {company} {weeks_ago}")
     kinds = [kind for kind in rules.settings["types"] if kind in ("bid", "offer", "opinion")]
     found = []

@@ -50,7 +50,8 @@ from portal.workflow.register.registering_products import Description, register_
 from portal.workflow.standing import decisions
 from scheduler.reconcile import announce_prices, plan_windows, reconcile
 
-WEEK, HOUR = timedelta(weeks=1), timedelta(hours=1)
+WEEK = timedelta(weeks=1)
+HOUR = timedelta(hours=1)
 WEEKS = max(market.weeks for market in MARKETS)
 # In the open week: who has yet to answer, and whose figures need a look (in thousandths).
 _OWING = {0, 9, 16}
@@ -72,7 +73,8 @@ def beginning(now: datetime, weeks: int = WEEKS) -> datetime:
 
 class Story:
     def __init__(self, portal: Portal, clock: DemoClock, password: str) -> None:
-        self.portal, self.clock = portal, clock
+        self.portal = portal
+        self.clock = clock
         self.password_hash = hash_password(password)
         self.staff: dict[Role, Actor] = {}
         self.providers: dict[int, Actor] = {}
@@ -108,7 +110,8 @@ class Story:
             for ago in range(m.weeks + 1, m.weeks + m.imported + 1)
         ]
         if lines:
-            text, keeper = "\n".join(["date,product,price", *lines]), self.staff[Role.ADMINISTRATOR]
+            text = "\n".join(["date,product,price", *lines])
+            keeper = self.staff[Role.ADMINISTRATOR]
             source = Source("prices.csv", text.encode(), {"dates": "covered"})
             carry_out(self.portal, keeper, moving_in.prepare(self.portal, keeper, "prices", source))
 

@@ -45,6 +45,10 @@ class Act:
         return self.actor
 
     @property
+    def actor_id(self) -> int | None:
+        return self.actor.id if self.actor else None
+
+    @property
     def chain_head(self) -> str:
         return f"{self.installation.head_id}:{self.installation.head_hash}"
 
@@ -75,9 +79,9 @@ class Act:
             self.installation,
             at=self.now,
             action=action,
-            user_id=self.actor and self.actor.id,
+            user_id=self.actor_id,
             product_id=window.product_id if window else product_id,
-            window_id=window and window.id,
+            window_id=window.id if window else None,
             contributor_id=contributor_id,
             details=content(details),
             seals=[seal(row.__tablename__, columns(row)) for row in rows],

@@ -62,7 +62,8 @@ def amend(
     reason: str,
 ) -> None:
     """Add a version with these points in place of `before`. With none, it is withdrawn."""
-    answer, thread = Answer.FIGURES if points else Answer.WITHDRAWN, before.thread if before else ""
+    answer = Answer.FIGURES if points else Answer.WITHDRAWN
+    thread = before.thread if before else ""
     contributor = fetch(act.db, Contributor, contributor_id) if contributor_id else None
     entry = entries.Entry(window.id, answer, points, note=reason)
     origin = entries.Origin(channel, act.now, thread=thread)

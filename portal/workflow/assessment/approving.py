@@ -42,7 +42,8 @@ def _ask_for_signatures(act: Act, window: Window, final: Calculation, lines: lis
 
 
 def _ask_for_release(act: Act, window: Window, final: Calculation, lines: list[str]) -> None:
-    inputs, result = load_inputs(final.inputs), load_result(final.result)
+    inputs = load_inputs(final.inputs)
+    result = load_result(final.result)
     workbook = backing_up.write(act, window, final, inputs, result)
     letter = mail.Letter(
         f"Ready to release: {window.title}",

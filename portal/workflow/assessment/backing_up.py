@@ -13,7 +13,8 @@ from portal.workflow.standing import calculations, decisions
 def write(
     act: Act, window: Window, calculation: Calculation, inputs: Inputs, result: Result
 ) -> Workbook:
-    product, final = window.product, calculation.kind == Run.FINAL
+    product = window.product
+    final = calculation.kind == Run.FINAL
     initial = calculations.latest_run(act.db, window, Run.INITIAL) if final else None
     cover = Cover(
         product_code=product.code,

@@ -43,7 +43,8 @@ def backtest(db: Session, product_id: int, rules: Methodology, keep_decisions: b
     trials = []
     carried: Mapping[str, Fraction] | None = None
     for window, run in reversed(runs):
-        inputs, then = replace(load_inputs(run.inputs), final=True), load_result(run.result)
+        inputs = replace(load_inputs(run.inputs), final=True)
+        then = load_result(run.result)
         if not keep_decisions:
             inputs = replace(inputs, decisions={})
             then = calculate(window.rules, inputs)

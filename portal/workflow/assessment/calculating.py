@@ -109,8 +109,11 @@ def recheck(act: Act, window: Window) -> None:
 def run_initial(act: Act, window_id: int) -> Result:
     act.require(Permission.ADMINISTER)
     window = fetch(act.db, Window, window_id)
-    own = Window.product_id == window.product_id, Window.period_start <= window.period_start
-    waiting = select(Window).where(*own, Window.stage.in_(BEFORE_INITIAL))
+    waiting = select(Window).where(
+        Window.product_id == window.product_id,
+        Window.period_start <= window.period_start,
+        Window.stage.in_(BEFORE_INITIAL),
+    )
     periods = act.db.scalars(waiting.order_by(Window.period_start)).all()
     # If the scheduler is down, earlier periods are not yet in this one's history.
     for period in periods:

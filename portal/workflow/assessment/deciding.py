@@ -87,7 +87,8 @@ def set_parameters(
     window = lifecycle.take(act, WindowAct.SET_PARAMETERS, window_id, revision)
     reason = nameless(act, reason, "reason")
     made = decisions.decisions_on(act.db, window)
-    rules, before = window.rules, decisions.parameters(made)
+    rules = window.rules
+    before = decisions.parameters(made)
     old, new = rules.for_period(before), rules.for_period({**before, **given})
     changed = {s.key: s for s in rules.per_period if old[s.key] != new[s.key]}
     for setting in rules.missing({key: new[key] for key in (*before, *changed)}):

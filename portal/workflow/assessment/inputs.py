@@ -67,7 +67,8 @@ def _lent(db: Session, window: Window, previous: Result) -> list[Point]:
     points = [outcome.point for outcome in previous.included if not outcome.has("borrowed")]
     issued = select(ContributorCode.code, Contributor).join(Contributor)
     known = issued.where(ContributorCode.code.in_({point.contributor for point in points}))
-    senders, labels = dict(db.execute(known).all()), groups.groups_for(db, window)
+    senders = dict(db.execute(known).all())
+    labels = groups.groups_for(db, window)
     return [
         replace(point, contributor=sender.code, group=labels.get(sender.id))
         for point in points
@@ -78,7 +79,8 @@ def _lent(db: Session, window: Window, previous: Result) -> list[Point]:
 def gather(db: Session, window: Window) -> tuple[Inputs, history.Companies]:
     """The inputs of the initial price, as the records stand now."""
     points, companies = standing_points(db, window)
-    made, rules = decisions.decisions_on(db, window), window.rules
+    made = decisions.decisions_on(db, window)
+    rules = window.rules
     parameters = decisions.parameters(made)
     settings = rules.for_period(parameters)
     borrows = bool(settings.get("use_previous_points"))
@@ -103,7 +105,8 @@ def as_registered(
     db: Session, window: Window, points: Sequence[Point], companies: history.Companies
 ) -> list[Point]:
     """With each contributor's agreement, probation and group as the register has them now."""
-    labels, found = groups.groups_for(db, window), []
+    labels = groups.groups_for(db, window)
+    found = []
     for point in points:
         if company := companies.get(point.contributor):
             marks = _marks(window, fetch(db, Contributor, company))

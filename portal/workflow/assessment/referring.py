@@ -79,7 +79,8 @@ def _amend(
 ) -> None:
     """Correct the point's rows, or with None withdraw them. No row can be added."""
     behind = rows_behind(act.db, window, key)
-    keys, changed = {row.key for _, row in behind}, False
+    keys = {row.key for _, row in behind}
+    changed = False
     for before in dict.fromkeys(submission for submission, _ in behind):
         old = [row.point() for row in before.points]
         if corrections is None:

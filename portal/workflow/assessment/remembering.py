@@ -36,7 +36,8 @@ def observations(
             "period_start": window.period_start,
             "window_id": window.id,
             "volume_total": before.get(code, _NO_PAST).volume_total + (trace.volume or ZERO),
-            "volume_count": before.get(code, _NO_PAST).volume_count + (trace.volume is not None),
+            "volume_count": before.get(code, _NO_PAST).volume_count
+            + (0 if trace.volume is None else 1),
             **trace._asdict(),
         }
         for code, trace in traces(result).items()
@@ -52,7 +53,8 @@ def _replace(db: Session, window: Window, rows: list[dict[str, Any]]) -> None:
     # Rarely, a period changes after later ones have been checked. Their totals follow.
     if changed := [key for key in old.keys() | new.keys() if old.get(key) != new.get(key)]:
         for later in db.scalars(_LATER, query_values(window, changed)):
-            was, now = old.get(later.contributor_id), new.get(later.contributor_id)
+            was = old.get(later.contributor_id)
+            now = new.get(later.contributor_id)
             later.volume_total += (now or ZERO) - (was or ZERO)
             later.volume_count += (now is not None) - (was is not None)
 

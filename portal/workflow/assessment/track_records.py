@@ -40,7 +40,8 @@ class Lean(NamedTuple):
     @property
     def persistent(self) -> bool:
         """Whether a fair coin would be so one-sided less than one time in twenty."""
-        tosses, fewer = self.above + self.below, min(self.above, self.below)
+        tosses = self.above + self.below
+        fewer = min(self.above, self.below)
         return bool(2 * sum(comb(tosses, n) for n in range(fewer + 1)) * 20 < 2**tosses)
 
 

@@ -28,7 +28,8 @@ class Verdict:
 
 def judged_figures(window: Window, verdict: Verdict) -> dict[str, Any]:
     """The price, low and high that a person gave, checked against the methodology."""
-    settings, names = window.rules.settings, ["price"]
+    settings = window.rules.settings
+    names = ["price"]
     if window.rules.gives_range:
         names = ["low", "high"]
     given = {name: getattr(verdict, name) for name in names}
@@ -48,7 +49,8 @@ def judged_figures(window: Window, verdict: Verdict) -> dict[str, Any]:
 
 
 def _within_market(figures: dict[str, Any], result: Result | None, field: str) -> dict[str, Any]:
-    bounds, price = result.figures if result else {}, figures["price"]
+    bounds = result.figures if result else {}
+    price = figures["price"]
     if not bounds.get("floor", price) <= price <= bounds.get("ceiling", price):
         sides = {"best bid": bounds.get("floor"), "best offer": bounds.get("ceiling")}
         said = " and ".join(f"the {k}, {grouped(v)}" for k, v in sides.items() if v is not None)
@@ -76,7 +78,8 @@ def figures_for(
 
 def declaration_in(verdict: Verdict, data: Sufficiency) -> str:
     """The assessor's reason for setting sufficient data aside, where one is needed."""
-    given, calculated = verdict.insufficiency.strip(), verdict.basis == Basis.CALCULATED
+    given = verdict.insufficiency.strip()
+    calculated = verdict.basis == Basis.CALCULATED
     if not (data.thinned if calculated else data.sufficient):
         if given and calculated:
             raise Refusal(

@@ -15,11 +15,16 @@ from portal.workflow.standing import submissions
 
 def ask(act: Act, window_id: int, contributor_id: int, text: str) -> None:
     act.require(Permission.ADMINISTER)
-    window, text = fetch(act.db, Window, window_id), words.clean(text, "question")
+    window = fetch(act.db, Window, window_id)
+    text = words.clean(text, "question")
     if act.db.get(Assignment, (contributor_id, window.product_id)) is None:
         raise NotFound()
-    about = Question.window_id == window.id, Question.contributor_id == contributor_id
-    waiting = select(Question.id).where(*about, Question.text == text, Question.answer.is_(None))
+    waiting = select(Question.id).where(
+        Question.window_id == window.id,
+        Question.contributor_id == contributor_id,
+        Question.text == text,
+        Question.answer.is_(None),
+    )
     if act.db.scalar(waiting):
         return  # a double click
     act.db.add(
@@ -59,8 +64,10 @@ def answer(act: Act, question_id: int, text: str) -> None:
         return  # a double click
     if question.answer is not None:
         raise Refusal("This question has already been answered.")
-    question.answer, question.answered_at = text, act.now
-    window, company = question.window, fetch(act.db, Contributor, question.contributor_id)
+    question.answer = text
+    question.answered_at = act.now
+    window = question.window
+    company = fetch(act.db, Contributor, question.contributor_id)
     act.record("question.answered", window=window, contributor_id=company.id, text=question.answer)
     letter = mail.Letter(
         f"{company.name} has answered your question",

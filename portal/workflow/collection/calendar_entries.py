@@ -49,7 +49,8 @@ def deadlines(db: Session, contributor_id: int, now: datetime, base_url: str) ->
         moves = Counter(db.scalars(moved))
         for window in windows:
             if window.publishes_at > now or moves[window.id]:
-                sequence, cancelled = edition + moves[window.id], window.stage == Stage.CANCELLED
+                sequence = edition + moves[window.id]
+                cancelled = window.stage == Stage.CANCELLED
                 entries.append(_entry(product, Dates.of(window), base_url, sequence, cancelled))
         later = timetable.not_yet_planned(db, product, now)
         for dates in takewhile(lambda dates: dates.closes < now + _AHEAD, later):

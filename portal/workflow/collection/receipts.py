@@ -72,8 +72,12 @@ def find_receipts(db: Session, contributor_id: int, codes: Collection[str]) -> S
 def own_prices(
     db: Session, contributor_id: int, product_id: int, most: int
 ) -> Sequence[Observation]:
-    own = Observation.product_id == product_id, Observation.contributor_id == contributor_id
-    latest = select(Observation).where(*own).order_by(Observation.period_start.desc()).limit(most)
+    latest = (
+        select(Observation)
+        .where(Observation.product_id == product_id, Observation.contributor_id == contributor_id)
+        .order_by(Observation.period_start.desc())
+        .limit(most)
+    )
     return db.scalars(latest).all()[::-1]
 
 

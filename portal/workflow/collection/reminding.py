@@ -52,10 +52,12 @@ def _queue(act: Act, event: str, at: datetime, window_ids: list[int], companies:
 def _ask_for_ranges(act: Act, event: str, at: datetime, windows: Sequence[Window]) -> None:
     waiting = lacking_a_range(act.db, windows)
     if waiting and event != "notice":
-        late = "The window has closed, and nothing can be calculated without it. "
+        why = "The submissions stay hidden until you have set it."
+        if event == "closing":
+            why = f"The window has closed, and nothing can be calculated without it. {why}"
         letter = mail.Letter(
             "Please set the range" if event == "opening" else "The range is still to be set",
-            [late * (event == "closing") + "The submissions stay hidden until you have set it."],
+            [why],
             range_items(waiting),
             "Set the range",
             paths.REVIEWS,
@@ -92,7 +94,8 @@ def send_due(portal: Portal) -> None:
             first = db.scalar(due.order_by(Window.next_mail_at).limit(1))
             if first is None or first.next_mail is None or first.next_mail_at is None:
                 return
-            event, at = first.next_mail, first.next_mail_at
+            event = first.next_mail
+            at = first.next_mail_at
             together = db.scalars(
                 due.where(Window.next_mail == event, Window.next_mail_at == at)
             ).all()

@@ -38,7 +38,8 @@ def rewrite(db: Session, mails: Sequence[Mail], now: datetime) -> list[Mail]:
     stale = []
     scheduled = sorted((m for m in mails if m.window_ids), key=lambda m: (m.kind, m.window_ids))
     for (kind, window_ids), group in groupby(scheduled, lambda m: (m.kind, m.window_ids or [])):
-        batch, windows = list(group), windows_by_id(db, window_ids)
+        batch = list(group)
+        windows = windows_by_id(db, window_ids)
         if kind == "range":
             stale += [waiting for waiting in batch if not _rewrite_range(db, waiting, windows, now)]
             continue

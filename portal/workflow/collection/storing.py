@@ -21,7 +21,8 @@ _COLUMNS = ("key", "contributor", "type", "price", "volume", "counterparty")
 
 def _keyed(points: Sequence[Point], before: Submission | None) -> list[Point]:
     """A point with no key takes that of its like in `before`, and with it any decision."""
-    held, unchanged = {point.key for point in points}, dict[str, list[str]]()
+    held = {point.key for point in points}
+    unchanged: dict[str, list[str]] = {}
     for row in before.points if before else ():
         if row.key not in held:
             unchanged.setdefault(repr(content_of(row.point())), []).append(row.key)
@@ -57,7 +58,7 @@ def version_row(act: Act, contributor_id: int | None, entry: Entry, origin: Orig
         channel=origin.channel,
         arrived_at=origin.arrived_at,
         recorded_at=act.now,
-        recorded_by=act.actor and act.actor.id,
+        recorded_by=act.actor_id,
         note=words.clean(entry.note, "note", required=False) or None,
         doubts=list(entry.doubts) or None,
         request_key=origin.request_key,
@@ -75,6 +76,7 @@ def store(
 ) -> Submission:
     """Add a version in place of `before`. The caller has checked who sends it, and when."""
     check_entry(window, entry, before)
+    code = contributor.code if contributor else None
     submission = version_row(act, contributor.id if contributor else None, entry, origin)
     submission.points = [point_row(point) for point in _keyed(entry.points, before)]
     act.record(
@@ -83,7 +85,7 @@ def store(
         *submission.points,
         window=window,
         contributor_id=submission.contributor_id,
-        contributor=contributor and contributor.code,
+        contributor=code,
         answer=entry.answer,
         channel=origin.channel,
     )
@@ -98,7 +100,7 @@ def store(
             *files,
             window=window,
             contributor_id=submission.contributor_id,
-            contributor=contributor and contributor.code,
+            contributor=code,
             files=len(files),
         )
     return submission

@@ -25,7 +25,8 @@ def submit(
     contributor = fetch(act.db, Contributor, contributor_id)
     recent = submissions.recent_versions(act.db, own_windows.values(), [contributor_id])
 
-    given_receipts, doubts = [], {}
+    given_receipts = []
+    doubts = {}
     stored: list[tuple[Window, Submission]] = []
     for entry in entries:
         window = own_windows[entry.window_id]
@@ -103,9 +104,13 @@ def _store_by_arrival(
     new = as_received(window, entry.points, origin.arrived_at)
     if entry.adds and new:
         # An addition that is like a point which stands is another deal, so it replaces nothing.
-        kept, replaced, added = additions.points_after(earlier), None, len(new)
+        kept = additions.points_after(earlier)
+        replaced = None
+        added = len(new)
     else:
-        kept, replaced, added = [], versions[-1] if versions else None, None
+        kept = []
+        replaced = versions[-1] if versions else None
+        added = None
         if window.rules.asks.stamped:
             new = additions.with_first_times(earlier, new)
     doubts = likely_slips(act.db, window, contributor.id, new, kept, act.now, act.person.locale)

@@ -44,7 +44,9 @@ def letters(
     )
     written = {}
     for company in companies:
-        items, periods, receipts = [], [], []
+        items = []
+        periods = []
+        receipts = []
         for window in windows:
             answer = answers.get((window.id, company))
             answered = answer is not None and answer.answer != Answer.WITHDRAWN

@@ -30,8 +30,11 @@ def _windows(contributor_id: int) -> Select[Window]:
 
 
 def open_windows(db: Session, contributor_id: int, now: datetime) -> Sequence[Window]:
-    is_open = Window.stage == Stage.COLLECTING, Window.opens_at <= now, Window.closes_at > now
-    return db.scalars(_windows(contributor_id).where(*is_open)).all()
+    return db.scalars(
+        _windows(contributor_id).where(
+            Window.stage == Stage.COLLECTING, Window.opens_at <= now, Window.closes_at > now
+        )
+    ).all()
 
 
 class Assigned(NamedTuple):

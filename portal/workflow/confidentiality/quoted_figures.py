@@ -27,7 +27,8 @@ def confidential(
     points: Iterable[Point], unit: str, public: Collection[Decimal | None] = ()
 ) -> Confidential:
     """`public` has the figures that are published anyway, and so may be quoted."""
-    prices, volumes = set(), set()
+    prices = set()
+    volumes = set()
     for point in points:
         if TALK in point.marks:
             continue
@@ -41,7 +42,8 @@ def confidential(
 
 def _readings(number: str) -> set[Decimal]:
     """With a point as the decimal mark, and with a comma."""
-    digits, found = re.sub("['’]", "", number), set()
+    digits = re.sub("['’]", "", number)
+    found = set()
     for spelled in (digits.replace(",", ""), digits.replace(".", "").replace(",", ".")):
         try:
             found.add(Decimal(spelled))
@@ -51,7 +53,8 @@ def _readings(number: str) -> set[Decimal]:
 
 
 def _is_confidential(number: re.Match[str], figures: Confidential) -> bool:
-    after, values = number.string[number.end() :], _readings(number[0])
+    after = number.string[number.end() :]
+    values = _readings(number[0])
     # A rate is written with a per cent sign, so only whole numbers pass as a count or a share.
     if number[0].isdecimal() and _COUNT_OR_SHARE.match(after):
         return False

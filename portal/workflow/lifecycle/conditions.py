@@ -41,7 +41,8 @@ def has_not_opened(situation: Situation) -> Refusal | None:
 
 
 def arrived_while_open(situation: Situation) -> Refusal | None:
-    window, arrived_at = situation.window, situation.arrived_at or situation.now
+    window = situation.window
+    arrived_at = situation.arrived_at or situation.now
     if arrived_at < window.opens_at:
         return Refusal(f"{window.title} opens on {window.when(window.opens_at)}.")
     return _before_the_close(window, arrived_at, None)
@@ -104,7 +105,8 @@ def nothing_is_in_flight(situation: Situation) -> Refusal | None:
 
 def assessors_have_seen_nothing(situation: Situation) -> Refusal | None:
     """Administrators see figures as they arrive, so only an assessor can have seen none."""
-    db, window = situation.db, situation.window
+    db = situation.db
+    window = situation.window
     seen = decisions.could_have_been_seen(db, window, situation.decisions)
     return _unless(
         not seen and not prices.of_window(db, window, situation.now),

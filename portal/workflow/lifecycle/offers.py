@@ -22,7 +22,8 @@ class Offers(Situation):
 
     def why_not(self, what: WindowAct | str) -> str | None:
         """None if it can be done."""
-        what, stage = WindowAct(what), self.window.stage
+        what = WindowAct(what)
+        stage = self.window.stage
         # Calculating first closes a window that the scheduler has not yet got to.
         overdue = stage == Stage.COLLECTING and self.now >= self.window.closes_at
         if what == WindowAct.CALCULATE and overdue:

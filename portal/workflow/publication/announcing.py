@@ -33,7 +33,7 @@ def price_words(publication: Publication) -> str:
     if publication.low is not None and publication.high is not None:
         ends = (grouped(end, publication.places) for end in (publication.low, publication.high))
         said = f"{' to '.join(ends)}, midpoint {said}"
-    labels = [publication.status.value] * (publication.status != Status.FINAL)
+    labels = [] if publication.status == Status.FINAL else [publication.status.value]
     if publication.basis in (Basis.JUDGEMENT, Basis.ROLLED_OVER):
         labels.append(publication.basis.label.lower())
     return f"{said} ({', '.join(labels)})" if labels else said
@@ -45,13 +45,22 @@ def _label(publication: Publication) -> str:
 
 def _letter(act: Act, own: Sequence[Publication], said: Mapping[int, Explained]) -> mail.Letter:
     kinds = {publication.status for publication in own}
-    heading = "Provisional" if kinds == {Status.PROVISIONAL} else "Published"
-    heading = "Correction" if Status.CORRECTED in kinds else heading
+    if Status.CORRECTED in kinds:
+        heading = "Correction"
+    elif kinds == {Status.PROVISIONAL}:
+        heading = "Provisional"
+    else:
+        heading = "Published"
     names = list(dict.fromkeys(publication.product.name for publication in own))
-    more = f"There are {len(own) - _MOST_LISTED} more in the portal."
+    subject = f"{heading}: {', '.join(names[:3])}"
+    if len(names) > 3:
+        subject += " and more"
+    paragraphs = ["These prices have been published."]
+    if len(own) > _MOST_LISTED:
+        paragraphs.append(f"There are {len(own) - _MOST_LISTED} more in the portal.")
     return mail.Letter(
-        f"{heading}: {', '.join(names[:3])}{' and more' * (len(names) > 3)}",
-        ["These prices have been published.", *[more] * (len(own) > _MOST_LISTED)],
+        subject,
+        paragraphs,
         [
             [f"{p.product.name}, {p.period}", price_words(p), *said[p.id].paragraphs]
             for p in own[:_MOST_LISTED]
@@ -84,7 +93,8 @@ def _tell(act: Act, due: Sequence[Publication]) -> None:
             people = [*audiences[publication.product_id], *_were_mailed(act, publication)]
         for user_id in {user.id for user in people}:
             wanted.setdefault(user_id, []).append(publication)
-    event, said = act.installation.head_id, explained(act.db, due)
+    event = act.installation.head_id
+    said = explained(act.db, due)
     rows = [
         mail.row(act, "publication", event, to, _letter(act, own, said))
         for to, own in wanted.items()

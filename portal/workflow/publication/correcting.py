@@ -67,11 +67,12 @@ def _propose(
     correction = Correction(
         cause=Cause(cause), reason=reason, user_id=person.id, who=person.name, at=act.now, **about
     )
-    same = (
-        Correction.publication_id == correction.publication_id,
-        Correction.figure_id == correction.figure_id,
-    )
-    if act.db.scalar(waiting().where(*same)):
+    if act.db.scalar(
+        waiting().where(
+            Correction.publication_id == correction.publication_id,
+            Correction.figure_id == correction.figure_id,
+        )
+    ):
         raise Refusal("A correction to this is already waiting for a second person.")
     act.record(
         "price.correction_proposed", correction, product_id=product_id, cause=cause, reason=reason
@@ -96,12 +97,10 @@ def _propose_price(
     if all(getattr(old, name) == value for name, value in figures.items()):
         raise Refusal("That is the price that was published.", "price")
     if old.window_id:
-        window, points = (
-            fetch(act.db, Window, old.window_id),
-            redone.inputs.points if redone else [],
-        )
+        window = fetch(act.db, Window, old.window_id)
+        points = redone.inputs.points if redone else []
         refuse_submitted_figures(act, window, reason, "reason", figures.values(), points)
-    about = {"publication_id": old.id, "changes": redone and redone.dump()}
+    about = {"publication_id": old.id, "changes": redone.dump() if redone else None}
     what = f"{old.product.name}, {old.period}"
     _propose(act, cause, reason, what, old.product_id, **about, **figures)
 
@@ -151,7 +150,8 @@ def propose_for_figure(act: Act, figure_id: int, cause: Cause, given: Verdict) -
 def rule_on(act: Act, correction_id: int, approved: bool, note: str) -> None:
     """Its proposer may take it back, but only someone else can approve it."""
     act.require(Permission.RECONSIDER)
-    correction, person = fetch(act.db, Correction, correction_id), act.person
+    correction = fetch(act.db, Correction, correction_id)
+    person = act.person
     if correction.ruling:
         raise Refusal("This correction has already been decided.")
     if approved and (why := objection(act.db, correction, person)):
@@ -165,7 +165,8 @@ def rule_on(act: Act, correction_id: int, approved: bool, note: str) -> None:
         who=person.name,
         at=act.now,
     )
-    old, figure = correction.publication, correction.figure
+    old = correction.publication
+    figure = correction.figure
     action = f"price.correction_{'approved' if approved else 'rejected'}"
     act.record(action, ruling, product_id=old.product_id if old else None, note=note or None)
     if approved and old:

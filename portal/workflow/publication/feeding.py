@@ -12,7 +12,8 @@ from portal.workflow.publication.price_rows import PriceRow, as_row
 
 def queue(act: Act, due: Sequence[Publication], audiences: Mapping[int, Sequence[User]]) -> None:
     """A feed gets what its account may see. Files sort by name into the order of publication."""
-    number, rows = act.installation.head_id, []
+    number = act.installation.head_id
+    rows = []
     name = f"prices-{number:010}-{act.now:%Y%m%dT%H%M%SZ}.csv"
     for key, feed in act.config.feeds.items():
         owners = {p: u for p, users in audiences.items() for u in users if u.email == feed.account}

@@ -31,7 +31,9 @@ def as_row(publication: Publication) -> PriceRow:
     def padded(value: Decimal) -> Decimal:
         return Decimal(grouped(value, publication.places).replace(",", ""))
 
-    product, low, high = publication.product, publication.low, publication.high
+    product = publication.product
+    low = publication.low
+    high = publication.high
     return PriceRow(
         product.code,
         publication.day,

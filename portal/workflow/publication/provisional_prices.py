@@ -29,10 +29,12 @@ def standing_work(db: Session, window: Window) -> tuple[Inputs, Result] | None:
 
 def provisional_bases(db: Session, window: Window) -> list[Basis]:
     """Those that need no second assessor. Before the review, the checks tell what data there is."""
-    made, work = decisions.decisions_on(db, window), standing_work(db, window)
+    made = decisions.decisions_on(db, window)
+    work = standing_work(db, window)
     inputs = work[0] if work else gather(db, window)[0]
     result = work[1] if work else calculate(window.rules, inputs)
-    data, bases = sufficiency_of(window, made, inputs, result), []
+    data = sufficiency_of(window, made, inputs, result)
+    bases = []
     if work and not (data.thinned or rests_on_talk(window.rules, result)):
         bases.append(Basis.CALCULATED)
     if not data.sufficient:

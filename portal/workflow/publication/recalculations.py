@@ -144,7 +144,8 @@ def _with_decisions(
     rules: Methodology, inputs: Inputs, wanted: Mapping[str, bool], said: list[str]
 ) -> Inputs:
     """A merged point's key changes with its rows, so each decision follows the rows."""
-    before, decided = calculate(rules, inputs).outcomes, {}
+    before = calculate(rules, inputs).outcomes
+    decided = {}
     for key, include in wanted.items():
         for outcome in before:
             if _rows_of(outcome) & set(key.split("+")) and outcome.included != include:
@@ -200,7 +201,9 @@ def _sets_data_aside(
 
 
 def recalculate(db: Session, window: Window, run: Calculation, changes: Changes) -> Recalculation:
-    first, to_inputs, to_decisions = as_today(load_inputs(run.inputs)), list[str](), list[str]()
+    first = as_today(load_inputs(run.inputs))
+    to_inputs: list[str] = []
+    to_decisions: list[str] = []
     if calculate(run.methodology.rules, first).price != load_result(run.result).price:
         to_decisions.append("A rule that the first calculation misapplied is applied as published.")
     inputs = replace(first, points=_with_figures(window, first, changes, to_inputs))

@@ -77,11 +77,13 @@ def publication_of(
 
 def _hold_back(act: Act, window: Window) -> None:
     """Retract whatever of this window's is still under embargo."""
-    unseen = (
-        Publication.window_id == window.id,
-        Publication.published_at > act.now + TOO_NEAR_TO_RETRACT,
-    )
-    for key in act.db.scalars(select(Publication.id).where(*unseen, prices.NOT_RETRACTED)).all():
+    for key in act.db.scalars(
+        select(Publication.id).where(
+            Publication.window_id == window.id,
+            Publication.published_at > act.now + TOO_NEAR_TO_RETRACT,
+            prices.NOT_RETRACTED,
+        )
+    ).all():
         act.db.execute(delete(Announcement).where(Announcement.publication_id == key))
         act.record("price.held_back", Retraction(publication_id=key), window=window)
 

@@ -34,7 +34,8 @@ _KEPT = ("product_id", "window_id", "day", "period_start", "period_end", "places
 def _amend_submissions(act: Act, window: Window, inputs: Inputs, reason: str) -> None:
     """So that the contributors' own records say what the price now rests on."""
     used = {point.key for point in load_inputs(final_run(act.db, window).inputs).points}
-    right, companies = {point.key: point for point in inputs.points}, companies_in(act.db, inputs)
+    right = {point.key: point for point in inputs.points}
+    companies = companies_in(act.db, inputs)
     overlooked: dict[int | None, list[Point]] = {
         companies[point.contributor]: [
             replace(point, marks=point.marks.intersection(MARKS), group=None)
@@ -89,8 +90,8 @@ def restate(act: Act, correction: Correction, old: Publication) -> None:
         published_at=act.now,
         status=Status.CORRECTED,
         basis=run.basis if run else Basis.RESTATED,
-        calculation_id=run and run.id,
+        calculation_id=run.id if run else None,
         rationale=f"Corrected from {was}, for a {correction.cause} error. {correction.reason}",
-        explanation=window and explain(act.db, window, run, Status.CORRECTED),
+        explanation=explain(act.db, window, run, Status.CORRECTED) if window else None,
     )
     publish(act, new, window)

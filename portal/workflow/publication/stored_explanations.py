@@ -83,10 +83,12 @@ def _figures(
 def _again(db: Session, rows: Sequence[Publication], grouped: bool) -> dict[int, Explained]:
     chosen = select(Window).where(Window.id.in_({row.window_id for row in rows}))
     windows: dict[int | None, Window] = {window.id: window for window in db.scalars(chosen)}
-    runs, found = _runs(db, rows), {}
+    runs = _runs(db, rows)
+    found = {}
     codes = db.execute(select(ContributorCode.code, ContributorCode.contributor_id)).all()
     for row in rows:
-        window, own = windows[row.window_id], runs.get(row.window_id, [])
+        window = windows[row.window_id]
+        own = runs.get(row.window_id, [])
         in_group = groups.groups_for(db, window) if grouped else {}
         labels = {code: in_group[company] for code, company in codes if company in in_group}
         figures = _figures(row, window, own, labels)

@@ -40,7 +40,8 @@ def new_group(act: Act, name: str) -> Group:
 def rename_group(act: Act, group_id: int, name: str) -> None:
     act.require(Permission.ADMINISTER)
     group = fetch(act.db, Group, group_id)
-    old, group.name = group.name, _free_name(act, name, group)
+    old = group.name
+    group.name = _free_name(act, name, group)
     if group.name != old:
         act.record("group.renamed", old=old, name=group.name)
 

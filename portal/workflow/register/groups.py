@@ -131,8 +131,12 @@ def is_outdated(db: Session, window: Window, run: Calculation) -> bool:
 
 def needing_reopening(db: Session, now: datetime) -> list[Window]:
     """Prices that were approved with other groups than stand now, and are not yet published."""
-    own = Calculation.window_id == Window.id, Calculation.kind == Run.FINAL
-    final = select(func.max(Calculation.id)).where(*own).correlate(Window).scalar_subquery()
+    final = (
+        select(func.max(Calculation.id))
+        .where(Calculation.window_id == Window.id, Calculation.kind == Run.FINAL)
+        .correlate(Window)
+        .scalar_subquery()
+    )
     approved = (
         select(Window, Calculation)
         .join(Calculation, Calculation.id == final)

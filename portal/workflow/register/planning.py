@@ -22,7 +22,8 @@ AHEAD = timedelta(days=14)
 
 def plan(act: Act, product: Product) -> None:
     """Add the windows of the next two weeks, and any that were missed since `plan_at`."""
-    since, product.plan_at = min(product.plan_at or act.now, act.now), None
+    since = min(product.plan_at or act.now, act.now)
+    product.plan_at = None
     if not product.active or product.derived:
         return
     own = Window.product_id == product.id
@@ -40,7 +41,8 @@ def plan(act: Act, product: Product) -> None:
             if version is None:
                 return
             window = window_from(times, product, version)
-            window.next_mail, window.next_mail_at = "notice", window.notice_at
+            window.next_mail = "notice"
+            window.next_mail_at = window.notice_at
             lifecycle.start(act, WindowAct.PLAN, window)
             added.append(window.period)
     if added:
@@ -48,8 +50,11 @@ def plan(act: Act, product: Product) -> None:
 
 
 def unopened(act: Act, product: Product) -> Sequence[Window]:
-    later = Window.product_id == product.id, Window.opens_at > act.now
-    return act.db.scalars(select(Window).where(*later).order_by(Window.opens_at.desc())).all()
+    return act.db.scalars(
+        select(Window)
+        .where(Window.product_id == product.id, Window.opens_at > act.now)
+        .order_by(Window.opens_at.desc())
+    ).all()
 
 
 def replan(act: Act, product: Product) -> None:
@@ -63,6 +68,9 @@ def replan(act: Act, product: Product) -> None:
 
 def keep_zone(act: Act, products: Sequence[Product], field: str) -> None:
     """A price's date and its times are read in its product's zone, so that cannot change."""
-    begun = Window.stage != Stage.COLLECTING, Window.product_id.in_([p.id for p in products])
-    if window := act.db.scalar(select(Window).where(*begun).limit(1)):
+    if window := act.db.scalar(
+        select(Window)
+        .where(Window.stage != Stage.COLLECTING, Window.product_id.in_([p.id for p in products]))
+        .limit(1)
+    ):
         raise Refusal(f"{window.product.name} has a history, so its time zone must stay.", field)

@@ -38,8 +38,11 @@ def latest_version(db: Session, product_id: int) -> MethodologyVersion:
 def earliest_start(db: Session, product: Product, now: datetime) -> date:
     """Rules never change under a window that has opened."""
     today = now.astimezone(product.zone).date()
-    opened = Window.product_id == product.id, Window.opens_at <= now
-    last = db.scalar(select(func.max(Window.opens_at)).where(*opened))
+    last = db.scalar(
+        select(func.max(Window.opens_at)).where(
+            Window.product_id == product.id, Window.opens_at <= now
+        )
+    )
     return max(today, last.astimezone(product.zone).date() + timedelta(days=1)) if last else today
 
 

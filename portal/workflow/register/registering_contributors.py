@@ -54,8 +54,10 @@ def _apply(act: Act, contributor: Contributor, company: Company, action: str) ->
     if signed and signed > act.now.date() + timedelta(days=1):
         raise Refusal("The agreement’s date is in the future.", "agreement_signed_on")
     products = [fetch(act.db, Product, key) for key in sorted(set(company.product_ids))]
-    contributor.name, contributor.side = name, company.side
-    contributor.agreement_signed_on, contributor.shares_deals = signed, company.shares_deals
+    contributor.name = name
+    contributor.side = company.side
+    contributor.agreement_signed_on = signed
+    contributor.shares_deals = company.shares_deals
     since = contributor.probation_since or act.now.date()
     contributor.probation_since = since if company.on_probation else None
     act.db.add(contributor)

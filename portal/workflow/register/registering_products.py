@@ -61,7 +61,8 @@ def _recorded(product: Product) -> dict[str, Any]:
 
 def new_product(act: Act, code: str, currency: str, unit: str, description: Description) -> Product:
     act.require(Permission.ADMINISTER)
-    code, currency = valid_code(code), currency.strip().upper()
+    code = valid_code(code)
+    currency = currency.strip().upper()
     if act.db.scalar(select(Product.id).where(Product.code == code)):
         raise Refusal(f"There is already a product with the code {code}.", "code")
     if act.db.scalar(select(ReferenceFigure.id).where(ReferenceFigure.code == code).limit(1)):

@@ -38,8 +38,15 @@ class Dates:
 
 def windows_since(db: Session, product: Product, since: datetime) -> Sequence[Window]:
     """Those that close after `since`, in order. Cancelled ones are among them."""
-    own = Window.product_id == product.id, Window.stage != Stage.IMPORTED, Window.closes_at > since
-    return db.scalars(select(Window).where(*own).order_by(Window.period_start)).all()
+    return db.scalars(
+        select(Window)
+        .where(
+            Window.product_id == product.id,
+            Window.stage != Stage.IMPORTED,
+            Window.closes_at > since,
+        )
+        .order_by(Window.period_start)
+    ).all()
 
 
 def not_yet_planned(db: Session, product: Product, now: datetime) -> Iterator[Dates]:

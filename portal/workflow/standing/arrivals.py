@@ -20,5 +20,15 @@ def finished_before(db: Session, now: datetime) -> datetime:
 
 
 def any_deadline_between(db: Session, after: datetime, until: datetime) -> bool:
-    passed = Window.stage == Stage.COLLECTING, Window.closes_at > after, Window.closes_at <= until
-    return db.scalar(select(Window.id).where(*passed).limit(1)) is not None
+    return (
+        db.scalar(
+            select(Window.id)
+            .where(
+                Window.stage == Stage.COLLECTING,
+                Window.closes_at > after,
+                Window.closes_at <= until,
+            )
+            .limit(1)
+        )
+        is not None
+    )

@@ -91,8 +91,15 @@ def could_have_been_seen(db: Session, window: Window, made: Sequence[Decision]) 
 
     The audit log has the reason for a take-out, and a later review has the earlier prices.
     """
-    own = Window.product_id == window.product_id, Window.period_start >= window.period_start
-    shown = select(Window.id).where(*own, Window.stage.in_(FROM_REVIEW)).limit(1)
+    shown = (
+        select(Window.id)
+        .where(
+            Window.product_id == window.product_id,
+            Window.period_start >= window.period_start,
+            Window.stage.in_(FROM_REVIEW),
+        )
+        .limit(1)
+    )
     return any(decision.point_key for decision in made) or db.scalar(shown) is not None
 
 

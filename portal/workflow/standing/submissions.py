@@ -36,8 +36,15 @@ def versions(db: Session, windows: Iterable[Window]) -> Sequence[Submission]:
 
 
 def versions_in_thread(db: Session, version: Submission) -> list[Submission]:
-    own = Submission.contributor_id == version.contributor_id, Submission.thread == version.thread
-    return list(db.scalars(_VERSIONS.where(*own), {"windows": [version.window_id]}).unique())
+    return list(
+        db.scalars(
+            _VERSIONS.where(
+                Submission.contributor_id == version.contributor_id,
+                Submission.thread == version.thread,
+            ),
+            {"windows": [version.window_id]},
+        ).unique()
+    )
 
 
 def recent_versions(

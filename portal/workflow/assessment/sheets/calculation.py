@@ -100,7 +100,8 @@ def _live(
     recipe = _recipe(methodology, bool(groups))
     lines = []
     for outcome in counted:
-        point, (low, high) = outcome.point, submissions.ends(outcome, used)
+        point = outcome.point
+        (low, high) = submissions.ends(outcome, used)
         given = {"group": point.group if point.group in groups else None, "from": low, "to": high}
         price, volume = submissions.sources(outcome, used)
         kind = TYPES[point.type]
@@ -139,4 +140,6 @@ def calculation_workbook(
         *([live.sheet] if live else []),
     ]
     title = f"{cover.product_code}, {cover.kind} calculation for the period to {cover.period_end}"
-    return workbook("Invented data: " * cover.invented + title, sheets, cover.calculated_at)
+    if cover.invented:
+        title = f"Invented data: {title}"
+    return workbook(title, sheets, cover.calculated_at)

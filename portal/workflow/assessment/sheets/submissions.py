@@ -74,7 +74,8 @@ class Submissions:
         }
         rows: list[Row] = []
         for number, version in enumerate(self.versions, 2):
-            arrived, point = version.arrived.astimezone(cover.zone), version.point
+            arrived = version.arrived.astimezone(cover.zone)
+            point = version.point
             row: list[Value] = [*version[:3], arrived, version.channel, version.status]
             if point is not None:
                 row += [TYPES[point.type], point.price, point.volume]
@@ -103,7 +104,9 @@ class Submissions:
             return "No", ""
         if outcome.point.type != point.type:
             return "No", "The contributor has a firmer type of point."
-        merged = "Merged with the contributor’s other rows.\n" * (len(self._keys(outcome)) > 1)
+        merged = ""
+        if len(self._keys(outcome)) > 1:
+            merged = "Merged with the contributor’s other rows.\n"
         words = merged + in_words(outcome.flags, cover.price_unit, cover.unit)
         return inclusion(outcome), words.rstrip()
 
@@ -122,7 +125,8 @@ class Submissions:
         self, outcome: Outcome, used: Settings
     ) -> tuple[Decimal | Formula, Decimal | Formula | None]:
         """A point's price and volume as formulas over the rows that it came from, if it can be."""
-        point, keys = outcome.point, self._keys(outcome)
+        point = outcome.point
+        keys = self._keys(outcome)
         if not all(key in self._rows for key in keys):
             return point.price, point.volume
         own = [self._rows[key] for key in keys if self._rows[key][1].type == point.type]

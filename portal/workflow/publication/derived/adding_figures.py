@@ -19,7 +19,8 @@ from portal.workflow.register.products import valid_code
 def add_figures(act: Act, code: str, values: Mapping[date, Decimal], source: str) -> int:
     """All or nothing, and safe to repeat. Returns how many were new."""
     act.require(Permission.ADMINISTER)
-    code, source = valid_code(code), nameless(act, source, "source")
+    code = valid_code(code)
+    source = nameless(act, source, "source")
     sources = Sources(act.db, act.now)
     if code in sources.products:
         raise Refusal(f"{code} is the code of a product.", "code")

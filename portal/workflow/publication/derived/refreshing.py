@@ -26,8 +26,11 @@ def _publication(
     same = stands is not None and (stands.price, stands.low, stands.high) == (price, low, high)
     if same and (settled or status == Status.PROVISIONAL):
         return None
-    notes = [f"This is {terms[0].code}."] * (rule.kind == "strip")
-    notes += ["An input was corrected."] * (status == Status.CORRECTED)
+    notes = []
+    if rule.kind == "strip":
+        notes.append(f"This is {terms[0].code}.")
+    if status == Status.CORRECTED:
+        notes.append("An input was corrected.")
     first, last = rule.period(day)
     return Publication(
         product_id=product.id,
@@ -54,7 +57,8 @@ def refresh(
     standing = {row.day: row for row in prices.series(act.db, product.id, act.now, since)}
     act.db.execute(delete(Gap).where(Gap.product_id == product.id, Gap.day >= since))
     for day, rule in sources.days_of(product, since, today + _LONGEST_PERIOD):
-        stands, missing = standing.get(day), list[tuple[str, date]]()
+        stands = standing.get(day)
+        missing: list[tuple[str, date]] = []
         if stands and stands.status != Status.PROVISIONAL:
             if stands.working is None:
                 continue
@@ -72,7 +76,8 @@ def refresh(
                 else _publication(act, product, day, rule, terms, stands)
             )
         except ZeroDivisionError:
-            new, lacking = None, ["a divisor that is not zero"]
+            new = None
+            lacking = ["a divisor that is not zero"]
         if lacking:
             act.db.add(Gap(product_id=product.id, day=day, missing=lacking))
         if new:

@@ -26,7 +26,8 @@ def derivations(db: Session) -> dict[Product, list[Derivation]]:
 
 class Sources:
     def __init__(self, db: Session, now: datetime) -> None:
-        self.db, self.now = db, now
+        self.db = db
+        self.now = now
         self.derivations = derivations(db)
 
     @cached_property
@@ -102,7 +103,8 @@ class Sources:
         return known[-1]
 
     def _repeated(self, product: Product, code: str, first: date, last: date) -> list[Term | date]:
-        known, schedule = self.terms(code, first - 366 * DAY, last), product.schedule
+        known = self.terms(code, first - 366 * DAY, last)
+        schedule = product.schedule
         days = (first + n * DAY for n in range((last - first).days + 1))
         return [
             next((term for term in reversed(known) if term.day <= day), day)
