@@ -32,6 +32,12 @@ class Explained(NamedTuple):
         notes = [(self.figures or {}).get(name) for name in _NOTES]
         return [text for text in (self.rationale, *notes) if text]
 
+    @property
+    def must_say_why_withheld(self) -> bool:
+        """A drafted rationale says so itself."""
+        reason = (self.figures or {}).get("withheld")
+        return reason is not None and reason not in (self.rationale or "")
+
 
 def _is_format_1(row: Publication) -> bool:
     return row.window_id is not None and "format" not in (row.explanation or {})
