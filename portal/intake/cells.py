@@ -78,5 +78,7 @@ def quote(cell: Cell) -> str:
 
 
 def column_letter(index: int) -> str:
+    # openpyxl has this, but importing it would slow the reading of every CSV file.
     higher, last = divmod(index, 26)
-    return (column_letter(higher - 1) if higher else "") + chr(ord("A") + last)
+    letter = chr(ord("A") + last)
+    return column_letter(higher - 1) + letter if higher else letter

@@ -64,11 +64,13 @@ class _Stated(NamedTuple):
     has_currency: bool
 
 
-def _stated(
+def _stated_unit(
     name: str, own: Unit | None, labels: tuple[str, ...], currency: str, target: Unit
 ) -> _Stated:
     """What a figure's cell, its header and its row's unit columns say together."""
-    units = [*([own] if own else []), *map(read_unit, labels)]
+    units = [read_unit(label) for label in labels]
+    if own:
+        units.insert(0, own)
     allowed = target.currencies if name == "volume" else {currency}
     for unit in units:
         said = quote(unit.text)
@@ -84,16 +86,22 @@ def _stated(
             if unit is not own:
                 raise Refusal(f"{said} is not a unit that can be converted.", name)
     measures = [unit.measure for unit in units if unit.measure]
+    # A bare “ton” gives way to a measure that says which ton.
     measure = min(measures, key=lambda measure: measure == "ton", default=None)
-    if target.other and any(u.measure and u.other != target.other for u in units):
+    if target.other and any(unit.measure and unit.other != target.other for unit in units):
         raise Refusal(f"A figure in {measure} cannot be converted to {target.text}.", name)
-    if measure == "%" == currency and name != "volume":
+    if measure == "%" and currency == "%" and name != "volume":
         measure = None
     unknown = own.other if own and own.other != target.other else ""
     return _Stated(measure, unknown, any(unit.currencies for unit in units))
 
 
-def _beside(name: str) -> str:
+def _side_of(name: str) -> str:
+    """A low and a high are in the price's unit."""
+    return "volume" if name == "volume" else "price"
+
+
+def _other_side(name: str) -> str:
     return "price" if name == "volume" else "volume"
 
 
@@ -101,26 +109,32 @@ class Converter:
     """For one table. `answers` may hold a `price_unit`, a `volume_unit` and a `currency`."""
 
     def __init__(self, table: Table, answers: Mapping[str, Any]) -> None:
-        self.table, self.answers = table, answers
+        self.table = table
+        self.answers = answers
         self.labels = {label.name for label in LABELS} & table.matches.keys()
         self.remarked = {unit: text for text in table.remarks for unit in mentioned(text)}
         self.needed = bool(self.labels or table.units or self.remarked)
-        self._stated = cache(_stated)
+        self._stated_unit = cache(_stated_unit)
         self._elsewhere = cache(self._in_column)
 
     def _labels(self, row: Row, side: str) -> tuple[str, ...]:
         names = ("volume_unit",) if side == "volume" else ("currency", "price_unit")
         found = [row.values[name] for name in names if name in self.labels]
         if "unit" in self.labels and (either := row.values["unit"]):
-            of_price = row.values.get("volume") is None or _PER(either)
-            if bool(of_price or read_unit(either).currencies) == (side == "price"):
+            no_volume = row.values.get("volume") is None
+            of_price = no_volume or _PER(either) or read_unit(either).currencies
+            belongs_to = "price" if of_price else "volume"
+            if belongs_to == side:
                 found.append(either)
         return tuple(filter(None, found))
 
     def _in_column(self, name: str) -> set[str]:
         """Every measure that this column has on any row."""
         units = set(self.table.units.get(name, ()))
-        for label in {f"{name}_unit", "unit" * (name == "volume")} & self.labels:
+        labels = {f"{name}_unit"}
+        if name == "volume":
+            labels.add("unit")
+        for label in labels & self.labels:
             texts = filter(None, set(self.table.columns[label]))
             units |= {read_unit(text) for text in texts if label != "unit" or not _PER(text)}
         return {unit.measure for unit in units if unit and unit.measure}
@@ -135,19 +149,21 @@ class Converter:
 
     def _measure(self, name: str, stated: _Stated, other: str | None, target: Unit) -> str | None:
         """`other` is the measure of the row's other figure. None: the product's own."""
-        side = "volume" if name == "volume" else "price"
+        side = _side_of(name)
         own = {"product": f"the unit is the product’s own ({target.text})"}
-        if stated.measure == "ton" != target.measure:
+        if stated.measure == "ton" and target.measure != "ton":
             choices = _TONS if target.measure in _POUNDS else own
             answer = self._answer(name, side, "does not say which ton it means", choices)
             return None if answer == "product" else answer.replace("-", " ")
         if stated.measure is None and (why := self._doubt(name, other, target)):
             if other:
-                own["same"] = f"the unit is the same as for the {_beside(name)} ({other})"
-            answer = self._answer(
-                name, side, why, own | (_WEIGHTS if target.measure in _POUNDS else {})
-            )
-            return {"product": None, "same": other}.get(answer, answer.replace("-", " "))
+                own["same"] = f"the unit is the same as for the {_other_side(name)} ({other})"
+            if target.measure in _POUNDS:
+                own |= _WEIGHTS
+            answer = self._answer(name, side, why, own)
+            if answer == "product":
+                return None
+            return other if answer == "same" else answer.replace("-", " ")
         if stated.unknown:
             harmless = {"product": f"{quote(stated.unknown)} does not change the unit"}
             why = f"says {quote(stated.unknown)}, which is no unit that the portal knows"
@@ -157,7 +173,7 @@ class Converter:
     def _doubt(self, name: str, other: str | None, target: Unit) -> str | None:
         """Why a figure that states no measure may not be in the product's."""
         if other not in (None, target.measure):
-            return f"states no unit, and the {_beside(name)} is not in the product’s"
+            return f"states no unit, and the {_other_side(name)} is not in the product’s"
         if self._elsewhere(name) - {target.measure, "%"}:
             return "states a unit on some rows and none on others"
         for unit, text in self.remarked.items():
@@ -183,22 +199,22 @@ class Converter:
             return {}
         target = read_unit(unit)
         stated = {
-            name: self._stated(
+            name: self._stated_unit(
                 name,
                 row.units.get(name),
-                self._labels(row, "volume" if name == "volume" else "price"),
+                self._labels(row, _side_of(name)),
                 currency,
                 target,
             )
             for name in ("price", "low", "high", "volume")
             if row.values.get(name) is not None
         }
-        if not all(its.has_currency for name, its in stated.items() if name != "volume"):
+        if not all(said.has_currency for name, said in stated.items() if name != "volume"):
             self._check_currency(currency)
         measures: dict[str, str | None] = {}
         # Those that state a measure first, since the others may follow them.
         for name in sorted(stated, key=lambda name: stated[name].measure is None):
-            across = (m for n, m in measures.items() if (n == "volume") != (name == "volume"))
+            across = (measures[other] for other in measures if _side_of(other) != _side_of(name))
             measures[name] = self._measure(name, stated[name], next(across, None), target)
         found = {}
         for name, measure in measures.items():

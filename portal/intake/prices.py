@@ -23,19 +23,21 @@ def read_price_history(
 ) -> tuple[dict[date, Decimal], Table]:
     """The prices, oldest first, and the table with its notes and problems."""
     table = read_table(data, name, FIELDS, options, progress)
-    first: dict[date, tuple[int, Decimal]] = {}
+    prices: dict[date, Decimal] = {}
+    first_lines: dict[date, int] = {}
     disputed: dict[int, date] = {}
     for line, day, price in zip(table.lines, *table.columns.values(), strict=True):
         if price is None:
             table.notes.append(f"Skipped {place(table.sheet, line)}: {day} has no price.")
-        elif day not in first:
-            first[day] = line, price
-        elif first[day][1] == price:
+        elif day not in prices:
+            prices[day] = price
+            first_lines[day] = line
+        elif prices[day] == price:
             table.notes.append(f"Skipped {place(table.sheet, line)}: it repeats {day}.")
         else:
-            disputed |= {first[day][0]: day, line: day}
+            disputed |= {first_lines[day]: day, line: day}
     # Nothing says which of two prices is right, so neither stands.
     for line, day in disputed.items():
         table.problems.append(table.problem(line, "date", f"{day} has more than one price"))
-        first.pop(day, None)
-    return {day: first[day][1] for day in sorted(first)}, table
+        prices.pop(day, None)
+    return dict(sorted(prices.items())), table

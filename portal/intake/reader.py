@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import chain
 
 from portal.errors import Refusal
 from portal.intake import limits
@@ -48,7 +49,9 @@ def read_table(
             f"{quote(name)} is a web page or another kind of document inside. "
             "Open it in a spreadsheet and save it as .xlsx or CSV."
         )
-    expected = [*options.columns.values(), *(word for f in fields for word in f.synonyms)]
+    expected = list(options.columns.values())
+    for wanted in fields:
+        expected += wanted.synonyms
     text = decode(data, options.encoding, expected)
     table = _read(text_sheets(text.utf8), fields, options, progress)
     if text.guessed:
@@ -89,12 +92,14 @@ def _check_guess(table: Table, text: Text, guessed: str) -> None:
     """A guessed code page matters only if it changes a name that was read."""
     from portal.intake.formats.codepages import which_encoding
 
-    names = (v for values in table.columns.values() for v in values if isinstance(v, str))
+    values = chain.from_iterable(table.columns.values())
+    names = (value for value in values if isinstance(value, str))
     foreign = list(dict.fromkeys(name for name in names if not name.isascii()))
-    for name in foreign if text.rivals else ():
-        raw = name.encode(guessed, "replace")
-        readings = {codec: raw.decode(codec, "replace") for codec in (guessed, *text.rivals)}
-        if len(set(readings.values())) > 1:
-            raise which_encoding(readings)
+    if text.rivals:
+        for name in foreign:
+            raw = name.encode(guessed, "replace")
+            readings = {codec: raw.decode(codec, "replace") for codec in (guessed, *text.rivals)}
+            if len(set(readings.values())) > 1:
+                raise which_encoding(readings)
     if foreign:
         table.notes.append(f"The file is not UTF-8. Read as {guessed}, it has {quote(foreign[0])}.")

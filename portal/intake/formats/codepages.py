@@ -38,25 +38,27 @@ _ASIAN = ("cp932", "gb18030", "cp949", "cp950", "euc_jp")
 _WORD = re.compile(r"[^\x00-@\[-`{-\x7f\u00a0’–—“”„«»®™©…]+")
 
 
-def _latin(alphabets: tuple[str, ...], word: str) -> bool:
+def _spells_latin(alphabets: tuple[str, ...], word: str) -> bool:
     letters = {c for c in word.replace("İ", "i").lower() if not c.isascii()}
     return (
         any(letters <= set(alphabet) for alphabet in alphabets)
         and (len(word) == 1 or any(map(str.isascii, word)) or word.lower() == "üç")
         and not re.search(r"[^\x00-\x7f]{4}", word)
-        and _cased(word.replace("ß", ""))
+        and _has_usual_capitals(word.replace("ß", ""))
     )
 
 
-def _cased(word: str) -> bool:
+def _has_usual_capitals(word: str) -> bool:
     return word.isupper() or not any(c.isupper() and not c.isascii() for c in word[1:])
 
 
-def _script(script: str, word: str) -> bool:
-    return _cased(word) and all(unicodedata.name(c, "").startswith(script) for c in word)
+def _spells_script(script: str, word: str) -> bool:
+    return _has_usual_capitals(word) and all(
+        unicodedata.name(c, "").startswith(script) for c in word
+    )
 
 
-def _everyday(codec: str, ranges: tuple[tuple[int, int], ...], word: str) -> bool:
+def _spells_everyday_asian(codec: str, ranges: tuple[tuple[int, int], ...], word: str) -> bool:
     """Each Asian standard keeps its everyday characters in one block, away from rare ones."""
     codes = [int.from_bytes(c.encode(codec, "replace")) for c in word if not c.isascii()]
     common = sum(any(low <= code <= high for low, high in ranges) for code in codes)
@@ -65,22 +67,22 @@ def _everyday(codec: str, ranges: tuple[tuple[int, int], ...], word: str) -> boo
 
 
 _SPELLS: dict[str, Callable[[str], bool]] = {
-    "cp1252": partial(_latin, _WESTERN),
-    "cp1250": partial(_latin, (*_CENTRAL, "äöüß")),
-    "cp1254": partial(_latin, ("çğıöşüâîû",)),
-    "cp1251": partial(_script, "CYRILLIC"),
-    "cp932": partial(_everyday, "cp932", ((0x8140, 0x8396), (0x889F, 0x9872))),
-    "gb18030": partial(_everyday, "gb2312", ((0xA1A1, 0xA3FE), (0xB0A1, 0xD7F9))),
-    "cp949": partial(_everyday, "euc_kr", ((0xA1A1, 0xA3FE), (0xB0A1, 0xC8FE))),
-    "cp950": partial(_everyday, "cp950", ((0xA140, 0xA2FE), (0xA440, 0xC67E))),
-    "euc_jp": partial(_everyday, "euc_jp", ((0xA1A1, 0xA5F6), (0xB0A1, 0xCFD3))),
-    "cp1253": partial(_script, "GREEK"),
-    "cp1257": partial(_latin, ("ąčęėįšųūž", "āčēģīķļņšūž")),
-    "cp1255": partial(_script, "HEBREW"),
-    "cp1256": partial(_script, "ARABIC"),
-    "cp874": partial(_script, "THAI"),
-    "mac_roman": partial(_latin, _WESTERN),
-    "cp850": partial(_latin, _WESTERN),
+    "cp1252": partial(_spells_latin, _WESTERN),
+    "cp1250": partial(_spells_latin, (*_CENTRAL, "äöüß")),
+    "cp1254": partial(_spells_latin, ("çğıöşüâîû",)),
+    "cp1251": partial(_spells_script, "CYRILLIC"),
+    "cp932": partial(_spells_everyday_asian, "cp932", ((0x8140, 0x8396), (0x889F, 0x9872))),
+    "gb18030": partial(_spells_everyday_asian, "gb2312", ((0xA1A1, 0xA3FE), (0xB0A1, 0xD7F9))),
+    "cp949": partial(_spells_everyday_asian, "euc_kr", ((0xA1A1, 0xA3FE), (0xB0A1, 0xC8FE))),
+    "cp950": partial(_spells_everyday_asian, "cp950", ((0xA140, 0xA2FE), (0xA440, 0xC67E))),
+    "euc_jp": partial(_spells_everyday_asian, "euc_jp", ((0xA1A1, 0xA5F6), (0xB0A1, 0xCFD3))),
+    "cp1253": partial(_spells_script, "GREEK"),
+    "cp1257": partial(_spells_latin, ("ąčęėįšųūž", "āčēģīķļņšūž")),
+    "cp1255": partial(_spells_script, "HEBREW"),
+    "cp1256": partial(_spells_script, "ARABIC"),
+    "cp874": partial(_spells_script, "THAI"),
+    "mac_roman": partial(_spells_latin, _WESTERN),
+    "cp850": partial(_spells_latin, _WESTERN),
 }
 
 
@@ -93,9 +95,10 @@ def likely_codepages(data: bytes, expected: list[str]) -> list[str]:
             texts[codec] = sample.decode(codec)
     # UTF-8 with a stray byte would otherwise turn every accent in the file into two letters.
     damaged = sample.decode("utf-8", "replace")
-    sound = [line for line in damaged.splitlines() if "\ufffd" not in line]
-    if len(sound) * 2 >= len(damaged.splitlines()):
-        fault = quote(next((line for line in damaged.splitlines() if "\ufffd" in line), "\ufffd"))
+    lines = damaged.splitlines()
+    faulty = [line for line in lines if "\ufffd" in line]
+    if len(faulty) * 2 <= len(lines):
+        fault = quote(faulty[0] if faulty else "\ufffd")
         message = f"The file is only partly UTF-8: see {fault}. Save it again as UTF-8."
         raise Ambiguous(message, "encoding", [])
     hints = [word.casefold() for word in expected if not word.isascii()]
@@ -104,7 +107,8 @@ def likely_codepages(data: bytes, expected: list[str]) -> list[str]:
         for codec, text in texts.items()
     }
     top = max(scores.values())
-    if not top[0] and top[1] < 0.6:
+    hints_found, fit = top
+    if not hints_found and fit < 0.6:
         raise which_encoding({codec: text.splitlines()[0] for codec, text in texts.items()})
     best = [codec for codec in texts if scores[codec] == top]
     if best[0] == "cp1252":
@@ -113,7 +117,9 @@ def likely_codepages(data: bytes, expected: list[str]) -> list[str]:
         best = [codec for codec in best if codec in ("cp1250", "cp1254")]
     elif len(best) > 1:
         best = _likeliest(best, texts)
-    return list({texts[codec]: codec for codec in reversed(best)}.values())[::-1]
+    # Of those that read alike, the likeliest stands for all.
+    by_reading = {texts[codec]: codec for codec in reversed(best)}
+    return list(reversed(by_reading.values()))
 
 
 def _sample(data: bytes) -> bytes:
@@ -123,11 +129,15 @@ def _sample(data: bytes) -> bytes:
         block = data[max(start - 200, 0) : start + 65536]
         if not block.isascii():
             cells = re.split(rb'[\r\n,;\t"]+', block)
-            whole = cells[bool(start) : -1 if start + 65536 < len(data) else None] or cells
+            # The edges of a block may cut a cell in two.
+            first = 1 if start else 0
+            last = -1 if start + 65536 < len(data) else None
+            whole = cells[first:last] or cells
             found.update((cell, None) for cell in whole if not cell.isascii())
         if len(found) > 500:
             break
-    return b"\n".join([cell for cell in found if len(cell) < 500][:500] or list(found)[:1])
+    short = [cell for cell in found if len(cell) < 500]
+    return b"\n".join(short[:500] or list(found)[:1])
 
 
 def _fit(codec: str, text: str) -> float:
@@ -150,7 +160,8 @@ def _likeliest(codecs: list[str], texts: dict[str, str]) -> list[str]:
 
     def share(codec: str) -> float:
         letters = [c for c in texts[codec].lower() if not c.isascii() and c.isalpha()]
-        known = max(sum(c in common for c in letters) for common in map(set, FREQUENCIES.values()))
+        alphabets = map(set, FREQUENCIES.values())
+        known = max(sum(letter in common for letter in letters) for common in alphabets)
         return known / (len(letters) or 1)
 
     if "cp1251" in codecs and re.search("[А-Я][а-я]{2}", texts["cp1251"]):
@@ -168,7 +179,9 @@ def _likeliest(codecs: list[str], texts: dict[str, str]) -> list[str]:
         if count >= 3 and not ("cp1251" in codecs and texts["cp1251"].isupper()):
             return ["gb18030", "cp949"] if hangul else ["gb18030"]
     asian = [codec for codec in codecs if codec in _ASIAN]
-    return sorted(asian if asian and "cp1251" not in codecs else codecs, key=share, reverse=True)
+    if asian and "cp1251" not in codecs:
+        codecs = asian
+    return sorted(codecs, key=share, reverse=True)
 
 
 def which_encoding(readings: dict[str, str]) -> Ambiguous:

@@ -17,6 +17,7 @@ _LOOSE_QUOTES = re.compile(r'("[^"]*(?:""[^"]*)*")[ \xa0]+(?=[,;\t|\r\n]|$)|"[^"
 
 def text_sheets(utf8: bytes) -> list[Sheet]:
     """The text as each plausible delimiter splits it. The headers will show which is right."""
+    # csv.Sniffer gives up on a table with a title above it.
     _check_lines(utf8)
     if declared := _DECLARED.match(utf8):
         return [_sheet(utf8, declared[1].decode())]
@@ -47,18 +48,21 @@ def _sheet(utf8: bytes, delimiter: str) -> Sheet:
 
 
 def _rows(utf8: bytes, delimiter: str, faults: dict[int, str]) -> Iterator[Line]:
-    done, long_lines = 0, False
+    done = 0  # lines that have become rows
+    long_lines = False
 
     def blocks() -> Iterator[list[str]]:
         nonlocal long_lines
         stream = io.TextIOWrapper(io.BytesIO(utf8), "utf-8-sig", newline="")
-        seen, waiting = -1, 0
+        done_before = -1
+        waiting = 0  # bytes read since the last whole row
         while block := stream.readlines(_BLOCK):
             # Quoted line breaks let one row run through the whole file.
-            waiting = waiting + _BLOCK if done == seen else 0
+            waiting = waiting + _BLOCK if done == done_before else 0
             if waiting > limits.LINE_BYTES:
                 raise _line_too_long(done + 1)
-            seen, long_lines = done, max(map(len, block)) > limits.CELL_LENGTH
+            done_before = done
+            long_lines = max(map(len, block)) > limits.CELL_LENGTH
             block[-1] = block[-1].rstrip("\x1a")
             if '" ' in (text := "".join(block)) or '"\xa0' in text:
                 block = [_LOOSE_QUOTES.sub(lambda m: m[1] or m[0], line) for line in block]
@@ -70,7 +74,8 @@ def _rows(utf8: bytes, delimiter: str, faults: dict[int, str]) -> Iterator[Line]
     while True:
         try:
             for row in reader:
-                line, done = done + 1, reader.line_num
+                line = done + 1
+                done = reader.line_num
                 if len(row) > limits.COLUMNS:
                     raise limits.too_many_columns(f"line {line}")
                 if (long_lines or done > line) and row and max(map(len, row)) > limits.CELL_LENGTH:
@@ -80,7 +85,8 @@ def _rows(utf8: bytes, delimiter: str, faults: dict[int, str]) -> Iterator[Line]
                 yield line, row  # type: ignore[misc]  # str is one kind of Cell
             return
         except csv.Error as error:
-            line, done = done + 1, reader.line_num
+            line = done + 1
+            done = reader.line_num
             if done > line or "end of data" in str(error):
                 raise _open_quote(line) from None
             if "field limit" in str(error):
@@ -91,11 +97,12 @@ def _rows(utf8: bytes, delimiter: str, faults: dict[int, str]) -> Iterator[Line]
 def _swallows_a_row(row: list[str], delimiter: str) -> bool:
     """Two stray quotation marks, such as ditto marks, make one cell of the rows between them."""
     per_row = max(len(row) - 1, 1)
-    return any(
-        cell.count(delimiter) >= per_row * breaks and re.search(rf"[{delimiter}]\d", cell)
-        for cell in row
-        if (breaks := len(f"{cell}.".splitlines()) - 1)
-    )
+    for cell in row:
+        breaks = len(f"{cell}.".splitlines()) - 1
+        holds_rows = breaks > 0 and cell.count(delimiter) >= per_row * breaks
+        if holds_rows and re.search(rf"[{delimiter}]\d", cell):
+            return True
+    return False
 
 
 def _open_quote(line: int) -> Refusal:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from portal.errors import Refusal
 from portal.intake.limits import MB, check_bytes
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8"),
@@ -25,8 +25,8 @@ class Text:
 
 def decode(data: bytes, encoding: str | None, expected: list[str]) -> Text:
     """`expected` are words likely to be in the file, which help to tell code pages apart."""
-    stated = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
-    stated = stated or _wide(data[:4096])
+    stated = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), encoding)
+    stated = stated or _unmarked_utf16(data[:4096])
     if stated is None and b"\0" in data:
         raise _not_text()
     try:
@@ -40,7 +40,7 @@ def decode(data: bytes, encoding: str | None, expected: list[str]) -> Text:
     return Text(_to_utf8(data, best), best, rivals)
 
 
-def _wide(start: bytes) -> str | None:
+def _unmarked_utf16(start: bytes) -> str | None:
     """UTF-16 with no byte-order mark shows itself by the zero bytes of digits and commas."""
     even, odd = start[0::2].count(0), start[1::2].count(0)
     if max(even, odd) * 8 < len(start) or min(even, odd) * 4 >= max(even, odd):
@@ -54,7 +54,8 @@ def _to_utf8(data: bytes, encoding: str) -> bytes:
         decoder = codecs.getincrementaldecoder(encoding)()
     except (LookupError, ValueError):
         raise Refusal(f"“{encoding}” is not a known encoding.", "encoding") from None
-    pieces, size = [], 0
+    pieces = []
+    size = 0
     # Piece by piece: one emoji makes Python keep four bytes for every character of a string.
     for start in range(0, len(data), MB):
         piece = decoder.decode(data[start : start + MB], start + MB >= len(data)).encode()

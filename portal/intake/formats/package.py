@@ -74,8 +74,10 @@ class Package:
         names: dict[str, str] = {}
         parser = expat.ParserCreate(intern=names)
         parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler = opened, closed
-        parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = text, no_entities
+        parser.StartElementHandler = opened
+        parser.EndElementHandler = closed
+        parser.CharacterDataHandler = text
+        parser.StartDoctypeDeclHandler = no_entities
         fed = 0
         try:
             for chunk in self.chunks(name):
@@ -96,7 +98,8 @@ class Package:
 
         def start(tag: str, attributes: dict[str, str]) -> None:
             if tag in tags:
-                found.append((tag, {re.sub(".*:", "", k): v for k, v in attributes.items()}))
+                unprefixed = {re.sub(".*:", "", key): value for key, value in attributes.items()}
+                found.append((tag, unprefixed))
 
         for step, _ in enumerate(self.parse(name, start)):
             if len(found) > _MAX_LISTED or step * _CHUNK > 20 * limits.MB:

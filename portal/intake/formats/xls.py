@@ -59,9 +59,10 @@ def _rows(book: Any, index: int, sheet: Sheet) -> Iterator[Line]:
     for line in range(1, source.nrows + 1):
         cells = source.row(line - 1)
         row = [_cell(cell, formats, sheet.from_1904) for cell in cells]
-        for column, cell in enumerate(cells if struck else ()):
-            if cell.xf_index in struck and row[column] != "":
-                sheet.strike(line, column)
+        if struck:
+            for column, cell in enumerate(cells):
+                if cell.xf_index in struck and row[column] != "":
+                    sheet.strike(line, column)
         if any(isinstance(cell, str) and len(cell) > limits.CELL_LENGTH for cell in row):
             raise limits.cell_too_long(place(sheet.name, line))
         while row and row[-1] == "":
@@ -74,7 +75,8 @@ def _cell(cell: Any, formats: list[str], from_1904: bool) -> Cell:
     if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
         shown = formats[cell.xf_index] if 0 <= cell.xf_index < len(formats) else ""
         # Asian Excel's own date formats have a number but no text.
-        shown = shown or ("d" if cell.ctype == xlrd.XL_CELL_DATE else "")
+        if not shown and cell.ctype == xlrd.XL_CELL_DATE:
+            shown = "d"
         return stored_number(cell.value, shown, from_1904)
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return xlrd.error_text_from_code.get(cell.value) or Broken("holds an error")

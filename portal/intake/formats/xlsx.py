@@ -72,10 +72,13 @@ class _Workbook:
     def _survey(self, path: str) -> dict[int, list[tuple[int, int]]]:
         """A quick look for too many rows, and for merged cells, which are listed after them."""
         merges: set[tuple[bytes, bytes, bytes]] = set()
-        rows, before = 0, b""
+        rows = 0
+        before = b""
         for chunk in self.package.chunks(path):
             rows += chunk.count(b"</row>")
-            merges.update(m for m in _MERGE.findall(before + chunk) if m[1] != m[2])
+            for letters, top, bottom in _MERGE.findall(before + chunk):
+                if top != bottom:
+                    merges.add((letters, top, bottom))
             before = chunk[-50:]
             if rows > limits.ROWS:
                 raise limits.too_many_rows()
@@ -83,14 +86,16 @@ class _Workbook:
                 raise limits.TooLarge("The workbook has too many merged cells. Save it as CSV.")
         merged: dict[int, list[tuple[int, int]]] = {}
         for letters, top, bottom in merges:
-            merged.setdefault(int(top), []).append((_column(letters.decode()), int(bottom)))
+            merged.setdefault(int(top), []).append((_column_index(letters.decode()), int(bottom)))
         return merged
 
     def _styles(self, path: str) -> None:
         """The number format of each cell style, and which styles strike their text through."""
         listed = self.package.listed(path, "numFmt", "font", "strike", "cellXfs", "xf", "dxfs")
-        codes, inside = dict(_BUILT_IN), False
-        font, struck_fonts = -1, set()
+        codes = dict(_BUILT_IN)
+        in_cell_styles = False
+        font = -1
+        struck_fonts = set()
         for tag, found in listed:
             if tag == "dxfs":
                 break
@@ -102,8 +107,8 @@ class _Workbook:
                 if found.get("val") not in ("0", "false"):
                     struck_fonts.add(str(font))
             elif tag == "cellXfs":
-                inside = True
-            elif inside:
+                in_cell_styles = True
+            elif in_cell_styles:
                 style = str(len(self.formats))
                 self.formats[style] = codes.get(found.get("numFmtId", ""), "")
                 if found.get("fontId") in struck_fonts:
@@ -133,15 +138,19 @@ class _Text:
     """Gathers a cell's text from its runs, without the phonetic guides of Japanese."""
 
     def __init__(self) -> None:
-        self.text, self.open, self.phonetic = "", False, False
+        self.text = ""
+        self.open = False
+        self.phonetic = False
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
-        self.phonetic = self.phonetic or tag == "rPh"
+        if tag == "rPh":
+            self.phonetic = True
         self.open = tag in ("t", "v") and not self.phonetic
 
     def end(self, tag: str) -> None:
         self.open = False
-        self.phonetic = self.phonetic and tag != "rPh"
+        if tag == "rPh":
+            self.phonetic = False
 
     def add(self, text: str) -> None:
         # One character past the limit is enough for the cell to be refused, with its row.
@@ -149,7 +158,8 @@ class _Text:
             self.text = (self.text + text)[: limits.CELL_LENGTH + 1]
 
     def take(self) -> str:
-        text, self.text = self.text, ""
+        text = self.text
+        self.text = ""
         if "_x" in text and len(text) <= limits.CELL_LENGTH:
             return _ESCAPE.sub(lambda found: chr(int(found[1], 16)), text)
         return text
@@ -157,11 +167,15 @@ class _Text:
 
 class _SheetReader:
     def __init__(self, book: _Workbook, sheet: Sheet) -> None:
-        self.book, self.sheet, self.text = book, sheet, _Text()
+        self.book = book
+        self.sheet = sheet
+        self.text = _Text()
         self.ready: list[Line] = []
         self.row: list[Cell] = []
         self.cell: dict[str, str] = {}
-        self.line, self.column, self.formula = 0, -1, False
+        self.line = 0
+        self.column = -1
+        self.formula = False
 
     def rows(self, path: str, merged: dict[int, list[tuple[int, int]]]) -> Iterator[Line]:
         running: dict[int, tuple[int, Cell]] = {}
@@ -174,13 +188,16 @@ class _SheetReader:
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         if tag == "c":
-            self.cell, self.formula = attributes, False
+            self.cell = attributes
+            self.formula = False
             letters = attributes.get("r", "").rstrip("0123456789")
-            self.column = _column(letters) if letters else self.column + 1
+            self.column = _column_index(letters) if letters else self.column + 1
             if self.column >= 16_384:  # more than Excel has
                 raise limits.too_many_columns(place(self.sheet.name, self.line))
         elif tag == "row":
-            self.line, self.row, self.column = int(attributes.get("r", self.line + 1)), [], -1
+            self.line = int(attributes.get("r", self.line + 1))
+            self.row = []
+            self.column = -1
             if self.line > limits.ROWS:
                 raise limits.too_many_rows()
             if attributes.get("hidden") in ("1", "true"):
@@ -216,7 +233,7 @@ class _SheetReader:
         if kind == "b":
             return "TRUE" if text == "1" else "FALSE"
         if kind == "d":
-            return _iso(text)
+            return _iso_moment(text)
         text = self.book.shared[int(text)] if kind == "s" else self.book.kept(text)
         if len(text) > limits.CELL_LENGTH:
             raise limits.cell_too_long(place(self.sheet.name, self.line))
@@ -231,7 +248,7 @@ def _number(text: str, number_format: str, from_1904: bool) -> Cell:
     return stored_number(float(text), number_format, from_1904)
 
 
-def _iso(text: str) -> Moment:
+def _iso_moment(text: str) -> Moment:
     if text[2:3] == ":":
         return Moment(None, time.fromisoformat(text))
     moment = datetime.fromisoformat(text)
@@ -239,7 +256,10 @@ def _iso(text: str) -> Moment:
 
 
 @lru_cache(maxsize=1024)
-def _column(letters: str) -> int:
+def _column_index(letters: str) -> int:
     if not re.fullmatch("[A-Z]{1,3}", letters):
         raise damaged()
-    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(letters[::-1])) - 1
+    number = 0
+    for letter in letters:
+        number = number * 26 + ord(letter) - ord("A") + 1
+    return number - 1

@@ -52,7 +52,8 @@ class Body:
     def drop(self, indexes: set[int]) -> None:
         kept = [index for index in range(len(self.lines)) if index not in indexes]
         self.lines = [self.lines[index] for index in kept]
-        self.cells = {name: [cells[i] for i in kept] for name, cells in self.cells.items()}
+        for name, cells in self.cells.items():
+            self.cells[name] = [cells[index] for index in kept]
 
 
 def outline(row: Sequence[Cell]) -> Outline:
@@ -60,18 +61,18 @@ def outline(row: Sequence[Cell]) -> Outline:
     total = next(filter(TOTAL, texts), "")
     first = texts[0][:200] if texts else ""
     just_total = bool(total) and any(map(JUST_TOTAL, texts))
-    return Outline(
-        first, " ".join(texts)[:200] if texts[1:] else first, len(texts), total, just_total
-    )
+    whole_text = " ".join(texts)[:200] if len(texts) > 1 else first
+    return Outline(first, whole_text, len(texts), total, just_total)
 
 
 def read_body(located: Located, fields: Sequence[Field], progress: Progress | None) -> Body:
-    columns, sheet = located.match.columns, located.sheet
+    columns = located.match.columns
+    sheet = located.sheet
     body = Body(cells={name: [] for name in columns}, distinct={name: {} for name in columns})
     width = len(located.match.texts)
     # A row with its date is data or a problem. Where there is no date, every row needs a look.
     dates = [columns[f.name] for f in fields if f.kind == "date" and f.name in columns]
-    key = dates[0] if dates else None
+    date_column = dates[0] if dates else None
     pick = itemgetter(*columns.values(), 0)
     batch: list[tuple[Cell, ...]] = []
     last: deque[Line] = deque(maxlen=_LAST_ROWS)
@@ -103,7 +104,7 @@ def read_body(located: Located, fields: Sequence[Field], progress: Progress | No
             row += [""] * (width - len(row))
         if shifts.watched:
             shifts.watch(line, row)  # type: ignore[arg-type]  # only CSV is watched
-        dated = "" if key is None else row[key]
+        dated = "" if date_column is None else row[date_column]
         # Text that sorts within these bounds starts with a digit.
         if isinstance(dated, str) and not "0" <= dated < ":":
             shape = outline(row)

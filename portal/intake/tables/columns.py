@@ -19,7 +19,8 @@ _STRUCK = "is struck through: delete it, or clear the line if it stands"
 def read_columns(
     located: Located, fields: Sequence[Field], options: Options, progress: Progress | None
 ) -> Table:
-    sheet, match = located.sheet, located.match
+    sheet = located.sheet
+    match = located.match
     present = [wanted for wanted in fields if wanted.name in match.columns]
     body = read_body(located, present, progress)
     readings = {f.name: _readings(f, body.distinct[f.name], located) for f in present}
@@ -32,12 +33,12 @@ def read_columns(
         table.notes.append(f"Only sheet {quote(sheet.name or '')} is read, and not {others}.")
 
     extras = Extras(located, present, body, readings)
-    unreadable = {index for name in readings for index in _invalid(body, name, readings[name])}
+    unreadable = {index for name in readings for index in _invalid_rows(body, name, readings[name])}
     passed_over = extras.find(unreadable)
     table.notes += extras.notes
     table.remarks = located.titles + extras.remarks
-    used = sum({1 << index for index in match.columns.values()})
-    struck = {line: _STRUCK for line, columns in sheet.struck.items() if columns & used}
+    used_bits = sum({1 << index for index in match.columns.values()})
+    struck = {line: _STRUCK for line, columns in sheet.struck.items() if columns & used_bits}
     faults = sheet.faults | body.misaligned | struck
     for index in passed_over:
         faults.pop(body.lines[index], None)
@@ -48,17 +49,17 @@ def read_columns(
     ]
     if passed_over or faults:
         body.drop(passed_over | {i for i, line in enumerate(body.lines) if line in faults})
-        for name, its in readings.items():
-            its.keep_only(set(body.cells[name]))
+        for name, column in readings.items():
+            column.keep_only(set(body.cells[name]))
 
     _settle_dates(table, present, body, readings, options)
     _settle_numbers(table, present, body, readings, options, sheet.delimiter)
     invalid: set[int] = set()
     for wanted in present:
-        its = readings[wanted.name]
-        found = _invalid(body, wanted.name, its)
-        if its.units and not wanted.converts:
-            found = _mixed(table, wanted, body, readings, extras.units[wanted.name]) | found
+        column = readings[wanted.name]
+        found = _invalid_rows(body, wanted.name, column)
+        if column.units and not wanted.converts:
+            found = _mixed_units(table, wanted, body, readings, extras.units[wanted.name]) | found
         invalid.update(found)
         table.problems += [table.problem(body.lines[i], wanted.name, found[i]) for i in found]
     table.problems.sort(key=lambda problem: problem.line)
@@ -67,10 +68,10 @@ def read_columns(
 
     table.lines = body.lines
     table.columns = {wanted.name: [None] * len(body.lines) for wanted in fields}
-    for name, its in readings.items():
-        table.columns[name] = list(map(its.sure.__getitem__, body.cells[name]))
-        if its.units or extras.units.get(name):
-            table.units[name] = row_units(body.cells[name], its.units, extras.units[name])
+    for name, column in readings.items():
+        table.columns[name] = list(map(column.sure.__getitem__, body.cells[name]))
+        if column.units or extras.units.get(name):
+            table.units[name] = row_units(body.cells[name], column.units, extras.units[name])
     if hidden := sheet.hidden_rows.intersection(body.lines):
         first = place(sheet.name, min(hidden))
         table.notes.append(f"Hidden rows are read too: {len(hidden)}, starting at {first}.")
@@ -83,8 +84,10 @@ def _readings(wanted: Field, cells: Iterable[Cell], located: Located) -> Reading
     elif wanted.kind == "time":
         columns = located.match.columns
         readings = read_times(cells, columns[wanted.name] == columns.get(wanted.after or ""))
+    elif wanted.kind == "number":
+        readings = numbers.read_numbers(cells)
     else:
-        readings = numbers.read_numbers(cells) if wanted.kind == "number" else read_texts(cells)
+        readings = read_texts(cells)
     if not wanted.may_be_blank:
         for cell in [cell for cell, value in readings.sure.items() if value is None]:
             held = f": it holds {quote(cell)}" if text_of(cell) else ""
@@ -92,7 +95,7 @@ def _readings(wanted: Field, cells: Iterable[Cell], located: Located) -> Reading
     return readings
 
 
-def _invalid(body: Body, name: str, readings: Readings) -> dict[int, str]:
+def _invalid_rows(body: Body, name: str, readings: Readings) -> dict[int, str]:
     invalid = readings.invalid
     if not invalid:
         return {}
@@ -103,13 +106,15 @@ def _settle_dates(
     table: Table, fields: list[Field], body: Body, readings: dict[str, Readings], options: Options
 ) -> None:
     for name in (wanted.name for wanted in fields if wanted.kind == "date"):
-        its, order = readings[name], options.date_order
-        for cell in dates.swapped_by_spreadsheet(its):
-            its.reject(cell, "seems to have had its day and month swapped by the spreadsheet")
+        column = readings[name]
+        order = options.date_order
+        for cell in dates.swapped_by_spreadsheet(column):
+            column.reject(cell, "seems to have had its day and month swapped by the spreadsheet")
         if order is None:
-            order, note = dates.date_order(its, body.cells[name], table.matches[name])
-            table.notes += [note] if note else []
-        its.settle(order, f"is not a date in this column's order: {dates.ORDERS[order]}")
+            order, note = dates.date_order(column, body.cells[name], table.matches[name])
+            if note:
+                table.notes.append(note)
+        column.settle(order, f"is not a date in this column's order: {dates.ORDERS[order]}")
 
 
 def _settle_numbers(
@@ -124,7 +129,8 @@ def _settle_numbers(
     own = {name: numbers.own_style(readings[name], body.cells[name]) for name in names}
     habit = {",": "point", ";": "comma"}.get(delimiter or "")
     # Dates such as 04.03.2026 come from places where 1.050 is a thousand and fifty.
-    if any(dates.is_dotted(c) for f in fields if f.kind == "date" for c in body.cells[f.name][:1]):
+    date_columns = [body.cells[wanted.name] for wanted in fields if wanted.kind == "date"]
+    if any(dates.is_dotted(cells[0]) for cells in date_columns if cells):
         habit = "comma"
     for name in names:
         style = options.decimal
@@ -133,20 +139,22 @@ def _settle_numbers(
             style, note = numbers.decimal_style(
                 readings[name], body.cells[name], table.matches[name], elsewhere, habit
             )
-            table.notes += [note] if note else []
+            if note:
+                table.notes.append(note)
         readings[name].settle(style, f"is not a number with this column's decimal {style}")
 
 
-def _mixed(
+def _mixed_units(
     table: Table, wanted: Field, body: Body, readings: dict[str, Readings], header: Unit | None
 ) -> dict[int, str]:
-    cells, its = body.cells[wanted.name], readings[wanted.name]
+    cells = body.cells[wanted.name]
+    column = readings[wanted.name]
     groups: list[str] = [""] * len(cells)
     if wanted.units_per in readings:
         groups = [text_of(cell).casefold() for cell in body.cells[wanted.units_per]]
-    if header is None and any(value and c not in its.units for c, value in its.sure.items()):
+    if header is None and any(value and c not in column.units for c, value in column.sure.items()):
         table.notes.append(
             f"In column “{table.matches[wanted.name]}” only some cells state a unit, such as "
-            f"{quote(next(iter(its.units.values())).text)}. Nothing is converted."
+            f"{quote(next(iter(column.units.values())).text)}. Nothing is converted."
         )
-    return odd_units(cells, its.units, header, groups)
+    return odd_units(cells, column.units, header, groups)

@@ -25,7 +25,9 @@ class Extras:
     def __init__(
         self, located: Located, fields: Sequence[Field], body: Body, readings: dict[str, Readings]
     ) -> None:
-        self.located, self.body, self.readings = located, body, readings
+        self.located = located
+        self.body = body
+        self.readings = readings
         self.fields = [wanted for wanted in fields if wanted.name in readings]
         self.notes: list[str] = []
         self.remarks: list[str] = []
@@ -33,14 +35,16 @@ class Extras:
         self.effort = 100_000
         self.units: dict[str, Unit | None] = {
             name: header_unit(located.match.texts[located.match.columns[name]])
-            for name in self._named("number")
+            for name in self._names_of_kind("number")
         }
 
-    def _named(self, *kinds: str) -> list[str]:
+    def _names_of_kind(self, *kinds: str) -> list[str]:
         return [wanted.name for wanted in self.fields if wanted.kind in kinds]
 
     def _reads(self, index: int, *kinds: str) -> list[bool]:
-        return [self.readings[n].reads(self.body.cells[n][index]) for n in self._named(*kinds)]
+        return [
+            self.readings[n].reads(self.body.cells[n][index]) for n in self._names_of_kind(*kinds)
+        ]
 
     def _outline(self, index: int) -> Outline:
         known = self.body.outlines.get(self.body.lines[index])
@@ -62,32 +66,33 @@ class Extras:
             elif shape.first.startswith("# ") and not any(self._reads(index, "date", "number")):
                 found[index] = "a note"
         # Where Total is plainly a company, a row of its own adds up only by chance.
-        if (sound := called_total - unreadable) - found.keys():
+        sound = called_total - unreadable
+        if sound - found.keys():
             found = {index: what for index, what in found.items() if index not in sound}
         for index in reversed(range(len(lines))):
             if index not in found:
                 if not self._is_note(index, index in unreadable):
                     break
                 found[index] = "a note"
-        self.notes = [
-            f"Passed over {place(self.located.sheet.name, lines[index])} as {what}: "
-            f"{quote(self._outline(index).total or self._outline(index).first)}."
-            for index, what in sorted(found.items())
-            if what
-        ]
+        for index, what in sorted(found.items()):
+            if what:
+                shape = self._outline(index)
+                where = place(self.located.sheet.name, lines[index])
+                label = quote(shape.total or shape.first)
+                self.notes.append(f"Passed over {where} as {what}: {label}.")
         self.remarks = [self._outline(i).text for i, what in found.items() if what == "a note"]
         return set(found)
 
     def _sparse_at_the_end(self) -> set[int]:
         """With no date to miss, a total that has no label reads as well as a deal does."""
         last = range(len(self.body.lines))[-_TOTALS_WITHIN:]
-        if self._named("date") or not self._named("number"):
+        if self._names_of_kind("date") or not self._names_of_kind("number"):
             return set()
         return {i for i in last[1:] if self._outline(i).filled < self._outline(i - 1).filled}
 
     def _called_total(self) -> set[int]:
         found: set[int] = set()
-        for name in self._named("text"):
+        for name in self._names_of_kind("text"):
             if labels := {cell for cell in self.body.distinct[name] if TOTAL(text_of(cell))}:
                 found.update(i for i, cell in enumerate(self.body.cells[name]) if cell in labels)
         return found
@@ -126,13 +131,13 @@ class Extras:
         dates = self._reads(index, "date")
         if shape.total and unreadable and not any(dates):
             # No deal has a label for its date, or lacks its names as well as its date.
-            names = [text_of(self.body.cells[name][index]) for name in self._named("text")]
-            days = [text_of(self.body.cells[name][index]) for name in self._named("date")]
+            names = [text_of(self.body.cells[name][index]) for name in self._names_of_kind("text")]
+            days = [text_of(self.body.cells[name][index]) for name in self._names_of_kind("date")]
             if shape.just_total or any(map(TOTAL, days)) or not any(names):
                 return True
         if not shape.total and (any(dates) or any(self._reads(index, "text"))):
             return False
-        if shape.just_total and not dates and not self._named("text"):
+        if shape.just_total and not dates and not self._names_of_kind("text"):
             return True
         blocks = []
         if shape.total and self.effort > 0:
@@ -145,7 +150,7 @@ class Extras:
         return any(
             self._adds_up(name, index, [i for i in block if i not in found])
             for block in blocks
-            for name in self._named("number")
+            for name in self._names_of_kind("number")
         )
 
     def _repeats_the_last(self, index: int, shape: Outline) -> bool:
@@ -153,10 +158,13 @@ class Extras:
         if self._outline(index - 1).total or not re.search(r"totals?:?$", shape.total.lower()):
             return False
         columns = self.body.cells.values()
-        return bool(self._named("number")) and all(c[index] == c[index - 1] for c in columns)
+        return bool(self._names_of_kind("number")) and all(
+            c[index] == c[index - 1] for c in columns
+        )
 
     def _adds_up(self, name: str, index: int, rows: list[int]) -> bool:
-        cells, readings = self.body.cells[name], self.readings[name]
+        cells = self.body.cells[name]
+        readings = self.readings[name]
         for styled in readings.styled.values():
             total, *parts = (
                 styled.get(cells[i]) or readings.sure.get(cells[i]) or Decimal(0)
@@ -168,7 +176,8 @@ class Extras:
 
     def _is_note(self, index: int, unreadable: bool) -> bool:
         """Whether a row with no data below it is a remark rather than a faulty row."""
-        shape, lines = self._outline(index), self.body.lines
+        shape = self._outline(index)
+        lines = self.body.lines
         marked = _NOTE(shape.first) is not None
         if not unreadable:
             return shape.filled == 1 and bool(re.match(r"[*©†]|\w+: ", shape.first))
@@ -178,9 +187,8 @@ class Extras:
             return marked and shape.filled <= 2
         wordy = " " in shape.first and re.search(r"[^\W\d]{3}", shape.first) is not None
         apart = index > 0 and lines[index] > lines[index - 1] + 1
-        if not self._named("date", "number"):
+        if not self._names_of_kind("date", "number"):
             return marked or (apart and shape.filled == 1)
         lone = shape.filled == 1 and (wordy or not shape.first[:1].isdigit())
-        return (
-            marked or lone or (wordy and (apart or shape.filled == 2 or shape.first.count(" ") > 2))
-        )
+        sentence = wordy and (apart or shape.filled == 2 or shape.first.count(" ") > 2)
+        return marked or lone or sentence

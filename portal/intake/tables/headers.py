@@ -12,7 +12,9 @@ from portal.intake.model import Field
 from portal.intake.questions import UnmatchedColumns
 from portal.intake.values.units import BRACKETS, read_unit
 
-_NAMED, _SYNONYM, _LOOSE = 3, 2, 1
+_NAMED = 3
+_SYNONYM = 2
+_LOOSE = 1
 # "Total price" and "Delivery date" are not the price and the date.
 _ANOTHER_THING = re.compile(
     r"\b(total|extended|gross|cumulative|min|max|minimum|maximum|low|high|previous|prev|last|old"
@@ -51,7 +53,8 @@ def _rank(wanted: Field, header: str, synonyms: set[str]) -> int:
         return _NAMED if known & {"unitprice", "priceperunit"} else _SYNONYM
     if not wanted.loose:
         return 0
-    words, name = f" {_words(BRACKETS.sub(' ', header))} ", f" {_words(wanted.name)} "
+    words = f" {_words(BRACKETS.sub(' ', header))} "
+    name = f" {_words(wanted.name)} "
     rest = words.replace(name, " ")
     if rest != words and not _ANOTHER_THING.search(rest) and " date " not in rest:
         return _LOOSE
@@ -84,7 +87,9 @@ class Match:
                 faults.append(f"No column is headed {quote(given[name])}, for the {name}.")
             else:
                 faults.append(f"No column was found for the {name}.")
-        shown = ", ".join(map(quote, self.headers[:30])) + (" …" if self.headers[30:] else "")
+        shown = ", ".join(map(quote, self.headers[:30]))
+        if len(self.headers) > 30:
+            shown += " …"
         message = f"{' '.join(faults)} The headers are {shown}."
         if not self.columns and any(text[:1].isdigit() for text in self.texts):
             message += " If those are data, add a row of headers above them."
@@ -112,7 +117,9 @@ def match_row(row: Sequence[Cell], fields: Sequence[Field], given: Mapping[str, 
         for wanted in list(free):
             taken = match.columns.values()
             found = [
-                i for i, its in enumerate(ranks[wanted.name]) if its == rank and i not in taken
+                i
+                for i, its_rank in enumerate(ranks[wanted.name])
+                if its_rank == rank and i not in taken
             ]
             if found or rank == _LOOSE:
                 free.remove(wanted)
@@ -134,15 +141,20 @@ def _given(header: str, match: Match) -> list[int]:
         [bool(key) and _key(text) == key for text in match.texts],
         [key in keys(text) for text in match.texts],
     )
-    return next(([i for i, yes in enumerate(same) if yes] for same in comparisons if any(same)), [])
+    for matches in comparisons:
+        if any(matches):
+            return [index for index, same in enumerate(matches) if same]
+    return []
 
 
 def _take(match: Match, wanted: Field, found: list[int], rank: int, needed: bool) -> None:
-    match.score += rank if found else 0
+    if found:
+        match.score += rank
     if len(found) == 1:
         match.columns[wanted.name] = found[0]
         if rank == _LOOSE:
             match.loose.append(wanted.name)
     elif found or needed:
         match.unmatched[wanted.name] = [match.headers[index] for index in found]
-        match.complete = match.complete and bool(found)
+        if not found:
+            match.complete = False

@@ -27,11 +27,13 @@ class Located:
 
     @property
     def merit(self) -> tuple[bool, int, int]:
-        return self.match.complete, self.match.score, sum(map(bool, self.match.texts))
+        headers = [text for text in self.match.texts if text]
+        return self.match.complete, self.match.score, len(headers)
 
 
 def locate(sheets: list[Sheet], fields: Sequence[Field], options: Options) -> Located:
-    found, refusals = [], []
+    found = []
+    refusals = []
     for sheet in _candidates(sheets, options.sheet):
         try:
             if located := _in_sheet(sheet, fields, options):
@@ -79,9 +81,10 @@ def _has_values(located: Located, fields: Sequence[Field]) -> bool:
 def _candidates(sheets: list[Sheet], name: str | None) -> list[Sheet]:
     if name is None or (sheets and sheets[0].name is None):
         return [sheet for sheet in sheets if not sheet.hidden]
-    named = [sheet for sheet in sheets if sheet.name == name] or [
-        sheet for sheet in sheets if text_of(sheet.name or "").lower() == text_of(name).lower()
-    ]
+    named = [sheet for sheet in sheets if sheet.name == name]
+    if not named:
+        wanted = text_of(name).lower()
+        named = [sheet for sheet in sheets if text_of(sheet.name or "").lower() == wanted]
     if len(named) != 1:
         raise _which_sheet(f"There is no sheet {quote(name)}. The sheets are", sheets)
     return named
@@ -121,4 +124,5 @@ def _has_figures(row: list[Cell]) -> bool:
 def _looks_like_headers(located: Located) -> tuple[bool, int, int]:
     texts = [text for text in located.match.texts if text]
     words = sum(not text[0].isdigit() for text in texts)
-    return words == len(texts) > 1, located.match.score, words
+    only_words = words > 1 and words == len(texts)
+    return only_words, located.match.score, words

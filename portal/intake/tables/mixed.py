@@ -33,8 +33,9 @@ def odd_units(
             else:
                 whose = "the header says" if rival is header else "other rows are in"
                 odd[group, unit] = f"is in {quote(unit.text)}, but {whose} {quote(rival.text)}"
-    return {
-        index: f"{quote(cell)} {odd[key]}"
-        for index, cell in enumerate(cells if odd else [])
-        if cell in stated and (key := (groups[index], stated[cell])) in odd
-    }
+    faults = {}
+    if odd:
+        for index, cell in enumerate(cells):
+            if cell in stated and (why := odd.get((groups[index], stated[cell]))):
+                faults[index] = f"{quote(cell)} {why}"
+    return faults

@@ -20,7 +20,8 @@ _CELLS = 500_000
 
 def ask_about_columns(located: Located, fields: Sequence[Field], given: Mapping[str, str]) -> None:
     """One question for all, since its answer speaks for every field."""
-    match, found = located.match, _overlooked(located, fields, given)
+    match = located.match
+    found = _overlooked(located, fields, given)
     likely = {name: headers[0] for name, headers in found.items() if len(headers) == 1}
     if match.unmatched:
         question = match.question(given)
@@ -38,8 +39,15 @@ def _overlooked(
     located: Located, fields: Sequence[Field], given: Mapping[str, str]
 ) -> dict[str, list[str]]:
     settled = {*located.match.columns, *located.match.unmatched, *given}
-    tests = {f.name: f.looks_like for f in fields if f.looks_like and f.name not in settled}
-    spare, found = _spare_columns(located) if tests else {}, {}
+    tests = {
+        wanted.name: wanted.looks_like
+        for wanted in fields
+        if wanted.looks_like and wanted.name not in settled
+    }
+    if not tests:
+        return {}
+    spare = _spare_columns(located)
+    found = {}
     for name, looks_like in tests.items():
         if headers := [header for header, texts in spare.items() if looks_like(header, texts)]:
             found[name] = headers
@@ -53,32 +61,36 @@ def _spare_columns(located: Located) -> dict[str, set[str]]:
     cells: dict[int, set[str]] = {
         index: set() for index in range(len(match.headers)) if index not in match.columns.values()
     }
+    if not cells:
+        return {}
     below = (row for line, row in located.sheet.rows() if line > located.line)
-    for row in islice(below, min(_ROWS, _CELLS // len(cells)) if cells else 0):
+    for row in islice(below, min(_ROWS, _CELLS // len(cells))):
         for index, seen in cells.items():
             if index < len(row):
                 seen.add(text_of(row[index])[:80])
     return {match.headers[index]: seen - {""} for index, seen in cells.items()}
 
 
-def _most(count: int, texts: Collection[Cell]) -> bool:
+def _at_least_half(count: int, texts: Collection[Cell]) -> bool:
     return count > 0 and count * 2 >= len(texts)
 
 
 def holds_dates(header: str, texts: Collection[str]) -> bool:
     # An order number would pass for one of Excel's serial numbers.
     spelled = [text for text in texts if not re.fullmatch(r"\d{5}([.,]\d+)?", text)]
-    return _most(sum(map(read_dates(spelled, False, False).reads, spelled)), texts)
+    return _at_least_half(sum(map(read_dates(spelled, False, False).reads, spelled)), texts)
 
 
 def holds_currencies(header: str, texts: Collection[str]) -> bool:
     units = map(read_unit, texts)
-    return _most(sum(bool(u.currencies) and not (u.measure or u.other) for u in units), texts)
+    currencies = [unit for unit in units if unit.currencies and not (unit.measure or unit.other)]
+    return _at_least_half(len(currencies), texts)
 
 
 def holds_units(header: str, texts: Collection[str]) -> bool:
     units = map(read_unit, texts)
-    return _most(sum(u.measure not in (None, "%") and not u.other for u in units), texts)
+    measures = [unit for unit in units if unit.measure not in (None, "%") and not unit.other]
+    return _at_least_half(len(measures), texts)
 
 
 def holds_price_units(header: str, texts: Collection[str]) -> bool:

@@ -17,7 +17,8 @@ class Shifts:
 
     def __init__(self, located: Located, fields: Sequence[Field]) -> None:
         columns = located.match.columns
-        self.width, self.delimiter = len(located.match.texts), located.sheet.delimiter
+        self.width = len(located.match.texts)
+        self.delimiter = located.sheet.delimiter
         self.commas = self.delimiter == ","
         self.numbers = {columns[field.name] for field in fields if field.kind == "number"}
         others = set(columns.values()) - self.numbers
@@ -46,10 +47,12 @@ class Shifts:
 
     def watch(self, line: int, row: list[str]) -> None:
         for index in self.watched:
-            left, cell = row[index - 1], row[index]
+            left = row[index - 1]
+            cell = row[index]
             if len(left) < 4 and _THOUSANDS(left) and _HUNDREDS(cell):
                 if index not in self.numbers or cell[0] == "0":
-                    self.spills[line] = index, index in self.numbers or len(row) > self.width
+                    blatant = index in self.numbers or len(row) > self.width
+                    self.spills[line] = index, blatant
             elif index not in self.numeric and cell[:1].isdigit():
                 self.numeric.add(index)
 

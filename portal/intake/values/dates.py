@@ -22,6 +22,7 @@ _NO_YEAR = re.compile(r"\w{1,9}[ ./-]+\w{1,9}\.?").fullmatch
 
 
 def read_dates(cells: Iterable[Cell], from_1904: bool, months: bool) -> Readings:
+    # dateutil guesses each cell's order on its own: 03/04 is then in March, and 13/04 in April.
     readings = Readings(styled={order: {} for order in ORDERS})
     for cell in cells:
         text = plain(text_of(cell)).lower()
@@ -56,8 +57,10 @@ def _spelled(text: str, months: bool) -> dict[str, date]:
         return {}
     if len(text) == 8 and text.isdigit():
         year_first = text[:2] in ("19", "20") and text[4:6] <= "12"
-        cuts = (4, 6) if year_first else (2, 4)
-        text = f"{text[: cuts[0]]}-{text[cuts[0] : cuts[1]]}-{text[cuts[1] :]}"
+        if year_first:
+            text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
+        else:
+            text = f"{text[:2]}-{text[2:4]}-{text[4:]}"
     numbers: list[str] = []
     named: list[str] = []
     for token in _TOKENS.findall(text):
@@ -90,7 +93,9 @@ def _date(year: str, month: str, day: str) -> date | None:
     if len(year) not in (2, 4) or len(month) > 2 or len(day) > 2:
         return None
     try:
-        full = int(year) + (0 if len(year) == 4 else 2000 if int(year) < 69 else 1900)
+        full = int(year)
+        if len(year) == 2:
+            full += 2000 if full < 69 else 1900
         return date(full, int(month), int(day)) if 1800 <= full < 2200 else None
     except ValueError:
         return None
@@ -108,7 +113,8 @@ def _separator(cell: Cell) -> str:
 def date_order(readings: Readings, cells: list[Cell], header: str) -> tuple[str, str | None]:
     """The column's order, and a note if the column alone did not prove it."""
     styled = readings.styled
-    doubtful = [c for c in readings.doubtful("dmy", "mdy") if styled["dmy"][c] != styled["mdy"][c]]
+    either_way = readings.doubtful("dmy", "mdy")
+    doubtful = [cell for cell in either_way if styled["dmy"][cell] != styled["mdy"][cell]]
     order = readings.shown_style("dmy", "mdy", cells)
     proof = readings.evidence(order, "mdy" if order == "dmy" else "dmy") if order else set()
     unproved = bool(doubtful) and not proof
@@ -120,7 +126,8 @@ def date_order(readings: Readings, cells: list[Cell], header: str) -> tuple[str,
     elif {_separator(cell) for cell in doubtful} - {_separator(cell) for cell in proof}:
         # Dates pasted in from elsewhere need not follow the others.
         raise _which_order(readings, header, ["dmy", "mdy"], doubtful)
-    chosen, year_first = styled[order], styled["ymd"]
+    chosen = styled[order]
+    year_first = styled["ymd"]
     if year_first and chosen.keys() <= year_first.keys():
         differing = [cell for cell in chosen if chosen[cell] != year_first[cell]]
         if not chosen:
@@ -128,7 +135,8 @@ def date_order(readings: Readings, cells: list[Cell], header: str) -> tuple[str,
         if differing and _span(year_first.values()) < _span(chosen.values()):
             raise _which_order(readings, header, [order, "ymd"], differing)
         if differing and not _span(chosen.values()):
-            unproved, doubtful = True, differing
+            unproved = True
+            doubtful = differing
     if not unproved:
         return order, None
     example = f"{quote(doubtful[0])} is read as {_in_words(chosen[doubtful[0]])}"
@@ -141,14 +149,14 @@ def swapped_by_spreadsheet(readings: Readings) -> list[Cell]:
     Opening 11/03, 12/03, 13/03 with US settings gives 3 November, 3 December, and text. The sign
     is that only days above 12 stayed text, and that swapping the others brings all closer together.
     """
-    stored = {c: day for c, day in readings.sure.items() if isinstance(c, Moment) and day}
+    stored = {cell: day for cell, day in readings.sure.items() if isinstance(cell, Moment) and day}
     texts = [*readings.styled["dmy"].values(), *readings.styled["mdy"].values()]
     if not (stored and texts) or any(day.day > 12 for day in stored.values()):
         return []
     swapped = [date(day.year, day.day, day.month) for day in stored.values()]
-    if any(day.day <= 12 for day in texts) or (
-        _span(texts + swapped) >= _span([*texts, *stored.values()])
-    ):
+    if any(day.day <= 12 for day in texts):
+        return []
+    if _span(texts + swapped) >= _span([*texts, *stored.values()]):
         return []
     return [cell for cell, day in stored.items() if day.day != day.month]
 

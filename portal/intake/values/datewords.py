@@ -16,11 +16,11 @@ _LANGUAGES = "de fr es it pt nl tr pl ru uk sv da nb cs ro id"
 
 def month_of(word: str) -> int | None:
     """1 to 12 for a month, 0 for a weekday or a word such as "of", and None if unknown."""
-    return _KNOWN[word] if word in _KNOWN else _foreign().get(word)
+    return _KNOWN[word] if word in _KNOWN else _foreign_names().get(word)
 
 
 @cache
-def _foreign() -> dict[str, int]:
+def _foreign_names() -> dict[str, int]:
     from babel.dates import get_day_names, get_month_names
 
     months: dict[str, set[int]] = {}

@@ -23,7 +23,9 @@ def _meaning(number_format: str) -> tuple[str, str]:
         return "percent", "%"
     shown = "".join("".join(parts) for parts in _LITERALS.findall(first))
     unit = read_unit(shown)
-    return code, unit.text if (unit.currencies or unit.measure) and not unit.other else ""
+    if (unit.currencies or unit.measure) and not unit.other:
+        return code, unit.text
+    return code, ""
 
 
 def stored_number(number: float, number_format: str, from_1904: bool) -> Cell:
@@ -44,6 +46,7 @@ def stored_number(number: float, number_format: str, from_1904: bool) -> Cell:
 
 
 def moment(serial: float, from_1904: bool) -> Moment | None:
+    # openpyxl's from_excel cannot tell a date from its midnight, and is slow to import.
     if not 0 <= serial < 2_900_000:
         return None
     days, milliseconds = divmod(round(serial * 86_400_000), 86_400_000)

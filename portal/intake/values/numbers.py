@@ -14,7 +14,7 @@ from portal.intake.values.units import read_unit
 MARKS = {"point": ".", "comma": ","}
 _WHOLE = re.compile(r"-?[0-9]{1,15}").fullmatch
 _POINT = re.compile(r"-?[0-9]{1,9}\.(?:[0-9]{1,2}|[0-9]{4,6})").fullmatch
-_DRESSED = re.compile(
+_WITH_SIGNS_AND_UNITS = re.compile(
     r"'?(?P<sign>[-+]?) ?(?P<before>[^\d.,+()-]+\.(?= )|[Rr]s\.|[^\d.,+()-]*) ?(?P<inner>[-+(]?) ?"
     r"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?(?:[.,](?!-))?)(?P<exponent>[eE][-+]\d\d?)?"
     r"(?:[.,]--?|/-)? ?(?P<last>[-)]?)(?P<after>[^\d+()-]*)",
@@ -25,7 +25,8 @@ _EXCEL = Context(prec=15)
 
 def read_numbers(cells: Iterable[Cell]) -> Readings:
     readings = Readings(styled={"point": {}, "comma": {}})
-    sure, point = readings.sure, readings.styled["point"]
+    sure = readings.sure
+    point = readings.styled["point"]
     for cell in cells:
         if isinstance(cell, str):
             if _POINT(cell):
@@ -33,7 +34,7 @@ def read_numbers(cells: Iterable[Cell]) -> Readings:
             elif _WHOLE(cell):
                 sure[cell] = Decimal(cell)
             else:
-                _read_dressed(cell, readings)
+                _read_with_signs_and_units(cell, readings)
         elif isinstance(cell, Stored) and _in_bounds(value := Decimal(cell.digits)):
             sure[cell] = value
             if cell.mark:
@@ -45,25 +46,25 @@ def read_numbers(cells: Iterable[Cell]) -> Readings:
     return readings
 
 
-def _read_dressed(cell: str, readings: Readings) -> None:
+def _read_with_signs_and_units(cell: str, readings: Readings) -> None:
     text = plain(text_of(cell))
     if text.lower() in NO_VALUE:
         readings.sure[cell] = None
         return
     if text[0] == "(" and text[-1] == ")":  # an accountant's minus
         text = "-" + text[1:-1]
-    found = _DRESSED(text) if len(text) < 80 else None
+    found = _WITH_SIGNS_AND_UNITS(text) if len(text) < 80 else None
     if found is None:
         readings.reject(cell, "is not a number")
         return
     signs = found["sign"] + found["inner"] + found["last"]
     mark = f"{found['before']} {found['after']}".strip()
     unit = read_unit(mark) if mark else None
-    values = {
-        style: _without_noise(Decimal(f"{value}{found['exponent'] or ''}"))
-        for style in MARKS
-        if (value := read_digits(found["digits"], MARKS[style])) is not None
-    }
+    values = {}
+    for style, decimal_mark in MARKS.items():
+        value = read_digits(found["digits"], decimal_mark)
+        if value is not None:
+            values[style] = _without_noise(Decimal(f"{value}{found['exponent'] or ''}"))
     known = unit is None or (not unit.other and (unit.currencies or unit.measure))
     if not values or not known or signs not in ("", "+", "-", "()"):
         readings.reject(cell, "is not a number")
@@ -111,7 +112,7 @@ def decimal_style(
     if style := own_style(readings, cells):
         other = _other(style)
         # One slip must not turn a column of thousands into decimals.
-        if elsewhere == {other} and len(readings.evidence(style, other)) == 1 < len(doubtful):
+        if elsewhere == {other} and len(readings.evidence(style, other)) == 1 and len(doubtful) > 1:
             raise _which_mark(readings, header)
         return style, None
     if readings.evidence("point", "comma"):
@@ -120,16 +121,20 @@ def decimal_style(
         return "point", None
     grouped = _looks_grouped(readings, doubtful)
     if elsewhere:
-        said = elsewhere | ({grouped} if grouped else set())
-    elif grouped:
-        said = {grouped, habit or grouped} if habit or _near(readings, doubtful, grouped) else set()
+        suggested = set(elsewhere)
+        if grouped:
+            suggested.add(grouped)
+    elif grouped and habit:
+        suggested = {grouped, habit}
+    elif grouped and _near(readings, doubtful, grouped):
+        suggested = {grouped}
     elif habit == "point" and all(_decimal_in(readings, cell) == "point" for cell in doubtful):
         return "point", None  # plain CSV, as every program writes it
     else:
-        said = set()
-    if len(said) != 1:
+        suggested = set()
+    if len(suggested) != 1:
         raise _which_mark(readings, header)
-    style = said.pop()
+    style = suggested.pop()
     example = f"{quote(doubtful[0])} is read as {_spelled(readings.styled[style][doubtful[0]])}"
     return style, f"In column “{header}”, {example}, going by the file's other figures."
 

@@ -49,10 +49,10 @@ class Readings:
         if not all(proof.values()):
             return next((style for style in proof if proof[style]), None)
         counts = Counter(cells)
-        (few, _), (many, style) = sorted(
-            (sum(counts[cell] for cell in proof[style]), style) for style in proof
-        )
-        return style if many > few * (3 if self.doubtful(first, second) else 1) else None
+        rows = {style: sum(counts[cell] for cell in proof[style]) for style in proof}
+        rarer, commoner = sorted(rows, key=rows.__getitem__)
+        margin = 3 if self.doubtful(first, second) else 1
+        return commoner if rows[commoner] > rows[rarer] * margin else None
 
     def settle(self, style: str, reason: str) -> None:
         chosen = self.styled[style]

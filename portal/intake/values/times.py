@@ -33,7 +33,8 @@ def split_clock(text: str) -> tuple[str, time | None, str | None]:
         hour = hour % 12 + (12 if found["half"] == "p" else 0)
     zone = UTC if found["utc"] else None
     if found["sign"]:
-        zone = timezone(timedelta(hours=hours, minutes=minutes) * int(found["sign"] + "1"))
+        offset = timedelta(hours=hours, minutes=minutes)
+        zone = timezone(-offset if found["sign"] == "-" else offset)
     microseconds = int((found["fraction"] or "").ljust(6, "0")[:6])
     return text[: found.start()], time(hour, minute, second, microseconds, zone), found["zone"]
 
@@ -46,7 +47,8 @@ def read_times(cells: Iterable[Cell], with_dates: bool) -> Readings:
     readings = Readings()
     for cell in cells:
         text = plain(text_of(cell)).lower()
-        clock, zone = None, None
+        clock = None
+        zone = None
         if isinstance(cell, Moment):
             clock = cell.clock
         elif isinstance(cell, Stored):

@@ -4,6 +4,7 @@ import re
 from decimal import Decimal
 from functools import lru_cache
 
+from portal import words
 from portal.errors import Refusal
 from portal.intake.characters import plain
 from portal.intake.values.currencies import currencies_of
@@ -34,12 +35,15 @@ def parse_typed(
     if found is None or (found["sign"] and found["inner"]):
         raise not_a_number
     for sign in filter(None, (found["before"].strip(), found["after"].strip())):
-        codes = currencies_of(sign) or ({currency} if sign.upper() == currency else set())
+        codes = currencies_of(sign)
+        if not codes and sign.upper() == currency:
+            codes = frozenset([sign.upper()])
         if not codes:
             raise not_a_number
         if currency and currency.upper() not in codes:
             raise Refusal(f"Enter the price in {currency}, not in {sign}.")
     mark = "," if _symbols(locale)[0] == "," else "."
+    # Babel's parse_decimal reads 1,05 as 105 or, when strict, refuses a plain space in 1 050,5.
     value = read_digits(found["digits"], mark)
     if value is None:
         raise Refusal(
@@ -62,11 +66,12 @@ def _check_size(value: Decimal, decimals: str, places: int, signed: bool) -> Non
     if needed > places:
         if places == 0:
             raise Refusal("Enter a whole number, with no decimals.")
-        raise Refusal(f"Use at most {places} decimal place{'s' if places > 1 else ''}.")
+        raise Refusal(f"Use at most {words.count(places, 'decimal place')}.")
 
 
 def format_typed(value: Decimal, *, locale: str, places: int = 0) -> str:
     """The value as `locale` writes it, with at least `places` decimals and nothing rounded."""
+    # Babel's format_decimal pads decimals only by a pattern, which overrides the locale's groups.
     mark, separator, indian = _symbols(locale)
     whole, _, decimals = f"{value.copy_abs():f}".partition(".")
     groups = r"(?<=\d)(?=(\d\d)*\d{3}$)" if indian else r"(?<=\d)(?=(\d{3})+$)"

@@ -1,6 +1,7 @@
 """Units as a header or a cell states them: "$/cwt", "MT", "Rs./Quintal"."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -69,15 +70,22 @@ class Unit:
         return Unit(self.text, currencies, header.measure if vague else self.measure, header.other)
 
 
+def _terms(words: list[str]) -> Iterator[str]:
+    """Each word, except that a pair such as "short ton" or "us dollars" stays together."""
+    while words:
+        pair = " ".join(words[:2]).lower()
+        size = 2 if pair in _MEASURES or currencies_of(pair) else 1
+        yield " ".join(words[:size])
+        words = words[size:]
+
+
 @lru_cache(maxsize=1024)
 def read_unit(text: str) -> Unit:
     words = _WORDS.findall(_CENTS.sub("cents", plain(text).lower()))
     currencies: frozenset[str] = frozenset()
-    measure, other = None, []
-    while words:
-        pair = " ".join(words[:2])
-        size = 2 if pair in _MEASURES or currencies_of(pair) else 1
-        word, words = " ".join(words[:size]), words[size:]
+    measure = None
+    other = []
+    for word in _terms(words):
         codes = currencies_of(word)
         if codes and (not currencies or codes & currencies):
             currencies = codes & currencies or codes
@@ -90,11 +98,8 @@ def read_unit(text: str) -> Unit:
 
 def mentioned(sentence: str) -> list[Unit]:
     """Every currency and measure in a title or a note."""
-    found, words = [], re.findall(_WORDS.pattern, plain(sentence), re.IGNORECASE)
-    while words:
-        pair = " ".join(words[:2]).lower()
-        size = 2 if pair in _MEASURES or currencies_of(pair) else 1
-        word, words = " ".join(words[:size]), words[size:]
+    found = []
+    for word in _terms(re.findall(_WORDS.pattern, plain(sentence), re.IGNORECASE)):
         unit = read_unit(word)
         # “Try” and “Ron” are no currencies.
         wordlike = word.isascii() and word.isalpha() and len(word) < 4 and not word.isupper()
