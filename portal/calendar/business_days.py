@@ -19,7 +19,7 @@ FIRST_YEAR, LAST_YEAR = 1970, 2099
 _PLACES = {names[1]: names[0] for names in (*COUNTRIES.values(), *FINANCIAL.values())}
 
 
-def _load(code: str, years: range = range(0)) -> holidays.HolidayBase:
+def _library_calendar(code: str, years: range = range(0)) -> holidays.HolidayBase:
     if code == NO_CALENDAR:
         return holidays.HolidayBase()
     place, _, region = code.partition("-")
@@ -65,7 +65,7 @@ def calendar_labels() -> dict[str, str]:
 
 @cache
 def _known_years(code: str) -> range:
-    calendar = _load(code)
+    calendar = _library_calendar(code)
     return range(max(calendar.start_year, FIRST_YEAR), min(calendar.end_year, LAST_YEAR) + 1)
 
 
@@ -79,8 +79,9 @@ class _Year:
 def _year(code: str, year: int) -> _Year:
     # The library fills its calendars as they are read, which is unsafe between threads, so each
     # year is copied out. Its neighbours are loaded too: a day off may be made up across New Year.
-    calendar = _load(code, range(year - 1, year + 2))
-    days = map(date.fromordinal, range(*(date(y, 1, 1).toordinal() for y in (year, year + 1))))
+    calendar = _library_calendar(code, range(year - 1, year + 2))
+    ordinals = range(date(year, 1, 1).toordinal(), date(year + 1, 1, 1).toordinal())
+    days = map(date.fromordinal, ordinals)
     return _Year(
         {day: name for day, name in sorted(calendar.items()) if day.year == year},
         frozenset(filter(calendar.is_weekend, days)) - calendar.weekend_workdays,
@@ -116,7 +117,9 @@ class BusinessDays:
         return self.overrides.get(day, day in _year(self.code, day.year).holidays)
 
     def is_weekend(self, day: date) -> bool:
-        return self.overrides.get(day, True) and day in _year(self.code, day.year).weekends
+        if self.overrides.get(day) is False:  # declared a working day
+            return False
+        return day in _year(self.code, day.year).weekends
 
     def is_open(self, day: date) -> bool:
         return not (self.is_weekend(day) or self.is_holiday(day))

@@ -50,7 +50,8 @@ def _moved(due: date, rule: HolidayRule, days: BusinessDays) -> date | None:
 
 def _due_dates(rules: Definition, days: BusinessDays, first: date, last: date) -> list[date]:
     weekdays = [WEEKDAYS.index(name) for name in rules.weekdays]
-    start, month = _midnight(first), _midnight(first.replace(day=1))
+    start = _midnight(first)
+    month = _midnight(first.replace(day=1))
 
     def dates(rule: Iterable[datetime]) -> list[date]:
         found = []
@@ -73,13 +74,15 @@ def _due_dates(rules: Definition, days: BusinessDays, first: date, last: date) -
             start -= timedelta(days=behind)
             return dates(rrule(WEEKLY, start, interval=2, wkst=MO, byweekday=weekdays))
         case "weekday_of_month":
-            months, position = _MONTHS[rules.months], _POSITIONS[rules.week_of_month]
+            months = _MONTHS[rules.months]
+            position = _POSITIONS[rules.week_of_month]
             return dates(
                 rrule(MONTHLY, month, bymonth=months, byweekday=weekdays, bysetpos=position)
             )
         case "day_of_month":
             # The last of these that the month has: asking for the 31st alone would skip April.
-            months, up_to = _MONTHS[rules.months], range(1, rules.day_of_month + 1)
+            months = _MONTHS[rules.months]
+            up_to = range(1, rules.day_of_month + 1)
             return dates(rrule(MONTHLY, month, bymonth=months, bymonthday=up_to, bysetpos=-1))
         case "turn_of_month":
             return [

@@ -8,7 +8,7 @@ from portal.calendar.definition import Definition
 
 
 def sentences(rules: Definition) -> list[str]:
-    said = [
+    lines = [
         f"Prices are published at {rules.publishes_time:%H:%M} {_pattern(rules)}.",
         f"Each price covers {_label('covers', rules.covers)}.",
         f"The window opens at {rules.opens_time:%H:%M} {_day(rules, rules.opens_days)}.",
@@ -16,21 +16,21 @@ def sentences(rules: Definition) -> list[str]:
         "of that minute counts.",
     ]
     if rules.holiday_extension:
-        said.append(
+        lines.append(
             f"If the opening day or the closing day is a holiday, it closes one {_unit(rules)} "
             "later, at the same time."
         )
     rule = _label("holiday_rule", rules.holiday_rule)
-    said.append(f"A publication that is due on a holiday or at a weekend {rule}.")
+    lines.append(f"A publication that is due on a holiday or at a weekend {rule}.")
     if rules.holiday_rule not in ("keep", "skip"):
-        said.append(f"Its window {'keeps its dates' if rules.fixed_window else 'moves with it'}.")
-    said += _mails(rules)
+        lines.append(f"Its window {'keeps its dates' if rules.fixed_window else 'moves with it'}.")
+    lines += _mails(rules)
     if rules.holiday_calendar == NO_CALENDAR:
-        said.append("No holiday calendar applies.")
+        lines.append("No holiday calendar applies.")
     else:
-        said.append(f"Holidays follow this calendar: {calendar_label(rules.holiday_calendar)}.")
-    said.append(f"Times are local to {rules.time_zone.replace('_', ' ')}.")
-    return said
+        lines.append(f"Holidays follow this calendar: {calendar_label(rules.holiday_calendar)}.")
+    lines.append(f"Times are local to {rules.time_zone.replace('_', ' ')}.")
+    return lines
 
 
 def _pattern(rules: Definition) -> str:
@@ -100,4 +100,6 @@ def _label(key: str, choice: str) -> str:
 
 
 def _listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    if len(words) < 2:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} and {words[-1]}"

@@ -40,12 +40,12 @@ def window_times(rules: Definition, days: BusinessDays, occurrence: Occurrence) 
     notice_day = _before(rules, days, opening_day, rules.notice_days)
     reminder_day = _before(rules, days, closing_day, rules.reminder_days)
 
-    notice = min(_readings(notice_day, rules.notice_time, zone))
-    opens = min(_readings(opening_day, rules.opens_time, zone))
-    reminder = min(_readings(reminder_day, rules.reminder_time, zone))
+    notice = min(_instants(notice_day, rules.notice_time, zone))
+    opens = min(_instants(opening_day, rules.opens_time, zone))
+    reminder = min(_instants(reminder_day, rules.reminder_time, zone))
     # The later of a repeated time: nobody is shut out early, and no price is shown early.
-    closes = max(_readings(closing_day, rules.closes_time, zone))
-    publishes = max(_readings(occurrence.day, rules.publishes_time, zone))
+    closes = max(_instants(closing_day, rules.closes_time, zone))
+    publishes = max(_instants(occurrence.day, rules.publishes_time, zone))
 
     # The settings are in order by the wall clock, but a lost hour can squeeze or swap them.
     notice = min(notice, opens)
@@ -58,7 +58,7 @@ def window_times(rules: Definition, days: BusinessDays, occurrence: Occurrence) 
     return WindowTimes(start, end, *(moment.astimezone(zone) for moment in moments))
 
 
-def _readings(day: date, at: time, zone: ZoneInfo) -> list[datetime]:
+def _instants(day: date, at: time, zone: ZoneInfo) -> list[datetime]:
     """When the clocks show this time, in UTC. A skipped time moves on by the length of the gap."""
     first, second = (
         datetime.combine(day, at.replace(fold=fold), zone).astimezone(UTC) for fold in (0, 1)
@@ -87,11 +87,15 @@ def _period(rules: Definition, days: BusinessDays, occurrence: Occurrence) -> tu
     # From the date that was due: one moved into another month must not cover a month twice.
     due = occurrence.due
     which, _, unit = rules.covers.partition("_")
-    start, length = {
-        "week": (due + relativedelta(weekday=SU(-1)), relativedelta(weeks=1)),
-        "month": (due.replace(day=1), relativedelta(months=1)),
-        "quarter": (date(due.year, (due.month - 1) // 3 * 3 + 1, 1), relativedelta(months=3)),
-    }[unit]
+    if unit == "week":
+        start = due + relativedelta(weekday=SU(-1))
+        length = relativedelta(weeks=1)
+    elif unit == "month":
+        start = due.replace(day=1)
+        length = relativedelta(months=1)
+    else:
+        start = date(due.year, (due.month - 1) // 3 * 3 + 1, 1)
+        length = relativedelta(months=3)
     if which == "previous":
         start -= length
     return start, start + length - DAY

@@ -65,13 +65,14 @@ def _gap(price: Decimal, limit: Fraction) -> Fraction:
 def _reasons_to_include(
     settings: Settings, price: Decimal, limit: Fraction, others: list[Decimal], track: Track
 ) -> list[Suggestion]:
-    near, found = settings["near"], []
+    near = settings["near"]
+    found = []
     beside = sorted(other for other in others if abs(other - price) <= near)
     gap = _gap(price, limit)
-    if gap <= near and (bridge := [other for other in beside if _gap(other, limit) <= near]):
+    if gap <= near and (bridging := [other for other in beside if _gap(other, limit) <= near]):
         evidence = (
             f"It is {grouped(shown(gap))} outside the limit of {grouped(shown(limit))}, and "
-            f"another submission, {grouped(bridge[0])}, is within {grouped(near)} of both."
+            f"another submission, {grouped(bridging[0])}, is within {grouped(near)} of both."
         )
         found.append(Suggestion("include", "Near the boundary", evidence))
     if gap > near and len(beside) >= settings["cluster_size"]:
@@ -79,7 +80,8 @@ def _reasons_to_include(
         evidence = f"{len(beside)} others lie within {grouped(near)} of it: {listed}."
         found.append(Suggestion("include", "Cluster", evidence))
     given = [trace for trace in track[: settings["regular_periods"]] if trace]
-    flagged, extreme = sum(t.flagged for t in given), sum(t.extreme for t in given)
+    flagged = sum(1 for trace in given if trace.flagged)
+    extreme = sum(1 for trace in given if trace.extreme)
     if (
         len(given) >= settings["regular_min"]
         and flagged <= settings["regular_flags"]
@@ -103,13 +105,16 @@ def suggestions(
     counted = _submitted(result)
     if not counted or not methodology.uses("suggestions"):
         return {}
-    settings, middle = methodology.settings, median(prices(counted))
+    settings = methodology.settings
+    middle = median(prices(counted))
     exact = _range_of(settings, counted) if methodology.uses("range") else ()
     advice = {}
     for outcome in counted:
-        point, limit = outcome.point, _crossed_limit(outcome, exact)
+        point = outcome.point
+        limit = _crossed_limit(outcome, exact)
         track = tracks.get(point.contributor, ())
-        doubts, blocked = [], outcome.has("price_variance")
+        doubts = []
+        blocked = outcome.has("price_variance")
         if limit is not None:
             silent = settings["silent_periods"]
             if _gap(point.price, limit) > settings["near"] and not any(track[:silent]):
@@ -154,7 +159,8 @@ def comparisons(
     published: Sequence[Decimal | None],
 ) -> dict[str, Comparison]:
     """By point key. `published` has the prices of the periods that the tracks cover."""
-    counted, found = _submitted(result), {}
+    counted = _submitted(result)
+    found = {}
     for outcome in counted:
         point = outcome.point
         others = prices(other for other in counted if other is not outcome)

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 from difflib import get_close_matches
 from functools import cached_property
+from operator import itemgetter
 from typing import Any
 
 from portal.errors import Refusal
+from portal.methodology.exact import written_places
 from portal.methodology.points import TALK, TYPES, Inputs, Outcome, Point
 from portal.methodology.settings import SWITCH, Setting, Settings
 from portal.methodology.steps import STEPS
@@ -59,6 +61,11 @@ GENERAL = (
         listed=False,
     ),
 )
+_SIGNERS = {
+    1: "The assessor",
+    2: "The assessor and a peer",
+    3: "The assessor, a peer and an editor",
+}
 _KEYS = ("name", "title", "source", "steps", "settings")
 # A quality figure or term of one of these names would collide with a column of the same name.
 # Stored methodologies may have a term called “group”, so that one stays free.
@@ -79,11 +86,14 @@ class Methodology:
 
     @cached_property
     def first_format_settings(self) -> Settings:
-        return {key: s.was for key, s in self.declared.items() if s.was is not None}
+        return {
+            key: setting.was for key, setting in self.declared.items() if setting.was is not None
+        }
 
     @cached_property
     def actions(self) -> list[tuple[Phase, Callable[[Run], None]]]:
-        return sorted((a for step in self.steps for a in step.does.items()), key=lambda a: a[0])
+        actions = [action for step in self.steps for action in step.does.items()]
+        return sorted(actions, key=itemgetter(0))  # by phase, and then as the steps are listed
 
     @cached_property
     def asks(self) -> Asks:
@@ -123,7 +133,7 @@ class Methodology:
     @property
     def places(self) -> int:
         """The decimals of a published price: those that `round_to` is written with."""
-        return len(f"{self.settings['round_to']:f}".partition(".")[2])
+        return written_places(self.settings["round_to"])
 
     @property
     def per_period(self) -> list[Setting]:
@@ -218,7 +228,8 @@ class Methodology:
 
     def changed(self, changes: Mapping[str, object]) -> "Methodology":
         """With other settings. An optional step comes on with its name, or one of its settings."""
-        definition, changes = self.definition(), dict(changes)
+        definition = self.definition()
+        changes = dict(changes)
         steps = definition["steps"]
         for step in STEPS.values():
             if not step.optional:
@@ -239,18 +250,20 @@ class Methodology:
 
     def in_words(self) -> list[tuple[str, str]]:
         """A heading and a paragraph for each rule in force, in the order that they apply."""
-        values = {key: s.show(self.settings[key]) for key, s in self.declared.items()}
+        values = {key: setting.show(self.settings[key]) for key, setting in self.declared.items()}
         counted = ", ".join(TYPES[kind].lower() for kind in self.settings["types"])
         counts = f"Points of these types: {counted}."
-        counts += " Others are kept and shown." * (len(self.settings["types"]) < len(TYPES))
-        counts += " A price may be zero or negative." * self.settings["signed"]
+        if len(self.settings["types"]) < len(TYPES):
+            counts += " Others are kept and shown."
+        if self.settings["signed"]:
+            counts += " A price may be zero or negative."
         if self.settings["several_rows"]:
             counts += f" {self.talk_words}"
         rules = [("What counts", counts)]
         for step in sorted(self.steps, key=lambda step: min(step.does, default=Phase.DECIDE)):
             words = step.words if isinstance(step.words, str) else step.words(self.settings)
             rules.append((step.title, words.format(**values)))
-        people = ("The assessor", "The assessor and a peer", "The assessor, a peer and an editor")
+        signers = _SIGNERS[self.settings["sign_offs"]]
         halves = {"away": "away from zero", "even": "to the even one"}[values["round_halves"]]
         rounding = (
             f"Arithmetic is exact, and a value on a limit is inside it. The result is rounded "
@@ -264,14 +277,15 @@ class Methodology:
         )
         if self.judged:
             judgement = "It is a suggestion: the assessor sets the price, with a rationale."
-        closing = (
-            f"{rounding} {judgement} {people[self.settings['sign_offs'] - 1]} must sign it off."
-        )
+        closing = f"{rounding} {judgement} {signers} must sign it off."
         return [*rules, ("The final price", closing)]
 
 
 def _declared(steps: Iterable[Step]) -> dict[str, Setting]:
-    return {s.key: s for s in (*GENERAL, *(s for step in steps for s in step.settings))}
+    settings = list(GENERAL)
+    for step in steps:
+        settings += step.settings
+    return {setting.key: setting for setting in settings}
 
 
 def _checked(steps: Iterable[Step], settings: Settings) -> Settings:
@@ -301,18 +315,22 @@ def parse_methodology(definition: Mapping[str, Any]) -> Methodology:
         raise Refusal("The key settings must be a table.", "settings")
     _refuse_unknown("step", listed, STEPS)
     steps = tuple(STEPS[step] for step in dict.fromkeys(listed))
-    if sum(Phase.WEIGH in step.does for step in steps) != 1:
+    weighing = [step for step in steps if Phase.WEIGH in step.does]
+    if len(weighing) != 1:
         ways = ", ".join(step.name for step in STEPS.values() if Phase.WEIGH in step.does)
         raise Refusal(f"The key steps needs exactly one of: {ways}.", "steps")
-    declared, given = _declared(steps), given or {}
+    declared = _declared(steps)
+    given = given or {}
     _refuse_unknown("setting", given, declared)
     settings = {
-        key: s.read(given[key]) if key in given else s.default for key, s in declared.items()
+        key: setting.read(given[key]) if key in given else setting.default
+        for key, setting in declared.items()
     }
-    title, source = str(definition.get("title", name)), str(definition.get("source", ""))
+    title = str(definition.get("title", name))
+    source = str(definition.get("source", ""))
     methodology = Methodology(name, title, source, steps, _checked(steps, settings))
-    for taken in sorted(_RESERVED & {*methodology.asks.figures, *methodology.asks.terms}):
+    if taken := _RESERVED & {*methodology.asks.figures, *methodology.asks.terms}:
         raise Refusal(
-            f"A figure or term cannot be called “{taken}”: choose another name.", "settings"
+            f"A figure or term cannot be called “{min(taken)}”: choose another name.", "settings"
         )
     return methodology

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from portal.errors import Refusal
-from portal.methodology.exact import mean, round_to
+from portal.methodology.exact import mean, round_to, written_places
 from portal.methodology.formula import Formula
 from portal.methodology.replay import period_of
 
@@ -52,17 +52,19 @@ class Rule:
     round_to: Decimal = Decimal("0.01")
 
     def __post_init__(self) -> None:
-        faults = {
-            "kind": (self.kind not in KINDS, f"must be one of {', '.join(KINDS)}"),
-            "span": (self.span not in SPANS[self.kind == "strip" :], "does not suit this kind"),
-            "days": (not (self.kind == "moving") <= self.days <= 366, "must be from 1 to 366"),
-            "position": (not 1 <= self.position <= 60, "must be from 1 to 60"),
-            "round_to": (self.round_to <= 0, "must be above zero"),
-            "source": (self.kind != "formula" and not self.source, "is needed"),
-        }
-        for key, (wrong, why) in faults.items():
-            if wrong:
-                raise Refusal(f"The {key.replace('_', ' ')} {why}.", key)
+        if self.kind not in KINDS:
+            raise Refusal(f"The kind must be one of {', '.join(KINDS)}.", "kind")
+        if self.span not in SPANS or (self.kind == "strip" and self.span == "week"):
+            raise Refusal("The span does not suit this kind.", "span")
+        fewest_days = 1 if self.kind == "moving" else 0
+        if not fewest_days <= self.days <= 366:
+            raise Refusal("The days must be from 1 to 366.", "days")
+        if not 1 <= self.position <= 60:
+            raise Refusal("The position must be from 1 to 60.", "position")
+        if self.round_to <= 0:
+            raise Refusal("The round to must be above zero.", "round_to")
+        if self.kind != "formula" and not self.source:
+            raise Refusal("The source is needed.", "source")
         if self.kind == "formula":
             Formula(self.formula)
 
@@ -75,12 +77,16 @@ class Rule:
 
     @property
     def places(self) -> int:
-        return len(f"{self.round_to:f}".partition(".")[2])
+        return written_places(self.round_to)
 
     def reads(self, code: str) -> bool:
         if self.kind == "strip":
-            return code.startswith(f"{self.source}_") and code[len(self.source) + 1 :][:4].isdigit()
-        return code in (Formula(self.formula).names if self.kind == "formula" else [self.source])
+            prefix = f"{self.source}_"
+            year = code.removeprefix(prefix)[:4]
+            return code.startswith(prefix) and year.isdigit()
+        if self.kind == "formula":
+            return code in Formula(self.formula).names
+        return code == self.source
 
     def period(self, day: date) -> tuple[date, date]:
         """The days that the price for `day` covers. Its own date is the last of them."""
@@ -91,10 +97,9 @@ class Rule:
         if self.span == "week":
             return period_of(day, "week")
         length = _MONTHS[self.span]
-        first = (day.month - 1) // length * length + 1
-        return date(day.year, first, 1), period_of(date(day.year, first + length - 1, 1), "month")[
-            1
-        ]
+        first_month = (day.month - 1) // length * length + 1
+        _, last_day = period_of(date(day.year, first_month + length - 1, 1), "month")
+        return date(day.year, first_month, 1), last_day
 
     def contract(self, day: date) -> str:
         """The code that a strip quotes on `day`. Quarters roll as their second month starts."""
@@ -155,15 +160,11 @@ def conversion(code: str, unit: str, to_unit: str, rate: str = "") -> str:
 
 def dump_working(rule: Rule, terms: Sequence[Term]) -> dict[str, Any]:
     """All that is needed to work the price out again. Stored prices keep this layout."""
-    rows = [
-        [
-            t.code,
-            t.day.isoformat(),
-            *(None if v is None else f"{v:f}" for v in t[2:5]),
-            t.provisional,
-        ]
-        for t in terms
-    ]
+    rows = []
+    for term in terms:
+        figures = (term.price, term.low, term.high)
+        texts = [None if figure is None else f"{figure:f}" for figure in figures]
+        rows.append([term.code, term.day.isoformat(), *texts, term.provisional])
     return {"rule": rule.dump(), "terms": rows}
 
 
@@ -173,8 +174,8 @@ def load_working(stored: Mapping[str, Any]) -> tuple[Rule, list[Term]]:
             code,
             date.fromisoformat(day),
             Decimal(price),
-            low and Decimal(low),
-            high and Decimal(high),
+            Decimal(low) if low else None,
+            Decimal(high) if high else None,
             provisional,
         )
         for code, day, price, low, high, provisional in stored["terms"]

@@ -28,19 +28,19 @@ class Limits(NamedTuple):
     dominant_share: Decimal = LARGEST_SHARE
 
 
-def _one_two_five(value: Decimal) -> list[Decimal]:
+def _band_edges(value: Decimal) -> list[Decimal]:
     return [Decimal(first).scaleb(value.adjusted()) for first in (1, 2, 5, 10)]
 
 
 def step_for(price: Decimal, price_step: Decimal) -> Decimal:
     """What the lowest, highest and mean prices are rounded to."""
     least = max(abs(price) / 100, price_step * 10)
-    return min(step for step in _one_two_five(least) if step >= least)
+    return min(step for step in _band_edges(least) if step >= least)
 
 
 def band(volume: Decimal) -> str:
     """Bands run 1, 2, 5, 10, 20, 50 and so on."""
-    edges = _one_two_five(volume)
+    edges = _band_edges(volume)
     low = max(edge for edge in edges if edge <= volume)
     return f"{grouped(low)}–{grouped(edges[edges.index(low) + 1])}"
 
@@ -58,9 +58,11 @@ def _is_dominated(outcomes: Sequence[Outcome], limits: Limits) -> bool:
         whole = total(volumes(outcomes))
         measures.append([ratio(total(volumes(own)), whole) for own in parties])
     largest = min(limits.dominant_share, LARGEST_SHARE)
-    return any(
-        max(shares) >= largest or sum(sorted(shares)[-2:]) >= LARGEST_PAIR for shares in measures
-    )
+    for shares in measures:
+        top_two = sorted(shares)[-2:]
+        if max(shares) >= largest or sum(top_two) >= LARGEST_PAIR:
+            return True
+    return False
 
 
 def _are_enough(outcomes: Sequence[Outcome], limits: Limits) -> bool:
@@ -71,9 +73,9 @@ def _hide_each_other(outcomes: Sequence[Outcome], logged: Collection[str], limit
     """What is in the log can be subtracted, so the rest must pass by itself too."""
     in_log = {o.point.party for o in outcomes if o.point.key in logged}
     rest = [o for o in contributed(outcomes) if o.point.party not in in_log]
-    return _are_enough(rest, limits) and not (
-        _is_dominated(rest, limits) or _is_dominated(contributed(outcomes), limits)
-    )
+    if not _are_enough(rest, limits) or _is_dominated(rest, limits):
+        return False
+    return not _is_dominated(contributed(outcomes), limits)
 
 
 def _weighted_points(result: Result) -> set[tuple[str, str, Decimal, Decimal | None]]:
@@ -105,10 +107,10 @@ def deals_in_log(result: Result, consenting: Collection[str]) -> list[Point]:
 
 
 def log_entry(point: Point) -> Figures:
-    return {"price": plain(point.price), "volume": point.volume and band(point.volume)}
+    return {"price": plain(point.price), "volume": band(point.volume) if point.volume else None}
 
 
-def _crowd(outcomes: Sequence[Outcome], end: Decimal, price_step: Decimal) -> bool:
+def _crowded_at(outcomes: Sequence[Outcome], end: Decimal, price_step: Decimal) -> bool:
     """With all but one at an end of the range, that one can tell from the price where they are."""
     elsewhere = [o for o in outcomes if abs(o.point.price - end) > price_step]
     return count_parties(elsewhere) <= 1
@@ -121,9 +123,9 @@ def _price_range(
     if result.low is not None and result.high is not None:
         ends += [result.low, result.high]
     lowest, highest = floor(ratio(min(ends), step)) * step, ceil(ratio(max(ends), step)) * step
-    if _crowd(unlogged, lowest, price_step):
+    if _crowded_at(unlogged, lowest, price_step):
         lowest -= step
-    if _crowd(unlogged, highest, price_step):
+    if _crowded_at(unlogged, highest, price_step):
         highest += step
     return lowest, highest
 
@@ -151,7 +153,8 @@ def market_figures(
     earlier: Sequence[Result] = (),
 ) -> Figures:
     """`log` has the deals that may be listed, and `earlier` the versions that readers have seen."""
-    included, logged = result.included, {point.key for point in log}
+    included = result.included
+    logged = {point.key for point in log}
     deals = [log_entry(p) for p in sorted(log, key=lambda p: (p.price, p.volume or 0))]
     withheld: Figures = {"withheld": WITHHELD}
     for other in earlier:
@@ -176,4 +179,6 @@ def market_figures(
         "types": {kind: percent(Fraction(n, len(included)), "5") for kind, n in kinds.items()},
         **_volume_figures(included, logged, limits),
     }
-    return figures | {"deals": deals} if deals else figures
+    if deals:
+        figures["deals"] = deals
+    return figures

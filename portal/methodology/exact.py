@@ -15,6 +15,7 @@ EXACT = decimal.Context(prec=200, traps=[decimal.Inexact, decimal.InvalidOperati
 
 def round_to(value: Fraction | Decimal, step: Decimal, halves: str = "away") -> Decimal:
     """The nearest multiple of `step`. Halves go `away` from zero, or to the `even` multiple."""
+    # Decimal.quantize takes no Fraction, and no step such as 0.25.
     if halves == "even":
         return EXACT.multiply(Decimal(round(Fraction(value) / Fraction(step))), step)
     top, bottom = value.as_integer_ratio()
@@ -25,9 +26,10 @@ def round_to(value: Fraction | Decimal, step: Decimal, halves: str = "away") -> 
 
 
 def ratio(top: Decimal, bottom: Decimal | int) -> Fraction:
-    a, b = top.as_integer_ratio()
-    c, d = bottom.as_integer_ratio()
-    return Fraction(a * d, b * c)
+    """As Fraction(top) / Fraction(bottom), which reduces three times where this does once."""
+    top_numerator, top_denominator = top.as_integer_ratio()
+    bottom_numerator, bottom_denominator = bottom.as_integer_ratio()
+    return Fraction(top_numerator * bottom_denominator, top_denominator * bottom_numerator)
 
 
 def total(values: Iterable[Decimal]) -> Decimal:
@@ -36,6 +38,7 @@ def total(values: Iterable[Decimal]) -> Decimal:
 
 
 def mean(values: Sequence[Decimal]) -> Fraction:
+    # statistics.mean would round the quotient.
     return ratio(total(values), len(values))
 
 
@@ -56,6 +59,11 @@ def grouped(value: Decimal, places: int = 0) -> str:
 
 def decimals(value: Decimal) -> int:
     return len(plain(value).partition(".")[2])
+
+
+def written_places(step: Decimal) -> int:
+    """Its decimals as written: 0.50 has two."""
+    return len(f"{step:f}".partition(".")[2])
 
 
 def percent(share: Fraction | Decimal, step: str = "0.01") -> str:

@@ -55,6 +55,9 @@ def flag_title(flag: Flag) -> str:
 
 
 def flag_words(flag: Flag, price_unit: str = "", volume_unit: str = "") -> str:
-    figures = {k: grouped(v) if isinstance(v, Decimal) else v for k, v in flag.figures.items()}
+    figures = {
+        name: grouped(figure) if isinstance(figure, Decimal) else figure
+        for name, figure in flag.figures.items()
+    }
     units = {"unit": f" {price_unit}".rstrip(), "size": f" {volume_unit}".rstrip()}
     return _WORDS[flag.name][1].format(**figures, **units)

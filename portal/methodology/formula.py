@@ -1,4 +1,7 @@
-"""Formulas over named prices. They are parsed and walked, never executed as code."""
+"""Formulas over named prices. They are parsed and walked, never executed as code.
+
+Numbers are taken from the formula's own text, since Python's parser would make a float of 1.6.
+"""
 
 import ast
 import operator
@@ -35,11 +38,11 @@ class Formula:
         if odd := re.search(r"[^A-Z0-9_+*/().,\s-]", self.text):
             raise Refusal(f"A formula cannot hold “{odd[0]}”. {_HELP}", "formula")
         try:
-            self._value = self._read(ast.parse(self.text, mode="eval").body)
+            self._value = self._compile(ast.parse(self.text, mode="eval").body)
         except (SyntaxError, RecursionError, MemoryError):
             raise Refusal(f"The formula cannot be read. {_HELP}", "formula") from None
 
-    def _read(self, node: ast.expr) -> Value:
+    def _compile(self, node: ast.expr) -> Value:
         source = ast.get_source_segment(self.text, node) or ""
         match node:
             case ast.Name(name):
@@ -49,13 +52,13 @@ class Formula:
             case ast.Constant() if _NUMBER.fullmatch(source):
                 return lambda given: Fraction(source)
             case ast.UnaryOp(ast.USub(), operand):
-                inner = self._read(operand)
+                inner = self._compile(operand)
                 return lambda given: -inner(given)
             case ast.BinOp(left, sign, right) if type(sign) in _OPERATORS:
-                one, other = self._read(left), self._read(right)
+                one, other = self._compile(left), self._compile(right)
                 return lambda given: _OPERATORS[type(sign)](one(given), other(given))
             case ast.Call(ast.Name(name), [_, _, *_] as arguments, []) if name in _FUNCTIONS:
-                parts = [self._read(argument) for argument in arguments]
+                parts = [self._compile(argument) for argument in arguments]
                 return lambda given: _FUNCTIONS[name]([part(given) for part in parts])
         raise Refusal(f"A formula cannot hold “{source}”. {_HELP}", "formula")
 

@@ -56,5 +56,6 @@ def extend(history: dict[str, Past], result: Result) -> None:
             price, volume = _typical(own)
             _, total, count = history.get(contributor, _NO_PAST)
             if volume is not None:
-                total, count = total + volume, count + 1
+                total = total + volume
+                count = count + 1
             history[contributor] = Past(price, total, count)

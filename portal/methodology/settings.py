@@ -136,15 +136,21 @@ class Setting:
         if isinstance(value, date | time):
             return value.isoformat()
         if self.kind == "table":
-            return [{c.key: c.store(row[c.key]) for c in self.columns} for row in value]
+            return [self._stored_row(row) for row in value]
         return list(value) if isinstance(value, tuple) else value
+
+    def _stored_row(self, row: Mapping[str, Any]) -> dict[str, Any]:
+        return {column.key: column.store(row[column.key]) for column in self.columns}
+
+    def _typed_row(self, row: Mapping[str, Any]) -> str:
+        return ", ".join(column.text(row[column.key]) for column in self.columns)
 
     def text(self, value: Any) -> str:
         """The value as someone would type it."""
         if value is None:
             return ""
         if self.kind == "table":
-            return "\n".join(", ".join(c.text(row[c.key]) for c in self.columns) for row in value)
+            return "\n".join(self._typed_row(row) for row in value)
         if self.kind == "list":
             return ", ".join(value)
         if self.kind == "time" and not value.second:

@@ -51,9 +51,8 @@ def _within_groups(run: Run) -> None:
             if outcome.counted:
                 outcome.discount("related_party")
         elif point.group and (point.volume or point.time is not None):
-            alike.setdefault((point.group, point.price, point.volume, point.day), []).append(
-                outcome
-            )
+            deal = (point.group, point.price, point.volume, point.day)
+            alike.setdefault(deal, []).append(outcome)
     for reports in alike.values():
         for outcome, other in permutations(reports, 2):
             one, two = outcome.point, other.point
@@ -66,7 +65,8 @@ def _within_groups(run: Run) -> None:
 
 
 def _specification(run: Run) -> None:
-    lot, stamp = run.settings["min_lot"], run.settings["time_stamp"]
+    lot = run.settings["min_lot"]
+    stamp = run.settings["time_stamp"]
     for outcome in run.counted():
         point = outcome.point
         if lot is not None and point.volume is not None and point.volume < lot:
@@ -77,8 +77,11 @@ def _specification(run: Run) -> None:
             value = (point.figures or {}).get(limit["figure"])
             if value is None:
                 continue
-            nearest = value if limit["min"] is None else max(value, limit["min"])
-            nearest = nearest if limit["max"] is None else min(nearest, limit["max"])
+            nearest = value
+            if limit["min"] is not None:
+                nearest = max(nearest, limit["min"])
+            if limit["max"] is not None:
+                nearest = min(nearest, limit["max"])
             if nearest != value:
                 outcome.discount(
                     "off_specification", figure=limit["figure"], value=value, limit=nearest
@@ -90,7 +93,8 @@ def _specification(run: Run) -> None:
 
 
 def _specification_asks(settings: Settings, asks: Asks) -> None:
-    asks.time |= settings["time_stamp"] is not None
+    if settings["time_stamp"] is not None:
+        asks.time = True
     asks.figures += [limit["figure"] for limit in settings["limits"]]
     asks.marks += _OFF_SPECIFICATION
     asks.barred.setdefault(TALK, "unconfirmed")
@@ -99,7 +103,9 @@ def _specification_asks(settings: Settings, asks: Asks) -> None:
 def _check_limits(settings: Settings) -> None:
     for limit in settings["limits"]:
         low, high = limit["min"], limit["max"]
-        if (low is None and high is None) or (None not in (low, high) and low > high):
+        neither = low is None and high is None
+        crossed = low is not None and high is not None and low > high
+        if neither or crossed:
             raise Refusal(
                 f"In the setting limits, {limit['figure']} needs a min, a max or both, with the "
                 "min not above the max.",
@@ -157,12 +163,12 @@ def _same_deal(one: Point, other: Point) -> bool:
     if one.time is not None and other.time is not None and one.time != other.time:
         return False
     if one.contributor == other.contributor:
-        return len({one.counterparty, other.counterparty} - {None}) < 2
+        unnamed = one.counterparty is None or other.counterparty is None
+        return unnamed or one.counterparty == other.counterparty
     if one.counterparty or other.counterparty:
-        return one.counterparty in (None, other.contributor) and other.counterparty in (
-            None,
-            one.contributor,
-        )
+        one_fits = one.counterparty in (None, other.contributor)
+        other_fits = other.counterparty in (None, one.contributor)
+        return one_fits and other_fits
     # Two companies often deal at the same round price and volume; the same moment too is rare.
     return one.party == other.party or (one.time is not None and other.time is not None)
 

@@ -60,7 +60,8 @@ class Run:
 
     def admit(self, outcomes: Iterable[Outcome]) -> None:
         """Set aside what no step can use. A point may have been taken under earlier rules."""
-        types, needs_volume = self.settings["types"], self.asks.volume_for
+        types = self.settings["types"]
+        needs_volume = self.asks.volume_for
         for outcome in outcomes:
             point = outcome.point
             if point.type not in types:
@@ -132,9 +133,8 @@ class Step:
 
 def deals_and_quotes_only(settings: Settings) -> None:
     """The check of a step that could give no weight to any other type."""
-    if others := [
-        kind for kind in settings["types"] if kind not in ("transaction", "bid", "offer")
-    ]:
+    others = [kind for kind in settings["types"] if kind not in ("transaction", "bid", "offer")]
+    if others:
         raise Refusal(
             f"The setting types cannot include {others[0]}: this methodology weighs only "
             "transactions, bids and offers.",
@@ -159,7 +159,8 @@ def by_party(outcomes: Iterable[Outcome]) -> dict[str, list[Outcome]]:
 
 def with_groups_as_one(outcomes: Iterable[Outcome]) -> list[list[Outcome]]:
     """Each point alone, except that those of one group are together."""
-    alone, groups = [], dict[str, list[Outcome]]()
+    alone = []
+    groups: dict[str, list[Outcome]] = {}
     for outcome in outcomes:
         if outcome.point.group:
             groups.setdefault(outcome.point.group, []).append(outcome)

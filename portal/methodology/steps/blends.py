@@ -23,7 +23,9 @@ _BY_VOLUME = "Weigh transactions by volume"
 
 
 def _deal_share(run: Run, deals: bool, others: bool) -> Fraction:
-    return Fraction(run.settings["deal_share"]) if deals and others else Fraction(deals)
+    if not deals:
+        return Fraction(0)
+    return Fraction(run.settings["deal_share"]) if others else Fraction(1)
 
 
 def _pool(run: Run, share: Fraction, members: list[Outcome], switch: str) -> Pool:
@@ -127,7 +129,8 @@ def _blend_survey(run: Run) -> None:
 
 
 def _survey_words(settings: Settings) -> str:
-    deals, survey = _average(settings, "weigh_deals"), _average(settings, "weigh_survey")
+    deals = _average(settings, "weigh_deals")
+    survey = _average(settings, "weigh_survey")
     words = (
         f"The {deals} mean of the transactions is {{deal_share}} of the price. The rest is the "
         f"{survey} mean of the other points. With one part missing, the other is the price."

@@ -2,15 +2,19 @@
 
 from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import NamedTuple
 
 from portal.methodology.exact import ZERO
 from portal.methodology.points import Outcome, Point
 from portal.methodology.settings import Settings
 
-Slot = tuple[str, str]  # a contributor and a side
+
+class Slot(NamedTuple):
+    contributor: str
+    side: str
 
 
-def _gain(point: Point, before: Decimal) -> Decimal:
+def _improvement(point: Point, before: Decimal) -> Decimal:
     """How far a quote has moved towards the other side."""
     return point.price - before if point.type == "bid" else before - point.price
 
@@ -34,7 +38,7 @@ class Book:
         """The best bid or offer, if this price lies on the wrong side of it."""
 
         def beyond(other: Outcome) -> Decimal:
-            return _gain(other.point, point.price)
+            return _improvement(other.point, point.price)
 
         others = (other for other in self.standing.values() if other.point.type != point.type)
         best = max(others, key=beyond, default=None)
@@ -45,20 +49,22 @@ class Book:
         self.filled.pop(slot, None)
 
     def _repeats(self, point: Point, now: int) -> bool:
-        if (last := self.traded.get((point.contributor, point.type))) is None:
+        slot = Slot(point.contributor, point.type)
+        if slot not in self.traded:
             return False
-        return now - last[0] <= self.settings["repeat_within"] and _gain(point, last[1]) <= 0
+        traded_at, price = self.traded[slot]
+        return now - traded_at <= self.settings["repeat_within"] and _improvement(point, price) <= 0
 
     def quote(self, outcome: Outcome, now: int, late: bool) -> None:
         point = outcome.point
-        slot = point.contributor, point.type
+        slot = Slot(point.contributor, point.type)
         before = self.standing.get(slot)
         if "withdrawn" in point.marks:
             outcome.discount("withdrawn")
             if before is not None:
                 self._remove(slot, "withdrawn")
             return
-        gain = ZERO if before is None else _gain(point, before.point.price)
+        gain = ZERO if before is None else _improvement(point, before.point.price)
         since = now - self.settings["interval"]
         recent = sum((step for at, step in self.moves.get(slot, ()) if at > since), ZERO)
         if late and before is None and not self._repeats(point, now):
@@ -93,22 +99,22 @@ class Book:
     def _queues(self, trade: Point) -> list[list[Slot]]:
         """The quotes that a trade can have hit, in rank, for each side that it takes from."""
         at_price = [slot for slot, o in self.standing.items() if o.point.price == trade.price]
-        own = [slot for slot in at_price if slot[0] == trade.contributor][:1]
+        own = [slot for slot in at_price if slot.contributor == trade.contributor][:1]
         others = [
             slot
             for slot in at_price
             if self.standing[slot].point.party != trade.party
-            and trade.counterparty in (None, slot[0])
+            and trade.counterparty in (None, slot.contributor)
         ]
         if own:  # and a quote of the other side at the same price is the one that it met
-            return [own, [slot for slot in others if slot[1] != own[0][1]]]
-        return [[slot for slot in others if slot[1] == others[0][1]]]
+            return [own, [slot for slot in others if slot.side != own[0].side]]
+        return [[slot for slot in others if slot.side == others[0].side]]
 
     def _take(self, queue: list[Slot], trade: Point, now: int) -> None:
         left = trade.volume
         for slot in queue:
-            if slot[0] != trade.contributor:
-                self.unreported.append((slot[0], trade.price, trade.volume))
+            if slot.contributor != trade.contributor:
+                self.unreported.append((slot.contributor, trade.price, trade.volume))
             size = self.standing[slot].point.volume
             rest = None if size is None else max(ZERO, size - self.filled.get(slot, ZERO))
             if left is not None and rest is not None and left < rest:

@@ -4,11 +4,19 @@ from decimal import Decimal
 from fractions import Fraction
 
 from portal.methodology.exact import ONE, mean
-from portal.methodology.points import DEALS, TYPES, Outcome, Pool
+from portal.methodology.points import DEALS, Outcome, Pool
 from portal.methodology.settings import Setting, Settings
 from portal.methodology.steps.base import Phase, Run, Step
 
-_RANK = dict(zip(TYPES, (0, 0, 0, 1, 1, 2, 3), strict=True))
+_RANK = {
+    "transaction": 0,
+    "floating": 0,
+    "matched": 0,
+    "bid": 1,
+    "offer": 1,
+    "indicative": 2,
+    "opinion": 3,
+}
 _LAST = 4
 
 
@@ -67,13 +75,18 @@ def _low_and_high(run: Run) -> None:
     if not included:
         return
     lows, highs = zip(*(_ends(run, outcome) for outcome in included), strict=True)
-    run.spread = low, high = min(lows), max(highs)
+    low, high = min(lows), max(highs)
+    run.spread = low, high
     run.pools.append(Pool(Fraction(1), ONE, mean(run.spread)))
     # Each end is half of the price, and one pair may give both.
     at_low, at_high = Fraction(1, 2 * lows.count(low)), Fraction(1, 2 * highs.count(high))
     for outcome, own_low, own_high in zip(included, lows, highs, strict=True):
-        share = (at_low if own_low == low else 0) + (at_high if own_high == high else 0)
-        outcome.pool = Pool(Fraction(share), ONE, Fraction(outcome.point.price))
+        share = Fraction(0)
+        if own_low == low:
+            share += at_low
+        if own_high == high:
+            share += at_high
+        outcome.pool = Pool(share, ONE, Fraction(outcome.point.price))
 
 
 def _range_words(settings: Settings) -> str:

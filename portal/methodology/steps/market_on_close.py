@@ -46,7 +46,8 @@ def _session(run: Run) -> None:
         last_day, last_time = run.inputs.close.date(), run.inputs.close.time()
     close = _seconds(run.settings, last_day, last_time)
     cut_off = close - run.settings["cut_off"] * 60
-    book, order = Book(run.settings), in_time(run.settings, run.inputs)
+    book = Book(run.settings)
+    order = in_time(run.settings, run.inputs)
     for outcome in sorted(run.counted(), key=order):
         now = order(outcome)[0]
         if now > close:

@@ -53,7 +53,8 @@ def _merge_words(settings: Settings) -> str:
     )
     if settings["merge_by"] == "contributor" and len(settings["types"]) > 1:
         words += " Only its firmest type is used."
-        words += " The mean is plain if a volume is missing." * (average != "plain")
+        if average != "plain":
+            words += " The mean is plain if a volume is missing."
     return words
 
 

@@ -28,9 +28,10 @@ def _worth(bands: Rows, value: Decimal) -> Decimal | None:
     if not any(band["from"] <= value <= band["to"] for band in bands):
         return None
     low, high = sorted((bands[0]["base"], value))
-    worth = sum(
-        (max(ZERO, min(high, b["to"]) - max(low, b["from"])) * b["per_unit"] for b in bands), ZERO
-    )
+    worth = ZERO
+    for band in bands:
+        overlap = min(high, band["to"]) - max(low, band["from"])
+        worth += max(ZERO, overlap) * band["per_unit"]
     return worth if value >= bands[0]["base"] else -worth
 
 
@@ -50,8 +51,10 @@ def _before_tables(run: Run, outcome: Outcome, day: date) -> bool:
 
 
 def _base_price(run: Run, outcome: Outcome) -> Decimal | None:
-    settings, point = run.settings, outcome.point
-    day, price = point.day or run.inputs.period_end, point.price
+    settings = run.settings
+    point = outcome.point
+    day = point.day or run.inputs.period_end
+    price = point.price
     if settings["needs_table"] and _before_tables(run, outcome, day):
         return None
     if point.type == "floating" and settings["floating_as_premium"]:
@@ -79,7 +82,8 @@ def _base_price(run: Run, outcome: Outcome) -> Decimal | None:
 
 def _normalise(run: Run) -> None:
     for outcome in run.counted():
-        point, price = outcome.point, _base_price(run, outcome)
+        point = outcome.point
+        price = _base_price(run, outcome)
         if price is None:
             continue
         moved = price - point.price
@@ -114,8 +118,8 @@ def _check(settings: Settings) -> None:
     _once_each(
         "adjustments",
         (
-            f"{r['term']} {r['choice'].casefold()} from {r['starts']}"
-            for r in settings["adjustments"]
+            f"{row['term']} {row['choice'].casefold()} from {row['starts']}"
+            for row in settings["adjustments"]
         ),
     )
     if settings["forwards"] and not settings["floating_as_premium"]:

@@ -47,9 +47,13 @@ def _concentration(run: Run) -> None:
         shares = {"points": Fraction(len(own), len(supplied))}
         if volume:
             shares["volume"] = ratio(sum(volumes(own), ZERO), volume)
-        of = max(shares, key=shares.__getitem__)
-        if shares[of] >= Fraction(run.settings["concentration"]):
-            figures = {"contributor": _supplier(own), "share": percent(shares[of]), "of": of}
+        measure = max(shares, key=shares.__getitem__)
+        if shares[measure] >= Fraction(run.settings["concentration"]):
+            figures = {
+                "contributor": _supplier(own),
+                "share": percent(shares[measure]),
+                "of": measure,
+            }
             run.flag("concentration", **figures)
             for outcome in own:
                 outcome.flag("concentration", **figures)

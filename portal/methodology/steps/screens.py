@@ -14,7 +14,8 @@ RANGE_SETTING = Setting("range", "share", Decimal("0.05"), "Range allowed either
 
 def _around_mean(outcomes: list[Outcome], share: Decimal) -> dict[str, Decimal]:
     # Both sides are multiplied by the count, so the mean is never rounded.
-    count, total = len(outcomes), sum(prices(outcomes), ZERO)
+    count = len(outcomes)
+    total = sum(prices(outcomes), ZERO)
     room = abs(total) * share
     figures = {
         "mean": shown(ratio(total, count)),
@@ -140,7 +141,8 @@ def _side_bands(run: Run) -> None:
         side = run.counted(kind)
         if not side:
             continue
-        quoted, width = prices(side), run.settings["band"]
+        quoted = prices(side)
+        width = run.settings["band"]
         if max(quoted) - min(quoted) >= run.settings["tight"]:
             _around_mean(side, run.settings["wide_range"])
             continue

@@ -9,7 +9,7 @@ from portal.methodology.points import Outcome
 from portal.methodology.settings import Setting, Settings
 from portal.methodology.steps.base import Phase, Run, Step
 
-_said = lru_cache(maxsize=32)(percent)
+_as_percent = lru_cache(maxsize=32)(percent)
 _ACTION = Setting(
     "variance_action",
     "choice",
@@ -19,7 +19,7 @@ _ACTION = Setting(
 )
 
 
-def _mark(run: Run) -> Callable[..., None]:
+def _flag_or_exclude(run: Run) -> Callable[..., None]:
     return Outcome.leave_out if run.settings["variance_action"] == "exclude" else Outcome.flag
 
 
@@ -30,14 +30,22 @@ def _effect(settings: Settings) -> str:
 
 
 def _price_variance(run: Run) -> None:
-    limit, history, mark = run.settings["price_variance"], run.inputs.history, _mark(run)
+    limit = run.settings["price_variance"]
+    history = run.inputs.history
+    mark = _flag_or_exclude(run)
     for outcome in run.counted():
         past = history.get(outcome.point.contributor)
         if past is None:
             continue
         change = outcome.point.price - past.last_price
         if abs(change) > limit * abs(past.last_price):
-            mark(outcome, "price_variance", last=past.last_price, change=change, limit=_said(limit))
+            mark(
+                outcome,
+                "price_variance",
+                last=past.last_price,
+                change=change,
+                limit=_as_percent(limit),
+            )
 
 
 PRICE_VARIANCE = Step(
@@ -64,14 +72,17 @@ PRICE_VARIANCE = Step(
 
 
 def _volume_variance(run: Run) -> None:
-    limit, history, mark = run.settings["volume_variance"], run.inputs.history, _mark(run)
+    limit = run.settings["volume_variance"]
+    history = run.inputs.history
+    mark = _flag_or_exclude(run)
     for outcome in run.counted():
-        past, volume = history.get(outcome.point.contributor), outcome.point.volume
+        past = history.get(outcome.point.contributor)
+        volume = outcome.point.volume
         if past is None or volume is None or not past.volume_count:
             continue
         if abs(volume * past.volume_count - past.volume_total) > limit * past.volume_total:
             usual = shown(ratio(past.volume_total, past.volume_count))
-            mark(outcome, "volume_variance", usual=usual, limit=_said(limit))
+            mark(outcome, "volume_variance", usual=usual, limit=_as_percent(limit))
 
 
 VOLUME_VARIANCE = Step(

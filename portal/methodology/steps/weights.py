@@ -32,20 +32,21 @@ def _share_with_cap(run: Run, groups: Sequence[tuple[list[Outcome], list[Decimal
         for members, sizes in groups:
             run.pool(Fraction(1, len(groups)), members, sizes)
         return
-    ranked = sorted(((sum(s, ZERO), m, s) for m, s in groups), key=lambda group: group[0])
-    whole = rest = sum((size for size, _, _ in ranked), ZERO)
-    left = ONE
+    totalled = [(sum(sizes, ZERO), members, sizes) for members, sizes in groups]
+    ranked = sorted(totalled, key=lambda group: group[0])
+    whole = size_left = sum((size for size, _, _ in ranked), ZERO)
+    share_left = ONE
     # Capping one only ever raises the others, so taking the largest first ends where repeated
     # passes would.
-    while ranked[-1][0] * left > cap * rest:
+    while ranked[-1][0] * share_left > cap * size_left:
         size, members, sizes = ranked.pop()
         run.pool(Fraction(cap), members, sizes)
         for outcome in members:
             outcome.flag("capped", share=percent(ratio(size, whole)), cap=percent(cap))
-        left -= cap
-        rest -= size
+        share_left -= cap
+        size_left -= size
     run.pool(
-        Fraction(left),
+        Fraction(share_left),
         [outcome for _, members, _ in ranked for outcome in members],
         [size for _, _, sizes in ranked for size in sizes],
     )
