@@ -5,7 +5,7 @@ import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Literal, Self
+from typing import Any, Literal, Self
 from urllib.parse import quote, urlsplit
 
 from email_validator import validate_email
@@ -85,7 +85,7 @@ class Config(BaseModel):
     @field_validator("mail_from")
     @classmethod
     def _bare_address(cls, value: str | None) -> str | None:
-        return value and address(value)
+        return address(value) if value else value
 
     @model_validator(mode="after")
     def _mail_is_whole(self) -> Self:
@@ -134,6 +134,17 @@ def given_settings(data_dir: Path, environ: Mapping[str, str] = os.environ) -> d
     return given | {"data_dir": data_dir}
 
 
+def _fault(error: Mapping[str, Any]) -> str:
+    """The value is left out: it may be a password."""
+    if error["type"] == "extra_forbidden":
+        why = "there is no such setting"
+    else:
+        why = error["msg"].removeprefix("Value error, ").rstrip(".")
+    if not error["loc"]:
+        return why
+    return f"{_PREFIX}{str(error['loc'][0]).upper()}: {why}"
+
+
 def parse_config(given: Mapping[str, object]) -> Config:
     if "secret_key" not in given:
         raise Refusal(
@@ -143,17 +154,8 @@ def parse_config(given: Mapping[str, object]) -> Config:
     try:
         return Config.model_validate(given)
     except ValidationError as invalid:
-        # Values are left out: one of them may be a password.
-        faults = [
-            "".join(f"{_PREFIX}{str(part).upper()}: " for part in error["loc"][:1])
-            + (
-                "there is no such setting"
-                if error["type"] == "extra_forbidden"
-                else error["msg"].removeprefix("Value error, ").rstrip(".")
-            )
-            for error in invalid.errors()
-        ]
-        raise Refusal(f"Bad setting. {'; '.join(faults)}.") from None
+        faults = "; ".join(map(_fault, invalid.errors()))
+        raise Refusal(f"Bad setting. {faults}.") from None
 
 
 def load_config(data_dir: Path) -> Config:

@@ -15,7 +15,8 @@ def describe(error: BaseException) -> str:
     code = getattr(cause, "sqlite_errorname", None) or getattr(cause, "strerror", None)
     frames = traceback.extract_tb(error.__traceback__)
     where = "".join(f"\n  {frame.filename}:{frame.lineno} in {frame.name}" for frame in frames)
-    return f"{type(cause).__name__}{f' ({code})' if code else ''}{where}"
+    kind = type(cause).__name__
+    return f"{kind} ({code}){where}" if code else f"{kind}{where}"
 
 
 def log_to_terminal() -> None:

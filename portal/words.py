@@ -27,17 +27,22 @@ def when(moment: datetime, zone: ZoneInfo, seconds: bool = False) -> str:
 def period(start: date, end: date) -> str:
     if start == end:
         return day(end)
-    if (start.year, start.month) == (end.year, end.month):
-        return f"{start.day}–{day(end)}"
-    return f"{start.day} {start:%b}{f' {start.year}' * (start.year != end.year)} – {day(end)}"
+    if start.year != end.year:
+        return f"{day(start)} – {day(end)}"
+    if start.month != end.month:
+        return f"{start.day} {start:%b} – {day(end)}"
+    return f"{start.day}–{day(end)}"
 
 
 def count(number: int, noun: str, plural: str = "") -> str:
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+    if number != 1:
+        noun = plural or f"{noun}s"
+    return f"{number:,} {noun}"
 
 
 def duration(length: timedelta) -> str:
     """Rounded down, so that nobody is promised more time than there is."""
+    # Babel's format_timedelta would call 1 hour 50 minutes “2 hours”.
     hours, minutes = divmod(int(length.total_seconds()) // 60, 60)
     days, hours = divmod(hours, 24)
     parts = [(days, "day"), (hours, "hour"), (0 if days else minutes, "minute")]

@@ -9,6 +9,7 @@ from pathlib import Path
 import click
 
 from portal.calendar import Schedule, WindowTimes, builtin_schedules, parse_schedule
+from portal.cli.output import print_table
 from portal.errors import Refusal
 
 # `notice` comes last so that the six columns every reader needs are the first six.
@@ -41,7 +42,7 @@ def calendar(name: str, first: datetime, last: datetime, form: str) -> None:
         writer.writerow(COLUMNS)
         writer.writerows([getattr(row, key).isoformat() for key in COLUMNS] for row in windows)
     else:
-        _print_table(windows)
+        _print_windows(windows)
         click.echo(f"Times are local to {schedule.zone.key}.", err=True)
     if not windows:
         click.echo("Nothing is published between those dates.", err=True)
@@ -71,13 +72,10 @@ def _schedule(name: str) -> Schedule:
         raise Refusal(f"{name}: {refusal.field}: {refusal.message}", refusal.field) from None
 
 
-def _print_table(windows: list[WindowTimes]) -> None:
+def _print_windows(windows: list[WindowTimes]) -> None:
     shown = COLUMNS[:-1]
-    rows = [[key.replace("_", " ").capitalize() for key in shown]]
-    rows += [[_cell(getattr(window, key)) for key in shown] for window in windows]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        click.echo("  ".join(map(str.ljust, row, widths)).rstrip())
+    rows = [[_cell(getattr(window, key)) for key in shown] for window in windows]
+    print_table(shown, rows, figures=())
 
 
 def _cell(value: date) -> str:

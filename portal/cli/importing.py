@@ -58,7 +58,8 @@ def import_file(
     for option, kinds in _ONLY_FOR.items():
         if answers[option] and kind not in kinds:
             raise Refusal(f"--{option.replace('_', '-')} is only for {' and '.join(kinds)}.")
-    portal, given = portal_in(data_dir), asdict(options) | answers
+    portal = portal_in(data_dir)
+    given = asdict(options) | answers
     with progress("Reading: {:,} rows") as advance:
         source = Source(file.name, file_bytes(file), given, advance)
         prepared = moving_in.prepare(portal, None, kind, source)

@@ -35,10 +35,11 @@ def print_table(headers: Sequence[str], rows: list[list[str]], figures: Collecti
     """Columns named in `figures` are aligned to the right."""
     titles = [header.replace("_", " ").capitalize() for header in headers]
     widths = [max(map(len, column)) for column in zip(titles, *rows, strict=True)]
-    layout = "  ".join(
-        f"{{:{'>' if header in figures else '<'}{width}}}"
-        for header, width in zip(headers, widths, strict=True)
-    )
-    text = "\n".join(layout.format(*row).rstrip() for row in (titles, *rows))
+    pads = [str.rjust if header in figures else str.ljust for header in headers]
+    lines = []
+    for row in (titles, *rows):
+        cells = (pad(cell, width) for pad, cell, width in zip(pads, row, widths, strict=True))
+        lines.append("  ".join(cells).rstrip())
+    text = "\n".join(lines)
     encoding = sys.stdout.encoding or "utf-8"
     click.echo(text.encode(encoding, "replace").decode(encoding))

@@ -11,6 +11,7 @@ from typing import Any
 
 import click
 
+from portal import words
 from portal.errors import Refusal
 from portal.intake.limits import FILE_BYTES
 from portal.intake.model import Options, Table
@@ -73,8 +74,9 @@ def pairs(given: Iterable[str], flag: str, shape: str) -> dict[str, str]:
 def _how_to_answer(question: Question) -> str:
     if isinstance(question, UnmatchedColumns):
         flags = " ".join(f'--column "{name}=HEADER"' for name in question.unmatched)
-        none = ", or leave HEADER empty for none" * isinstance(question, OverlookedColumns)
-        return f"Say which with {flags}{none}."
+        if isinstance(question, OverlookedColumns):
+            return f"Say which with {flags}, or leave HEADER empty for none."
+        return f"Say which with {flags}."
     flag = "--" + question.option.replace("_", "-")
     if question.option == "sheet" or not question.choices:
         return f"Say which with {flag} NAME."
@@ -91,7 +93,8 @@ def file_bytes(path: Path) -> bytes:
 @contextmanager
 def progress(label: str, after: float = 0.5) -> Iterator[Callable[[int], None]]:
     """A counter on a terminal, once the work has lasted `after` seconds."""
-    due, shown = time.monotonic() + after, 0
+    due = time.monotonic() + after
+    shown = 0
     terminal = sys.stderr.isatty()
 
     def advance(count: int) -> None:
@@ -99,7 +102,8 @@ def progress(label: str, after: float = 0.5) -> Iterator[Callable[[int], None]]:
         if terminal and time.monotonic() >= due:
             line = label.format(count)
             click.echo(f"\r{line}", err=True, nl=False)
-            due, shown = time.monotonic() + 0.1, len(line)
+            due = time.monotonic() + 0.1
+            shown = len(line)
 
     try:
         yield advance
@@ -125,7 +129,7 @@ def report(table: Table, skip_invalid: bool, outcome: str) -> None:
         lines.append(f"Note: and {more:,} more like these.")
     lines += map(str, sorted(table.problems, key=lambda problem: problem.line))
     count = len({problem.line for problem in table.problems})
-    invalid = f"{count:,} invalid row{'s' if count > 1 else ''}"
+    invalid = words.count(count, "invalid row")
     if count and skip_invalid:
         lines.append(f"Skipped {invalid}.")
     if lines:

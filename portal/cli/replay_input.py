@@ -41,7 +41,9 @@ def _fields(methodology: Methodology, options: Options) -> list[Field]:
     # Only when asked for: a column headed “Group” is as likely to be a group of products.
     if "group" in options.columns and "group" not in {field.name for field in fields}:
         fields.append(Field("group", required=False, loose=False))
-    labels = [Field(n, required=False, synonyms=words, loose=False) for n, words in _LABELS.items()]
+    labels = [
+        Field(name, required=False, synonyms=words, loose=False) for name, words in _LABELS.items()
+    ]
     return with_others(fields, labels)
 
 
@@ -61,7 +63,8 @@ def read_submissions(
 
 def points_by_period(table: Table, methodology: Methodology, product: str) -> Periods:
     """Rows that the methodology cannot take are added to the table's problems."""
-    columns, asks = table.columns, methodology.asks
+    columns = table.columns
+    asks = methodology.asks
     for name in ("product", "contributor"):
         _one_spelling(table, name)
     products = columns["product"] if "product" in table.matches else [product] * len(table.lines)
@@ -74,7 +77,8 @@ def points_by_period(table: Table, methodology: Methodology, product: str) -> Pe
     grouped = "group" in table.matches and "group" not in (*asks.terms, *asks.figures)
     offsets: dict[tuple[str, date], timedelta] = {}
     periods: Periods = {}
-    one_each, first_lines = methodology.one_row_only, dict[object, int]()
+    one_each = methodology.one_row_only
+    first_lines: dict[object, int] = {}
     main = (columns[name] for name in ("date", "contributor", "price", "volume", "type"))
     for index, (line, code, day, contributor, price, volume, word) in enumerate(
         zip(table.lines, products, *main, strict=True)
@@ -94,9 +98,13 @@ def points_by_period(table: Table, methodology: Methodology, product: str) -> Pe
                 raise Refusal("The price is missing.", "price")
             methodology.check(point)
             key = code, period(day)
-            if one_each and (first := first_lines.setdefault((key, contributor), line)) != line:
-                again = f"{quote(contributor)} already has a row for this period, at line {first}"
-                raise Refusal(again, "contributor")
+            if one_each:
+                first = first_lines.setdefault((key, contributor), line)
+                if first != line:
+                    raise Refusal(
+                        f"{quote(contributor)} already has a row for this period, at line {first}",
+                        "contributor",
+                    )
         except Refusal as refusal:
             table.problems.append(problem_of(table, line, refusal))
         else:
@@ -157,7 +165,8 @@ def _warn_of_unused(table: Table) -> None:
     absent = [name for name in ("product", "type") if name not in table.matches]
     unused = unused_headers(table)
     if absent and unused:
+        listed = ", ".join(map(quote, unused[:10]))
+        end = " …" if len(unused) > 10 else "."
         table.notes.append(
-            f"No column gives the {' or the '.join(absent)}. "
-            f"Not used: {', '.join(map(quote, unused[:10]))}{' …' if unused[10:] else '.'}"
+            f"No column gives the {' or the '.join(absent)}. Not used: {listed}{end}"
         )

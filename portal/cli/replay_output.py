@@ -28,10 +28,16 @@ def print_periods(periods: Iterable[Period], methodology: Methodology, form: str
     summaries = [_summary(period, methodology) for period in periods]
     headers = list(summaries[0])
     if form == "csv":
-        print_csv(headers, ((s | {"product": csv_text(s["product"])}).values() for s in summaries))
+        for summary in summaries:
+            summary["product"] = csv_text(summary["product"])
+        print_csv(headers, (summary.values() for summary in summaries))
     else:
-        rows = [["-" if v is None else str(v) for v in summary.values()] for summary in summaries]
+        rows = [list(map(_table_cell, summary.values())) for summary in summaries]
         print_table(headers, rows, _FIGURES)
+
+
+def _table_cell(value: object) -> str:
+    return "-" if value is None else str(value)
 
 
 def _text(value: Decimal | None) -> str | None:

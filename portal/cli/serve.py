@@ -71,7 +71,8 @@ def serve(data_dir: Path, host: str, port: int, no_scheduler: bool) -> None:
     parts: Parts = click.get_current_context().obj
     portal = _real_portal(data_dir)
     log_to_terminal()
-    app, progress = parts.create_app(portal), Progress(portal.clock)
+    app = parts.create_app(portal)
+    progress = Progress(portal.clock)
     loop = Loop(listen(app, host, port), progress)
     with reporting(portal, progress):
         stop = (lambda: None) if no_scheduler else parts.start_scheduler(portal)

@@ -24,7 +24,8 @@ def init(data_dir: Path, name: str, email: str, **settings: str | None) -> None:
 
     Prints the link with which that administrator chooses a password.
     """
-    name, email = words.line(name, "name"), valid_address(email)
+    name = words.line(name, "name")
+    email = valid_address(email)
     chosen = {key: value for key, value in settings.items() if value}
     if installation.exists(installation.planned(data_dir, chosen)):
         raise Refusal(f"There is already an installation in {data_dir}. Nothing was changed.")

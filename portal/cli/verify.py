@@ -47,7 +47,8 @@ def print_report(report: Report, failure: str = "The records do not agree.") -> 
 
 
 def _print_pack(report: PackReport, marks: Sequence[Mark]) -> None:
-    held, faults = dict(report.marks), list(report.faults)
+    held = dict(report.marks)
+    faults = list(report.faults)
     for mark in marks:
         if mark.number not in held:
             faults.append(
@@ -57,7 +58,8 @@ def _print_pack(report: PackReport, marks: Sequence[Mark]) -> None:
         elif held[mark.number] != mark.hash:
             faults.append(f"Audit event {mark.number} does not match the mark.")
     _fail_on(faults, "The pack does not agree.")
-    price, product = report.publication, report.pack.product
+    price = report.publication
+    product = report.pack.product
     unit = "%" if product["currency"] == "%" else f"{product['currency']}/{product['unit']}"
     if report.pack.invented:
         _say("This pack is from a demo: its data is invented.")

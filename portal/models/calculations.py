@@ -29,9 +29,9 @@ class Basis(StrEnum):
 
     @property
     def label(self) -> str:
-        return (
-            "Set by judgement" if self == Basis.JUDGEMENT else self.replace("_", " ").capitalize()
-        )
+        if self == Basis.JUDGEMENT:
+            return "Set by judgement"
+        return self.replace("_", " ").capitalize()
 
 
 class Calculation(Sealed):
@@ -86,10 +86,10 @@ class Action(StrEnum):
 
     @property
     def label(self) -> str:
-        return _DONE[self]
+        return _ACTION_LABELS[self]
 
 
-_DONE = {
+_ACTION_LABELS = {
     Action.EXCLUDE: "Excluded",
     Action.INCLUDE: "Re-included",
     Action.REFER: "Referred",
@@ -132,7 +132,7 @@ class Decision(Sealed):
     @property
     def deadline(self) -> datetime | None:
         """The last second that the extension would let count."""
-        return self.closes_at and self.closes_at - timedelta(seconds=1)
+        return self.closes_at - timedelta(seconds=1) if self.closes_at else None
 
 
 class Observation(Base):

@@ -27,6 +27,10 @@ def _methodology(definition: str) -> Methodology:
     return parse_methodology(loads(definition))
 
 
+def stored_methodology(definition: Json) -> Methodology:
+    return _methodology(canonical(definition))
+
+
 class Holiday(Base):
     """A day on which one schedule differs from its holiday calendar."""
 
@@ -113,4 +117,4 @@ class MethodologyVersion(Sealed):
 
     @cached_property
     def rules(self) -> Methodology:
-        return _methodology(canonical(self.definition))
+        return stored_methodology(self.definition)

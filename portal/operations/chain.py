@@ -56,17 +56,21 @@ def head_of(connection: sa.Connection) -> Mark | None:
     return Mark(*rows[0]) if len(rows) == 1 and isinstance(rows[0][0], int) else None
 
 
-class _Numbers:
+class _BitSet:
     """A set that takes one bit for each record."""
+
+    BLOCK = 4096
 
     def __init__(self) -> None:
         self.blocks: dict[int, int] = defaultdict(int)
 
     def add(self, number: int) -> None:
-        self.blocks[number >> 12] |= 1 << (number & 4095)
+        block, bit = divmod(number, self.BLOCK)
+        self.blocks[block] |= 1 << bit
 
     def __contains__(self, number: int) -> bool:
-        return bool(self.blocks.get(number >> 12, 0) >> (number & 4095) & 1)
+        block, bit = divmod(number, self.BLOCK)
+        return bool(self.blocks.get(block, 0) >> bit & 1)
 
 
 def _removed(first: int, last: int) -> str:
@@ -81,7 +85,7 @@ class Chain:
     def __init__(self, connection: sa.Connection) -> None:
         self.connection = connection
         self.tables = schema.sealed_tables()
-        self.sealed = {name: _Numbers() for name in self.tables}
+        self.sealed = {name: _BitSet() for name in self.tables}
         self.last = Mark(0, GENESIS)
         self.records = 0
         self.whole = True  # whether every event could be believed
@@ -112,7 +116,8 @@ class Chain:
     def _follow(self, number: int, event: Record | None, head: Mark | None) -> str | None:
         if number < 1:
             return f"Audit event {number} was inserted."
-        before, self.last = self.last, Mark(number, event["hash"] if event else "")
+        before = self.last
+        self.last = Mark(number, event["hash"] if event else "")
         if head and number > head.number:
             return f"Audit event {number} was inserted: the log should end at {head.number}."
         if number > before.number + 1:

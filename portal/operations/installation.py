@@ -70,7 +70,8 @@ def planned(data_dir: Path, settings: Mapping[str, object] = {}) -> Config:
 
 def prepare_folder(data_dir: Path, settings: Mapping[str, object]) -> Config:
     """Make the folder, and add `settings` to its file, with a new secret key if there is none."""
-    config, fresh = planned(data_dir, settings), dict(settings)
+    config = planned(data_dir, settings)
+    fresh = dict(settings)
     if "secret_key" not in given_settings(data_dir):
         fresh["secret_key"] = config.secret_key.get_secret_value()
     data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)

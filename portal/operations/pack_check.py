@@ -28,7 +28,7 @@ class PackReport:
         return [Mark(event["id"], str(event.get("hash"))) for event in self.pack.events]
 
 
-def _hashes(pack: Pack) -> Iterator[str]:
+def _hash_faults(pack: Pack) -> Iterator[str]:
     held: set[Seal] = set()
     for event in pack.events:
         if (seals := seals_of(event)) is None:
@@ -51,9 +51,13 @@ def _hashes(pack: Pack) -> Iterator[str]:
                 yield f"Record {row['id']} of {table} was {fate}."
 
 
-def _product(pack: Pack, publication: Record) -> Iterator[str]:
-    wanted = REGISTERED, publication.get("product_id")
-    events = [e for e in pack.events if (e.get("action"), e.get("product_id")) == wanted]
+def _product_faults(pack: Pack, publication: Record) -> Iterator[str]:
+    events = [
+        event
+        for event in pack.events
+        if event.get("action") == REGISTERED
+        and event.get("product_id") == publication.get("product_id")
+    ]
     if not events or not is_as_registered(pack.product, events[0]):
         yield "The product’s code, currency or unit was altered."
 
@@ -64,9 +68,12 @@ def _find(pack: Pack, table: str, key: object) -> Record | None:
 
 def _follows_decisions(pack: Pack, calculation: Record) -> bool:
     try:
+        rows = sorted(pack.records.get("decisions", ()), key=lambda row: row["id"])
         made = [
-            Decision(action=Action(d["action"]), role=Role(d["role"]), point_key=d.get("point_key"))
-            for d in sorted(pack.records.get("decisions", ()), key=lambda row: row["id"])
+            Decision(
+                action=Action(row["action"]), role=Role(row["role"]), point_key=row.get("point_key")
+            )
+            for row in rows
         ]
         return bool(inclusions(made) == calculation["inputs"]["decisions"])
     except GARBLED:
@@ -83,7 +90,9 @@ def verify_pack(path: Path) -> PackReport:
     except ValueError as error:
         raise Refusal(f"{path} cannot be read as an audit pack: {error}.") from None
     publication = pack.records["publications"][0]
-    report = PackReport(pack, publication, [*_hashes(pack), *_product(pack, publication)])
+    report = PackReport(
+        pack, publication, [*_hash_faults(pack), *_product_faults(pack, publication)]
+    )
     if report.faults:
         return report
     calculation = _find(pack, "calculations", publication.get("calculation_id"))

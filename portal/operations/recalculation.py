@@ -1,16 +1,13 @@
 """Redoing a published price from its records, whether they come from a database or a pack."""
 
-from functools import lru_cache
-from json import loads
-
 from exports.pack import Record
 from portal.errors import Refusal
-from portal.methodology import Methodology, calculate, parse_methodology
+from portal.methodology import calculate
 from portal.methodology.derived import load_working
 from portal.methodology.exact import plain
 from portal.methodology.records import dump_result, load_inputs
 from portal.models import Basis
-from portal.models.base import canonical
+from portal.models.products import stored_methodology
 
 _FIGURES = ("price", "low", "high")
 # What records that are not what they should be can make the engine raise.
@@ -21,34 +18,32 @@ class Disagreement(Exception):
     """Its text says how. It quotes no figure: the price may still be under embargo."""
 
 
-@lru_cache(maxsize=64)
-def _rules(definition: str) -> Methodology:
-    return parse_methodology(loads(definition))
-
-
-def _agree(one: Record, other: Record, names: tuple[str, ...], said: str) -> None:
+def _require_same(one: Record, other: Record, names: tuple[str, ...], fault: str) -> None:
     for name in names:
         if one.get(name) != other.get(name):
-            raise Disagreement(said.format(name.removesuffix("_id")))
+            raise Disagreement(fault.format(name.removesuffix("_id")))
 
 
 def _weights(result: Record) -> dict[str, object]:
     # Flags are left out: a later release may word them differently.
-    return {o["point"]["key"]: (o["included"], o["weight"]) for o in result["outcomes"]}
+    return {
+        outcome["point"]["key"]: (outcome["included"], outcome["weight"])
+        for outcome in result["outcomes"]
+    }
 
 
 def _from_calculation(publication: Record, calculation: Record, methodology: Record) -> bool:
     shared = (*_FIGURES, "basis", "window_id")
-    _agree(publication, calculation, shared, "its {} is not that of its calculation")
-    _agree(publication, methodology, ("product_id",), "its methodology is another {}’s")
-    rules = _rules(canonical(methodology["definition"]))
+    _require_same(publication, calculation, shared, "its {} is not that of its calculation")
+    _require_same(publication, methodology, ("product_id",), "its methodology is another {}’s")
+    rules = stored_methodology(methodology["definition"])
     redone = dump_result(calculate(rules, load_inputs(calculation["inputs"])))
-    _agree(redone, calculation["result"], _FIGURES, "its inputs give another {}")
+    _require_same(redone, calculation["result"], _FIGURES, "its inputs give another {}")
     if _weights(redone) != _weights(calculation["result"]):
         raise Disagreement("its inputs give other weights")
     if calculation["basis"] != Basis.CALCULATED:
         return False
-    _agree(redone, publication, _FIGURES, "its inputs give another {}")
+    _require_same(redone, publication, _FIGURES, "its inputs give another {}")
     return True
 
 
@@ -56,7 +51,7 @@ def _from_working(publication: Record) -> bool:
     rule, terms = load_working(publication["working"])
     figures = zip(_FIGURES, rule.work_out(terms), strict=True)
     redone = {name: plain(value) for name, value in figures if value is not None}
-    _agree(redone, publication, _FIGURES, "its inputs give another {}")
+    _require_same(redone, publication, _FIGURES, "its inputs give another {}")
     return True
 
 
@@ -72,6 +67,8 @@ def recalculate(
             if calculation is None or methodology is None:
                 raise Disagreement("its calculation or methodology is missing or unreadable")
             return _from_calculation(publication, calculation, methodology)
-        return "working" in publication and _from_working(publication)
+        if "working" in publication:
+            return _from_working(publication)
+        return False
     except GARBLED:
         raise Disagreement("its inputs cannot be calculated") from None

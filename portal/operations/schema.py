@@ -47,7 +47,8 @@ def stored_version(database: Database) -> str | None:
 
 def is_current(database: Database) -> bool:
     """Refuses a database that is empty, or newer than this program."""
-    scripts, version = ScriptDirectory.from_config(_alembic()), stored_version(database)
+    scripts = ScriptDirectory.from_config(_alembic())
+    version = stored_version(database)
     if version is None:
         raise Refusal("The database is empty. Run `cpcp init` first.")
     if version not in {script.revision for script in scripts.walk_revisions()}:
@@ -77,7 +78,8 @@ def migrate_in(connection: sa.Connection) -> None:
         encoding = connection.exec_driver_sql("SHOW server_encoding").scalar_one()
         if encoding not in ("UTF8", "SQL_ASCII"):
             raise Refusal(f"The database’s encoding is {encoding}. Make one that uses UTF8.")
-    config, before = _alembic(), _record_counts(connection)
+    config = _alembic()
+    before = _record_counts(connection)
     config.attributes["connection"] = connection
     command.upgrade(config, "head")
     after = _record_counts(connection)
@@ -90,6 +92,12 @@ def migrate_in(connection: sa.Connection) -> None:
     guards.install(connection, guarded_tables())
 
 
+def _refuse_orphans(connection: sa.Connection) -> None:
+    if orphan := connection.exec_driver_sql("PRAGMA foreign_key_check").first():
+        table, row, *_ = orphan
+        raise Refusal(f"Row {row} of {table} refers to nothing. Nothing was changed.")
+
+
 def migrate(database: Database) -> None:
     """All or nothing."""
     with database.engine.connect().execution_options(writes=True) as connection:
@@ -100,9 +108,6 @@ def migrate(database: Database) -> None:
             with connection.begin():
                 migrate_in(connection)
                 if database.is_sqlite:
-                    for table, row, *_ in connection.exec_driver_sql("PRAGMA foreign_key_check"):
-                        raise Refusal(
-                            f"Row {row} of {table} refers to nothing. Nothing was changed."
-                        )
+                    _refuse_orphans(connection)
         finally:
             connection.invalidate()

@@ -14,6 +14,7 @@ T = TypeVar("T")
 
 
 def batches(items: Iterable[T], size: int) -> Iterator[list[T]]:
+    # itertools.batched needs Python 3.12.
     rest = iter(items)
     while batch := list(islice(rest, size)):
         yield batch
@@ -21,8 +22,8 @@ def batches(items: Iterable[T], size: int) -> Iterator[list[T]]:
 
 def batch_size(table: sa.Table) -> int:
     """Workbooks and calculations grow with the number of points, so few are held at once."""
-    mappers = Base.registry.mappers
-    columns = (c for m in mappers if m.local_table is table for c in m.column_attrs)
+    mappers = [mapper for mapper in Base.registry.mappers if mapper.local_table is table]
+    columns = (column for mapper in mappers for column in mapper.column_attrs)
     return 10 if any(column.deferred for column in columns) else 200
 
 
@@ -61,7 +62,10 @@ def records(
             code = getattr(cause, "sqlstate", None) or getattr(cause, "sqlite_errorcode", None)
             if code or connection.invalidated:
                 raise
-            found = {batch[0]: None}
-            if len(batch) > 1:
-                found = dict(pair for key in batch for pair in records(connection, table, [key]))
+            if len(batch) == 1:
+                found = {batch[0]: None}
+            else:  # one at a time, to see which is unreadable
+                found = {}
+                for key in batch:
+                    found.update(records(connection, table, [key]))
         yield from ((key, found[key]) for key in batch if key in found)

@@ -27,7 +27,7 @@ class Report:
     not_calculated: int = 0  # prices that a person set, or that were imported
 
 
-def _one(connection: sa.Connection, model: type[Base], key: object) -> Record | None:
+def _record(connection: sa.Connection, model: type[Base], key: object) -> Record | None:
     if not isinstance(key, int):
         return None
     return dict(stored.records(connection, schema.table_of(model), [key])).get(key)
@@ -45,9 +45,9 @@ def _missing_parts(connection: sa.Connection) -> Iterator[str]:
             yield f"The column {lost} of {name} was removed."
 
 
-def _marks(connection: sa.Connection, marks: Iterable[Mark]) -> Iterator[str]:
+def _mark_faults(connection: sa.Connection, marks: Iterable[Mark]) -> Iterator[str]:
     for mark in marks:
-        event = _one(connection, AuditEvent, mark.number)
+        event = _record(connection, AuditEvent, mark.number)
         if event is None:
             yield f"The mark’s audit event {mark.number} is not in the log: it was removed."
         elif event.get("hash") != mark.hash:
@@ -57,13 +57,13 @@ def _marks(connection: sa.Connection, marks: Iterable[Mark]) -> Iterator[str]:
             )
 
 
-def _products(connection: sa.Connection) -> Iterator[str]:
+def _product_faults(connection: sa.Connection) -> Iterator[str]:
     """Their rows can change, but not in what gives a price its meaning."""
     query = sa.select(AuditEvent.id).where(AuditEvent.action == REGISTERED).order_by(AuditEvent.id)
     for number in connection.scalars(query).all():
-        event = _one(connection, AuditEvent, number)
+        event = _record(connection, AuditEvent, number)
         if event and seals_of(event) is not None:
-            product = _one(connection, Product, event.get("product_id"))
+            product = _record(connection, Product, event.get("product_id"))
             if product is None or not is_as_registered(product, event):
                 yield f"Record {event.get('product_id')} of products was altered or removed."
 
@@ -75,13 +75,13 @@ def is_as_registered(product: Record, event: Record) -> bool:
     )
 
 
-def _prices(connection: sa.Connection, report: Report) -> Iterator[str]:
+def _price_faults(connection: sa.Connection, report: Report) -> Iterator[str]:
     table = schema.table_of(Publication)
     for key, publication in stored.records(connection, table, stored.numbers_in(connection, table)):
         if publication is None:
             continue  # the chain has named it
-        calculation = _one(connection, Calculation, publication.get("calculation_id"))
-        version = _one(connection, MethodologyVersion, (calculation or {}).get("methodology_id"))
+        calculation = _record(connection, Calculation, publication.get("calculation_id"))
+        version = _record(connection, MethodologyVersion, (calculation or {}).get("methodology_id"))
         try:
             if recalculate(publication, calculation, version):
                 report.recalculated += 1
@@ -91,7 +91,7 @@ def _prices(connection: sa.Connection, report: Report) -> Iterator[str]:
             yield f"Record {key} of publications, for {publication.get('day')}, is wrong: {how}."
 
 
-def _sqlite_file(connection: sa.Connection) -> Iterator[str]:
+def _sqlite_file_faults(connection: sa.Connection) -> Iterator[str]:
     if connection.dialect.name != "sqlite":
         return
     # A damaged index hides rows from the portal while each still matches its hash.
@@ -111,10 +111,10 @@ def verify_in(connection: sa.Connection, marks: Iterable[Mark] = ()) -> Report:
     walk = Chain(connection)
     found = chain(
         walk.faults(),
-        _marks(connection, marks),
-        _products(connection),
-        _prices(connection, report),
-        _sqlite_file(connection),
+        _mark_faults(connection, marks),
+        _product_faults(connection),
+        _price_faults(connection, report),
+        _sqlite_file_faults(connection),
     )
     report.faults += islice(found, MOST_FAULTS)
     if unguarded := schema.unguarded_tables(connection):
@@ -122,7 +122,8 @@ def verify_in(connection: sa.Connection, marks: Iterable[Mark] = ()) -> Report:
             f"The triggers that refuse changes are missing from: {', '.join(unguarded)}. "
             "`cpcp upgrade` puts them back."
         )
-    report.head, report.records = walk.last, walk.records
+    report.head = walk.last
+    report.records = walk.records
     return report
 
 

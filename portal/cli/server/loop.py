@@ -44,7 +44,9 @@ class Loop:
     """Runs a waitress server in place of its own `run`. For the main thread only."""
 
     def __init__(self, server: Any, progress: Progress) -> None:
-        self._server, self._progress, self._stopping = server, progress, False
+        self._server = server
+        self._progress = progress
+        self._stopping = False
         several = isinstance(server, MultiSocketServer)
         self._sockets: dict[int, Any] = server.map if several else server._map
         self._listeners: list[Any] = [
@@ -61,7 +63,7 @@ class Loop:
         every = self._sockets.copy()  # a worker can close one
         return {number: each for number, each in every.items() if isinstance(each, Connection)}
 
-    def _turn(self) -> None:
+    def _poll_once(self) -> None:
         wasyncore.loop(_LOOK_SECONDS, use_poll=True, map=self._sockets, count=1)
 
     def _accept_all(self) -> bool:
@@ -83,8 +85,8 @@ class Loop:
         if not self._accept_all():
             return
         with _Selector() as selector:
-            for number, each in self._connections().items():
-                selector.register(number, selectors.EVENT_READ | selectors.EVENT_WRITE, each)
+            for number, connection in self._connections().items():
+                selector.register(number, selectors.EVENT_READ | selectors.EVENT_WRITE, connection)
             ready = selector.select(0) if selector.get_map() else []
         for key, events in ready:
             # One that cannot be written to is held up by its own sender, who may not delay a close.
@@ -104,19 +106,20 @@ class Loop:
         clock = self._progress.clock
         give_up_at = clock() + LONGEST_WAIT
         while not self._accept_all() and clock() < give_up_at:
-            self._turn()
+            self._poll_once()
         while self._listeners:
             # Its own `close` would also take away the workers' means of waking this loop.
             wasyncore.dispatcher.close(self._listeners.pop())
         closed_at = clock() + timedelta(milliseconds=50)  # a stamp can be a little late
         while self._progress.finished_before < closed_at and clock() < give_up_at:
-            self._turn()
+            self._poll_once()
             self._take_stock()
         flushed_by = time.monotonic() + _FLUSH_SECONDS
         while time.monotonic() < flushed_by and any(
-            each.requests or each.total_outbufs_len for each in self._connections().values()
+            connection.requests or connection.total_outbufs_len
+            for connection in self._connections().values()
         ):
-            self._turn()
+            self._poll_once()
 
     def run(self) -> None:
         """Until it is told to stop. Told twice, it abandons its queue."""
@@ -126,7 +129,7 @@ class Loop:
         try:
             look_at = 0.0
             while not self._stopping:
-                self._turn()
+                self._poll_once()
                 if time.monotonic() >= look_at:
                     self._take_stock()
                     look_at = time.monotonic() + _LOOK_SECONDS

@@ -26,8 +26,11 @@ class _Reporter:
     """It writes when a deadline has been cleared, and otherwise only to show that it is alive."""
 
     def __init__(self, portal: Portal, progress: Progress) -> None:
-        self._portal, self._progress, self._key = portal, progress, secrets.token_hex(8)
-        self._reported, self._heartbeat_at = progress.finished_before, 0.0
+        self._portal = portal
+        self._progress = progress
+        self._key = secrets.token_hex(8)
+        self._reported = progress.finished_before
+        self._heartbeat_at = 0.0
         self._failing = False
 
     def _has_news(self) -> bool:
@@ -36,9 +39,11 @@ class _Reporter:
 
     def _write(self) -> None:
         with self._portal.database.write() as db:
-            reached, now = self._progress.finished_before, self._portal.clock()
+            reached = self._progress.finished_before
+            now = self._portal.clock()
             db.merge(WebProcess(key=self._key, finished_before=reached, seen_at=now))
-        self._reported, self._heartbeat_at = reached, time.monotonic() + _HEARTBEAT_SECONDS
+        self._reported = reached
+        self._heartbeat_at = time.monotonic() + _HEARTBEAT_SECONDS
 
     def report(self) -> None:
         try:
@@ -66,7 +71,8 @@ class _Reporter:
 @contextmanager
 def reporting(portal: Portal, progress: Progress) -> Iterator[None]:
     """While this lasts, no window closes until `progress` has passed its deadline."""
-    reporter, stopping = _Reporter(portal, progress), threading.Event()
+    reporter = _Reporter(portal, progress)
+    stopping = threading.Event()
     reporter.report()
     thread = threading.Thread(target=reporter.keep_reporting, args=[stopping], daemon=True)
     thread.start()
