@@ -40,7 +40,9 @@ from portal.workflow.register import planning
 from portal.workflow.register.registering_contributors import Company, register_contributor
 from portal.workflow.register.registering_products import Description, register_product
 
-PRODUCTS, CONTRIBUTORS, EACH = 50, 300, 5
+PRODUCTS = 50
+CONTRIBUTORS = 300
+PRODUCTS_EACH = 5
 PASSWORD = "a password for the benchmark"
 WEEK = timedelta(weeks=1)
 # A Monday, before the reminder. This week is open and unanswered; last week awaits its close.
@@ -49,7 +51,8 @@ NOW = datetime(2026, 4, 20, 12, tzinfo=UTC)
 
 def open_agency(folder: Path, at: datetime = NOW, **settings: object) -> Portal:
     """Its clock starts at `at`."""
-    config, start = parse_config(given_settings(folder, {}) | settings), time.monotonic()
+    config = parse_config(given_settings(folder, {}) | settings)
+    start = time.monotonic()
     return installation.open_portal(
         config, lambda: at + timedelta(seconds=time.monotonic() - start)
     )
@@ -57,36 +60,39 @@ def open_agency(folder: Path, at: datetime = NOW, **settings: object) -> Portal:
 
 def people(portal: Portal, role: Role) -> list[Actor]:
     with portal.database.read() as db:
-        return [
-            Actor.of(u) for u in db.scalars(select(User).where(User.role == role).order_by(User.id))
-        ]
+        users = db.scalars(select(User).where(User.role == role).order_by(User.id))
+        return [Actor.of(user) for user in users]
 
 
-def _panel(company: int) -> list[int]:
-    return [(company + PRODUCTS // EACH * n) % PRODUCTS + 1 for n in range(EACH)]
+def _products_of(company: int) -> list[int]:
+    """The products that it submits for, spread evenly over all."""
+    stride = PRODUCTS // PRODUCTS_EACH
+    return [(company + stride * n) % PRODUCTS + 1 for n in range(PRODUCTS_EACH)]
 
 
 def _register(act: Act, colleagues: Mapping[int, int]) -> None:
     schedule = act.db.scalars(
         select(StoredSchedule).where(StoredSchedule.name == "us-weekly")
     ).one()
-    for n in range(PRODUCTS):
-        about = Description(f"Product {n:02}", "Invented.", schedule.id)
-        register_product(act, f"P{n:02}", "USD", "short ton", about, preset("capped-vwap"))
+    for number in range(PRODUCTS):
+        about = Description(f"Product {number:02}", "Invented.", schedule.id)
+        register_product(act, f"P{number:02}", "USD", "short ton", about, preset("capped-vwap"))
     for role in (Role.ADMINISTRATOR, Role.ASSESSOR, Role.AUDITOR, Role.SUBSCRIBER):
         user = add_person(act, f"The {role}", f"{role}@agency.example", role)
     managing_people.entitle(act, user.id, range(1, PRODUCTS + 1))
-    for n in range(CONTRIBUTORS):
-        company = Company(f"Company {n:03}", Side.PRODUCER, _panel(n), date(2000, 1, 1))
+    for number in range(CONTRIBUTORS):
+        company = Company(
+            f"Company {number:03}", Side.PRODUCER, _products_of(number), date(2000, 1, 1)
+        )
         key = register_contributor(act, company).id
         act.db.add_all(
             User(
-                name=f"Person {n}-{k}",
-                email=f"p{k}@c{n}.example",
+                name=f"Person {number}-{colleague}",
+                email=f"p{colleague}@c{number}.example",
                 role=Role.PROVIDER,
                 contributor_id=key,
             )
-            for k in range(colleagues.get(n, 1))
+            for colleague in range(colleagues.get(number, 1))
         )
     act.db.execute(update(User).values(password_hash=hash_password(PASSWORD)))
 
@@ -108,11 +114,12 @@ def build(
             product.plan_at = moment
             planning.plan(act, product)
         last_week = select(Window).where(Window.opens_at < moment, Window.closes_at > moment)
-        windows, chance = {w.product_id: w.id for w in act.db.scalars(last_week)}, Random(0)
+        windows = {w.product_id: w.id for w in act.db.scalars(last_week)}
+        chance = Random(0)
         for company, provider in providers.items():
             entries = [
                 Entry(windows[key], Answer.FIGURES, [figures(chance, Decimal(800))], confirmed=True)
-                for key in _panel(company - 1)
+                for key in _products_of(company - 1)
             ]
             submitting.submit(
                 replace(act, actor=provider),

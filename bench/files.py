@@ -28,13 +28,15 @@ def _submissions(path: Path, count: int) -> Path:
     with path.open("w", newline="") as file:
         out = csv.writer(file)
         out.writerow(["date", "contributor", "product", "price", "volume"])
-        for n in range(count):
-            day, product = date(2010, 1, 6) + timedelta(weeks=n // 1500), n // 30 % 50
-            price, volume = chance.randint(75_000, 85_000), int(chance.paretovariate(1.5) * 200)
+        for number in range(count):
+            day = date(2010, 1, 6) + timedelta(weeks=number // 1500)
+            product = number // 30 % 50
+            price = chance.randint(75_000, 85_000)
+            volume = int(chance.paretovariate(1.5) * 200)
             out.writerow(
                 [
                     day,
-                    f"C{product % 10 * 30 + n % 30:03}",
+                    f"C{product % 10 * 30 + number % 30:03}",
                     f"P{product:02}",
                     f"{price // 100}.{price % 100:02}",
                     volume,
@@ -68,7 +70,9 @@ def replay(folder: Path, runs: int) -> Iterator[Figure]:
 
 
 def workbook(folder: Path, runs: int) -> Iterator[Figure]:
-    rules, chance, day = preset("capped-vwap"), Random(2), date(2026, 3, 7)
+    rules = preset("capped-vwap")
+    chance = Random(2)
+    day = date(2026, 3, 7)
     periods = []
     for number in range(1000):
         points = [figures(chance, Decimal(800)) for _ in range(50)]

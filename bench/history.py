@@ -35,7 +35,9 @@ def figures(chance: Random, level: Decimal) -> Point:
 
 class History:
     def __init__(self, portal: Portal, providers: Mapping[int, Actor], until: datetime) -> None:
-        self.portal, self.providers, self.until = portal, providers, until
+        self.portal = portal
+        self.providers = providers
+        self.until = until
         self.chance = Random(1)
         self.rows: dict[str, list[dict[str, Any]]] = defaultdict(list)
         self.ids: dict[str, int] = defaultdict(int)
@@ -56,18 +58,20 @@ class History:
             act.installation,
             at=window.closes_at,
             action=action,
-            user_id=by and by.id,
+            user_id=by.id if by else None,
             product_id=window.product_id,
             window_id=window.id,
-            contributor_id=by and by.contributor_id,
+            contributor_id=by.contributor_id if by else None,
             details={},
             seals=list(seals),
         )
         self.rows["audit_events"].append(event)
 
     def _submit(self, act: Act, window: Window, company: int, code: str) -> Point:
-        point, by = figures(self.chance, Decimal(800)), self.providers[company]
-        point.contributor, point.key = code, f"{self.chance.getrandbits(48):012X}"
+        point = figures(self.chance, Decimal(800))
+        by = self.providers[company]
+        point.contributor = code
+        point.key = f"{self.chance.getrandbits(48):012X}"
         version = self._add(
             "submission_versions",
             receipt=point.key,
@@ -136,7 +140,8 @@ class History:
         both = select(Product, MethodologyVersion).join(MethodologyVersion).order_by(Product.id)
         windows = [schedules.window_from(times, *pair) for pair in act.db.execute(both)]
         for window in windows:
-            window.stage, window.warned = Stage.PUBLISHED, True
+            window.stage = Stage.PUBLISHED
+            window.warned = True
         act.db.add_all(windows)
         act.db.flush()
         for window in windows:
@@ -168,6 +173,8 @@ class History:
         for times in weeks:
             with self.portal.act() as act:
                 self._week(act, times, panels)
-        with self.portal.act() as act:
-            for table, last in self.ids.items() if not self.portal.database.is_sqlite else ():
-                act.db.execute(select(func.setval(func.pg_get_serial_sequence(table, "id"), last)))
+        if not self.portal.database.is_sqlite:
+            with self.portal.act() as act:
+                for table, last in self.ids.items():
+                    sequence = func.pg_get_serial_sequence(table, "id")
+                    act.db.execute(select(func.setval(sequence, last)))

@@ -44,14 +44,11 @@ def reminders(folder: Path, runs: int) -> Iterator[Figure]:
 
         def ours() -> float:
             make_reminders_due(portal)
-            took = seconds(lambda: reminding.send_due(portal)) + seconds(
-                lambda: deliver(portal, smtp)
-            )
+            took = seconds(lambda: reminding.send_due(portal))
+            took += seconds(lambda: deliver(portal, smtp))
             with portal.database.read() as db:
-                if (
-                    db.scalar(select(func.count()).select_from(sent.subquery()))
-                    != CONTRIBUTORS * COLLEAGUES
-                ):
+                count = db.scalar(select(func.count()).select_from(sent.subquery()))
+                if count != CONTRIBUTORS * COLLEAGUES:
                     raise SystemExit("Not every reminder was sent.")
             return took
 
@@ -59,11 +56,11 @@ def reminders(folder: Path, runs: int) -> Iterator[Figure]:
             with smtplib.SMTP("127.0.0.1", port, "localhost") as server:
                 for to, subject, text, html in letters:
                     message = EmailMessage(SMTP.clone(cte_type="7bit"))
-                    message["From"], message["To"], message["Subject"] = _SENDER, to, subject
-                    message["Date"], message["Message-ID"] = (
-                        formatdate(),
-                        make_msgid(domain="agency.example"),
-                    )
+                    message["From"] = _SENDER
+                    message["To"] = to
+                    message["Subject"] = subject
+                    message["Date"] = formatdate()
+                    message["Message-ID"] = make_msgid(domain="agency.example")
                     message.set_content(text)
                     message.add_alternative(html, subtype="html")
                     server.sendmail(_SENDER, [to], message.as_bytes())
@@ -71,7 +68,8 @@ def reminders(folder: Path, runs: int) -> Iterator[Figure]:
         def bare() -> float:
             with portal.database.read() as db:
                 letters = [
-                    (m.user.email, m.subject, *render(portal, m)[:2]) for m in db.scalars(sent)
+                    (mail.user.email, mail.subject, *render(portal, mail)[:2])
+                    for mail in db.scalars(sent)
                 ]
             return seconds(lambda: loop(letters))
 

@@ -50,7 +50,8 @@ def whole_process(*arguments: object) -> tuple[float, float, bytes]:
     command = [sys.executable, *map(str, arguments)]
     child = subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE)
     assert child.stdout
-    printed, peak = b"", 0.0
+    printed = b""
+    peak = 0.0
     os.set_blocking(child.stdout.fileno(), False)
     while child.poll() is None:
         peak = max(peak, peak_memory(child.pid))

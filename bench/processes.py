@@ -34,7 +34,11 @@ def portal(folder: str, mail_port: str) -> None:
     later = replace(opened, clock=lambda: opened.clock() + (AT_THE_REMINDER - NOW))
 
     def switch(*_: object) -> None:
-        stops.pop()() if stops else stops.append(start(later))
+        if stops:
+            stop = stops.pop()
+            stop()
+        else:
+            stops.append(start(later))
         print(0, flush=True)
 
     signal.signal(signal.SIGUSR1, switch)
@@ -59,10 +63,8 @@ def minimal(folder: str) -> None:
         who: Mapped[str]
         figures: Mapped[str]
 
-    database, app = (
-        Database(parse_config(given_settings(Path(folder), {})).database),
-        Flask("minimal"),
-    )
+    database = Database(parse_config(given_settings(Path(folder), {})).database)
+    app = Flask("minimal")
     Base.metadata.create_all(database.engine)
     app.config.update(SECRET_KEY="only for the benchmark", MAX_CONTENT_LENGTH=10**7)
     CSRFProtect(app)

@@ -21,7 +21,8 @@ from bench.measure import Figure, Running, peak_memory, running
 from portal.models import Mail, Stage, Submission, Window
 from portal.workflow.acts import Portal
 
-CLIENTS, EACH = 32, 25
+CLIENTS = 32
+SUBMISSIONS_EACH = 25
 _MOST_BURSTS = 20
 COLLEAGUES = 38  # at each of the 268 contributors that do not answer: 10,184 reminders
 
@@ -36,10 +37,8 @@ class Client:
             "/login",
             [("csrf_token", token), ("email", f"p0@c{number}.example"), ("password", PASSWORD)],
         )
-        self.token, self.windows = (
-            self._fields("/provider/", "csrf_token")[0],
-            self._fields("/provider/", "window"),
-        )
+        self.token = self._fields("/provider/", "csrf_token")[0]
+        self.windows = self._fields("/provider/", "window")
 
     def _send(self, path: str, form: list[tuple[str, str]] | None = None) -> str:
         headers = {
@@ -76,7 +75,9 @@ def _burst(clients: list[Client]) -> tuple[float, float]:
     """Submissions a second, and the 99th percentile in milliseconds."""
     start = time.perf_counter()
     with ThreadPoolExecutor(len(clients)) as pool:
-        each = pool.map(lambda client: [client.submit(turn) for turn in range(EACH)], clients)
+        each = pool.map(
+            lambda client: [client.submit(turn) for turn in range(SUBMISSIONS_EACH)], clients
+        )
         times = [took for own in each for took in own]
     return len(times) / (time.perf_counter() - start), quantiles(times, n=100)[98] * 1000
 
@@ -119,8 +120,10 @@ def _rush(name: str, folder: Path, runs: int, url: str | None) -> Iterator[Figur
         running("portal", folder, sink.port) as server,
         running("minimal", folder) as minimal,
     ):
-        ours, bare = ([Client(p.port, n) for n in range(CLIENTS)] for p in (server, minimal))
-        _burst(ours), _burst(bare)
+        ours = [Client(server.port, number) for number in range(CLIENTS)]
+        bare = [Client(minimal.port, number) for number in range(CLIENTS)]
+        _burst(ours)  # to warm both up
+        _burst(bare)
         rounds = [
             (*_burst(ours), *_burst(bare), _busy_burst(portal, server, ours)) for _ in range(runs)
         ]
@@ -139,10 +142,8 @@ def _rush(name: str, folder: Path, runs: int, url: str | None) -> Iterator[Figur
 
 @contextmanager
 def _throwaway_database(server: str) -> Iterator[str]:
-    url, name = (
-        sa.make_url(server).set(drivername="postgresql+psycopg"),
-        f"cpcp_bench_{os.getpid()}",
-    )
+    url = sa.make_url(server).set(drivername="postgresql+psycopg")
+    name = f"cpcp_bench_{os.getpid()}"
     if url.host not in (None, "127.0.0.1", "localhost", "::1"):
         raise SystemExit("The benchmark runs only against a PostgreSQL server on this machine.")
     with sa.create_engine(url, isolation_level="AUTOCOMMIT").connect() as connection:

@@ -70,7 +70,8 @@ def _close(portal: Portal) -> float:
 
 def pages(folder: Path, runs: int) -> Iterator[Figure]:
     portals = [open_agency(path) for path in both_sizes(folder)]
-    apps, latest = [create_app(portal) for portal in portals], []
+    apps = [create_app(portal) for portal in portals]
+    latest = []
     gc.freeze()  # as `cpcp serve` does
     for portal in portals:
         with portal.database.read() as db:
@@ -81,7 +82,8 @@ def pages(folder: Path, runs: int) -> Iterator[Figure]:
         clients = [signed_in(app, role) for app in apps]
         for path in paths:
             both = [
-                partial(_page, c, path.format(key)) for c, key in zip(clients, latest, strict=True)
+                partial(_page, client, path.format(key))
+                for client, key in zip(clients, latest, strict=True)
             ]
             large, usual = medians(runs * 5, *both)
             yield Figure(f"`{path.format('N')}`, ten years against one", large, usual, "ms", 1.3)
@@ -95,9 +97,13 @@ def records(folder: Path, runs: int) -> Iterator[Figure]:
         ("`cpcp verify`", ("-m", "app", "verify", "--data-dir")),
         ("Exporting the audit log", ("-m", "bench.processes", "export")),
     ):
-        rounds = [
-            [v for path in sizes for v in whole_process(*command, path)[:2]] for _ in range(runs)
-        ]
+        rounds = []
+        for _ in range(runs):
+            measured: list[float] = []
+            for path in sizes:
+                took, memory, _ = whole_process(*command, path)
+                measured += [took, memory]
+            rounds.append(measured)
         large, large_memory, usual, usual_memory = (median(c) for c in zip(*rounds, strict=True))
         yield Figure(f"{name}, ten years against one", large, usual, "s", 11)
         yield Figure(f"{name}: peak memory", large_memory, usual_memory, "MB", 1.5)

@@ -23,7 +23,8 @@ def included_points(path: str) -> Any:
 
 def _capped(volume: Any, total: Any) -> Any:
     """Weights. `total` sums a column over each period."""
-    count, weights = total(volume > 0), volume / total(volume)
+    count = total(volume > 0)
+    weights = volume / total(volume)
     while ((weights > 0.2 + 1e-12) & (count > 5)).any():
         free = weights < 0.2
         weights = (weights * (1 - 0.2 * total(~free)) / total(weights * free)).where(free, 0.2)

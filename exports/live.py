@@ -65,7 +65,9 @@ def rounded(formula: str, rounding: Rounding, prices: Iterable[Decimal]) -> str:
     return f"ROUND({whole}*{step:f},{rounding.places})"
 
 
-def _figures(recipe: Recipe, rounding: Rounding, prices: Sequence[Decimal]) -> dict[str, Working]:
+def _figures_under_table(
+    recipe: Recipe, rounding: Rounding, prices: Sequence[Decimal]
+) -> dict[str, Working]:
     figures = {**recipe.figures, "exact": Working("Before rounding", recipe.exact, "#,##0.000000")}
     ends = {"low": "Low", "high": "High"} if "low" in recipe.figures else {}
     for key, title in {**ends, "exact": "Price"}.items():
@@ -87,7 +89,7 @@ def live_sheet(
 ) -> Live:
     """`settings` has a label, value and format by key; `formats` are of prices and of volumes."""
     price_format, volume_format = formats
-    figures = _figures(recipe, rounding, prices)
+    figures = _figures_under_table(recipe, rounding, prices)
     keys = (*_GIVEN, *recipe.given, *recipe.columns)
     letters = {key: get_column_letter(n) for n, key in enumerate(keys, 1)}
     last = len(lines) + 1
@@ -95,30 +97,32 @@ def live_sheet(
 
     def filled(working: Working, row: int = 0) -> Formula:
         def address(slot: re.Match[str]) -> str:
-            if slot[3]:
-                return cells[slot[3]]
-            letter = letters[slot[1]]
-            if slot[2] == ":":
+            column, extent, figure = slot.groups()
+            if figure:
+                return cells[figure]
+            letter = letters[column]
+            if extent == ":":
                 return f"${letter}$2:${letter}${last}"
-            return f"{letter}{row - 1 if slot[2] else row}"
+            return f"{letter}{row - 1 if extent == '^' else row}"
 
         return Formula("=" + _SLOT.sub(address, working.formula))
 
-    def look(working: Working) -> str:
+    def format_of(working: Working) -> str:
         return price_format if working.format == PRICE else working.format
 
-    rows: list[Row] = [
-        [*line[:4], int(line.included), line.weight]
-        + [line.given.get(key) for key in recipe.given]
-        + [filled(working, row) for working in recipe.columns.values()]
-        for row, line in enumerate(lines, 2)
-    ]
+    rows: list[Row] = []
+    for row, line in enumerate(lines, 2):
+        is_in = 1 if line.included else 0
+        recorded = (line.contributor, line.type, line.price, line.volume, is_in, line.weight)
+        given = [line.given.get(key) for key in recipe.given]
+        formulas = [filled(working, row) for working in recipe.columns.values()]
+        rows.append([*recorded, *given, *formulas])
     rows.append([])
     for label, value, shown_as in (settings[key] for key in recipe.settings):
         rows.append([label, None, Styled(value, shown_as, align="right")])
     for key, working in figures.items():
         bold = key.startswith("rounded_")
-        result = Styled(filled(working), look(working), bold, "right")
+        result = Styled(filled(working), format_of(working), bold, "right")
         rows.append([Styled(working.title, bold=bold), None, result])
     rows += [[], *([note] for note in _NOTES)]
     columns = [
@@ -129,7 +133,7 @@ def live_sheet(
         Column("In the price (1 or 0)", 12, "0"),
         Column("Weight (stored)", 10, PERCENT),
         *(Column(_TITLES[key], 15, price_format) for key in recipe.given),
-        *(Column(working.title, 15, look(working)) for working in recipe.columns.values()),
+        *(Column(working.title, 15, format_of(working)) for working in recipe.columns.values()),
     ]
     names = {
         "exact": "exact",

@@ -29,7 +29,7 @@ def write_pack(pack: Pack) -> bytes:
     return f"{json.dumps(document, indent=1)}\n".encode()
 
 
-def _without_twins(pairs: list[tuple[str, Any]]) -> Record:
+def _refuse_repeated_fields(pairs: list[tuple[str, Any]]) -> Record:
     # A reader would see the first value, and the check the second.
     record = dict(pairs)
     if len(record) != len(pairs):
@@ -46,7 +46,7 @@ def _are_records(rows: object) -> bool:
 def read_pack(content: bytes) -> Pack:
     """Raises ValueError with the reason."""
     try:
-        document = json.loads(content, object_pairs_hook=_without_twins)
+        document = json.loads(content, object_pairs_hook=_refuse_repeated_fields)
     except (json.JSONDecodeError, UnicodeError, RecursionError):
         raise ValueError("it is not whole JSON") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:

@@ -11,7 +11,9 @@ from typing import NamedTuple
 
 from exports.workbook import PERCENT
 
-DEAL, MATCHED, FLOATING = "Transaction", "Matched bid and offer", "Floating price"
+DEAL = "Transaction"
+MATCHED = "Matched bid and offer"
+FLOATING = "Floating price"
 BID, OFFER = "Firm bid", "Firm offer"
 PRICE = "price"  # in place of a format: that of the prices
 
@@ -57,7 +59,8 @@ def _share(others: str) -> Working:
 
 # Capping in passes ends with one rate, a weight for each unit of volume, for all who are under the
 # cap. Each row works out that rate as if all larger rows were capped; the highest is the true one.
-_RATE_TITLE, _RATE_FORMAT = "Weight per unit if all larger are capped", "0.000E+00"
+_RATE_TITLE = "Weight per unit if all larger are capped"
+_RATE_FORMAT = "0.000E+00"
 _RATE = Working("Weight per unit, under the cap", "MAX([rate:])", _RATE_FORMAT)
 
 

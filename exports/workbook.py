@@ -27,7 +27,8 @@ PERCENT = "0.00%"
 MOST_ROWS = 1_048_575  # under the header; a longer table goes on in another sheet
 
 _MOST_CHARACTERS = 32_767
-_LINE_HEIGHT, _MOST_HEIGHT = 15, 409  # points
+_LINE_HEIGHT = 15  # points
+_MOST_HEIGHT = 409  # points
 _MOST_SHOWN = 3000  # more characters than the highest row can show
 _FIRST_YEAR = 1900
 _CLOCK_FORMATS = {date: DATE, datetime: MOMENT, time: TIME}
@@ -91,14 +92,15 @@ class _Cells:
     """One sheet's cells. Styling is openpyxl's slow part, so each look is made once and reused."""
 
     def __init__(self, page: Any, looks: dict[object, Any]) -> None:
-        self.page, self.looks = page, looks
+        self.page = page
+        self.looks = looks
 
     def styled(self, look: Styled, head: bool = False) -> Any:
         key = look[1:], head
         if key not in self.looks:
             cell = self.looks[key] = WriteOnlyCell(self.page)
             cell.number_format = look.format
-            indent = int(look.align == "left")  # clear of a number in the column before
+            indent = 1 if look.align == "left" else 0  # clear of a number in the column before
             cell.alignment = Alignment(
                 look.align, "top", wrap_text=look.wrap or None, indent=indent
             )
@@ -112,7 +114,8 @@ class _Cells:
         """Lazy, because a cell is refilled as soon as openpyxl has written it."""
         for value, cell in zip(row, own, strict=False):
             if isinstance(value, Styled):
-                cell, value = self.styled(value), value.value
+                cell = self.styled(value)
+                value = value.value
             kind = type(value)
             if value is None or (kind is str and not value):
                 yield None
@@ -124,10 +127,10 @@ class _Cells:
             elif isinstance(value, Formula):
                 cell._value, cell.data_type = value.text, "f"
             else:
-                cell = self._on_a_clock(value, cell)
+                cell = self._date_or_time(value, cell)
             yield cell
 
-    def _on_a_clock(self, value: object, cell: Any) -> Any:
+    def _date_or_time(self, value: object, cell: Any) -> Any:
         if type(value) not in _CLOCK_FORMATS:
             raise TypeError(f"A workbook cannot hold a {type(value).__name__}.")
         if cell.number_format == "General":
@@ -168,7 +171,7 @@ def _set_up(page: Any, columns: Sequence[Column], footer: str) -> None:
 
 def _lines(text: str, width: float) -> int:
     room = max(1, int(width) - 1)
-    return sum(len(line) <= room or len(wrap(line, room)) for line in text.split("\n"))
+    return sum(1 if len(line) <= room else len(wrap(line, room)) for line in text.split("\n"))
 
 
 def _make_room(page: Any, number: int, row: Row, columns: Sequence[Column]) -> None:
@@ -189,11 +192,16 @@ def _write(book: Workbook, sheet: Sheet, footer: str, looks: dict[object, Any]) 
         page: Any = book.create_sheet(name if part == 1 else f"{name} {part}")
         _set_up(page, sheet.columns, footer)
         cells = _Cells(page, looks)
-        titles = [Styled(c.title, align=_side(c), wrap=True) for c in sheet.columns]
+        titles = [
+            Styled(column.title, align=_alignment(column), wrap=True) for column in sheet.columns
+        ]
         _make_room(page, 1, titles, sheet.columns)
         heads = [cells.styled(title, head=True) for title in titles]
         page.append(cells.row([title.value for title in titles], heads))
-        own = [cells.styled(Styled(None, c.format, False, _side(c), c.wrap)) for c in sheet.columns]
+        own = [
+            cells.styled(Styled(None, column.format, align=_alignment(column), wrap=column.wrap))
+            for column in sheet.columns
+        ]
         last = 1
         for row in islice(rows, MOST_ROWS):
             last += 1
@@ -206,7 +214,7 @@ def _write(book: Workbook, sheet: Sheet, footer: str, looks: dict[object, Any]) 
         rows = chain([more], rows)
 
 
-def _side(column: Column) -> Align:
+def _alignment(column: Column) -> Align:
     return "left" if column.format in ("General", DATE, MOMENT, TIME) else "right"
 
 

@@ -38,11 +38,13 @@ def _claim(portal: Portal) -> list[Mail] | None:
         for mail in mails:
             expired = mail.expires_at is not None and mail.expires_at <= now
             nonce = mail.letter.get("link_nonce")
-            dead_link = nonce and db.get(AccountLink, nonce) is None
+            dead_link = bool(nonce) and db.get(AccountLink, nonce) is None
             if expired or dead_link or mail in stale or not may_go(mail.kind, mail.user):
                 mail.status = Delivery.DROPPED
             mail.next_try_at = now + LEASE
-        return [mail for mail in mails if mail.status == Delivery.WAITING] if mails else None
+        if not mails:
+            return None
+        return [mail for mail in mails if mail.status == Delivery.WAITING]
 
 
 def _attachment(portal: Portal, mail: Mail) -> Attachment | None:
@@ -82,7 +84,7 @@ def try_later(db: Session, portal: Portal, mail: Mail, reason: str, final: bool 
     )
 
 
-def _only_this_mail(error: Exception) -> bool:
+def _connection_survives(error: Exception) -> bool:
     """Whether the connection is still open. With 421 a server says that it is closing it."""
     if isinstance(error, smtplib.SMTPRecipientsRefused):
         return all(code != 421 for code, _ in error.recipients.values())
@@ -103,7 +105,7 @@ def _send_batch(portal: Portal, send: Send, mails: list[Mail], stopping: Event) 
             sent.append(mail.id)
         except Exception as error:
             failed.append((mail, error))
-            usable = _only_this_mail(error)
+            usable = _connection_survives(error)
     with portal.database.write() as db:
         now, rows = portal.clock(), update(Mail).execution_options(synchronize_session=False)
         db.execute(

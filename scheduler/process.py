@@ -22,7 +22,7 @@ RECONCILE_SECONDS = 5
 DELIVER_SECONDS = 2
 
 
-def _quietly(job: Callable[[], object]) -> None:
+def _logging_failures(job: Callable[[], object]) -> None:
     try:
         job()
     except Exception as error:
@@ -33,15 +33,15 @@ def start(portal: Portal, transport: Transport | None = None) -> Callable[[], No
     """Start them in the background. Returns the function that stops them."""
     stopping = Event()
     jobs: list[tuple[Callable[[], object], int]] = [(lambda: reconcile(portal), RECONCILE_SECONDS)]
-    if chosen := transport or (smtp if portal.config.smtp_host else None):
-        jobs.append((lambda: deliver(portal, chosen, stopping), DELIVER_SECONDS))
+    if transport or portal.config.smtp_host:
+        jobs.append((partial(deliver, portal, transport or smtp, stopping), DELIVER_SECONDS))
     else:
         log.warning("CPCP_SMTP_HOST is not set, so mail waits in the outbox.")
     jobs += [(partial(deliver_feed, portal, name), DELIVER_SECONDS) for name in portal.config.feeds]
     scheduler = BackgroundScheduler(timezone=UTC)
     for job, seconds in jobs:
         scheduler.add_job(
-            _quietly,
+            _logging_failures,
             "interval",
             [job],
             seconds=seconds,

@@ -20,7 +20,7 @@ from portal.workflow.standing import arrivals
 log = logging.getLogger("cpcp.scheduler")
 
 
-def _each(portal: Portal, keys: Iterable[int], do: Callable[[Act, int], None]) -> None:
+def _act_on_each(portal: Portal, keys: Iterable[int], do: Callable[[Act, int], None]) -> None:
     """One act for each, and one's failure does not stop the others."""
     failure = None
     for key in keys:
@@ -37,7 +37,7 @@ def _each(portal: Portal, keys: Iterable[int], do: Callable[[Act, int], None]) -
 def plan_windows(portal: Portal) -> None:
     with portal.database.read() as db:
         due = db.scalars(select(Product.id).where(Product.plan_at <= portal.clock())).all()
-    _each(portal, due, lambda act, key: planning.plan(act, fetch(act.db, Product, key)))
+    _act_on_each(portal, due, lambda act, key: planning.plan(act, fetch(act.db, Product, key)))
 
 
 def close_windows(portal: Portal) -> None:
@@ -46,7 +46,7 @@ def close_windows(portal: Portal) -> None:
         due = Window.stage == Stage.COLLECTING, Window.closes_at <= cleared
         # Oldest first: each is part of the next one's history.
         keys = db.scalars(select(Window.id).where(*due).order_by(Window.closes_at, Window.id)).all()
-    _each(portal, keys, calculating.close)
+    _act_on_each(portal, keys, calculating.close)
 
 
 def announce_prices(portal: Portal) -> None:
