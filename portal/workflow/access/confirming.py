@@ -64,30 +64,31 @@ def _newcomer(act: Act, user_id: int) -> User:
     return user
 
 
-def _bare(code: str | None) -> bytes:
+def _letters_and_digits(code: str | None) -> bytes:
     return re.sub(r"[\W_]", "", code or "").upper().encode()
 
 
 def confirm(act: Act, user_id: int, code: str) -> None:
     """No administrator is shown the code, so it has to come from the newcomer."""
     user = _newcomer(act, user_id)
-    if not hmac.compare_digest(_bare(code), _bare(user.joining_code)):
+    if not hmac.compare_digest(_letters_and_digits(code), _letters_and_digits(user.joining_code)):
         raise Refusal("That is not the code on their page. Ask them to read it again.", "code")
-    user.joining_code, user.held = None, False
+    user.joining_code = None
+    user.held = False
     act.record("person.confirmed", account=user.email)
     letter = mail.Letter(
         "Your account is confirmed",
         ["You can now use the portal."],
-        (),
-        "Go to the portal",
-        paths.HOME,
+        button="Go to the portal",
+        path=paths.HOME,
     )
     mail.send(act, "newcomer", [user.id], letter)
 
 
 def confirm_address(act: Act, user_id: int, email: str, evidence: str) -> None:
     """For someone who wants mail and no password. `email` is typed from a mail that they sent."""
-    user, evidence = _person(act, user_id), words.clean(evidence, "evidence")
+    user = _person(act, user_id)
+    evidence = words.clean(evidence, "evidence")
     if not user.may_be_mail_only:
         raise Refusal(f"{user.name} is confirmed by the code that their own page shows.")
     if as_stored(email) != user.email:
@@ -108,7 +109,8 @@ def _refuse_if_readdressed(user: User, shown: str) -> None:
 def _start_afresh(act: Act, user: User) -> None:
     """Undo everything that whoever reads the mailbox has, or could yet get."""
     user.password_hash = user.totp_secret = user.totp_step = user.recovery_hashes = None
-    user.joining_code, user.held = None, False
+    user.joining_code = None
+    user.held = False
     user.address_confirmed = user.invited = False
     end_access(act, user.id)
     tokens = update(Token).where(Token.user_id == user.id, Token.revoked_at.is_(None))
@@ -120,7 +122,8 @@ def _start_afresh(act: Act, user: User) -> None:
 
 def turn_away(act: Act, user_id: int, shown: str, reason: str) -> None:
     """`shown` is the address as the administrator's page had it."""
-    user, reason = _newcomer(act, user_id), words.clean(reason, "reason")
+    user = _newcomer(act, user_id)
+    reason = words.clean(reason, "reason")
     _refuse_if_readdressed(user, shown)
     _start_afresh(act, user)
     act.record("person.turned_away", account=user.email, reason=reason)

@@ -17,31 +17,32 @@ from portal.workflow.access.throttling import Throttled
 PER_MINUTE = 300
 _MINUTE = timedelta(minutes=1)
 _OPENING = threading.Lock()
-_BESIDE: weakref.WeakKeyDictionary[Database, Database] = weakref.WeakKeyDictionary()
+_USAGE_FILES: weakref.WeakKeyDictionary[Database, Database] = weakref.WeakKeyDictionary()
 
 
-def _counts(database: Database) -> Database:
+def _usage_database(database: Database) -> Database:
     """A SQLite file has one lock for all writers, so counting there would take the chain's."""
     if not database.is_sqlite:
         return database
     with _OPENING:
-        if database not in _BESIDE:
+        if database not in _USAGE_FILES:
             beside = Database(sqlite_url(Path(f"{database.engine.url.database}-usage")))
             with beside.write() as db:
                 Base.metadata.tables[Usage.__tablename__].create(db.connection(), checkfirst=True)
             weakref.finalize(database, beside.close)
-            _BESIDE[database] = beside
-        return _BESIDE[database]
+            _USAGE_FILES[database] = beside
+        return _USAGE_FILES[database]
 
 
 def count_request(database: Database, token_hash: str, now: datetime) -> None:
-    with _counts(database).write() as db:
+    with _usage_database(database).write() as db:
         insert_new(db, Usage, [{"token_hash": token_hash, "since": now, "requests": 0}])
         own = select(Usage).where(Usage.token_hash == token_hash)
         usage = db.scalars(own.with_for_update()).one()
         # Either way, so that a clock that is put back shuts nobody out.
         if abs(now - usage.since) >= _MINUTE:
-            usage.since, usage.requests = now, 0
+            usage.since = now
+            usage.requests = 0
         if usage.requests >= PER_MINUTE:
             raise Throttled(usage.since + _MINUTE - now)
         usage.requests += 1
@@ -51,6 +52,6 @@ def last_used(database: Database, token_hashes: Collection[str]) -> dict[str, da
     """To within a minute."""
     if not token_hashes:
         return {}
-    with _counts(database).read() as db:
+    with _usage_database(database).read() as db:
         rows = db.scalars(select(Usage).where(Usage.token_hash.in_(token_hashes)))
         return {row.token_hash: row.since for row in rows}

@@ -20,7 +20,8 @@ _PREFIX = "cpcp_"  # for scanners that look for leaked secrets
 
 def make_token(act: Act, name: str, scopes: Collection[str]) -> str:
     """For the person who acts. Returns the secret, of which only a hash is kept."""
-    owner, name = fetch(act.db, User, act.person.id), words.line(name, "name", most=60)
+    owner = fetch(act.db, User, act.person.id)
+    name = words.line(name, "name", most=60)
     allowed = scopes_for(act.person)
     if not scopes or not set(scopes) <= set(allowed):
         raise Refusal(f"Choose what it may do, from: {', '.join(allowed)}.", "scopes")
@@ -58,7 +59,8 @@ def revoke_token(act: Act, token_id: int) -> None:
         raise NotFound()
     if token.revoked_at:
         return
-    owner, token.revoked_at = fetch(act.db, User, token.user_id), act.now
+    owner = fetch(act.db, User, token.user_id)
+    token.revoked_at = act.now
     act.record("token.revoked", account=owner.email, name=token.name)
     if not own:
         _tell(act, owner, "The administrator revoked one of your API tokens", token.name)

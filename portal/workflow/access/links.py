@@ -17,11 +17,11 @@ def find_link(db: Session, config: Config, token: str, now: datetime) -> tuple[A
         link = db.get(AccountLink, signer(config, "account-link").unsign(token).decode())
     except BadSignature:
         link = None
-    user = db.get(User, link.user_id) if link and now < link.expires_at else None
-    suspended = user and (not user.active or (user.contributor and not user.contributor.active))
-    if link is None or user is None or suspended:
-        raise Refusal("This link has been used or has expired. Ask for a new one below.")
-    return link, user
+    if link and now < link.expires_at:
+        user = db.get(User, link.user_id)
+        if user and user.active and (user.contributor is None or user.contributor.active):
+            return link, user
+    raise Refusal("This link has been used or has expired. Ask for a new one below.")
 
 
 def owner_of(db: Session, config: Config, token: str, now: datetime) -> User:

@@ -67,7 +67,8 @@ def invite(act: Act, user_id: int) -> None:
 
 def correct_address(act: Act, user_id: int, shown: str, email: str) -> None:
     """Until the person is confirmed. `shown` is the address as the administrator's page had it."""
-    user, email = confirming.release_address(act, user_id, shown), valid_address(email)
+    user = confirming.release_address(act, user_id, shown)
+    email = valid_address(email)
     if email == user.email:
         raise Refusal("That is the address already.", "email")
     _refuse_if_taken(act, email)
@@ -83,7 +84,9 @@ def change_person(act: Act, user_id: int, name: str, locale: str, wants_prices: 
     renamed = name != user.name
     if user_id != act.person.id or renamed:
         act.require(Permission.ADMINISTER)
-    user.name, user.locale, user.wants_prices = name, known_locale(locale), wants_prices
+    user.name = name
+    user.locale = known_locale(locale)
+    user.wants_prices = wants_prices
     if renamed:
         keep_duties_apart(act, user)
     act.record("person.changed", account=user.email, name=name, locale=locale, prices=wants_prices)

@@ -32,7 +32,8 @@ def _decoy() -> str:
 
 def password_matches(stored: str | None, password: str) -> bool:
     """Takes as long with no account as with one."""
-    decoy, typed = _decoy(), unicodedata.normalize("NFKC", password)
+    decoy = _decoy()
+    typed = unicodedata.normalize("NFKC", password)
     try:
         return _THREADS.submit(_HASHER.verify, stored or decoy, typed).result()
     except VerificationError:

@@ -28,20 +28,25 @@ def printed_link(act: Act, user: User, lifetime: timedelta) -> str:
 
 def mail_link(act: Act, user: User) -> None:
     """An invitation for someone who has no password yet, and a reset for anyone else."""
-    invited = user.password_hash is None
-    lifetime = INVITATION if invited else RESET
-    link, agency = new_link(act, user, lifetime), act.config.agency_name
-    opening = (
-        f"{agency} has made you an account on its price portal, with the role of {user.role}."
-        if invited
-        else "Someone asked to reset your password. If it was not you, ignore this mail."
-    )
+    agency = act.config.agency_name
+    if user.password_hash is None:
+        kind = "invitation"
+        lifetime = INVITATION
+        subject = f"Your invitation to {agency}"
+        opening = (
+            f"{agency} has made you an account on its price portal, with the role of {user.role}."
+        )
+    else:
+        kind = "reset"
+        lifetime = RESET
+        subject = "Reset your password"
+        opening = "Someone asked to reset your password. If it was not you, ignore this mail."
+    link = new_link(act, user, lifetime)
     letter = mail.Letter(
-        f"Your invitation to {agency}" if invited else "Reset your password",
+        subject,
         [opening],
         button="Choose a password",
         link_nonce=link.nonce,
         footnotes=[f"The link works once, and for {words.duration(lifetime)}."],
     )
-    kind = "invitation" if invited else "reset"
     mail.send(act, kind, [user.id], letter, expires_at=link.expires_at)

@@ -26,14 +26,15 @@ def ask_for_reset(act: Act, email: str, source: str) -> None:
     limits = {f"reset-pair {email} {source}": 3, f"reset {email}": 12, f"resets {source}": 30}
     throttling.count_try(act, limits, timedelta(hours=1))
     user = find_user(act.db, email)
-    act.record("account.reset_asked", account=user and user.email, source=source)
+    act.record("account.reset_asked", account=user.email if user else None, source=source)
     # An invitation can be had again, but nobody can invite themself.
     if user and (user.password_hash or user.invited or user.address_confirmed):
         mail_link(act, user)
 
 
 def _set_password(act: Act, user: User, hashed: str) -> None:
-    had_one, user.password_hash = user.password_hash is not None, hashed
+    had_one = user.password_hash is not None
+    user.password_hash = hashed
     end_access(act, user.id)
     replace(act, actor=Actor.of(user)).record("account.password_set")
     if had_one:
@@ -77,9 +78,12 @@ def recover(act: Act, email: str) -> str:
         raise Refusal(f"There is no account for {email}.")
     refuse_if_company_suspended(user)
     keep_duties_apart(act, user)
-    user.address_confirmed = user.address_confirmed or user.established
-    user.active, user.password_hash = True, None
-    user.joining_code, user.held = None, False
+    if user.established:
+        user.address_confirmed = True
+    user.active = True
+    user.password_hash = None
+    user.joining_code = None
+    user.held = False
     act.record("person.recovered", account=user.email)
     end_access(act, user.id)
     if user.totp_secret:

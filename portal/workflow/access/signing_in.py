@@ -25,21 +25,25 @@ from portal.workflow.permissions import Actor
 _TO_FINISH = timedelta(minutes=30)
 
 
-def _devices(config: Config, user: User | None) -> Signer:
+def _device_signer(config: Config, user: User | None) -> Signer:
     # A new password disowns every browser, including those of whoever knew the old one.
-    return signer(config, f"device:{user and user.password_hash}:{user and user.id}")
+    if user is None:
+        return signer(config, "device:None:None")
+    return signer(config, f"device:{user.password_hash}:{user.id}")
 
 
 def device_token(portal: Portal, email: str) -> str:
     """Proof, for a cookie, that this browser has been let into this account before."""
     with portal.database.read() as db:
-        return _devices(portal.config, find_user(db, email)).sign(secrets.token_hex(8)).decode()
+        return (
+            _device_signer(portal.config, find_user(db, email)).sign(secrets.token_hex(8)).decode()
+        )
 
 
 def _limits(act: Act, user: User | None, email: str, source: str, device: str) -> dict[str, int]:
     with suppress(BadSignature):
         # By what was signed, since one signature has many spellings.
-        known = _devices(act.config, user).unsign(device).decode()
+        known = _device_signer(act.config, user).unsign(device).decode()
         if user:
             return {f"device {known}": 10}
     return {f"pair {email} {source}": 5, f"source {source}": 100, f"account {email}": 50}
@@ -83,7 +87,7 @@ def sign_in(portal: Portal, email: str, password: str, source: str, device: str 
         if matches and user and user.password_hash == stored:
             throttling.forgive(act, tries)
             return admit(act, user)
-        act.record("account.sign_in_failed", account=user and user.email, source=source)
+        act.record("account.sign_in_failed", account=user.email if user else None, source=source)
     raise Refusal("That address and password do not match an account.")
 
 

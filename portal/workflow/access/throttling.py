@@ -1,6 +1,7 @@
 """Limits on tries, kept in the database so that they hold across processes."""
 
 import hmac
+import math
 from collections.abc import Mapping
 from datetime import datetime, timedelta
 
@@ -16,7 +17,7 @@ QUARTER_HOUR = timedelta(minutes=15)
 
 class Throttled(Refusal):
     def __init__(self, wait: timedelta) -> None:
-        minutes = -(-wait // timedelta(minutes=1))
+        minutes = math.ceil(wait / timedelta(minutes=1))
         super().__init__(f"Too many tries. Wait {words.count(minutes, 'minute')}, then try again.")
         self.wait = wait
 

@@ -1,4 +1,4 @@
-"""Making, checking and revoking API tokens."""
+"""A person's API tokens, and whose a presented one is."""
 
 from dataclasses import dataclass
 

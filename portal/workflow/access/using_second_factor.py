@@ -24,13 +24,14 @@ def warn(act: Act, user: User, subject: str) -> None:
     mail.send(act, "security", [user.id], mail.Letter(subject, [text]))
 
 
-def _bare(code: str) -> str:
+def _without_separators(code: str) -> str:
     return "".join(code.replace("-", " ").split()).upper()
 
 
 def _step_of(secret: str, code: str, now: datetime, after: int | None) -> int | None:
     """The time step that the code belongs to, allowing for a clock that is one step out."""
-    current, generator = int(now.timestamp()) // _STEP_SECONDS, pyotp.HOTP(secret)
+    current = int(now.timestamp()) // _STEP_SECONDS
+    generator = pyotp.HOTP(secret)
     for step in (current - 1, current, current + 1):
         if step > (after or 0) and hmac.compare_digest(generator.at(step).encode(), code.encode()):
             return step
@@ -48,20 +49,23 @@ def check_code(portal: Portal, visit: Visit, code: str) -> Visit:
     """Finish a sign-in. The session gets a new token."""
     with portal.act(visit.actor) as act:
         tries = throttling.count_try(act, {f"code {visit.actor.id}": 5})
-        session, user, code = _session(act, visit), fetch(act.db, User, visit.actor.id), _bare(code)
-        step = (
-            _step_of(user.totp_secret, code, act.now, user.totp_step) if user.totp_secret else None
-        )
-        spare = user.recovery_hashes or []
+        session = _session(act, visit)
+        user = fetch(act.db, User, visit.actor.id)
+        code = _without_separators(code)
+        step = None
+        if user.totp_secret:
+            step = _step_of(user.totp_secret, code, act.now, user.totp_step)
+        recovery_hashes = user.recovery_hashes or []
+        accepted = True
         if step is not None:
             user.totp_step = step
-        elif token_hash(code) in spare:
-            user.recovery_hashes = [other for other in spare if other != token_hash(code)]
-            act.record("account.recovery_code_used", left=len(spare) - 1)
+        elif token_hash(code) in recovery_hashes:
+            user.recovery_hashes = [other for other in recovery_hashes if other != token_hash(code)]
+            act.record("account.recovery_code_used", left=len(recovery_hashes) - 1)
         else:
             act.record("account.code_refused")
-            tries = []
-        if tries:
+            accepted = False
+        if accepted:
             throttling.forgive(act, tries)
             act.db.delete(session)
             return start_session(act, user, complete=True)
@@ -79,13 +83,15 @@ def offer_secret(act: Act, visit: Visit) -> str:
 
 def enrol(act: Act, visit: Visit, code: str) -> tuple[Visit, list[str]]:
     """Returns a new session and the recovery codes, which are never shown again."""
-    secret, user = offer_secret(act, visit), fetch(act.db, User, visit.actor.id)
-    step = _step_of(secret, _bare(code), act.now, None)
+    secret = offer_secret(act, visit)
+    user = fetch(act.db, User, visit.actor.id)
+    step = _step_of(secret, _without_separators(code), act.now, None)
     if step is None:
         raise Refusal(_WRONG, "code")
     codes = ["-".join(random_code(4) for _ in range(4)) for _ in range(8)]
-    user.totp_secret, user.totp_step = secret, step
-    user.recovery_hashes = [token_hash(_bare(code)) for code in codes]
+    user.totp_secret = secret
+    user.totp_step = step
+    user.recovery_hashes = [token_hash(_without_separators(code)) for code in codes]
     act.record("account.second_factor_added")
     warn(act, user, "A second factor was added to your account")
     end_access(act, user.id)

@@ -26,6 +26,7 @@ PRICING = (
     "reference",
 )
 _INSTANT = re.compile(r"^([\d-]{10})T([\d:]{8})\.\d{6}\+00:00$")
+_FIRST_BATCH = 60  # enough for a page, unless there is text to search for
 _BATCH = 500
 # For one page. Text has no index, and reading ten years would hold a thread for a minute.
 MOST_READ = 25_000
@@ -41,7 +42,9 @@ class Search:
 
     def finds(self, entry: "Entry") -> bool:
         """Text is sought in an entry as its reader sees it, so a search tells no more."""
-        seen = " ".join(entry[2:]).casefold()
+        seen = " ".join(
+            [entry.action, entry.who, entry.about, entry.details, entry.hash]
+        ).casefold()
         return all(word in seen for word in self.text.casefold().split())
 
 
@@ -64,7 +67,10 @@ def _spelled(value: Any) -> str:
 
 
 def _without_ids(text: str, issued: Collection[str]) -> str:
-    return re.sub(r"[A-Za-z0-9]+", lambda w: "[an ID]" if w[0].upper() in issued else w[0], text)
+    def hidden(word: re.Match[str]) -> str:
+        return "[an ID]" if word[0].upper() in issued else word[0]
+
+    return re.sub(r"[A-Za-z0-9]+", hidden, text)
 
 
 def _entry(row: Any, role: Role, issued: Collection[str]) -> Entry:
@@ -75,7 +81,7 @@ def _entry(row: Any, role: Role, issued: Collection[str]) -> Entry:
     who = f"{row.person} ({row.role})" if row.person else "Not signed in, or the system"
     if row.role == Role.PROVIDER and not named:
         who = "A provider"
-    period = row.period_start and words.period(row.period_start, row.period_end)
+    period = words.period(row.period_start, row.period_end) if row.period_start else None
     about = (row.product, period, row.company if named else code)
     said = "; ".join(f"{key.replace('_', ' ')}: {_spelled(v)}" for key, v in details.items())
     return Entry(
@@ -119,14 +125,17 @@ def _read(db: Session, role: Role, search: Search) -> Iterator[Entry]:
         query = query.where(
             AuditEvent.at < datetime.combine(search.last + timedelta(1), time(), UTC)
         )
-    before, issued = search.before, set(db.scalars(select(ContributorCode.code)))
+    before = search.before
+    issued = set(db.scalars(select(ContributorCode.code)))
+    size = _FIRST_BATCH
     while True:
         page = query.where(AuditEvent.id < before) if before else query
-        rows = db.execute(page.limit(_BATCH if before != search.before else 60)).all()
+        rows = db.execute(page.limit(size)).all()
         if not rows:
             return
         yield from (_entry(row, role, issued) for row in rows)
         before = rows[-1].AuditEvent.id
+        size = _BATCH
 
 
 def entries(db: Session, role: Role, search: Search) -> Iterator[Entry]:

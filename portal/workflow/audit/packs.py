@@ -52,7 +52,8 @@ def _basis_of(db: Session, publication: Publication) -> list[Sealed]:
 
 
 def _pseudonymous(db: Session, event: AuditEvent) -> Record:
-    by_provider = event.user_id and fetch(db, User, event.user_id).contributor_id
+    user = fetch(db, User, event.user_id) if event.user_id else None
+    by_provider = user is not None and user.contributor_id is not None
     if by_provider or event.contributor_id:
         raise Refusal("This price’s audit events would identify a contributor, so it has no pack.")
     return _record(event)
@@ -60,8 +61,10 @@ def _pseudonymous(db: Session, event: AuditEvent) -> Record:
 
 def audit_pack(db: Session, publication: Publication) -> tuple[str, bytes]:
     """The file's name and content. The caller has checked that the price may be seen."""
-    product, released = publication.product, _sealed_by(db, publication, publication)
-    records, events = {publication.__tablename__: [_record(publication)]}, {released.id: released}
+    product = publication.product
+    released = _sealed_by(db, publication, publication)
+    records = {publication.__tablename__: [_record(publication)]}
+    events = {released.id: released}
     for row in _basis_of(db, publication):
         event = _sealed_by(db, row, publication)
         # What was decided afterwards belongs to a later version of the price.

@@ -46,7 +46,7 @@ def for_staff(db: Session, actor: Actor, now: datetime) -> Attention:
         theirs,
         unanswered,
         db.scalars(reviews_due(now)).all(),
-        [(p, n) for p, n in gaps],
+        [(product, days) for product, days in gaps],
         regrouped=groups.needing_reopening(db, now),
         amounts=products_lacking(db),
         shortages=signatures.begun_shortages(db, now),

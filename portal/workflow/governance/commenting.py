@@ -35,9 +35,8 @@ def comment(act: Act, notice_id: int, text: str, may_be_shown: bool) -> None:
     letter = mail.Letter(
         f"A comment on: {notice.title}",
         ["There is a new comment."],
-        (),
-        "Read it",
-        paths.notice(notice.id),
+        button="Read it",
+        path=paths.notice(notice.id),
     )
     mail.send(act, "comment", mail.everyone_in(act, Role.ADMINISTRATOR), letter)
 
@@ -48,6 +47,7 @@ def show_comment(act: Act, comment_id: int) -> None:
     given = fetch(act.db, Comment, comment_id)
     if not given.may_be_shown:
         raise Refusal("Its author has not agreed to its being shown.")
+    # In pieces that overlap, so that no name is cut in two.
     for start in range(0, len(given.text), 1500):
         publishable(act, given.text[start : start + 2000], "text", required=False)
     given.shown = True

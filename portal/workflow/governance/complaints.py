@@ -37,11 +37,11 @@ def complaint_for(db: Session, actor: Actor, complaint_id: int) -> Complaint:
 
 def _involved(db: Session, complaint: Complaint) -> set[int | None]:
     """Whoever made a judgement on the price. Releasing it is not one."""
-    its = select(Publication.id).where(
+    publications = select(Publication.id).where(
         Publication.product_id == complaint.product_id, Publication.day == complaint.day
     )
-    windows = its.with_only_columns(Publication.window_id)
-    corrections = select(Correction.id).where(Correction.publication_id.in_(its))
+    windows = publications.with_only_columns(Publication.window_id)
+    corrections = select(Correction.id).where(Correction.publication_id.in_(publications))
     released_early = select(AuditEvent.user_id).where(
         AuditEvent.window_id.in_(windows), AuditEvent.action == "price.released_provisionally"
     )

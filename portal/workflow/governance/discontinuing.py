@@ -18,9 +18,10 @@ def set_product_active(act: Act, product_id: int, active: bool, reason: str) -> 
     act.require(Permission.ADMINISTER)
     product = fetch(act.db, Product, product_id)
     product.active = active
+    change = "resumed" if active else "discontinued"
     action = "product.resumed" if active else "product.discontinued"
     act.record(action, product_id=product.id, reason=nameless(act, reason, "reason"))
-    topic, change = (Topic.OTHER, "resumed") if active else (Topic.DISCONTINUATION, "discontinued")
+    topic = Topic.OTHER if active else Topic.DISCONTINUATION
     posting_notices.post(
         act, topic, product.id, f"{product.name} is {change}", reason, field="reason"
     )

@@ -26,7 +26,8 @@ from portal.workflow.publication import readers
 from portal.workflow.standing import prices
 
 # Both from the day that it was received.
-TO_ASSIGN, TO_ANSWER = timedelta(days=7), timedelta(days=30)
+TO_ASSIGN = timedelta(days=7)
+TO_ANSWER = timedelta(days=30)
 
 
 def _tell(
@@ -35,9 +36,8 @@ def _tell(
     letter = mail.Letter(
         f"Complaint {complaint.id}: {subject}",
         lines,
-        (),
-        "See the complaint",
-        paths.complaint(complaint.id),
+        button="See the complaint",
+        path=paths.complaint(complaint.id),
     )
     mail.send(act, "complaint", [user_id for user_id in to if user_id], letter)
 
@@ -89,7 +89,7 @@ def complain(act: Act, code: str, day: date | None, text: str, complainant: str 
     return complaint
 
 
-def _open(act: Act, complaint_id: int) -> Complaint:
+def _unanswered(act: Act, complaint_id: int) -> Complaint:
     complaint = complaint_for(act.db, act.person, complaint_id)
     if complaint.closed_at:
         raise Refusal("This complaint has been answered.")
@@ -98,13 +98,16 @@ def _open(act: Act, complaint_id: int) -> Complaint:
 
 def assign(act: Act, complaint_id: int, investigator_id: int, brief: str) -> None:
     act.require(Permission.ADMINISTER)
-    complaint, user = _open(act, complaint_id), fetch(act.db, User, investigator_id)
+    complaint = _unanswered(act, complaint_id)
+    user = fetch(act.db, User, investigator_id)
     if user not in investigators(act.db, complaint):
         raise Refusal(
             "Choose an administrator or assessor who did not assess this price.", "investigator_id"
         )
-    complaint.investigator_id, complaint.brief = user.id, nameless(act, brief, "brief")
-    complaint.due_at, complaint.reminded = complaint.received_at + TO_ANSWER, False
+    complaint.investigator_id = user.id
+    complaint.brief = nameless(act, brief, "brief")
+    complaint.due_at = complaint.received_at + TO_ANSWER
+    complaint.reminded = False
     act.record(
         "complaint.assigned",
         product_id=complaint.product_id,
@@ -122,12 +125,13 @@ def assign(act: Act, complaint_id: int, investigator_id: int, brief: str) -> Non
 
 
 def conclude(act: Act, complaint_id: int, outcome: str) -> None:
-    complaint = _open(act, complaint_id)
+    complaint = _unanswered(act, complaint_id)
     if complaint.investigator_id != act.person.id:
         raise Forbidden("Only its investigator can write a complaint’s outcome.")
-    complaint.outcome, complaint.closed_at = publishable(act, outcome, "outcome"), act.now
-    its = Publication.product_id == complaint.product_id, Publication.day == complaint.day
-    if window := act.db.scalar(select(Window).join(Publication).where(*its).limit(1)):
+    complaint.outcome = publishable(act, outcome, "outcome")
+    complaint.closed_at = act.now
+    same_price = Publication.product_id == complaint.product_id, Publication.day == complaint.day
+    if window := act.db.scalar(select(Window).join(Publication).where(*same_price).limit(1)):
         refuse_submitted_figures(act, window, complaint.outcome, "outcome")
     act.record(
         "complaint.answered",

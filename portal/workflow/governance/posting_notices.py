@@ -35,13 +35,12 @@ def post(
         **more,
     )
     act.record(f"product.notice_{topic}", notice, product_id=product_id, title=notice.title)
-    until = notice.comments_until
+    paragraphs = [notice.text]
+    if until := notice.comments_until:
+        paragraphs.append(f"You can comment until the end of {words.day(until)}, UTC.")
     letter = mail.Letter(
         f"{topic.label}: {notice.title}",
-        [
-            notice.text,
-            *([f"You can comment until the end of {words.day(until)}, UTC."] if until else []),
-        ],
+        paragraphs,
         button="Read the notice",
         path=paths.notice(notice.id),
     )

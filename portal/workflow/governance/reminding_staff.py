@@ -16,7 +16,7 @@ from portal.workflow.mail import paths
 _COMPLAINT_LEAD = timedelta(days=3)
 
 
-def _publications(act: Act) -> None:
+def _warn_of_late_publications(act: Act) -> None:
     near = Window.stage.in_(BEFORE_RELEASE), Window.publishes_at <= act.now + PUBLICATION_LEAD
     found = act.db.scalars(select(Window).where(*near, ~Window.warned).order_by(Window.id))
     if windows := [window for window in found if at_risk(window, act.now)]:
@@ -33,7 +33,7 @@ def _publications(act: Act) -> None:
         mail.send(act, "at_risk", mail.everyone_in(act, Role.ADMINISTRATOR, Role.ASSESSOR), letter)
 
 
-def _reviews(act: Act) -> None:
+def _remind_of_reviews(act: Act) -> None:
     if due := act.db.scalars(reviews_due(act.now).where(~Product.review_reminded)).all():
         for product in due:
             product.review_reminded = True
@@ -48,7 +48,7 @@ def _reviews(act: Act) -> None:
         mail.send(act, "yearly_review", mail.everyone_in(act, Role.ADMINISTRATOR), letter)
 
 
-def _complaints(act: Act) -> None:
+def _remind_of_complaints(act: Act) -> None:
     soon = Complaint.closed_at.is_(None), Complaint.due_at <= act.now + _COMPLAINT_LEAD
     for complaint in act.db.scalars(select(Complaint).where(*soon, ~Complaint.reminded)).all():
         complaint.reminded = True
@@ -60,21 +60,20 @@ def _complaints(act: Act) -> None:
             button="See the complaint",
             path=paths.complaint(complaint.id),
         )
-        to = {
-            *mail.everyone_in(act, Role.ADMINISTRATOR),
-            *filter(None, [complaint.investigator_id]),
-        }
-        mail.send(act, "complaint", sorted(to), letter)
+        recipients = set(mail.everyone_in(act, Role.ADMINISTRATOR))
+        if complaint.investigator_id:
+            recipients.add(complaint.investigator_id)
+        mail.send(act, "complaint", sorted(recipients), letter)
 
 
-def _signers(act: Act) -> None:
+def _check_signers(act: Act) -> None:
     """An assessor may have been suspended since the price came up for review."""
     with_assessors = select(Window).where(Window.stage.in_((Stage.REVIEW, Stage.SIGNING)))
     warn_of_missing_signers(act, act.db.scalars(with_assessors).all())
 
 
 def send_due(act: Act) -> None:
-    _signers(act)
-    _publications(act)
-    _reviews(act)
-    _complaints(act)
+    _check_signers(act)
+    _warn_of_late_publications(act)
+    _remind_of_reviews(act)
+    _remind_of_complaints(act)

@@ -10,7 +10,8 @@ from portal.workflow.register.registering_products import YEAR
 def record_review(act: Act, product_id: int, findings: str) -> None:
     act.require(Permission.ADMINISTER)
     product = fetch(act.db, Product, product_id)
-    product.review_due_on, product.review_reminded = act.now.date() + YEAR, False
+    product.review_due_on = act.now.date() + YEAR
+    product.review_reminded = False
     act.record(
         "methodology.reviewed", product_id=product_id, findings=nameless(act, findings, "findings")
     )

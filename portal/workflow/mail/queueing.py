@@ -32,10 +32,12 @@ _RECIPIENTS = select(User).where(User.id.in_(bindparam("people", expanding=True)
 
 def queue(act: Act, rows: Sequence[Any]) -> None:
     """Add those that may go. Delivery checks again, since a row can wait for a long time."""
-    if rows:
-        found = act.db.scalars(_RECIPIENTS, {"people": [*{each["user_id"] for each in rows}]})
-        people = {user.id: user for user in found}
-        insert_new(act.db, Mail, [r for r in rows if may_go(r["kind"], people[r["user_id"]])])
+    if not rows:
+        return
+    user_ids = list({each["user_id"] for each in rows})
+    people = {user.id: user for user in act.db.scalars(_RECIPIENTS, {"people": user_ids})}
+    allowed = [each for each in rows if may_go(each["kind"], people[each["user_id"]])]
+    insert_new(act.db, Mail, allowed)
 
 
 def send(

@@ -109,28 +109,31 @@ def _register(
 ) -> list[str] | None:
     given = row.values
     name = spellings.setdefault(folded(given["contributor"]), given["contributor"])
-    products, signed = _products(names, given["products"]), given["agreement"]
+    products = _products(names, given["products"])
+    signed = given["agreement"]
     company = act.db.scalar(
         select(Contributor).where(func.lower(Contributor.name) == func.lower(name))
     )
-    added = [name, "", "", ""]
     if company:
         _compare(act, company, row, products)
-    else:
-        side, ids = _side(given["side"]), [product.id for product in products]
-        details = Company(name, side, ids, signed)
-        company = register_contributor(act, details)
-        codes = ", ".join(product.code for product in products)
-        added[1:] = side.value, codes or "None", words.day(signed) if signed else "Not signed"
-    person = _add_person(act, company, row)
-    return [*added, person or ""] if person or added[1] else None
+        person = _add_person(act, company, row)
+        return [name, "", "", "", person] if person else None
+    side = _side(given["side"])
+    company = register_contributor(
+        act, Company(name, side, [product.id for product in products], signed)
+    )
+    codes = ", ".join(product.code for product in products) or "None"
+    agreement = words.day(signed) if signed else "Not signed"
+    return [name, side.value, codes, agreement, _add_person(act, company, row) or ""]
 
 
 def plan(job: Job, table: Table) -> Plan:
     names = product_names(job.db)
     spellings = {folded(name): name for name in job.db.scalars(select(Contributor.name))}
     made = rehearse(job, table, partial(_register, names, spellings))
-    companies, people = (sum(bool(added[n]) for added in made.summary) for n in (1, 4))
+    # Only a new company's line gives a side.
+    companies = sum(1 for _, side, *_ in made.summary if side)
+    people = sum(1 for *_, person in made.summary if person)
     if people:
         table.notes.append("Nobody is invited. Send each person a link from their page.")
     adds = words.count(companies, "contributor"), words.count(people, "person", "people")

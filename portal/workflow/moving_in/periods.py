@@ -25,7 +25,8 @@ class Periods:
     """Its windows are the stored imported ones, or else new ones that are in no session."""
 
     def __init__(self, db: Session, product: Product, now: datetime) -> None:
-        self.db, self.product = db, product
+        self.db = db
+        self.product = product
         own = select(Window).where(Window.product_id == product.id).order_by(Window.period_start)
         self.stored = db.scalars(own.where(Window.stage == Stage.IMPORTED)).all()
         # The portal's first period may be too far off to have its window yet.
@@ -33,8 +34,8 @@ class Periods:
         firsts = [(coming.period_start, coming.publishes.date())] if coming else []
         if first := db.scalar(own.where(Window.stage != Stage.IMPORTED).limit(1)):
             firsts.append((first.period_start, first.day))
-        today = now.astimezone(product.zone).date()
-        self.today, (self.own_from, self.own_day) = today, min(firsts, default=(today, today))
+        self.today = now.astimezone(product.zone).date()
+        self.own_from, self.own_day = min(firsts, default=(self.today, self.today))
         self._by_day = {window.day: window for window in self.stored}
         self._covering = {day: window for window in self.stored for day in _days(window)}
         self._load = cache(self._load_year)
@@ -101,7 +102,8 @@ class Products:
     """Finds each row's product, by way of its periods."""
 
     def __init__(self, job: Job, table: Table) -> None:
-        self.names, chosen = product_names(job.db), job.source.answers.get("product")
+        self.names = product_names(job.db)
+        chosen = job.source.answers.get("product")
         self.for_all = self.names.for_all_rows(table, chosen)
         if chosen and not self.for_all:
             header = table.matches["product"]

@@ -46,8 +46,10 @@ class Plan:
 
     @property
     def sentence(self) -> str:
-        same = f" Already there: {words.count(self.same, 'row')}." * bool(self.same)
-        return (f"To add: {self.adds}." if self.new else "There is nothing to add.") + same
+        sentence = f"To add: {self.adds}." if self.new else "There is nothing to add."
+        if self.same:
+            sentence += f" Already there: {words.count(self.same, 'row')}."
+        return sentence
 
     @property
     def digest(self) -> str:
@@ -79,7 +81,8 @@ def rehearse(job: Job, table: Table, register: Callable[[Act, Row], list[str] | 
     if len(table.lines) > MOST_REGISTERED:
         raise Refusal(f"The file has more than {MOST_REGISTERED:,} rows. Split it up.")
     new: list[Row] = []
-    summary, same = [], 0
+    summary = []
+    same = 0
     with suppress(_RehearsalOver), job.portal.act(job.actor) as act:
         for row in table.rows:
             with blaming(table, row.line), act.db.begin_nested():

@@ -41,8 +41,10 @@ def fields(db: Session) -> list[Field]:
     day, price = price_files.FIELDS
     found = [day, replace(price, converts=True), product_names(db).field]
     if any(rules.gives_range for rules in first_rules(db).values()):
-        ends = {"low": synonyms.LOW, "high": synonyms.HIGH}
-        found += [Field(n, "number", False, ends[n], loose=False, converts=True) for n in ends]
+        for name, headers in (("low", synonyms.LOW), ("high", synonyms.HIGH)):
+            found.append(
+                Field(name, "number", required=False, synonyms=headers, loose=False, converts=True)
+            )
     return found + [label for label in LABELS if label.name != "volume_unit"]
 
 
@@ -58,7 +60,8 @@ def _dates_are_covered(periods: Periods, rows: Sequence[Row], answer: str | None
         return False
     for day in others:
         if window := periods.covering(day):
-            said, due = words.day(day), words.day(window.day)
+            said = words.day(day)
+            due = words.day(window.day)
             raise Question(
                 f"{periods.product.code} would not have been published on {said}, nor on most "
                 "of the other dates.",
@@ -74,7 +77,8 @@ def _dates_are_covered(periods: Periods, rows: Sequence[Row], answer: str | None
 def _price(
     row: Row, periods: Periods, rules: Methodology, covered: bool, converter: Converter
 ) -> _Price:
-    product, day = periods.product, row.values["date"]
+    product = periods.product
+    day = row.values["date"]
     values, _ = converted(row, product, rules.places, converter)
     price, low, high = price_of(values if rules.gives_range else {"price": values["price"]})
     if low is not None and high is not None and low > high:
@@ -90,10 +94,12 @@ def _price(
             f"The portal itself publishes {product.code} from {words.day(periods.own_day)}.", "date"
         )
     if window := window or periods.published_on(day):
-        period, at = (window.period_start, window.period_end), window.publishes_at
+        period = (window.period_start, window.period_end)
+        at = window.publishes_at
     else:
         usual = product.schedule.rules.rules.publishes_time
-        period, at = (day, day), datetime.combine(day, usual, product.zone).astimezone(UTC)
+        period = (day, day)
+        at = datetime.combine(day, usual, product.zone).astimezone(UTC)
     return _Price(row.line, day, (price, low, high), period, at)
 
 
@@ -107,7 +113,8 @@ def _new(job: Job, table: Table, product: Product, read: Sequence[_Price]) -> li
         by_day.setdefault(price.day, []).append(price)
     new = []
     for day, (first, *again) in sorted(by_day.items()):
-        had, fault = stored.get(day, []), None
+        had = stored.get(day, [])
+        fault = None
         if any(other.figures != first.figures for other in again):
             fault = f"{product.code} has more than one price for {words.day(day)} in this file"
         elif not had:
@@ -139,8 +146,9 @@ def _store(act: Act, product_id: int, places: int, batch: Sequence[_Price]) -> N
 
 
 def plan(job: Job, table: Table) -> Plan:
-    products, converter = Products(job, table), Converter(table, job.source.answers)
-    every = first_rules(job.db)
+    products = Products(job, table)
+    converter = Converter(table, job.source.answers)
+    methodologies = first_rules(job.db)
     rows: dict[Periods, list[Row]] = {}
     for row in table.rows:
         if all(row.values.get(name) is None for name in ("price", "low", "high")):
@@ -149,10 +157,13 @@ def plan(job: Job, table: Table) -> Plan:
             continue
         with blaming(table, row.line):
             rows.setdefault(products.periods(row.values["product"]), []).append(row)
-    adding, summary = {}, []
+    adding = {}
+    summary = []
     for periods, own in rows.items():
-        product, rules = periods.product, every[periods.product.id]
-        covered, read = _dates_are_covered(periods, own, job.source.answers.get("dates")), []
+        product = periods.product
+        rules = methodologies[periods.product.id]
+        covered = _dates_are_covered(periods, own, job.source.answers.get("dates"))
+        read = []
         for row in own:
             with blaming(table, row.line):
                 read.append(_price(row, periods, rules, covered, converter))
@@ -163,10 +174,10 @@ def plan(job: Job, table: Table) -> Plan:
                 for end in (new[0], new[-1])
             )
             summary.append([product.code, f"{len(new):,}", *ends])
-        if off := sum(not periods.published_on(price.day) for price in new):
+        if off_schedule := sum(1 for price in new if not periods.published_on(price.day)):
             table.notes.append(
-                f"{product.code}: {words.count(off, 'price')} on days when its schedule does not "
-                "publish. Each keeps its date, and has that day as its period."
+                f"{product.code}: {words.count(off_schedule, 'price')} on days when its schedule "
+                "does not publish. Each keeps its date, and has that day as its period."
             )
 
     def store(act: Act, progress: Progress) -> None:
@@ -174,12 +185,13 @@ def plan(job: Job, table: Table) -> Plan:
         for product_id, new in adding.items():
             for start in range(0, len(new), _PER_EVENT):
                 batch = new[start : start + _PER_EVENT]
-                _store(act, product_id, every[product_id].places, batch)
-                progress(done := done + len(batch))
+                _store(act, product_id, methodologies[product_id].places, batch)
+                done += len(batch)
+                progress(done)
 
     count = sum(map(len, adding.values()))
     faulty = {problem.line for problem in table.problems}
-    sound = sum(row.line not in faulty for own in rows.values() for row in own)
+    sound = sum(1 for own in rows.values() for row in own if row.line not in faulty)
     headings = "Product", "Prices", "First", "Last"
     adds = words.count(count, "price")
     return Plan(table, count, adds, sound - count, headings, summary, lambda: store)

@@ -61,26 +61,30 @@ def change(db: Session, new: Points, stored: Points) -> Change:
     codes = dict(db.execute(select(Contributor.id, Contributor.code)).all())
     start = Window(product_id=first.product.id, period_start=first.period_start)
     pasts = history.pasts(db, start, {code: key for key, code in codes.items()})
-    runs = (latest_run(db, w, Run.CHECKS) for w in history.earlier_windows(db, start, 1))
+    previous = history.earlier_windows(db, start, 1)
+    runs = (latest_run(db, window, Run.CHECKS) for window in previous)
     carried = next((load_result(run.result).carry for run in runs if run), {})
     return Change(new, stored, windows, codes, pasts, carried)
 
 
+def _keyed(points: Sequence[Point]) -> list[Point]:
+    return [replace(point, key=point_key(position)) for position, point in enumerate(points)]
+
+
 def _checks(change: Change) -> Iterator[_Checked]:
     """As at a close, but every agreement is taken as signed: these figures were used then."""
-    pasts, carried, codes = dict(change.pasts), change.carried, change.codes
+    pasts = dict(change.pasts)
+    carried = change.carried
+    codes = change.codes
     for window in change.windows:
-        new = {
-            company: [
-                replace(point, key=point_key(position)) for position, point in enumerate(points)
-            ]
-            for company, points in change.new.get(window, {}).items()
-        }
+        new = {company: _keyed(points) for company, points in change.new.get(window, {}).items()}
         every = change.stored.get(window, {}) | new
         # By ID, so that the file's order, which may be that of the names, shows nowhere.
         order = sorted(every, key=codes.__getitem__)
         points = [
-            replace(p, contributor=codes[company]) for company in order for p in every[company]
+            replace(point, contributor=codes[company])
+            for company in order
+            for point in every[company]
         ]
         looks_back = any(step.looks_back for step in window.rules.steps)
         known = {code: pasts[code] for code in map(codes.__getitem__, order) if code in pasts}
@@ -130,12 +134,14 @@ def _store(act: Act, checked: _Checked, companies: history.Companies) -> None:
 
 def ready(changes: Sequence[Change]) -> Store:
     every = [checked for change in changes for checked in _checks(change)]
-    companies = {code: key for change in changes[:1] for key, code in change.codes.items()}
+    codes = changes[0].codes if changes else {}  # the same in each
+    companies = {code: key for key, code in codes.items()}
 
     def store(act: Act, progress: Progress) -> None:
         done = 0
         for checked in every:
             _store(act, checked, companies)
-            progress(done := done + len(checked.new))
+            done += len(checked.new)
+            progress(done)
 
     return store

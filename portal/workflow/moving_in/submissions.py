@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import replace
 from decimal import Decimal
 from functools import cache, partial
+from itertools import chain
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -55,12 +56,13 @@ def fields(db: Session) -> list[Field]:
         Field("contributor", synonyms=synonyms.CONTRIBUTOR),
         product_names(db).field,
     ]
-    own += point_fields(list(first_rules(db).values()), True)
+    own += point_fields(list(first_rules(db).values()), converts=True)
     return with_others(own, [*LABELS, STATUS])
 
 
 def _read(job: Job, table: Table) -> dict[Periods, _Read]:
-    products, converter = Products(job, table), Converter(table, job.source.answers)
+    products = Products(job, table)
+    converter = Converter(table, job.source.answers)
     # By name alone: a file of IDs would be a way to learn whose they are, without a record.
     companies = {folded(company.name): company for company in job.db.scalars(select(Contributor))}
     named = cache(lambda name: companies.get(folded(name)))
@@ -70,7 +72,8 @@ def _read(job: Job, table: Table) -> dict[Periods, _Read]:
             table.notes.append(f"Skipped {place(table.sheet, row.line)}: {why}")
             continue
         with blaming(table, row.line):
-            periods, company = products.periods(row.values["product"]), row.values["contributor"]
+            periods = products.periods(row.values["product"])
+            company = row.values["contributor"]
             contributor = named(company)
             if contributor is None:
                 raise Refusal(f"There is no contributor called {quote(company)}.", "contributor")
@@ -85,7 +88,7 @@ def _read(job: Job, table: Table) -> dict[Periods, _Read]:
                     "contributor",
                 )
             own.append((row.line, point))
-        if job.source.progress and not count % 500:
+        if job.source.progress and count % 500 == 0:
             job.source.progress(count)
     return read
 
@@ -123,15 +126,13 @@ def _sift(table: Table, read: _Read, stored: storing.Points) -> tuple[storing.Po
 
 
 def _summary(periods: Periods, new: storing.Points) -> list[str]:
-    counts = (
-        sum(map(len, new.values())),
-        sum(len(points) for own in new.values() for points in own.values()),
-        len({company for own in new.values() for company in own}),
-        len(new),
-    )
+    submissions = [points for by_company in new.values() for points in by_company.values()]
+    points = list(chain.from_iterable(submissions))
+    companies = set(chain.from_iterable(new.values()))
+    counts = (len(submissions), len(points), len(companies), len(new))
     dates = words.period(min(w.period_start for w in new), max(w.period_end for w in new))
-    points = [point for own in new.values() for points in own.values() for point in points]
-    product, volumes = periods.product, [point.volume for point in points if point.volume]
+    product = periods.product
+    volumes = [point.volume for point in points if point.volume]
     return [
         product.code,
         _span([point.price for point in points], product.price_unit),
@@ -149,7 +150,9 @@ def _span(values: list[Decimal], unit: str) -> str:
 
 
 def plan(job: Job, table: Table) -> Plan:
-    changes, summary, same = [], [], 0
+    changes = []
+    summary = []
+    same = 0
     for periods, read in _read(job, table).items():
         first = min(window.period_start for window, _ in read)
         later = [window for window in periods.stored if window.period_start >= first]

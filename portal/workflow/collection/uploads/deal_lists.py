@@ -23,7 +23,9 @@ from portal.workflow.collection.uploads.rows import STATUS, ProductNames, Source
 from portal.workflow.register.contributors import products_of
 from portal.workflow.register.products import version_on
 
-_DATE = Field("date", "date", False, synonyms.DATE, blank=False, looks_like=holds_dates)
+_DATE = Field(
+    "date", "date", required=False, synonyms=synonyms.DATE, blank=False, looks_like=holds_dates
+)
 
 
 @dataclass(frozen=True)
@@ -56,8 +58,10 @@ def sender_at(db: Session, contributor_id: int, at: datetime, on_behalf: bool = 
     )
     planned = db.scalars(taking.order_by(Window.product_id, Window.period_start))
     windows = [w for w in planned if (w.begins_at if on_behalf else w.opens_at) <= at]
-    resting = {product.id for product in products} - {window.product_id for window in windows}
-    versions = (version_on(db, key, at.date()) for key in sorted(resting))
+    without_window = {product.id for product in products} - {
+        window.product_id for window in windows
+    }
+    versions = (version_on(db, key, at.date()) for key in sorted(without_window))
     rules = [*(w.rules for w in windows), *(version.rules for version in versions if version)]
     return Sender(contributor, at, products, windows, rules, db.get(Layout, contributor_id))
 
@@ -85,7 +89,8 @@ def _as_last_time(source: Source, fields: Sequence[Field], layout: Layout) -> Ta
 
 
 def read_deals(source: Source, sender: Sender) -> Table:
-    fields, layout = sender.fields, sender.layout
+    fields = sender.fields
+    layout = sender.layout
     if layout and layout.columns and "columns" not in source.answers:
         return _as_last_time(source, fields, layout) or source.read(fields)
     return source.read(fields)

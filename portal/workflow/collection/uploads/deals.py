@@ -21,6 +21,7 @@ from portal.workflow.collection.uploads.rows import (
     no_deal,
     on_market_clock,
     point_for,
+    product_keys,
 )
 
 
@@ -55,10 +56,13 @@ def _window(row: Row, product: Product, sender: Sender) -> Window:
     day, _ = on_market_clock(row, product)
     if day is None:  # staff may also take deals for a period whose form has yet to open
         windows = [window for window in windows if window.is_open(sender.at)] or windows
-    if day is None and len(windows) > 1:
-        raise Refusal(f"{product.name} has more than one window open, so give the date.", "date")
+        if len(windows) > 1:
+            raise Refusal(
+                f"{product.name} has more than one window open, so give the date.", "date"
+            )
+        return windows[0]
     for window in windows:
-        if day is None or window.period_start <= day <= window.period_end:
+        if window.period_start <= day <= window.period_end:
             return window
     periods = " and ".join(window.period for window in windows)
     raise _Elsewhere(f"{words.day(row.values['date'])} is outside the dates covered, {periods}.")
@@ -70,14 +74,16 @@ def _names(sender: Sender) -> ProductNames:
 
 def own_words(table: Table, sender: Sender) -> dict[str, str]:
     """The file's words for products that are neither a code nor a name here, by their keys."""
-    known = {name_key(word) for p in sender.products for word in (p.code, p.name)}
+    known = product_keys(sender.products)
     said = filter(None, dict.fromkeys(table.columns["product"]))
     return {key: word for word in said if (key := name_key(word)) not in known}
 
 
 def sort_rows(table: Table, sender: Sender, answers: Mapping[str, Any]) -> Sorted:
     """Rows that are at fault are added to the table's problems."""
-    names, converter, found = _names(sender), Converter(table, answers), Sorted()
+    names = _names(sender)
+    converter = Converter(table, answers)
+    found = Sorted()
     only = sender.products[0].code if len(sender.products) == 1 else None
     for_all = names.for_all_rows(table, answers.get("product", only))
     if for_all:

@@ -9,7 +9,8 @@ from portal.models.uploads import DraftFile
 from portal.workflow.collection.uploads.rows import Source
 from portal.workflow.permissions import Actor
 
-DEALS, EVIDENCE = "deals", "evidence"
+DEALS = "deals"
+EVIDENCE = "evidence"
 
 
 def find(db: Session, actor: Actor, key: str, now: datetime) -> DraftFile:

@@ -42,28 +42,38 @@ def with_others(fields: Sequence[Field], others: Sequence[Field]) -> list[Field]
 
 
 def point_fields(
-    every: Sequence[Methodology], converts: bool, timed: bool = False, arriving: bool = False
+    methodologies: Sequence[Methodology],
+    converts: bool,
+    timed: bool = False,
+    arriving: bool = False,
 ) -> list[Field]:
     """A column is required only if each methodology needs it. `timed` asks for a time anyway.
 
     Rows that are `arriving` now need no time where the portal takes it from their arrival.
     """
-    asked = [rules.asks for rules in every]
-    volumes = all(rules.asks.volume_for >= set(rules.settings["types"]) for rules in every)
-    ranges = any(rules.settings["ask_low_high"] for rules in every)
+    asked = [rules.asks for rules in methodologies]
+    volumes = all(rules.asks.volume_for >= set(rules.settings["types"]) for rules in methodologies)
+    ranges = any(rules.settings["ask_low_high"] for rules in methodologies)
 
     def amount(name: str, words: Sequence[str], required: bool = False) -> Field:
-        loose = name in ("price", "volume")
-        return Field(name, "number", required, words, True, loose, converts, "product")
+        return Field(
+            name,
+            "number",
+            required=required,
+            synonyms=words,
+            blank=True,
+            loose=name in ("price", "volume"),
+            converts=converts,
+            units_per="product",
+        )
 
     fields = [
         amount("price", synonyms.PRICE, required=True),
         amount("volume", synonyms.VOLUME, required=volumes),
         Field(
             "type",
-            "text",
-            False,
-            synonyms.TYPE,
+            required=False,
+            synonyms=synonyms.TYPE,
             loose=False,
             looks_like=_holds_types if converts else None,
         ),
@@ -71,7 +81,7 @@ def point_fields(
         amount("high", synonyms.HIGH if ranges else ()),
     ]
     for name in dict.fromkeys(name for asks in asked for name in asks.figures):
-        fields.append(Field(name, "number", False, loose=False, units_per="product"))
+        fields.append(Field(name, "number", required=False, loose=False, units_per="product"))
     terms = dict.fromkeys(name for asks in asked for name in asks.terms)
     fields = with_others(fields, [Field(name, required=False, loose=False) for name in terms])
     if timed or any(asks.time for asks in asked):
@@ -110,7 +120,9 @@ def type_of(word: str | None) -> str:
 
 def price_of(row: Mapping[str, Any]) -> tuple[Decimal, Decimal | None, Decimal | None]:
     """The price, low and high. A range counts only if no other price is given beside it."""
-    price, low, high = row["price"], row.get("low"), row.get("high")
+    price = row["price"]
+    low = row.get("low")
+    high = row.get("high")
     if low is not None and high is not None:
         middle = EXACT.divide(EXACT.add(low, high), Decimal(2))
         if price in (None, middle):
@@ -151,4 +163,6 @@ def problem_of(table: Table, line: int, refusal: Refusal) -> Problem:
 
 
 def unused_headers(table: Table) -> list[str]:
-    return [h for h in table.headers if h not in table.matches.values() and h[0] != "#"]
+    used = table.matches.values()
+    # A column with no header of its own is called “#C”.
+    return [header for header in table.headers if header not in used and header[0] != "#"]

@@ -68,7 +68,9 @@ def answer(act: Act, key: str, option: str, value: str) -> None:
 
 def ask_again(act: Act, key: str) -> None:
     draft = find(act.db, act.person, key, act.now)
-    draft.answers = {k: v for k, v in draft.answers.items() if k == "columns"}
+    draft.answers = {
+        option: value for option, value in draft.answers.items() if option == "columns"
+    }
 
 
 def _layout(act: Act, contributor_id: int) -> Layout:
@@ -86,7 +88,8 @@ def match_columns(act: Act, key: str, headers: Sequence[str], columns: Mapping[s
     draft.answers = kept | {"columns": dict(columns)}
     if draft.contributor_id is not None:
         layout = _layout(act, draft.contributor_id)
-        layout.headers, layout.columns = list(headers), dict(columns)
+        layout.headers = list(headers)
+        layout.columns = dict(columns)
 
 
 def match_names(act: Act, contributor_id: int, names: Mapping[str, str]) -> None:

@@ -89,7 +89,7 @@ class Preview:
             (
                 part.window.id,
                 part.window.methodology_id,
-                part.standing and part.standing.id,
+                part.standing.id if part.standing else None,
                 part.adds,
                 [dump_point(deal.point) for deal in part.deals],
                 part.doubts,
@@ -149,7 +149,11 @@ def _warnings(window: Window, sender: Sender, standing: Submission | None) -> It
 
 
 def _adds_to(answers: dict[Window, Submission | None], mode: str | None) -> list[Window]:
-    sent = [w for w, s in answers.items() if s and s.points and not w.rules.one_row_only]
+    sent = [
+        window
+        for window, standing in answers.items()
+        if standing and standing.points and not window.rules.one_row_only
+    ]
     if sent and mode not in ("add", "replace"):
         titles = "; ".join(window.title for window in sent)
         raise Question(f"Figures have already been sent for {titles}.", "mode", _MODES)
@@ -158,14 +162,17 @@ def _adds_to(answers: dict[Window, Submission | None], mode: str | None) -> list
 
 def preview(db: Session, source: Source, sender: Sender, now: datetime, locale: str) -> Preview:
     """Raises a Question where the sender must choose, and a Refusal where nothing can be read."""
-    table, company = read_deals(source, sender), sender.contributor.id
+    table = read_deals(source, sender)
+    company = sender.contributor.id
     found = sort_rows(table, sender, source.answers)
     windows = [window for window in sender.windows if window in found.deals]
     own = submissions.own_answers(db, windows, [company])
     answers = {window: own.get((window.id, company)) for window in windows}
-    adding, parts = _adds_to(answers, source.answers.get("mode")), []
+    adding = _adds_to(answers, source.answers.get("mode"))
+    parts = []
     for window, standing in answers.items():
-        deals, adds = found.deals[window], window in adding
+        deals = found.deals[window]
+        adds = window in adding
         earlier = [row.point() for row in standing.points] if standing and adds else []
         if (count := len(earlier) + len(deals)) > MAX_POINTS:
             raise Refusal(

@@ -73,6 +73,10 @@ def name_key(text: str) -> str:
     return " ".join(re.findall(r"\d+(?:[.,]\d+)*|[^\W\d_]+|[%+<>=]", folded(text)))
 
 
+def product_keys(products: Iterable[Product]) -> set[str]:
+    return {name_key(word) for product in products for word in (product.code, product.name)}
+
+
 class ProductNames:
     """Finds a product by its code or its name. `own` has other words for them, to their codes."""
 
@@ -93,7 +97,7 @@ class ProductNames:
 
     @property
     def field(self) -> Field:
-        keys = {name_key(word) for p in self.products.values() for word in (p.code, p.name)}
+        keys = product_keys(self.products.values())
 
         def holds_products(header: str, texts: Collection[str]) -> bool:
             return not keys.isdisjoint(map(name_key, texts))
@@ -112,7 +116,8 @@ class ProductNames:
 
 
 def on_market_clock(row: Row, product: Product) -> tuple[date | None, time | None]:
-    day, clock = row.values["date"], row.values.get("time")
+    day = row.values["date"]
+    clock = row.values.get("time")
     if clock is None or clock.tzinfo is None:
         return day, clock
     if day is None:
@@ -135,13 +140,20 @@ def converted(
             exact = Fraction(values[name]) * conversions[name].factor
         elif values.get(name) is not None and decimals(values[name]) > kept:
             # A spreadsheet's formula, such as an amount over a weight, gives many decimals.
-            exact, table = Fraction(values[name]), converter.table
+            exact = Fraction(values[name])
+            table = converter.table
             note = f"Column {quote(table.matches[name])} is rounded to {kept} decimals."
-            table.notes += [note] if note not in table.notes else []
+            if note not in table.notes:
+                table.notes.append(note)
         else:
             continue
         values[name] = Decimal(plain(round_to(exact, Decimal(1).scaleb(-kept))))
     return values, conversions
+
+
+def _choice_meant(said: str, choices: Iterable[str]) -> str:
+    """In the methodology's own spelling, if it is one of its choices."""
+    return next((choice for choice in choices if folded(choice) == folded(said)), said)
 
 
 def point_for(
@@ -151,7 +163,8 @@ def point_for(
 
     With `historic`, the file's times are the agency's own record of when each row arrived.
     """
-    rules, product = window.rules, window.product
+    rules = window.rules
+    product = window.product
     values, conversions = converted(row, product, rules.places, converter)
     price, low, high = price_of(values)
     point = Point("", "", price, values["volume"], type_of(values["type"]), low=low, high=high)
@@ -160,8 +173,7 @@ def point_for(
     point.time = clock if rules.asks.time else None
     if point.terms:
         point.terms = {
-            name: next((c for c in rules.asks.terms[name] if folded(c) == folded(said)), said)
-            for name, said in point.terms.items()
+            name: _choice_meant(said, rules.asks.terms[name]) for name, said in point.terms.items()
         }
     if historic:
         rules.check(point)

@@ -18,16 +18,16 @@ from portal.workflow.collection.uploads.rows import STATUS
 
 
 def _headers(sender: Sender) -> dict[str, str]:
-    every = sender.rules
-    terms = {name for rules in every for name in (*rules.asks.figures, *rules.asks.terms)}
+    methodologies = sender.rules
+    terms = {name for rules in methodologies for name in (*rules.asks.figures, *rules.asks.terms)}
     spare = {label.name for label in (*LABELS, STATUS)} - terms
-    if not any(rules.settings["ask_low_high"] for rules in every):
+    if not any(rules.settings["ask_low_high"] for rules in methodologies):
         spare |= {"low", "high"}
-    if not any(rules.asks_volume for rules in every):
+    if not any(rules.asks_volume for rules in methodologies):
         spare.add("volume")
-    if all(rules.asks.stamped or not rules.asks.time for rules in every):
+    if all(rules.asks.stamped or not rules.asks.time for rules in methodologies):
         spare.add("time")
-    if all(rules.offered_types == ["transaction"] for rules in every):
+    if all(rules.offered_types == ["transaction"] for rules in methodologies):
         spare.add("type")
     names = [field.name for field in sender.fields if field.name not in spare]
     headers = {name: name.replace("_", " ").capitalize() for name in names}
@@ -60,22 +60,29 @@ def _write(sheet: Worksheet, column: int, header: str, texts: Iterable[str] = ()
 
 
 def template(sender: Sender) -> bytes:
-    book, headers = Workbook(), _headers(sender)
+    book = Workbook()
+    headers = _headers(sender)
     deals: Worksheet = book.worksheets[0]
-    deals.title, deals.freeze_panes = "Deals", "A2"
+    deals.title = "Deals"
+    deals.freeze_panes = "A2"
     for column, header in enumerate(headers.values(), 1):
         _write(deals, column, header)
     deals.column_dimensions["A"].number_format = "yyyy-mm-dd"
-    guide, products = book.create_sheet("Choices"), sender.products
+    guide = book.create_sheet("Choices")
+    products = sender.products
     lists = {"product": [product.code for product in products]}
     lists |= {name: own for name, own in _choices(sender).items() if name in headers}
     # In a sentence: a cell of just “USD/tonne” would make this sheet look like a table of prices.
-    about = (f"{p.name}: quoted in {p.price_unit}, counted in {p.volume_unit}" for p in products)
+    about = (
+        f"{product.name}: quoted in {product.price_unit}, counted in {product.volume_unit}"
+        for product in products
+    )
     _write(guide, 2, "Stands for", about)
     for number, (name, texts) in enumerate(lists.items()):
         column = number + 2 if number else 1
         _write(guide, column, f"Choices of {headers[name].lower()}", texts)
-        listed, asked = get_column_letter(column), get_column_letter(list(headers).index(name) + 1)
+        listed = get_column_letter(column)
+        asked = get_column_letter(list(headers).index(name) + 1)
         drop_down = DataValidation("list", f"Choices!${listed}$2:${listed}${len(texts) + 1}")
         drop_down.add(f"{asked}2:{asked}{MAX_POINTS + 1}")
         deals.add_data_validation(drop_down)
