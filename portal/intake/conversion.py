@@ -10,7 +10,7 @@ from portal.errors import Refusal
 from portal.intake.cells import quote
 from portal.intake.model import Field, Row, Table
 from portal.intake.questions import Choice, Question
-from portal.intake.tables.overlooked import holds_currencies, holds_price_units, holds_units
+from portal.intake.tables.overlooked_columns import holds_currencies, holds_price_units, holds_units
 from portal.intake.values.units import Unit, mentioned, read_unit
 
 _KILOGRAM = 1 / Fraction("0.45359237")

@@ -13,7 +13,7 @@ from portal.intake.model import Field, Options, Progress, Table
 from portal.intake.questions import Question
 from portal.intake.tables.columns import read_columns
 from portal.intake.tables.locate import locate
-from portal.intake.tables.overlooked import ask_about_columns
+from portal.intake.tables.overlooked_columns import ask_about_columns
 from portal.intake.values.dates import ORDERS
 from portal.intake.values.numbers import MARKS
 

@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from exports.pack import Record
 from portal.models import AuditEvent, Installation
 from portal.models.audit import GENESIS
-from portal.operations import schema, stored
+from portal.operations import schema, untrusted_rows
 from portal.workflow.seals import digest
 
 _SEAL = re.compile(r"(\w+):([0-9]{1,9}):([0-9a-f]{64})")
@@ -93,8 +93,10 @@ class Chain:
     def faults(self) -> Iterator[str]:
         """In the order in which things were recorded."""
         head = head_of(self.connection)
-        numbers = stored.numbers_in(self.connection, _EVENTS)
-        for batch in stored.batches(stored.records(self.connection, _EVENTS, numbers), 200):
+        numbers = untrusted_rows.numbers_in(self.connection, _EVENTS)
+        for batch in untrusted_rows.batches(
+            untrusted_rows.records(self.connection, _EVENTS, numbers), 200
+        ):
             found: list[tuple[int, str]] = []
             due: dict[str, list[tuple[int, Seal]]] = defaultdict(list)
             for number, event in batch:
@@ -141,7 +143,9 @@ class Chain:
         if table not in self.tables:
             yield due[0][0], f"Audit event {due[0][0]} was altered: there is no table {table}."
             return
-        rows = stored.records(self.connection, self.tables[table], [seal.key for _, seal in due])
+        rows = untrusted_rows.records(
+            self.connection, self.tables[table], [seal.key for _, seal in due]
+        )
         hashes = {key: hash_of(record) for key, record in rows}
         for number, seal in due:
             self.sealed[table].add(seal.key)
@@ -152,6 +156,6 @@ class Chain:
 
     def _unsealed(self) -> Iterator[str]:
         for name, table in self.tables.items():
-            for key in stored.numbers_in(self.connection, table):
+            for key in untrusted_rows.numbers_in(self.connection, table):
                 if key not in self.sealed[name]:
                     yield f"Record {key} of {name} was inserted: no audit event holds its hash."

@@ -4,7 +4,7 @@ import sqlalchemy as sa
 
 from portal.errors import Refusal
 from portal.models import Base
-from portal.operations import schema, stored
+from portal.operations import schema, untrusted_rows
 
 
 def refuse_unless_empty(connection: sa.Connection) -> None:
@@ -42,7 +42,9 @@ def _copy_rows(source: sa.Connection, target: sa.Connection, table: sa.Table) ->
     # In key order, so that a row which refers to an earlier one finds it there.
     query = sa.select(table).order_by(*table.primary_key)
     try:
-        with source.execute(query.execution_options(yield_per=stored.batch_size(table))) as rows:
+        with source.execute(
+            query.execution_options(yield_per=untrusted_rows.batch_size(table))
+        ) as rows:
             for batch in rows.mappings().partitions():
                 target.execute(table.insert(), [dict(row) for row in batch])
     except (ValueError, LookupError, TypeError, ArithmeticError):

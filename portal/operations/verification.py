@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from exports.pack import Record
 from portal.models import AuditEvent, Base, Calculation, MethodologyVersion, Product, Publication
 from portal.models.database import Database
-from portal.operations import schema, stored
+from portal.operations import schema, untrusted_rows
 from portal.operations.chain import Chain, Mark, seals_of
 from portal.operations.recalculation import Disagreement, recalculate
 
@@ -30,7 +30,7 @@ class Report:
 def _record(connection: sa.Connection, model: type[Base], key: object) -> Record | None:
     if not isinstance(key, int):
         return None
-    return dict(stored.records(connection, schema.table_of(model), [key])).get(key)
+    return dict(untrusted_rows.records(connection, schema.table_of(model), [key])).get(key)
 
 
 def _missing_parts(connection: sa.Connection) -> Iterator[str]:
@@ -77,7 +77,9 @@ def is_as_registered(product: Record, event: Record) -> bool:
 
 def _price_faults(connection: sa.Connection, report: Report) -> Iterator[str]:
     table = schema.table_of(Publication)
-    for key, publication in stored.records(connection, table, stored.numbers_in(connection, table)):
+    for key, publication in untrusted_rows.records(
+        connection, table, untrusted_rows.numbers_in(connection, table)
+    ):
         if publication is None:
             continue  # the chain has named it
         calculation = _record(connection, Calculation, publication.get("calculation_id"))

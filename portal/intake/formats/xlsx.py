@@ -14,7 +14,7 @@ from functools import lru_cache
 from portal.errors import Refusal
 from portal.intake import limits
 from portal.intake.cells import Broken, Cell, Line, Moment, Sheet
-from portal.intake.formats.package import Package, damaged
+from portal.intake.formats.xlsx_package import Package, damaged
 from portal.intake.model import place
 from portal.intake.values.excel import fill_merged, stored_number
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from portal.intake.cells import Cell, Line, text_of
 from portal.intake.model import Field, Progress
 from portal.intake.tables.locate import Located
-from portal.intake.tables.shifted import Shifts
+from portal.intake.tables.shifted_cells import Shifts
 
 _TOTAL_WORDS = (
     r"(?:grand |sub-? ?|weekly |weighted |wtd\.? )?(?:totals?|totale|totaal|sum|summe|gesamt"

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from portal.intake.cells import Cell, quote, text_of
 from portal.intake.model import Field, Options, Problem, Progress, Table, place
 from portal.intake.tables.body import Body, read_body
-from portal.intake.tables.extras import Extras
 from portal.intake.tables.locate import Located
-from portal.intake.tables.mixed import odd_units, row_units
+from portal.intake.tables.mixed_units import odd_units, row_units
+from portal.intake.tables.totals_and_notes import Extras
 from portal.intake.values import dates, numbers
 from portal.intake.values.readings import Readings, read_texts
 from portal.intake.values.times import read_times

@@ -8,7 +8,7 @@ from portal.methodology.exact import ONE
 from portal.methodology.points import TALK, Inputs, Outcome
 from portal.methodology.settings import Setting, Settings
 from portal.methodology.steps.base import Asks, Phase, Run, Step, deals_and_quotes_only
-from portal.methodology.steps.book import Book
+from portal.methodology.steps.order_book import Book
 
 _ACROSS_DAYS = Setting(
     "across_days",

@@ -11,7 +11,7 @@ from portal.errors import Refusal
 from portal.intake.cells import quote
 from portal.intake.model import Field, Row, Table
 from portal.intake.tables import synonyms
-from portal.intake.tables.overlooked import holds_dates
+from portal.intake.tables.overlooked_columns import holds_dates
 from portal.models import Contributor, Product, Role, Side, User
 from portal.workflow.access.managing_people import add_person
 from portal.workflow.access.people import valid_address

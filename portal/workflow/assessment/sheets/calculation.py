@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from fractions import Fraction
 
-from exports.live import Line, Live, Rounding, live_sheet
+from exports.live_formulas import Line, Live, Rounding, live_sheet
 from exports.recipes import GROUP_RECIPES, RECIPES, STORED_WEIGHTS, Recipe
 from exports.workbook import MOMENT, PERCENT, Column, Row, Sheet, workbook
 from portal.methodology import TYPES, Inputs, Methodology, Result

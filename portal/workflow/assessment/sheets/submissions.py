@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 
-from exports.live import Rounding, rounded
+from exports.live_formulas import Rounding, rounded
 from exports.workbook import DATE, MOMENT, TIME, Column, Formula, Row, Sheet, Value
 from portal.methodology import MARKS, TYPES, Outcome, Point, Result
 from portal.methodology.settings import Settings

@@ -12,7 +12,7 @@ from portal.intake.conversion import LABELS
 from portal.intake.model import Field, Table
 from portal.intake.questions import Question, UnmatchedColumns
 from portal.intake.tables import synonyms
-from portal.intake.tables.overlooked import holds_dates
+from portal.intake.tables.overlooked_columns import holds_dates
 from portal.methodology import Methodology
 from portal.models import Contributor, Product, Window
 from portal.models.uploads import Layout

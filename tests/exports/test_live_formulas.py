@@ -3,7 +3,7 @@ from math import copysign, floor
 
 import pytest
 
-from exports.live import Rounding, rounded
+from exports.live_formulas import Rounding, rounded
 
 
 def naive_round(value, places):
