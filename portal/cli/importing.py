@@ -8,7 +8,13 @@ import click
 
 from portal.cli.context import portal_in, uses_installation
 from portal.cli.output import print_table
-from portal.cli.reading import file_bytes, progress, reading_options, report, uncollected
+from portal.cli.reading import (
+    file_bytes,
+    progress,
+    reading_options,
+    report,
+    without_garbage_collection,
+)
 from portal.errors import Refusal
 from portal.intake.cells import quote
 from portal.intake.conversion import ANSWERS
@@ -44,7 +50,7 @@ _ONLY_FOR = {
 @click.option("--currency", metavar="CODE", help="For prices in a file that mentions another.")
 @reading_options
 @uses_installation
-@uncollected()
+@without_garbage_collection()
 def import_file(
     kind: str,
     file: Path,

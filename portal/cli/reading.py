@@ -48,7 +48,7 @@ def reading_options(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def with_options(columns: Sequence[str], **given: Any) -> None:
         answers = {key: given.pop(key) for key in ("date_order", "decimal", "sheet", "encoding")}
-        named = pairs(columns, "--column", "FIELD=HEADER")
+        named = key_value_pairs(columns, "--column", "FIELD=HEADER")
         options = Options({field.lower(): header for field, header in named.items()}, **answers)
         try:
             command(options=options, **given)
@@ -60,7 +60,7 @@ def reading_options(command: Callable[..., None]) -> Callable[..., None]:
     return with_options
 
 
-def pairs(given: Iterable[str], flag: str, shape: str) -> dict[str, str]:
+def key_value_pairs(given: Iterable[str], flag: str, shape: str) -> dict[str, str]:
     found: dict[str, str] = {}
     for pair in given:
         key, equals, value = (part.strip() for part in pair.partition("="))
@@ -113,7 +113,7 @@ def progress(label: str, after: float = 0.5) -> Iterator[Callable[[int], None]]:
 
 
 @contextmanager
-def uncollected() -> Iterator[None]:
+def without_garbage_collection() -> Iterator[None]:
     """A large file makes many objects and few cycles, so looking for those only costs time."""
     gc.disable()
     try:

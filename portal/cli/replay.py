@@ -8,7 +8,14 @@ import click
 
 from portal import methodology as engine
 from portal.cli.output import format_option
-from portal.cli.reading import file_bytes, pairs, progress, reading_options, report, uncollected
+from portal.cli.reading import (
+    file_bytes,
+    key_value_pairs,
+    progress,
+    reading_options,
+    report,
+    without_garbage_collection,
+)
 from portal.cli.replay_input import Periods, points_by_period, read_submissions
 from portal.cli.replay_output import Period, print_periods
 from portal.errors import Refusal
@@ -40,7 +47,7 @@ _LARGEST_TOML = 1024 * 1024
 )
 @format_option
 @reading_options
-@uncollected()
+@without_garbage_collection()
 def replay(
     file: Path,
     name: str,
@@ -52,7 +59,7 @@ def replay(
     skip_invalid: bool,
 ) -> None:
     """Run a methodology over a file of submissions, period by period."""
-    methodology = _methodology(name).changed(pairs(settings, "--set", "KEY=VALUE"))
+    methodology = _methodology(name).changed(key_value_pairs(settings, "--set", "KEY=VALUE"))
     if missing := methodology.missing({}):
         flags = " ".join(f"--set {setting.key}=VALUE" for setting in missing)
         raise Refusal(f"With no assessor to ask, {methodology.name} needs {flags}.")

@@ -27,7 +27,7 @@ def init(data_dir: Path, name: str, email: str, **settings: str | None) -> None:
     name = words.line(name, "name")
     email = valid_address(email)
     chosen = {key: value for key, value in settings.items() if value}
-    if installation.exists(installation.planned(data_dir, chosen)):
+    if installation.exists(installation.planned_config(data_dir, chosen)):
         raise Refusal(f"There is already an installation in {data_dir}. Nothing was changed.")
     links: list[str] = []
     installation.create(

@@ -23,7 +23,7 @@ def backup(data_dir: Path, path: Path) -> None:
     """
     if path.is_dir():
         path /= backups.dated_name(system_clock())
-    with closing(installation.existing_database(installation.planned(data_dir))) as database:
+    with closing(installation.existing_database(installation.planned_config(data_dir))) as database:
         backups.back_up(database, path)
     click.echo(path)
 

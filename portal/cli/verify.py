@@ -99,5 +99,5 @@ def verify(data_dir: Path, pack: Path | None, heads: Sequence[str]) -> None:
         _print_pack(checked, [])
         marks += checked.marks
     # No secret key is needed, so an auditor can check a copy of the database alone.
-    with closing(installation.existing_database(installation.planned(data_dir))) as database:
+    with closing(installation.existing_database(installation.planned_config(data_dir))) as database:
         print_report(verify_database(database, marks))

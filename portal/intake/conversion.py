@@ -11,7 +11,7 @@ from portal.intake.cells import quote
 from portal.intake.model import Field, Row, Table
 from portal.intake.questions import Choice, Question
 from portal.intake.tables.overlooked_columns import holds_currencies, holds_price_units, holds_units
-from portal.intake.values.units import Unit, mentioned, read_unit
+from portal.intake.values.units import Unit, read_unit, units_mentioned
 
 _KILOGRAM = 1 / Fraction("0.45359237")
 _POUNDS = {
@@ -112,7 +112,7 @@ class Converter:
         self.table = table
         self.answers = answers
         self.labels = {label.name for label in LABELS} & table.matches.keys()
-        self.remarked = {unit: text for text in table.remarks for unit in mentioned(text)}
+        self.remarked = {unit: text for text in table.remarks for unit in units_mentioned(text)}
         self.needed = bool(self.labels or table.units or self.remarked)
         self._stated_unit = cache(_stated_unit)
         self._elsewhere = cache(self._in_column)

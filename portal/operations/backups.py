@@ -85,7 +85,7 @@ def _make_ready(backup: Path, path: Path, config: Config) -> None:
             # A log that has lost its end is left exactly as it is, for the report.
             last = db.scalar(select(func.max(AuditEvent.id)))
             if db.scalar(select(Installation.id).where(Installation.head_id == last)):
-                installation.note(db, config, "installation.restored")
+                installation.record_event(db, config, "installation.restored")
 
 
 def restore(backup: Path, data_dir: Path) -> Report:
@@ -93,7 +93,7 @@ def restore(backup: Path, data_dir: Path) -> Report:
 
     Records that do not verify are restored too, and reported: they may be the only copy.
     """
-    config = installation.planned(data_dir)
+    config = installation.planned_config(data_dir)
     backup.stat()  # a mistyped name makes no folder
     if path := installation.sqlite_file(config):
         # SQLite would play a leftover log into the restored file.

@@ -62,7 +62,7 @@ def exists(config: Config) -> bool:
         return bool(schema.stored_version(database) and db.scalar(select(Installation.id)))
 
 
-def planned(data_dir: Path, settings: Mapping[str, object] = {}) -> Config:
+def planned_config(data_dir: Path, settings: Mapping[str, object] = {}) -> Config:
     """The settings as they would be, with a new secret key if there is none. Writes nothing."""
     key = {"secret_key": secrets.token_hex(32)}
     return parse_config({**key, **given_settings(data_dir), **settings})
@@ -70,7 +70,7 @@ def planned(data_dir: Path, settings: Mapping[str, object] = {}) -> Config:
 
 def prepare_folder(data_dir: Path, settings: Mapping[str, object]) -> Config:
     """Make the folder, and add `settings` to its file, with a new secret key if there is none."""
-    config = planned(data_dir, settings)
+    config = planned_config(data_dir, settings)
     fresh = dict(settings)
     if "secret_key" not in given_settings(data_dir):
         fresh["secret_key"] = config.secret_key.get_secret_value()
@@ -118,7 +118,7 @@ def add_first_administrator(act: Act, name: str, email: str) -> str:
     return printed_link(act, user, timedelta(days=7))
 
 
-def note(db: Session, config: Config, action: str, **details: Any) -> None:
+def record_event(db: Session, config: Config, action: str, **details: Any) -> None:
     """Add an event to the chain, in a write that is already open."""
     row = db.scalars(select(Installation).with_for_update()).first()
     if row is None:

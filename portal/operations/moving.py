@@ -27,6 +27,6 @@ def move(config: Config, url: str) -> None:
                 copying.copy_installation(old.connection(), new.connection())
                 if faults := verify_in(new.connection()).faults:
                     raise Refusal(f"Nothing was moved: the records do not agree. {faults[0]}")
-                installation.note(new, config, "installation.moved")
+                installation.record_event(new, config, "installation.moved")
             freezing.freeze(old.connection())
     installation.prepare_folder(config.data_dir, {"database_url": url})

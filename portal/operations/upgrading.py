@@ -25,5 +25,5 @@ def upgrade(config: Config, backed_up: Callable[[Path], None]) -> bool:
         new = schema.stored_version(database)
         action = "installation.upgraded" if new != old else "installation.triggers_restored"
         with database.write() as db:
-            installation.note(db, config, action, old=old, new=new)
+            installation.record_event(db, config, action, old=old, new=new)
     return True

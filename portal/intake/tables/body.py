@@ -10,7 +10,7 @@ from typing import NamedTuple
 from portal.intake.cells import Cell, Line, text_of
 from portal.intake.model import Field, Progress
 from portal.intake.tables.locate import Located
-from portal.intake.tables.shifted_cells import Shifts
+from portal.intake.tables.shifted_cells import ShiftedCells
 
 _TOTAL_WORDS = (
     r"(?:grand |sub-? ?|weekly |weighted |wtd\.? )?(?:totals?|totale|totaal|sum|summe|gesamt"
@@ -76,7 +76,7 @@ def read_body(located: Located, fields: Sequence[Field], progress: Progress | No
     pick = itemgetter(*columns.values(), 0)
     batch: list[tuple[Cell, ...]] = []
     last: deque[Line] = deque(maxlen=_LAST_ROWS)
-    shifts = Shifts(located, fields)
+    shifts = ShiftedCells(located, fields)
     # A day's subtotal has a date, and may have its label in a column that is not read.
     labels_until = _KEPT_BY_HAND if width > len(columns) else 0
     checked = False

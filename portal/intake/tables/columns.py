@@ -7,7 +7,7 @@ from portal.intake.model import Field, Options, Problem, Progress, Table, place
 from portal.intake.tables.body import Body, read_body
 from portal.intake.tables.locate import Located
 from portal.intake.tables.mixed_units import odd_units, row_units
-from portal.intake.tables.totals_and_notes import Extras
+from portal.intake.tables.totals_and_notes import TotalsAndNotes
 from portal.intake.values import dates, numbers
 from portal.intake.values.readings import Readings, read_texts
 from portal.intake.values.times import read_times
@@ -32,11 +32,11 @@ def read_columns(
     if others := ", ".join(map(quote, located.other_sheets)):
         table.notes.append(f"Only sheet {quote(sheet.name or '')} is read, and not {others}.")
 
-    extras = Extras(located, present, body, readings)
+    totals_and_notes = TotalsAndNotes(located, present, body, readings)
     unreadable = {index for name in readings for index in _invalid_rows(body, name, readings[name])}
-    passed_over = extras.find(unreadable)
-    table.notes += extras.notes
-    table.remarks = located.titles + extras.remarks
+    passed_over = totals_and_notes.find(unreadable)
+    table.notes += totals_and_notes.notes
+    table.remarks = located.titles + totals_and_notes.remarks
     used_bits = sum({1 << index for index in match.columns.values()})
     struck = {line: _STRUCK for line, columns in sheet.struck.items() if columns & used_bits}
     faults = sheet.faults | body.misaligned | struck
@@ -59,7 +59,10 @@ def read_columns(
         column = readings[wanted.name]
         found = _invalid_rows(body, wanted.name, column)
         if column.units and not wanted.converts:
-            found = _mixed_units(table, wanted, body, readings, extras.units[wanted.name]) | found
+            found = (
+                _mixed_units(table, wanted, body, readings, totals_and_notes.units[wanted.name])
+                | found
+            )
         invalid.update(found)
         table.problems += [table.problem(body.lines[i], wanted.name, found[i]) for i in found]
     table.problems.sort(key=lambda problem: problem.line)
@@ -70,8 +73,10 @@ def read_columns(
     table.columns = {wanted.name: [None] * len(body.lines) for wanted in fields}
     for name, column in readings.items():
         table.columns[name] = list(map(column.sure.__getitem__, body.cells[name]))
-        if column.units or extras.units.get(name):
-            table.units[name] = row_units(body.cells[name], column.units, extras.units[name])
+        if column.units or totals_and_notes.units.get(name):
+            table.units[name] = row_units(
+                body.cells[name], column.units, totals_and_notes.units[name]
+            )
     if hidden := sheet.hidden_rows.intersection(body.lines):
         first = place(sheet.name, min(hidden))
         table.notes.append(f"Hidden rows are read too: {len(hidden)}, starting at {first}.")

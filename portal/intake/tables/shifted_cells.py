@@ -12,7 +12,7 @@ _HUNDREDS = re.compile(r"\d{3}(?:\.\d+)?").fullmatch
 _ANY_SPLIT = re.compile(r"(?:^|,)\D?\d+,\d+(?:\.\d+)?,").search
 
 
-class Shifts:
+class ShiftedCells:
     """Is shown every row, and then says which of them are out of line."""
 
     def __init__(self, located: Located, fields: Sequence[Field]) -> None:

@@ -21,7 +21,7 @@ _NOTE = re.compile(
 _TOTALS_WITHIN = 5  # rows of the end
 
 
-class Extras:
+class TotalsAndNotes:
     def __init__(
         self, located: Located, fields: Sequence[Field], body: Body, readings: dict[str, Readings]
     ) -> None:

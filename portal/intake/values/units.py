@@ -96,7 +96,7 @@ def read_unit(text: str) -> Unit:
     return Unit(text.strip(), currencies, measure, " ".join(other))
 
 
-def mentioned(sentence: str) -> list[Unit]:
+def units_mentioned(sentence: str) -> list[Unit]:
     """Every currency and measure in a title or a note."""
     found = []
     for word in _terms(re.findall(_WORDS.pattern, plain(sentence), re.IGNORECASE)):

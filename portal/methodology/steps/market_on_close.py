@@ -8,7 +8,7 @@ from portal.methodology.exact import ONE
 from portal.methodology.points import TALK, Inputs, Outcome
 from portal.methodology.settings import Setting, Settings
 from portal.methodology.steps.base import Asks, Phase, Run, Step, deals_and_quotes_only
-from portal.methodology.steps.order_book import Book
+from portal.methodology.steps.order_book import OrderBook
 
 _ACROSS_DAYS = Setting(
     "across_days",
@@ -46,7 +46,7 @@ def _session(run: Run) -> None:
         last_day, last_time = run.inputs.close.date(), run.inputs.close.time()
     close = _seconds(run.settings, last_day, last_time)
     cut_off = close - run.settings["cut_off"] * 60
-    book = Book(run.settings)
+    book = OrderBook(run.settings)
     order = in_time(run.settings, run.inputs)
     for outcome in sorted(run.counted(), key=order):
         now = order(outcome)[0]

@@ -20,7 +20,7 @@ def _improvement(point: Point, before: Decimal) -> Decimal:
 
 
 @dataclass
-class Book:
+class OrderBook:
     """Each contributor has at most one quote on each side. Moments are in seconds."""
 
     settings: Settings

@@ -59,7 +59,7 @@ class Plan:
 
 
 @contextmanager
-def blaming(table: Table, line: int) -> Iterator[None]:
+def refusals_as_problems(table: Table, line: int) -> Iterator[None]:
     """A refusal inside becomes this row's problem."""
     try:
         yield
@@ -85,7 +85,7 @@ def rehearse(job: Job, table: Table, register: Callable[[Act, Row], list[str] | 
     same = 0
     with suppress(_RehearsalOver), job.portal.act(job.actor) as act:
         for row in table.rows:
-            with blaming(table, row.line), act.db.begin_nested():
+            with refusals_as_problems(table, row.line), act.db.begin_nested():
                 if added := register(act, row):
                     new.append(row)
                     summary.append(added)

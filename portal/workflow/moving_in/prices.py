@@ -21,7 +21,7 @@ from portal.workflow.acts import Act
 from portal.workflow.collection.uploads.fields import price_of
 from portal.workflow.collection.uploads.rows import converted
 from portal.workflow.moving_in.periods import Periods, Products, product_names
-from portal.workflow.moving_in.plans import Job, Plan, blaming
+from portal.workflow.moving_in.plans import Job, Plan, refusals_as_problems
 from portal.workflow.moving_in.submissions import first_rules
 from portal.workflow.standing import prices
 
@@ -155,7 +155,7 @@ def plan(job: Job, table: Table) -> Plan:
             where = place(table.sheet, row.line)
             table.notes.append(f"Skipped {where}: {row.values['date']} has no price.")
             continue
-        with blaming(table, row.line):
+        with refusals_as_problems(table, row.line):
             rows.setdefault(products.periods(row.values["product"]), []).append(row)
     adding = {}
     summary = []
@@ -165,7 +165,7 @@ def plan(job: Job, table: Table) -> Plan:
         covered = _dates_are_covered(periods, own, job.source.answers.get("dates"))
         read = []
         for row in own:
-            with blaming(table, row.line):
+            with refusals_as_problems(table, row.line):
                 read.append(_price(row, periods, rules, covered, converter))
         if new := _new(job, table, product, read):
             adding[product.id] = new

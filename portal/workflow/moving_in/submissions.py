@@ -22,10 +22,15 @@ from portal.models import Contributor, MethodologyVersion, Submission, Submitted
 from portal.models.base import canonical
 from portal.workflow.collection.entries import MAX_POINTS
 from portal.workflow.collection.uploads.fields import folded, point_fields, with_others
-from portal.workflow.collection.uploads.rows import STATUS, no_deal, on_market_clock, point_for
+from portal.workflow.collection.uploads.rows import (
+    STATUS,
+    on_market_clock,
+    point_for,
+    why_not_a_deal,
+)
 from portal.workflow.moving_in import storing
 from portal.workflow.moving_in.periods import Periods, Products, product_names
-from portal.workflow.moving_in.plans import Job, Plan, blaming
+from portal.workflow.moving_in.plans import Job, Plan, refusals_as_problems
 
 _LONG = 20_000
 _HEADINGS = (
@@ -68,10 +73,10 @@ def _read(job: Job, table: Table) -> dict[Periods, _Read]:
     named = cache(lambda name: companies.get(folded(name)))
     read: dict[Periods, _Read] = {}
     for count, row in enumerate(table.rows):
-        if why := no_deal(row):
+        if why := why_not_a_deal(row):
             table.notes.append(f"Skipped {place(table.sheet, row.line)}: {why}")
             continue
-        with blaming(table, row.line):
+        with refusals_as_problems(table, row.line):
             periods = products.periods(row.values["product"])
             company = row.values["contributor"]
             contributor = named(company)

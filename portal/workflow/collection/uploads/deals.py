@@ -18,10 +18,10 @@ from portal.workflow.collection.uploads.fields import problem_of
 from portal.workflow.collection.uploads.rows import (
     ProductNames,
     name_key,
-    no_deal,
     on_market_clock,
     point_for,
     product_keys,
+    why_not_a_deal,
 )
 
 
@@ -40,7 +40,7 @@ class LeftOut(NamedTuple):
 
 
 @dataclass
-class Sorted:
+class SortedRows:
     deals: dict[Window, list[Deal]] = field(default_factory=dict)
     left_out: list[LeftOut] = field(default_factory=list)
 
@@ -79,11 +79,11 @@ def own_words(table: Table, sender: Sender) -> dict[str, str]:
     return {key: word for word in said if (key := name_key(word)) not in known}
 
 
-def sort_rows(table: Table, sender: Sender, answers: Mapping[str, Any]) -> Sorted:
+def sort_rows(table: Table, sender: Sender, answers: Mapping[str, Any]) -> SortedRows:
     """Rows that are at fault are added to the table's problems."""
     names = _names(sender)
     converter = Converter(table, answers)
-    found = Sorted()
+    found = SortedRows()
     only = sender.products[0].code if len(sender.products) == 1 else None
     for_all = names.for_all_rows(table, answers.get("product", only))
     if for_all:
@@ -97,7 +97,7 @@ def sort_rows(table: Table, sender: Sender, answers: Mapping[str, Any]) -> Sorte
             if product is None:
                 raise _Elsewhere(f"{quote(said)} is another product.")
             said = product.name
-            if why := no_deal(row):
+            if why := why_not_a_deal(row):
                 raise _Elsewhere(why)
             window = _window(row, product, sender)
             point, conversions = point_for(row, window, converter)

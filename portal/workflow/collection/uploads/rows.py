@@ -60,7 +60,7 @@ class Source:
         return read_priced(self.content, self.name, fields, options, self.progress)
 
 
-def no_deal(row: Row) -> str | None:
+def why_not_a_deal(row: Row) -> str | None:
     """Why the row's status says that it is not to be used."""
     status = row.values["status"] or ""
     if _CALLED_OFF(status) or (_NOT_AGREED(status) and not row.values["type"]):
