@@ -2,13 +2,21 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench lock
+.PHONY: demo test quick lint bench lock
 
 demo: $(VENV)/.app
 	$(BIN)/cpcp demo $(ARGS)
 
 test: $(VENV)/.dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 8 $(ARGS)
+
+# The arithmetic, the calendar, the reader and the workflow, in under a minute. The two files that
+# are left out read a million rows and start LibreOffice.
+quick: $(VENV)/.dev
+	$(BIN)/pytest --numprocesses auto --maxprocesses 8 \
+		tests/methodology tests/calendar tests/intake tests/workflow \
+		--ignore tests/intake/formats/test_limits.py \
+		--ignore tests/workflow/assessment/test_sheets.py $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
