@@ -196,7 +196,11 @@ class Story(RuleBasedStateMachine):
         self.on_page(self.agency.admin, releasing.release_provisionally, Verdict(rationale=WHY))
 
     @rule(person=PEOPLE, figures=FIGURES)
-    def correct(self, person, figures):
+    def publish_and_correct(self, person, figures):
+        self.submit(person, (Decimal(810), Decimal(300)), timedelta(), by_staff=False)
+        for _ in range(6):
+            if self.window.stage != Stage.PUBLISHED:
+                self.work_goes_on(assessor=0, steps=1)
         versions = self.agency.all(Publication, Publication.window_id == self.window_id)
         if versions:
             with suppress(Refusal):
@@ -279,4 +283,4 @@ def test_random_stories_keep_every_promise(new_installation, tmp_path):
         lambda: Story(new_installation, tmp_path / str(next(numbers)), reached), settings=settings
     )
     # Stories that never got this far would prove little.
-    assert {"price checked", "price shown", "include_or_exclude", "release"} <= reached.keys()
+    assert {"price checked", "price shown", "correct", "release"} <= reached.keys()
