@@ -24,6 +24,7 @@ from portal.workflow.assessment.sheets import replay_workbook
 from portal.workflow.permissions import Actor
 from portal.workflow.publication.explanations import FORMAT
 from portal.workflow.register import schedules
+from portal.workflow.register.periods import Dates
 from portal.workflow.seals import link, seal
 
 _RULES = preset("capped-vwap")
@@ -138,7 +139,9 @@ class History:
 
     def _week(self, act: Act, times: WindowTimes, panels: Mapping[int, Mapping[str, int]]) -> None:
         both = select(Product, MethodologyVersion).join(MethodologyVersion).order_by(Product.id)
-        windows = [schedules.window_from(times, *pair) for pair in act.db.execute(both)]
+        windows = [
+            schedules.window_from(Dates.scheduled(times), *pair) for pair in act.db.execute(both)
+        ]
         for window in windows:
             window.stage = Stage.PUBLISHED
             window.warned = True

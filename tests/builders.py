@@ -30,6 +30,7 @@ from portal.workflow.acts import fetch
 from portal.workflow.assessment import approving, calculating, extending, proposals, verdicts
 from portal.workflow.assessment.extending import agree_to_extend
 from portal.workflow.collection import entries, submitting
+from portal.workflow.governance.changing_calendars import NotYetShown
 from portal.workflow.permissions import Actor
 from portal.workflow.publication import correcting, recalculations, releasing
 from portal.workflow.register.registering_contributors import Company, register_contributor
@@ -185,6 +186,15 @@ class Agency:
         self.do(self.admin, extending.ask_to_extend, window.id, new_york(last_minute), reason)
         request = self.ask(decisions.decisions_on, window)[-1]
         self.do(self.assessor, agree_to_extend, request.id)
+
+    def confirm(self, function, *args):
+        """Make a change of calendar as its page does. Returns the effects that were shown."""
+        try:
+            self.do(self.admin, function, *args, "")
+        except NotYetShown as unseen:
+            self.do(self.admin, function, *args, unseen.digest)
+            return unseen.effects
+        return []
 
     def judge(self, window, price):
         """Take a closed window to its release, at a price set by judgement."""

@@ -29,7 +29,7 @@ from portal.models.submissions import (
     Submission,
     SubmittedPoint,
 )
-from portal.models.windows import Stage, Window
+from portal.models.windows import Cancellation, Stage, Window
 
 __all__ = [
     "AccountLink",
@@ -43,6 +43,7 @@ __all__ = [
     "Base",
     "Basis",
     "Calculation",
+    "Cancellation",
     "Cause",
     "Channel",
     "Comment",

@@ -66,11 +66,14 @@ class Topic(StrEnum):
     DECISION = "decision"
     DISCONTINUATION = "discontinuation"
     DELAY = "delay"
+    DATES = "dates"
     OTHER = "other"
 
     @property
     def label(self) -> str:
-        return {"proposal": "Proposed change", "other": "Notice"}.get(self, self.capitalize())
+        return {"proposal": "Proposed change", "dates": "Change of dates", "other": "Notice"}.get(
+            self, self.capitalize()
+        )
 
 
 class Notice(Sealed):

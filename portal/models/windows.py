@@ -4,7 +4,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from enum import StrEnum
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import Index, UniqueConstraint
+from sqlalchemy import Index, false, text
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from portal import words
@@ -27,6 +27,14 @@ class Stage(StrEnum):
     CANCELLED = "cancelled"
 
 
+class Cancellation(StrEnum):
+    PERSON = "person"
+    CALENDAR = "calendar"  # another window may have its days
+    DISCONTINUATION = "discontinuation"
+
+
+_STANDING = text("stage != 'cancelled'")
+
 BEFORE_INITIAL = (Stage.COLLECTING, Stage.CHECKED)
 BEFORE_APPROVAL = (*BEFORE_INITIAL, Stage.REVIEW)
 BEFORE_RELEASE = (*BEFORE_APPROVAL, Stage.SIGNING, Stage.APPROVED)
@@ -39,7 +47,15 @@ class Window(Base):
     __tablename__ = "windows"
     # Without AUTOINCREMENT, SQLite would give a replanned window an old link's number.
     __table_args__ = (
-        UniqueConstraint("product_id", "period_start"),
+        Index(None, "product_id", "period_start"),
+        Index(
+            "uq_windows_standing",
+            "product_id",
+            "period_start",
+            unique=True,
+            sqlite_where=_STANDING,
+            postgresql_where=_STANDING,
+        ),
         Index(None, "stage", "publishes_at"),
         {"sqlite_autoincrement": True},
     )
@@ -59,6 +75,9 @@ class Window(Base):
     warned: Mapped[bool] = mapped_column(default=False)  # that its publication may be missed
     next_mail: Mapped[str | None]
     next_mail_at: Mapped[datetime | None] = mapped_column(index=True)
+    cancelled_by: Mapped[Cancellation | None]
+    cancelled_because: Mapped[str | None]  # it is published
+    extra: Mapped[bool] = mapped_column(server_default=false(), default=False)  # in no schedule
 
     product: Mapped[Product] = relationship(lazy="joined", innerjoin=True)
     methodology: Mapped[MethodologyVersion] = relationship(lazy="joined", innerjoin=True)
@@ -94,6 +113,30 @@ class Window(Base):
     def day(self) -> date:
         """The date that its price carries."""
         return self.publishes_at.astimezone(self.zone).date()
+
+    @property
+    def holds_its_days(self) -> bool:
+        """A cancelled week stays a gap: no window of the schedule is given its days."""
+        if self.cancelled_by is None:
+            return True
+        return self.cancelled_by != Cancellation.CALENDAR and not self.extra
+
+    def due_at(self, mail: str) -> datetime:
+        return {
+            "notice": self.notice_at,
+            "opening": self.opens_at,
+            "reminder": self.reminder_at,
+            "closing": self.closes_at,
+        }[mail]
+
+    def realign_mail(self, now: datetime) -> None:
+        """After its times have moved. A later deadline earns another reminder."""
+        if self.next_mail not in ("notice", "opening") and self.closes_at > now:
+            if self.reminder_at > now:
+                self.next_mail = "reminder"
+            elif self.next_mail is None:
+                self.next_mail = "closing"
+        self.next_mail_at = self.due_at(self.next_mail) if self.next_mail else None
 
     def is_open(self, at: datetime) -> bool:
         return self.opens_at <= at < self.closes_at and self.stage != Stage.CANCELLED

@@ -7,9 +7,8 @@ from icalendar import Calendar
 
 from portal.models import StoredSchedule
 from portal.workflow.collection.moving_deadlines import move_deadline
+from portal.workflow.governance.changing_calendars import move_to_schedule, set_holiday
 from portal.workflow.governance.discontinuing import set_product_active
-from portal.workflow.register import scheduling
-from portal.workflow.register.registering_products import Description, change_product
 from scheduler.delivery import deliver
 from scheduler.smtp import smtp
 from tests.builders import new_york
@@ -86,7 +85,7 @@ def test_a_deadline_that_was_brought_forward_and_has_passed_is_not_offered_again
 
 
 @pytest.mark.parametrize("change", ["holiday", "rules"])
-def test_a_window_whose_notice_has_gone_is_shown_with_the_times_that_it_keeps(change, agency, site):
+def test_a_window_whose_notice_has_gone_is_shown_with_its_new_times(change, agency, site):
     agency.product()
     provider, stored = agency.provider(), weekly(agency)
     far_off = entry(site, provider, "HRC-2026-05-03@localhost")
@@ -94,19 +93,16 @@ def test_a_window_whose_notice_has_gone_is_shown_with_the_times_that_it_keeps(ch
     if change == "holiday":
         for weeks in (0, 1, 9):
             day = new_york("2026-03-09 12:00").date() + timedelta(weeks=weeks)
-            agency.do(agency.admin, scheduling.set_holiday, stored.id, day, "Snow", True)
+            agency.confirm(set_holiday, stored.id, day, "Snow", True)
     else:
         form = site(agency.admin).get(f"/admin/schedules/{stored.id}/edit")
-        page = form.press("Preview the dates", closes_days="1", holiday_extension=False)
-        assert page.rows("Windows that keep their times") == [
-            f"Hot-rolled coil, 1–7 Mar 2026 {MONDAY} New York time"
-        ]
-        page.press("Save")
+        form.press("Save", closes_days="1", holiday_extension=False).press("Confirm")
+    tuesday = "Tue 10 Mar 2026, 23:59"
     for page in listings(agency, site, provider):
         first, second, *_ = page.rows("Coming dates for us-weekly")
-        assert (MONDAY in first, "Tue 17 Mar 2026, 23:59" in second) == (True, True)
-    assert MONDAY in site(provider).get("/prices/HRC/methodology").text
-    assert entry(site, provider)["dtstart"].dt == new_york("2026-03-09 23:59")
+        assert (tuesday in first, "Tue 17 Mar 2026, 23:59" in second) == (True, True)
+    assert MONDAY not in site(provider).get("/prices/HRC/methodology").text
+    assert entry(site, provider)["dtstart"].dt == new_york("2026-03-10 23:59")
     moved = entry(site, provider, "HRC-2026-05-03@localhost")
     assert moved["dtstart"].dt == new_york("2026-05-12 23:59")
     assert moved["sequence"] > far_off["sequence"]
@@ -117,10 +113,9 @@ def test_a_new_schedule_offers_no_deadline_for_days_that_a_window_already_covers
     provider = agency.provider()
     opened(agency)
     (monthly,) = agency.all(StoredSchedule, StoredSchedule.name == "us-tenth")
-    about = Description(product.name, product.specification, monthly.id)
-    agency.do(agency.admin, change_product, product.id, about)
+    agency.confirm(move_to_schedule, product.id, monthly.id, "")
     first, second, *_ = site(provider).get("/provider/welcome").rows("Coming dates for us-tenth")
-    assert (MONDAY in first, second.startswith("1–30 Apr 2026")) == (True, True)
+    assert (MONDAY in first, second.startswith("8–31 Mar 2026")) == (True, True)
 
 
 def test_a_cancelled_window_is_cancelled_in_the_calendar_and_an_open_one_stays(agency, site):

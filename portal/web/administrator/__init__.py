@@ -3,6 +3,7 @@
 from portal.web.administrator import (
     applications,
     board,
+    calendar_changes,
     contributors,
     derived,
     entries,
@@ -22,6 +23,7 @@ from portal.web.administrator.blueprint import pages
 __all__ = [
     "applications",
     "board",
+    "calendar_changes",
     "contributors",
     "derived",
     "entries",

@@ -2,6 +2,7 @@
 
 from dataclasses import fields
 from decimal import Decimal
+from typing import Any
 
 import wtforms
 from flask import render_template, url_for
@@ -38,7 +39,7 @@ from portal.workflow.register.registering_products import (
 )
 
 
-def _schedules() -> dict[str, str]:
+def schedule_choices() -> dict[str, str]:
     return {str(schedule.id): schedule.name for schedule in catalogue.all_schedules(db())}
 
 
@@ -66,7 +67,7 @@ class DescriptionForm(Form):
         REQUIRED,
         description="Grade, size, place and terms. Providers see it beside the form.",
     )
-    schedule_id = wtforms.SelectField("Schedule", choices=_schedules, coerce=int)
+    schedule_id = wtforms.SelectField("Schedule", choices=schedule_choices, coerce=int)
     min_contributors = wtforms.IntegerField(
         "Withhold figures about the market with fewer contributors than",
         [*REQUIRED, wtforms.validators.NumberRange(1, 100)],
@@ -88,11 +89,11 @@ class DescriptionForm(Form):
         self.schedule_id.description = "It gives the time zone and the business days."
         self.specification.description = "What it is, for subscribers."
 
-    def description(self) -> Description:
+    def description(self, **fixed: Any) -> Description:
         if "dominant_share" in self and self.dominant_share.data is None:
             raise Refusal("Give the share.", "dominant_share")
         return Description(
-            **{f.name: self[f.name].data for f in fields(Description) if f.name in self}
+            **{f.name: self[f.name].data for f in fields(Description) if f.name in self} | fixed
         )
 
 
@@ -174,9 +175,12 @@ def edit_product(product_id: int) -> ResponseReturnValue:
     form = DescriptionForm(obj=shown)
     if shown.derived:
         form.for_derived()
+    del form["schedule_id"]  # it has its own page, with a preview
     return form_page(
         form,
-        lambda act: change_product(act, product_id, form.description()),
+        lambda act: change_product(
+            act, product_id, form.description(schedule_id=shown.schedule_id)
+        ),
         product_url(product_id),
         "Saved.",
         title=f"Edit {shown.name}",

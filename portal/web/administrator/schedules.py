@@ -10,32 +10,43 @@ from flask.typing import ResponseReturnValue
 
 from portal.calendar import FormField, WindowTimes, builtin_schedules, form_fields, parse_schedule
 from portal.errors import Refusal
-from portal.models import Holiday, StoredSchedule
+from portal.models import StoredSchedule
 from portal.web.administrator.blueprint import pages
+from portal.web.administrator.calendar_changes import PUBLISHED, change_calendar
 from portal.web.shared.context import db, get, now
-from portal.web.shared.forms import REQUIRED, Form, TicksField, attempt, form_page, show
+from portal.web.shared.forms import REQUIRED, Form, TicksField, attempt, show
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import asked_page, linked
 from portal.web.shared.settings_form import with_fields
+from portal.workflow.acts import Act
+from portal.workflow.governance import changing_calendars
 from portal.workflow.permissions import Permission
 from portal.workflow.register import catalogue, scheduling, timetable
-from portal.workflow.register.schedules import coming
+from portal.workflow.register.schedules import coming, on_trial
 
 _SHOWN = 10
-_KEPT = "Saved. Windows whose notice has already gone keep their times."
+_IS_HOLIDAY = {"holiday": True, "working": False, "usual": None}
 
 
 class NameForm(Form):
     name = wtforms.StringField("Name", REQUIRED)
 
 
+class ChangeForm(NameForm):
+    reason = wtforms.TextAreaField("Reason for the change", description=PUBLISHED)
+
+
 class HolidayForm(Form):
     day = wtforms.DateField("Day", REQUIRED)
-    name = wtforms.StringField("Its name, or the reason", REQUIRED)
+    name = wtforms.StringField("Its name, or the reason", REQUIRED, description=PUBLISHED)
     kind = wtforms.RadioField(
         "Treat it as",
         REQUIRED,
-        choices={"holiday": "A holiday", "working": "A working day"},
+        choices={
+            "holiday": "A holiday",
+            "working": "A working day",
+            "usual": "Whatever the holiday calendar says",
+        },
         default="holiday",
     )
 
@@ -83,14 +94,16 @@ def schedule(schedule_id: int) -> ResponseReturnValue:
         timetables, listed, fault = [], {}, refusal.message
     days = {day: (name, True) for day, name in listed.items()}
     days |= {own.day: (own.name, own.is_holiday) for own in shown.holidays if own.day >= today}
-    return form_page(
+
+    def set_day(act: Act, seen: str) -> bool:
+        is_holiday = _IS_HOLIDAY[form.kind.data]
+        return changing_calendars.set_holiday(
+            act, schedule_id, form["day"].data, form["name"].data, is_holiday, seen
+        )
+
+    return change_calendar(form, set_day, _url(schedule_id)) or show(
         form,
-        lambda act: scheduling.set_holiday(
-            act, schedule_id, form["day"].data, form["name"].data, form.kind.data == "holiday"
-        ),
-        _url(schedule_id),
-        _KEPT,
-        template="admin/schedule.html",
+        "admin/schedule.html",
         title=shown.name,
         schedule=shown,
         timetables=timetables,
@@ -110,28 +123,33 @@ def edit_schedule(schedule_id: int | None = None) -> ResponseReturnValue:
         else parse_schedule(builtin_schedules()["us-weekly"]).definition()
     )
     specs = form_fields()
-    form = with_fields(NameForm, ((s.key, _field(s, start[s.key])) for s in specs))(
-        name=stored and stored.name
-    )
+    form = with_fields(
+        ChangeForm if stored else NameForm, ((s.key, _field(s, start[s.key])) for s in specs)
+    )(name=stored and stored.name)
     given = {
         spec.key: form[spec.key].data for spec in specs if form[spec.key].data not in ("", None)
     }
-    if "preview" not in request.form and (
-        done := attempt(
-            form,
-            lambda act: _url(scheduling.save_schedule(act, schedule_id, form.name.data, given).id),
-            _KEPT,
+
+    def change(act: Act, seen: str) -> bool:
+        return changing_calendars.change_schedule(
+            act, schedule_id or 0, form.name.data, given, form.reason.data or "", seen
         )
-    ):
-        return done
-    trial, coming = None, []
-    if "preview" in request.form and form.submitted():
+
+    def add(act: Act) -> str:
+        return _url(scheduling.add_schedule(act, form.name.data, given).id)
+
+    trial = None
+    coming = []
+    if "preview" not in request.form:
+        if stored:
+            done = change_calendar(form, change, _url(stored.id))
+        else:
+            done = attempt(form, add, "Saved.")
+        if done:
+            return done
+    elif form.submitted():
         try:
-            holidays = [
-                Holiday(day=d, is_holiday=is_one)
-                for d, is_one in (stored.overrides if stored else {}).items()
-            ]
-            trial = StoredSchedule(definition=parse_schedule(given).definition(), holidays=holidays)
+            trial = on_trial(given, stored.overrides if stored else {})
             coming = _preview(trial)
         except Refusal as refusal:
             form.refuse(refusal)
@@ -142,6 +160,5 @@ def edit_schedule(schedule_id: int | None = None) -> ResponseReturnValue:
         specs=specs,
         schedule=trial,
         coming=coming,
-        kept=timetable.kept_by_an_edit(db(), stored, now()) if stored and coming else [],
         back=_url(stored.id) if stored else url_for(".schedules"),
     )

@@ -13,10 +13,11 @@ from portal.models import AuditEvent, Product, Stage
 from portal.workflow.mail import paths
 from portal.workflow.register import timetable
 from portal.workflow.register.contributors import products_of
-from portal.workflow.register.timetable import Dates
+from portal.workflow.register.periods import Dates
 
 _AHEAD = timedelta(days=183)
 _BEHIND = timedelta(days=100)
+_MOVES = ("window.deadline_moved", "window.rescheduled", "window.cancelled", "window.restored")
 _FIRST_EDITION = datetime(2020, 1, 1, tzinfo=UTC)
 
 
@@ -44,10 +45,14 @@ def deadlines(db: Session, contributor_id: int, now: datetime, base_url: str) ->
         windows = timetable.windows_since(db, product, now - _BEHIND)
         moved = select(AuditEvent.window_id).where(
             AuditEvent.window_id.in_([window.id for window in windows]),
-            AuditEvent.action == "window.deadline_moved",
+            AuditEvent.action.in_(_MOVES),
         )
         moves = Counter(db.scalars(moved))
+        # An entry goes by its first day, which a cancelled window may share with one that stands.
+        standing = {window.period_start for window in windows if window.cancelled_by is None}
         for window in windows:
+            if window.cancelled_by and window.period_start in standing:
+                continue
             if window.publishes_at > now or moves[window.id]:
                 sequence = edition + moves[window.id]
                 cancelled = window.stage == Stage.CANCELLED

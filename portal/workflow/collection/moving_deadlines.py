@@ -32,10 +32,7 @@ def apply_new_deadline(act: Act, window: Window, closes_at: datetime, reason: st
     reminder_at = window.reminder_at + (closes_at - window.closes_at)
     window.closes_at, window.reminder_at = closes_at, max(reminder_at, window.opens_at)
     window.revision += 1
-    if window.next_mail not in ("notice", "opening"):
-        remind = window.reminder_at > act.now
-        window.next_mail = "reminder" if remind else "closing"
-        window.next_mail_at = window.reminder_at if remind else closes_at
+    window.realign_mail(act.now)
     act.record("window.deadline_moved", window=window, old=old, new=window.deadline, reason=reason)
     letter = mail.Letter(
         f"New deadline for {window.title}",

@@ -27,15 +27,6 @@ _BATCH = 10
 _NEXT = {"notice": "opening", "opening": "reminder", "reminder": "closing", "closing": None}
 
 
-def _due_at(window: Window, event: str) -> datetime:
-    return {
-        "notice": window.notice_at,
-        "opening": window.opens_at,
-        "reminder": window.reminder_at,
-        "closing": window.closes_at,
-    }[event]
-
-
 def _queue(act: Act, event: str, at: datetime, window_ids: list[int], companies: list[int]) -> None:
     written = letters(act.db, event, windows_by_id(act.db, window_ids), companies, act.now)
     people = select(User.id, User.contributor_id).where(
@@ -76,7 +67,7 @@ def _advance(act: Act, event: str, at: datetime, window_ids: list[int]) -> None:
     for window in windows:
         following = _NEXT[event]
         window.next_mail = following
-        window.next_mail_at = _due_at(window, following) if following else None
+        window.next_mail_at = window.due_at(following) if following else None
     if windows:
         act.record(f"mail.{event}_due", windows=[window.title for window in windows])
 

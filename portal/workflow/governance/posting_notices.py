@@ -1,5 +1,6 @@
 """Notices to those who use a price."""
 
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 from portal import words
@@ -15,6 +16,18 @@ from portal.workflow.permissions import Permission
 from portal.workflow.publication import readers
 
 
+def _store(
+    act: Act, topic: Topic, product_id: int | None, title: str, text: str, **more: object
+) -> Notice:
+    notice = Notice(topic=topic, product_id=product_id, title=title, text=text, at=act.now, **more)
+    act.record(f"product.notice_{topic}", notice, product_id=product_id, title=title)
+    return notice
+
+
+def _readers(act: Act, product_id: int | None) -> Sequence[int]:
+    return act.db.scalars(readers.audience(product_id).with_only_columns(User.id)).all()
+
+
 def post(
     act: Act,
     topic: Topic,
@@ -26,31 +39,43 @@ def post(
 ) -> Notice:
     if product_id is not None:
         fetch(act.db, Product, product_id)
-    notice = Notice(
-        topic=topic,
-        product_id=product_id,
-        title=words.line(title, "title", most=200),
-        text=publishable(act, text, field),
-        at=act.now,
-        **more,
-    )
-    act.record(f"product.notice_{topic}", notice, product_id=product_id, title=notice.title)
+    title = words.line(title, "title", most=200)
+    notice = _store(act, topic, product_id, title, publishable(act, text, field), **more)
     paragraphs = [notice.text]
-    if until := notice.comments_until:
-        paragraphs.append(f"You can comment until the end of {words.day(until)}, UTC.")
+    if notice.comments_until:
+        last_day = words.day(notice.comments_until)
+        paragraphs.append(f"You can comment until the end of {last_day}, UTC.")
     letter = mail.Letter(
         f"{topic.label}: {notice.title}",
         paragraphs,
         button="Read the notice",
         path=paths.notice(notice.id),
     )
-    mail.send(
-        act,
-        "notice_to_users",
-        act.db.scalars(readers.audience(product_id).with_only_columns(User.id)),
-        letter,
-    )
+    mail.send(act, "notice_to_users", _readers(act, product_id), letter)
     return notice
+
+
+def post_together(act: Act, topic: Topic, title: str, texts: Mapping[int, str]) -> None:
+    """A notice for each product, and one mail for each person. `title` takes the product's name."""
+    notices_by_reader: dict[int, list[Notice]] = {}
+    for product_id, text in texts.items():
+        name = fetch(act.db, Product, product_id).name
+        notice = _store(act, topic, product_id, title.format(name), text)
+        for reader in _readers(act, product_id):
+            notices_by_reader.setdefault(reader, []).append(notice)
+    readers_by_notices: dict[tuple[Notice, ...], list[int]] = {}
+    for reader, notices in notices_by_reader.items():
+        readers_by_notices.setdefault(tuple(notices), []).append(reader)
+    for own, people in readers_by_notices.items():
+        more = f", and {words.count(len(own) - 1, 'more product')}" if len(own) > 1 else ""
+        letter = mail.Letter(
+            f"{topic.label}: {own[0].title}{more}",
+            [],
+            [[notice.title, *notice.text.splitlines()] for notice in own],
+            button="Read the notice",
+            path=paths.notice(own[0].id),
+        )
+        mail.send(act, "notice_to_users", people, letter)
 
 
 def announce(
@@ -66,6 +91,8 @@ def announce(
         raise Refusal(
             "A decision follows its proposal, and a delay starts from its window.", "topic"
         )
+    if topic == Topic.DATES:
+        raise Refusal("A change of dates is announced when it is made.", "topic")
     if (topic == Topic.PROPOSAL) != (comments_until is not None):
         raise Refusal("A proposed change, and only that, has a comment period.", "comments_until")
     if comments_until and comments_until <= act.now.date():

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from datetime import datetime, timedelta
 
+from sqlalchemy import select
+
 from portal.errors import Refusal
 from portal.methodology.records import load_result
-from portal.models import Stage, Status, Window
+from portal.models import Cancellation, Publication, Stage, Status, Window
 from portal.workflow.lifecycle.situation import Situation
 from portal.workflow.standing import arrivals, calculations, decisions, prices
 
@@ -35,9 +37,37 @@ def _before_the_close(window: Window, arrived_at: datetime, field: str | None) -
     )
 
 
-def has_not_opened(situation: Situation) -> Refusal | None:
-    message = "A window that has opened runs to its publication."
-    return _unless(situation.now < situation.window.opens_at, message)
+def has_no_price(situation: Situation) -> Refusal | None:
+    released = select(Publication.id).where(
+        Publication.window_id == situation.window.id, prices.NOT_RETRACTED
+    )
+    message = "A provisional price has been released, so a final one must follow."
+    return _unless(situation.db.scalar(released.limit(1)) is None, message)
+
+
+def was_cancelled_by_a_person(situation: Situation) -> Refusal | None:
+    window = situation.window
+    if window.cancelled_by == Cancellation.CALENDAR:
+        return Refusal("A change of calendar cancelled it. Undo that, or add a publication.")
+    if not window.product.active:
+        return Refusal(f"{window.product.name} is discontinued. Resume it first.")
+    return None
+
+
+def still_has_its_place(situation: Situation) -> Refusal | None:
+    """Each period is checked against those before it, and no day is covered twice."""
+    window = situation.window
+    others = select(Window).where(
+        Window.product_id == window.product_id,
+        Window.stage != Stage.CANCELLED,
+        Window.period_end >= window.period_start,
+    )
+    for other in situation.db.scalars(others):
+        if other.period_start <= window.period_end or other.day == window.day:
+            return Refusal(f"The window for {other.period} has taken its place.")
+        if other.closes_at <= situation.now:
+            return Refusal("A later window has closed since, so it stays cancelled.")
+    return None
 
 
 def arrived_while_open(situation: Situation) -> Refusal | None:

@@ -25,18 +25,14 @@ def start(act: Act, what: WindowAct, window: Window) -> None:
     act.db.add(window)
 
 
-def take(
+def require(
     act: Act,
     what: WindowAct,
     window_id: int,
     revision: int | None = None,
     arrived_at: datetime | None = None,
 ) -> Window:
-    """Refuse the act unless the table allows it, and move the window to the stage that follows.
-
-    `revision` is that of the page from which it was asked. A later refusal undoes the move, with
-    the rest of the transaction.
-    """
+    """Refuse the act unless the table allows it. `revision` is that of the page that asks."""
     rule = TABLE[what]
     if rule.who:
         act.require(rule.who)
@@ -45,8 +41,20 @@ def take(
         raise Refusal(_OUT_OF_DATE)
     if refusal := Offers(act.db, window, act.now, act.actor, arrived_at).refusal(what):
         raise refusal
-    if rule.then:
-        window.stage = rule.then
+    return window
+
+
+def take(
+    act: Act,
+    what: WindowAct,
+    window_id: int,
+    revision: int | None = None,
+    arrived_at: datetime | None = None,
+) -> Window:
+    """As `require`, and the window moves on. A later refusal undoes that, with the whole act."""
+    window = require(act, what, window_id, revision, arrived_at)
+    if then := TABLE[what].then:
+        window.stage = then
     return window
 
 

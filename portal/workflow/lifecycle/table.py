@@ -15,8 +15,11 @@ from portal.workflow.permissions import Permission
 class WindowAct(StrEnum):
     PLAN = auto()
     IMPORT = auto()
+    ADD = auto()
+    RESCHEDULE = auto()
     CANCEL = auto()
     RESUME = auto()
+    RESTORE = auto()
     SUBMIT = auto()
     ENTER_ON_BEHALF = auto()
     RECORD_HEARD = auto()
@@ -60,11 +63,18 @@ TABLE: dict[WindowAct, Rule] = {
     # Planning
     WindowAct.PLAN: Rule([], PORTAL, then=Stage.COLLECTING),
     WindowAct.IMPORT: Rule([], Permission.ADMINISTER, then=Stage.IMPORTED),
+    WindowAct.ADD: Rule([], Permission.ADMINISTER, then=Stage.COLLECTING),
+    WindowAct.RESCHEDULE: Rule(BEFORE_RELEASE, Permission.ADMINISTER, [conditions.has_no_price]),
     WindowAct.CANCEL: Rule(
-        [Stage.COLLECTING], Permission.ADMINISTER, [conditions.has_not_opened], Stage.CANCELLED
+        BEFORE_APPROVAL, Permission.ADMINISTER, [conditions.has_no_price], Stage.CANCELLED
     ),
-    WindowAct.RESUME: Rule(
-        [Stage.CANCELLED], Permission.ADMINISTER, [conditions.has_not_opened], Stage.COLLECTING
+    # It resumes with its product or its calendar, and is restored by a person.
+    WindowAct.RESUME: Rule([Stage.CANCELLED], Permission.ADMINISTER, then=Stage.COLLECTING),
+    WindowAct.RESTORE: Rule(
+        [Stage.CANCELLED],
+        Permission.ADMINISTER,
+        [conditions.was_cancelled_by_a_person, conditions.still_has_its_place],
+        Stage.COLLECTING,
     ),
     # Collection. A provider's request can be in time and still be overtaken by the calculation.
     WindowAct.SUBMIT: Rule(

@@ -27,10 +27,10 @@ def not_now(situation: Situation) -> Refusal:
     return Refusal(f"That cannot be done now: this price {standing}.")
 
 
-def _discontinued(situation: Situation) -> Refusal | None:
+def _cancelled(situation: Situation) -> Refusal | None:
     if situation.window.stage != Stage.CANCELLED:
         return None
-    return Refusal(f"{situation.window.product.name} has been discontinued.")
+    return Refusal(f"{situation.window.title} is cancelled. {situation.window.cancelled_because}")
 
 
 def _calculated(situation: Situation) -> Refusal:
@@ -39,15 +39,17 @@ def _calculated(situation: Situation) -> Refusal:
 
 def no_more_submissions(situation: Situation) -> Refusal:
     late = conditions.arrived_while_open(situation)
-    return _discontinued(situation) or late or _calculated(situation)
+    return _cancelled(situation) or late or _calculated(situation)
 
 
 def no_more_entries(situation: Situation) -> Refusal:
     late = conditions.reached_staff_in_time(situation)
-    return _discontinued(situation) or late or _calculated(situation)
+    return _cancelled(situation) or late or _calculated(situation)
 
 
 def deadline_stays(situation: Situation) -> Refusal:
+    if cancelled := _cancelled(situation):
+        return cancelled
     if situation.window.stage == Stage.CHECKED:
         return Refusal(conditions.NEEDS_AN_ASSESSOR)
     return Refusal("The deadline cannot move once the initial price has been calculated.")
@@ -59,7 +61,7 @@ def not_ready_to_calculate(situation: Situation) -> Refusal:
         unclosed = conditions.deadline_has_passed(situation)
         return unclosed or conditions.nothing_is_in_flight(situation) or not_now(situation)
     already = Refusal(f"The initial calculation for {window.title} has already been run.")
-    return _discontinued(situation) or already
+    return _cancelled(situation) or already
 
 
 def not_to_be_reopened(situation: Situation) -> Refusal:

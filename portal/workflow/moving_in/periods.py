@@ -16,6 +16,7 @@ from portal.models import Product, Stage, Window
 from portal.workflow.collection.uploads.rows import ProductNames
 from portal.workflow.moving_in.plans import Job
 from portal.workflow.register import products, schedules
+from portal.workflow.register.periods import Dates
 
 # No schedule publishes further than this from a day that it covers.
 _REACH = timedelta(days=200)
@@ -55,7 +56,7 @@ class Periods:
         version = products.version_on(self.db, self.product.id, date.min)
         assert version is not None  # only a derived product has none
         for times in self._times(year):
-            window = schedules.window_from(times, self.product, version)
+            window = schedules.window_from(Dates.scheduled(times), self.product, version)
             # If the schedule has changed since an import, the stored periods hold.
             if not any(day in self._covering for day in _days(window)):
                 self._covering |= dict.fromkeys(_days(window), window)

@@ -1,9 +1,9 @@
 """Making windows ahead of time, so that they open on time even if the scheduler is down."""
 
 from collections.abc import Sequence
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import UTC, datetime, time, timedelta
 
-from sqlalchemy import func, select
+from sqlalchemy import select
 
 from portal.errors import Refusal
 from portal.models import (
@@ -14,37 +14,42 @@ from portal.models import (
 from portal.workflow import lifecycle
 from portal.workflow.acts import Act
 from portal.workflow.lifecycle import WindowAct
+from portal.workflow.register import timetable
+from portal.workflow.register.periods import Dates
 from portal.workflow.register.products import version_on
-from portal.workflow.register.schedules import coming, is_only_a_plan, window_from
+from portal.workflow.register.schedules import window_from
 
 AHEAD = timedelta(days=14)
+
+
+def add_window(act: Act, product: Product, dates: Dates, what: WindowAct) -> None:
+    version = version_on(act.db, product.id, dates.opens.astimezone(product.zone).date())
+    if version is None:
+        raise Refusal(f"{product.name} has no methodology.")
+    window = window_from(dates, product, version)
+    window.extra = what == WindowAct.ADD
+    window.next_mail = "notice"
+    window.next_mail_at = window.notice_at
+    lifecycle.start(act, what, window)
+    if window.extra:
+        act.db.flush()
+        act.record("window.added", window=window, closes=dates.closes, publishes=dates.publishes)
 
 
 def plan(act: Act, product: Product) -> None:
     """Add the windows of the next two weeks, and any that were missed since `plan_at`."""
     since = min(product.plan_at or act.now, act.now)
     product.plan_at = None
-    if not product.active or product.derived:
-        return
-    own = Window.product_id == product.id
-    covered = act.db.scalar(select(func.max(Window.period_end)).where(own)) or date.min
     added = []
-    for times in coming(product.schedule, since):
+    for dates in timetable.not_yet_planned(act.db, product, since):
         # A month's deals can be sent in from its first day, long before its notice.
-        first_day = datetime.combine(times.period_start, time.min, product.zone).astimezone(UTC)
-        needed_at = min(times.notice.astimezone(UTC) - AHEAD, first_day)
+        first_day = datetime.combine(dates.period_start, time.min, product.zone).astimezone(UTC)
+        needed_at = min(dates.notice - AHEAD, first_day)
         if needed_at > act.now:
             product.plan_at = needed_at
             break
-        if times.period_start > covered:
-            version = version_on(act.db, product.id, times.opens.date())
-            if version is None:
-                return
-            window = window_from(times, product, version)
-            window.next_mail = "notice"
-            window.next_mail_at = window.notice_at
-            lifecycle.start(act, WindowAct.PLAN, window)
-            added.append(window.period)
+        add_window(act, product, dates, WindowAct.PLAN)
+        added.append(dates.period)
     if added:
         act.record("window.planned", product_id=product.id, periods=added)
 
@@ -55,15 +60,6 @@ def unopened(act: Act, product: Product) -> Sequence[Window]:
         .where(Window.product_id == product.id, Window.opens_at > act.now)
         .order_by(Window.opens_at.desc())
     ).all()
-
-
-def replan(act: Act, product: Product) -> None:
-    """Windows that are only a plan are made afresh."""
-    for window in unopened(act, product):
-        if not is_only_a_plan(act.db, window, act.now):
-            break
-        act.db.delete(window)
-    plan(act, product)
 
 
 def keep_zone(act: Act, products: Sequence[Product], field: str) -> None:

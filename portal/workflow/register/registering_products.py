@@ -47,7 +47,6 @@ def _describe(act: Act, product: Product, description: Description) -> None:
     specification = words.clean(description.specification, "specification")
     product.name = refuse_whole_names(act, words.line(description.name, "name"), "name")
     product.specification = refuse_whole_names(act, specification, "specification")
-    product.schedule = fetch(act.db, StoredSchedule, description.schedule_id)
     product.min_contributors = description.min_contributors
     product.dominant_share = description.dominant_share
     product.logs_deals = description.logs_deals
@@ -72,6 +71,7 @@ def new_product(act: Act, code: str, currency: str, unit: str, description: Desc
     if currency != "%" and not is_currency(currency):
         raise Refusal("Give a currency’s three letters, such as USD, or % for a rate.", "currency")
     product = Product(code=code, currency=currency, unit=words.line(unit, "unit", most=30))
+    product.schedule = fetch(act.db, StoredSchedule, description.schedule_id)
     product.review_due_on = act.now.date() + YEAR
     _describe(act, product, description)
     act.db.add(product)
@@ -104,13 +104,8 @@ def register_product(
 def change_product(act: Act, product_id: int, description: Description) -> None:
     act.require(Permission.ADMINISTER)
     product = fetch(act.db, Product, product_id)
-    rescheduled = product.schedule_id != description.schedule_id
-    if rescheduled and fetch(act.db, StoredSchedule, description.schedule_id).zone != product.zone:
-        planning.keep_zone(act, [product], "schedule_id")
     _describe(act, product, description)
     act.record("product.changed", product_id=product.id, **_recorded(product))
-    if rescheduled:
-        planning.replan(act, product)
 
 
 def _today(act: Act, product: Product) -> date:

@@ -1,22 +1,26 @@
 """The windows that a schedule gives."""
 
-from collections.abc import Iterator
-from datetime import UTC, datetime, timedelta
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import UTC, date, datetime, timedelta
+from typing import Any
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from portal.calendar import WindowTimes
+from portal.calendar import WindowTimes, parse_schedule
 from portal.models import (
     AuditEvent,
+    Holiday,
     MethodologyVersion,
     Product,
     StoredSchedule,
     Window,
 )
 from portal.models.windows import SECOND
+from portal.workflow.register.periods import Dates
 
 _STRIDE = timedelta(days=31)
+FURTHEST_HOLIDAY = timedelta(days=550)  # well within what `coming` gives
 
 
 def coming(schedule: StoredSchedule, after: datetime) -> Iterator[WindowTimes]:
@@ -29,17 +33,28 @@ def coming(schedule: StoredSchedule, after: datetime) -> Iterator[WindowTimes]:
         first += _STRIDE + timedelta(days=1)
 
 
-def window_from(times: WindowTimes, product: Product, version: MethodologyVersion) -> Window:
+def on_trial(definition: Mapping[str, Any], overrides: Mapping[date, bool]) -> StoredSchedule:
+    """A schedule that is in no session, to see what it would give."""
+    holidays = [Holiday(day=day, is_holiday=is_holiday) for day, is_holiday in overrides.items()]
+    return StoredSchedule(definition=parse_schedule(definition).definition(), holidays=holidays)
+
+
+def products_on(db: Session, schedule: StoredSchedule) -> Sequence[Product]:
+    own = select(Product).where(Product.schedule_id == schedule.id)
+    return db.scalars(own.order_by(Product.id)).all()
+
+
+def window_from(dates: Dates, product: Product, version: MethodologyVersion) -> Window:
     return Window(
         product=product,
         methodology=version,
-        period_start=times.period_start,
-        period_end=times.period_end,
-        notice_at=times.notice.astimezone(UTC),
-        opens_at=times.opens.astimezone(UTC),
-        reminder_at=times.reminder.astimezone(UTC),
-        closes_at=times.closes.astimezone(UTC) + SECOND,
-        publishes_at=times.publishes.astimezone(UTC),
+        period_start=dates.period_start,
+        period_end=dates.period_end,
+        notice_at=dates.notice,
+        opens_at=dates.opens,
+        reminder_at=dates.reminder,
+        closes_at=dates.closes + SECOND,
+        publishes_at=dates.publishes,
     )
 
 

@@ -2,38 +2,20 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, datetime, timedelta
+from heapq import merge
 from itertools import islice, takewhile
 
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from portal.calendar import WindowTimes
 from portal.errors import Refusal
-from portal.models import Product, Stage, StoredSchedule, Window
+from portal.models import Cancellation, Product, Stage, StoredSchedule, Window
 from portal.workflow.register import schedules
+from portal.workflow.register.periods import Dates, fitted
 
 # Longer than any schedule leaves between a window's opening and its close.
 _LONGEST_WINDOW = timedelta(days=100)
-
-
-@dataclass(frozen=True)
-class Dates:
-    period_start: date
-    period_end: date
-    opens: datetime
-    closes: datetime  # the last second that counts
-    publishes: datetime
-
-    @classmethod
-    def of(cls, window: Window) -> "Dates":
-        moments = window.opens_at, window.deadline, window.publishes_at
-        return cls(window.period_start, window.period_end, *moments)
-
-    @classmethod
-    def scheduled(cls, times: WindowTimes) -> "Dates":
-        moments = (each.astimezone(UTC) for each in (times.opens, times.closes, times.publishes))
-        return cls(times.period_start, times.period_end, *moments)
 
 
 def windows_since(db: Session, product: Product, since: datetime) -> Sequence[Window]:
@@ -49,22 +31,58 @@ def windows_since(db: Session, product: Product, since: datetime) -> Sequence[Wi
     ).all()
 
 
-def not_yet_planned(db: Session, product: Product, now: datetime) -> Iterator[Dates]:
+def last_day_covered(
+    db: Session, product: Product, closed_by: datetime | None = None
+) -> date | None:
+    """By the schedule's own windows, with or without a price."""
+    last = select(func.max(Window.period_end)).where(
+        Window.product_id == product.id,
+        ~Window.extra,
+        Window.cancelled_by.is_distinct_from(Cancellation.CALENDAR),
+    )
+    if closed_by:
+        last = last.where(Window.closes_at <= closed_by, Window.stage != Stage.CANCELLED)
+    return db.scalar(last)
+
+
+def last_day_calculated(db: Session, product: Product, now: datetime) -> date | None:
+    """Each period is checked against those before it, so none can be put before this."""
+    return db.scalar(
+        select(func.max(Window.period_end)).where(
+            Window.product_id == product.id,
+            Window.closes_at <= now,
+            Window.stage != Stage.CANCELLED,
+        )
+    )
+
+
+def joins_on(db: Session, product: Product, schedule: StoredSchedule) -> bool:
+    """Whether each period starts where the last ended. The first does not join imported history."""
+    if schedule.rules.rules.covers != "since_last":
+        return False
+    own = select(Window.id).where(Window.product_id == product.id, Window.stage != Stage.IMPORTED)
+    return db.scalar(own.limit(1)) is not None
+
+
+def not_yet_planned(db: Session, product: Product, since: datetime) -> Iterator[Dates]:
     """What planning will add. It never covers a day twice."""
     if not product.active or product.derived:
         return
-    covered = db.scalar(select(func.max(Window.period_end)).where(Window.product_id == product.id))
-    for times in schedules.coming(product.schedule, now):
-        if covered is None or times.period_start > covered:
-            yield Dates.scheduled(times)
+    covered = last_day_covered(db, product)
+    joins = joins_on(db, product, product.schedule)
+    recent = windows_since(db, product, since - _LONGEST_WINDOW)
+    taken = [Dates.of(window) for window in recent if window.holds_its_days]
+    for times in schedules.coming(product.schedule, since):
+        if dates := fitted(Dates.scheduled(times), covered, taken, joins):
+            covered = dates.period_end
+            yield dates
 
 
 def coming(db: Session, product: Product, now: datetime) -> Iterator[Dates]:
     """Every window that has yet to close, for up to two years."""
-    for window in windows_since(db, product, now):
-        if window.stage != Stage.CANCELLED:
-            yield Dates.of(window)
-    yield from not_yet_planned(db, product, now)
+    windows = windows_since(db, product, now)
+    planned = [Dates.of(window) for window in windows if window.stage != Stage.CANCELLED]
+    return merge(planned, not_yet_planned(db, product, now), key=lambda dates: dates.period_start)
 
 
 def exceptions(db: Session, product: Product, now: datetime) -> list[Dates]:
@@ -111,20 +129,7 @@ def timetables(
 
 def of_schedule(db: Session, schedule: StoredSchedule, now: datetime, most: int) -> list[Timetable]:
     """By its products' windows, or by its rules alone if no product has any."""
-    own = select(Product).where(Product.schedule_id == schedule.id).order_by(Product.id)
-    if found := timetables(db, db.scalars(own).all(), now, most):
+    if found := timetables(db, schedules.products_on(db, schedule), now, most):
         return found
     dates = map(Dates.scheduled, islice(schedules.coming(schedule, now), most))
     return [Timetable(schedule, [], list(dates), [])]
-
-
-def kept_by_an_edit(db: Session, schedule: StoredSchedule, now: datetime) -> list[Window]:
-    """The windows still to close that an edit to the schedule would leave as they are."""
-    own = select(Product).where(Product.schedule_id == schedule.id).order_by(Product.id)
-    kept: list[Window] = []
-    for product in db.scalars(own).all():
-        windows = list(windows_since(db, product, now))
-        while windows and schedules.is_only_a_plan(db, windows[-1], now):
-            windows.pop()
-        kept += [window for window in windows if window.stage != Stage.CANCELLED]
-    return kept

@@ -3,14 +3,16 @@
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 
-from sqlalchemy import bindparam, select
+from sqlalchemy import bindparam, exists, select
 from sqlalchemy.orm import Session
 
 from portal.errors import NotFound
 from portal.models import (
     Action,
+    Calculation,
     Decision,
     Role,
+    Run,
     Window,
 )
 from portal.models.windows import BEFORE_INITIAL, FROM_REVIEW
@@ -91,12 +93,16 @@ def could_have_been_seen(db: Session, window: Window, made: Sequence[Decision]) 
 
     The audit log has the reason for a take-out, and a later review has the earlier prices.
     """
+    # A window that was cancelled in its review has left that stage.
+    was_reviewed = exists().where(
+        Calculation.window_id == Window.id, Calculation.kind == Run.INITIAL
+    )
     shown = (
         select(Window.id)
         .where(
             Window.product_id == window.product_id,
             Window.period_start >= window.period_start,
-            Window.stage.in_(FROM_REVIEW),
+            Window.stage.in_(FROM_REVIEW) | was_reviewed,
         )
         .limit(1)
     )

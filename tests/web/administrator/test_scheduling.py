@@ -2,7 +2,7 @@
 
 from portal.calendar import builtin_schedules
 from portal.models import Product, StoredSchedule, Window
-from tests.web.desks import opened, panel, send
+from tests.web.desks import admin_page, opened, panel, send, twice
 
 PRODUCT = {
     "code": "ore",
@@ -65,17 +65,58 @@ def test_a_new_schedule_is_previewed_before_it_is_saved(agency, site):
     assert "Mon 9 Mar 2026, 22:00 Berlin time" in saved.rows("Coming dates for Berlin")[0]
 
 
-def test_a_holiday_moves_only_windows_whose_notice_has_not_gone(agency, site):
+def test_a_holiday_is_shown_first_then_made_and_can_be_undone(agency, site):
     agency.product()
+    provider = agency.provider()
     agency.go("2026-03-06 09:00")
     form = schedule(site, agency)
     assert "That day has passed" in form.press("Save", day="2026-03-05", name="Snow").text
-    for day in ("2026-03-09", "2026-03-16"):
-        page = form.press("Save", day=day, name="Snow")
-    assert "Mon 16 Mar 2026 Snow A holiday" in page.rows("Holidays")
-    assert closes(agency) == ["Mon 9 Mar 2026", "Tue 17 Mar 2026", "Mon 23 Mar 2026"]
-    form.press("Save", day="2026-03-16", name="It thawed", kind="working")
+    assert "Check the year" in form.press("Save", day="2062-03-09", name="Snow").text
+    preview = form.press("Save", day="2026-03-09", name="Snow")
+    said = "The window for 1–7 Mar 2026 now closes on Tue 10 Mar 2026, 23:59 New York time."
+    assert said in preview.text
     assert closes(agency) == ["Mon 9 Mar 2026", "Mon 16 Mar 2026", "Mon 23 Mar 2026"]
+    assert "Mon 9 Mar 2026 Snow A holiday" in twice(preview, "Confirm").rows("Holidays")
+    assert closes(agency)[:3] == ["Tue 10 Mar 2026", "Mon 16 Mar 2026", "Mon 23 Mar 2026"]
+    assert said in site(provider).get("/notices/1").text
+    assert [mail.user_id for mail in agency.mails("notice_to_users")].count(provider.id) == 1
+    form.press("Save", day="2026-03-09", name="It thawed", kind="usual").press("Confirm")
+    assert closes(agency)[:3] == ["Mon 9 Mar 2026", "Mon 16 Mar 2026", "Mon 23 Mar 2026"]
+
+
+def test_a_preview_that_is_out_of_date_is_shown_again(agency, site):
+    agency.product()
+    preview = schedule(site, agency).press("Save", day="2026-03-09", name="Snow")
+    agency.product("CRC")
+    again = preview.press("Confirm")
+    assert "changed since you looked" in again.text
+    assert ("Cold-rolled coil" in again.text, closes(agency)[0]) == (True, "Mon 9 Mar 2026")
+
+
+def test_a_publication_is_cancelled_restored_and_added_with_reasons(agency, site):
+    agency.product()
+    provider, window = agency.provider(), opened(agency)
+    form = admin_page(site, agency, window).click("Cancel the publication")
+    page = form.press("Cancel this publication", reason="The mills are shut.")
+    assert "This publication is cancelled. The mills are shut." in page.text
+    assert not site(provider).get("/provider/").soup.select("input.short")
+    page.click("Restore it").press("Restore it", reason="They opened after all.")
+    assert "This is what we understood" in send(site, provider, window, "850", "100").text
+
+    form = product_page(site, agency).click("Add a publication")
+    extra = {"period_start": "2026-03-08", "period_end": "2026-03-10", "reason": "A tariff."}
+    extra |= {"opens": "2026-03-11T09:00", "closes": "2026-03-11T17:00"}
+    extra |= {"publishes": "2026-03-12T09:00"}
+    for fault, said in [
+        ({"period_start": "2026-03-07"}, "would be covered twice"),
+        ({"publishes": "2026-03-18T09:00"}, "one price a day"),
+        ({"publishes": "2026-03-11T17:00"}, "must be after the deadline"),
+    ]:
+        assert said in form.press("Show what", extra | fault).text
+    preview = form.press("Show what", extra)
+    assert "The window for 8–14 Mar 2026 now covers 11–14 Mar 2026." in preview.text
+    rows = preview.press("Confirm").rows("Windows")
+    assert [row.partition(" Mar")[0] for row in rows[-3:]] == ["11–14", "8–10", "1–7"]
 
 
 def test_an_edited_schedule_replans_but_keeps_the_zone_of_a_product_with_history(agency, site):
@@ -83,15 +124,19 @@ def test_an_edited_schedule_replans_but_keeps_the_zone_of_a_product_with_history
     agency.week(panel(agency, ("850", "100")))
     form = schedule(site, agency).click("Edit")
     assert "its time zone must stay" in form.press("Save", time_zone="Europe/Berlin").text
-    assert "Saved." in form.press("Save", closes_days="1", holiday_extension=False).text
-    assert closes(agency) == ["Mon 9 Mar 2026", "Tue 17 Mar 2026", "Tue 24 Mar 2026"]
+    assert (
+        "Saved."
+        in form.press("Save", closes_days="1", holiday_extension=False).press("Confirm").text
+    )
+    assert closes(agency)[:3] == ["Mon 9 Mar 2026", "Tue 17 Mar 2026", "Tue 24 Mar 2026"]
 
 
 def test_a_product_can_move_to_another_schedule_with_no_period_covered_twice(agency, site):
     agency.product()
     opened(agency)
     (monthly,) = agency.all(StoredSchedule, StoredSchedule.name == "us-scrap")
-    product_page(site, agency).click("Edit").press("Save", schedule_id=str(monthly.id))
+    form = product_page(site, agency).click("Follow another")
+    form.press("Show what", schedule_id=str(monthly.id)).press("Confirm")
     first, *later = agency.all(Window)
     assert first.period == "1–7 Mar 2026"
     assert later

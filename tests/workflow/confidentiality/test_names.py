@@ -8,6 +8,7 @@ from portal.models import Action, Decision, Role, Side, SubmittedPoint
 from portal.workflow.assessment import calculating, deciding, referring
 from portal.workflow.collection.moving_deadlines import move_deadline
 from portal.workflow.confidentiality.names import nameless
+from portal.workflow.governance.changing_calendars import set_holiday
 from portal.workflow.governance.discontinuing import set_product_active
 from portal.workflow.publication import releasing
 from portal.workflow.register import scheduling
@@ -98,5 +99,5 @@ def test_each_reason_that_the_administrator_gives_is_checked(agency, pat):
 def test_the_names_of_schedules_and_holidays_are_checked_since_the_log_shows_them(agency, pat):
     weekly, schedule = builtin_schedules()["us-weekly"], agency.window().product.schedule_id
     holiday = schedule, date(2026, 6, 1), "Aldgrove Steel shutdown", True
-    assert refused(agency, scheduling.set_holiday, *holiday)
-    assert refused(agency, scheduling.save_schedule, None, "For Aldgrove Steel", weekly)
+    assert refused(agency, set_holiday, *holiday, "")
+    assert refused(agency, scheduling.add_schedule, "For Aldgrove Steel", weekly)

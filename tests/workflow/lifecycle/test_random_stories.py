@@ -21,6 +21,8 @@ from portal.operations.verification import verify_database
 from portal.workflow.assessment import approving, calculating, deciding, extending, referring
 from portal.workflow.assessment.verdicts import Verdict
 from portal.workflow.collection.moving_deadlines import move_deadline
+from portal.workflow.governance.cancelling_and_adding import cancel_publication, restore_publication
+from portal.workflow.governance.changing_calendars import set_holiday
 from portal.workflow.publication import releasing
 from portal.workflow.standing import calculations, prices
 from tests.builders import START, Agency, Clock, point
@@ -130,7 +132,7 @@ class Story(RuleBasedStateMachine):
                     self.sign_off(assessor)
                 case Stage.APPROVED:
                     self.release()
-                case Stage.PUBLISHED:
+                case Stage.PUBLISHED | Stage.CANCELLED:
                     self.window_id = self.agency.window().id
                     self.agency.go(max(self.agency.now, self.window.opens_at))
                     return
@@ -142,6 +144,17 @@ class Story(RuleBasedStateMachine):
         if self.tries(self.agency.admin, extending.ask_to_extend, *asked):
             request = self.last_decision(Action.ASK_EXTENSION)
             self.tries(self.assessors[assessor], extending.agree_to_extend, request.id)
+
+    @rule(days=st.integers(0, 10), is_holiday=st.sampled_from([True, True, False]))
+    def set_a_holiday(self, days, is_holiday):
+        day = self.agency.now.date() + timedelta(days=days)
+        self.agency.confirm(set_holiday, self.product.schedule_id, day, "Snow", is_holiday)
+
+    @rule(restore=st.sampled_from([True, True, False]))
+    def cancel(self, restore):
+        self.on_page(self.agency.admin, cancel_publication, WHY)
+        if restore:
+            self.on_page(self.agency.admin, restore_publication, WHY)
 
     def calculate(self):
         self.tries(self.agency.admin, calculating.run_initial, self.window_id)
@@ -230,8 +243,9 @@ class Story(RuleBasedStateMachine):
 
     @invariant()
     def only_the_last_submission_in_time_counts(self):
-        kinds = {Stage.COLLECTING: None, Stage.CHECKED: Run.CHECKS, Stage.REVIEW: Run.INITIAL}
-        if kind := kinds.get(self.window.stage, Run.FINAL):
+        stage = self.window.stage
+        if stage not in (Stage.COLLECTING, Stage.CANCELLED):
+            kind = {Stage.CHECKED: Run.CHECKS, Stage.REVIEW: Run.INITIAL}.get(stage, Run.FINAL)
             points = self.last_run(kind)[1].points
             assert len(points) == len(self.standing())
             assert {p.contributor: (p.price, p.volume) for p in points} == self.standing()

@@ -15,6 +15,7 @@ from portal.workflow.assessment.verdicts import Verdict
 from portal.workflow.collection.entries import Entry, Origin
 from portal.workflow.collection.moving_deadlines import move_deadline
 from portal.workflow.collection.submitting import submit
+from portal.workflow.governance.cancelling_and_adding import cancel_publication, restore_publication
 from portal.workflow.governance.discontinuing import set_product_active
 from portal.workflow.governance.posting_notices import announce_delay
 from portal.workflow.lifecycle import TABLE, Offers, WindowAct
@@ -34,6 +35,7 @@ WHILE_COLLECTING = {
     "record_heard": ADMINISTRATOR,
     "set_parameters": ASSESSOR,
     "announce_delay": STAFF,
+    "cancel": ADMINISTRATOR,
 }
 AFTER_THE_CLOSE = WHILE_COLLECTING | {
     "submit": PROVIDER,  # one that arrived in time
@@ -47,26 +49,28 @@ AFTER_THE_CLOSE = WHILE_COLLECTING | {
 LATE = {"announce_delay": STAFF, "release_provisionally": STAFF}
 # Written from the guides, and not from the table: by moment, each act and who may do it.
 ALLOWED = {
-    "planned": WHILE_COLLECTING | {"cancel": ADMINISTRATOR, "move_deadline": ADMINISTRATOR},
+    "planned": WHILE_COLLECTING | {"move_deadline": ADMINISTRATOR},
     "open": WHILE_COLLECTING
     | {"submit": PROVIDER, "record_talk": ASSESSOR, "move_deadline": ADMINISTRATOR},
     "overdue": AFTER_THE_CLOSE | {"close": BY_THE_PORTAL},
     "checked": AFTER_THE_CLOSE | {"recheck": BY_THE_PORTAL, "take_out": ADMINISTRATOR},
     "review": LATE
     | dict.fromkeys(["record_talk", "set_parameters", "decide", "refer", "approve"], ASSESSOR)
-    | {"submit": PROVIDER, "recheck": BY_THE_PORTAL}
+    | {"submit": PROVIDER, "recheck": BY_THE_PORTAL, "cancel": ADMINISTRATOR}
     | {"answer_referral": ADMINISTRATOR, "set_referral_aside": ASSESSOR},
     "signing": LATE | {"sign_off": ASSESSOR, "send_back": ASSESSOR},
     "approved": LATE | {"release": ADMINISTRATOR, "reopen": STAFF},
     "released": {"reopen": STAFF},
     "due": {"publish": BY_THE_PORTAL, "correct": STAFF},
     "published": {"correct": STAFF},
-    "cancelled": {"resume": ADMINISTRATOR},
+    "discontinued": {"resume": ADMINISTRATOR},
+    "cancelled": {"restore": ADMINISTRATOR},
     "imported": {},
 }
 LEADS_TO = {
     "cancel": "cancelled",
     "resume": "collecting",
+    "restore": "collecting",
     "close": "checked",
     "agree_extension": "collecting",
     "calculate": "review",
@@ -77,8 +81,9 @@ LEADS_TO = {
     "reopen": "review",
     "publish": "published",
 }
-# These answer a request or a referral, which the test plants just before.
-ANSWERS = {"agree_extension", "decline_extension", "answer_referral", "set_referral_aside"}
+# These answer a request or a referral, which the test plants just before, or follow a product.
+NOT_ON_A_PAGE = {"agree_extension", "decline_extension", "answer_referral", "set_referral_aside"}
+NOT_ON_A_PAGE |= {"resume"}
 
 
 def reach(moment, agency):
@@ -102,6 +107,8 @@ def reach(moment, agency):
         "published": lambda: agency.go(window.publishes_at),
     }
     if moment == "cancelled":
+        agency.on(agency.admin, cancel_publication, window, WHY)
+    elif moment == "discontinued":
         agency.do(agency.admin, set_product_active, product.id, False, WHY)
     elif moment == "imported":
         text = "product,contributor,date,price,volume\nHRC,Aldgrove Steel,2026-01-14,800,100\n"
@@ -161,7 +168,8 @@ def real_acts(act, window, company):
 
     band = {"bid_band_from": 700}
     return {
-        "cancel": lambda: set_product_active(act, window.product_id, False, WHY),
+        "cancel": lambda: cancel_publication(act, *page, WHY),
+        "restore": lambda: restore_publication(act, *page, WHY),
         "resume": lambda: set_product_active(act, window.product_id, True, WHY),
         "submit": lambda: enter(Role.PROVIDER, Channel.FORM),
         "enter_on_behalf": lambda: enter(Role.ADMINISTRATOR, Channel.PHONE),
@@ -205,15 +213,15 @@ def attempt(agency, world, name, actor):
         before = window.stage, window.revision
         real_acts(act, window, world.company)[name]()
         # These say nothing when they leave a window alone.
-        silent = name in ("cancel", "resume", "close", "recheck", "publish")
+        silent = name in ("resume", "close", "recheck", "publish")
         if not silent or (window.stage, window.revision) != before:
             stage = window.stage
         raise Undo
     return stage, offered
 
 
-# PLAN and IMPORT make the windows above. FINISH_SIGNING is the last part of a signature.
-TRIED = sorted(set(WindowAct) - {WindowAct.PLAN, WindowAct.IMPORT, WindowAct.FINISH_SIGNING})
+# Three make windows, FINISH_SIGNING is a signature's last part, and RESCHEDULE has its own tests.
+TRIED = sorted(set(WindowAct) - {"plan", "import", "add", "finish_signing", "reschedule"})
 
 
 @pytest.mark.parametrize("moment", ALLOWED)
@@ -229,7 +237,7 @@ def test_each_act_is_done_only_at_its_moments_and_by_its_people(moment, agency):
                 done.setdefault(name.value, []).append(role)
                 assert stage == LEADS_TO.get(name, window.stage), name
             # A page cannot know that a submission which is now late arrived in time.
-            if name not in ANSWERS and (name != "submit" or agency.now < window.closes_at):
+            if name not in NOT_ON_A_PAGE and (name != "submit" or agency.now < window.closes_at):
                 assert offered == bool(stage), (name, role)
     assert done == ALLOWED[moment]
 

@@ -76,7 +76,7 @@ def fridays(agency, site):
         "closes_days": 1,
         "holiday_extension": False,
     }
-    agency.do(agency.admin, scheduling.save_schedule, None, "fridays", friday)
+    agency.do(agency.admin, scheduling.add_schedule, "fridays", friday)
     agency.product("S", schedule="fridays")
     publish(agency, S="200")
 

@@ -3,17 +3,20 @@
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from functools import cached_property
+from itertools import takewhile
 
-from sqlalchemy import func, select
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from portal import words
 from portal.methodology.derived import Rule, Term
 from portal.methodology.formula import Formula
 from portal.models import Derivation, Product, ReferenceFigure, Stage, Status, Window
+from portal.workflow.register import timetable
 from portal.workflow.standing import prices
 
 DAY = timedelta(days=1)
+_FURTHEST_DUE = timedelta(days=370)
 
 
 def derivations(db: Session) -> dict[Product, list[Derivation]]:
@@ -29,6 +32,7 @@ class Sources:
         self.db = db
         self.now = now
         self.derivations = derivations(db)
+        self._unplanned: dict[int, set[date]] = {}
 
     @cached_property
     def products(self) -> dict[str, Product]:
@@ -49,19 +53,22 @@ class Sources:
             {row.day: Term(code, row.day, row.value) for row in self.db.scalars(query)}.values()
         )
 
+    def _days_to_be_planned(self, product: Product) -> set[date]:
+        if product.id not in self._unplanned:
+            since = min(product.plan_at or self.now, self.now)
+            horizon = self.now.date() + _FURTHEST_DUE
+            days = (dates.day for dates in timetable.not_yet_planned(self.db, product, since))
+            self._unplanned[product.id] = set(takewhile(lambda day: day <= horizon, days))
+        return self._unplanned[product.id]
+
     def _scheduled(self, product: Product, first: date, last: date) -> set[date]:
         own = Window.product_id == product.id
         # A price is due no earlier than its period starts, and within a year of that.
         near = Window.period_start.between(first - 366 * DAY, last), Window.stage != Stage.CANCELLED
         moments = self.db.scalars(select(Window.publishes_at).where(own, *near))
         days = {moment.astimezone(product.zone).date() for moment in moments}
-        planned = self.db.scalar(select(func.max(Window.publishes_at)).where(own))
-        after = max(planned or self.now, self.now).astimezone(product.zone).date() + DAY
-        if product.active and after <= last:
-            schedule = product.schedule
-            days |= {
-                t.publishes.date() for t in schedule.rules.windows(after, last, schedule.overrides)
-            }
+        if last >= self.now.astimezone(product.zone).date():
+            days |= self._days_to_be_planned(product)
         return {day for day in days if first <= day <= last}
 
     def due(self, code: str, first: date, last: date) -> set[date]:
