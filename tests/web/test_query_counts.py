@@ -88,4 +88,4 @@ def test_a_submission_makes_its_pinned_number_of_queries(agency, site):
     visitor = site(provider)
     with statements(agency.portal) as seen:
         assert visitor.post(form["action"], data, follow=False).status == 303
-    assert len(seen) == 16
+    assert len(seen) == 17

@@ -6,11 +6,13 @@ from flask.typing import ResponseReturnValue
 
 from portal.errors import NotFound
 from portal.models import Answer, Channel, Contributor, Submission, Window
+from portal.web.provider.answer_form import OwnAnswerForm
 from portal.web.provider.blueprint import pages
 from portal.web.shared.context import acting, db, get, me, now
 from portal.web.shared.entry_form import EntryForm, WindowForm
 from portal.web.shared.forms import REQUIRED, Form, attempt, form_page, show, typed
 from portal.web.shared.guard import allow
+from portal.workflow.acts import Act
 from portal.workflow.collection import asking
 from portal.workflow.collection.entries import Entry, Origin
 from portal.workflow.collection.questions import own_question, unanswered_questions
@@ -53,9 +55,25 @@ def _sent_windows() -> list[Window]:
     return [window for window, active in found.values() if active]
 
 
-def _parts(windows: list[Window]) -> dict[Window, WindowForm]:
+def _parts(windows: list[Window]) -> dict[Window, OwnAnswerForm]:
     answers = submissions.own_answers(db(), windows, [company()]) if windows else {}
-    return {window: WindowForm(window, answers.get((window.id, company()))) for window in windows}
+    return {
+        window: OwnAnswerForm(window, answers.get((window.id, company()))) for window in windows
+    }
+
+
+class _OvertakenInTheQueue(Exception):
+    """Someone else's figures were stored while this request waited for its turn to write."""
+
+
+def _check_again(act: Act, parts: list[OwnAnswerForm]) -> None:
+    versioned = {part.window: part for part in parts if part.drawn_from and part.touched}
+    if not versioned:
+        return
+    answers = submissions.own_answers(act.db, versioned, [company()])
+    for window, part in versioned.items():
+        if part.is_overtaken(act.db, answers.get((window.id, company())), act.now):
+            raise _OvertakenInTheQueue()
 
 
 @pages.route("/", methods=["GET", "POST"])
@@ -67,13 +85,16 @@ def home() -> ResponseReturnValue:
     form = EntryForm([*parts.values()])
 
     def send(entries: list[Entry]) -> list[Submission]:
+        origin = Origin(Channel.FORM, now(), form.request_key.data)
         with acting() as act:
-            return submit(
-                act, company(), entries, Origin(Channel.FORM, now(), form.request_key.data)
-            )
+            _check_again(act, [*parts.values()])
+            return submit(act, company(), entries, origin)
 
-    if taken := form.send(send):
-        return redirect(receipts_url(taken), 303)
+    try:
+        if taken := form.send(send):
+            return redirect(receipts_url(taken), 303)
+    except _OvertakenInTheQueue:
+        return home()  # which reads the answers afresh, and so asks
     parts |= _parts([window for window in windows if window not in parts])
     form.parts = [parts[window] for window in windows]
     in_form = {window.product_id for window in windows if window.is_open(now())}

@@ -173,6 +173,9 @@ class WindowForm(Form):
     note = wtforms.TextAreaField("Note for the administrator (assessors never see it)")
     # Holds a digest of the figures, so that a tick does not carry over to other ones.
     confirmed = wtforms.StringField("These figures are right")
+    # Only a provider's own page has these.
+    version: str | None = None
+    overtaken = False
 
     def __init__(
         self,
@@ -189,9 +192,6 @@ class WindowForm(Form):
         self.asks_mode = bool(standing and standing.points) and not window.rules.one_row_only
         if on_behalf:
             self.mode.label.text = "What it sent before"
-        elif not self.several and not self.mode.data:
-            # Where the form asks for one figure, a second is most often meant to correct it.
-            self.mode.data = "replace"
         sent, count = typed(), 1
         if sent and self.several:
             more = sent.get("more") == str(window.id)
@@ -238,6 +238,9 @@ class WindowForm(Form):
             and same_points(before, points)
         )
 
+    def must_choose_mode(self) -> bool:
+        return self.asks_mode
+
     def entry(self) -> Entry | None:
         self.validate()
         filled = [row for row in self.rows if not row.blank]
@@ -245,7 +248,9 @@ class WindowForm(Form):
         note = (self.note.data or "").strip()
         if filled and self.nothing.data:
             self.refuse(Refusal("Clear the figures, or untick “Nothing to report”.", "nothing"))
-        elif filled and self.asks_mode and not (self.mode.data or self._sent_twice(points)):
+        elif (
+            filled and self.must_choose_mode() and not (self.mode.data or self._sent_twice(points))
+        ):
             self.refuse(Refusal("Say whether these add to what was sent, or replace it.", "mode"))
         elif note and not filled and not self.nothing.data:
             self.refuse(Refusal("A note goes with figures, or with “Nothing to report”.", "note"))
