@@ -116,7 +116,10 @@ def test_a_week_runs_from_registration_to_the_published_price(agency, site, mail
     assert "801.00 USD/short ton" in text_of(post()["Brimwick"])
     for company, (price, volume) in BY_FORM.items():
         form = signed_in(company, path_in(openings[company]))
-        receipt = form.press("Send", pair(window, price, volume))
+        typed = pair(window, price, volume)
+        if company == "Brimwick":
+            typed[f"w{window.id}-mode"] = "replace"
+        receipt = form.press("Send", typed)
         ((who, message),) = post().items()
         assert (who, message["Subject"]) == (company, "Receipt: Hot-rolled coil")
         for said in (receipt.text, text_of(message), text_of(message, "html")):

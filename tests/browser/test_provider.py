@@ -51,7 +51,7 @@ def test_a_provider_does_its_whole_part_on_a_phone(served, person, provider, scr
     reads("Your receipt", "8,550.00 USD/short ton; 1,200 short tons")
 
     phone.follow("Back to the form").page.get_by_text("Change this answer").click()
-    phone.fill(figures("855", "1 200")).press("Send")
+    phone.fill(figures("855", "1 200") | {"Replace it with these": True}).press("Send")
     reads("Your receipt", "855.00 USD/short ton; 1,200 short tons")
     phone.follow("History")
     reads("8,550.00 USD/short ton; 1,200 short tons Replaced", "855.00", "850.00")

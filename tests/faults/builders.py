@@ -40,6 +40,7 @@ def browser(agency, server, actor=None):
 def filled_in(visitor, window, price):
     """The form with figures in it. Call the result to send it, as often as you like."""
     form, data = visitor.get("/provider/").prepare("Send", pair(window, str(price), "100"))
+    data[f"w{window.id}-mode"] = "replace"
     return lambda: visitor.post(form["action"], data, follow=False)
 
 
@@ -65,6 +66,7 @@ class Burst:
 
     def _send(self, visitor, window):
         form, data = visitor.get("/provider/").prepare("Send")
+        data[f"w{window.id}-mode"] = "replace"
         while not self._over:
             price = Decimal(next(self._prices)).scaleb(-2)
             fields = data.to_dict() | pair(window, str(price), "100")

@@ -84,7 +84,8 @@ def test_each_main_page_makes_its_pinned_number_of_queries(agency, site, size):
 def test_a_submission_makes_its_pinned_number_of_queries(agency, site):
     _, provider, submission = live(agency, 4, 3, 1)
     window = agency.all(Window, Window.id == submission.window_id)[0]
-    form, data = site(provider).get("/provider/").prepare("Send", pair(window, "851", "100"))
+    typed = pair(window, "851", "100") | {f"w{window.id}-mode": "replace"}
+    form, data = site(provider).get("/provider/").prepare("Send", typed)
     visitor = site(provider)
     with statements(agency.portal) as seen:
         assert visitor.post(form["action"], data, follow=False).status == 303

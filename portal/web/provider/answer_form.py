@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import datetime
 
+from flask import request
 from sqlalchemy.orm import Session
 
 from portal.models import Submission, Window
@@ -27,9 +28,6 @@ class OwnAnswerForm(WindowForm):
             # Any choice was about another answer than the one that now stands.
             self.mode.data = None
             self.mode.raw_data = []
-        elif not self.several and not self.mode.data:
-            # Where the form asks for one figure, a second is most often meant to correct it.
-            self.mode.data = "replace"
 
     def is_overtaken(self, db: Session, standing: Submission | None, now: datetime) -> bool:
         """Never after the close: a post that came in time would be lost to the question."""
@@ -38,10 +36,15 @@ class OwnAnswerForm(WindowForm):
         return changed_by_another(db, standing, self.drawn_from, me().id)
 
     def must_choose_mode(self) -> bool:
-        out_of_date = self.drawn_from not in (None, self.version)
-        if out_of_date and portal().clock() >= self.window.closes_at:
-            return False
-        return super().must_choose_mode()
+        """Figures that are taken without a choice replace what stands."""
+        if not self.asks_mode or self.overtaken:
+            return self.asks_mode
+        has_closed = portal().clock() >= self.window.closes_at
+        if self.several:
+            return self.drawn_from in (None, self.version) or not has_closed
+        # In 1.0.0 a second figure replaced the first, and scripts rely on that. They may copy
+        # the hidden fields, but only a browser sends the name of the button that was pressed.
+        return "send" in request.form and self.drawn_from == self.version and not has_closed
 
     def faults(self) -> Iterator[tuple[str, str]]:
         if self.overtaken:

@@ -8,7 +8,8 @@ from scheduler.delivery import deliver
 from scheduler.smtp import smtp
 from tests.builders import point
 from tests.scheduler.builders import reconfigured
-from tests.web.desks import admin_page, in_row, opened, send, twice
+from tests.web.browser import pair
+from tests.web.desks import admin_page, in_row, opened, twice
 
 
 def board(site, agency):
@@ -48,7 +49,8 @@ def test_a_suspect_entry_is_queried_in_one_step_and_answered_in_the_portal(agenc
     assert "already been answered" in form.press("Send the answer", answer="Yes").text
     assert "It answered: “<b>No</b>”" in board(site, agency).text
     assert len(agency.mails("answer")) == 1
-    send(site, slipped, window, "855", "1200")
+    right = pair(window, "855", "1200") | {f"w{window.id}-mode": "replace"}
+    site(slipped).get("/provider/").press("Send", right)
     assert "looks suspect" not in board(site, agency).text
 
 

@@ -66,7 +66,7 @@ def test_a_month_s_deals_are_taken_from_its_first_day(agency):
 def test_a_provider_adds_a_deal_or_replaces_its_answer(agency, site, provider):
     window = opened(agency)
     send(site, provider, window, "790", "100")
-    send(site, provider, window, "800", "100")
+    site(provider).get("/provider/").press("Send", typed(window, "800", "100", "replace"))
     page = site(provider).get("/provider/")
     twice(page, "Send", typed(window, "820", "300", "add"))
     assert its_point(agency, window) == (815, 400)
