@@ -14,10 +14,13 @@ from portal.web.shared.entry_form import EntryForm, WindowForm
 from portal.web.shared.forms import REQUIRED, Form, ReasonForm, form_page, revision
 from portal.web.shared.guard import allow
 from portal.web.shared.settings_form import period_field, with_fields
+from portal.web.shared.stages import offers_on
 from portal.workflow.acts import Act
 from portal.workflow.assessment import deciding, proposals, referrals, referring
+from portal.workflow.assessment.period_settings import RANGE_IS_FIXED, fixed_settings
 from portal.workflow.assessment.recording_talk import record_market_talk
 from portal.workflow.collection.entries import Entry
+from portal.workflow.lifecycle import WindowAct
 from portal.workflow.permissions import Permission
 from portal.workflow.standing import decisions, prices
 
@@ -90,31 +93,42 @@ def set_aside(referral_id: int) -> ResponseReturnValue:
 @allow(Permission.ASSESS)
 def period_settings(window_id: int) -> ResponseReturnValue:
     window = get(Window, window_id)
-    own = window.rules.per_period
-    if not own:
+    settings = window.rules.per_period
+    if not settings:
         raise NotFound("This methodology has nothing to set for one period.")
-    values = window.rules.for_period(decisions.parameters(decisions.decisions_on(db(), window)))
+    offers = offers_on(window)
+    values = window.rules.for_period(decisions.parameters(offers.decisions))
+    if why_fixed := offers.why_not(WindowAct.SET_PARAMETERS):
+        fixed = list(settings)
+    else:
+        fixed = fixed_settings(db(), window, offers.decisions)
+        why_fixed = RANGE_IS_FIXED
+    editable = [setting for setting in settings if setting not in fixed]
+    # An older page may still send a fixed setting, and must be told that it was not saved.
+    read = [setting for setting in settings if setting in editable or setting.key in request.form]
     fields = [
-        (setting.key, period_field(setting, values[setting.key], window.rules)) for setting in own
+        (setting.key, period_field(setting, values[setting.key], window.rules)) for setting in read
     ]
     form = with_fields(Form, [*fields, ("reason", wtforms.TextAreaField("Reason", REQUIRED))])()
-    last = prices.latest(db(), window.product_id, now(), before=window.day)
-    ranged = any(setting.required for setting in own)
+
+    def save(act: Act) -> None:
+        given = {setting.key: form[setting.key].data for setting in read}
+        deciding.set_parameters(act, window_id, given, form.reason.data, revision())
+
+    sets_range = any(setting.required for setting in editable)
     return form_page(
         form,
-        lambda act: deciding.set_parameters(
-            act, window_id, {s.key: form[s.key].data for s in own}, form.reason.data, revision()
-        ),
+        save,
         review_url(window_id),
         "Set for this period.",
+        template="assessor/period_settings.html",
+        title=f"{'Set the range' if sets_range else 'Settings'} for {window.title}",
         window=window,
-        title=f"{'Set the range' if ranged else 'Settings'} for {window.title}",
-        intro=f"Prices are in {window.product.price_unit}."
-        + (
-            f" The last published was {window.product.quote(last.price, last.places)}."
-            if last
-            else ""
-        ),
+        last=prices.latest(db(), window.product_id, now(), before=window.day),
+        values=values,
+        editable=editable,
+        fixed=fixed,
+        why_fixed=why_fixed,
     )
 
 

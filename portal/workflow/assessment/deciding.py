@@ -11,12 +11,12 @@ from portal.workflow import lifecycle, mail
 from portal.workflow.acts import Act
 from portal.workflow.assessment import calculating
 from portal.workflow.assessment.inputs import gather
+from portal.workflow.assessment.period_settings import RANGE_IS_FIXED, fixed_settings
 from portal.workflow.assessment.proposals import can_take_out, objection, outcome_of, proposal
 from portal.workflow.confidentiality.names import nameless
 from portal.workflow.lifecycle import WindowAct
 from portal.workflow.mail import paths
 from portal.workflow.standing import decisions
-from portal.workflow.standing.decisions import could_have_been_seen
 
 
 def decide(
@@ -95,12 +95,8 @@ def set_parameters(
         raise Refusal(f"Give the {setting.label.lower()}.", setting.key)
     if not changed:
         raise Refusal("Nothing was changed.")
-    moves_range = any(s.required and old[key] is not None for key, s in changed.items())
-    if moves_range and could_have_been_seen(act.db, window, made):
-        raise Refusal(
-            "The range cannot change once any of its submissions could have been seen. "
-            "In the review you can re-include a point that it leaves out."
-        )
+    if any(setting.key in changed for setting in fixed_settings(act.db, window, made)):
+        raise Refusal(RANGE_IS_FIXED)
     said = "; ".join(f"{s.label}: {s.show(new[key])}" for key, s in changed.items())
     stored = {key: setting.store(new[key]) for key, setting in changed.items()}
     decide(act, window, Action.SET_PARAMETERS, f"{said}. {reason}", parameters=stored)

@@ -11,6 +11,18 @@ def set_range(site, agency, window, low, high):
     return form.press("Save", range_low=low, range_high=high, reason="Around the last price.")
 
 
+def force_range(site, agency, window, low, high):
+    """Post a range, although the page no longer offers one."""
+    page = site(agency.assessor).get(f"/assessor/windows/{window.id}/settings")
+    data = {name: page.value(name) for name in ("csrf_token", "for_user")}
+    data |= {"revision": agency.fresh(window).revision, "reason": "Wider."}
+    return page.visitor.post(page.path, data | {"range_low": low, "range_high": high})
+
+
+def refusal(page):
+    return page.soup.select_one("[role=alert].bad").text
+
+
 def ranged(agency, **settings):
     agency.product(methodology="ranged-average", **settings)
     return panel(agency, ("640",), ("655",), ("720",))
@@ -85,7 +97,7 @@ def test_a_range_can_be_corrected_until_the_submissions_are_shown(agency, site):
     set_range(site, agency, window, "6000", "7000")
     set_range(site, agency, window, "600", "700")
     agency.do(agency.admin, calculating.run_initial, window.id)
-    assert "cannot change" in set_range(site, agency, window, "600", "730").text
+    assert "cannot change" in refusal(force_range(site, agency, window, "600", "730"))
     assert runs(agency, window)[-1] == ("initial", "647.50")
 
 
@@ -93,7 +105,7 @@ def test_a_take_out_fixes_the_range_since_its_reason_is_in_the_log(agency, site)
     window, _ = second_week_with_a_jump(agency, site)
     admin_page(site, agency, window).click("Take it out").press("Take it out", reason="640? No.")
     assert "640" not in review_page(site, agency, window).text
-    assert "cannot change" in set_range(site, agency, window, "650", "700").text
+    assert "cannot change" in refusal(force_range(site, agency, window, "650", "700"))
 
 
 def test_a_later_review_neither_precedes_a_range_nor_lets_it_change(agency, site):
@@ -109,7 +121,7 @@ def test_a_later_review_neither_precedes_a_range_nor_lets_it_change(agency, site
     set_range(site, agency, first, "600", "700")
     page.press("Run the initial calculation")
     assert "640" in review_page(site, agency, second).text
-    assert "cannot change" in set_range(site, agency, first, "650", "700").text
+    assert "cannot change" in refusal(force_range(site, agency, first, "650", "700"))
 
 
 def test_a_price_in_range_returns_to_the_final_price_as_a_step_of_its_own(agency, site):
@@ -132,3 +144,16 @@ def test_the_assessor_may_place_the_band_for_bids(agency, site):
     page = form.press("Save", bid_band_from="3,610", reason="The market has risen.")
     initial = [price for kind, price in runs(agency, window) if kind == "initial"]
     assert (initial, steps(page)) == (["3601.00", "3618.00"], ["Initial price 3,618.00"])
+
+
+def test_a_range_that_cannot_change_is_shown_with_the_reason_and_no_field(agency, site):
+    window = agency.collect(ranged(agency))
+    set_range(site, agency, window, "600", "700")
+    agency.do(agency.admin, calculating.run_initial, window.id)
+    for why in ("The range cannot change", "This price has been approved"):
+        page = site(agency.assessor).get(f"/assessor/windows/{window.id}/settings")
+        assert "Lowest price in range 600 Highest price in range 700" in page.text
+        assert why in page.text
+        assert page.value("range_low") is None
+        if agency.fresh(window).stage == "review":
+            review_page(site, agency, window).press("Approve")
