@@ -229,3 +229,12 @@ def test_a_correction_that_sets_sufficient_data_aside_takes_two_assessors(
     assert agency.all(Publication)[-1].price == price
     assert "declared the data insufficient" in site(agency.admin).get("/prices/HRC").text
     assert verify_database(agency.portal.database).faults == []
+
+
+def test_a_correction_s_time_is_on_its_market_s_clock(agency, site, sent):
+    form = form_for(site, agency.admin)
+    listed = form.press("Propose", right_figures(form, "Eskerby Steel", "854", "100"), **WHY)
+    proposed_at = agency.window().when(agency.now)
+    for page in (listed, listed.click("Decide")):
+        assert proposed_at in page.text
+        assert "UTC" not in page.text
