@@ -282,6 +282,11 @@ class EntryForm(Form):
     def faults(self) -> list[tuple[str, str]]:
         return [fault for part in self.parts for fault in part.faults()]
 
+    def _what_to_enter(self) -> str:
+        if all(part.may_be_nothing for part in self.parts):
+            return "Give figures, or tick “Nothing to report”."
+        return "Give figures."
+
     def send(self, submit: Callable[[list[Entry]], Any]) -> Any:
         """What `submit` returns, or None if the page must be shown again."""
         if request.method != "POST" or "more" in request.form:
@@ -292,7 +297,7 @@ class EntryForm(Form):
             return None
         try:
             if not entries:
-                raise Refusal("Nothing was entered. Give figures, or tick “Nothing to report”.")
+                raise Refusal(f"Nothing was entered. {self._what_to_enter()}")
             return submit(entries)
         except Doubtful as doubtful:
             for part in self.parts:
