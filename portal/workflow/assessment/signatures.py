@@ -7,7 +7,6 @@ from typing import NamedTuple
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from portal import words
 from portal.methodology import Inputs, Result
 from portal.methodology.records import load_result
 from portal.methodology.sufficiency import Sufficiency, sufficiency
@@ -26,10 +25,11 @@ class Shortage(NamedTuple):
 
     @property
     def sentence(self) -> str:
-        return (
-            f"{self.window.title} needs the signatures of {words.count(self.needed, 'assessor')}, "
-            f"and only {self.available} can give one."
-        )
+        needed = "an assessor’s signature"
+        if self.needed > 1:
+            needed = f"the signatures of {self.needed} assessors"
+        able = f"only {self.available}" if self.available else "nobody"
+        return f"{self.window.title} needs {needed}, and {able} can give one."
 
 
 def sufficiency_of(

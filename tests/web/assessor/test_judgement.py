@@ -146,3 +146,11 @@ def test_it_says_so_too_when_the_second_assessor_is_suspended(agency):
     agency.do(agency.admin, set_person_active, peer.id, False, "Has left.")
     agency.go(timedelta(minutes=1))
     assert agency.admin.id in {mail.user_id for mail in agency.mails("too_few_signers")}
+
+
+def test_with_no_assessor_at_all_the_board_says_so_in_plain_words(agency, site):
+    agency.product()
+    agency.go(agency.window().opens_at)
+    agency.do(agency.admin, set_person_active, agency.assessor.id, False, "Has left.")
+    said = "needs an assessor’s signature, and nobody can give one."
+    assert said in site(agency.admin).get("/admin/").text
