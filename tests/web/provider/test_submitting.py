@@ -151,7 +151,9 @@ def test_more_deals_are_added_or_replace_the_earlier_as_the_provider_says(agency
     send(site, provider, window, "100", "10")
     page = send(site, provider, window, "100", "10")
     assert "Say whether these add to what was sent" in page.text
-    twice(page, "Send", {f"w{window.id}-mode": "add"})
+    page = page.press("Send", {f"w{window.id}-mode": "add"})
+    assert "Is this really another deal?" in page.text
+    twice(page, "Send", {f"w{window.id}-confirmed": True})
     send(site, provider, window, "101", "30").press("Send", {f"w{window.id}-mode": "replace"})
     assert stored(agency) == [[(100, 10)], [(100, 10), (100, 10)], [(101, 30)]]
 
