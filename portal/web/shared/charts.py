@@ -1,4 +1,7 @@
-"""Where things go on a chart. templates/charts.html draws it as inline SVG."""
+"""Where things go on a chart. templates/charts.html draws it as inline SVG.
+
+Not by pygal: it puts styles and a script into its SVG, which our content security policy blocks.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
