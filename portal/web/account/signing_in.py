@@ -18,9 +18,9 @@ from portal.models import User
 from portal.models.base import Json
 from portal.web.account.blueprint import pages
 from portal.web.shared.context import acting, db, get, me, now, portal, visit
-from portal.web.shared.display import home_of
 from portal.web.shared.forms import REQUIRED, Form, form_page, show
 from portal.web.shared.guard import Entry, allow, begin, draft_from, local_path
+from portal.web.shared.navigation import home_of
 from portal.workflow.access import using_second_factor
 from portal.workflow.access.links import owner_of
 from portal.workflow.access.passwords import MIN_LENGTH

@@ -10,9 +10,9 @@ from portal.models import Action, Contributor
 from portal.web.administrator.blueprint import pages
 from portal.web.administrator.windows import FOR_ASSESSORS, window_url
 from portal.web.shared.context import db, get
-from portal.web.shared.entry_form import RowForm
 from portal.web.shared.forms import REQUIRED, Form, form_page
 from portal.web.shared.guard import allow
+from portal.web.shared.row_form import RowForm
 from portal.web.shared.stages import offers_on
 from portal.workflow.acts import Act
 from portal.workflow.assessment import referrals, referring

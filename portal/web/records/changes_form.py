@@ -15,8 +15,8 @@ from portal.methodology import MARKS, Outcome, Point
 from portal.methodology.records import load_inputs
 from portal.models import Calculation, Window
 from portal.web.shared.context import db, me
-from portal.web.shared.entry_form import RowForm
 from portal.web.shared.forms import OPTIONAL, Form, MomentField, NumberField
+from portal.web.shared.row_form import RowForm
 from portal.web.shared.settings_form import period_field, with_fields
 from portal.workflow.permissions import Permission
 from portal.workflow.publication.recalculations import Changes, Overlooked, rows_by_outcome

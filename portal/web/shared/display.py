@@ -1,4 +1,4 @@
-"""What templates may use: filters, the navigation, and each role's home."""
+"""What templates may use: filters, functions and the values of every page."""
 
 import re
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from flask import Flask, g, request, url_for
+from flask import Flask, g
 from flask_wtf.csrf import generate_csrf
 from markupsafe import Markup, escape
 
@@ -17,8 +17,8 @@ from portal.intake.values.typed import format_typed
 from portal.methodology import TYPES
 from portal.methodology.exact import percent, round_to
 from portal.methodology.flags import INFORMATIVE, flag_title, flag_words
-from portal.models import Role
 from portal.web.shared.context import db, me, now, portal
+from portal.web.shared.navigation import main_links
 from portal.web.shared.paging import here
 from portal.web.shared.stages import offers_on, stage_words
 from portal.workflow.collection import receipts
@@ -26,57 +26,6 @@ from portal.workflow.governance import attention
 from portal.workflow.governance.due_dates import at_risk
 from portal.workflow.permissions import Permission
 from portal.workflow.register import timetable
-
-_PRICES, _LOG = ("Prices", "prices.board"), ("Audit log", "records.log")
-_NOTICES = ("Notices", "governance.notices")
-# The first is the role's home.
-NAVIGATION = {
-    Role.PROVIDER: [
-        ("Submit", "provider.home"),
-        ("History", "provider.history"),
-        _PRICES,
-        _NOTICES,
-        ("Welcome pack", "provider.welcome"),
-    ],
-    Role.ADMINISTRATOR: [
-        ("Board", "admin.board"),
-        ("Products", "admin.products"),
-        ("Contributors", "admin.contributors"),
-        ("People", "admin.people"),
-        ("Schedules", "admin.schedules"),
-        ("Mail", "admin.outbox"),
-        _PRICES,
-        _NOTICES,
-        _LOG,
-    ],
-    Role.ASSESSOR: [
-        ("Reviews", "assessor.home"),
-        ("Contributor IDs", "assessor.panel"),
-        _PRICES,
-        _LOG,
-    ],
-    Role.AUDITOR: [
-        _LOG,
-        ("Reviews", "assessor.home"),
-        ("Contributor IDs", "assessor.panel"),
-        _PRICES,
-        ("Look up an ID", "records.look_up"),
-    ],
-    Role.SUBSCRIBER: [_PRICES, _NOTICES, ("Complaints", "governance.complaints")],
-}
-
-
-def home_of(role: Role) -> str:
-    return url_for(NAVIGATION[role][0][1])
-
-
-def _navigation() -> list[tuple[str, str, bool]]:
-    visit = g.get("visit")
-    if not visit or not visit.complete or visit.waits:
-        return []
-    links = [(label, url_for(endpoint)) for label, endpoint in NAVIGATION[visit.actor.role]]
-    current = max((url for _, url in links if request.path.startswith(url)), key=len, default=None)
-    return [(label, url, url == current) for label, url in links]
 
 
 def _locale() -> str:
@@ -138,7 +87,7 @@ def install(app: Flask) -> None:
     )
     app.jinja_env.globals.update(
         csrf_token=generate_csrf,
-        navigation=_navigation,
+        navigation=main_links,
         here=here,
         offers_on=offers_on,
         stage_words=stage_words,

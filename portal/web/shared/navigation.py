@@ -1,0 +1,56 @@
+"""Each role's main links, and its home."""
+
+from flask import g, request, url_for
+
+from portal.models import Role
+
+_PRICES, _LOG = ("Prices", "prices.board"), ("Audit log", "records.log")
+_NOTICES = ("Notices", "governance.notices")
+# The first is the role's home.
+NAVIGATION = {
+    Role.PROVIDER: [
+        ("Submit", "provider.home"),
+        ("History", "provider.history"),
+        _PRICES,
+        _NOTICES,
+        ("Welcome pack", "provider.welcome"),
+    ],
+    Role.ADMINISTRATOR: [
+        ("Board", "admin.board"),
+        ("Products", "admin.products"),
+        ("Contributors", "admin.contributors"),
+        ("People", "admin.people"),
+        ("Schedules", "admin.schedules"),
+        ("Mail", "admin.outbox"),
+        _PRICES,
+        _NOTICES,
+        _LOG,
+    ],
+    Role.ASSESSOR: [
+        ("Reviews", "assessor.home"),
+        ("Contributor IDs", "assessor.panel"),
+        _PRICES,
+        _LOG,
+    ],
+    Role.AUDITOR: [
+        _LOG,
+        ("Reviews", "assessor.home"),
+        ("Contributor IDs", "assessor.panel"),
+        _PRICES,
+        ("Look up an ID", "records.look_up"),
+    ],
+    Role.SUBSCRIBER: [_PRICES, _NOTICES, ("Complaints", "governance.complaints")],
+}
+
+
+def home_of(role: Role) -> str:
+    return url_for(NAVIGATION[role][0][1])
+
+
+def main_links() -> list[tuple[str, str, bool]]:
+    visit = g.get("visit")
+    if not visit or not visit.complete or visit.waits:
+        return []
+    links = [(label, url_for(endpoint)) for label, endpoint in NAVIGATION[visit.actor.role]]
+    current = max((url for _, url in links if request.path.startswith(url)), key=len, default=None)
+    return [(label, url, url == current) for label, url in links]
