@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from flask import (
@@ -53,9 +54,15 @@ def _only_by_its_own_name() -> None:
         abort(400, "Open the demo at 127.0.0.1.")
 
 
-def _events() -> list[tuple[datetime, str, bool]]:
-    """What is coming, and whether each is part of the US week that the guide follows."""
-    found: dict[tuple[datetime, str, bool], None] = {}
+class Event(NamedTuple):
+    at: datetime
+    what: str
+    in_guide: bool  # part of the US week, which the guide follows
+
+
+def _events() -> list[Event]:
+    """What is coming, soonest first."""
+    found = set()
     for window in catalogue.unfinished_windows(db()):
         market = window.product.schedule.name
         for moment, what in (
@@ -66,8 +73,9 @@ def _events() -> list[tuple[datetime, str, bool]]:
             (window.publishes_at, "publication"),
         ):
             if moment > now():
-                main = market == "us-weekly"
-                found[moment, f"the {what}" if main else f"{market}: {what}", main] = None
+                in_guide = market == "us-weekly"
+                name = f"the {what}" if in_guide else f"{market}: {what}"
+                found.add(Event(moment, name, in_guide))
     return sorted(found)
 
 
@@ -85,26 +93,30 @@ def guide() -> ResponseReturnValue:
         password=current_app.config["DEMO_PASSWORD"],
         last=prices.latest(db(), hot_rolled.id, now()) if hot_rolled else None,
         zone=_NEW_YORK,
-        next_event=next((event for event in events if event[2]), None),
-        others=[event for event in events if not event[2]][:6],
+        next_event=next((event for event in events if event.in_guide), None),
+        others=[event for event in events if not event.in_guide][:6],
     )
 
 
 @pages.post("/clock")
 @allow(Entry.PUBLIC)
 def move_clock() -> ResponseReturnValue:
-    clock, events = portal().clock, _events()
+    clock = portal().clock
+    events = _events()
     wanted = request.form.get("to")
-    chosen = next((e for e in events if (e[0].isoformat() == wanted if wanted else e[2])), None)
+    if wanted:
+        chosen = next((event for event in events if event.at.isoformat() == wanted), None)
+    else:
+        chosen = next((event for event in events if event.in_guide), None)
     if chosen and isinstance(clock, DemoClock):
         db().commit()
         # Every event on the way happens at its own time, as it would have.
-        for moment in sorted({moment for moment, _, _ in events if moment <= chosen[0]}):
+        for moment in sorted({event.at for event in events if event.at <= chosen.at}):
             clock.set(max(moment, clock()))
             clock.save()
             reconcile(portal())
             deliver(portal(), mailbox)
-        flash(f"It is now {words.when(chosen[0], _NEW_YORK)}: {chosen[1]}.")
+        flash(f"It is now {words.when(chosen.at, _NEW_YORK)}: {chosen.what}.")
     return redirect(url_for(".guide"), 303)
 
 

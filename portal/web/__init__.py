@@ -30,7 +30,8 @@ class _RowNumber(IntegerConverter):
 
 
 def build(portal: Portal) -> Flask:
-    app, config = Flask("portal.web.shared"), portal.config  # its templates and static files
+    app = Flask("portal.web.shared")  # its templates and static files
+    config = portal.config
     app.extensions["portal"] = portal
     app.config.update(
         SECRET_KEY=config.secret_key.get_secret_value(),

@@ -20,5 +20,6 @@ def ready() -> ResponseReturnValue:
 @pages.get("/scheduler")
 @allow(Entry.NO_COOKIE)
 def scheduler() -> ResponseReturnValue:
-    quiet = scheduler_is_quiet(scheduler_seen_at(db()), now())
-    return {"status": "quiet" if quiet else "ok"}, 503 if quiet else 200
+    if scheduler_is_quiet(scheduler_seen_at(db()), now()):
+        return {"status": "quiet"}, 503
+    return {"status": "ok"}

@@ -84,10 +84,9 @@ def remove_second_factor() -> ResponseReturnValue:
             return redirect(url_for(".login"), 303)
         except Refusal as refusal:
             form.refuse(refusal)
-    intro = (
-        "You will be signed out."
-        + " Staff set up a new one when they sign in." * me().role.is_staff
-    )
+    intro = "You will be signed out."
+    if me().role.is_staff:
+        intro += " Staff set up a new one when they sign in."
     return show(
         form,
         title="Remove your second factor",

@@ -151,7 +151,8 @@ def second_step() -> ResponseReturnValue:
 @pages.route("/account/second-factor", methods=["GET", "POST"])
 @allow(Entry.HALF_WAY)
 def enrol() -> ResponseReturnValue:
-    form, mine = CodeForm(), visit()
+    form = CodeForm()
+    mine = visit()
     if form.submitted():
         try:
             with acting() as act:

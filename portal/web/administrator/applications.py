@@ -62,7 +62,8 @@ def accept(application_id: int) -> ResponseReturnValue:
 @pages.route("/applications/<int:application_id>/decline", methods=["GET", "POST"])
 @allow(Permission.ADMINISTER)
 def decline(application_id: int) -> ResponseReturnValue:
-    asked, form = get(Application, application_id), VettingForm()
+    asked = get(Application, application_id)
+    form = VettingForm()
     return form_page(
         form,
         lambda act: vetting.decline(act, asked.id, form.vetting.data or ""),

@@ -8,7 +8,8 @@ from flask.typing import ResponseReturnValue
 from portal import words
 from portal.errors import Refusal
 from portal.web.administrator.blueprint import pages
-from portal.web.shared.context import acting, db, me, now, portal
+from portal.web.administrator.outbox import lacks_mail_server
+from portal.web.shared.context import acting, db, me, now
 from portal.web.shared.guard import allow, local_path
 from portal.workflow.acts import Act
 from portal.workflow.assessment import calculating, review
@@ -36,7 +37,7 @@ def board() -> ResponseReturnValue:
         to_release=[row.window for row in rows if row.offers.allows(WindowAct.RELEASE)],
         coming=next_windows(db(), now(), in_hand),
         alerts=alerts(db(), now()),
-        no_smtp=not portal().config.smtp_host and not portal().invented,
+        no_smtp=lacks_mail_server(),
         no_products=not rows and not catalogue.has_products(db()),
     )
 

@@ -56,7 +56,7 @@ class CompanyForm(Form):
     shares_deals = wtforms.BooleanField("It agrees to its deals being in anonymous logs")
 
     def company(self) -> Company:
-        return Company(**{f.name: self[f.name].data for f in fields(Company)})
+        return Company(**{field.name: self[field.name].data for field in fields(Company)})
 
 
 def contributor_url(contributor_id: int) -> str:
@@ -126,7 +126,8 @@ def edit_contributor(contributor_id: int) -> ResponseReturnValue:
 )
 @allow(Permission.ADMINISTER)
 def contributor_status(contributor_id: int, change: str) -> ResponseReturnValue:
-    form, restore = ReasonForm(), change == "restore"
+    form = ReasonForm()
+    restore = change == "restore"
     effect = (
         "Its people are signed out and are asked for nothing. Figures already sent still stand."
     )

@@ -83,7 +83,8 @@ class RuleForm(Form):
     )
 
     def rule(self, currency: str, unit: str) -> Rule:
-        kind, formula = self.kind.data, self.formula.data or ""
+        kind = self.kind.data
+        formula = self.formula.data or ""
         source, rate = ((field.data or "").strip().upper() for field in (self.source, self.rate))
         if kind == "conversion":
             base = catalogue.product_with_code(db(), source)
@@ -95,10 +96,13 @@ class RuleForm(Form):
                     "changes.",
                     "rate",
                 )
-            kind, formula = "formula", conversion(source, base.unit, unit.strip(), rate)
-        formula, source = (
-            (" ".join(formula.upper().split()), "") if kind == "formula" else ("", source)
-        )
+            kind = "formula"
+            formula = conversion(source, base.unit, unit.strip(), rate)
+        if kind == "formula":
+            formula = " ".join(formula.upper().split())
+            source = ""
+        else:
+            formula = ""
         step = self.round_to.data or Decimal(0)
         return Rule(
             kind,
@@ -127,7 +131,8 @@ def new_derived() -> ResponseReturnValue:
 
     def save(act: Act) -> str:
         code, currency, unit = (form[name].data for name in ("code", "currency", "unit"))
-        rule, starts_on = form.rule(currency, unit), form["starts_on"].data
+        rule = form.rule(currency, unit)
+        starts_on = form["starts_on"].data
         return product_url(
             defining.register_derived(
                 act, code, currency, unit, form.description(), rule, starts_on

@@ -90,7 +90,8 @@ def _tell(window: Window, taken: Submission) -> None:
 )
 @allow(Permission.ADMINISTER)
 def enter(window_id: int, contributor_id: int) -> ResponseReturnValue:
-    window, contributor = get(Window, window_id), get(Contributor, contributor_id)
+    window = get(Window, window_id)
+    contributor = get(Contributor, contributor_id)
     heard = "heard" in request.args
     own = submissions.own_answers(db(), [window], [contributor_id]).get((window_id, contributor_id))
     part = WindowForm(window, None if heard else own, may_be_nothing=not heard, on_behalf=True)
@@ -125,8 +126,10 @@ def enter(window_id: int, contributor_id: int) -> ResponseReturnValue:
 @pages.route("/submissions/<int:submission_id>/withdraw", methods=["GET", "POST"])
 @allow(Permission.ADMINISTER)
 def withdraw(submission_id: int) -> ResponseReturnValue:
-    before, form = get(Submission, submission_id), ArrivalForm()
-    window, company = before.window, before.contributor_id
+    before = get(Submission, submission_id)
+    form = ArrivalForm()
+    window = before.window
+    company = before.contributor_id
     if company is None:
         raise NotFound()
     form.for_window(window)

@@ -76,7 +76,8 @@ def rename_group() -> ResponseReturnValue:
 @pages.route("/contributors/<int:contributor_id>/group", methods=["GET", "POST"])
 @allow(Permission.ADMINISTER)
 def membership(contributor_id: int) -> ResponseReturnValue:
-    company, form = get(Contributor, contributor_id), MembershipForm()
+    company = get(Contributor, contributor_id)
+    form = MembershipForm()
     return form_page(
         form,
         lambda act: grouping.set_group(

@@ -13,6 +13,11 @@ from portal.workflow.mail.outbox import page_of_unsent
 from portal.workflow.permissions import Permission
 
 
+def lacks_mail_server() -> bool:
+    """The demo needs none."""
+    return not portal().config.smtp_host and not portal().invented
+
+
 @pages.get("/mail")
 @allow(Permission.ADMINISTER)
 def outbox() -> ResponseReturnValue:
@@ -20,7 +25,7 @@ def outbox() -> ResponseReturnValue:
         "admin/outbox.html",
         title="Mail that has not gone",
         page=linked(page_of_unsent(db(), asked_page())),
-        no_smtp=not portal().config.smtp_host and not portal().invented,
+        no_smtp=lacks_mail_server(),
     )
 
 

@@ -60,7 +60,9 @@ def people() -> ResponseReturnValue:
 @pages.route("/contributors/<int:contributor_id>/people/new", methods=["GET", "POST"])
 @allow(Permission.ADMINISTER)
 def invite(contributor_id: int | None = None) -> ResponseReturnValue:
-    form, title, back = PersonForm(), "Invite someone", url_for(".people")
+    form = PersonForm()
+    title = "Invite someone"
+    back = url_for(".people")
     del form.wants_prices, form.product_ids
     if contributor_id is not None:
         del form.role
@@ -117,7 +119,8 @@ def send_link(user_id: int) -> ResponseReturnValue:
 @pages.route("/people/<int:user_id>/<any(suspend, restore):change>", methods=["GET", "POST"])
 @allow(Permission.ADMINISTER)
 def person_status(user_id: int, change: str) -> ResponseReturnValue:
-    form, restore = ReasonForm(), change == "restore"
+    form = ReasonForm()
+    restore = change == "restore"
     return form_page(
         form,
         lambda act: set_person_active(act, user_id, restore, form.reason.data or ""),

@@ -93,7 +93,12 @@ class DescriptionForm(Form):
         if "dominant_share" in self and self.dominant_share.data is None:
             raise Refusal("Give the share.", "dominant_share")
         return Description(
-            **{f.name: self[f.name].data for f in fields(Description) if f.name in self} | fixed
+            **{
+                field.name: self[field.name].data
+                for field in fields(Description)
+                if field.name in self
+            }
+            | fixed
         )
 
 
@@ -192,15 +197,18 @@ def edit_product(product_id: int) -> ResponseReturnValue:
 )
 @allow(Permission.ADMINISTER)
 def product_status(product_id: int, change: str) -> ResponseReturnValue:
-    form, resume = ReasonForm(), change == "resume"
+    form = ReasonForm()
+    resume = change == "resume"
+    intro = "Your reason goes out as a notice."
+    if not resume:
+        intro += " An open window runs on, and all history is kept."
     return form_page(
         form,
         lambda act: set_product_active(act, product_id, resume, form.reason.data or ""),
         product_url(product_id),
         "The product is resumed." if resume else "The product is discontinued.",
         title=f"{change.capitalize()} {get(Product, product_id).name}",
-        intro="Your reason goes out as a notice."
-        + " An open window runs on, and all history is kept." * (not resume),
+        intro=intro,
         button=f"{change.capitalize()} it",
     )
 

@@ -81,7 +81,8 @@ def figures() -> ResponseReturnValue:
 @pages.route("/figures/new", methods=["GET", "POST"])
 @allow(Permission.ADMINISTER)
 def new_figures() -> ResponseReturnValue:
-    form, upload = FiguresForm(), request.files.get("file")
+    form = FiguresForm()
+    upload = request.files.get("file")
 
     def save(act: Act) -> str:
         add_figures(

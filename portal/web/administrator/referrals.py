@@ -51,8 +51,12 @@ def _corrections(rows: dict[str, RowForm]) -> dict[str, tuple[Decimal, Decimal |
 @allow(Permission.ADMINISTER)
 def referral(referral_id: int) -> ResponseReturnValue:
     asked, window = referrals.find_referral(db(), referral_id)
-    behind, form = referrals.rows_behind(db(), window, asked.point_key or ""), AnswerForm()
-    rows = {row.key: RowForm(window, n, amending=row.point()) for n, (_, row) in enumerate(behind)}
+    behind = referrals.rows_behind(db(), window, asked.point_key or "")
+    form = AnswerForm()
+    rows = {
+        row.key: RowForm(window, number, amending=row.point())
+        for number, (_, row) in enumerate(behind)
+    }
     company = behind[0][0].contributor_id if behind else None
 
     offers = offers_on(window)
@@ -78,5 +82,9 @@ def referral(referral_id: int) -> ResponseReturnValue:
         is_open=offers.allows(WindowAct.ANSWER_REFERRAL) and asked in still_open,
         contributor=company and get(Contributor, company),
         rows=[(row.point(), rows[row.key]) for _, row in behind],
-        questions=[q for q, c in named_window(db(), window).questions if c.id == company],
+        questions=[
+            question
+            for question, asked_of in named_window(db(), window).questions
+            if asked_of.id == company
+        ],
     )

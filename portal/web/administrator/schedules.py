@@ -57,7 +57,9 @@ def _field(spec: FormField, value: Any) -> Any:
     if spec.kind in ("choice", "choices"):
         kind = wtforms.SelectField if spec.kind == "choice" else TicksField
         return kind(spec.title, choices=spec.choices, default=value, description=spec.description)
-    shown = "" if value is None else str(value)[: 5 if spec.kind == "time" else None]
+    shown = "" if value is None else str(value)
+    if spec.kind == "time":
+        shown = shown[: len("23:59")]
     # Left as text, so that the calendar's own checks name any fault.
     return wtforms.StringField(
         spec.title, default=shown, render_kw={"type": spec.kind}, description=spec.description
@@ -82,16 +84,17 @@ def schedules() -> ResponseReturnValue:
 @pages.route("/schedules/<int:schedule_id>", methods=["GET", "POST"])
 @allow(Permission.ADMINISTER)
 def schedule(schedule_id: int) -> ResponseReturnValue:
-    shown, form = get(StoredSchedule, schedule_id), HolidayForm()
+    shown = get(StoredSchedule, schedule_id)
+    form = HolidayForm()
     today = now().astimezone(shown.zone).date()
     try:
-        timetables, listed, fault = (
-            timetable.of_schedule(db(), shown, now(), _SHOWN),
-            shown.rules.holidays(today, today + timedelta(365)),
-            "",
-        )
+        timetables = timetable.of_schedule(db(), shown, now(), _SHOWN)
+        listed = shown.rules.holidays(today, today + timedelta(365))
+        fault = ""
     except Refusal as refusal:
-        timetables, listed, fault = [], {}, refusal.message
+        timetables = []
+        listed = {}
+        fault = refusal.message
     days = {day: (name, True) for day, name in listed.items()}
     days |= {own.day: (own.name, own.is_holiday) for own in shown.holidays if own.day >= today}
 
@@ -124,7 +127,8 @@ def edit_schedule(schedule_id: int | None = None) -> ResponseReturnValue:
     )
     specs = form_fields()
     form = with_fields(
-        ChangeForm if stored else NameForm, ((s.key, _field(s, start[s.key])) for s in specs)
+        ChangeForm if stored else NameForm,
+        ((spec.key, _field(spec, start[spec.key])) for spec in specs),
     )(name=stored and stored.name)
     given = {
         spec.key: form[spec.key].data for spec in specs if form[spec.key].data not in ("", None)

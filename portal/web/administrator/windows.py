@@ -85,8 +85,10 @@ def window(window_id: int) -> ResponseReturnValue:
 @pages.route("/windows/<int:window_id>/points", methods=["GET", "POST"])
 @allow(Permission.ADMINISTER)
 def take_out(window_id: int) -> ResponseReturnValue:
-    shown, form = get(Window, window_id), PointForm()
-    key, undo = request.args.get("key", ""), "undo" in request.args
+    shown = get(Window, window_id)
+    form = PointForm()
+    key = request.args.get("key", "")
+    undo = "undo" in request.args
     listed = named_window(db(), shown)
     point = proposals.outcome_of(listed.result, key).point
     company = listed.names.get(point.contributor, point.contributor)
@@ -140,7 +142,8 @@ def move_deadline(window_id: int) -> ResponseReturnValue:
 @pages.route("/extensions/<int:request_id>/take-back", methods=["GET", "POST"])
 @allow(Permission.ADMINISTER)
 def take_back_extension(request_id: int) -> ResponseReturnValue:
-    (_, shown), form = decisions.find_extension_request(db(), request_id), PointForm()
+    _, shown = decisions.find_extension_request(db(), request_id)
+    form = PointForm()
     return form_page(
         form,
         lambda act: decline_to_extend(act, request_id, form.reason.data or ""),

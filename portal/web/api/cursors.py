@@ -47,4 +47,6 @@ def cut(
     rows: Sequence[T], limit: int, key: Callable[[T], object]
 ) -> tuple[Sequence[T], str | None]:
     """One page of `rows`, which hold more than `limit` if there is another, and its cursor."""
-    return rows[:limit], write(key(rows[limit - 1])) if len(rows) > limit else None
+    if len(rows) <= limit:
+        return rows, None
+    return rows[:limit], write(key(rows[limit - 1]))

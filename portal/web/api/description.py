@@ -25,7 +25,8 @@ def _content(model: type[Model]) -> Json:
 
 
 def _parameters(place: str, model: type[Sent]) -> list[Json]:
-    whole, found = model.model_json_schema(), []
+    whole = model.model_json_schema()
+    found = []
     for name, schema in whole["properties"].items():
         about = schema.pop("description", "")
         if schema.get("default", "") is None:

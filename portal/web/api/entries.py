@@ -68,7 +68,8 @@ class NewSubmission(Sent):
 
 def _form_faults(window: Window, sent: NewPoint) -> Iterator[tuple[str, str]]:
     """What the form rules out by the fields that it has."""
-    rules, name = window.rules, window.product.name
+    rules = window.rules
+    name = window.product.name
     pair = bool(rules.settings["ask_low_high"])
     taken = {"low": pair, "high": pair, "volume": rules.asks_volume, "time": rules.asks.time}
     for field, is_taken in taken.items():
@@ -104,7 +105,8 @@ def _point(window: Window, sent: NewPoint) -> Point:
 
 
 def entry_for(window: Window, body: NewSubmission) -> Entry:
-    points, faults = [], []
+    points = []
+    faults = []
     for number, sent in enumerate(body.points):
         own = list(_form_faults(window, sent))
         if not own:

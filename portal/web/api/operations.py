@@ -104,7 +104,8 @@ def _serve(operation: Operation) -> Response:
         body = error  # kept until the token has been checked
     # The whole request is in, and nothing has yet waited for the database.
     now()
-    bearer, inputs = _admit(operation.scope), {}
+    bearer = _admit(operation.scope)
+    inputs = {}
     for place, model in operation.takes.items():
         try:
             inputs[place] = model.model_validate(_given(place, model, body))

@@ -56,9 +56,11 @@ class Faults(Refusal):
     """All that is wrong with a request, at once."""
 
     def __init__(self, faults: Sequence[Fault]) -> None:
-        first, more = faults[0], len(faults) - 1
-        where = f"{first.field}: " if first.field else ""
-        super().__init__(where + first.message + f" And {more:,} more." * bool(more))
+        first = faults[0]
+        message = f"{first.field}: {first.message}" if first.field else first.message
+        if len(faults) > 1:
+            message += f" And {len(faults) - 1:,} more."
+        super().__init__(message)
         self.faults = list(faults[:_MOST_FAULTS])
 
     @classmethod
@@ -85,9 +87,11 @@ def _problem(error: Exception, status: int) -> Problem:
     if isinstance(error, Doubtful):
         doubts = [doubt for own in error.doubts.values() for doubt in own][:_MOST_FAULTS]
         faults = [Fault(field="points", message=doubt) for doubt in doubts]
-        code, message = "doubtful", 'If these are right, send them again with "confirmed": true.'
+        code = "doubtful"
+        message = 'If these are right, send them again with "confirmed": true.'
     elif isinstance(error, Faults):
-        message, faults = error.message, error.faults
+        message = error.message
+        faults = error.faults
     elif isinstance(error, Refusal) and not isinstance(error, Throttled):
         message = error.message
         faults = [Fault(field=error.field, message=message)] if error.field else []

@@ -39,13 +39,17 @@ class Asks(Model):
 
     @classmethod
     def of(cls, window: models.Window) -> "Asks":
-        rules, asks, types = window.rules, window.rules.asks, window.rules.settings["types"]
+        rules = window.rules
+        asks = window.rules.asks
+        types = window.rules.settings["types"]
         return cls(
             types=types,
             sentiment_types=asks.sentiment,
             most_points=1 if rules.one_row_only else MAX_POINTS,
             price_places=typed_places(window),
-            signed_for=[t for t in types if rules.settings["signed"] or t in asks.signed_for],
+            signed_for=[
+                kind for kind in types if rules.settings["signed"] or kind in asks.signed_for
+            ],
             low_high=rules.settings["ask_low_high"],
             volume=rules.asks_volume,
             volume_required_for=[kind for kind in types if kind in asks.volume_for],

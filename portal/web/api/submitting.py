@@ -49,7 +49,9 @@ def list_windows(actor: Actor, query: WindowQuery) -> Windows:
     reached = cursors.read(query.cursor) or 0
     found = [
         window
-        for window in sorted(windows.open_windows(db(), _company(actor), now()), key=lambda w: w.id)
+        for window in sorted(
+            windows.open_windows(db(), _company(actor), now()), key=lambda window: window.id
+        )
         if window.id > reached and query.product in (None, window.product.code)
     ]
     page, cursor = cursors.cut(found, query.limit, lambda window: window.id)

@@ -25,7 +25,8 @@ class NoteForm(Form):
 @pages.route("/windows/<int:window_id>/sign-off", methods=["GET", "POST"])
 @allow(Permission.ASSESS)
 def sign_off(window_id: int) -> ResponseReturnValue:
-    window, form = get(Window, window_id), NoteForm()
+    window = get(Window, window_id)
+    form = NoteForm()
     final = None
     if offers_on(window).in_stage_for(WindowAct.SIGN_OFF):
         final = calculations.latest_run(db(), window, Run.FINAL)
@@ -50,7 +51,8 @@ def sign_off(window_id: int) -> ResponseReturnValue:
 @pages.route("/windows/<int:window_id>/send-back", methods=["GET", "POST"])
 @allow(Permission.ASSESS)
 def send_back(window_id: int) -> ResponseReturnValue:
-    window, form = get(Window, window_id), ReasonForm()
+    window = get(Window, window_id)
+    form = ReasonForm()
     return form_page(
         form,
         lambda act: approving.send_back(act, window_id, revision(), form.reason.data or ""),

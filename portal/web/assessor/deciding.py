@@ -32,19 +32,17 @@ _VERBS = {"include": "Re-include", "exclude": "Exclude", "refer": "Refer"}
 )
 @allow(Permission.ASSESS)
 def decide(window_id: int, action: str) -> ResponseReturnValue:
-    window, keys = (
-        get(Window, window_id),
-        request.args.getlist("key")[: 1 if action == "refer" else None],
-    )
+    window = get(Window, window_id)
+    keys = request.args.getlist("key")
+    if action == "refer":
+        keys = keys[:1]
     if not keys:
         raise NotFound()
     form = ReasonForm(reason=request.args.get("reason"))
     inputs, result = proposals.proposal(db(), window, decisions.decisions_on(db(), window))
-    after = (
-        None
-        if action == "refer"
-        else what_if(window.rules, inputs, dict.fromkeys(keys, action == "include"))
-    )
+    after = None
+    if action != "refer":
+        after = what_if(window.rules, inputs, dict.fromkeys(keys, action == "include"))
     outcomes = [outcome for outcome in result.outcomes if outcome.point.key in keys]
 
     if after and (why := proposals.objection(result, after, keys, action == "include")):
@@ -77,7 +75,8 @@ def decide(window_id: int, action: str) -> ResponseReturnValue:
 @pages.route("/referrals/<int:referral_id>/set-aside", methods=["GET", "POST"])
 @allow(Permission.ASSESS)
 def set_aside(referral_id: int) -> ResponseReturnValue:
-    (referral, window), form = referrals.find_referral(db(), referral_id), ReasonForm()
+    referral, window = referrals.find_referral(db(), referral_id)
+    form = ReasonForm()
     return form_page(
         form,
         lambda act: referring.set_aside(act, referral_id, form.reason.data or ""),

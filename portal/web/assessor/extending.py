@@ -24,7 +24,8 @@ class ExtensionForm(Form):
 @allow(Permission.ASSESS)
 def extension(request_id: int) -> ResponseReturnValue:
     asked, window = decisions.find_extension_request(db(), request_id)
-    form, agreed = ExtensionForm(), "agree" in request.form
+    form = ExtensionForm()
+    agreed = "agree" in request.form
 
     offers = offers_on(window)
     pending = decisions.pending_extension(window, offers.decisions, now())

@@ -46,8 +46,10 @@ def window(window_id: int) -> ResponseReturnValue:
         raise Forbidden("Only an assessor can approve a price.")
     shown = get(Window, window_id)
     made = decisions.decisions_on(db(), shown)
-    sheet, product = review.sheet(db(), shown, made, now()), shown.product
-    form, chart = Form(), None
+    sheet = review.sheet(db(), shown, made, now())
+    product = shown.product
+    form = Form()
+    chart = None
     if sheet:
         last = sheet.last.price if sheet.last else None
         chart = points_chart(sheet.result, last, product.price_unit, product.volume_unit)

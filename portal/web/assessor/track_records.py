@@ -1,10 +1,11 @@
 """Each contributor ID's record."""
 
-from flask import render_template, request
+from flask import render_template
 from flask.typing import ResponseReturnValue
 
 from portal.web.assessor.blueprint import pages
 from portal.web.shared.charts import series_chart
+from portal.web.shared.choosers import chosen_product
 from portal.web.shared.context import db, me, now
 from portal.web.shared.guard import allow
 from portal.workflow.assessment import review, track_records
@@ -16,8 +17,7 @@ from portal.workflow.publication import readers
 @allow(Permission.SEE_REVIEW)
 def panel() -> ResponseReturnValue:
     products = [product for product in readers.visible_products(db(), me()) if not product.derived]
-    chosen = next((p for p in products if p.code == request.args.get("product")), None)
-    chosen = chosen or next(iter(products), None)
+    chosen = chosen_product(products)
     return render_template(
         "assessor/panel.html",
         title="Contributor IDs",
@@ -35,9 +35,9 @@ def track_record(code: str) -> ResponseReturnValue:
     for record in track_records.for_code(db(), code, now()):
         series = {
             "Published price": {
-                w.day: price for w, _, price in record.periods if price is not None
+                window.day: price for window, _, price in record.periods if price is not None
             },
-            code: {w.day: trace.price for w, trace, _ in record.periods if trace},
+            code: {window.day: trace.price for window, trace, _ in record.periods if trace},
         }
         charted.append((record, series_chart(series, record.product.price_unit)))
     return render_template(

@@ -23,7 +23,7 @@ from portal.workflow.publication import readers
 
 
 def _products() -> dict[str, str]:
-    return {p.code: p.name for p in readers.visible_products(db(), me())}
+    return {product.code: product.name for product in readers.visible_products(db(), me())}
 
 
 class ComplaintForm(Form):
@@ -110,7 +110,7 @@ def assign(complaint_id: int) -> ResponseReturnValue:
     shown = complaint_for(db(), me(), complaint_id)
     form = AssignForm(obj=shown)
     form.investigator_id.choices = {
-        str(u.id): f"{u.name}, {u.role}" for u in investigators(db(), shown)
+        str(user.id): f"{user.name}, {user.role}" for user in investigators(db(), shown)
     }
     return form_page(
         form,
@@ -127,7 +127,8 @@ def assign(complaint_id: int) -> ResponseReturnValue:
 @pages.route("/records/complaints/<int:complaint_id>/outcome", methods=["GET", "POST"])
 @allow(Permission.RECONSIDER)
 def conclude(complaint_id: int) -> ResponseReturnValue:
-    shown, form = complaint_for(db(), me(), complaint_id), OutcomeForm()
+    shown = complaint_for(db(), me(), complaint_id)
+    form = OutcomeForm()
     return form_page(
         form,
         lambda act: handling_complaints.conclude(act, complaint_id, form.outcome.data or ""),

@@ -39,7 +39,9 @@ class TextForm(Form):
 
 
 class NoticeForm(Form):
-    topic = wtforms.SelectField("Kind", choices={t.value: t.label for t in _TOPICS}, coerce=Topic)
+    topic = wtforms.SelectField(
+        "Kind", choices={topic.value: topic.label for topic in _TOPICS}, coerce=Topic
+    )
     product_id = wtforms.SelectField("About", choices=_products, coerce=int)
     title = wtforms.StringField("Title", REQUIRED)
     text = wtforms.TextAreaField(
@@ -75,7 +77,8 @@ def notices() -> ResponseReturnValue:
 @pages.route("/notices/<int:notice_id>", methods=["GET", "POST"])
 @allow(Permission.SEE_PRICES)
 def notice(notice_id: int) -> ResponseReturnValue:
-    shown, form = notice_for(db(), me(), notice_id), CommentForm()
+    shown = notice_for(db(), me(), notice_id)
+    form = CommentForm()
     return form_page(
         form,
         lambda act: commenting.comment(

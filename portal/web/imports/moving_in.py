@@ -64,10 +64,12 @@ def start() -> ResponseReturnValue:
 
 def _preview(held: DraftFile) -> ResponseReturnValue:
     prepared = moving_in.prepare(portal(), me(), held.kind, drafts.source_of(held))
-    plan, form = prepared.plan, ConfirmForm()
+    plan = prepared.plan
+    form = ConfirmForm()
     if not form.is_for("preview"):
         return redirect(request.path, 303)
-    shown, form.shown.data = form.shown.data, plan.digest
+    shown = form.shown.data
+    form.shown.data = plan.digest
     # With nothing left to add, as after a double click, the page says so.
     if form.submitted() and plan.new:
         try:

@@ -49,7 +49,7 @@ def board() -> ResponseReturnValue:
     return render_template(
         "prices/board.html",
         title="Prices",
-        rows=[(p, latest[p.id]) for p in shown],
+        rows=[(product, latest[product.id]) for product in shown],
         notices=notices.current_notices(db(), me(), now()),
     )
 

@@ -1,6 +1,6 @@
 """A provider's own record, its calendar and its welcome pack."""
 
-from flask import render_template, request
+from flask import render_template
 from flask.typing import ResponseReturnValue
 
 from portal.calendar.ics import deadlines_ics
@@ -8,6 +8,7 @@ from portal.models import Contributor
 from portal.web.provider.blueprint import pages
 from portal.web.provider.submitting import company
 from portal.web.shared.charts import series_chart
+from portal.web.shared.choosers import chosen_product
 from portal.web.shared.context import db, get, now, portal
 from portal.web.shared.downloads import download
 from portal.web.shared.guard import allow
@@ -28,8 +29,7 @@ _CHARTED = 52
 @allow(Permission.SUBMIT)
 def history() -> ResponseReturnValue:
     products = products_of(db(), company())
-    chosen = next((p for p in products if p.code == request.args.get("product")), None)
-    chosen = chosen or next(iter(products), None)
+    chosen = chosen_product(products)
     chart = None
     if chosen:
         published = prices.series(db(), chosen.id, now(), most=_CHARTED)

@@ -98,7 +98,11 @@ def home() -> ResponseReturnValue:
     parts |= _parts([window for window in windows if window not in parts])
     form.parts = [parts[window] for window in windows]
     in_form = {window.product_id for window in windows if window.is_open(now())}
-    resting = [p for p in products_of(db(), company()) if p.id not in in_form and p.active]
+    resting = [
+        product
+        for product in products_of(db(), company())
+        if product.id not in in_form and product.active
+    ]
     page = render_template(
         "provider/home.html",
         title="Your figures",
@@ -116,8 +120,12 @@ def home() -> ResponseReturnValue:
 def receipts(codes: str) -> ResponseReturnValue:
     taken = find_receipts(db(), company(), codes.split("+"))
     still_open = open_windows(db(), company(), now())
-    answers = submissions.own_answers(db(), {*still_open, *(s.window for s in taken)}, [company()])
-    answered = {key for (key, _), s in answers.items() if s.answer != Answer.WITHDRAWN}
+    answers = submissions.own_answers(
+        db(), {*still_open, *(submission.window for submission in taken)}, [company()]
+    )
+    answered = {
+        key for (key, _), submission in answers.items() if submission.answer != Answer.WITHDRAWN
+    }
     return render_template(
         "provider/receipts.html",
         title="Your receipt" if len(taken) == 1 else "Your receipts",
@@ -130,8 +138,10 @@ def receipts(codes: str) -> ResponseReturnValue:
 @pages.route("/windows/<int:window_id>/withdraw", methods=["GET", "POST"])
 @allow(Permission.SUBMIT)
 def withdraw(window_id: int) -> ResponseReturnValue:
-    window, form = own_window(db(), company(), window_id), Form()
-    entry, origin = Entry(window_id, Answer.WITHDRAWN), Origin(Channel.FORM, now(), "withdrawal")
+    window = own_window(db(), company(), window_id)
+    form = Form()
+    entry = Entry(window_id, Answer.WITHDRAWN)
+    origin = Origin(Channel.FORM, now(), "withdrawal")
     return attempt(
         form, lambda act: receipts_url(submit(act, company(), [entry], origin)), ""
     ) or show(

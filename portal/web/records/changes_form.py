@@ -44,7 +44,9 @@ class Line(NamedTuple):
 
 class ChangesEditor:
     def __init__(self, window: Window, run: Calculation, more: type[Form]) -> None:
-        self.window, self.lines, numbers = window, list[Line](), count(1)
+        self.window = window
+        self.lines = list[Line]()
+        numbers = count(1)
         for place, (outcome, sent) in enumerate(rows_by_outcome(run)):
             rows = [
                 Row(point, RowForm(window, n, amending=_as_sent(point)), f"withdraw_{n}")
@@ -63,14 +65,18 @@ class ChangesEditor:
                 yield row.withdraw, wtforms.BooleanField("Withdraw it: there was no such price")
 
     def _other_fields(self, run: Calculation) -> Iterator[tuple[str, Any]]:
-        window, rules = self.window, run.methodology.rules
+        window = self.window
+        rules = run.methodology.rules
         values = rules.for_period(load_inputs(run.inputs).parameters)
         self.settings = [setting.key for setting in rules.per_period]
         for setting in rules.per_period:
             yield setting.key, period_field(setting, values[setting.key], rules)
         versions = versions_of(db(), window.product_id)
         if len(versions) > 1:
-            choices = {str(v.id): f"Version {v.number}: {v.reason[:80]}" for v in versions}
+            choices = {
+                str(version.id): f"Version {version.number}: {version.reason[:80]}"
+                for version in versions
+            }
             default = run.methodology_id
             field = wtforms.SelectField("Methodology", choices=choices, coerce=int, default=default)
             yield "methodology_id", field
@@ -82,7 +88,7 @@ class ChangesEditor:
             )
             yield name, NumberField(label, max(2, rules.places), rules.settings["signed"])
         if self.overlooked is not None:
-            panel = {str(c.id): c.name for c in panel_of(db(), window.product_id)}
+            panel = {str(company.id): company.name for company in panel_of(db(), window.product_id)}
             yield "contributor_id", wtforms.SelectField("From", OPTIONAL, choices={"": ""} | panel)
             label = f"When it arrived ({words.zone_label(window.zone)})"
             yield "arrived_at", MomentField(label, OPTIONAL)

@@ -59,7 +59,8 @@ def corrections() -> ResponseReturnValue:
 
 def _recalculate(old: Publication, window: Window, run: Calculation) -> ResponseReturnValue:
     editor = ChangesEditor(window, run, CorrectionForm)
-    form, redone = editor.form, None
+    form = editor.form
+    redone = None
 
     def propose(act: Act) -> str:
         cause = Cause(form.cause.data)
@@ -93,10 +94,11 @@ def correct(publication_id: int) -> ResponseReturnValue:
     found = recalculations.standing_run(db(), old)
     if found and ("recalculate" in request.args or not recalculations.may_be_typed(db(), old)):
         return _recalculate(old, *found)
-    product, names = old.product, ("price",) if old.low is None else ("low", "high")
+    product = old.product
+    names = ("price",) if old.low is None else ("low", "high")
     fields = [
-        (n, NumberField(f"The right {n} ({product.price_unit})", max(2, old.places), True))
-        for n in names
+        (name, NumberField(f"The right {name} ({product.price_unit})", max(2, old.places), True))
+        for name in names
     ]
     form = with_fields(CorrectionForm, fields)()
     return form_page(
@@ -134,7 +136,8 @@ def correct_figure(figure_id: int) -> ResponseReturnValue:
 @pages.route("/corrections/<int:correction_id>", methods=["GET", "POST"])
 @allow(Permission.RECONSIDER)
 def correction(correction_id: int) -> ResponseReturnValue:
-    form, approved = RulingForm(), "approve" in request.form
+    form = RulingForm()
+    approved = "approve" in request.form
     proposed = get(Correction, correction_id)
     return form_page(
         form,

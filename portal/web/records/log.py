@@ -72,14 +72,16 @@ def log() -> ResponseReturnValue:
 @pages.get("/log.csv")
 @allow(Permission.SEE_RECORDS)
 def export() -> ResponseReturnValue:
-    role, search = me().role, _search()
+    role = me().role
+    search = _search()
     return csv_download("audit-log.csv", Entry._fields, lambda db: entries(db, role, search))
 
 
 @pages.route("/look-up", methods=["GET", "POST"])
 @allow(Permission.LOOK_UP_IDENTITY)
 def look_up() -> ResponseReturnValue:
-    form, found = LookUpForm(contributor=request.args.get("name")), None
+    form = LookUpForm(contributor=request.args.get("name"))
+    found = None
     if form.submitted():
         try:
             with acting() as act:

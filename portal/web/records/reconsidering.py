@@ -36,7 +36,8 @@ def own_window_url(window_id: int) -> str:
 @pages.route("/windows/<int:window_id>/reopen", methods=["GET", "POST"])
 @allow(Permission.RECONSIDER)
 def reopen(window_id: int) -> ResponseReturnValue:
-    window, form = get(Window, window_id), ReasonForm()
+    window = get(Window, window_id)
+    form = ReasonForm()
     return form_page(
         form,
         lambda act: releasing.reopen(act, window_id, revision(), form.reason.data or ""),
@@ -54,7 +55,8 @@ def reopen(window_id: int) -> ResponseReturnValue:
 def trial(product_id: int) -> ResponseReturnValue:
     product = get(Product, product_id)
     editor = MethodologyEditor(product, latest_version(db(), product_id).rules, TrialForm)
-    form, trials = editor.form, None
+    form = editor.form
+    trials = None
     if form.submitted():
         try:
             trials = backtest(db(), product_id, editor.methodology(), form.keep_decisions.data)
@@ -63,7 +65,9 @@ def trial(product_id: int) -> ResponseReturnValue:
 
     def line(name: str) -> dict[date, Decimal]:
         return {
-            t.window.day: getattr(t, name) for t in trials or () if getattr(t, name) is not None
+            period.window.day: getattr(period, name)
+            for period in trials or ()
+            if getattr(period, name) is not None
         }
 
     gaps = [abs(gap) for gap in line("difference").values()]

@@ -3,6 +3,7 @@
 Not by pygal: it puts styles and a script into its SVG, which our content security policy blocks.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -66,14 +67,15 @@ class Chart:
 def _round_axis(values: Sequence[Decimal], from_zero: bool = False) -> Axis:
     low, high = min(values), max(values)
     margin = (high - low) / 20 or abs(high) / 50 or Decimal(1)
-    low, high = Decimal(0) if from_zero else low - margin, high + margin
+    low = Decimal(0) if from_zero else low - margin
+    high += margin
     rough = (high - low) / 6
-    step = next(s for n in (1, 2, 5, 10) if (s := Decimal(n).scaleb(rough.adjusted())) >= rough)
-    first, last = (
-        int((low / step).to_integral(ROUND_FLOOR)),
-        int((high / step).to_integral(ROUND_CEILING)),
-    )
-    first = max(first, 0) if min(values) >= 0 else first
+    round_steps = [Decimal(digits).scaleb(rough.adjusted()) for digits in (1, 2, 5, 10)]
+    step = next(step for step in round_steps if step >= rough)
+    first = int((low / step).to_integral(ROUND_FLOOR))
+    last = int((high / step).to_integral(ROUND_CEILING))
+    if min(values) >= 0:
+        first = max(first, 0)
     places = max(0, -step.adjusted())
     ticks = [(n * step, grouped(n * step, places)) for n in range(first, last + 1)]
     return Axis(first * step, last * step, ticks)
@@ -82,18 +84,18 @@ def _round_axis(values: Sequence[Decimal], from_zero: bool = False) -> Axis:
 def series_chart(series: Series, unit: str) -> tuple[Chart, Chart] | None:
     """The same chart for a desk and for a phone, since shrunken words cannot be read."""
     days = sorted({day for own in series.values() for day in own})
-    return (
-        (_over_time(series, days, unit, 900, 5), _over_time(series, days, unit, 380, 3))
-        if days
-        else None
-    )
+    if not days:
+        return None
+    for_desk = _over_time(series, days, unit, width=900, dates=5)
+    for_phone = _over_time(series, days, unit, width=380, dates=3)
+    return for_desk, for_phone
 
 
 def _over_time(series: Series, days: list[date], unit: str, width: int, dates: int) -> Chart:
-    shown = days[:: -(-len(days) // dates)]
+    shown = days[:: math.ceil(len(days) / dates)]
     style = "%b %Y" if (days[-1] - days[0]).days > 300 else "%d %b"
     ticks = [(Decimal(day.toordinal()), day.strftime(style).lstrip("0")) for day in shown]
-    spare = Decimal(len(days) == 1)
+    spare = Decimal(1 if len(days) == 1 else 0)  # an axis needs some length
     across = Axis(days[0].toordinal() - spare, days[-1].toordinal() + spare, ticks)
     up = _round_axis([price for own in series.values() for price in own.values()])
     chart = Chart(across, up, "", unit, width=width)
@@ -109,18 +111,18 @@ def points_chart(result: Result, last: Decimal | None, unit: str, volume_unit: s
         return None
     places = [point.volume for point in points if point.volume is not None]
     if len(places) == len(points):
-        across, title = _round_axis(places, from_zero=True), f"Volume ({volume_unit})"
+        across = _round_axis(places, from_zero=True)
+        title = f"Volume ({volume_unit})"
     else:
         order = sorted(range(len(points)), key=lambda n: points[n].price)
         places = [Decimal(order.index(n) + 1) for n in range(len(points))]
-        across, title = Axis(Decimal(0), Decimal(len(points) + 1), []), "Points, in order of price"
+        across = Axis(Decimal(0), Decimal(len(points) + 1), [])
+        title = "Points, in order of price"
     figures = result.figures
     levels = [("mean", figures.get("mean"), "Mean"), ("last", last, "Last price")]
-    known = [
-        *figures.values(),
-        *(point.price for point in points),
-        *([] if last is None else [last]),
-    ]
+    known = [*figures.values(), *(point.price for point in points)]
+    if last is not None:
+        known.append(last)
     chart = Chart(across, _round_axis(known), title, unit, width=520, height=400)
     for style, value, name in levels:
         if value is not None:
@@ -129,17 +131,26 @@ def points_chart(result: Result, last: Decimal | None, unit: str, volume_unit: s
         if low in figures and high in figures:
             chart.band = chart.y(figures[high]), chart.y(figures[low])
     spots = [(chart.x(at), chart.y(point.price)) for at, point in zip(places, points, strict=True)]
-    # Points that need a look get their labels first; a label that would cover anything is left off.
-    for outcome, place in sorted(
-        zip(result.outcomes, places, strict=True), key=lambda p: (p[0].included, not p[0].flags)
-    ):
-        point, x, y = outcome.point, chart.x(place), chart.y(outcome.point.price)
-        crowded = any(
-            m.label and abs(m.x - x) < _LABEL_WIDTH and abs(m.y - y) < _LABEL_HEIGHT
-            for m in chart.marks
-        ) or any(0 < ox - x < _LABEL_WIDTH and abs(oy - y) < _LABEL_HEIGHT for ox, oy in spots)
+    # Points that need a look get their labels first.
+    placed = sorted(
+        zip(result.outcomes, spots, strict=True),
+        key=lambda pair: (pair[0].included, not pair[0].flags),
+    )
+    for outcome, (x, y) in placed:
+        point = outcome.point
         worth_a_look = not outcome.included or bool(outcome.flags)
+        label = point.contributor if worth_a_look and _has_room(chart, spots, x, y) else ""
         words = f"{point.contributor}: {grouped(point.price, 2)} {unit}"
-        label = point.contributor if worth_a_look and not crowded else ""
         chart.marks.append(Mark(x, y, outcome.included, words, label))
     return chart
+
+
+def _has_room(chart: Chart, spots: Sequence[tuple[int, int]], x: int, y: int) -> bool:
+    """Whether a label here would cover neither another label nor a point."""
+    for mark in chart.marks:
+        if mark.label and abs(mark.x - x) < _LABEL_WIDTH and abs(mark.y - y) < _LABEL_HEIGHT:
+            return False
+    return not any(
+        0 < spot_x - x < _LABEL_WIDTH and abs(spot_y - y) < _LABEL_HEIGHT
+        for spot_x, spot_y in spots
+    )

@@ -41,7 +41,9 @@ def _number(value: Decimal | Fraction | str | None, places: int = 0) -> str:
 
 
 def _change(value: Decimal | Fraction | None, places: int = 2) -> str:
-    return "+" * bool(value and value > 0) + _number(value, places).replace("-", "−")
+    if value is not None and value > 0:
+        return f"+{_number(value, places)}"
+    return _number(value, places).replace("-", "−")
 
 
 def _utc(moment: datetime) -> str:

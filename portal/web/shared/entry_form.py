@@ -54,26 +54,35 @@ class WindowForm(Form):
         on_behalf: bool = False,
     ) -> None:
         super().__init__(prefix=f"w{window.id}")
-        self.window, self.standing = window, standing
+        self.window = window
+        self.standing = standing
         self.may_be_nothing = may_be_nothing
-        self.nothing.data &= may_be_nothing
+        if not may_be_nothing:
+            self.nothing.data = False
         self.several = bool(window.rules.settings["several_rows"])
         self.asks_mode = bool(standing and standing.points) and not window.rules.one_row_only
         if on_behalf:
             self.mode.label.text = "What it sent before"
-        sent, count = typed(), 1
-        if sent and self.several:
-            more = sent.get("more") == str(window.id)
-            count = max(1, min(sent.get(f"w{window.id}-rows", 1, int) + more, _MOST_ROWS))
-        self.rows = [RowForm(window, number) for number in range(count)]
+        self.rows = [RowForm(window, number) for number in range(self._row_count())]
         self.doubts: list[str] = []
         self.digest = ""
+
+    def _row_count(self) -> int:
+        sent = typed()
+        if not sent or not self.several:
+            return 1
+        count = sent.get(f"w{self.window.id}-rows", 1, int)
+        if sent.get("more") == str(self.window.id):
+            count += 1
+        return max(1, min(count, _MOST_ROWS))
 
     @staticmethod
     def is_typed_in(window: Window) -> bool:
         sent = typed()
-        own = (v for name, v in sent.lists() if name.startswith(f"w{window.id}-")) if sent else ()
-        return any(map(any, own))
+        if not sent:
+            return False
+        prefix = f"w{window.id}-"
+        return any(any(values) for name, values in sent.lists() if name.startswith(prefix))
 
     @property
     def answered(self) -> bool:
@@ -93,13 +102,14 @@ class WindowForm(Form):
         """Each with the id of its field, for the summary."""
         name = self.window.product.name
         for part in (self, *self.rows):
-            yield from ((f.id, f"{name}: {error}") for f in part for error in f.errors)
+            yield from ((field.id, f"{name}: {error}") for field in part for error in field.errors)
         if self.doubts:
             yield self.confirmed.id, f"{name}: please check these figures."
 
     def _sent_twice(self, points: Sequence[Point]) -> bool:
         """After a double click on a first answer, what stands is this very answer."""
-        key, before = request.form.get("request_key"), self.standing
+        key = request.form.get("request_key")
+        before = self.standing
         return bool(
             key
             and before

@@ -66,7 +66,9 @@ class NumberField(wtforms.Field):
         # A phone's number pad has no minus sign.
         keyboard = {"inputmode": "text" if signed else "decimal", "class": "short"}
         super().__init__(label, render_kw={"autocomplete": "off", **keyboard}, **options)
-        self.places, self.signed, self.currency = places, signed, currency
+        self.places = places
+        self.signed = signed
+        self.currency = currency
 
     def _value(self) -> str:
         if self.raw_data:
@@ -142,7 +144,8 @@ def attempt(form: Form, do: Callable[[Act], str], done: str) -> ResponseReturnVa
 
 
 def show(form: Form, template: str = "form.html", **page: Any) -> ResponseReturnValue:
-    window, sent = page.get("window"), typed()
+    window = page.get("window")
+    sent = typed()
     # The page comes back with the new revision, so its reader must be told that it is new.
     if (
         isinstance(window, Window)

@@ -39,7 +39,8 @@ class Entry(Enum):
 
 class Visitor(UserMixin):  # type: ignore[misc]
     def __init__(self, visit: Visit) -> None:
-        self.visit, self.id = visit, visit.token
+        self.visit = visit
+        self.id = visit.token
 
 
 def allow(rule: Permission | Entry) -> Callable[[View], View]:
@@ -87,7 +88,8 @@ def _can_get() -> bool:
 def _show_again(fields: dict[str, list[str]], notice: str) -> None:
     """Answer as for a GET, which changes nothing, with what was typed back in its fields."""
     request.method = "GET"
-    g.typed, g.notice = MultiDict(fields), notice
+    g.typed = MultiDict(fields)
+    g.notice = notice
 
 
 def _to_sign_in() -> ResponseReturnValue:
@@ -119,7 +121,10 @@ def draft_from(carried: str, user_id: int) -> Json | None:
     """What came through the sign-in form, if it is well formed and this person typed it."""
     try:
         draft = json.loads(carried)
-        fields = {_storable(k): list(map(_storable, vs)) for k, vs in draft["fields"].items()}
+        fields = {
+            _storable(name): list(map(_storable, values))
+            for name, values in draft["fields"].items()
+        }
         own = fields.get("for_user") == [str(user_id)]
         return {"path": str(draft["path"]), "fields": fields} if own else None
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
@@ -151,7 +156,8 @@ def _check_request() -> None:
         fields = (*request.args.lists(), *request.form.lists())
     except UnicodeDecodeError:
         abort(400, "The address is not valid UTF-8.")
-    if any("\0" in value for value in (request.path, *(v for _, vs in fields for v in vs))):
+    sent = [value for _, values in fields for value in values]
+    if any("\0" in text for text in (request.path, *sent)):
         abort(400, "The request holds a null character.")
 
 

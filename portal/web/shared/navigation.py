@@ -4,7 +4,8 @@ from flask import g, request, url_for
 
 from portal.models import Role
 
-_PRICES, _LOG = ("Prices", "prices.board"), ("Audit log", "records.log")
+_PRICES = ("Prices", "prices.board")
+_LOG = ("Audit log", "records.log")
 _NOTICES = ("Notices", "governance.notices")
 # The first is the role's home.
 NAVIGATION = {

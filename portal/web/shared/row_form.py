@@ -1,6 +1,5 @@
 """One row of figures. Its fields follow the methodology, and prices and volumes come in pairs."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -18,74 +17,78 @@ from portal.workflow.collection.entries import (
 )
 
 _PAIRS = ("price", "high", "volume")
+_AMENDABLE = ("price", "price_again", "volume", "volume_again")
 
 
-def _row_fields(window: Window) -> Iterator[tuple[str, Any]]:
-    rules, product = window.rules, window.product
-    asks, kinds = rules.asks, rules.offered_types
-    if len(kinds) > 1:
-        yield (
-            "type",
-            wtforms.SelectField(
-                "Type",
-                choices={kind: TYPES[kind] for kind in kinds},
-                default=kinds[0],
-                validate_choice=False,
-            ),
-        )
+def _typed_twice(name: str, label: str, **options: Any) -> dict[str, Any]:
+    return {
+        name: NumberField(label, **options),
+        f"{name}_again": NumberField(f"{name.capitalize()} again", **options),
+    }
+
+
+def _price_fields(window: Window) -> dict[str, Any]:
+    rules = window.rules
+    product = window.product
     money: dict[str, Any] = {
         "places": typed_places(window),
-        "signed": bool(rules.settings["signed"] or asks.signed_for),
+        "signed": bool(rules.settings["signed"] or rules.asks.signed_for),
         "currency": None if product.currency == "%" else product.currency,
     }
-    pairs = [("price", "Price", product.price_unit, money)]
-    if rules.settings["ask_low_high"]:
-        pairs = [
-            ("price", "Price, or low", *pairs[0][2:]),
-            ("high", "High, if a range", *pairs[0][2:]),
-        ]
-    if rules.asks_volume:
-        pairs.append(("volume", "Volume", product.volume_unit, {}))
-    for name, label, unit, options in pairs:
-        yield name, NumberField(f"{label} ({unit})", **options)
-        yield f"{name}_again", NumberField(f"{name.capitalize()} again", **options)
+    if not rules.settings["ask_low_high"]:
+        return _typed_twice("price", f"Price ({product.price_unit})", **money)
+    low = _typed_twice("price", f"Price, or low ({product.price_unit})", **money)
+    high = _typed_twice("high", f"High, if a range ({product.price_unit})", **money)
+    return low | high
+
+
+def _row_fields(window: Window) -> dict[str, Any]:
+    asks = window.rules.asks
+    types = window.rules.offered_types
+    fields: dict[str, Any] = {}
+    if len(types) > 1:
+        choices = {name: TYPES[name] for name in types}
+        fields["type"] = wtforms.SelectField(
+            "Type", choices=choices, default=types[0], validate_choice=False
+        )
+    fields |= _price_fields(window)
+    if window.rules.asks_volume:
+        fields |= _typed_twice("volume", f"Volume ({window.product.volume_unit})")
     if asks.day and not asks.stamped and window.period_start != window.period_end:
-        yield "day", wtforms.DateField("Date", OPTIONAL)
+        fields["day"] = wtforms.DateField("Date", OPTIONAL)
     if asks.time and not asks.stamped:
         label = f"Time ({words.zone_label(window.zone)})"
-        yield (
-            "time",
-            wtforms.TimeField(label, OPTIONAL, format=["%H:%M:%S", "%H:%M"], render_kw={"step": 1}),
+        fields["time"] = wtforms.TimeField(
+            label, OPTIONAL, format=["%H:%M:%S", "%H:%M"], render_kw={"step": 1}
         )
     for name in asks.figures:
-        yield f"figure_{name}", NumberField(name.replace("_", " ").capitalize(), 4, signed=True)
-    for name, choices in asks.terms.items():
-        options_ = {"": "As the specification"} | {choice: choice for choice in choices}
-        yield (
-            f"term_{name}",
-            wtforms.SelectField(name.replace("_", " ").capitalize(), OPTIONAL, choices=options_),
-        )
+        fields[f"figure_{name}"] = NumberField(name.replace("_", " ").capitalize(), 4, signed=True)
+    for name, terms in asks.terms.items():
+        label = name.replace("_", " ").capitalize()
+        choices = {"": "As the specification"} | {term: term for term in terms}
+        fields[f"term_{name}"] = wtforms.SelectField(label, OPTIONAL, choices=choices)
     if asks.marks:
-        yield (
-            "marks",
-            TicksField("Tick any that apply", choices={m: MARKS[m] for m in asks.marks}),
-        )
+        choices = {mark: MARKS[mark] for mark in asks.marks}
+        fields["marks"] = TicksField("Tick any that apply", choices=choices)
+    return fields
 
 
 class RowForm(wtforms.form.BaseForm):
     def __init__(self, window: Window, number: int, amending: Point | None = None) -> None:
         """With `amending`, only the price and volume are asked for: the rest is that point's."""
-        amendable = ("price", "price_again", "volume", "volume_again")
-        fields = [(k, field) for k, field in _row_fields(window) if not amending or k in amendable]
-        super().__init__(fields, prefix=f"w{window.id}-{number}")
-        self.window, self.amending = window, amending
+        fields = _row_fields(window)
+        if amending:
+            fields = {name: field for name, field in fields.items() if name in _AMENDABLE}
+        super().__init__(list(fields.items()), prefix=f"w{window.id}-{number}")
+        self.window = window
+        self.amending = amending
         self.process(typed())
 
     @property
     def blank(self) -> bool:
-        return not any(
-            str(v).strip() for f in self if f.short_name != "type" for v in f.raw_data or ()
-        )
+        # The type always has a value, since it is a list to choose from.
+        fields = [field for field in self if field.short_name != "type"]
+        return not any(str(value).strip() for field in fields for value in field.raw_data or ())
 
     def _fault(self, name: str | None, message: str) -> None:
         field = self[name if name and name in self else "price"]
@@ -116,8 +119,12 @@ class RowForm(wtforms.form.BaseForm):
             return None
 
         def group(prefix: str) -> dict[str, Any] | None:
-            own = {k: v for k, v in data.items() if k.startswith(prefix) and v not in (None, "")}
-            return {name.removeprefix(prefix): value for name, value in own.items()} or None
+            given = {
+                name.removeprefix(prefix): value
+                for name, value in data.items()
+                if name.startswith(prefix) and value not in (None, "")
+            }
+            return given or None
 
         point = Point(
             "",
@@ -136,7 +143,8 @@ class RowForm(wtforms.form.BaseForm):
                 self.amending, price=point.price, volume=point.volume, low=None, high=None
             )
         if data.get("high") is not None:
-            point.low, point.high = point.price, data["high"]
+            point.low = point.price
+            point.high = data["high"]
             point.price = total([point.low, data["high"]]) / 2
         try:
             check_point(self.window, point)

@@ -101,16 +101,23 @@ class MethodologyEditor:
         for step in (*self.steps, None):
             # What must be set for each period is the assessor's, and has no place here.
             settings = step.settings if step else GENERAL
-            own = [s for s in settings if s.key not in fields and s.listed and not s.required]
+            own = [
+                setting
+                for setting in settings
+                if setting.key not in fields and setting.listed and not setting.required
+            ]
             switch = f"use_{step.name}" if step and step.optional else None
             if step and switch:
                 fields[switch] = wtforms.BooleanField(
                     f"Use {step.title.lower()}", default=base.uses(step.name)
                 )
-            fields |= {s.key: setting_field(s, values.get(s.key, s.default)) for s in own}
+            fields |= {
+                setting.key: setting_field(setting, values.get(setting.key, setting.default))
+                for setting in own
+            }
             if own or switch:
                 self.groups.append(
-                    (step.title if step else "General", switch, [s.key for s in own])
+                    (step.title if step else "General", switch, [setting.key for setting in own])
                 )
         fields["toml"] = wtforms.TextAreaField(
             "Or paste a methodology in TOML", description="If given, it replaces everything above."
@@ -119,10 +126,14 @@ class MethodologyEditor:
 
     def _amounts(self, current: Methodology) -> dict[str, Any]:
         """In place of a preset's amounts that do not suit the product: its own, or else nothing."""
-        own = {s.key for s in current.amounts if s not in amounts.lacking(self.product, current)}
+        own = {
+            setting.key
+            for setting in current.amounts
+            if setting not in amounts.lacking(self.product, current)
+        }
         return {
-            s.key: current.settings[s.key] if s.key in own else None
-            for s in amounts.lacking(self.product, self.base)
+            setting.key: current.settings[setting.key] if setting.key in own else None
+            for setting in amounts.lacking(self.product, self.base)
         }
 
     def _refuse_unused(self, step: Step) -> None:
@@ -134,7 +145,8 @@ class MethodologyEditor:
                 )
 
     def methodology(self) -> Methodology:
-        form, definition = self.form, self.base.definition()
+        form = self.form
+        definition = self.base.definition()
         if (form.toml.data or "").strip():
             try:
                 return from_toml(form.toml.data)
@@ -146,16 +158,18 @@ class MethodologyEditor:
             if step.name not in names and not self.base.uses(step.name):
                 self._refuse_unused(step)
         definition["steps"] = list(
-            dict.fromkeys(n for n in (*definition["steps"], *names) if n in names)
+            dict.fromkeys(name for name in (*definition["steps"], *names) if name in names)
         )
         declared = (*GENERAL, *(setting for step in on for setting in step.settings))
-        typed = {s.key: form[s.key].data for s in declared if s.key in form}
+        typed = {setting.key: form[setting.key].data for setting in declared if setting.key in form}
         needed = amounts.lacking(self.product, self.base)
-        amounts.refuse(self.product, [s for s in needed if not (typed[s.key] or "").strip()])
+        amounts.refuse(
+            self.product, [setting for setting in needed if not (typed[setting.key] or "").strip()]
+        )
         unlisted = {
-            s.key: definition["settings"][s.key]
-            for s in self.base.declared.values()
-            if not s.listed
+            setting.key: definition["settings"][setting.key]
+            for setting in self.base.declared.values()
+            if not setting.listed
         }
         definition["settings"] = unlisted | typed
         rules = parse_methodology(definition)

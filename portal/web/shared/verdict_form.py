@@ -48,7 +48,8 @@ def verdict_form(
     may_declare: bool = False,
 ) -> VerdictForm:
     """`may_declare`: the data is sufficient, so a departure from it needs a declaration."""
-    rules, product = window.rules, window.product
+    rules = window.rules
+    product = window.product
     names = ("low", "high") if rules.gives_range else ("price",)
     suggested = {name: getattr(result, name) for name in names} if result and rules.judged else {}
     fields = [

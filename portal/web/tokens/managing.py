@@ -34,7 +34,11 @@ class TokenForm(ConfirmForm):
 def _listing(owner: User) -> dict[str, Any]:
     own = tokens.tokens_of(db(), owner)[:_LISTED]
     used = last_used(portal().database, [token.token_hash for token in own])
-    return {"rows": [(t, used.get(t.token_hash), tokens.why_ended(t, owner)) for t in own]}
+    return {
+        "rows": [
+            (token, used.get(token.token_hash), tokens.why_ended(token, owner)) for token in own
+        ]
+    }
 
 
 @pages.route("/account/tokens", methods=["GET", "POST"])

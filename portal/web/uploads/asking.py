@@ -38,7 +38,8 @@ class FileForm(Form):
     )
 
     def source(self, **answers: Any) -> Source:
-        file, cells = request.files.get("file"), self.cells.data or ""
+        file = request.files.get("file")
+        cells = self.cells.data or ""
         if file and cells.strip():
             raise Refusal("Choose a file or paste cells, but not both.", "file")
         if file:
@@ -55,7 +56,8 @@ class StepForm(Form):
 
     def is_for(self, step: str) -> bool:
         """False for a post from an earlier page, such as the second of a double click."""
-        sent, self.step.data = self.step.data, step
+        sent = self.step.data
+        self.step.data = step
         return request.method != "POST" or sent == step
 
 
@@ -87,7 +89,8 @@ def _question(draft: DraftFile, question: Question, **page: Any) -> ResponseRetu
 def _check_match(fields: Sequence[Field], columns: Mapping[str, str]) -> None:
     taken: dict[str, str] = {}
     for field in fields:
-        header, name = columns[field.name], f"column_{field.name}"
+        header = columns[field.name]
+        name = f"column_{field.name}"
         paired = field.name == "price" and columns.get("low") and columns.get("high")
         if field.required and not header and not paired:
             raise Refusal("Choose its column.", name)
@@ -102,7 +105,9 @@ def _columns(
         pass
 
     for field in fields:
-        label = field.name.replace("_", " ").capitalize() + " (optional)" * (not field.required)
+        label = field.name.replace("_", " ").capitalize()
+        if not field.required:
+            label += " (optional)"
         choices = {"": "No such column"} | {header: header for header in found.headers if header}
         chosen = found.matches.get(field.name, "")
         select = wtforms.SelectField(label, choices=choices, default=chosen)

@@ -31,7 +31,8 @@ class BehalfForm(FileForm):
 
     def __init__(self, zones: list[ZoneInfo]) -> None:
         super().__init__()
-        self.usual, self.arrived_at.description = zones[0], "Leave it empty for just now."
+        self.usual = zones[0]
+        self.arrived_at.description = "Leave it empty for just now."
         self.zone.choices = {zone.key: words.zone_label(zone) for zone in zones}
         if len(zones) == 1:
             self.arrived_at.label.text = f"When it arrived ({words.zone_label(zones[0])})"
@@ -70,7 +71,8 @@ def _hold(form: FileForm, contributor_id: int, then: str) -> ResponseReturnValue
 @pages.route("/provider/uploads/new", methods=["GET", "POST"])
 @allow(Permission.SUBMIT)
 def new() -> ResponseReturnValue:
-    form, company = FileForm(), me().contributor_id or 0
+    form = FileForm()
+    company = me().contributor_id or 0
     return _hold(form, company, ".own_draft") or show(
         form,
         "uploads/new.html",
@@ -85,7 +87,8 @@ def new() -> ResponseReturnValue:
 @pages.route("/admin/contributors/<int:contributor_id>/uploads/new", methods=["GET", "POST"])
 @allow(Permission.ADMINISTER)
 def on_behalf(contributor_id: int) -> ResponseReturnValue:
-    contributor, form = get(Contributor, contributor_id), BehalfForm(_zones(contributor_id))
+    contributor = get(Contributor, contributor_id)
+    form = BehalfForm(_zones(contributor_id))
     return _hold(form, contributor_id, ".behalf_draft") or show(
         form,
         "uploads/new.html",

@@ -43,9 +43,9 @@ def _names(draft: DraftFile, sender: Sender) -> ResponseReturnValue:
         pass
 
     said = own_words(read_deals(drafts.source_of(draft), sender), sender)
-    keys = {f"name_{n}": key for n, key in enumerate(islice(said, _MOST_NAMES))}
+    keys = {f"name_{number}": key for number, key in enumerate(islice(said, _MOST_NAMES))}
     known = sender.layout.names if sender.layout else {}
-    choices = {"": "Another product"} | {p.code: p.name for p in sender.products}
+    choices = {"": "Another product"} | {product.code: product.name for product in sender.products}
     for name, key in keys.items():
         select = wtforms.SelectField(said[key], choices=choices, default=known.get(key, ""))
         setattr(NamesForm, name, select)
@@ -66,10 +66,12 @@ def _names(draft: DraftFile, sender: Sender) -> ResponseReturnValue:
 def _preview(draft: DraftFile, sender: Sender, start: str) -> ResponseReturnValue:
     if "products" in request.args:
         return _names(draft, sender)
-    made, form = preview(db(), drafts.source_of(draft), sender, now(), me().locale), ConfirmForm()
+    made = preview(db(), drafts.source_of(draft), sender, now(), me().locale)
+    form = ConfirmForm()
     if not form.is_for("preview"):
         return redirect(request.path, 303)
-    shown, form.shown.data = form.shown.data or "", made.digest
+    shown = form.shown.data or ""
+    form.shown.data = made.digest
     if form.submitted():
         try:
             if shown == made.digest and made.table.problems and not form.without.data:
@@ -82,10 +84,13 @@ def _preview(draft: DraftFile, sender: Sender, start: str) -> ResponseReturnValu
     if shown != made.digest:
         # A tick was for what was shown then.
         form.without.data = form.confirmed.data = False
+    title = "Check the deal list"
+    if draft.arrived_at:
+        title += f" of {sender.contributor.name}"
     return show(
         form,
         "uploads/preview.html",
-        title="Check the deal list" + f" of {sender.contributor.name}" * bool(draft.arrived_at),
+        title=title,
         preview=made,
         draft=draft,
         unused=unused_headers(made.table),
