@@ -104,6 +104,11 @@ def test_colleagues_and_assessors_who_act_at_once_get_one_outcome(agency, window
     prices = dict(zip(colleagues, (800, 801), strict=True))
     pages = together(*(filled_in(visitor, window, price) for visitor, price in prices.items()))
     given = dict(zip(map(receipt_on, pages), prices.values(), strict=True))
+    # Whoever is second is shown the colleague's figures, and sends again.
+    (asked,) = [page for page in pages if page.status == 422]
+    assert "Someone else has changed" in asked.text
+    second_price = given.pop(None)
+    given[receipt_on(filled_in(asked.visitor, window, second_price)())] = second_price
     assert stored_prices(agency, window) == {first: 799} | given
     last = max(agency.all(Submission), key=lambda s: (s.arrived_at, s.id))
 
