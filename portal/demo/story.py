@@ -175,7 +175,7 @@ class Story:
             deciding.include_or_exclude(assessing, window.id, window.revision, near, True, reason)
             result = proposals.proposal(act.db, window, decisions.decisions_on(act.db, window))[1]
         market = final_figures(act.db, window, result, result.price)
-        draft = draft_rationale(window.product, result, market, len(near), 0)
+        draft = draft_rationale(window.edition, result, market, len(near), 0)
         verdict = verdicts.Verdict(rationale=draft)
         if window.rules.judged or result.price is None:
             price = result.price or figures.price(self.markets[window.product_id], 0)

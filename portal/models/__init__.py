@@ -15,6 +15,7 @@ from portal.models.calculations import (
 )
 from portal.models.contributors import Application, Assignment, Contributor, ContributorCode, Side
 from portal.models.derived import Derivation, Gap, ReferenceFigure
+from portal.models.editions import Edition
 from portal.models.governance import Cause, Comment, Complaint, Correction, Notice, Ruling, Topic
 from portal.models.groups import Group, Membership
 from portal.models.outbox import Delivery, Mail
@@ -54,6 +55,7 @@ __all__ = [
     "Decision",
     "Delivery",
     "Derivation",
+    "Edition",
     "Entitlement",
     "Evidence",
     "Gap",

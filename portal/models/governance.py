@@ -67,13 +67,17 @@ class Topic(StrEnum):
     DISCONTINUATION = "discontinuation"
     DELAY = "delay"
     DATES = "dates"
+    SPECIFICATION = "specification"
     OTHER = "other"
 
     @property
     def label(self) -> str:
-        return {"proposal": "Proposed change", "dates": "Change of dates", "other": "Notice"}.get(
-            self, self.capitalize()
-        )
+        return {
+            "proposal": "Proposed change",
+            "dates": "Change of dates",
+            "specification": "Change to a product",
+            "other": "Notice",
+        }.get(self, self.capitalize())
 
 
 class Notice(Sealed):

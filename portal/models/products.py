@@ -11,10 +11,8 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from portal.calendar import Schedule, parse_schedule
 from portal.methodology import Methodology, parse_methodology
-from portal.methodology.exact import grouped
-from portal.models.base import Base, Json, Key, Sealed, canonical, refers
-
-_COUNTABLE = ("ton", "tonne", "pound", "barrel", "bushel", "gallon", "ounce", "kilogram")
+from portal.models.base import Base, Json, JsonText, Key, Sealed, canonical, refers
+from portal.models.editions import Edition, earlier_units
 
 
 @lru_cache(maxsize=256)
@@ -69,6 +67,7 @@ class Product(Base):
 
     id: Mapped[Key]
     code: Mapped[str] = mapped_column(unique=True)
+    # These four are its latest edition, which may be yet to start.
     name: Mapped[str]
     specification: Mapped[str]
     currency: Mapped[str]
@@ -84,6 +83,9 @@ class Product(Base):
     logs_deals: Mapped[bool] = mapped_column(default=False)
     # When the scheduler next has a window to add. None: never.
     plan_at: Mapped[datetime | None]
+    # Oldest first. Each has `until`, the first day on which a period that starts no longer has it.
+    earlier_editions: Mapped[list[Json] | None] = mapped_column(JsonText)
+    earlier_codes: Mapped[list[str] | None]
 
     schedule: Mapped[StoredSchedule] = relationship(lazy="joined", innerjoin=True)
 
@@ -92,15 +94,41 @@ class Product(Base):
         return self.schedule.zone
 
     @property
+    def codes(self) -> list[str]:
+        """Each that leads to it, oldest first."""
+        return [*(self.earlier_codes or []), self.code]
+
+    @property
+    def latest_edition(self) -> Edition:
+        return Edition(self.name, self.specification, self.currency, self.unit)
+
+    @property
+    def editions(self) -> list[tuple[date | None, Edition]]:
+        """Each with the day from which it applies, oldest first."""
+        earlier = self.earlier_editions or []
+        starts = [None, *(date.fromisoformat(each["until"]) for each in earlier)]
+        return list(zip(starts, [*map(Edition.load, earlier), self.latest_edition], strict=True))
+
+    def edition_for(self, period_start: date) -> Edition:
+        for earlier in self.earlier_editions or []:
+            if period_start.isoformat() < earlier["until"]:
+                return Edition.load(earlier)
+        return self.latest_edition
+
+    def in_one_unit(self, period_start: date) -> tuple[date, date]:
+        """Periods that start from the first day, and before the second, can be compared with it."""
+        units = earlier_units(self.earlier_editions or [], self.currency, self.unit)
+        changes = [date.fromisoformat(until) for until, _, _ in units]
+        since = max((day for day in changes if day <= period_start), default=date.min)
+        return since, min((day for day in changes if day > period_start), default=date.max)
+
+    @property
     def price_unit(self) -> str:
-        return "%" if self.currency == "%" else f"{self.currency}/{self.unit}"
+        return self.latest_edition.price_unit
 
     @property
     def volume_unit(self) -> str:
-        return f"{self.unit}s" if self.unit.endswith(_COUNTABLE) else self.unit
-
-    def quote(self, price: Decimal, places: int = 2) -> str:
-        return f"{grouped(price, places)} {self.price_unit}"
+        return self.latest_edition.volume_unit
 
 
 class MethodologyVersion(Sealed):

@@ -10,6 +10,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from portal import words
 from portal.models.base import Base, Json, Sealed, refers
 from portal.models.calculations import Basis
+from portal.models.editions import Edition
 from portal.models.products import Product
 
 
@@ -17,6 +18,7 @@ class Status(StrEnum):
     PROVISIONAL = "provisional"
     FINAL = "final"
     CORRECTED = "corrected"
+    WITHDRAWN = "withdrawn"  # it repeats the figures, and the day then has no price
 
 
 class Publication(Sealed):
@@ -44,6 +46,13 @@ class Publication(Sealed):
     calculation_id: Mapped[int | None] = refers("calculations")
 
     product: Mapped[Product] = relationship()
+
+    @property
+    def edition(self) -> Edition:
+        return self.product.edition_for(self.period_start)
+
+    def is_comparable_with(self, other: "Publication") -> bool:
+        return self.edition.price_unit == other.edition.price_unit
 
     @property
     def period(self) -> str:

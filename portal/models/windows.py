@@ -10,6 +10,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from portal import words
 from portal.methodology import Methodology
 from portal.models.base import Base, Key, refers
+from portal.models.editions import Edition
 from portal.models.products import MethodologyVersion, Product
 
 SECOND = timedelta(seconds=1)
@@ -87,6 +88,10 @@ class Window(Base):
         return self.methodology.rules
 
     @property
+    def edition(self) -> Edition:
+        return self.product.edition_for(self.period_start)
+
+    @property
     def zone(self) -> ZoneInfo:
         return self.product.zone
 
@@ -107,7 +112,7 @@ class Window(Base):
 
     @property
     def title(self) -> str:
-        return f"{self.product.name}, {self.period}"
+        return f"{self.edition.name}, {self.period}"
 
     @property
     def day(self) -> date:

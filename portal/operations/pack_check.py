@@ -10,7 +10,7 @@ from portal.errors import Refusal
 from portal.models import Action, Decision, Role, Status
 from portal.operations.chain import Mark, Seal, hash_of, seals_of
 from portal.operations.recalculation import GARBLED, Disagreement, recalculate
-from portal.operations.verification import REGISTERED, is_as_registered
+from portal.operations.verification import DESCRIBING, is_as_registered
 from portal.workflow.standing.decisions import inclusions
 
 _LARGEST = 256 * 2**20
@@ -51,14 +51,25 @@ def _hash_faults(pack: Pack) -> Iterator[str]:
                 yield f"Record {row['id']} of {table} was {fate}."
 
 
+def _for_its_period(event: Record, publication: Record) -> Record:
+    """The event as it would read with the currency and unit of the price's period."""
+    try:
+        for until, currency, unit in event["details"].get("earlier_units", []):
+            if publication["period_start"] < until:
+                return {"details": event["details"] | {"currency": currency, "unit": unit}}
+    except (AttributeError, KeyError, TypeError, ValueError):
+        return {}
+    return event
+
+
 def _product_faults(pack: Pack, publication: Record) -> Iterator[str]:
     events = [
         event
         for event in pack.events
-        if event.get("action") == REGISTERED
+        if event.get("action") in DESCRIBING
         and event.get("product_id") == publication.get("product_id")
     ]
-    if not events or not is_as_registered(pack.product, events[0]):
+    if not events or not is_as_registered(pack.product, _for_its_period(events[-1], publication)):
         yield "The product’s code, currency or unit was altered."
 
 

@@ -9,12 +9,13 @@ import sqlalchemy as sa
 from exports.pack import Record
 from portal.models import AuditEvent, Base, Calculation, MethodologyVersion, Product, Publication
 from portal.models.database import Database
+from portal.models.editions import earlier_units
 from portal.operations import schema, untrusted_rows
 from portal.operations.chain import Chain, Mark, seals_of
 from portal.operations.recalculation import Disagreement, recalculate
 
 MOST_FAULTS = 20
-REGISTERED = "product.registered"
+DESCRIBING = ("product.registered", "product.amended")
 PRODUCT_FIELDS = ("code", "currency", "unit")
 
 
@@ -58,14 +59,27 @@ def _mark_faults(connection: sa.Connection, marks: Iterable[Mark]) -> Iterator[s
 
 
 def _product_faults(connection: sa.Connection) -> Iterator[str]:
-    """Their rows can change, but not in what gives a price its meaning."""
-    query = sa.select(AuditEvent.id).where(AuditEvent.action == REGISTERED).order_by(AuditEvent.id)
-    for number in connection.scalars(query).all():
+    """Their rows can change, but what gives a price its meaning only by an event in the chain."""
+    query = sa.select(AuditEvent.id).where(AuditEvent.action.in_(DESCRIBING))
+    latest: dict[object, Record] = {}
+    for number in connection.scalars(query.order_by(AuditEvent.id)).all():
         event = _record(connection, AuditEvent, number)
         if event and seals_of(event) is not None:
-            product = _record(connection, Product, event.get("product_id"))
-            if product is None or not is_as_registered(product, event):
-                yield f"Record {event.get('product_id')} of products was altered or removed."
+            latest[str(event.get("product_id"))] = event
+    for key, event in latest.items():
+        product = _record(connection, Product, event.get("product_id"))
+        if not (product and is_as_registered(product, event) and _has_its_units(product, event)):
+            yield f"Record {key} of products was altered or removed."
+
+
+def _has_its_units(product: Record, event: Record) -> bool:
+    try:
+        own = earlier_units(
+            product.get("earlier_editions", []), product["currency"], product["unit"]
+        )
+    except (KeyError, TypeError):
+        return False
+    return bool(own == event["details"].get("earlier_units", []))
 
 
 def is_as_registered(product: Record, event: Record) -> bool:

@@ -6,7 +6,7 @@ from decimal import Decimal
 from sqlalchemy import update
 
 from portal.methodology.derived import Rule
-from portal.models import Answer, Cause, Channel, Decision, Delivery, Mail, Window
+from portal.models import Answer, AuditEvent, Cause, Channel, Decision, Delivery, Mail, Window
 from portal.workflow.access import managing_people
 from portal.workflow.assessment import verdicts
 from portal.workflow.assessment.extending import ask_to_extend
@@ -21,6 +21,7 @@ from portal.workflow.publication.recalculations import Changes
 from portal.workflow.register.registering_products import Description
 from tests.web.getting_in import invited, last_link
 from tests.web.planted import IDS, plant
+from tests.workflow.moving_in.builders import bring_in
 
 _COMPANIES = b"Company,Side\nHarlowe,producer\nIvybridge,miller\n"
 _DEALS = b"Product,Price,Volume\nHRC,8510,1200\nHRC,n/a,900\nRebar,700,100\n"
@@ -44,6 +45,8 @@ def furnish(agency):
     why = verdicts.Verdict(rationale="Two digits were swapped.")
     agency.do(admin, correcting.propose_recalculation, 1, Cause.CLERICAL, mended, why)
     invited(agency)
+    bring_in(agency, "prices", "product,date,price\nCRC,2026-01-07,1100\n")
+    (imported,) = agency.all(AuditEvent, AuditEvent.action == "import.done")
     faxed = Entry(world.open.id, Answer.NOTHING, [], evidence=[("fax.txt", b"Nothing this week.")])
     agency.do(admin, submit, company, [faxed], Origin(Channel.PHONE, agency.now))
     plate = agency.window(agency.product("PLATE"))
@@ -78,6 +81,7 @@ def furnish(agency):
         f"/assessor/extensions/{extension}",
         f"/admin/extensions/{extension}/take-back",
         "/admin/evidence/1",
+        f"/admin/import/made/{imported.id}/withdraw",
         "/prices/DEL",
         "/provider/history?product=HRC",
         f"/records/log?q={IDS[0]}",

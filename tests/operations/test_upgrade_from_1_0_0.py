@@ -5,7 +5,10 @@ price and a typed correction that waits. Its third is approved. No mail has gone
 """
 
 import gzip
+import json
 import re
+import sqlite3
+from contextlib import closing
 from decimal import Decimal
 from pathlib import Path
 
@@ -14,7 +17,8 @@ import pytest
 
 from portal.errors import Refusal
 from portal.models import Mail, Product, Publication, User, Window
-from portal.operations import installation
+from portal.models.database import Database
+from portal.operations import installation, schema
 from portal.workflow.permissions import Actor
 from portal.workflow.publication import correcting, releasing
 from portal.workflow.standing import submissions
@@ -90,3 +94,23 @@ def test_a_typed_correction_that_was_waiting_must_be_recalculated(old):
     corrected = old.correct(restated, figures={key: (Decimal("883.75"), Decimal(290))})
     assert corrected.price == Decimal("880.01")  # 871.37, 884.91 and 883.75
     assert cpcp("verify", "--data-dir", old.portal.config.data_dir).exit_code == 0
+
+
+def test_a_specification_that_it_overwrote_is_restored_from_its_audit_log(tmp_path):
+    config = installation.prepare_folder(tmp_path, {"secret_key": SECRET_KEY})
+    (tmp_path / "cpcp.db").write_bytes(unpacked("sqlite"))
+    with closing(sqlite3.connect(tmp_path / "cpcp.db")) as db, db:
+        name, first = db.execute("SELECT name, specification FROM products").fetchone()
+        # As 1.0.0 logs an edit, between the closes of its first and second weeks.
+        details = json.dumps({"name": name, "specification": "3 mm."})
+        db.execute(
+            "INSERT INTO audit_events (id, at, action, product_id, details, seals, previous, hash) "
+            "VALUES (999, '2026-03-12 10:00:00.000000', 'product.changed', 1, ?, '[]', '', '')",
+            [details],
+        )
+        db.execute("UPDATE products SET specification = '3 mm.'")
+    with closing(Database(config.database)) as database:
+        schema.migrate(database)
+        with database.read() as db:
+            weeks = [db.get(Window, key).edition.specification for key in (1, 2)]
+    assert weeks == [first, "3 mm."]

@@ -16,7 +16,7 @@ QUERIES = {
     ("provider", "/provider/history"): 8,
     ("provider", "/provider/receipts/{receipt}"): 5,
     ("administrator", "/admin/"): 21,
-    ("administrator", "/admin/windows/{window}"): 17,
+    ("administrator", "/admin/windows/{window}"): 18,
     ("administrator", "/admin/products"): 2,
     ("administrator", "/admin/products/{product}"): 5,
     ("administrator", "/admin/contributors"): 2,

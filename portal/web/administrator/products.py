@@ -2,7 +2,6 @@
 
 from dataclasses import fields
 from decimal import Decimal
-from typing import Any
 
 import wtforms
 from flask import render_template, url_for
@@ -34,7 +33,7 @@ from portal.workflow.register import catalogue
 from portal.workflow.register.products import versions_of
 from portal.workflow.register.registering_products import (
     Description,
-    change_product,
+    change_disclosure,
     register_product,
 )
 
@@ -52,7 +51,7 @@ class IdentityForm(Form):
     code = wtforms.StringField(
         "Code",
         REQUIRED,
-        description="Such as HRC. The code, currency and unit cannot change later.",
+        description="Such as HRC. Files, the API and formulas name the product by it.",
     )
     currency = wtforms.StringField(
         "Currency", REQUIRED, description="Such as USD, or % for a rate."
@@ -89,7 +88,7 @@ class DescriptionForm(Form):
         self.schedule_id.description = "It gives the time zone and the business days."
         self.specification.description = "What it is, for subscribers."
 
-    def description(self, **fixed: Any) -> Description:
+    def description(self) -> Description:
         if "dominant_share" in self and self.dominant_share.data is None:
             raise Refusal("Give the share.", "dominant_share")
         return Description(
@@ -98,7 +97,6 @@ class DescriptionForm(Form):
                 for field in fields(Description)
                 if field.name in self
             }
-            | fixed
         )
 
 
@@ -173,23 +171,18 @@ def product(product_id: int) -> ResponseReturnValue:
     )
 
 
-@pages.route("/products/<int:product_id>/edit", methods=["GET", "POST"])
+@pages.route("/products/<int:product_id>/disclosure", methods=["GET", "POST"])
 @allow(Permission.ADMINISTER)
-def edit_product(product_id: int) -> ResponseReturnValue:
+def edit_disclosure(product_id: int) -> ResponseReturnValue:
     shown = get(Product, product_id)
     form = DescriptionForm(obj=shown)
-    if shown.derived:
-        form.for_derived()
-    del form["schedule_id"]  # it has its own page, with a preview
-    return form_page(
-        form,
-        lambda act: change_product(
-            act, product_id, form.description(schedule_id=shown.schedule_id)
-        ),
-        product_url(product_id),
-        "Saved.",
-        title=f"Edit {shown.name}",
-    )
+    del form["name"], form["specification"], form["schedule_id"]
+
+    def save(act: Act) -> None:
+        change_disclosure(act, product_id, **form.data)
+
+    title = f"What is published with the price of {shown.name}"
+    return form_page(form, save, product_url(product_id), "Saved.", title=title)
 
 
 @pages.route(

@@ -100,7 +100,7 @@ def take_out(window_id: int) -> ResponseReturnValue:
         window_url(window_id),
         "The point is back in." if undo else "The point is out of the initial price.",
         title="Put a point back" if undo else "Take a point out",
-        intro=f"{company}, at {shown.product.quote(point.price)}. The assessor has the last word.",
+        intro=f"{company}, at {shown.edition.quote(point.price)}. The assessor has the last word.",
         button="Put it back" if undo else "Take it out",
         window=shown,
     )

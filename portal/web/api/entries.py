@@ -69,7 +69,7 @@ class NewSubmission(Sent):
 def _form_faults(window: Window, sent: NewPoint) -> Iterator[tuple[str, str]]:
     """What the form rules out by the fields that it has."""
     rules = window.rules
-    name = window.product.name
+    name = window.edition.name
     pair = bool(rules.settings["ask_low_high"])
     taken = {"low": pair, "high": pair, "volume": rules.asks_volume, "time": rules.asks.time}
     for field, is_taken in taken.items():

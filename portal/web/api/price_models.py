@@ -57,6 +57,7 @@ class Price(Model):
     published_at: datetime
     rationale: str | None
     explanation: Explanation | None
+    specification: str = Field(description="The product's, as it stood for this period.")
 
     @classmethod
     def of_each(cls, db: Session, rows: Sequence[Publication]) -> list["Price"]:
@@ -65,6 +66,7 @@ class Price(Model):
             cls.model_validate(
                 as_row(row)._asdict()
                 | {"rationale": said[row.id].rationale, "explanation": said[row.id].figures}
+                | {"specification": row.edition.specification}
             )
             for row in rows
         ]
@@ -81,13 +83,14 @@ class Product(Model):
     latest: Price | None
 
     @classmethod
-    def of(cls, product: models.Product, latest: Price | None) -> "Product":
+    def of(cls, product: models.Product, latest: Price | None, today: date) -> "Product":
+        edition = product.edition_for(today)
         return cls(
             code=product.code,
             name=product.name,
-            specification=product.specification,
-            currency=product.currency,
-            unit=product.unit,
+            specification=edition.specification,
+            currency=edition.currency,
+            unit=edition.unit,
             time_zone=product.zone.key,
             active=product.active,
             latest=latest,

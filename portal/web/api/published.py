@@ -48,7 +48,7 @@ def list_products(actor: Actor, query: Paging) -> Products:
     latest = prices.latest_two(db(), [product.id for product in page], now())
     newest = Price.of_each(db(), [rows[0] for rows in latest.values() if rows])
     by_code = {price.product: price for price in newest}
-    items = [Product.of(product, by_code.get(product.code)) for product in page]
+    items = [Product.of(product, by_code.get(product.code), now().date()) for product in page]
     return Products(items=items, cursor=cursor)
 
 

@@ -32,7 +32,7 @@ def sign_off(window_id: int) -> ResponseReturnValue:
         final = calculations.latest_run(db(), window, Run.FINAL)
     intro = ""
     if final and final.price is not None:
-        price = window.product.quote(final.price, window.rules.places)
+        price = window.edition.quote(final.price, window.rules.places)
         intro = f"The final price is {price} ({final.basis.label.lower()})."
     if final and final.insufficiency:
         intro += f" By signing, you agree that the data is insufficient: {final.insufficiency}"

@@ -123,7 +123,7 @@ def period_settings(window_id: int) -> ResponseReturnValue:
         template="assessor/period_settings.html",
         title=f"{'Set the range' if sets_range else 'Settings'} for {window.title}",
         window=window,
-        last=prices.latest(db(), window.product_id, now(), before=window.day),
+        last=prices.comparable(db(), window, now()),
         values=values,
         editable=editable,
         fixed=fixed,

@@ -52,7 +52,9 @@ def window(window_id: int) -> ResponseReturnValue:
     chart = None
     if sheet:
         last = sheet.last.price if sheet.last else None
-        chart = points_chart(sheet.result, last, product.price_unit, product.volume_unit)
+        chart = points_chart(
+            sheet.result, last, shown.edition.price_unit, shown.edition.volume_unit
+        )
         form = verdict = verdict_form(
             shown, sheet.result, sheet.last, sheet.draft, sheet.data.sufficient
         )

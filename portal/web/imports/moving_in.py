@@ -14,7 +14,7 @@ from portal.workflow import moving_in
 from portal.workflow.collection.uploads import drafts, holding
 from portal.workflow.collection.uploads.fields import unused_headers
 from portal.workflow.collection.uploads.sending import OutOfDate
-from portal.workflow.moving_in import KINDS, Overtaken, carry_out
+from portal.workflow.moving_in import KINDS, Overtaken, carry_out, past_imports
 from portal.workflow.permissions import Permission
 from portal.workflow.register import catalogue
 
@@ -59,7 +59,13 @@ def start() -> ResponseReturnValue:
             return redirect(url_for(".draft", key=key), 303)
         except Refusal as refusal:
             form.refuse(refusal)
-    return show(form, "imports/start.html", title="Import", kinds=KINDS.values())
+    return show(
+        form,
+        "imports/start.html",
+        title="Import",
+        kinds=KINDS.values(),
+        made=past_imports.latest(db(), most=50),
+    )
 
 
 def _preview(held: DraftFile) -> ResponseReturnValue:

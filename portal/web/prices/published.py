@@ -6,7 +6,7 @@ from flask import abort, render_template, request
 from flask.typing import ResponseReturnValue
 
 from exports.workbook import DATE, MOMENT, Column, number_format, table_workbook
-from portal.models import Product, Publication, Window
+from portal.models import Product, Publication, Status, Window
 from portal.web.prices.blueprint import pages
 from portal.web.shared.charts import series_chart
 from portal.web.shared.context import db, get, me, now
@@ -60,16 +60,19 @@ def price(code: str) -> ResponseReturnValue:
     product = readers.product_for(db(), me(), code)
     at = _as_of(product)
     most = None if request.args.get("chart") == "all" else _CHARTED
-    series = prices.series(db(), product.id, at, most=most)
+    every = prices.series(db(), product.id, at, most=most)
+    series = prices.in_latest_unit(every)
+    edition = series[-1].edition if series else product.edition_for(at.date())
     return render_template(
         "prices/price.html",
-        title=product.name,
+        title=edition.name if "as_of" in request.args else product.name,
+        edition=edition,
         product=product,
         latest=series[-1] if series else None,
         said=explained(db(), series[-1:]),
         before=series[-2] if len(series) > 1 else None,
         chart=series_chart(
-            {product.name: {row.day: row.price for row in series}}, product.price_unit
+            {edition.name: {row.day: row.price for row in series}}, edition.price_unit
         ),
         may_be_more=len(series) == most,
         page=linked(prices.page_of_versions(db(), product.id, at, asked_page())),
@@ -79,7 +82,7 @@ def price(code: str) -> ResponseReturnValue:
 
 
 def _may_correct(standing: Publication) -> bool:
-    if not corrections.may_propose(me(), standing):
+    if standing.status == Status.WITHDRAWN or not corrections.may_propose(me(), standing):
         return False
     if standing.window_id is None:
         return True
@@ -99,7 +102,7 @@ def on_day(code: str, day: str) -> ResponseReturnValue:
         abort(404)
     return render_template(
         "prices/day.html",
-        title=f"{product.name}, {versions[0].period}",
+        title=f"{versions[0].edition.name}, {versions[0].period}",
         product=product,
         versions=versions,
         said=explained(db(), versions),
@@ -139,6 +142,7 @@ def methodology(code: str) -> ResponseReturnValue:
         title=f"How {product.name} is priced",
         product=product,
         versions=versions,
+        edition=product.edition_for(now().astimezone(product.zone).date()),
         in_force=in_force,
         rules=derivations(db()).get(product, []),
         version=next((version for version in versions if version.number == asked), in_force),

@@ -48,7 +48,7 @@ class OwnAnswerForm(WindowForm):
 
     def faults(self) -> Iterator[tuple[str, str]]:
         if self.overtaken:
-            name = self.window.product.name
+            name = self.window.edition.name
             yield (
                 f"w{self.window.id}-changed",
                 f"{name}: someone else has changed your company’s answer.",

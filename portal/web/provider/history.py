@@ -34,11 +34,15 @@ def history() -> ResponseReturnValue:
     if chosen:
         published = prices.series(db(), chosen.id, now(), most=_CHARTED)
         own = own_prices(db(), company(), chosen.id, _CHARTED)
+        shown = published[-1].period_start if published else now().date()
+        since, until = chosen.in_one_unit(shown)
+        published = [row for row in published if since <= row.period_start < until]
+        own = [row for row in own if since <= row.period_start < until]
         series = {
             "Published price": {row.period_start: row.price for row in published},
             "Your price": {row.period_start: row.price for row in own},
         }
-        chart = series_chart(series, chosen.price_unit)
+        chart = series_chart(series, chosen.edition_for(shown).price_unit)
     page = linked(page_of_submissions(db(), company(), chosen, asked_page()))
     by_arrival = sorted(page.items, key=lambda version: (version.arrived_at, version.id))
     windows = [submission.window for submission in page.items] if chosen else []

@@ -51,7 +51,7 @@ def _sent_windows() -> list[Window]:
         raise NotFound()
     for window, active in found.values():
         if not active:
-            flash(f"{window.product.name} is no longer one of your products.", "error")
+            flash(f"{window.edition.name} is no longer one of your products.", "error")
     return [window for window, active in found.values() if active]
 
 

@@ -84,7 +84,7 @@ class ChangesEditor:
         yield "current_register", wtforms.BooleanField(label)
         for name in ("low", "high") if rules.gives_range else ("price",):
             label = (
-                f"The {name} by judgement, only if no point is left ({window.product.price_unit})"
+                f"The {name} by judgement, only if no point is left ({window.edition.price_unit})"
             )
             yield name, NumberField(label, max(2, rules.places), rules.settings["signed"])
         if self.overlooked is not None:

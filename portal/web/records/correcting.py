@@ -94,10 +94,10 @@ def correct(publication_id: int) -> ResponseReturnValue:
     found = recalculations.standing_run(db(), old)
     if found and ("recalculate" in request.args or not recalculations.may_be_typed(db(), old)):
         return _recalculate(old, *found)
-    product = old.product
+    edition = old.edition
     names = ("price",) if old.low is None else ("low", "high")
     fields = [
-        (name, NumberField(f"The right {name} ({product.price_unit})", max(2, old.places), True))
+        (name, NumberField(f"The right {name} ({edition.price_unit})", max(2, old.places), True))
         for name in names
     ]
     form = with_fields(CorrectionForm, fields)()
@@ -106,8 +106,8 @@ def correct(publication_id: int) -> ResponseReturnValue:
         lambda act: correcting.propose(act, publication_id, Cause(form.cause.data), form.verdict()),
         url_for(".corrections"),
         _WAITS,
-        title=f"Correct {product.name}, {old.period}",
-        intro=f"It was published as {product.quote(old.price, old.places)}. That stays visible, "
+        title=f"Correct {edition.name}, {old.period}",
+        intro=f"It was published as {edition.quote(old.price, old.places)}. That stays visible, "
         "and everyone who had it will be told.",
         button="Propose the correction",
         template="records/typed_correction.html",

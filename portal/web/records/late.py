@@ -37,9 +37,7 @@ def provisional(window_id: int) -> ResponseReturnValue:
     window = get(Window, window_id)
     work = standing_work(db(), window)
     result = work[1] if work else None
-    form = verdict_form(
-        window, result, prices.latest(db(), window.product_id, now(), window.day), ""
-    )
+    form = verdict_form(window, result, prices.comparable(db(), window, now()), "")
     allowed = provisional_bases(db(), window)
     notes = ["It shows from the publication time, marked as provisional, until the final price."]
     if Basis.JUDGEMENT not in allowed:

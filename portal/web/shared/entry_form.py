@@ -100,7 +100,7 @@ class WindowForm(Form):
 
     def faults(self) -> Iterator[tuple[str, str]]:
         """Each with the id of its field, for the summary."""
-        name = self.window.product.name
+        name = self.window.edition.name
         for part in (self, *self.rows):
             yield from ((field.id, f"{name}: {error}") for field in part for error in field.errors)
         if self.doubts:

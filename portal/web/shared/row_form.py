@@ -29,16 +29,16 @@ def _typed_twice(name: str, label: str, **options: Any) -> dict[str, Any]:
 
 def _price_fields(window: Window) -> dict[str, Any]:
     rules = window.rules
-    product = window.product
+    edition = window.edition
     money: dict[str, Any] = {
         "places": typed_places(window),
         "signed": bool(rules.settings["signed"] or rules.asks.signed_for),
-        "currency": None if product.currency == "%" else product.currency,
+        "currency": None if edition.currency == "%" else edition.currency,
     }
     if not rules.settings["ask_low_high"]:
-        return _typed_twice("price", f"Price ({product.price_unit})", **money)
-    low = _typed_twice("price", f"Price, or low ({product.price_unit})", **money)
-    high = _typed_twice("high", f"High, if a range ({product.price_unit})", **money)
+        return _typed_twice("price", f"Price ({edition.price_unit})", **money)
+    low = _typed_twice("price", f"Price, or low ({edition.price_unit})", **money)
+    high = _typed_twice("high", f"High, if a range ({edition.price_unit})", **money)
     return low | high
 
 
@@ -53,7 +53,7 @@ def _row_fields(window: Window) -> dict[str, Any]:
         )
     fields |= _price_fields(window)
     if window.rules.asks_volume:
-        fields |= _typed_twice("volume", f"Volume ({window.product.volume_unit})")
+        fields |= _typed_twice("volume", f"Volume ({window.edition.volume_unit})")
     if asks.day and not asks.stamped and window.period_start != window.period_end:
         fields["day"] = wtforms.DateField("Date", OPTIONAL)
     if asks.time and not asks.stamped:

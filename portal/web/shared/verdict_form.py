@@ -49,14 +49,14 @@ def verdict_form(
 ) -> VerdictForm:
     """`may_declare`: the data is sufficient, so a departure from it needs a declaration."""
     rules = window.rules
-    product = window.product
+    edition = window.edition
     names = ("low", "high") if rules.gives_range else ("price",)
     suggested = {name: getattr(result, name) for name in names} if result and rules.judged else {}
     fields = [
         (
             name,
             NumberField(
-                f"Your {name} ({product.price_unit})",
+                f"Your {name} ({edition.price_unit})",
                 max(2, rules.places),
                 rules.settings["signed"],
                 default=suggested.get(name),
@@ -67,11 +67,11 @@ def verdict_form(
     choices: dict[str, str] = {}
     if result and result.price is not None and not rules.judged:
         choices[Basis.CALCULATED.value] = (
-            f"As calculated: {product.quote(result.price, rules.places)}"
+            f"As calculated: {edition.quote(result.price, rules.places)}"
         )
     choices[Basis.JUDGEMENT.value] = "Set by my judgement"
     if last:
-        choices[Basis.ROLLED_OVER.value] = f"Rolled over: {product.quote(last.price, last.places)}"
+        choices[Basis.ROLLED_OVER.value] = f"Rolled over: {edition.quote(last.price, last.places)}"
     form: VerdictForm = with_fields(VerdictForm, fields)(basis=next(iter(choices)), rationale=draft)
     form.basis.choices = choices
     if not may_declare:

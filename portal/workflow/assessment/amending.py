@@ -26,7 +26,7 @@ def refuse_others_figures(
             points = own if version.contributor_id == contributor_id else others
             points += [row.point() for row in version.points]
     known = [figure for p in own for figure in (p.price, p.low, p.high, p.volume)]
-    secret = quoted_figures.confidential(others, window.product.unit, known)
+    secret = quoted_figures.confidential(others, window.edition.unit, known)
     codes = act.db.scalars(select(Contributor.code).where(Contributor.id != contributor_id))
     mentioned = next((code for code in codes if code in reason.upper()), None)
     if theirs := mentioned or quoted_figures.first_quoted(reason, secret):
@@ -39,7 +39,7 @@ def _tell(act: Act, window: Window, contributor_id: int, amended: Submission) ->
     done = "corrected" if amended.points else "withdrawn"
     for locale, people in mail.people_by_locale(act, contributor_id).items():
         letter = mail.Letter(
-            f"Receipt: your figures for {window.product.name} were {done}",
+            f"Receipt: your figures for {window.edition.name} were {done}",
             [
                 f"{act.person.name} has {done} your company’s figures. The reason:",
                 amended.note or "",

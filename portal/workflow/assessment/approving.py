@@ -56,7 +56,7 @@ def _ask_for_release(act: Act, window: Window, final: Calculation, lines: list[s
 
 
 def _pass_on(act: Act, window: Window, final: Calculation) -> None:
-    price = window.product.quote(final.price or Decimal(0), window.rules.places)
+    price = window.edition.quote(final.price or Decimal(0), window.rules.places)
     lines = [
         f"The final price is {price} ({final.basis.label.lower()}).",
         f"Publication is due on {window.when(window.publishes_at)}.",

@@ -18,9 +18,9 @@ def write(
     initial = calculations.latest_run(act.db, window, Run.INITIAL) if final else None
     cover = Cover(
         product_code=product.code,
-        product_name=product.name,
-        currency=product.currency,
-        unit=product.unit,
+        product_name=window.edition.name,
+        currency=window.edition.currency,
+        unit=window.edition.unit,
         period_start=window.period_start,
         period_end=window.period_end,
         kind="final" if final else "initial",

@@ -29,7 +29,7 @@ class Trial(NamedTuple):
 
 
 def backtest(db: Session, product_id: int, rules: Methodology, keep_decisions: bool) -> list[Trial]:
-    """The latest finished periods, oldest first."""
+    """The latest finished periods that are in the product's currency and unit, oldest first."""
     finished = Window.stage.in_((Stage.PUBLISHED, Stage.IMPORTED))
     last_run = select(func.max(Calculation.id)).where(Calculation.window_id == Window.id)
     runs = db.execute(
@@ -43,6 +43,8 @@ def backtest(db: Session, product_id: int, rules: Methodology, keep_decisions: b
     trials = []
     carried: Mapping[str, Fraction] | None = None
     for window, run in reversed(runs):
+        if window.edition.price_unit != window.product.price_unit:
+            continue
         inputs = replace(load_inputs(run.inputs), final=True)
         then = load_result(run.result)
         if not keep_decisions:

@@ -145,7 +145,7 @@ def _suspicions(window: Window, answers: Sequence[Submission]) -> dict[int | Non
         for answer, price in given:
             if abs(price - middle) > 2 * share * middle:
                 found[answer.contributor_id].append(
-                    f"{window.product.quote(price)} is more than {percent(2 * share)} from this "
+                    f"{window.edition.quote(price)} is more than {percent(2 * share)} from this "
                     f"period’s median, {grouped(middle, 2)}."
                 )
     return {company: reasons for company, reasons in found.items() if reasons}

@@ -68,7 +68,7 @@ def _initial_price(act: Act, window: Window, inputs: Inputs, subject: str) -> Re
     price = "There is no calculated price."
     if result.price is not None:
         name = "suggested" if window.rules.judged else "initial"
-        price = f"The {name} price is {window.product.quote(result.price, window.rules.places)}."
+        price = f"The {name} price is {window.edition.quote(result.price, window.rules.places)}."
     letter = mail.Letter(
         f"{subject}: {window.title}",
         [

@@ -14,6 +14,7 @@ from portal.models import (
     Calculation,
     Contributor,
     ContributorCode,
+    Edition,
     Product,
     Publication,
     Window,
@@ -65,7 +66,7 @@ def shown_numbers(figures: Figures) -> list[Decimal]:
 
 
 def draft_rationale(
-    product: Product, result: Result, figures: Figures, put_back: int, taken_out: int
+    edition: Edition, result: Result, figures: Figures, put_back: int, taken_out: int
 ) -> str:
     """For the assessor to edit. It says no more than `figures`, which will be published."""
     if not result.included:
@@ -77,7 +78,7 @@ def draft_rationale(
     low, high = (grouped(Decimal(figures[end])) for end in ("lowest_price", "highest_price"))
     sentences = [
         f"The price rests on {words.count(figures['points'], 'point')} ({kinds}), "
-        f"between {low} and {high} {product.price_unit}."
+        f"between {low} and {high} {edition.price_unit}."
     ]
     counts = {
         "Left out:": figures["excluded"],

@@ -23,6 +23,7 @@ _LATER = select(Observation).where(
     Observation.product_id == bindparam("product"),
     Observation.contributor_id.in_(bindparam("companies", expanding=True)),
     Observation.period_start > bindparam("start"),
+    Observation.period_start < bindparam("until"),
 )
 
 

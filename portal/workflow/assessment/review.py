@@ -280,13 +280,13 @@ def sheet(db: Session, window: Window, made: Sequence[Decision], now: datetime) 
         reveals_with_earlier=any(reveal_together(other, result) for other in released),
         data=sufficiency_of(window, made, inputs, result),
         rests_on_talk=rests_on_talk(window.rules, result),
-        last=prices.latest(db, window.product_id, now, before=window.day),
+        last=prices.comparable(db, window, now),
         final=final,
         signers=signers(made),
         sign_offs=sign_offs_needed(window, result, final),
         referrals=open_referrals(made),
         draft=draft_rationale(
-            window.product, result, figures, decided.count(True), decided.count(False)
+            window.edition, result, figures, decided.count(True), decided.count(False)
         ),
         comparisons=advice.comparisons(inputs, result, tracks, published),
     )

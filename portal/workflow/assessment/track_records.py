@@ -69,6 +69,7 @@ def _records(
 ) -> list[TrackRecord]:
     shown = select(Window).where(Window.product_id == product.id, Window.stage.in_(_SHOWN))
     windows = list(db.scalars(shown.order_by(Window.period_start.desc()).limit(PERIODS)))
+    windows = [each for each in windows if each.edition.price_unit == product.price_unit]
     published = prices.by_window(db, windows, now)
     return [
         TrackRecord(

@@ -62,7 +62,7 @@ def figures_for(
     act: Act, window: Window, verdict: Verdict, result: Result | None
 ) -> dict[str, Any]:
     if verdict.basis == Basis.ROLLED_OVER:
-        last = prices.latest(act.db, window.product_id, act.now, before=window.day)
+        last = prices.comparable(act.db, window, act.now)
         if last is None:
             raise Refusal("There is no earlier price to roll over.", "basis")
         figures = {"price": last.price, "low": last.low, "high": last.high}

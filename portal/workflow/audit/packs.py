@@ -71,11 +71,15 @@ def audit_pack(db: Session, publication: Publication) -> tuple[str, bytes]:
         if event.id <= released.id:
             records.setdefault(row.__tablename__, []).append(_record(row))
             events[event.id] = event
-    registered = AuditEvent.product_id == product.id, AuditEvent.action == "product.registered"
-    first = select(AuditEvent).where(*registered).order_by(AuditEvent.id).limit(1)
-    events |= {event.id: event for event in db.scalars(first)}
+    described = select(AuditEvent).where(
+        AuditEvent.product_id == product.id,
+        AuditEvent.action.in_(("product.registered", "product.amended")),
+    )
+    latest = db.scalars(described.order_by(AuditEvent.id.desc()).limit(1))
+    events |= {event.id: event for event in latest}
+    edition = publication.edition
     pack = Pack(
-        {"code": product.code, "currency": product.currency, "unit": product.unit},
+        {"code": product.code, "currency": edition.currency, "unit": edition.unit},
         records,
         [_pseudonymous(db, events[number]) for number in sorted(events)],
         db.scalars(select(Installation.invented)).one(),

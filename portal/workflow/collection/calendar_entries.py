@@ -25,7 +25,7 @@ def _entry(
     product: Product, dates: Dates, base_url: str, sequence: int, cancelled: bool = False
 ) -> Deadline:
     return Deadline(
-        f"{product.code}-{dates.period_start}@{base_url.partition('//')[2]}",
+        f"{product.codes[0]}-{dates.period_start}@{base_url.partition('//')[2]}",
         f"Price deadline: {product.name}",
         f"For {words.period(dates.period_start, dates.period_end)}.",
         base_url + paths.FORM,

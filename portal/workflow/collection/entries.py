@@ -73,12 +73,12 @@ def check_point(window: Window, point: Point) -> None:
         raise Refusal(f"The date is outside the dates covered, {window.period}.", "day")
     # Anything free here would reach assessors.
     for name in (point.figures or {}).keys() - asks.figures:
-        raise Refusal(f"{window.product.name} has no quality figure “{name}”.", "figures")
+        raise Refusal(f"{window.edition.name} has no quality figure “{name}”.", "figures")
     for name, choice in (point.terms or {}).items():
         if choice not in asks.terms.get(name, ()):
-            raise Refusal(f"{window.product.name} has no {name} “{choice}”.", name)
+            raise Refusal(f"{window.edition.name} has no {name} “{choice}”.", name)
     for mark in point.marks - (MARKS.keys() & asks.marks):
-        raise Refusal(f"{window.product.name} has no mark “{mark}”.", "marks")
+        raise Refusal(f"{window.edition.name} has no mark “{mark}”.", "marks")
 
 
 def check_entry(window: Window, entry: Entry, before: Submission | None) -> None:
@@ -88,7 +88,7 @@ def check_entry(window: Window, entry: Entry, before: Submission | None) -> None
         raise Refusal(f"There is nothing to withdraw for {window.title}.")
     most = 1 if window.rules.one_row_only else MAX_POINTS
     if len(entry.points) > most:
-        raise Refusal(f"{window.product.name} takes at most {words.count(most, 'row')}.")
+        raise Refusal(f"{window.edition.name} takes at most {words.count(most, 'row')}.")
     for point in entry.points:
         check_point(window, point)
 

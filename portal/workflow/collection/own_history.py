@@ -7,6 +7,7 @@ from sqlalchemy.orm import Session
 from portal.models import Product, Submission, Window
 from portal.workflow.collection.receipts import find_receipts, submissions_of
 from portal.workflow.paging import Page, PageRequest, read_page
+from portal.workflow.register.products import has_code
 
 
 def page_of_submissions(
@@ -34,7 +35,7 @@ def latest_submissions(
     if window_id:
         query = query.where(Submission.window_id == window_id)
     if product_code:
-        query = query.join(Window).join(Product).where(Product.code == product_code)
+        query = query.join(Window).join(Product).where(has_code(product_code))
     return db.scalars(query.limit(most)).all()
 
 

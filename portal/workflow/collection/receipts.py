@@ -24,11 +24,11 @@ from portal.workflow.permissions import Actor
 def point_words(window: Window, point: Point, locale: str = "en_US") -> str:
     ends = [point.price] if point.low is None or point.high is None else [point.low, point.high]
     price = " to ".join(format_typed(end, locale=locale, places=2) for end in ends)
-    parts = [f"{price} {window.product.price_unit}"]
+    parts = [f"{price} {window.edition.price_unit}"]
     if len(window.rules.settings["types"]) > 1 or point.type != "transaction":
         parts[0] = f"{TYPES[point.type]}: {parts[0]}"
     if point.volume is not None:
-        parts.append(f"{format_typed(point.volume, locale=locale)} {window.product.volume_unit}")
+        parts.append(f"{format_typed(point.volume, locale=locale)} {window.edition.volume_unit}")
     if point.day:
         parts.append(words.day(point.day))
     if point.time:
@@ -89,7 +89,7 @@ def letter(
     if any(now < window.closes_at for window, _ in stored):
         footnote = f"Until the deadline you can correct or withdraw it. {footnote}"
     return Letter(
-        "Receipt: " + ", ".join(window.product.name for window in dict(stored)),
+        "Receipt: " + ", ".join(window.edition.name for window in dict(stored)),
         [f"Thank you. {sender.name} entered the following{behalf}."],
         [[window.title, *receipt_lines(window, version, locale)] for window, version in stored],
         button="See your submissions",

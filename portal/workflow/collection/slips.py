@@ -27,7 +27,7 @@ def _guess(window: Window, point: Point, usual: Decimal, room: Decimal) -> str:
     guesses = []
     if point.volume is not None and fits(point.volume):
         guesses.append("Are the price and the volume swapped?")
-    unit = window.product.unit
+    unit = window.edition.unit
     if unit in _HUNDREDWEIGHTS and fits(point.price * _HUNDREDWEIGHTS[unit]):
         guesses.append(f"Is it per hundredweight instead of per {unit}?")
     side = "low" if abs(point.price) < abs(usual) else "high"
@@ -48,7 +48,7 @@ def _price_doubt(window: Window, point: Point, known: dict[str, Decimal], locale
         room = max(share * abs(usual), least_room)
         if abs(point.price - usual) > room and point.type not in window.rules.asks.signed_for:
             return (
-                f"{said(point.price)} {window.product.price_unit} is far from {source}, "
+                f"{said(point.price)} {window.edition.price_unit} is far from {source}, "
                 f"{said(usual)}. "
                 + _guess(window, point, usual, max(room, abs(usual) * Decimal("0.15")))
             )
@@ -61,7 +61,7 @@ def _volume_doubt(window: Window, points: Sequence[Point], last: Decimal, locale
     low, high = sorted((volume, last))
     if not volume or high < low * _VOLUME_FACTOR or window.rules.settings["several_rows"]:
         return ""
-    given = f"{format_typed(volume, locale=locale)} {window.product.volume_unit}"
+    given = f"{format_typed(volume, locale=locale)} {window.edition.volume_unit}"
     if len(points) > 1:
         given += " in all"
     return (
@@ -95,7 +95,7 @@ def likely_slips(
         return []
     own = history.last_figures(db, window, contributor_id)
     known = {"the company’s last price": own.price} if own else {}
-    if published := prices.latest(db, window.product_id, now):
+    if published := prices.comparable(db, window, now):
         known["the last published price"] = published.price
     doubts = [_price_doubt(window, point, known, locale) for point in points]
     if own and own.volume:

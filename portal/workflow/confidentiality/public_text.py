@@ -50,7 +50,7 @@ def refuse_submitted_figures(
     if initial:
         points += [outcome.point for outcome in load_result(initial.result).outcomes]
     public = [*public, *_published_figures(act, window)]
-    secret = quoted_figures.confidential(points, window.product.unit, public)
+    secret = quoted_figures.confidential(points, window.edition.unit, public)
     if number := quoted_figures.first_quoted(text, secret):
         raise Refusal(
             f"This will be read outside the agency, and {number} is a figure that a contributor "

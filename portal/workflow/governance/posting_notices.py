@@ -91,8 +91,8 @@ def announce(
         raise Refusal(
             "A decision follows its proposal, and a delay starts from its window.", "topic"
         )
-    if topic == Topic.DATES:
-        raise Refusal("A change of dates is announced when it is made.", "topic")
+    if topic in (Topic.DATES, Topic.SPECIFICATION):
+        raise Refusal("Such a change is announced when it is made.", "topic")
     if (topic == Topic.PROPOSAL) != (comments_until is not None):
         raise Refusal("A proposed change, and only that, has a comment period.", "comments_until")
     if comments_until and comments_until <= act.now.date():

@@ -79,7 +79,9 @@ def _price(
 ) -> _Price:
     product = periods.product
     day = row.values["date"]
-    values, _ = converted(row, product, rules.places, converter)
+    own = periods.covering(day) if covered else periods.published_on(day)
+    edition = product.edition_for(own.period_start if own else day)
+    values, _ = converted(row, edition, rules.places, converter)
     price, low, high = price_of(values if rules.gives_range else {"price": values["price"]})
     if low is not None and high is not None and low > high:
         raise Refusal("The low must not be above the high.", "high")
@@ -106,7 +108,9 @@ def _price(
 def _new(job: Job, table: Table, product: Product, read: Sequence[_Price]) -> list[_Price]:
     """Those not yet stored. One that a correction has since replaced is still the same import."""
     stored: dict[date, list[Publication]] = {}
-    for publication in job.db.scalars(prices.versions(product.id, job.now)):
+    for publication in job.db.scalars(
+        prices.versions(product.id, job.now).where(prices.NOT_WITHDRAWN)
+    ):
         stored.setdefault(publication.day, []).append(publication)
     by_day: dict[date, list[_Price]] = {}
     for price in read:
@@ -120,7 +124,7 @@ def _new(job: Job, table: Table, product: Product, read: Sequence[_Price]) -> li
         elif not had:
             new.append(first)
         elif first.figures not in [(p.price, p.low, p.high) for p in had]:
-            said = product.quote(had[0].price, had[0].places)
+            said = had[0].edition.quote(had[0].price, had[0].places)
             fault = f"{product.code} already has another price for {words.day(day)}: {said}"
         if fault:
             table.problems += [table.problem(p.line, "price", fault) for p in (first, *again)]
@@ -170,7 +174,8 @@ def plan(job: Job, table: Table) -> Plan:
         if new := _new(job, table, product, read):
             adding[product.id] = new
             ends = (
-                f"{product.quote(end.figures[0], rules.places)} on {words.day(end.day)}"
+                product.edition_for(end.period[0]).quote(end.figures[0], rules.places)
+                + f" on {words.day(end.day)}"
                 for end in (new[0], new[-1])
             )
             summary.append([product.code, f"{len(new):,}", *ends])

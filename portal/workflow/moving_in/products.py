@@ -15,6 +15,7 @@ from portal.methodology import DEFAULT, Methodology, preset
 from portal.models import Product, StoredSchedule
 from portal.workflow.acts import Act
 from portal.workflow.moving_in.plans import Job, Plan, refuse_difference, rehearse
+from portal.workflow.register import catalogue
 from portal.workflow.register.products import versions_of
 from portal.workflow.register.registering_products import Description, register_product
 
@@ -97,7 +98,7 @@ def _compare(act: Act, product: Product, row: Row, rules: Methodology) -> None:
 def _register(act: Act, row: Row) -> list[str] | None:
     given = row.values
     rules = _methodology(given["methodology"], given["settings"])
-    if stored := act.db.scalar(select(Product).where(Product.code == given["code"].upper())):
+    if stored := catalogue.product_with_code(act.db, given["code"].upper()):
         _compare(act, stored, row, rules)
         return None
     schedule = _schedule(act, given["schedule"])

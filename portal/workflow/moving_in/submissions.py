@@ -6,8 +6,8 @@ from decimal import Decimal
 from functools import cache, partial
 from itertools import chain
 
-from sqlalchemy import select
-from sqlalchemy.orm import Session
+from sqlalchemy import exists, select
+from sqlalchemy.orm import Session, aliased
 
 from portal import words
 from portal.errors import Refusal
@@ -99,11 +99,19 @@ def _read(job: Job, table: Table) -> dict[Periods, _Read]:
 
 
 def stored_points(db: Session, windows: list[Window]) -> storing.Points:
-    """Those of one product's imported windows, in which a contributor has one version."""
+    """Those of one product's imported windows, less any whose import was withdrawn."""
     found: storing.Points = {}
     by_id = {window.id: window for window in windows}
     rows = select(Submission.window_id, Submission.contributor_id, SubmittedPoint)
     rows = rows.join(Submission.points).where(Submission.window_id.in_(by_id))
+    later = aliased(Submission)
+    rows = rows.where(
+        ~exists().where(
+            later.window_id == Submission.window_id,
+            later.contributor_id == Submission.contributor_id,
+            later.id > Submission.id,
+        )
+    )
     for window_id, company, row in db.execute(rows.order_by(SubmittedPoint.id)):
         found.setdefault(by_id[window_id], {}).setdefault(company or 0, []).append(row.point())
     return found
@@ -137,11 +145,12 @@ def _summary(periods: Periods, new: storing.Points) -> list[str]:
     counts = (len(submissions), len(points), len(companies), len(new))
     dates = words.period(min(w.period_start for w in new), max(w.period_end for w in new))
     product = periods.product
+    edition = next(iter(new)).edition
     volumes = [point.volume for point in points if point.volume]
     return [
         product.code,
-        _span([point.price for point in points], product.price_unit),
-        _span(volumes, product.volume_unit),
+        _span([point.price for point in points], edition.price_unit),
+        _span(volumes, edition.volume_unit),
         *(f"{count:,}" for count in counts),
         dates,
     ]

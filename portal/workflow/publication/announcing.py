@@ -29,7 +29,7 @@ _MOST_LISTED = 100
 
 
 def price_words(publication: Publication) -> str:
-    said = publication.product.quote(publication.price, publication.places)
+    said = publication.edition.quote(publication.price, publication.places)
     if publication.low is not None and publication.high is not None:
         ends = (grouped(end, publication.places) for end in (publication.low, publication.high))
         said = f"{' to '.join(ends)}, midpoint {said}"
@@ -40,12 +40,14 @@ def price_words(publication: Publication) -> str:
 
 
 def _label(publication: Publication) -> str:
-    return f"{publication.product.code} {publication.day}"
+    return f"{publication.product.codes[0]} {publication.day}"
 
 
 def _letter(act: Act, own: Sequence[Publication], said: Mapping[int, Explained]) -> mail.Letter:
     kinds = {publication.status for publication in own}
-    if Status.CORRECTED in kinds:
+    if Status.WITHDRAWN in kinds:
+        heading = "Withdrawn"
+    elif Status.CORRECTED in kinds:
         heading = "Correction"
     elif kinds == {Status.PROVISIONAL}:
         heading = "Provisional"
@@ -56,13 +58,15 @@ def _letter(act: Act, own: Sequence[Publication], said: Mapping[int, Explained])
     if len(names) > 3:
         subject += " and more"
     paragraphs = ["These prices have been published."]
+    if Status.WITHDRAWN in kinds:
+        paragraphs = ["Those of these prices that are marked as withdrawn must no longer be used."]
     if len(own) > _MOST_LISTED:
         paragraphs.append(f"There are {len(own) - _MOST_LISTED} more in the portal.")
     return mail.Letter(
         subject,
         paragraphs,
         [
-            [f"{p.product.name}, {p.period}", price_words(p), *said[p.id].paragraphs]
+            [f"{p.edition.name}, {p.period}", price_words(p), *said[p.id].paragraphs]
             for p in own[:_MOST_LISTED]
         ],
         "See the prices",
@@ -89,8 +93,10 @@ def _tell(act: Act, due: Sequence[Publication]) -> None:
         people = [
             u for u in audiences[publication.product_id] if u.wants_prices or u.role == Role.AUDITOR
         ]
-        if publication.status == Status.CORRECTED:
-            people = [*audiences[publication.product_id], *_were_mailed(act, publication)]
+        if publication.status in (Status.CORRECTED, Status.WITHDRAWN):
+            people = [*audiences[publication.product_id]]
+            if publication.basis != Basis.IMPORTED:  # an import mails nobody
+                people += _were_mailed(act, publication)
         for user_id in {user.id for user in people}:
             wanted.setdefault(user_id, []).append(publication)
     event = act.installation.head_id
@@ -115,6 +121,8 @@ def _take_due(act: Act) -> Sequence[Publication]:
         if window and publication.status == Status.FINAL:
             lifecycle.take(act, WindowAct.PUBLISH, window.id)
         act.db.execute(delete(Announcement).where(Announcement.publication_id == publication.id))
+        if publication.status == Status.WITHDRAWN:  # the log has it, with all the others
+            continue
         act.record(
             "price.published",
             window=window,

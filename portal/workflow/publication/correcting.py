@@ -101,7 +101,7 @@ def _propose_price(
         points = redone.inputs.points if redone else []
         refuse_submitted_figures(act, window, reason, "reason", figures.values(), points)
     about = {"publication_id": old.id, "changes": redone.dump() if redone else None}
-    what = f"{old.product.name}, {old.period}"
+    what = f"{old.edition.name}, {old.period}"
     _propose(act, cause, reason, what, old.product_id, **about, **figures)
 
 

@@ -76,5 +76,5 @@ def safe_rationale(
     if "withheld" in figures:
         text = _DRAFTED_FIGURES.sub("", text)
     public = [publication.price, publication.low, publication.high, *shown_numbers(figures)]
-    secret = quoted_figures.confidential(points, window.product.unit, public)
+    secret = quoted_figures.confidential(points, window.edition.unit, public)
     return quoted_figures.without(text, secret).strip() or None

@@ -15,6 +15,7 @@ from portal.models import (
 )
 from portal.workflow.access.people import NOT_SUSPENDED
 from portal.workflow.permissions import Actor
+from portal.workflow.register.products import has_code
 
 
 def products_for(actor: Actor) -> Select[Product]:
@@ -43,8 +44,12 @@ def audience(product_id: int | None) -> Select[User]:
     return people.where(staff | User.id.in_(entitled) | User.contributor_id.in_(assigned))
 
 
+def has_outside_readers(db: Session, product_id: int) -> bool:
+    return any(not person.role.is_staff for person in db.scalars(audience(product_id)))
+
+
 def product_for(db: Session, actor: Actor, code: str) -> Product:
-    product = db.scalar(products_for(actor).where(Product.code == code))
+    product = db.scalar(products_for(actor).where(has_code(code)))
     if product is None:
         raise NotFound()
     return product

@@ -1,5 +1,7 @@
 """Releasing a price, provisionally or finally, and taking it back in time."""
 
+from collections.abc import Sequence
+
 from sqlalchemy import delete, select
 
 from portal.errors import Refusal
@@ -34,6 +36,18 @@ from portal.workflow.publication.provisional_prices import (
 from portal.workflow.standing import decisions, prices
 from portal.workflow.standing.calculations import final_run
 
+_PER_EVENT = 100
+_REPEATED = (
+    "product_id",
+    "day",
+    "period_start",
+    "period_end",
+    "basis",
+    "price",
+    "low",
+    "high",
+    "places",
+)
 _FROM_RUN = ("basis", "price", "low", "high", "rationale")
 
 
@@ -51,6 +65,28 @@ def publish(
     )
     if announce:
         act.db.add(Announcement(publication_id=publication.id))
+
+
+def withdraw(act: Act, standing: Sequence[Publication], rationale: str) -> None:
+    """Of one product's prices that had no window. Each gets a version that says so."""
+    for start in range(0, len(standing), _PER_EVENT):
+        versions = [
+            Publication(
+                **{name: getattr(price, name) for name in _REPEATED},
+                published_at=act.now,
+                status=Status.WITHDRAWN,
+                rationale=rationale,
+            )
+            for price in standing[start : start + _PER_EVENT]
+        ]
+        act.record(
+            "price.withdrawn",
+            *versions,
+            product_id=versions[0].product_id,
+            first=versions[0].day,
+            last=versions[-1].day,
+        )
+        act.db.add_all(Announcement(publication_id=version.id) for version in versions)
 
 
 def publication_of(

@@ -83,7 +83,7 @@ def restate(act: Act, correction: Correction, old: Publication) -> None:
     figures = correction.figures
     if run:
         figures = {name: getattr(run, name) for name in figures}
-    was = old.product.quote(old.price, old.places)
+    was = old.edition.quote(old.price, old.places)
     new = Publication(
         **{name: getattr(old, name) for name in _KEPT},
         **figures,

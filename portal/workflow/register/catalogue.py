@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 from portal.models import Product, StoredSchedule, Window
 from portal.models.windows import UNFINISHED
 from portal.workflow.paging import Page, PageRequest, read_page
+from portal.workflow.register.products import has_code
 
 _USUAL_SCHEDULE = "us-weekly"
 
@@ -26,7 +27,7 @@ def has_products(db: Session) -> bool:
 
 
 def product_with_code(db: Session, code: str) -> Product | None:
-    return db.scalar(select(Product).where(Product.code == code))
+    return db.scalar(select(Product).where(has_code(code)))
 
 
 def page_of_products(db: Session, wanted: PageRequest) -> Page[Product]:

@@ -69,4 +69,4 @@ def keep_zone(act: Act, products: Sequence[Product], field: str) -> None:
         .where(Window.stage != Stage.COLLECTING, Window.product_id.in_([p.id for p in products]))
         .limit(1)
     ):
-        raise Refusal(f"{window.product.name} has a history, so its time zone must stay.", field)
+        raise Refusal(f"{window.edition.name} has a history, so its time zone must stay.", field)

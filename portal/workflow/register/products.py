@@ -3,7 +3,7 @@
 import re
 from datetime import date, datetime, timedelta
 
-from sqlalchemy import func, select
+from sqlalchemy import ColumnElement, Text, false, func, select, type_coerce
 from sqlalchemy.orm import Session
 
 from portal.errors import NotFound, Refusal
@@ -21,6 +21,14 @@ def valid_code(code: str) -> str:
             "A code starts with a letter, and has up to 30 letters, digits and underscores.", "code"
         )
     return code
+
+
+def has_code(code: str) -> ColumnElement[bool]:
+    """Now or earlier. SQLite's LIKE ignores case, so only capitals are tried."""
+    if code != code.upper() or not re.fullmatch(r"\w+", code):
+        return false()
+    was = type_coerce(Product.earlier_codes, Text).contains(f'"{code}"', autoescape=True)
+    return (Product.code == code) | was
 
 
 def versions_of(db: Session, product_id: int) -> list[MethodologyVersion]:

@@ -1,6 +1,6 @@
 """Registering products, and the dated versions of their methodologies."""
 
-from dataclasses import dataclass, fields
+from dataclasses import asdict, dataclass, fields
 from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
@@ -13,6 +13,7 @@ from portal.errors import Refusal
 from portal.methodology import Methodology
 from portal.methodology.disclosure import FEWEST_CONTRIBUTORS, LARGEST_SHARE
 from portal.models import (
+    Edition,
     MethodologyVersion,
     Product,
     ReferenceFigure,
@@ -22,15 +23,13 @@ from portal.workflow.acts import Act, fetch
 from portal.workflow.confidentiality.names import nameless, refuse_whole_names
 from portal.workflow.permissions import Permission
 from portal.workflow.register import amounts, planning, products
-from portal.workflow.register.products import earliest_start, valid_code, versions_of
+from portal.workflow.register.products import earliest_start, has_code, valid_code, versions_of
 
 YEAR = timedelta(days=365)
 
 
 @dataclass(frozen=True)
 class Description:
-    """What can be changed later. The code, currency and unit cannot: prices rest on them."""
-
     name: str
     specification: str
     schedule_id: int
@@ -39,17 +38,14 @@ class Description:
     logs_deals: bool = False
 
 
-def _describe(act: Act, product: Product, description: Description) -> None:
-    if description.min_contributors < FEWEST_CONTRIBUTORS:
+def _limit(product: Product, min_contributors: int, dominant_share: Decimal, logs: bool) -> None:
+    if min_contributors < FEWEST_CONTRIBUTORS:
         raise Refusal(f"Give a number of {FEWEST_CONTRIBUTORS} or more.", "min_contributors")
-    if not 0 < description.dominant_share <= LARGEST_SHARE:
+    if not 0 < dominant_share <= LARGEST_SHARE:
         raise Refusal(f"Give a share above 0 and up to {LARGEST_SHARE}.", "dominant_share")
-    specification = words.clean(description.specification, "specification")
-    product.name = refuse_whole_names(act, words.line(description.name, "name"), "name")
-    product.specification = refuse_whole_names(act, specification, "specification")
-    product.min_contributors = description.min_contributors
-    product.dominant_share = description.dominant_share
-    product.logs_deals = description.logs_deals
+    product.min_contributors = min_contributors
+    product.dominant_share = dominant_share
+    product.logs_deals = logs
 
 
 def _recorded(product: Product) -> dict[str, Any]:
@@ -58,29 +54,48 @@ def _recorded(product: Product) -> dict[str, Any]:
     return kept | {"schedule": product.schedule.name}
 
 
-def new_product(act: Act, code: str, currency: str, unit: str, description: Description) -> Product:
-    act.require(Permission.ADMINISTER)
+def free_code(act: Act, code: str, product: Product | None = None) -> str:
     code = valid_code(code)
-    currency = currency.strip().upper()
-    if act.db.scalar(select(Product.id).where(Product.code == code)):
+    holder = act.db.scalar(select(Product).where(has_code(code)))
+    if holder not in (None, product):
         raise Refusal(f"There is already a product with the code {code}.", "code")
     if act.db.scalar(select(ReferenceFigure.id).where(ReferenceFigure.code == code).limit(1)):
         raise Refusal(f"{code} is the code of a reference figure.", "code")
+    return code
+
+
+def checked_edition(act: Act, given: Edition) -> Edition:
+    currency = given.currency.strip().upper()
     if currency == "RMB":
         raise Refusal("The renminbi’s code is CNY.", "currency")
     if currency != "%" and not is_currency(currency):
         raise Refusal("Give a currency’s three letters, such as USD, or % for a rate.", "currency")
-    product = Product(code=code, currency=currency, unit=words.line(unit, "unit", most=30))
+    specification = words.clean(given.specification, "specification")
+    return Edition(
+        refuse_whole_names(act, words.line(given.name, "name"), "name"),
+        refuse_whole_names(act, specification, "specification"),
+        currency,
+        words.line(given.unit, "unit", most=30),
+    )
+
+
+def new_product(act: Act, code: str, currency: str, unit: str, description: Description) -> Product:
+    act.require(Permission.ADMINISTER)
+    code = free_code(act, code)
+    given = Edition(description.name, description.specification, currency, unit)
+    product = Product(code=code, **asdict(checked_edition(act, given)))
     product.schedule = fetch(act.db, StoredSchedule, description.schedule_id)
     product.review_due_on = act.now.date() + YEAR
-    _describe(act, product, description)
+    _limit(
+        product, description.min_contributors, description.dominant_share, description.logs_deals
+    )
     act.db.add(product)
     act.db.flush()
     act.record(
         "product.registered",
         product_id=product.id,
         code=code,
-        currency=currency,
+        currency=product.currency,
         unit=product.unit,
         **_recorded(product),
     )
@@ -101,10 +116,13 @@ def register_product(
     return product
 
 
-def change_product(act: Act, product_id: int, description: Description) -> None:
+def change_disclosure(
+    act: Act, product_id: int, min_contributors: int, dominant_share: Decimal, logs_deals: bool
+) -> None:
+    """For prices that are yet to be released."""
     act.require(Permission.ADMINISTER)
     product = fetch(act.db, Product, product_id)
-    _describe(act, product, description)
+    _limit(product, min_contributors, dominant_share, logs_deals)
     act.record("product.changed", product_id=product.id, **_recorded(product))
 
 

@@ -19,6 +19,7 @@ _EARLIER = (
     select(Observation.price, Observation.volume)
     .where(Observation.product_id == bindparam("product"))
     .where(Observation.period_start < bindparam("start"))
+    .where(Observation.period_start >= bindparam("since"))
     .order_by(Observation.period_start.desc())
     .limit(1)
 )
@@ -33,7 +34,14 @@ _PASTS = select(
 
 
 def query_values(window: Window, companies: Iterable[int]) -> dict[str, object]:
-    return {"product": window.product_id, "start": window.period_start, "companies": [*companies]}
+    since, until = window.product.in_one_unit(window.period_start)
+    return {
+        "product": window.product.id,
+        "start": window.period_start,
+        "since": since,
+        "until": until,
+        "companies": [*companies],
+    }
 
 
 def pasts(db: Session, window: Window, companies: Companies) -> dict[str, Past]:
@@ -50,9 +58,11 @@ def last_figures(db: Session, window: Window, company: int) -> Row[Decimal, Deci
 
 
 def earlier_windows(db: Session, window: Window, count: int) -> list[Window]:
-    """Latest first."""
+    """Latest first, as far back as its currency and unit go."""
+    since, _ = window.product.in_one_unit(window.period_start)
     earlier = select(Window).where(
-        Window.product_id == window.product_id,
+        Window.product_id == window.product.id,
+        Window.period_start >= since,
         Window.period_start < window.period_start,
         Window.stage != Stage.CANCELLED,
     )

@@ -5,23 +5,32 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from sqlalchemy import ColumnElement, Select, bindparam, exists, select
-from sqlalchemy.orm import Session
+from sqlalchemy.orm import Session, aliased
 
 from portal.errors import NotFound
 from portal.models import (
     Product,
     Publication,
     Retraction,
+    Status,
     Window,
 )
 from portal.workflow.paging import Page, PageRequest, read_page
 
 NOT_RETRACTED = ~exists().where(Retraction.publication_id == Publication.id)
+_later = aliased(Publication)
+_WITHDRAWAL = exists().where(
+    _later.product_id == Publication.product_id,
+    _later.day == Publication.day,
+    _later.id >= Publication.id,
+    _later.status == Status.WITHDRAWN,
+)
+NOT_WITHDRAWN = ~_WITHDRAWAL
 _LATEST_FIRST = Publication.day.desc(), Publication.id.desc()
 _LATEST = (
     select(Publication)
     .where(Publication.product_id == bindparam("product"), Publication.day < bindparam("before"))
-    .where(Publication.published_at <= bindparam("at"), NOT_RETRACTED)
+    .where(Publication.published_at <= bindparam("at"), NOT_RETRACTED, NOT_WITHDRAWN)
     .order_by(*_LATEST_FIRST)
     .limit(1)
 )
@@ -44,11 +53,24 @@ def latest(
     return db.scalar(_LATEST, {"product": product_id, "before": before, "at": at})
 
 
+def comparable(db: Session, window: Window, at: datetime) -> Publication | None:
+    """The price before a window's, unless it is in another currency or unit."""
+    last = latest(db, window.product_id, at, before=window.day)
+    return last if last and last.edition.price_unit == window.edition.price_unit else None
+
+
+def in_latest_unit(series: Sequence[Publication]) -> list[Publication]:
+    """Those that can be drawn or compared with the last of them."""
+    return [price for price in series if price.is_comparable_with(series[-1])]
+
+
 def latest_two(
     db: Session, product_ids: Collection[int], at: datetime
 ) -> dict[int, list[Publication]]:
     """Each product's latest price and the one before, in two queries however many there are."""
-    newest = select(Publication.id).where(Publication.product_id == Product.id, visible(at))
+    newest = select(Publication.id).where(
+        Publication.product_id == Product.id, visible(at), NOT_WITHDRAWN
+    )
     newest = newest.order_by(*_LATEST_FIRST).limit(1)
     last_day = newest.with_only_columns(Publication.day).correlate(Product).scalar_subquery()
     picks = select(
@@ -80,7 +102,8 @@ def series(
     most: int | None = None,
 ) -> list[Publication]:
     """The price that stood for each day as of `at`, oldest first. `most` keeps the latest days."""
-    query = versions(product_id, at).where(Publication.day.between(first, last))
+    standing = ~_WITHDRAWAL.where(_later.published_at <= at)
+    query = versions(product_id, at).where(Publication.day.between(first, last), standing)
     if most is not None:
         days = query.with_only_columns(Publication.day).distinct().order_by(None)
         query = query.where(Publication.day.in_(days.order_by(Publication.day.desc()).limit(most)))

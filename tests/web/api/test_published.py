@@ -51,7 +51,7 @@ def test_a_price_explains_itself_and_names_no_contributor(agency, reader):
     figures = panel(agency, *[(price, "100") for price in ("841", "846", "850", "854", "859")])
     agency.week(figures)
     [price] = reader.read(HRC)["items"]
-    assert list(price) == [*PriceRow._fields, "rationale", "explanation"]
+    assert list(price) == [*PriceRow._fields, "rationale", "explanation", "specification"]
     assert (price["price"], price["day"], price["status"]) == ("850.00", "2026-03-11", "final")
     assert price["published_at"] == "2026-03-11T13:00:00Z"
     explained = {"points": 5, "lowest_price": "840", "total_volume": "500", "withheld": None}

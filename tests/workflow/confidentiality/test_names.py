@@ -4,19 +4,18 @@ import pytest
 
 from portal.calendar import builtin_schedules
 from portal.errors import Refusal
-from portal.models import Action, Decision, Role, Side, SubmittedPoint
+from portal.models import Action, Decision, Edition, Role, Side, SubmittedPoint
 from portal.workflow.assessment import calculating, deciding, referring
 from portal.workflow.collection.moving_deadlines import move_deadline
 from portal.workflow.confidentiality.names import nameless
+from portal.workflow.governance.amending_products import change_edition
 from portal.workflow.governance.changing_calendars import set_holiday
 from portal.workflow.governance.discontinuing import set_product_active
 from portal.workflow.publication import releasing
 from portal.workflow.register import scheduling
 from portal.workflow.register.registering_contributors import Company, register_contributor
 from portal.workflow.register.registering_products import (
-    Description,
     change_methodology,
-    change_product,
 )
 
 NAMING = [
@@ -80,8 +79,8 @@ def test_each_reason_that_the_administrator_gives_is_checked(agency, pat):
     assert refused(agency, move_deadline, window.id, window.closes_at, text)
     assert refused(agency, set_product_active, product, False, text)
     assert refused(agency, change_methodology, product, window.rules, later, text)
-    described = Description("Coil", text, window.product.schedule_id)
-    assert refused(agency, change_product, product, described)
+    described = Edition("Coil", text, "USD", "short ton")
+    assert refused(agency, change_edition, product, described, None, "")
 
     agency.week({pat: ("850", "100")})
     window = agency.collect({pat: ("850", "900")})

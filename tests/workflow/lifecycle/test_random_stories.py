@@ -15,12 +15,24 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_stat
 
 from portal.errors import Refusal
 from portal.methodology.records import load_inputs, load_result
-from portal.models import Action, Basis, Decision, Publication, Role, Run, Stage, Submission, Window
+from portal.models import (
+    Action,
+    Basis,
+    Decision,
+    Edition,
+    Publication,
+    Role,
+    Run,
+    Stage,
+    Submission,
+    Window,
+)
 from portal.operations import installation
 from portal.operations.verification import verify_database
 from portal.workflow.assessment import approving, calculating, deciding, extending, referring
 from portal.workflow.assessment.verdicts import Verdict
 from portal.workflow.collection.moving_deadlines import move_deadline
+from portal.workflow.governance.amending_products import change_edition
 from portal.workflow.governance.cancelling_and_adding import cancel_publication, restore_publication
 from portal.workflow.governance.changing_calendars import set_holiday
 from portal.workflow.publication import releasing
@@ -155,6 +167,14 @@ class Story(RuleBasedStateMachine):
         self.on_page(self.agency.admin, cancel_publication, WHY)
         if restore:
             self.on_page(self.agency.admin, restore_publication, WHY)
+
+    @rule(unit=st.sampled_from(["tonne", "short ton"]))
+    def change_the_unit(self, unit):
+        window, edition = self.window, Edition("Coil", "Any gauge.", "USD", unit)
+        start = window.period_end + timedelta(days=1)
+        self.tries(self.agency.admin, change_edition, self.product.id, edition, start, WHY)
+        if self.ledger.sent[window.id]:
+            assert self.window.edition == window.edition
 
     def calculate(self):
         self.tries(self.agency.admin, calculating.run_initial, self.window_id)

@@ -14,7 +14,7 @@ from portal.intake.questions import Question, UnmatchedColumns
 from portal.intake.tables import synonyms
 from portal.intake.tables.overlooked_columns import holds_dates
 from portal.methodology import Methodology
-from portal.models import Contributor, Product, Window
+from portal.models import Contributor, Edition, Product, Window
 from portal.models.uploads import Layout
 from portal.models.windows import BEFORE_INITIAL
 from portal.workflow.acts import fetch
@@ -38,6 +38,10 @@ class Sender:
     windows: Sequence[Window]  # those that take its figures
     rules: Sequence[Methodology]
     layout: Layout | None
+
+    def edition_of(self, product: Product) -> Edition:
+        own = (window.edition for window in self.windows if window.product_id == product.id)
+        return next(own, product.edition_for(self.at.date()))
 
     @property
     def fields(self) -> list[Field]:

@@ -68,7 +68,7 @@ class Preview:
     @property
     def not_counted(self) -> list[LeftOut]:
         kept = (
-            LeftOut(line, part.window.product.name, f"{why} It is sent, and kept on record.")
+            LeftOut(line, part.window.edition.name, f"{why} It is sent, and kept on record.")
             for part in self.parts
             for line, why in part.uncounted.items()
         )
@@ -100,7 +100,7 @@ class Preview:
 
 
 def _why_not(outcome: Outcome, window: Window) -> str:
-    units = window.product.price_unit, window.product.volume_unit
+    units = window.edition.price_unit, window.edition.volume_unit
     flags = (flag for flag in outcome.flags if flag.name not in INFORMATIVE)
     return " ".join(f"{flag_title(flag)}: {flag_words(flag, *units)}" for flag in flags)
 

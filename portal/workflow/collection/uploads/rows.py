@@ -17,7 +17,7 @@ from portal.intake.questions import Choice, Question
 from portal.intake.tables import synonyms
 from portal.methodology import Point
 from portal.methodology.exact import decimals, plain, round_to
-from portal.models import Product, Window
+from portal.models import Edition, Product, Window
 from portal.workflow.collection.entries import VOLUME_PLACES, check_point
 from portal.workflow.collection.uploads.fields import (
     add_details,
@@ -73,8 +73,13 @@ def name_key(text: str) -> str:
     return " ".join(re.findall(r"\d+(?:[.,]\d+)*|[^\W\d_]+|[%+<>=]", folded(text)))
 
 
+def _words_for(product: Product) -> list[str]:
+    """A company's own list may go on using a code or a name that has changed."""
+    return [*product.codes, *(edition.name for _, edition in product.editions)]
+
+
 def product_keys(products: Iterable[Product]) -> set[str]:
-    return {name_key(word) for product in products for word in (product.code, product.name)}
+    return {name_key(word) for product in products for word in _words_for(product)}
 
 
 class ProductNames:
@@ -89,7 +94,7 @@ class ProductNames:
         if product := self.products.get(text.upper()):
             return product
         key = name_key(text)
-        named = [p for p in self.products.values() if key in (name_key(p.name), name_key(p.code))]
+        named = [p for p in self.products.values() if key in map(name_key, _words_for(p))]
         if len(named) > 1:
             codes = " or ".join(product.code for product in named)
             raise Refusal(f"{quote(text)} could be {codes}: give the code.", "product")
@@ -127,10 +132,10 @@ def on_market_clock(row: Row, product: Product) -> tuple[date | None, time | Non
 
 
 def converted(
-    row: Row, product: Product, places: int, converter: Converter
+    row: Row, edition: Edition, places: int, converter: Converter
 ) -> tuple[dict[str, Any], dict[str, Conversion]]:
     """The row's values in the product's units. Each is rounded once, to what a point can hold."""
-    conversions = converter.conversions(row, product.currency, product.unit)
+    conversions = converter.conversions(row, edition.currency, edition.unit)
     values = dict(row.values)
     most = max(4, places + 1)
     # The ends of a range leave a decimal for their midpoint.
@@ -164,12 +169,12 @@ def point_for(
     With `historic`, the file's times are the agency's own record of when each row arrived.
     """
     rules = window.rules
-    product = window.product
-    values, conversions = converted(row, product, rules.places, converter)
+    edition = window.edition
+    values, conversions = converted(row, edition, rules.places, converter)
     price, low, high = price_of(values)
     point = Point("", "", price, values["volume"], type_of(values["type"]), low=low, high=high)
     add_details(point, values, rules.asks)
-    point.day, clock = on_market_clock(row, product)
+    point.day, clock = on_market_clock(row, window.product)
     point.time = clock if rules.asks.time else None
     if point.terms:
         point.terms = {

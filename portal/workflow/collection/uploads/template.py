@@ -32,10 +32,11 @@ def _headers(sender: Sender) -> dict[str, str]:
     names = [field.name for field in sender.fields if field.name not in spare]
     headers = {name: name.replace("_", " ").capitalize() for name in names}
     # With several units, each row is in its own product's.
-    if len({product.price_unit for product in sender.products}) == 1:
-        product = sender.products[0]
+    editions = [sender.edition_of(product) for product in sender.products]
+    if len({edition.price_unit for edition in editions}) == 1:
+        edition = editions[0]
         for name in headers.keys() & {"price", "low", "high", "volume"}:
-            headers[name] += f" ({product.volume_unit if name == 'volume' else product.price_unit})"
+            headers[name] += f" ({edition.volume_unit if name == 'volume' else edition.price_unit})"
     return headers
 
 
@@ -74,8 +75,8 @@ def template(sender: Sender) -> bytes:
     lists |= {name: own for name, own in _choices(sender).items() if name in headers}
     # In a sentence: a cell of just “USD/tonne” would make this sheet look like a table of prices.
     about = (
-        f"{product.name}: quoted in {product.price_unit}, counted in {product.volume_unit}"
-        for product in products
+        f"{edition.name}: quoted in {edition.price_unit}, counted in {edition.volume_unit}"
+        for edition in map(sender.edition_of, products)
     )
     _write(guide, 2, "Stands for", about)
     for number, (name, texts) in enumerate(lists.items()):

@@ -41,7 +41,9 @@ def _check_inputs(act: Act, sources: Sources, product: Product, rule: Rule) -> N
 def _refuse_cycles(sources: Sources, field: str) -> None:
     graph = {
         product.code: [
-            code for code in sources.products if any(v.rule.reads(code) for v in versions)
+            other.code
+            for code, other in sources.products.items()
+            if any(v.rule.reads(code) for v in versions)
         ]
         for product, versions in sources.derivations.items()
     }

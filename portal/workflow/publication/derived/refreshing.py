@@ -9,7 +9,7 @@ from portal.methodology.derived import Rule, Term, dump_working, load_working
 from portal.models import Basis, Gap, Product, Publication, Status
 from portal.workflow.acts import Act
 from portal.workflow.publication.derived.sources import Sources, missing_words
-from portal.workflow.publication.releasing import publish
+from portal.workflow.publication.releasing import publish, withdraw
 from portal.workflow.standing import prices
 
 _LONGEST_PERIOD = timedelta(days=366)
@@ -49,6 +49,20 @@ def _publication(
     )
 
 
+def _withdraw_baseless(act: Act, sources: Sources, standing: dict[date, Publication]) -> None:
+    """An average goes on with the prices that are left. A formula needs every one."""
+    baseless = []
+    for price in standing.values():
+        if price.working:
+            rule, used = load_working(price.working)
+            left = sources.again(used)
+            if not left or (len(left) < len(used) and rule.kind == "formula"):
+                baseless.append(price)
+    withdraw(act, baseless, "A price that it was derived from was withdrawn.")
+    for price in baseless:
+        del standing[price.day]
+
+
 def refresh(
     act: Act, sources: Sources, product: Product, since: date, announce: bool = True
 ) -> None:
@@ -56,6 +70,7 @@ def refresh(
     today = act.now.astimezone(product.zone).date()
     standing = {row.day: row for row in prices.series(act.db, product.id, act.now, since)}
     act.db.execute(delete(Gap).where(Gap.product_id == product.id, Gap.day >= since))
+    _withdraw_baseless(act, sources, standing)
     for day, rule in sources.days_of(product, since, today + _LONGEST_PERIOD):
         stands = standing.get(day)
         missing: list[tuple[str, date]] = []
@@ -69,6 +84,12 @@ def refresh(
         else:
             continue
         lacking = missing_words([(code, due) for code, due in missing if due <= today])
+        if not stands and (strangers := sources.in_other_units(product, day, terms)):
+            # Prices from before the rule's unit are left out. Later ones need a new rule.
+            terms = [term for term in terms if term not in strangers]
+            if rule.kind in ("formula", "strip") or not terms or strangers[-1].day > terms[0].day:
+                lacking = [f"a rule for the new currency or unit of {strangers[-1].code}"]
+                terms = []
         try:
             new = (
                 None
@@ -87,6 +108,11 @@ def refresh(
 def follow(act: Act, changed: Mapping[str, date]) -> None:
     """`changed` has the earliest day on which each code's price or figure is new."""
     sources = Sources(act.db, act.now)
+    changed = {
+        alias: day
+        for code, day in changed.items()
+        for alias in (sources.products[code].codes if code in sources.products else [code])
+    }
     for product, versions in sources.derivations.items():
         rules = [version.rule for version in versions]
         if days := [day for code, day in changed.items() if any(r.reads(code) for r in rules)]:

@@ -36,7 +36,7 @@ class Sources:
 
     @cached_property
     def products(self) -> dict[str, Product]:
-        return {product.code: product for product in self.db.scalars(select(Product))}
+        return {code: each for each in self.db.scalars(select(Product)) for code in each.codes}
 
     def terms(self, code: str, first: date, last: date) -> list[Term]:
         """What stands for each day, oldest first."""
@@ -136,15 +136,27 @@ class Sources:
             absent |= set([blank for blank in daily if isinstance(blank, date)][:1])
         return terms, [(rule.source, absent_day) for absent_day in sorted(absent)]
 
+    def in_other_units(self, product: Product, day: date, terms: Sequence[Term]) -> list[Term]:
+        """A rule was written for its inputs' currencies and units as they were when it started."""
+        starts_on = max(v.starts_on for v in self.derivations[product] if v.starts_on <= day)
+        strangers = []
+        for term in terms:
+            source = self.products.get(term.code)
+            if source and source.earlier_editions:
+                for price in prices.series(self.db, source.id, self.now, term.day, term.day):
+                    if price.edition.price_unit != source.edition_for(starts_on).price_unit:
+                        strangers.append(term)
+        return strangers
+
     def again(self, used: Sequence[Term]) -> list[Term]:
-        """The same inputs at their latest values. Data that came late is not among them."""
+        """The same inputs at their latest values, less any withdrawn. Late data is not added."""
         first, last = min(term.day for term in used), max(term.day for term in used)
         latest = {
             (t.code, t.day): t
             for code in {u.code for u in used}
             for t in self.terms(code, first, last)
         }
-        return [latest.get((term.code, term.day), term) for term in used]
+        return [latest[term.code, term.day] for term in used if (term.code, term.day) in latest]
 
 
 def missing_words(missing: Sequence[tuple[str, date]]) -> list[str]:

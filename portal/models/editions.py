@@ -1,0 +1,43 @@
+"""What a product was said to be, for a stretch of its periods."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from portal.methodology.exact import grouped
+from portal.models.base import Json
+
+_COUNTABLE = ("ton", "tonne", "pound", "barrel", "bushel", "gallon", "ounce", "kilogram")
+
+
+@dataclass(frozen=True)
+class Edition:
+    name: str
+    specification: str
+    currency: str
+    unit: str
+
+    @classmethod
+    def load(cls, stored: Json) -> "Edition":
+        return cls(stored["name"], stored["specification"], stored["currency"], stored["unit"])
+
+    @property
+    def price_unit(self) -> str:
+        return "%" if self.currency == "%" else f"{self.currency}/{self.unit}"
+
+    @property
+    def volume_unit(self) -> str:
+        return f"{self.unit}s" if self.unit.endswith(_COUNTABLE) else self.unit
+
+    def quote(self, price: Decimal, places: int = 2) -> str:
+        return f"{grouped(price, places)} {self.price_unit}"
+
+
+def earlier_units(earlier: Sequence[Json], currency: str, unit: str) -> list[list[str]]:
+    """Each currency and unit that was replaced, after the first day to which it did not apply."""
+    following = [*earlier[1:], {"currency": currency, "unit": unit}]
+    return [
+        [edition["until"], edition["currency"], edition["unit"]]
+        for edition, later in zip(earlier, following, strict=False)
+        if (edition["currency"], edition["unit"]) != (later["currency"], later["unit"])
+    ]
