@@ -85,15 +85,9 @@ def _register(act: Act, colleagues: Mapping[int, int]) -> None:
             f"Company {number:03}", Side.PRODUCER, _products_of(number), date(2000, 1, 1)
         )
         key = register_contributor(act, company).id
-        act.db.add_all(
-            User(
-                name=f"Person {number}-{colleague}",
-                email=f"p{colleague}@c{number}.example",
-                role=Role.PROVIDER,
-                contributor_id=key,
-            )
-            for colleague in range(colleagues.get(number, 1))
-        )
+        for colleague in range(colleagues.get(number, 1)):
+            email = f"p{colleague}@c{number}.example"
+            add_person(act, f"Person {number}-{colleague}", email, Role.PROVIDER, key)
     act.db.execute(update(User).values(password_hash=hash_password(PASSWORD)))
 
 

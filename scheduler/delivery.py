@@ -15,6 +15,7 @@ from portal.logs import describe
 from portal.models import AccountLink, Delivery, Mail, Workbook
 from portal.workflow.acts import Portal, fetch
 from portal.workflow.collection import rewriting_mail
+from portal.workflow.mail.recipients import no_longer_theirs
 from portal.workflow.mail.rules import goes_whole, may_go
 from scheduler.smtp import Attachment, Send, Transport
 
@@ -34,7 +35,7 @@ def _claim(portal: Portal) -> list[Mail] | None:
         due = select(Mail).where(Mail.status == Delivery.WAITING, Mail.next_try_at <= now)
         due = due.where(Mail.feed.is_(None)).order_by(Mail.next_try_at, Mail.id).limit(_BATCH)
         mails = db.scalars(due.with_for_update(skip_locked=True, of=Mail)).all()
-        stale = rewriting_mail.rewrite(db, mails, now)
+        stale = rewriting_mail.rewrite(db, mails, now) + no_longer_theirs(db, mails, now)
         for mail in mails:
             expired = mail.expires_at is not None and mail.expires_at <= now
             nonce = mail.letter.get("link_nonce")

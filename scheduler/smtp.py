@@ -77,16 +77,16 @@ class _Message(flask_mail.Message):
 
     def __init__(self, portal: Portal, mail: Mail, attachment: Attachment | None) -> None:
         config, body = portal.config, render(portal, mail)
-        super().__init__(recipients=[mail.user.email], sender=config.mail_from)
+        super().__init__(recipients=[mail.to], sender=config.mail_from)
         # The same on every try, so that a mail which arrives twice is shown once.
         unique = sha256(f"{mail.key} {mail.created_at.isoformat()}".encode()).hexdigest()[:32]
         self.built = built = EmailMessage(_POLICY)
         built["Message-ID"] = f"<{unique}@{(config.mail_from or '').rpartition('@')[2]}>"
         built["Date"] = format_datetime(mail.created_at)
         built["From"] = Address(config.agency_name, addr_spec=config.mail_from)
-        built["To"] = mail.user.email
+        built["To"] = mail.to
         # Text that only looks like an encoded word must not be decoded into something else.
-        built["Subject"] = mail.subject.replace("=?", "= ?")
+        built["Subject"] = mail.heading.replace("=?", "= ?")
         built["Auto-Submitted"] = "auto-generated"
         built.set_content(body.text)
         built.add_alternative(body.html, subtype="html")

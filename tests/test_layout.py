@@ -111,7 +111,7 @@ def test_no_act_spells_out_an_address():
 
 
 def addresses_in_mail(config):
-    given = {"config": config, "nonce": "abc", "codes": ["AB12", "CD34"]}
+    given = {"config": config, "nonce": "abc", "path": "/provider/", "codes": ["AB12", "CD34"]}
     for name, value in vars(paths).items():
         if name.isupper():
             yield value

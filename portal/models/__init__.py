@@ -16,8 +16,10 @@ from portal.models.calculations import (
 from portal.models.contributors import Application, Assignment, Contributor, ContributorCode, Side
 from portal.models.derived import Derivation, Gap, ReferenceFigure
 from portal.models.editions import Edition
+from portal.models.former_details import Detail, Fingerprint, FormerDetail
 from portal.models.governance import Cause, Comment, Complaint, Correction, Notice, Ruling, Topic
 from portal.models.groups import Group, Membership
+from portal.models.mandates import Mandate, Nomination
 from portal.models.outbox import Delivery, Mail
 from portal.models.processes import WebProcess
 from portal.models.products import Holiday, MethodologyVersion, Product, StoredSchedule
@@ -55,16 +57,21 @@ __all__ = [
     "Decision",
     "Delivery",
     "Derivation",
+    "Detail",
     "Edition",
     "Entitlement",
     "Evidence",
+    "Fingerprint",
+    "FormerDetail",
     "Gap",
     "Group",
     "Holiday",
     "Installation",
     "Mail",
+    "Mandate",
     "Membership",
     "MethodologyVersion",
+    "Nomination",
     "Notice",
     "Observation",
     "Product",

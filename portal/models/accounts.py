@@ -4,11 +4,12 @@ from datetime import datetime
 from enum import StrEnum
 from typing import TYPE_CHECKING
 
-from sqlalchemy import Index, and_, exists, false, or_
+from sqlalchemy import Index, and_, exists, false, func, or_, select
 from sqlalchemy.orm import Mapped, column_property, mapped_column, relationship
 
 from portal.models.base import Base, Json, Key, refers
 from portal.models.contributors import Contributor
+from portal.models.mandates import Mandate
 from portal.models.submissions import Submission
 
 
@@ -23,9 +24,17 @@ class Role(StrEnum):
     def is_staff(self) -> bool:
         return self in (Role.ADMINISTRATOR, Role.ASSESSOR, Role.AUDITOR)
 
+    @property
+    def knows_names(self) -> bool:
+        return self in (Role.PROVIDER, Role.ADMINISTRATOR, Role.AUDITOR)
+
+    @property
+    def may_subscribe(self) -> bool:
+        return not self.is_staff
+
 
 class User(Base):
-    """One address, one role, for good: that is what keeps the duties apart."""
+    """One person, with one role at a time."""
 
     __tablename__ = "users"
 
@@ -33,6 +42,7 @@ class User(Base):
     email: Mapped[str] = mapped_column(unique=True)
     name: Mapped[str]
     role: Mapped[Role]
+    # The company that a provider starts with. Its mandates say for whom it may report.
     contributor_id: Mapped[int | None] = refers("contributors", index=True)
     locale: Mapped[str] = mapped_column(default="en_US")
     active: Mapped[bool] = mapped_column(default=True)
@@ -47,21 +57,35 @@ class User(Base):
     # Both are set only between accepting an invitation and being confirmed by an administrator.
     joining_code: Mapped[str | None]
     held: Mapped[bool] = mapped_column(server_default=false(), default=False)
+    # Once had a role that shows contributors' names. It is never taken back.
+    knew_names: Mapped[bool] = mapped_column(server_default=false(), default=False)
+    # An address that the person has asked for, and the code that was mailed to it.
+    new_email: Mapped[str | None]
+    new_email_code: Mapped[str | None]
+    new_email_until: Mapped[datetime | None]
+    erased_at: Mapped[datetime | None]
 
     contributor: Mapped[Contributor | None] = relationship()
 
     if TYPE_CHECKING:
         waits: Mapped[bool]
         confirmed: Mapped[bool]
+        several_companies: Mapped[bool]
 
     @property
     def established(self) -> bool:
-        """Known to be in the right hands, so that its address can no longer change."""
+        """Known to be in the right hands, so that only its owner can change its address."""
         return self.password_hash is not None and self.joining_code is None
 
     @property
     def may_be_mail_only(self) -> bool:
         return not self.role.is_staff and self.password_hash is None
+
+    @property
+    def has_known_names(self) -> bool:
+        """An invitation that nobody took up showed nothing."""
+        taken_up = self.password_hash is not None or self.address_confirmed
+        return self.knew_names or (self.role.knows_names and taken_up)
 
 
 # Worked out on each read, so that no way of adding figures can forget to shut a newcomer out.
@@ -77,6 +101,8 @@ User.waits = column_property(_waits)
 User.confirmed = column_property(
     or_(User.address_confirmed, and_(User.password_hash.is_not(None), ~_waits))
 )
+_mandates = select(func.count()).where(Mandate.user_id == User.id).correlate_except(Mandate)
+User.several_companies = column_property(_mandates.scalar_subquery() > 1)
 
 
 class SignIn(Base):

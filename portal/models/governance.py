@@ -101,6 +101,7 @@ class Comment(Base):
     id: Mapped[Key]
     notice_id: Mapped[int] = refers("notices", index=True)
     user_id: Mapped[int] = refers("users")
+    contributor_id: Mapped[int | None] = refers("contributors")  # for which it was written
     text: Mapped[str]
     at: Mapped[datetime]
     may_be_shown: Mapped[bool]  # its author agrees
@@ -114,6 +115,7 @@ class Complaint(Base):
 
     id: Mapped[Key]
     user_id: Mapped[int | None] = refers("users", index=True)  # None: it came by another route
+    contributor_id: Mapped[int | None] = refers("contributors")  # for which it was made
     complainant: Mapped[str]
     product_id: Mapped[int] = refers("products")
     day: Mapped[date | None]  # of the price, if it is about one

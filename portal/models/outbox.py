@@ -8,6 +8,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from portal.models.accounts import User
 from portal.models.base import Base, Json, Key, refers
+from portal.models.contributors import Contributor
 
 
 class Delivery(StrEnum):
@@ -25,6 +26,9 @@ class Mail(Base):
     key: Mapped[str] = mapped_column(unique=True)  # the event and the recipient
     kind: Mapped[str]
     user_id: Mapped[int] = refers("users")
+    # The company for which its recipient gets it. It goes only while they report for that one.
+    contributor_id: Mapped[int | None] = refers("contributors")
+    address: Mapped[str | None]  # if it is not for the account's own
     subject: Mapped[str]
     letter: Mapped[Json]  # what it says; the text and the HTML are both made from this
     # With a feed's name, this is a file for that feed: `subject` names it and `letter` holds it.
@@ -41,3 +45,17 @@ class Mail(Base):
     sent_at: Mapped[datetime | None]
 
     user: Mapped[User] = relationship(lazy="joined", innerjoin=True)
+    contributor: Mapped[Contributor | None] = relationship(lazy="joined")
+
+    @property
+    def to(self) -> str:
+        return self.address or self.user.email
+
+    @property
+    def for_company(self) -> Contributor | None:
+        """Set only for someone who has several, and so has to be told which."""
+        return self.contributor if self.user.several_companies else None
+
+    @property
+    def heading(self) -> str:
+        return f"{self.for_company.name}: {self.subject}" if self.for_company else self.subject

@@ -4,9 +4,10 @@ from datetime import datetime
 from enum import StrEnum
 
 from sqlalchemy import ForeignKey
-from sqlalchemy.orm import Mapped, mapped_column
+from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from portal.models.base import Base, Key, refers
+from portal.models.contributors import Contributor
 
 
 class Scope(StrEnum):
@@ -28,6 +29,7 @@ class Token(Base):
 
     id: Mapped[Key]
     user_id: Mapped[int] = refers("users", index=True)
+    contributor_id: Mapped[int | None] = refers("contributors")  # the only one that it acts for
     name: Mapped[str]
     token_hash: Mapped[str] = mapped_column(unique=True)
     scopes: Mapped[list[str]]
@@ -35,6 +37,8 @@ class Token(Base):
     password_mark: Mapped[str]
     made_at: Mapped[datetime]
     revoked_at: Mapped[datetime | None]
+
+    contributor: Mapped[Contributor | None] = relationship(lazy="joined")
 
 
 class Usage(Base):

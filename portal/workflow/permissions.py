@@ -38,7 +38,7 @@ class Actor:
     role: Role
     name: str
     email: str
-    contributor_id: int | None
+    contributor_id: int | None  # the one company that they are acting for
     locale: str
 
     @classmethod
@@ -46,4 +46,6 @@ class Actor:
         return cls(user.id, user.role, user.name, user.email, user.contributor_id, user.locale)
 
     def may(self, permission: Permission) -> bool:
+        if permission == Permission.SUBMIT and self.contributor_id is None:
+            return False
         return permission in _GRANTS[self.role]

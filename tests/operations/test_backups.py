@@ -132,13 +132,13 @@ def test_restoring_revives_no_session_link_or_token_and_keeps_the_settings_it_fi
         start_session(act, user, complete=True)
         new_link(act, user, timedelta(days=1))
     secret = agency.do(agency.admin, make_token, "Ours", ["prices"])
-    assert agency.ask(tokens.find_bearer, secret)
+    assert agency.ask(tokens.find_bearer, secret, agency.now)
     backups.back_up(database, tmp_path / "backup.zip")
     kept = installation.prepare_folder(tmp_path / "second", {"agency_name": "Kept"})
     backups.restore(tmp_path / "backup.zip", kept.data_dir)
     switch(kept.data_dir)
     assert (agency.all(SignIn), agency.all(AccountLink), agency.portal.config) == ([], [], kept)
-    assert agency.ask(tokens.find_bearer, secret) is None
+    assert agency.ask(tokens.find_bearer, secret, agency.now) is None
 
 
 def test_nothing_is_overwritten(config, database, backup):

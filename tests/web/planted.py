@@ -9,7 +9,7 @@ from decimal import Decimal
 from unittest.mock import patch
 
 from portal.models import Action, Answer, Channel, Decision, Question, Role, Side, Topic, Window
-from portal.workflow.access import managing_people
+from portal.workflow.access import granting_mandates, leading, managing_people
 from portal.workflow.access.issuing_tokens import make_token
 from portal.workflow.assessment import calculating, deciding, referring
 from portal.workflow.collection import asking, entries, submitting
@@ -71,6 +71,7 @@ class World:
     question: int = 0  # to the first seat, and unanswered
     referral: int = 0
     draft: str = ""  # the first seat's deal list, not yet confirmed
+    colleague: object = None  # of the first seat, who is a lead and has invited one more
 
     def refer(self, window, seat):
         agency = self.agency
@@ -142,6 +143,10 @@ def _from_the_first_seat(world):
     )
     agency.do(first, commenting.comment, notice.id, PRIVATE["comment"], False)
     agency.do(first, make_token, PRIVATE["token"], ["prices"])
+    company, domain = first.contributor_id, first.email.partition("@")[2]
+    world.colleague = agency.person("Cleo Vantongeren", Role.PROVIDER, company, f"cleo@{domain}")
+    agency.do(agency.admin, granting_mandates.change_mandate, first.id, company, True)
+    agency.do(first, leading.invite_colleague, "Ingo Oyelaran", f"ingo@{domain}")
 
 
 def plant(agency, order=range(7), post=lambda: None):

@@ -14,6 +14,7 @@ def arguments(world, path):
         "window_id": (world.cold if path.startswith("/provider") else world.in_review).id,
         "contributor_id": spare.contributor_id,
         "user_id": spare.id,
+        "colleague_id": world.colleague.id,
         "referral_id": world.referral,
         "question_id": world.question,
         "key": world.draft,

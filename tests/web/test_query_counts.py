@@ -12,9 +12,9 @@ from tests.builders import point
 from tests.web.browser import pair
 
 QUERIES = {
-    ("provider", "/provider/"): 7,
-    ("provider", "/provider/history"): 8,
-    ("provider", "/provider/receipts/{receipt}"): 5,
+    ("provider", "/provider/"): 8,
+    ("provider", "/provider/history"): 9,
+    ("provider", "/provider/receipts/{receipt}"): 6,
     ("administrator", "/admin/"): 21,
     ("administrator", "/admin/windows/{window}"): 18,
     ("administrator", "/admin/products"): 2,
@@ -23,7 +23,7 @@ QUERIES = {
     ("assessor", "/assessor/"): 6,
     ("assessor", "/assessor/windows/{window}"): 16,
     ("assessor", "/assessor/contributors"): 7,
-    ("auditor", "/records/log"): 4,
+    ("auditor", "/records/log"): 5,
     ("subscriber", "/prices/"): 5,
     ("subscriber", "/prices/P0"): 6,
 }
@@ -89,4 +89,4 @@ def test_a_submission_makes_its_pinned_number_of_queries(agency, site):
     visitor = site(provider)
     with statements(agency.portal) as seen:
         assert visitor.post(form["action"], data, follow=False).status == 303
-    assert len(seen) == 17
+    assert len(seen) == 18

@@ -10,11 +10,12 @@ from portal.errors import Refusal
 from portal.models import User
 from portal.web.account.blueprint import pages
 from portal.web.account.signing_in import PasswordForm, enter
-from portal.web.shared.context import acting, get, me, portal
+from portal.web.shared.context import acting, db, get, me, portal
 from portal.web.shared.forms import REQUIRED, Form, form_page, number_styles, show
 from portal.web.shared.guard import allow
 from portal.workflow.access import setting_passwords, using_second_factor
 from portal.workflow.access.managing_people import change_person
+from portal.workflow.access.mandates import mandates_of
 from portal.workflow.access.setting_passwords import confirm_password
 from portal.workflow.acts import fetch
 from portal.workflow.permissions import Permission
@@ -51,6 +52,7 @@ def settings() -> ResponseReturnValue:
         template="account/settings.html",
         title="Your account",
         user=user,
+        mandates=mandates_of(db(), user.id),
     )
 
 

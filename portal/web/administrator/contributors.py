@@ -24,7 +24,7 @@ from portal.web.shared.forms import (
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import asked_page, linked
 from portal.web.shared.welcome import welcome_pack
-from portal.workflow.access import directory
+from portal.workflow.access.mandates import reporters_at
 from portal.workflow.permissions import Permission
 from portal.workflow.register import groups
 from portal.workflow.register.contributors import page_of_contributors, product_ids_of, products_of
@@ -93,7 +93,7 @@ def contributor(contributor_id: int) -> ResponseReturnValue:
         contributor=shown,
         change_of_group=next(reversed(groups.changes_of(db(), contributor_id)), None),
         products=products_of(db(), contributor_id),
-        people=directory.people_at(db(), contributor_id),
+        people=reporters_at(db(), contributor_id),
     )
 
 

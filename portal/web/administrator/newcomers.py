@@ -9,15 +9,12 @@ from portal.web.administrator.people import person_url
 from portal.web.shared.context import get
 from portal.web.shared.forms import REQUIRED, Form, ReasonForm, form_page
 from portal.web.shared.guard import allow
+from portal.web.shared.people_forms import TheirCodeForm
 from portal.workflow.access import confirming, managing_people
 from portal.workflow.acts import Act
 from portal.workflow.permissions import Permission
 
 _TYPED = {"autocomplete": "off"}
-
-
-class JoiningCodeForm(Form):
-    code = wtforms.StringField("Their code", REQUIRED, render_kw=_TYPED | {"class": "short"})
 
 
 class KnownAddressForm(Form):
@@ -42,7 +39,7 @@ class NewAddressForm(Form):
 @pages.route("/people/<int:user_id>/confirm", methods=["GET", "POST"])
 @allow(Permission.ADMINISTER)
 def confirm_person(user_id: int) -> ResponseReturnValue:
-    form = JoiningCodeForm()
+    form = TheirCodeForm()
     return form_page(
         form,
         lambda act: confirming.confirm(act, user_id, form.code.data or ""),

@@ -25,6 +25,7 @@ from portal.web.shared.guard import allow
 from portal.web.shared.paging import asked_page, linked
 from portal.workflow.access import directory, managing_people
 from portal.workflow.access.managing_people import add_person, change_person, set_person_active
+from portal.workflow.access.mandates import mandates_of
 from portal.workflow.access.people import entitled_ids
 from portal.workflow.acts import Act
 from portal.workflow.permissions import Permission
@@ -37,7 +38,7 @@ class PersonForm(Form):
         "Role",
         choices=labelled(role for role in reversed(Role) if role != Role.PROVIDER),
         coerce=Role,
-        description="It cannot change later. A provider is invited from its contributor’s page.",
+        description="A provider is invited from its contributor’s page.",
     )
     locale = wtforms.SelectField("How they write numbers", choices=number_styles)
     wants_prices = wtforms.BooleanField("Send a mail when prices are published")
@@ -87,8 +88,10 @@ def person(user_id: int) -> ResponseReturnValue:
     user = get(User, user_id)
     form = PersonForm(obj=user, product_ids=entitled_ids(db(), user_id))
     del form.email, form.role
-    if user.role != Role.SUBSCRIBER:
+    if not user.role.may_subscribe:
         del form.product_ids
+    elif user.role == Role.PROVIDER:
+        form.product_ids.description = "As a subscriber. They see their company’s products anyway."
 
     def save(act: Act) -> None:
         change_person(act, user_id, form.name.data or "", form.locale.data, form.wants_prices.data)
@@ -103,6 +106,7 @@ def person(user_id: int) -> ResponseReturnValue:
         template="admin/person.html",
         title=user.name,
         user=user,
+        mandates=mandates_of(db(), user_id),
     )
 
 

@@ -47,7 +47,7 @@ OPERATIONS: list[Operation] = []
 
 def _admit(scope: Scope) -> tokens.Bearer:
     kind, _, secret = request.headers.get("Authorization", "").partition(" ")
-    bearer = tokens.find_bearer(db(), secret.strip()) if kind.lower() == "bearer" else None
+    bearer = tokens.find_bearer(db(), secret.strip(), now()) if kind.lower() == "bearer" else None
     if bearer is None:
         abort(401)
     # Give the reading connection back, so that nobody holds one while waiting for another.

@@ -14,7 +14,9 @@ from werkzeug.datastructures import MultiDict
 from wtforms import ValidationError
 
 from portal.errors import Forbidden
+from portal.models import Role
 from portal.models.base import Json
+from portal.web.shared import acting_for
 from portal.web.shared.context import db, now, portal
 from portal.workflow.access.sessions import Visit, find_visit
 from portal.workflow.access.signing_in import end_session, keep_draft
@@ -180,13 +182,21 @@ def _before() -> ResponseReturnValue | None:
             return redirect(url_for("account.second_step"))
         if isinstance(rule, Permission) and visit.waits:
             return _to_waiting()
+        if visit.complete and not visit.waits:
+            acting_for.choose()
+        if rule is Permission.SUBMIT and visit.actor.role == Role.PROVIDER and not visit.companies:
+            flash("You report for no company today.", "error")
+            return redirect(url_for("account.settings"), 303)
         if isinstance(rule, Permission) and not visit.actor.may(rule):
             raise Forbidden("Your role does not include this page.")
     if request.method not in _READING:
         _check_token()
     elif visit and visit.complete and visit.draft and visit.draft["path"] == request.path:
         keep_draft(portal(), visit.token, None)
-        _show_again(visit.draft["fields"], "Nothing has been sent yet. Check this, and send it.")
+        if acting_for.resume(visit.draft["fields"]):
+            _show_again(
+                visit.draft["fields"], "Nothing has been sent yet. Check this, and send it."
+            )
     return None
 
 
@@ -217,4 +227,5 @@ def install(app: Flask) -> None:
     manager.user_loader(_load)
     manager.init_app(app, add_context_processor=False)
     app.before_request(_before)
+    app.url_defaults(acting_for.add_to_link)
     app.after_request(_after)

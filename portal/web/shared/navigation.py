@@ -52,6 +52,10 @@ def main_links() -> list[tuple[str, str, bool]]:
     visit = g.get("visit")
     if not visit or not visit.complete or visit.waits:
         return []
-    links = [(label, url_for(endpoint)) for label, endpoint in NAVIGATION[visit.actor.role]]
-    current = max((url for _, url in links if request.path.startswith(url)), key=len, default=None)
+    entries = list(NAVIGATION[visit.actor.role])
+    if visit.company and visit.company.lead:
+        entries.append(("People", "provider.people"))
+    links = [(label, url_for(endpoint)) for label, endpoint in entries]
+    above = [url for _, url in links if request.path.startswith(url.partition("?")[0])]
+    current = max(above, key=len, default=None)
     return [(label, url, url == current) for label, url in links]

@@ -32,7 +32,10 @@ class TokenForm(ConfirmForm):
 
 
 def _listing(owner: User) -> dict[str, Any]:
-    own = tokens.tokens_of(db(), owner)[:_LISTED]
+    if owner.id == me().id:
+        own = tokens.own_tokens(db(), owner, me().contributor_id)[:_LISTED]
+    else:
+        own = tokens.tokens_of(db(), owner)[:_LISTED]
     used = last_used(portal().database, [token.token_hash for token in own])
     return {
         "rows": [

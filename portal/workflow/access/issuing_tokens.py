@@ -9,7 +9,7 @@ from portal.models import User
 from portal.models.tokens import Scope, Token
 from portal.workflow import mail
 from portal.workflow.access.sessions import token_hash
-from portal.workflow.access.tokens import password_mark, scopes_for, tokens_of, why_ended
+from portal.workflow.access.tokens import own_tokens, password_mark, scopes_for, why_ended
 from portal.workflow.acts import Act, fetch
 from portal.workflow.mail import paths
 from portal.workflow.permissions import Permission
@@ -27,7 +27,8 @@ def make_token(act: Act, name: str, scopes: Collection[str]) -> str:
         raise Refusal(f"Choose what it may do, from: {', '.join(allowed)}.", "scopes")
     if owner.password_hash is None:
         raise Refusal("Choose a password before you make a token.")
-    names = [token.name for token in tokens_of(act.db, owner) if not why_ended(token, owner)]
+    own = own_tokens(act.db, owner, act.person.contributor_id)
+    names = [token.name for token in own if not why_ended(token, owner)]
     # This also keeps a reloaded page from making a second one.
     if name in names:
         raise Refusal("You already have a token of that name.", "name")
@@ -40,6 +41,7 @@ def make_token(act: Act, name: str, scopes: Collection[str]) -> str:
     act.db.add(
         Token(
             user_id=owner.id,
+            contributor_id=act.person.contributor_id,
             name=name,
             token_hash=token_hash(secret),
             scopes=granted,
@@ -47,7 +49,13 @@ def make_token(act: Act, name: str, scopes: Collection[str]) -> str:
             made_at=act.now,
         )
     )
-    act.record("token.made", account=owner.email, name=name, scopes=granted)
+    act.record(
+        "token.made",
+        contributor_id=act.person.contributor_id,
+        account=owner.email,
+        name=name,
+        scopes=granted,
+    )
     _tell(act, owner, "An API token was made for your account", name)
     return secret
 

@@ -3,12 +3,14 @@
 from datetime import datetime
 
 from itsdangerous import BadSignature
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from portal.config import Config
 from portal.errors import Refusal
 from portal.models import AccountLink, User
 from portal.signing import signer
+from portal.workflow.access.people import NOT_SUSPENDED
 
 
 def find_link(db: Session, config: Config, token: str, now: datetime) -> tuple[AccountLink, User]:
@@ -18,8 +20,8 @@ def find_link(db: Session, config: Config, token: str, now: datetime) -> tuple[A
     except BadSignature:
         link = None
     if link and now < link.expires_at:
-        user = db.get(User, link.user_id)
-        if user and user.active and (user.contributor is None or user.contributor.active):
+        user = db.scalar(select(User).where(User.id == link.user_id, NOT_SUSPENDED))
+        if user:
             return link, user
     raise Refusal("This link has been used or has expired. Ask for a new one below.")
 

@@ -2,21 +2,22 @@
 
 from collections.abc import Collection
 
-from sqlalchemy import select
+from sqlalchemy import select, update
 
 from portal import words
 from portal.errors import Refusal
-from portal.models import Contributor, Entitlement, Product, Role, User
+from portal.models import Contributor, Detail, Entitlement, Mandate, Nomination, Product, Role, User
 from portal.workflow.access import confirming, using_second_factor
 from portal.workflow.access.duties import keep_duties_apart
-from portal.workflow.access.people import entitled_ids, known_locale, valid_address
+from portal.workflow.access.people import entitled_ids, known_locale, not_erased, valid_address
+from portal.workflow.access.remembering import replace_detail
 from portal.workflow.access.sending_links import mail_link
 from portal.workflow.access.signing_in import end_access
 from portal.workflow.acts import Act, fetch
 from portal.workflow.permissions import Permission
 
 
-def _refuse_if_taken(act: Act, email: str) -> None:
+def refuse_if_taken(act: Act, email: str) -> None:
     if act.db.scalar(select(User.id).where(User.email == email)):
         raise Refusal(f"{email} already has an account, and an account has one role.", "email")
 
@@ -30,10 +31,21 @@ def add_person(
     locale: str = "en_US",
 ) -> User:
     act.require(Permission.ADMINISTER)
+    return open_account(act, name, email, role, contributor_id, locale)
+
+
+def check_company(act: Act, role: Role, contributor_id: int | None) -> None:
     if (role == Role.PROVIDER) != (contributor_id is not None):
         raise Refusal("A provider, and only a provider, belongs to a contributor.", "role")
     if contributor_id is not None:
         fetch(act.db, Contributor, contributor_id)
+
+
+def open_account(
+    act: Act, name: str, email: str, role: Role, contributor_id: int | None, locale: str
+) -> User:
+    """For an act that has checked its own permission."""
+    check_company(act, role, contributor_id)
     user = User(
         name=words.line(name, "name"),
         email=valid_address(email),
@@ -42,21 +54,27 @@ def add_person(
         locale=known_locale(locale),
         wants_prices=role != Role.PROVIDER,
     )
-    _refuse_if_taken(act, user.email)
-    keep_duties_apart(act, user)
+    refuse_if_taken(act, user.email)
+    keep_duties_apart(act, user, new_name=True)
     act.db.add(user)
+    act.db.flush()
+    if contributor_id is not None:
+        act.db.add(Mandate(user_id=user.id, contributor_id=contributor_id))
     act.record("person.added", contributor_id=contributor_id, account=user.email, role=role)
     return user
 
 
 def refuse_if_company_suspended(user: User) -> None:
-    if user.contributor and not user.contributor.active:
+    if user.contributor and not user.contributor.active and not user.several_companies:
         raise Refusal(f"{user.contributor.name} is suspended. Restore it first.")
 
 
 def invite(act: Act, user_id: int) -> None:
     act.require(Permission.ADMINISTER)
-    user = fetch(act.db, User, user_id)
+    send_invitation(act, fetch(act.db, User, user_id))
+
+
+def send_invitation(act: Act, user: User) -> None:
     if not user.active:
         raise Refusal(f"{user.name} is suspended.")
     refuse_if_company_suspended(user)
@@ -71,32 +89,33 @@ def correct_address(act: Act, user_id: int, shown: str, email: str) -> None:
     email = valid_address(email)
     if email == user.email:
         raise Refusal("That is the address already.", "email")
-    _refuse_if_taken(act, email)
-    user.email = email
+    refuse_if_taken(act, email)
+    replace_detail(act, user, Detail.EMAIL, email)
+    act.db.execute(update(Nomination).where(Nomination.user_id == user.id).values(email=email))
     keep_duties_apart(act, user)
     act.record("person.address_corrected", account=email, was=shown)
 
 
 def change_person(act: Act, user_id: int, name: str, locale: str, wants_prices: bool) -> None:
     """The address is not among these: changing it would hand the account to someone else."""
-    user = fetch(act.db, User, user_id)
+    user = not_erased(act.db, user_id)
     name = words.line(name, "name")
     renamed = name != user.name
     if user_id != act.person.id or renamed:
         act.require(Permission.ADMINISTER)
-    user.name = name
+    replace_detail(act, user, Detail.NAME, name)
     user.locale = known_locale(locale)
     user.wants_prices = wants_prices
     if renamed:
-        keep_duties_apart(act, user)
+        keep_duties_apart(act, user, new_name=True)
     act.record("person.changed", account=user.email, name=name, locale=locale, prices=wants_prices)
 
 
 def entitle(act: Act, user_id: int, product_ids: Collection[int]) -> None:
     act.require(Permission.ADMINISTER)
     user = fetch(act.db, User, user_id)
-    if user.role != Role.SUBSCRIBER:
-        raise Refusal("Only a subscriber is entitled product by product.", "product_ids")
+    if not user.role.may_subscribe:
+        raise Refusal("Staff see every price, so they need no entitlement.", "product_ids")
     codes = sorted(fetch(act.db, Product, key).code for key in product_ids)
     for key in {*entitled_ids(act.db, user_id), *product_ids}:
         act.db.merge(Entitlement(user_id=user_id, product_id=key, active=key in product_ids))
@@ -105,7 +124,7 @@ def entitle(act: Act, user_id: int, product_ids: Collection[int]) -> None:
 
 def set_person_active(act: Act, user_id: int, active: bool, reason: str) -> None:
     act.require(Permission.ADMINISTER)
-    user = fetch(act.db, User, user_id)
+    user = not_erased(act.db, user_id)
     if act.actor and act.actor.id == user_id:
         raise Refusal("You cannot suspend yourself. Ask another administrator.")
     if active:

@@ -7,7 +7,8 @@ from sqlalchemy.orm import Session, aliased
 
 from portal.config import address
 from portal.errors import Refusal
-from portal.models import Contributor, Entitlement, Role, User
+from portal.models import Contributor, Entitlement, Mandate, Role, User
+from portal.workflow.acts import fetch
 
 
 def able_to_act(db: Session, *roles: Role) -> set[int]:
@@ -17,13 +18,29 @@ def able_to_act(db: Session, *roles: Role) -> set[int]:
 
 _company = aliased(Contributor)
 _SUSPENDED_COMPANY = exists().where(_company.id == User.contributor_id, ~_company.active)
-NOT_SUSPENDED = User.active & ~_SUSPENDED_COMPANY
+_mandate = aliased(Mandate)
+_ANOTHER_COMPANY = exists().where(
+    _mandate.user_id == User.id, _mandate.contributor_id == _company.id, _company.active
+)
+NOT_SUSPENDED = User.active & (~_SUSPENDED_COMPANY | _ANOTHER_COMPANY)
 # Who can sign in and act now.
 MAY_ENTER = NOT_SUSPENDED & User.password_hash.is_not(None) & ~User.waits
 
 
 def find_user(db: Session, email: str) -> User | None:
     return db.scalar(select(User).where(User.email == email, NOT_SUSPENDED))
+
+
+def not_erased(db: Session, user_id: int) -> User:
+    user = fetch(db, User, user_id)
+    if user.erased_at:
+        raise Refusal("This person’s details have been erased, so the account cannot change.")
+    return user
+
+
+def holder_of(db: Session, email: str) -> User | None:
+    """Suspended or not."""
+    return db.scalar(select(User).where(User.email == email))
 
 
 def as_stored(email: str) -> str:

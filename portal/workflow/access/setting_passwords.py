@@ -74,10 +74,11 @@ def change_password(portal: Portal, actor: Actor, current: str, password: str) -
 def recover(act: Act, email: str) -> str:
     """For the command line: clear every obstacle, and return a link to choose a password."""
     user = act.db.scalar(select(User).where(User.email == as_stored(email)))
-    if user is None:
+    if user is None or user.erased_at:
         raise Refusal(f"There is no account for {email}.")
     refuse_if_company_suspended(user)
     keep_duties_apart(act, user)
+    user.knew_names = user.has_known_names
     if user.established:
         user.address_confirmed = True
     user.active = True

@@ -101,9 +101,11 @@ def sign_out(act: Act, token: str) -> None:
 
 
 def end_access(act: Act, *user_ids: int) -> None:
-    """End these people's sessions, and the links that they were sent."""
+    """End these people's sessions, and the links and codes that they were sent."""
     act.db.execute(delete(SignIn).where(SignIn.user_id.in_(user_ids)))
     act.db.execute(delete(AccountLink).where(AccountLink.user_id.in_(user_ids)))
+    asked = update(User).where(User.id.in_(user_ids), User.new_email.is_not(None))
+    act.db.execute(asked.values(new_email=None, new_email_code=None, new_email_until=None))
 
 
 def keep_draft(portal: Portal, token: str, draft: Json | None) -> None:

@@ -1,12 +1,14 @@
 """A person's API tokens, and whose a presented one is."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import datetime
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from portal.models import User
+from portal.models import Mandate, User
 from portal.models.tokens import Scope, Token
+from portal.workflow.access.mandates import usable
 from portal.workflow.access.people import MAY_ENTER
 from portal.workflow.access.sessions import token_hash
 from portal.workflow.permissions import Actor, Permission
@@ -45,7 +47,12 @@ def tokens_of(db: Session, owner: User) -> list[Token]:
     return sorted(own, key=lambda token: bool(why_ended(token, owner)))
 
 
-def find_bearer(db: Session, secret: str) -> Bearer | None:
+def own_tokens(db: Session, owner: User, contributor_id: int | None) -> list[Token]:
+    """Without those that were made for another company than the one that they are acting for."""
+    return [t for t in tokens_of(db, owner) if t.contributor_id in (None, contributor_id)]
+
+
+def find_bearer(db: Session, secret: str, now: datetime) -> Bearer | None:
     found = db.execute(
         select(Token, User)
         .join(User, Token.user_id == User.id)
@@ -53,6 +60,10 @@ def find_bearer(db: Session, secret: str) -> Bearer | None:
     ).first()
     if found is None or why_ended(found.Token, found.User):
         return None
-    actor = Actor.of(found.User)
+    company = found.Token.contributor_id
+    theirs = Mandate.user_id == found.User.id, Mandate.contributor_id == company
+    if company and not db.scalar(usable(now).with_only_columns(Mandate.user_id).where(*theirs)):
+        return None
+    actor = replace(Actor.of(found.User), contributor_id=company)
     scopes = frozenset(scope for scope in scopes_for(actor) if scope in found.Token.scopes)
     return Bearer(actor, scopes, found.Token.token_hash)

@@ -49,7 +49,7 @@ def _tell(act: Act, window: Window, contributor_id: int, amended: Submission) ->
             paths.receipts([amended.receipt]),
             ["If this is wrong, tell the administrator at once."],
         )
-        mail.send(act, "receipt", people, letter)
+        mail.send(act, "receipt", people, letter, company=contributor_id)
 
 
 def amend(

@@ -10,8 +10,18 @@ from sqlalchemy import or_, select
 from sqlalchemy.orm import Session
 
 from portal import words
-from portal.models import AuditEvent, Contributor, ContributorCode, Product, Role, User, Window
+from portal.models import (
+    AuditEvent,
+    Contributor,
+    ContributorCode,
+    Detail,
+    Product,
+    Role,
+    User,
+    Window,
+)
 from portal.models.base import canonical
+from portal.workflow.audit.personal import Past
 
 # Their details hold no name of a contributor or provider. Assessors see these and no others.
 PRICING = (
@@ -73,14 +83,23 @@ def _without_ids(text: str, issued: Collection[str]) -> str:
     return re.sub(r"[A-Za-z0-9]+", hidden, text)
 
 
-def _entry(row: Any, role: Role, issued: Collection[str]) -> Entry:
+def _who(row: Any, named: bool, past: Past) -> str:
+    event: AuditEvent = row.AuditEvent
+    if event.user_id is None:
+        return "Not signed in, or the system"
+    # The role at the time, or a provider who left would be named beside the company's ID.
+    role = past.at(event.id, event.user_id, Detail.ROLE, row.role)
+    if role == Role.PROVIDER and not named:
+        return "A provider"
+    return f"{past.at(event.id, event.user_id, Detail.NAME, row.person)} ({role})"
+
+
+def _entry(row: Any, role: Role, issued: Collection[str], past: Past) -> Entry:
     event: AuditEvent = row.AuditEvent
     details = dict(event.details)
     code = details.pop("contributor", None)
     named = role == Role.ADMINISTRATOR or event.action.partition(".")[0] not in PRICING
-    who = f"{row.person} ({row.role})" if row.person else "Not signed in, or the system"
-    if row.role == Role.PROVIDER and not named:
-        who = "A provider"
+    who = _who(row, named, past)
     period = words.period(row.period_start, row.period_end) if row.period_start else None
     about = (row.product, period, row.company if named else code)
     said = "; ".join(f"{key.replace('_', ' ')}: {_spelled(v)}" for key, v in details.items())
@@ -127,13 +146,14 @@ def _read(db: Session, role: Role, search: Search) -> Iterator[Entry]:
         )
     before = search.before
     issued = set(db.scalars(select(ContributorCode.code)))
+    past = Past(db)
     size = _FIRST_BATCH
     while True:
         page = query.where(AuditEvent.id < before) if before else query
         rows = db.execute(page.limit(size)).all()
         if not rows:
             return
-        yield from (_entry(row, role, issued) for row in rows)
+        yield from (_entry(row, role, issued, past) for row in rows)
         before = rows[-1].AuditEvent.id
         size = _BATCH
 

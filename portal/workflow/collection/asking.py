@@ -34,7 +34,7 @@ def ask(act: Act, window_id: int, contributor_id: int, text: str) -> None:
     letter = mail.Letter(
         f"A question about {window.title}", [text], button="Answer in the portal", path=paths.FORM
     )
-    mail.send(act, "question", mail.people_of(act, contributor_id), letter)
+    mail.send(act, "question", mail.people_of(act, contributor_id), letter, company=contributor_id)
 
 
 def ask_to_reconfirm(act: Act, window_id: int, contributor_id: int) -> None:
@@ -45,7 +45,7 @@ def ask_to_reconfirm(act: Act, window_id: int, contributor_id: int) -> None:
     )
     if answer is None or not answer.points:
         raise Refusal("This contributor has no figures standing.")
-    people = select(User.locale).where(User.contributor_id == contributor_id, User.active)
+    people = select(User.locale).where(User.id.in_(mail.people_of(act, contributor_id)))
     # In the number style of whoever sent the figures, or else of a colleague.
     locale = act.db.scalar(people.order_by(User.id != (answer.recorded_by or 0), User.id).limit(1))
     figures = " | ".join(receipts.answer_lines(window, answer, locale or "en_US"))[:1500]

@@ -2,10 +2,8 @@
 
 from datetime import datetime, timedelta
 
-from sqlalchemy import select
-
 from portal.errors import Refusal
-from portal.models import User, Window
+from portal.models import Window
 from portal.workflow import lifecycle, mail
 from portal.workflow.acts import Act
 from portal.workflow.confidentiality.public_text import publishable_about
@@ -40,10 +38,14 @@ def apply_new_deadline(act: Act, window: Window, closes_at: datetime, reason: st
         button="Open the form",
         path=paths.FORM,
     )
-    companies = expected([window.product_id]).subquery()
-    people = select(User.id).join(companies, companies.c.contributor_id == User.contributor_id)
-    to = act.db.scalars(people.where(User.active))
-    mail.send(act, "deadline", to, letter, expires_at=closes_at, windows=[window])
+    companies = act.db.scalars(expected([window.product_id])).all()
+    event = act.installation.head_id
+    more = {"expires_at": closes_at, "window_ids": [window.id]}
+    rows = [
+        mail.row(act, "deadline", event, to, letter, company, **more)
+        for to, company in mail.people_of_each(act, companies)
+    ]
+    mail.queue(act, rows)
 
 
 def move_deadline(act: Act, window_id: int, last_minute: datetime, reason: str) -> None:

@@ -8,7 +8,7 @@ from datetime import datetime
 
 from sqlalchemy import select
 
-from portal.models import Role, User, Window
+from portal.models import Role, Window
 from portal.workflow import mail
 from portal.workflow.acts import Act, Portal
 from portal.workflow.collection.window_letters import (
@@ -29,13 +29,9 @@ _NEXT = {"notice": "opening", "opening": "reminder", "reminder": "closing", "clo
 
 def _queue(act: Act, event: str, at: datetime, window_ids: list[int], companies: list[int]) -> None:
     written = letters(act.db, event, windows_by_id(act.db, window_ids), companies, act.now)
-    people = select(User.id, User.contributor_id).where(
-        User.contributor_id.in_(written), User.active
-    )
     rows = [
-        mail.row(act, event, at.isoformat(), user_id, written[company], window_ids=window_ids)
-        for user_id, company in act.db.execute(people)
-        if company
+        mail.row(act, event, at.isoformat(), to, written[company], company, window_ids=window_ids)
+        for to, company in mail.people_of_each(act, written)
     ]
     mail.queue(act, rows)
 

@@ -46,9 +46,9 @@ def rewrite(db: Session, mails: Sequence[Mail], now: datetime) -> list[Mail]:
         if kind not in SCHEDULE_WORDS:
             stale += [waiting for waiting in batch if _overtaken(waiting, windows)]
             continue
-        written = letters(db, kind, windows, {m.user.contributor_id or 0 for m in batch}, now)
+        written = letters(db, kind, windows, {m.contributor_id or 0 for m in batch}, now)
         for waiting in batch:
-            if letter := written.get(waiting.user.contributor_id or 0):
+            if letter := written.get(waiting.contributor_id or 0):
                 waiting.subject, waiting.letter = letter.columns().values()
             else:
                 stale.append(waiting)

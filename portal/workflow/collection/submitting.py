@@ -134,4 +134,5 @@ def _mail_receipts(
     """To everyone at the company, since one colleague's figures replace another's."""
     # Each in their own style: 1,200 tons is just over one to a German reader.
     for locale, people in mail.people_by_locale(act, contributor_id).items():
-        mail.send(act, "receipt", people, receipts.letter(stored, act.person, act.now, locale))
+        letter = receipts.letter(stored, act.person, act.now, locale)
+        mail.send(act, "receipt", people, letter, company=contributor_id)

@@ -69,7 +69,9 @@ def nameless(act: Act, text: str | None, field: str, *, required: bool = True) -
     said = _words(text)
     harmless = set(_words(" ".join([_COMMON, *act.db.scalars(select(Product.name))])))
     found = [name for name in _company_names(act) if _mentions(said, name, harmless)]
-    people = select(User.name, User.email).where(User.role == Role.PROVIDER)
+    # One who has left to be a subscriber still points at their company.
+    provider = (User.role == Role.PROVIDER) | ((User.role == Role.SUBSCRIBER) & User.knew_names)
+    people = select(User.name, User.email).where(provider, User.erased_at.is_(None))
     capitals = {word.casefold() for word in _as_written(text) if not word.islower()}
     for name, email in act.db.execute(people):
         # A surname alone counts only with its capital, so Ms Long does not forbid "long".

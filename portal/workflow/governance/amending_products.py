@@ -62,7 +62,7 @@ def _mend(act: Act, product: Product, new: Edition) -> None:
     product.earlier_editions = None
     _adopt(product, new)
     _record(act, product)
-    if readers.has_outside_readers(act.db, product.id):
+    if readers.has_outside_readers(act.db, product.id, act.now):
         _announce(act, product, "{} is described anew", _differences(old, new))
 
 
@@ -124,7 +124,7 @@ def change_code(act: Act, product_id: int, code: str) -> None:
         raise Refusal("That is its code already.", "code")
     if _is_read_by_a_rule(act, code) and code not in product.codes:
         raise Refusal(f"A derived price would start to use it under the code {code}.", "code")
-    is_known = readers.has_outside_readers(act.db, product.id)
+    is_known = readers.has_outside_readers(act.db, product.id, act.now)
     kept = [earlier for earlier in product.earlier_codes or [] if earlier != code]
     if is_known or editions.has_data(act.db, product) or _is_read_by_a_rule(act, old):
         kept.append(old)

@@ -26,6 +26,7 @@ def comment(act: Act, notice_id: int, text: str, may_be_shown: bool) -> None:
         Comment(
             notice_id=notice.id,
             user_id=act.person.id,
+            contributor_id=act.person.contributor_id,
             text=text,
             at=act.now,
             may_be_shown=may_be_shown,

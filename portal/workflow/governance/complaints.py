@@ -25,7 +25,11 @@ def complaints_for(actor: Actor) -> Select[Complaint]:
     query = select(Complaint).order_by(Complaint.closed_at.is_not(None), Complaint.id.desc())
     if actor.may(Permission.LOOK_UP_IDENTITY):
         return query
-    return query.where((Complaint.user_id == actor.id) | (Complaint.investigator_id == actor.id))
+    # One that was made for a company may quote its figures, so it stays with that company.
+    here = Complaint.contributor_id.is_(None) | (Complaint.contributor_id == actor.contributor_id)
+    return query.where(
+        ((Complaint.user_id == actor.id) & here) | (Complaint.investigator_id == actor.id)
+    )
 
 
 def complaint_for(db: Session, actor: Actor, complaint_id: int) -> Complaint:

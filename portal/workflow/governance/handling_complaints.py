@@ -39,7 +39,9 @@ def _tell(
         button="See the complaint",
         path=paths.complaint(complaint.id),
     )
-    mail.send(act, "complaint", [user_id for user_id in to if user_id], letter)
+    for user_id in filter(None, to):
+        company = complaint.contributor_id if user_id == complaint.user_id else None
+        mail.send(act, "complaint", [user_id], letter, company=company)
 
 
 def complain(act: Act, code: str, day: date | None, text: str, complainant: str = "") -> Complaint:
@@ -53,6 +55,7 @@ def complain(act: Act, code: str, day: date | None, text: str, complainant: str 
     throttling.count_try(act, {f"complaint {person.id}": 20}, timedelta(days=1))
     complaint = Complaint(
         user_id=person.id if own else None,
+        contributor_id=person.contributor_id,
         complainant=person.name if own else words.line(complainant, "complainant"),
         product_id=product.id,
         day=day,

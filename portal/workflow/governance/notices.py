@@ -50,7 +50,8 @@ def decision_on(db: Session, proposal: Notice) -> Notice | None:
 def comments_for(db: Session, actor: Actor, notice: Notice) -> Sequence[Comment]:
     query = select(Comment).where(Comment.notice_id == notice.id).order_by(Comment.id)
     if not actor.may(Permission.LOOK_UP_IDENTITY):
-        query = query.where(Comment.shown | (Comment.user_id == actor.id))
+        here = Comment.contributor_id.is_(None) | (Comment.contributor_id == actor.contributor_id)
+        query = query.where(Comment.shown | ((Comment.user_id == actor.id) & here))
     return db.scalars(query).all()
 
 

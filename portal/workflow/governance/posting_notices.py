@@ -25,7 +25,7 @@ def _store(
 
 
 def _readers(act: Act, product_id: int | None) -> Sequence[int]:
-    return act.db.scalars(readers.audience(product_id).with_only_columns(User.id)).all()
+    return act.db.scalars(readers.audience(product_id, act.now).with_only_columns(User.id)).all()
 
 
 def post(

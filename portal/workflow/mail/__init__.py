@@ -2,6 +2,22 @@
 
 from portal.workflow.mail.letters import Letter
 from portal.workflow.mail.queueing import queue, row, send
-from portal.workflow.mail.recipients import everyone_in, people_by_locale, people_of
+from portal.workflow.mail.recipients import (
+    everyone_in,
+    leads_of,
+    people_by_locale,
+    people_of,
+    people_of_each,
+)
 
-__all__ = ["Letter", "everyone_in", "people_by_locale", "people_of", "queue", "row", "send"]
+__all__ = [
+    "Letter",
+    "everyone_in",
+    "leads_of",
+    "people_by_locale",
+    "people_of",
+    "people_of_each",
+    "queue",
+    "row",
+    "send",
+]

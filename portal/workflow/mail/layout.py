@@ -40,10 +40,15 @@ def render(portal: Portal, mail: Mail) -> Rendered:
     letter = mail.letter if goes_whole(portal.config, mail.kind) else _link_only(mail)
     nonce = letter.get("link_nonce")
     path = paths.choose_password(portal.config, nonce) if nonce else letter.get("path", "")
+    if company := mail.for_company:
+        path = paths.for_company(path, company.id)
+        letter = letter | {
+            "paragraphs": [f"This is for {company.name}.", *letter.get("paragraphs", ())]
+        }
     url = portal.config.base_url + path
     values = {
         **letter,
-        "subject": mail.subject,
+        "subject": mail.heading,
         "name": mail.user.name,
         "url": url,
         "agency": portal.config.agency_name,

@@ -6,10 +6,13 @@ from portal.config import Config
 from portal.signing import signer
 
 HOME = "/"
+ACCOUNT = "/account"
 TOKENS = "/account/tokens"
 PRICES = "/prices/"
 FORM = "/provider/"
 WELCOME_PACK = "/provider/welcome"
+COLLEAGUES = "/provider/people"
+PEOPLE = "/admin/people"
 BOARD = "/admin/"
 APPLICATIONS = "/admin/applications"
 REVIEWS = "/assessor/"
@@ -21,6 +24,10 @@ def choose_password(config: Config, nonce: str) -> str:
 
 def receipts(codes: Iterable[str]) -> str:
     return f"/provider/receipts/{'+'.join(codes)}"
+
+
+def for_company(path: str, contributor_id: int) -> str:
+    return f"{path}?for_company={contributor_id}"
 
 
 def person(user_id: int) -> str:

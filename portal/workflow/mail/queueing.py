@@ -13,10 +13,20 @@ from portal.workflow.mail.letters import Letter
 from portal.workflow.mail.rules import may_go
 
 
-def row(act: Act, kind: str, event: object, user_id: int, letter: Letter, **more: Any) -> Any:
-    """An outbox row. A second one for the same kind, event and person is never added."""
+def row(
+    act: Act,
+    kind: str,
+    event: object,
+    user_id: int,
+    letter: Letter,
+    company: int | None = None,
+    **more: Any,
+) -> Any:
+    """An outbox row. A second one for the same kind, event, person and company is never added."""
+    key = f"{kind}:{event}:{user_id}"
     return {
-        "key": f"{kind}:{event}:{user_id}",
+        "key": f"{key}:{company}" if company else key,
+        "contributor_id": company,
         "kind": kind,
         "user_id": user_id,
         "created_at": act.now,
@@ -47,15 +57,21 @@ def send(
     letter: Letter,
     *,
     event: object = None,
+    company: int | None = None,
+    address: str | None = None,
     expires_at: datetime | None = None,
     workbook_id: int | None = None,
     windows: Sequence[Window] = (),
 ) -> None:
-    """Queue a letter. Unless `event` names another, it belongs to the act's last audit event."""
+    """Queue a letter. Unless `event` names another, it belongs to the act's last audit event.
+
+    Give the `company` of any letter that people get because they report for it.
+    """
     event = event or act.installation.head_id
     more = {
+        "address": address,
         "expires_at": expires_at,
         "workbook_id": workbook_id,
         "window_ids": [window.id for window in windows] or None,
     }
-    queue(act, [row(act, kind, event, to, letter, **more) for to in user_ids])
+    queue(act, [row(act, kind, event, to, letter, company, **more) for to in user_ids])

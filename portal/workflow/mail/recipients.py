@@ -1,27 +1,55 @@
 """The people to whom a letter can be addressed."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from datetime import datetime
 
-from sqlalchemy import bindparam, select
+from sqlalchemy import Select, bindparam, select
+from sqlalchemy.orm import Session
 
-from portal.models import Role, User
+from portal.models import Mail, Mandate, Role, User
 from portal.workflow.acts import Act
 
-_PEOPLE = select(User.id, User.locale).where(User.active)
-_IN_ROLES = _PEOPLE.where(User.role.in_(bindparam("roles", expanding=True)))
-_AT_COMPANY = _PEOPLE.where(User.contributor_id == bindparam("company"))
+_IN_ROLES = select(User.id).where(User.active, User.role.in_(bindparam("roles", expanding=True)))
 
 
 def everyone_in(act: Act, *roles: Role) -> Sequence[int]:
     return act.db.scalars(_IN_ROLES, {"roles": roles}).all()
 
 
-def people_of(act: Act, contributor_id: int) -> Sequence[int]:
-    return act.db.scalars(_AT_COMPANY, {"company": contributor_id}).all()
+def reporters(now: datetime) -> Select[int, int]:
+    """Each person and company for which they get mail. Cover gets it between its dates."""
+    pairs = select(Mandate.user_id, Mandate.contributor_id).join(User, User.id == Mandate.user_id)
+    return pairs.where(User.active, Mandate.in_force(now))
+
+
+def people_of_each(act: Act, contributor_ids: Collection[int]) -> list[tuple[int, int]]:
+    """Each person and company. Someone who reports for two of them comes twice."""
+    rows = act.db.execute(reporters(act.now).where(Mandate.contributor_id.in_(contributor_ids)))
+    return [(user_id, company) for user_id, company in rows]
+
+
+def people_of(act: Act, contributor_id: int) -> list[int]:
+    return [user_id for user_id, _ in people_of_each(act, [contributor_id])]
+
+
+def leads_of(act: Act, contributor_id: int) -> Sequence[int]:
+    own = reporters(act.now).where(Mandate.contributor_id == contributor_id, Mandate.lead)
+    return act.db.scalars(own).all()
 
 
 def people_by_locale(act: Act, contributor_id: int) -> dict[str, list[int]]:
+    own = reporters(act.now).where(Mandate.contributor_id == contributor_id)
     found: dict[str, list[int]] = {}
-    for user_id, locale in act.db.execute(_AT_COMPANY, {"company": contributor_id}):
+    for user_id, _, locale in act.db.execute(own.add_columns(User.locale)):
         found.setdefault(locale, []).append(user_id)
     return found
+
+
+def no_longer_theirs(db: Session, mails: Sequence[Mail], now: datetime) -> list[Mail]:
+    """Those for a company whose recipient has stopped reporting for it."""
+    for_companies = [mail for mail in mails if mail.contributor_id]
+    if not for_companies:
+        return []
+    theirs = Mandate.user_id.in_({mail.user_id for mail in for_companies})
+    pairs = set(db.execute(reporters(now).where(theirs)))
+    return [mail for mail in for_companies if (mail.user_id, mail.contributor_id) not in pairs]

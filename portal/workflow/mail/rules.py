@@ -18,6 +18,9 @@ _WHOLE = (
     "at_risk",
     "yearly_review",
     "newcomer",
+    "new_address",
+    "old_address",
+    "people",
     "new_id",
     "notice_to_users",
     "publication",
@@ -29,7 +32,8 @@ def may_go(kind: str, user: User) -> bool:
         return False
     if kind in _ABOUT_THE_ACCOUNT and user.password_hash is not None:
         return True
-    return kind == "invitation" or user.confirmed
+    # An old address is told of a move that has just ended its confirmation.
+    return kind in ("invitation", "old_address") or user.confirmed
 
 
 def goes_whole(config: Config, kind: str) -> bool:

@@ -12,7 +12,7 @@ from portal.intake.cells import quote
 from portal.intake.model import Field, Row, Table
 from portal.intake.tables import synonyms
 from portal.intake.tables.overlooked_columns import holds_dates
-from portal.models import Contributor, Product, Role, Side, User
+from portal.models import Contributor, Mandate, Product, Role, Side, User
 from portal.workflow.access.managing_people import add_person
 from portal.workflow.access.people import valid_address
 from portal.workflow.acts import Act
@@ -96,7 +96,7 @@ def _add_person(act: Act, company: Contributor, row: Row) -> str | None:
         raise Refusal("A person needs a name and a mail address.", "email" if name else "person")
     email = valid_address(email)
     if user := act.db.scalar(select(User).where(User.email == email)):
-        if user.contributor_id != company.id:
+        if act.db.get(Mandate, (user.id, company.id)) is None:
             raise Refusal(f"{email} already has an account, and not at {company.name}.", "email")
         refuse_difference(email, "person", user.name, name)
         return None

@@ -86,7 +86,8 @@ def _were_mailed(act: Act, corrected: Publication) -> Sequence[User]:
 def _tell(act: Act, due: Sequence[Publication]) -> None:
     """One mail for each person. A correction goes to all who can see it, asked for or not."""
     audiences = {
-        key: act.db.scalars(readers.audience(key)).all() for key in {row.product_id for row in due}
+        key: act.db.scalars(readers.audience(key, act.now)).all()
+        for key in {row.product_id for row in due}
     }
     wanted: dict[int, list[Publication]] = {}
     for publication in due:

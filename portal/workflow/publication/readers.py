@@ -1,6 +1,7 @@
 """Who may see which prices."""
 
 from collections.abc import Sequence
+from datetime import datetime
 
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
@@ -8,7 +9,9 @@ from sqlalchemy.orm import Session
 from portal.errors import NotFound
 from portal.models import (
     Assignment,
+    Contributor,
     Entitlement,
+    Mandate,
     Product,
     Role,
     User,
@@ -21,15 +24,18 @@ from portal.workflow.register.products import has_code
 def products_for(actor: Actor) -> Select[Product]:
     """The products whose prices this person may see."""
     query = select(Product).order_by(Product.name, Product.id)
-    if actor.role == Role.PROVIDER:
-        mine = Assignment.contributor_id == actor.contributor_id
-        return query.join(Assignment).where(mine, Assignment.active)
-    if actor.role == Role.SUBSCRIBER:
-        return query.join(Entitlement).where(Entitlement.user_id == actor.id, Entitlement.active)
-    return query
+    if actor.role.is_staff:
+        return query
+    assigned = select(Assignment.product_id).where(
+        Assignment.contributor_id == actor.contributor_id, Assignment.active
+    )
+    entitled = select(Entitlement.product_id).where(
+        Entitlement.user_id == actor.id, Entitlement.active
+    )
+    return query.where(Product.id.in_(assigned) | Product.id.in_(entitled))
 
 
-def audience(product_id: int | None) -> Select[User]:
+def audience(product_id: int | None, now: datetime) -> Select[User]:
     """The people who may see a product's prices; with None, everybody."""
     people = select(User).where(NOT_SUSPENDED)
     if product_id is None:
@@ -40,12 +46,17 @@ def audience(product_id: int | None) -> Select[User]:
     assigned = select(Assignment.contributor_id).where(
         Assignment.product_id == product_id, Assignment.active
     )
+    reporting = (
+        select(Mandate.user_id)
+        .join(Contributor)
+        .where(Mandate.contributor_id.in_(assigned), Mandate.in_force(now), Contributor.active)
+    )
     staff = User.role.in_([role for role in Role if role.is_staff])
-    return people.where(staff | User.id.in_(entitled) | User.contributor_id.in_(assigned))
+    return people.where(staff | User.id.in_(entitled) | User.id.in_(reporting))
 
 
-def has_outside_readers(db: Session, product_id: int) -> bool:
-    return any(not person.role.is_staff for person in db.scalars(audience(product_id)))
+def has_outside_readers(db: Session, product_id: int, now: datetime) -> bool:
+    return any(not person.role.is_staff for person in db.scalars(audience(product_id, now)))
 
 
 def product_for(db: Session, actor: Actor, code: str) -> Product:

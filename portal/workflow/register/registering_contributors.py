@@ -125,7 +125,7 @@ def replace_code(act: Act, contributor_id: int, reason: str) -> None:
         button="Open the welcome pack",
         path=paths.WELCOME_PACK,
     )
-    mail.send(act, "new_id", mail.people_of(act, contributor_id), letter)
+    mail.send(act, "new_id", mail.people_of(act, contributor_id), letter, company=contributor_id)
     _recheck_its_windows(act, contributor_id)
 
 

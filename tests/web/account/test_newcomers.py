@@ -174,7 +174,7 @@ def test_a_corrected_address_ends_all_that_the_stranger_had(agency, site, pat):
     assert page.path == WAITING
     agency.do(agency.admin, confirming.confirm, nia.id, code_on(page))
     assert program.get("/submissions").status_code == 401
-    with pytest.raises(Refusal, match="the address stays"):
+    with pytest.raises(Refusal, match="only they can change the address"):
         agency.do(agency.admin, correct_address, nia.id, "nia@aldgrove.example", "a@b.org")
 
 

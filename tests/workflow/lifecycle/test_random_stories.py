@@ -38,6 +38,7 @@ from portal.workflow.governance.changing_calendars import set_holiday
 from portal.workflow.publication import releasing
 from portal.workflow.standing import calculations, prices
 from tests.builders import START, Agency, Clock, point
+from tests.web.people import move
 from tests.workflow.lifecycle.ledger import Ledger, Sent, weighted_mean
 
 WHY = "For a good reason."
@@ -113,6 +114,13 @@ class Story(RuleBasedStateMachine):
             assert in_time
             sent = Sent(receipt.receipt, arrived_at, figures)
             self.ledger.sent[window.id][provider.contributor_id].append(sent)
+
+    @rule(person=st.integers(0, 3))
+    def colleague_moves(self, person):
+        """What they sent stays with the company that they leave."""
+        company = self.providers[person].contributor_id
+        with suppress(Refusal):
+            self.providers[4] = move(self.agency, self.providers[4], company=company)
 
     @rule(figures=st.lists(FIGURES, min_size=4, max_size=4))
     def everyone_submits(self, figures):

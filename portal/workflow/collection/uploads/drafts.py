@@ -17,6 +17,8 @@ def find(db: Session, actor: Actor, key: str, now: datetime) -> DraftFile:
     draft = db.get(DraftFile, key)
     if draft is None or draft.user_id != actor.id or draft.expires_at <= now:
         raise NotFound("That file is no longer waiting. If it was not dealt with, upload it again.")
+    if actor.contributor_id not in (None, draft.contributor_id):
+        raise NotFound("That file was uploaded for another company.")
     return draft
 
 

@@ -12,7 +12,8 @@ from portal.workflow.permissions import Actor, Permission
 
 def already_sent(db: Session, actor: Actor, key: str) -> Upload | None:
     own = Upload.request_key == key, Upload.recorded_by == actor.id
-    return db.scalar(select(Upload).where(*own))
+    sent = db.scalar(select(Upload).where(*own))
+    return sent if sent and _may_open(actor, sent.contributor_id) else None
 
 
 def _may_open(actor: Actor, contributor_id: int) -> bool:

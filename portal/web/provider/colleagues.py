@@ -1,0 +1,112 @@
+"""A lead's pages: the company's people, and cover for an absence."""
+
+from collections.abc import Iterator
+
+import wtforms
+from flask import render_template, url_for
+from flask.typing import ResponseReturnValue
+
+from portal.web.provider.blueprint import pages
+from portal.web.shared.context import db, me
+from portal.web.shared.forms import REQUIRED, ReasonForm, form_page, press
+from portal.web.shared.guard import allow
+from portal.web.shared.people_forms import CoverForm, TheirCodeForm
+from portal.workflow.access import leading, mandates
+from portal.workflow.permissions import Permission
+
+
+class ColleagueForm(CoverForm):
+    name = wtforms.StringField("Name", REQUIRED)
+    email = wtforms.EmailField("Mail address", REQUIRED)
+
+    def __iter__(self) -> Iterator[wtforms.Field]:
+        return (self[name] for name in ("name", "email", "first_day", "last_day"))
+
+
+@pages.get("/people")
+@allow(Permission.SUBMIT)
+def people() -> ResponseReturnValue:
+    company = mandates.company_led_by(db(), me())
+    return render_template(
+        "provider/people.html",
+        title=f"People at {company.name}",
+        colleagues=mandates.colleagues_at(db(), company.id),
+        nominations=mandates.nominations_at(db(), company.id),
+    )
+
+
+@pages.route("/people/new", methods=["GET", "POST"])
+@allow(Permission.SUBMIT)
+def invite_colleague() -> ResponseReturnValue:
+    company = mandates.company_led_by(db(), me())
+    form = ColleagueForm()
+    return form_page(
+        form,
+        lambda act: leading.invite_colleague(act, **form.data),
+        url_for(".people"),
+        "They are invited. Once they have chosen a password, ask them for their code.",
+        title=f"Invite someone to report for {company.name}",
+        intro="They can read nothing until you confirm them. They then see all of the company’s "
+        "figures, get its mail and may submit. Cover does so only between its two days.",
+        button="Send the invitation",
+    )
+
+
+@pages.route("/invitations/<int:nomination_id>/confirm", methods=["GET", "POST"])
+@allow(Permission.SUBMIT)
+def confirm_colleague(nomination_id: int) -> ResponseReturnValue:
+    nomination = mandates.own_nomination(db(), me(), nomination_id)
+    form = TheirCodeForm()
+    return form_page(
+        form,
+        lambda act: leading.confirm_colleague(act, nomination_id, form.code.data or ""),
+        url_for(".people"),
+        "They are confirmed, and are being told.",
+        title=f"Confirm {nomination.name}",
+        intro="Ask them, in person or on a number that you already had, for the code that the "
+        "portal shows them. Do not take it by mail, or from someone who rings you: if the address "
+        "was mistyped, a stranger has it.",
+        button="Confirm them",
+    )
+
+
+@pages.post("/invitations/<int:nomination_id>/take-back")
+@allow(Permission.SUBMIT)
+def take_back_invitation(nomination_id: int) -> ResponseReturnValue:
+    return press(
+        lambda act: leading.take_back(act, nomination_id),
+        url_for(".people"),
+        "The invitation is taken back.",
+    )
+
+
+@pages.route("/people/<int:colleague_id>/dates", methods=["GET", "POST"])
+@allow(Permission.SUBMIT)
+def date_cover(colleague_id: int) -> ResponseReturnValue:
+    user, mandate = mandates.own_colleague(db(), me(), colleague_id)
+    form = CoverForm(obj=mandate)
+    return form_page(
+        form,
+        lambda act: leading.date_cover(act, colleague_id, **form.data),
+        url_for(".people"),
+        "Saved.",
+        title=f"Dates for {user.name}",
+        intro="With dates, they get the company’s mail and see its pages only between them.",
+    )
+
+
+@pages.route("/people/<int:colleague_id>/remove", methods=["GET", "POST"])
+@allow(Permission.SUBMIT)
+def remove_colleague(colleague_id: int) -> ResponseReturnValue:
+    user, mandate = mandates.own_colleague(db(), me(), colleague_id)
+    form = ReasonForm()
+    return form_page(
+        form,
+        lambda act: leading.remove_colleague(act, colleague_id, form.reason.data or ""),
+        url_for(".people"),
+        "They are removed.",
+        title=f"Remove {user.name} from {mandate.contributor.name}",
+        intro="They lose the company’s pages, mail and API tokens at once. What they sent still "
+        "stands. Only the administrator can bring them back.",
+        button="Remove them",
+    )
