@@ -15,6 +15,7 @@ from portal.models.calculations import (
 )
 from portal.models.contributors import Application, Assignment, Contributor, ContributorCode, Side
 from portal.models.derived import Derivation, Gap, ReferenceFigure
+from portal.models.duties import Agreement, Declaration, Desk
 from portal.models.editions import Edition
 from portal.models.former_details import Detail, Fingerprint, FormerDetail
 from portal.models.governance import Cause, Comment, Complaint, Correction, Notice, Ruling, Topic
@@ -37,6 +38,7 @@ from portal.models.windows import Cancellation, Stage, Window
 __all__ = [
     "AccountLink",
     "Action",
+    "Agreement",
     "Announcement",
     "Answer",
     "Application",
@@ -55,8 +57,10 @@ __all__ = [
     "ContributorCode",
     "Correction",
     "Decision",
+    "Declaration",
     "Delivery",
     "Derivation",
+    "Desk",
     "Detail",
     "Edition",
     "Entitlement",

@@ -23,9 +23,15 @@ class Contributor(Base):
     name: Mapped[str] = mapped_column(unique=True)
     side: Mapped[Side]
     agreement_signed_on: Mapped[date | None]
+    agreement_ends_on: Mapped[date | None]
+    briefed_on: Mapped[date | None]  # on the methodology
     probation_since: Mapped[date | None]
     shares_deals: Mapped[bool] = mapped_column(default=False)  # in a product's anonymous log
     active: Mapped[bool] = mapped_column(default=True)
+
+    def has_agreement_on(self, day: date) -> bool:
+        signed_on = self.agreement_signed_on
+        return signed_on is not None and signed_on <= day <= (self.agreement_ends_on or date.max)
 
 
 class ContributorCode(Base):

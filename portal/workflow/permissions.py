@@ -16,12 +16,13 @@ class Permission(Enum):
     RECONSIDER = auto()  # reopen a price, or try other settings on its history
     LOOK_UP_IDENTITY = auto()
     SEE_PRICES = auto()
+    DECLARE = auto()  # one's own standing, each year
 
 
 _EVERYONE = {Permission.OWN_ACCOUNT, Permission.SEE_PRICES}
-_STAFF = _EVERYONE | {Permission.SEE_RECORDS}
+_STAFF = _EVERYONE | {Permission.SEE_RECORDS, Permission.DECLARE}
 _GRANTS = {
-    Role.PROVIDER: _EVERYONE | {Permission.SUBMIT},
+    Role.PROVIDER: _EVERYONE | {Permission.SUBMIT, Permission.DECLARE},
     Role.SUBSCRIBER: _EVERYONE,
     Role.ADMINISTRATOR: _STAFF
     | {Permission.ADMINISTER, Permission.RECONSIDER, Permission.LOOK_UP_IDENTITY},

@@ -14,10 +14,12 @@ from portal.workflow.collection.entries import Entry, Origin
 from portal.workflow.collection.submitting import submit
 from portal.workflow.collection.uploads import drafts, holding
 from portal.workflow.collection.uploads.rows import Source
+from portal.workflow.governance.declaring import declare
 from portal.workflow.publication import correcting
 from portal.workflow.publication.derived import defining
 from portal.workflow.publication.derived.adding_figures import add_figures
 from portal.workflow.publication.recalculations import Changes
+from portal.workflow.register.filing_agreements import file_agreement
 from portal.workflow.register.registering_products import Description
 from tests.web.getting_in import invited, last_link
 from tests.web.planted import IDS, plant
@@ -45,6 +47,8 @@ def furnish(agency):
     why = verdicts.Verdict(rationale="Two digits were swapped.")
     agency.do(admin, correcting.propose_recalculation, 1, Cause.CLERICAL, mended, why)
     invited(agency)
+    agency.do(admin, file_agreement, company, date(2026, 1, 5), None, ("a.pdf", b"%PDF"), True)
+    agency.do(world.providers[0], declare, True, True, "I own shares.")
     bring_in(agency, "prices", "product,date,price\nCRC,2026-01-07,1100\n")
     (imported,) = agency.all(AuditEvent, AuditEvent.action == "import.done")
     faxed = Entry(world.open.id, Answer.NOTHING, [], evidence=[("fax.txt", b"Nothing this week.")])
@@ -82,6 +86,7 @@ def furnish(agency):
         f"/admin/extensions/{extension}/take-back",
         "/admin/evidence/1",
         f"/admin/import/made/{imported.id}/withdraw",
+        "/admin/agreements/1",
         "/prices/DEL",
         "/provider/history?product=HRC",
         f"/records/log?q={IDS[0]}",

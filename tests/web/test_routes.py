@@ -29,6 +29,7 @@ EXPECTED = [
         SIGNED_IN | {"half"},
     ),
     (r"\w+ /account(|/password|/second-factor/remove)", EXACTLY, SIGNED_IN),
+    (r"\w+ /account/standing", EXACTLY, STAFF | {"provider"}),
     (r"\w+ /account/(tokens|address).*", EXACTLY, SIGNED_IN),
     (r"\w+ /provider/.*", EXACTLY, {"provider"}),
     (r"\w+ /admin/.*", EXACTLY, {"administrator"}),

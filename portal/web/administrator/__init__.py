@@ -18,6 +18,7 @@ from portal.web.administrator import (
     references,
     referrals,
     schedules,
+    undertakings,
     windows,
 )
 from portal.web.administrator.blueprint import pages
@@ -41,5 +42,6 @@ __all__ = [
     "references",
     "referrals",
     "schedules",
+    "undertakings",
     "windows",
 ]

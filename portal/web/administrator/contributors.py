@@ -27,6 +27,7 @@ from portal.web.shared.welcome import welcome_pack
 from portal.workflow.access.mandates import reporters_at
 from portal.workflow.permissions import Permission
 from portal.workflow.register import groups
+from portal.workflow.register.agreements import agreements_of
 from portal.workflow.register.contributors import page_of_contributors, product_ids_of, products_of
 from portal.workflow.register.registering_contributors import (
     Company,
@@ -89,6 +90,7 @@ def contributor(contributor_id: int) -> ResponseReturnValue:
     shown = get(Contributor, contributor_id)
     return render_template(
         "admin/contributor.html",
+        agreements=agreements_of(db(), contributor_id),
         title=shown.name,
         contributor=shown,
         change_of_group=next(reversed(groups.changes_of(db(), contributor_id)), None),

@@ -29,7 +29,7 @@ from portal.workflow.governance import reviewing_methodologies
 from portal.workflow.governance.discontinuing import set_product_active
 from portal.workflow.permissions import Permission
 from portal.workflow.publication.derived.sources import derivations
-from portal.workflow.register import catalogue
+from portal.workflow.register import catalogue, desks
 from portal.workflow.register.products import versions_of
 from portal.workflow.register.registering_products import (
     Description,
@@ -165,6 +165,7 @@ def product(product_id: int) -> ResponseReturnValue:
         "admin/product.html",
         title=shown.name,
         product=shown,
+        assessors=desks.own_assessors(db(), product_id),
         versions=versions_of(db(), product_id),
         rules=derivations(db()).get(shown, []),
         page=linked(catalogue.page_of_windows(db(), product_id, asked_page())),

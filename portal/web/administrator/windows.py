@@ -27,10 +27,12 @@ from portal.workflow.acts import Act
 from portal.workflow.assessment import board, deciding, extending, proposals, signatures
 from portal.workflow.assessment.extending import decline_to_extend
 from portal.workflow.assessment.named_window import named_window
+from portal.workflow.assessment.suspensions import suspensions
 from portal.workflow.assessment.workbooks import workbooks_of
 from portal.workflow.collection import asking, evidence, moving_deadlines
 from portal.workflow.lifecycle import WindowAct
 from portal.workflow.permissions import Permission
+from portal.workflow.register.contributors import names_by_code
 from portal.workflow.standing import decisions, prices
 
 FOR_ASSESSORS = "Assessors will read this, so name no company or person."
@@ -65,6 +67,8 @@ def window(window_id: int) -> ResponseReturnValue:
     shown = get(Window, window_id)
     listed = named_window(db(), shown)
     names = listed.names
+    suspended = suspensions(db(), shown, listed.result, now())
+    every_name = names_by_code(db()) if suspended else {}
     [row] = board.board_rows(db(), [shown], now(), me())
     return render_template(
         "admin/window.html",
@@ -77,7 +81,8 @@ def window(window_id: int) -> ResponseReturnValue:
         extension=decisions.pending_extension(shown, listed.decisions, now()),
         shortages=signatures.shortages(db(), [shown]),
         named=lambda text: re.sub(r"\w+", lambda word: names.get(word[0], word[0]), text or ""),
-        workbooks=workbooks_of(db(), shown),
+        workbooks=workbooks_of(db(), shown, me()),
+        suspensions=sorted((every_name[each.code], each) for each in suspended),
         publications=prices.of_window(db(), shown, now()),
     )
 

@@ -15,8 +15,10 @@ from portal.web.shared.stages import offers_on
 from portal.web.shared.verdict_form import verdict_form
 from portal.workflow.acts import Act
 from portal.workflow.assessment import approving, review, signatures
+from portal.workflow.assessment.suspensions import suspensions
 from portal.workflow.assessment.workbooks import workbooks_of
 from portal.workflow.permissions import Permission
+from portal.workflow.register import desks
 from portal.workflow.standing import decisions, prices
 
 
@@ -30,11 +32,14 @@ def home() -> ResponseReturnValue:
     windows = review.in_hand(db(), now())
     made = decisions.decisions_by_window(db(), windows)
     tasks = {window: review.task(offers_on(window, made[window.id])) for window in windows}
+    others = desks.others_products(db(), me())
+    own = [window for window in windows if window.product_id not in others]
     return render_template(
         "assessor/home.html",
         title="Reviews",
-        to_do=[(window, task) for window, task in tasks.items() if task],
-        waiting=[window for window, task in tasks.items() if not task],
+        to_do=[(window, tasks[window]) for window in own if tasks[window]],
+        waiting=[window for window in own if not tasks[window]],
+        others=[window for window in windows if window not in own],
         page=linked(review.page_of_published(db(), asked_page())),
     )
 
@@ -79,6 +84,9 @@ def window(window_id: int) -> ResponseReturnValue:
         shortages=signatures.shortages(db(), [shown]),
         extension=decisions.pending_extension(shown, made, now()),
         panel=review.panel(db(), product.id),
-        workbooks=workbooks_of(db(), shown),
+        workbooks=workbooks_of(db(), shown, me()),
+        own_assessors=desks.own_assessors(db(), product.id),
+        stand_ins=desks.stand_ins(db(), shown),
+        suspensions=suspensions(db(), shown, sheet.result, now()) if sheet else [],
         publications=prices.of_window(db(), shown, now()),
     )

@@ -24,6 +24,7 @@ from portal.workflow.collection.windows import (
     open_windows,
     own_window,
 )
+from portal.workflow.governance import declarations
 from portal.workflow.permissions import Permission
 from portal.workflow.register import groups
 from portal.workflow.register.contributors import products_of
@@ -110,6 +111,7 @@ def home() -> ResponseReturnValue:
         contributor=get(Contributor, company()),
         grouped=groups.is_grouped(db(), company(), windows),
         resting=between_windows(db(), resting, now()),
+        must_declare=declarations.is_owed_by(db(), me(), now()),
         questions=unanswered_questions(db(), company()),
     )
     return page, form.status

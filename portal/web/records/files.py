@@ -2,11 +2,11 @@
 
 from flask.typing import ResponseReturnValue
 
-from portal.models import Workbook
 from portal.web.records.blueprint import pages
-from portal.web.shared.context import db, get, now
+from portal.web.shared.context import db, me, now
 from portal.web.shared.downloads import download
 from portal.web.shared.guard import allow
+from portal.workflow.assessment.workbooks import workbook_for
 from portal.workflow.audit import packs
 from portal.workflow.permissions import Permission
 from portal.workflow.standing import prices
@@ -15,7 +15,7 @@ from portal.workflow.standing import prices
 @pages.get("/workbooks/<int:workbook_id>")
 @allow(Permission.SEE_RECORDS)
 def workbook(workbook_id: int) -> ResponseReturnValue:
-    stored = get(Workbook, workbook_id)
+    stored = workbook_for(db(), me(), workbook_id)
     return download(stored.name, stored.content)
 
 

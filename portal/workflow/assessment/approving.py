@@ -24,6 +24,7 @@ from portal.workflow.confidentiality.names import nameless
 from portal.workflow.confidentiality.public_text import publishable_about
 from portal.workflow.lifecycle import WindowAct
 from portal.workflow.mail import paths
+from portal.workflow.register import desks
 from portal.workflow.standing import calculations, decisions
 from portal.workflow.standing.calculations import final_run
 from portal.workflow.standing.decisions import signers
@@ -36,8 +37,8 @@ def _ask_for_signatures(act: Act, window: Window, final: Calculation, lines: lis
         f"Please sign off: {window.title}", lines, button="Review it", path=paths.review(window.id)
     )
     signed = {signature.user_id for signature in signers(decisions.decisions_on(act.db, window))}
-    others = set(mail.everyone_in(act, Role.ASSESSOR)) - signed
-    mail.send(act, "sign_off", sorted(others), letter, windows=[window])
+    others = desks.to_be_mailed(act.db, window.product_id, but=signed)
+    mail.send(act, "sign_off", others, letter, windows=[window])
     warn_of_missing_signers(act, [window])
 
 
@@ -118,7 +119,7 @@ def return_to_review(act: Act, window: Window, action: Action, reason: str) -> N
         button="Review the points",
         path=paths.review(window.id),
     )
-    mail.send(act, "returned", mail.everyone_in(act, Role.ASSESSOR), letter)
+    mail.send(act, "returned", desks.to_be_mailed(act.db, window.product_id), letter)
 
 
 def send_back(act: Act, window_id: int, revision: int, reason: str) -> None:

@@ -1,6 +1,6 @@
 """Writing and storing the Excel backup of a calculation."""
 
-from typing import Any, cast
+from typing import Any, Literal, cast
 
 from portal.methodology import Inputs, Result
 from portal.models import Calculation, Run, Window, Workbook
@@ -9,6 +9,12 @@ from portal.workflow.assessment.sheets import Cover, DecisionRow, calculation_wo
 from portal.workflow.assessment.workbooks import version_rows
 from portal.workflow.standing import calculations, decisions
 
+_KINDS: dict[Run, Literal["closing", "initial", "final"]] = {
+    Run.CHECKS: "closing",
+    Run.INITIAL: "initial",
+    Run.FINAL: "final",
+}
+
 
 def write(
     act: Act, window: Window, calculation: Calculation, inputs: Inputs, result: Result
@@ -16,6 +22,7 @@ def write(
     product = window.product
     final = calculation.kind == Run.FINAL
     initial = calculations.latest_run(act.db, window, Run.INITIAL) if final else None
+    kind = _KINDS[calculation.kind]
     cover = Cover(
         product_code=product.code,
         product_name=window.edition.name,
@@ -23,7 +30,7 @@ def write(
         unit=window.edition.unit,
         period_start=window.period_start,
         period_end=window.period_end,
-        kind="final" if final else "initial",
+        kind=kind,
         calculated_at=calculation.at,
         zone=window.zone,
         methodology_version=window.methodology.number,
@@ -45,7 +52,7 @@ def write(
     versions = version_rows(act.db, window)
     workbook = Workbook(
         calculation_id=calculation.id,
-        name=f"{product.code}-{window.period_end}-{calculation.kind}.xlsx",
+        name=f"{product.code}-{window.period_end}-{kind}.xlsx",
         content=calculation_workbook(cover, window.rules, inputs, result, versions, made),
     )
     act.record("calculation.backed_up", workbook, window=window, workbook=workbook.name)

@@ -24,6 +24,7 @@ from portal.workflow.assessment.inputs import gather
 from portal.workflow.lifecycle import WindowAct
 from portal.workflow.mail import paths
 from portal.workflow.permissions import Permission
+from portal.workflow.register import desks
 from portal.workflow.standing import decisions
 
 
@@ -52,11 +53,13 @@ def keep(
     return calculation
 
 
-def run_checks(act: Act, window: Window) -> Inputs:
+def run_checks(act: Act, window: Window, backed_up: bool = False) -> Inputs:
     inputs, companies = gather(act.db, window)
     undecided = replace(inputs, decisions={})
     result = calculate(window.rules, undecided)
-    keep(act, window, Run.CHECKS, undecided, result)
+    checks = keep(act, window, Run.CHECKS, undecided, result)
+    if backed_up:
+        backing_up.write(act, window, checks, undecided, result)
     remembering.remember(act.db, window, result, companies)
     return inputs
 
@@ -78,7 +81,13 @@ def _initial_price(act: Act, window: Window, inputs: Inputs, subject: str) -> Re
         button="Review the points",
         path=paths.review(window.id),
     )
-    mail.send(act, "review", mail.everyone_in(act, Role.ASSESSOR), letter, workbook_id=workbook.id)
+    mail.send(
+        act,
+        "review",
+        desks.to_be_mailed(act.db, window.product_id),
+        letter,
+        workbook_id=workbook.id,
+    )
     return result
 
 
@@ -87,7 +96,7 @@ def close(act: Act, window_id: int) -> None:
     window = fetch(act.db, Window, window_id)
     if not lifecycle.take_if_allowed(act, WindowAct.CLOSE, window):
         return
-    run_checks(act, window)
+    run_checks(act, window, backed_up=True)
     letter = mail.Letter(
         "Ready for the initial calculation",
         [f"The checks have run on what closed on {window.when(window.deadline)}."],

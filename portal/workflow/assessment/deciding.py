@@ -16,6 +16,7 @@ from portal.workflow.assessment.proposals import can_take_out, objection, outcom
 from portal.workflow.confidentiality.names import nameless
 from portal.workflow.lifecycle import WindowAct
 from portal.workflow.mail import paths
+from portal.workflow.register.staffing import note_a_stand_in
 from portal.workflow.standing import decisions
 
 
@@ -31,6 +32,8 @@ def decide(
     if about:
         point = about.point
         more |= {"point_key": point.key, "contributor": point.contributor, "price": point.price}
+    if action != Action.SIGN_OFF:  # a second signature is meant to be someone else's
+        note_a_stand_in(act, window)
     person = act.person
     decision = Decision(
         window_id=window.id,

@@ -16,6 +16,7 @@ from portal.workflow.confidentiality.public_text import publishable_about
 from portal.workflow.lifecycle import WindowAct
 from portal.workflow.lifecycle.conditions import REQUEST_HAS_ENDED
 from portal.workflow.mail import paths
+from portal.workflow.register import desks
 from portal.workflow.standing import decisions
 
 
@@ -36,7 +37,8 @@ def ask_to_extend(act: Act, window_id: int, last_minute: datetime, reason: str) 
         button="Agree or decline",
         path=paths.extension(request.id),
     )
-    mail.send(act, "extension", sorted(assessors), letter, expires_at=closes_at)
+    asked = sorted(assessors.intersection(desks.to_be_mailed(act.db, window.product_id)))
+    mail.send(act, "extension", asked, letter, expires_at=closes_at)
 
 
 def _take_request(act: Act, what: WindowAct, request_id: int) -> tuple[Decision, Window]:

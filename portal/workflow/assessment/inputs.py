@@ -18,8 +18,7 @@ from portal.workflow.standing import calculations, decisions, history, submissio
 
 
 def _marks(window: Window, contributor: Contributor) -> set[str]:
-    signed = contributor.agreement_signed_on
-    unsigned = signed is None or signed > window.deadline.astimezone(window.zone).date()
+    unsigned = not contributor.has_agreement_on(window.deadline.astimezone(window.zone).date())
     marks = {"no_agreement": unsigned, "probation": contributor.probation_since is not None}
     return {mark for mark, applies in marks.items() if applies}
 

@@ -26,6 +26,7 @@ from portal.workflow.lifecycle import WindowAct
 from portal.workflow.lifecycle.conditions import REFERRAL_HAS_ENDED
 from portal.workflow.mail import paths
 from portal.workflow.permissions import Permission
+from portal.workflow.register import desks
 from portal.workflow.standing import decisions
 
 # A row's key -> its right price and volume.
@@ -118,4 +119,4 @@ def answer_referral(
         button="Continue the review",
         path=paths.review(window.id),
     )
-    mail.send(act, "referral_answer", mail.everyone_in(act, Role.ASSESSOR), letter)
+    mail.send(act, "referral_answer", desks.to_be_mailed(act.db, window.product_id), letter)

@@ -5,9 +5,13 @@ from collections import Counter
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from portal.errors import NotFound
 from portal.methodology import Point
-from portal.models import Answer, Calculation, Contributor, Submission, Window, Workbook
+from portal.models import Answer, Calculation, Contributor, Run, Submission, Window, Workbook
+from portal.models.windows import FROM_REVIEW
+from portal.workflow.acts import fetch
 from portal.workflow.assessment.sheets import VersionRow
+from portal.workflow.permissions import Actor, Permission
 from portal.workflow.standing import submissions
 
 _STANDS = {
@@ -49,7 +53,22 @@ def version_rows(db: Session, window: Window) -> list[VersionRow]:
     return sorted(rows, key=lambda row: row.contributor)
 
 
-def workbooks_of(db: Session, window: Window) -> list[tuple[Workbook, Calculation]]:
+def _may_open(actor: Actor, window: Window) -> bool:
+    """The backup at the close has every figure, which assessors see only from the review."""
+    return not actor.may(Permission.ASSESS) or window.stage in FROM_REVIEW
+
+
+def workbooks_of(db: Session, window: Window, actor: Actor) -> list[tuple[Workbook, Calculation]]:
     """Latest first."""
+    if not _may_open(actor, window):
+        return []
     own = select(Workbook, Calculation).join(Calculation).where(Calculation.window_id == window.id)
     return [(workbook, run) for workbook, run in db.execute(own.order_by(Workbook.id.desc()))]
+
+
+def workbook_for(db: Session, actor: Actor, workbook_id: int) -> Workbook:
+    workbook = fetch(db, Workbook, workbook_id)
+    run = fetch(db, Calculation, workbook.calculation_id)
+    if run.kind == Run.CHECKS and not _may_open(actor, fetch(db, Window, run.window_id)):
+        raise NotFound()
+    return workbook

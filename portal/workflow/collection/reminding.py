@@ -8,7 +8,7 @@ from datetime import datetime
 
 from sqlalchemy import select
 
-from portal.models import Role, Window
+from portal.models import Window
 from portal.workflow import mail
 from portal.workflow.acts import Act, Portal
 from portal.workflow.collection.window_letters import (
@@ -19,6 +19,7 @@ from portal.workflow.collection.window_letters import (
     windows_by_id,
 )
 from portal.workflow.mail import paths
+from portal.workflow.register import desks
 from portal.workflow.register.contributors import expected
 from portal.workflow.standing import arrivals
 
@@ -37,22 +38,19 @@ def _queue(act: Act, event: str, at: datetime, window_ids: list[int], companies:
 
 
 def _ask_for_ranges(act: Act, event: str, at: datetime, windows: Sequence[Window]) -> None:
-    waiting = lacking_a_range(act.db, windows)
-    if waiting and event != "notice":
-        why = "The submissions stay hidden until you have set it."
-        if event == "closing":
-            why = f"The window has closed, and nothing can be calculated without it. {why}"
-        letter = mail.Letter(
-            "Please set the range" if event == "opening" else "The range is still to be set",
-            [why],
-            range_items(waiting),
-            "Set the range",
-            paths.REVIEWS,
-        )
-        assessors = mail.everyone_in(act, Role.ASSESSOR)
-        mail.send(
-            act, "range", assessors, letter, event=f"{event}:{at.isoformat()}", windows=waiting
-        )
+    if event == "notice":
+        return
+    by_assessor: dict[int, list[Window]] = {}
+    for window in lacking_a_range(act.db, windows):
+        for assessor in desks.to_be_mailed(act.db, window.product_id):
+            by_assessor.setdefault(assessor, []).append(window)
+    why = "The submissions stay hidden until you have set it."
+    if event == "closing":
+        why = f"The window has closed, and nothing can be calculated without it. {why}"
+    subject = "Please set the range" if event == "opening" else "The range is still to be set"
+    for assessor, own in by_assessor.items():
+        letter = mail.Letter(subject, [why], range_items(own), "Set the range", paths.REVIEWS)
+        mail.send(act, "range", [assessor], letter, event=f"{event}:{at.isoformat()}", windows=own)
 
 
 def _advance(act: Act, event: str, at: datetime, window_ids: list[int]) -> None:

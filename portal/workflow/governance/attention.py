@@ -1,20 +1,22 @@
 """What waits for a member of staff, beyond this period's windows."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from portal.methodology.settings import Setting
-from portal.models import Complaint, Correction, Gap, Product, Window
+from portal.models import Complaint, Contributor, Correction, Gap, Product, Window
 from portal.workflow.assessment import signatures
+from portal.workflow.governance import declarations
 from portal.workflow.governance.complaints import complaints_for
 from portal.workflow.governance.due_dates import reviews_due
 from portal.workflow.permissions import Actor, Permission
 from portal.workflow.publication.corrections import waiting
 from portal.workflow.register import groups
+from portal.workflow.register.agreements import running_out
 from portal.workflow.register.amounts import products_lacking
 
 
@@ -27,15 +29,19 @@ class Attention:
     regrouped: Sequence[Window] = ()
     amounts: Sequence[tuple[Product, list[Setting]]] = ()
     shortages: Sequence[signatures.Shortage] = ()
+    agreements: Sequence[Contributor] = ()  # that have ended, or soon will
+    confirmations: declarations.Counts = field(default_factory=declarations.Counts)
+    must_declare: bool = False
 
 
 def for_staff(db: Session, actor: Actor, now: datetime) -> Attention:
+    must_declare = declarations.is_owed_by(db, actor, now)
     if not actor.may(Permission.RECONSIDER):
-        return Attention()
+        return Attention(must_declare=must_declare)
     theirs = db.scalars(waiting().where(Correction.user_id != actor.id)).all()
     unanswered = db.scalars(complaints_for(actor).where(Complaint.closed_at.is_(None))).all()
     if not actor.may(Permission.ADMINISTER):
-        return Attention(theirs, unanswered)
+        return Attention(theirs, unanswered, must_declare=must_declare)
     counts = select(Gap.product_id, func.count().label("days")).group_by(Gap.product_id).subquery()
     gaps = db.execute(
         select(Product, counts.c.days)
@@ -50,4 +56,7 @@ def for_staff(db: Session, actor: Actor, now: datetime) -> Attention:
         regrouped=groups.needing_reopening(db, now),
         amounts=products_lacking(db),
         shortages=signatures.begun_shortages(db, now),
+        agreements=running_out(db, now),
+        confirmations=declarations.counts(db, now),
+        must_declare=must_declare,
     )

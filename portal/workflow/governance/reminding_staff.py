@@ -10,6 +10,7 @@ from portal.models.windows import BEFORE_RELEASE
 from portal.workflow import mail
 from portal.workflow.acts import Act
 from portal.workflow.assessment.warning_of_shortages import warn_of_missing_signers
+from portal.workflow.governance.declaring import ask_after_a_year
 from portal.workflow.governance.due_dates import PUBLICATION_LEAD, at_risk, reviews_due
 from portal.workflow.mail import paths
 
@@ -77,3 +78,4 @@ def send_due(act: Act) -> None:
     _warn_of_late_publications(act)
     _remind_of_reviews(act)
     _remind_of_complaints(act)
+    ask_after_a_year(act)

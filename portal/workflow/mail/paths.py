@@ -8,6 +8,7 @@ from portal.signing import signer
 HOME = "/"
 ACCOUNT = "/account"
 TOKENS = "/account/tokens"
+DECLARE = "/account/standing"
 PRICES = "/prices/"
 FORM = "/provider/"
 WELCOME_PACK = "/provider/welcome"
@@ -15,6 +16,7 @@ COLLEAGUES = "/provider/people"
 PEOPLE = "/admin/people"
 BOARD = "/admin/"
 APPLICATIONS = "/admin/applications"
+DECLARATIONS = "/admin/confirmations"
 REVIEWS = "/assessor/"
 
 

@@ -22,6 +22,8 @@ _WHOLE = (
     "old_address",
     "people",
     "new_id",
+    "desk",
+    "declaration",
     "notice_to_users",
     "publication",
 )

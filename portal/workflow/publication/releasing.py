@@ -33,6 +33,7 @@ from portal.workflow.publication.provisional_prices import (
     provisional_bases,
     standing_work,
 )
+from portal.workflow.register.staffing import note_a_stand_in
 from portal.workflow.standing import decisions, prices
 from portal.workflow.standing.calculations import final_run
 
@@ -149,6 +150,7 @@ def release_provisionally(act: Act, window_id: int, revision: int, verdict: Verd
         act, window, verdict.rationale, "rationale", public=figures.values()
     )
     given = {**figures, "basis": verdict.basis, "rationale": rationale}
+    note_a_stand_in(act, window)
     _hold_back(act, window)
     act.record("price.released_provisionally", window=window, rationale=rationale)
     run = calculating.keep(act, window, Run.PROVISIONAL, *work, **given) if work else None

@@ -85,7 +85,7 @@ def register_contributor(act: Act, company: Company) -> Contributor:
     return contributor
 
 
-def _recheck_its_windows(act: Act, contributor_id: int) -> None:
+def recheck_its_windows(act: Act, contributor_id: int) -> None:
     its = select(Submission.window_id).where(Submission.contributor_id == contributor_id)
     in_hand = Window.stage.in_((Stage.CHECKED, Stage.REVIEW))
     for window in act.db.scalars(select(Window).where(in_hand, Window.id.in_(its))).all():
@@ -98,7 +98,7 @@ def change_contributor(act: Act, contributor_id: int, company: Company) -> None:
     before = contributor.agreement_signed_on, contributor.probation_since
     _apply(act, contributor, company, "contributor.changed")
     if before != (contributor.agreement_signed_on, contributor.probation_since):
-        _recheck_its_windows(act, contributor_id)
+        recheck_its_windows(act, contributor_id)
 
 
 def set_contributor_active(act: Act, contributor_id: int, active: bool, reason: str) -> None:
@@ -126,7 +126,7 @@ def replace_code(act: Act, contributor_id: int, reason: str) -> None:
         path=paths.WELCOME_PACK,
     )
     mail.send(act, "new_id", mail.people_of(act, contributor_id), letter, company=contributor_id)
-    _recheck_its_windows(act, contributor_id)
+    recheck_its_windows(act, contributor_id)
 
 
 def look_up(act: Act, name_or_code: str, reason: str) -> Contributor:

@@ -74,7 +74,7 @@ def test_an_input_is_corrected_recalculated_approved_and_verified(agency, site, 
     pack.write_bytes(site(agency.assessor).get(f"/records/packs/{new.id}").response.data)
     assert (verify_pack(pack).faults, verify_pack(pack).recalculated) == ([], True)
     assert stats(review_page(site, agency, agency.published))["Final price, calculated"] == "822.80"
-    assert len(agency.all(Workbook)) == 3
+    assert len(agency.all(Workbook)) == 4
     assert agency.all(Observation)[4].price == 854
     told = agency.mails("receipt")[-1]
     assert (told.user_id, told.letter["paragraphs"][1]) == (sent[4].id, WHY["reason"])

@@ -17,7 +17,7 @@ class Cover:
     unit: str
     period_start: date
     period_end: date
-    kind: Literal["initial", "final"]
+    kind: Literal["closing", "initial", "final"]
     calculated_at: datetime
     zone: ZoneInfo
     methodology_version: int

@@ -43,8 +43,9 @@ def _prices(
                 yield _row(f"{name} price", "None: there is too little data", bold=of is cover)
 
     by_rule = cover.basis == "calculated"
-    suggested = methodology.judged and by_rule and cover.kind == "initial"
-    yield from rows(cover.kind.capitalize(), cover, live if by_rule else {})
+    suggested = methodology.judged and by_rule and cover.kind != "final"
+    name = "As checked at the close:" if cover.kind == "closing" else cover.kind.capitalize()
+    yield from rows(name, cover, live if by_rule else {})
     yield _row("Basis", "A suggestion: the assessor decides" if suggested else _BASIS[cover.basis])
     if cover.rationale:
         yield _row("Rationale", cover.rationale)
