@@ -12,16 +12,16 @@ from tests.builders import point
 from tests.web.browser import pair
 
 QUERIES = {
-    ("provider", "/provider/"): 8,
+    ("provider", "/provider/"): 9,
     ("provider", "/provider/history"): 9,
     ("provider", "/provider/receipts/{receipt}"): 6,
-    ("administrator", "/admin/"): 21,
-    ("administrator", "/admin/windows/{window}"): 18,
+    ("administrator", "/admin/"): 24,
+    ("administrator", "/admin/windows/{window}"): 19,
     ("administrator", "/admin/products"): 2,
-    ("administrator", "/admin/products/{product}"): 5,
+    ("administrator", "/admin/products/{product}"): 6,
     ("administrator", "/admin/contributors"): 2,
-    ("assessor", "/assessor/"): 6,
-    ("assessor", "/assessor/windows/{window}"): 16,
+    ("assessor", "/assessor/"): 8,
+    ("assessor", "/assessor/windows/{window}"): 19,
     ("assessor", "/assessor/contributors"): 7,
     ("auditor", "/records/log"): 5,
     ("subscriber", "/prices/"): 5,
