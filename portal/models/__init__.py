@@ -25,6 +25,7 @@ from portal.models.outbox import Delivery, Mail
 from portal.models.processes import WebProcess
 from portal.models.products import Holiday, MethodologyVersion, Product, StoredSchedule
 from portal.models.publications import Announcement, Entitlement, Publication, Retraction, Status
+from portal.models.sent_forms import SentForm
 from portal.models.submissions import (
     Answer,
     Channel,
@@ -87,6 +88,7 @@ __all__ = [
     "Ruling",
     "Run",
     "Sealed",
+    "SentForm",
     "Side",
     "SignIn",
     "Stage",

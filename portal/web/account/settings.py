@@ -18,6 +18,7 @@ from portal.workflow.access.managing_people import change_person
 from portal.workflow.access.mandates import mandates_of
 from portal.workflow.access.setting_passwords import confirm_password
 from portal.workflow.acts import fetch
+from portal.workflow.audit import watched
 from portal.workflow.permissions import Permission
 
 _CURRENT = {"autocomplete": "current-password"}
@@ -42,6 +43,7 @@ class ChangePasswordForm(ConfirmForm, PasswordForm):
 def settings() -> ResponseReturnValue:
     user = get(User, me().id)
     form = PreferencesForm(obj=user)
+    form.watch(watched.preferences(db(), user.id))
     return form_page(
         form,
         lambda act: change_person(

@@ -14,7 +14,10 @@ from portal.web.shared.guard import allow, local_path
 from portal.workflow.acts import Act
 from portal.workflow.assessment import calculating, review
 from portal.workflow.assessment.board import alerts, board_rows, next_windows
+from portal.workflow.audit import watched
+from portal.workflow.audit.changes import changes_since
 from portal.workflow.lifecycle import WindowAct
+from portal.workflow.lifecycle.moving import OutOfDate
 from portal.workflow.permissions import Permission
 from portal.workflow.publication import releasing
 from portal.workflow.register import catalogue
@@ -72,4 +75,14 @@ def calculate() -> ResponseReturnValue:
 @pages.post("/release")
 @allow(Permission.ADMINISTER)
 def release() -> ResponseReturnValue:
-    return _for_each(releasing.release, "{} released, to show at the publication time.")
+    def release_as_seen(act: Act, window_id: int, revision: int) -> None:
+        try:
+            releasing.release(act, window_id, revision)
+        except OutOfDate as refusal:
+            changes = changes_since(act.db, me(), watched.window(window_id), 0)
+            if not changes:
+                raise
+            last = f"The last change was “{changes[-1].action}”, by {changes[-1].who}."
+            raise Refusal(f"{refusal.message} {last}") from None
+
+    return _for_each(release_as_seen, "{} released, to show at the publication time.")

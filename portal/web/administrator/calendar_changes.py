@@ -18,6 +18,7 @@ from portal.web.shared.context import acting, get, now
 from portal.web.shared.forms import REQUIRED, Form, MomentField, form_page, revision, show
 from portal.web.shared.guard import allow
 from portal.workflow.acts import Act
+from portal.workflow.audit import watched
 from portal.workflow.governance import cancelling_and_adding, changing_calendars
 from portal.workflow.governance.calendar_words import change_words
 from portal.workflow.governance.changing_calendars import NotYetShown
@@ -50,9 +51,15 @@ def change_calendar(
     """`do` is given the digest of what was shown, and says whether any window changed."""
     if not form.submitted():
         return None
+
+    def change(act: Act) -> str:
+        if do(act, request.form.get("shown", "")):
+            return "Saved. Those whom it affects are being told."
+        return "Saved. No window changes."
+
     try:
         with acting() as act:
-            changed = do(act, request.form.get("shown", ""))
+            done = form.perform(act, change)
     except NotYetShown as unseen:
         return show(
             form,
@@ -69,9 +76,7 @@ def change_calendar(
     except Refusal as refusal:
         form.refuse(refusal)
         return None
-    flash(
-        "Saved. Those whom it affects are being told." if changed else "Saved. No window changes."
-    )
+    flash(done)
     return redirect(to, 303)
 
 
@@ -85,6 +90,7 @@ def _page(form: Form, do: Callable[[Act, str], bool], to: str, **page: Any) -> R
 def move_to_schedule(product_id: int) -> ResponseReturnValue:
     product = get(Product, product_id)
     form = ScheduleChoiceForm(schedule_id=product.schedule_id)
+    form.watch(watched.product(product_id))
 
     def move(act: Act, shown: str) -> bool:
         reason = form.reason.data or ""
@@ -131,6 +137,7 @@ def add_publication(product_id: int) -> ResponseReturnValue:
 def cancel_publication(window_id: int) -> ResponseReturnValue:
     window = get(Window, window_id)
     form = PublishedReasonForm()
+    form.watch(watched.window(window_id))
     return form_page(
         form,
         lambda act: cancelling_and_adding.cancel_publication(
@@ -151,6 +158,7 @@ def cancel_publication(window_id: int) -> ResponseReturnValue:
 def restore_publication(window_id: int) -> ResponseReturnValue:
     window = get(Window, window_id)
     form = PublishedReasonForm()
+    form.watch(watched.window(window_id))
     return form_page(
         form,
         lambda act: cancelling_and_adding.restore_publication(

@@ -25,6 +25,7 @@ from portal.web.shared.guard import allow
 from portal.web.shared.paging import asked_page, linked
 from portal.web.shared.welcome import welcome_pack
 from portal.workflow.access.mandates import reporters_at
+from portal.workflow.audit import watched
 from portal.workflow.permissions import Permission
 from portal.workflow.register import groups
 from portal.workflow.register.agreements import agreements_of
@@ -114,6 +115,7 @@ def edit_contributor(contributor_id: int) -> ResponseReturnValue:
         product_ids=product_ids_of(db(), contributor_id),
         on_probation=shown.probation_since is not None,
     )
+    form.watch(watched.contributor(contributor_id))
     return form_page(
         form,
         lambda act: change_contributor(act, contributor_id, form.company()),
@@ -129,6 +131,7 @@ def edit_contributor(contributor_id: int) -> ResponseReturnValue:
 @allow(Permission.ADMINISTER)
 def contributor_status(contributor_id: int, change: str) -> ResponseReturnValue:
     form = ReasonForm()
+    form.watch(watched.contributor(contributor_id))
     restore = change == "restore"
     effect = (
         "Its people are signed out and are asked for nothing. Figures already sent still stand."
@@ -148,6 +151,7 @@ def contributor_status(contributor_id: int, change: str) -> ResponseReturnValue:
 @allow(Permission.ADMINISTER)
 def replace_id(contributor_id: int) -> ResponseReturnValue:
     form = ReasonForm()
+    form.watch(watched.contributor(contributor_id))
     return form_page(
         form,
         lambda act: replace_code(act, contributor_id, form.reason.data or ""),

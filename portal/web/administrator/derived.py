@@ -24,6 +24,7 @@ from portal.web.shared.forms import (
 )
 from portal.web.shared.guard import allow
 from portal.workflow.acts import Act
+from portal.workflow.audit import watched
 from portal.workflow.permissions import Permission
 from portal.workflow.publication.derived import defining
 from portal.workflow.publication.derived.sources import derivations
@@ -151,6 +152,7 @@ def new_rule(product_id: int) -> ResponseReturnValue:
     if not product.derived:
         raise NotFound()
     form = NewRuleForm(obj=derivations(db())[product][-1].rule)
+    form.watch(watched.methodology(product_id))
     return form_page(
         form,
         lambda act: defining.change_rule(

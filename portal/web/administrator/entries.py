@@ -18,6 +18,7 @@ from portal.web.shared.entry_form import EntryForm, WindowForm, digest
 from portal.web.shared.forms import OPTIONAL, Form, MomentField, attempt, labelled, show
 from portal.web.shared.guard import allow
 from portal.workflow.acts import Act
+from portal.workflow.audit import watched
 from portal.workflow.collection import additions, receipts
 from portal.workflow.collection.entries import Entry, Origin
 from portal.workflow.collection.submitting import submit
@@ -96,6 +97,8 @@ def enter(window_id: int, contributor_id: int) -> ResponseReturnValue:
     own = submissions.own_answers(db(), [window], [contributor_id]).get((window_id, contributor_id))
     part = WindowForm(window, None if heard else own, may_be_nothing=not heard, on_behalf=True)
     form = BehalfForm([part])
+    if not heard:
+        form.watch(watched.answer(window_id, contributor_id))
     form.for_window(window)
     form.hold_file()
 
@@ -105,6 +108,8 @@ def enter(window_id: int, contributor_id: int) -> ResponseReturnValue:
         key = f"{form.request_key.data}{digest(entries[0].points, *arrival)}"
         origin = Origin(form.channel.data, form.arrival(window), key, thread=key if heard else "")
         with acting() as act:
+            if form.seen:
+                form.seen.check(act)
             entry = replace(entries[0], evidence=form.evidence(act))
             return submit(act, contributor_id, [entry], origin)
 
@@ -132,6 +137,8 @@ def withdraw(submission_id: int) -> ResponseReturnValue:
     company = before.contributor_id
     if company is None:
         raise NotFound()
+    form.watch(watched.answer(window.id, company, before.thread))
+    stands = submissions.versions_in_thread(db(), before)[-1]
     form.for_window(window)
     form.hold_file()
 
@@ -150,7 +157,7 @@ def withdraw(submission_id: int) -> ResponseReturnValue:
         form,
         back=window_url(window.id),
         title=f"Withdraw for {get(Contributor, company).name}",
-        intro=f"{window.title}: {' | '.join(receipts.answer_lines(window, before))}",
+        intro=f"{window.title}: {' | '.join(receipts.answer_lines(window, stands))}",
         button="Record the withdrawal",
     )
 

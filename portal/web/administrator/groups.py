@@ -11,6 +11,7 @@ from portal.web.shared.context import db, get, now
 from portal.web.shared.forms import REQUIRED, Form, form_page, press
 from portal.web.shared.guard import allow
 from portal.workflow.acts import Act
+from portal.workflow.audit import watched
 from portal.workflow.permissions import Permission
 from portal.workflow.register import grouping
 from portal.workflow.register.groups import changes_of, every_group, members, needing_reopening
@@ -64,6 +65,7 @@ def groups() -> ResponseReturnValue:
 @allow(Permission.ADMINISTER)
 def rename_group() -> ResponseReturnValue:
     form = RenamingForm()
+    form.watch(watched.group_names())
     return form_page(
         form,
         lambda act: grouping.rename_group(act, int(form.group_id.data), form.name.data or ""),
@@ -78,6 +80,7 @@ def rename_group() -> ResponseReturnValue:
 def membership(contributor_id: int) -> ResponseReturnValue:
     company = get(Contributor, contributor_id)
     form = MembershipForm()
+    form.watch(watched.membership(contributor_id))
     return form_page(
         form,
         lambda act: grouping.set_group(

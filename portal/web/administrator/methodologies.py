@@ -10,6 +10,7 @@ from portal.web.shared.context import db, get, now
 from portal.web.shared.forms import REQUIRED, Form, form_page
 from portal.web.shared.guard import allow
 from portal.web.shared.settings_form import MethodologyEditor, preset_choices
+from portal.workflow.audit import watched
 from portal.workflow.permissions import Permission
 from portal.workflow.register.products import earliest_start, latest_version
 from portal.workflow.register.registering_products import change_methodology
@@ -30,6 +31,7 @@ def new_version(product_id: int) -> ResponseReturnValue:
     product = get(Product, product_id)
     editor = MethodologyEditor(product, latest_version(db(), product_id).rules, VersionForm)
     form = editor.form
+    form.watch(watched.methodology(product_id))
     form.starts_on.data = form.starts_on.data or earliest_start(db(), product, now())
     return form_page(
         form,

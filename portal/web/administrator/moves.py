@@ -14,6 +14,7 @@ from portal.web.shared.guard import allow
 from portal.web.shared.people_forms import CoverForm, TheirCodeForm
 from portal.workflow.access import directory, granting_mandates, moving_people
 from portal.workflow.access.mandates import mandate_of
+from portal.workflow.audit import watched
 from portal.workflow.permissions import Permission
 
 _MANDATE = "/people/<int:user_id>/companies/<int:contributor_id>"
@@ -62,6 +63,7 @@ class MandateForm(CoverForm):
 def move_person(user_id: int) -> ResponseReturnValue:
     user = get(User, user_id)
     form = MoveForm(shown=user.email, role=user.role)
+    form.watch(watched.person(db(), user_id))
     return form_page(
         form,
         lambda act: moving_people.move_person(
@@ -81,6 +83,7 @@ def move_person(user_id: int) -> ResponseReturnValue:
 @allow(Permission.ADMINISTER)
 def add_company(user_id: int) -> ResponseReturnValue:
     form = FurtherCompanyForm()
+    form.watch(watched.person(db(), user_id))
     return form_page(
         form,
         lambda act: granting_mandates.add_company(act, user_id, **form.data),
@@ -98,6 +101,7 @@ def add_company(user_id: int) -> ResponseReturnValue:
 def change_mandate(user_id: int, contributor_id: int) -> ResponseReturnValue:
     mandate = mandate_of(db(), user_id, contributor_id)
     form = MandateForm(obj=mandate)
+    form.watch(watched.person(db(), user_id))
     return form_page(
         form,
         lambda act: granting_mandates.change_mandate(act, user_id, contributor_id, **form.data),
@@ -131,6 +135,7 @@ def confirm_company(user_id: int, contributor_id: int) -> ResponseReturnValue:
 def remove_from_company(user_id: int, contributor_id: int) -> ResponseReturnValue:
     company = mandate_of(db(), user_id, contributor_id).contributor
     form = ReasonForm()
+    form.watch(watched.person(db(), user_id))
     return form_page(
         form,
         lambda act: granting_mandates.remove_from_company(

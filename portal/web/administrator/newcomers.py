@@ -6,12 +6,13 @@ from flask.typing import ResponseReturnValue
 from portal.models import User
 from portal.web.administrator.blueprint import pages
 from portal.web.administrator.people import person_url
-from portal.web.shared.context import get
+from portal.web.shared.context import db, get
 from portal.web.shared.forms import REQUIRED, Form, ReasonForm, form_page
 from portal.web.shared.guard import allow
 from portal.web.shared.people_forms import TheirCodeForm
 from portal.workflow.access import confirming, managing_people
 from portal.workflow.acts import Act
+from portal.workflow.audit import watched
 from portal.workflow.permissions import Permission
 
 _TYPED = {"autocomplete": "off"}
@@ -56,6 +57,7 @@ def confirm_person(user_id: int) -> ResponseReturnValue:
 @allow(Permission.ADMINISTER)
 def confirm_address(user_id: int) -> ResponseReturnValue:
     form = KnownAddressForm()
+    form.watch(watched.person(db(), user_id))
     return form_page(
         form,
         lambda act: confirming.confirm_address(
@@ -75,6 +77,7 @@ def confirm_address(user_id: int) -> ResponseReturnValue:
 def turn_away(user_id: int) -> ResponseReturnValue:
     user = get(User, user_id)
     form = TurnAwayForm(shown=user.email)
+    form.watch(watched.person(db(), user_id))
     return form_page(
         form,
         lambda act: confirming.turn_away(
@@ -94,6 +97,7 @@ def turn_away(user_id: int) -> ResponseReturnValue:
 def correct_address(user_id: int) -> ResponseReturnValue:
     user = get(User, user_id)
     form = NewAddressForm(shown=user.email)
+    form.watch(watched.person(db(), user_id))
 
     def save(act: Act) -> None:
         managing_people.correct_address(act, user_id, form.shown.data or "", form.email.data or "")

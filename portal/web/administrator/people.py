@@ -28,6 +28,7 @@ from portal.workflow.access.managing_people import add_person, change_person, se
 from portal.workflow.access.mandates import mandates_of
 from portal.workflow.access.people import entitled_ids
 from portal.workflow.acts import Act
+from portal.workflow.audit import watched
 from portal.workflow.permissions import Permission
 
 
@@ -92,6 +93,7 @@ def person(user_id: int) -> ResponseReturnValue:
         del form.product_ids
     elif user.role == Role.PROVIDER:
         form.product_ids.description = "As a subscriber. They see their company’s products anyway."
+    form.watch(watched.person(db(), user_id))
 
     def save(act: Act) -> None:
         change_person(act, user_id, form.name.data or "", form.locale.data, form.wants_prices.data)
@@ -124,6 +126,7 @@ def send_link(user_id: int) -> ResponseReturnValue:
 @allow(Permission.ADMINISTER)
 def person_status(user_id: int, change: str) -> ResponseReturnValue:
     form = ReasonForm()
+    form.watch(watched.person(db(), user_id))
     restore = change == "restore"
     return form_page(
         form,
@@ -142,6 +145,7 @@ def person_status(user_id: int, change: str) -> ResponseReturnValue:
 @allow(Permission.ADMINISTER)
 def reset_second_factor(user_id: int) -> ResponseReturnValue:
     form = ReasonForm()
+    form.watch(watched.person(db(), user_id))
     return form_page(
         form,
         lambda act: managing_people.reset_second_factor(act, user_id, form.reason.data or ""),

@@ -11,6 +11,7 @@ from portal.web.shared.context import db, get, now
 from portal.web.shared.forms import REQUIRED, Form, form_page
 from portal.web.shared.guard import allow
 from portal.workflow.acts import Act
+from portal.workflow.audit import watched
 from portal.workflow.governance import amending_products
 from portal.workflow.permissions import Permission
 from portal.workflow.register import editions
@@ -43,6 +44,7 @@ def edit_product(product_id: int) -> ResponseReturnValue:
     is_dated = editions.has_data(db(), product)
     if not is_dated:
         del form["starts_on"], form["reason"]
+    form.watch(watched.product(product_id))
 
     def save(act: Act) -> None:
         given = form.data
@@ -66,6 +68,7 @@ def edit_product(product_id: int) -> ResponseReturnValue:
 def change_code(product_id: int) -> ResponseReturnValue:
     product = get(Product, product_id)
     form = CodeForm(obj=product)
+    form.watch(watched.product(product_id))
     return form_page(
         form,
         lambda act: amending_products.change_code(act, product_id, form.code.data or ""),

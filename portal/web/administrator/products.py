@@ -25,6 +25,7 @@ from portal.web.shared.guard import allow
 from portal.web.shared.paging import asked_page, linked
 from portal.web.shared.settings_form import amount_fields, preset_choices, with_fields
 from portal.workflow.acts import Act
+from portal.workflow.audit import watched
 from portal.workflow.governance import reviewing_methodologies
 from portal.workflow.governance.discontinuing import set_product_active
 from portal.workflow.permissions import Permission
@@ -178,6 +179,7 @@ def edit_disclosure(product_id: int) -> ResponseReturnValue:
     shown = get(Product, product_id)
     form = DescriptionForm(obj=shown)
     del form["name"], form["specification"], form["schedule_id"]
+    form.watch(watched.product(product_id))
 
     def save(act: Act) -> None:
         change_disclosure(act, product_id, **form.data)
@@ -192,6 +194,7 @@ def edit_disclosure(product_id: int) -> ResponseReturnValue:
 @allow(Permission.ADMINISTER)
 def product_status(product_id: int, change: str) -> ResponseReturnValue:
     form = ReasonForm()
+    form.watch(watched.product(product_id))
     resume = change == "resume"
     intro = "Your reason goes out as a notice."
     if not resume:
@@ -211,6 +214,7 @@ def product_status(product_id: int, change: str) -> ResponseReturnValue:
 @allow(Permission.ADMINISTER)
 def record_review(product_id: int) -> ResponseReturnValue:
     form = ReviewForm()
+    form.watch(watched.methodology(product_id))
     return form_page(
         form,
         lambda act: reviewing_methodologies.record_review(

@@ -17,6 +17,7 @@ from portal.web.shared.stages import offers_on
 from portal.workflow.acts import Act
 from portal.workflow.assessment import referrals, referring
 from portal.workflow.assessment.named_window import named_window
+from portal.workflow.audit import watched
 from portal.workflow.lifecycle import WindowAct
 from portal.workflow.permissions import Permission
 from portal.workflow.standing import decisions
@@ -53,6 +54,7 @@ def referral(referral_id: int) -> ResponseReturnValue:
     asked, window = referrals.find_referral(db(), referral_id)
     behind = referrals.rows_behind(db(), window, asked.point_key or "")
     form = AnswerForm()
+    form.watch(watched.window(window.id))
     rows = {
         row.key: RowForm(window, number, amending=row.point())
         for number, (_, row) in enumerate(behind)

@@ -19,6 +19,7 @@ from portal.web.shared.guard import allow
 from portal.web.shared.paging import asked_page, linked
 from portal.web.shared.settings_form import with_fields
 from portal.workflow.acts import Act
+from portal.workflow.audit import watched
 from portal.workflow.governance import changing_calendars
 from portal.workflow.permissions import Permission
 from portal.workflow.register import catalogue, scheduling, timetable
@@ -86,6 +87,7 @@ def schedules() -> ResponseReturnValue:
 def schedule(schedule_id: int) -> ResponseReturnValue:
     shown = get(StoredSchedule, schedule_id)
     form = HolidayForm()
+    form.watch(watched.schedule(shown))
     today = now().astimezone(shown.zone).date()
     try:
         timetables = timetable.of_schedule(db(), shown, now(), _SHOWN)
@@ -130,6 +132,8 @@ def edit_schedule(schedule_id: int | None = None) -> ResponseReturnValue:
         ChangeForm if stored else NameForm,
         ((spec.key, _field(spec, start[spec.key])) for spec in specs),
     )(name=stored and stored.name)
+    if stored:
+        form.watch(watched.schedule(stored))
     given = {
         spec.key: form[spec.key].data for spec in specs if form[spec.key].data not in ("", None)
     }

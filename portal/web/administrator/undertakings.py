@@ -12,6 +12,7 @@ from portal.web.shared.downloads import sent_file
 from portal.web.shared.forms import OPTIONAL, REQUIRED, Form, form_page, press
 from portal.web.shared.guard import allow
 from portal.workflow.acts import Act
+from portal.workflow.audit import watched
 from portal.workflow.governance import declarations, declaring
 from portal.workflow.permissions import Permission
 from portal.workflow.register import desks, filing_agreements, staffing
@@ -51,6 +52,7 @@ class BriefingForm(Form):
 def assign_assessors(product_id: int) -> ResponseReturnValue:
     product = get(Product, product_id)
     form = DeskForm(obj=desks.desk_of(db(), product_id))
+    form.watch(watched.product(product_id))
     return form_page(
         form,
         lambda act: staffing.assign(
@@ -69,6 +71,7 @@ def assign_assessors(product_id: int) -> ResponseReturnValue:
 def file_agreement(contributor_id: int) -> ResponseReturnValue:
     contributor = get(Contributor, contributor_id)
     form = AgreementForm()
+    form.watch(watched.contributor(contributor_id))
 
     def file(act: Act) -> None:
         sent = request.files.get("file")
@@ -104,6 +107,7 @@ def agreement(agreement_id: int) -> ResponseReturnValue:
 def record_briefing(contributor_id: int) -> ResponseReturnValue:
     contributor = get(Contributor, contributor_id)
     form = BriefingForm(day=now().date())
+    form.watch(watched.contributor(contributor_id))
     return form_page(
         form,
         lambda act: filing_agreements.record_briefing(

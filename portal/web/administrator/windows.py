@@ -29,6 +29,7 @@ from portal.workflow.assessment.extending import decline_to_extend
 from portal.workflow.assessment.named_window import named_window
 from portal.workflow.assessment.suspensions import suspensions
 from portal.workflow.assessment.workbooks import workbooks_of
+from portal.workflow.audit import watched
 from portal.workflow.collection import asking, evidence, moving_deadlines
 from portal.workflow.lifecycle import WindowAct
 from portal.workflow.permissions import Permission
@@ -92,6 +93,7 @@ def window(window_id: int) -> ResponseReturnValue:
 def take_out(window_id: int) -> ResponseReturnValue:
     shown = get(Window, window_id)
     form = PointForm()
+    form.watch(watched.window(window_id))
     key = request.args.get("key", "")
     undo = "undo" in request.args
     listed = named_window(db(), shown)
@@ -116,6 +118,7 @@ def take_out(window_id: int) -> ResponseReturnValue:
 def move_deadline(window_id: int) -> ResponseReturnValue:
     shown = get(Window, window_id)
     form = DeadlineForm(deadline=shown.deadline.astimezone(shown.zone).replace(second=0))
+    form.watch(watched.deadline(window_id))
     form.deadline.description = f"{words.zone_label(shown.zone)}. The whole minute counts."
     needs_agreement = not offers_on(shown).allows(WindowAct.MOVE_DEADLINE)
     intro = f"It must stay before publication, {shown.when(shown.publishes_at)}."
@@ -149,6 +152,7 @@ def move_deadline(window_id: int) -> ResponseReturnValue:
 def take_back_extension(request_id: int) -> ResponseReturnValue:
     _, shown = decisions.find_extension_request(db(), request_id)
     form = PointForm()
+    form.watch(watched.deadline(shown.id))
     return form_page(
         form,
         lambda act: decline_to_extend(act, request_id, form.reason.data or ""),

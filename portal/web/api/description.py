@@ -42,7 +42,7 @@ def _parameters(place: str, model: type[Sent]) -> list[Json]:
 def _described(operation: Operation) -> Json:
     summary, _, more = (getdoc(operation.view) or "").partition("\n\n")
     body = operation.takes.get("body")
-    errors = [400, 401, 403, 404, 422, 429, 500, 503, *([409, 413, 415] if body else [])]
+    errors = [400, 401, 403, 404, 422, 429, 500, 503, *([409, 412, 413, 415] if body else [])]
     described = {
         "operationId": operation.view.__name__,
         "summary": summary,

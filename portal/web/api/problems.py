@@ -12,7 +12,7 @@ from portal.web.api.values import Model
 from portal.workflow.access.counting_requests import PER_MINUTE
 from portal.workflow.access.throttling import Throttled
 from portal.workflow.collection.entries import Doubtful
-from portal.workflow.collection.submitting_once import KeyReused
+from portal.workflow.collection.submitting_once import AnswerChanged, KeyReused
 
 MOST_BYTES = 1024 * 1024
 _MOST_FAULTS = 100
@@ -24,6 +24,7 @@ KINDS = {
     404: ("not_found", "There is nothing at this address, or it is not yours to see."),
     405: ("method_not_allowed", "This address does not take that method."),
     409: ("key_reused", "The Idempotency-Key was used for a different submission."),
+    412: ("precondition_failed", "What stands is not what If-Match or If-None-Match expects."),
     413: ("too_large", "The body is over the limit of 1 MB."),
     415: ("not_json", "Send the body with Content-Type: application/json."),
     422: ("refused", "A value is wrong, a rule is broken, or the figures need confirming."),
@@ -78,7 +79,7 @@ class Faults(Refusal):
         )
 
 
-_STATUSES: dict[type[Exception], int] = {KeyReused: 409, Unreadable: 400}
+_STATUSES: dict[type[Exception], int] = {KeyReused: 409, AnswerChanged: 412, Unreadable: 400}
 
 
 def _problem(error: Exception, status: int) -> Problem:

@@ -1,6 +1,7 @@
 """A provider's open windows, sending figures, and its own submissions."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 from pydantic import Field
 
@@ -14,8 +15,10 @@ from portal.web.api.submission_models import Receipt, Submission, Submissions, W
 from portal.web.api.values import Code, Sent, WindowId
 from portal.web.shared.context import db, now, portal
 from portal.workflow.collection import own_history, receipts, windows
-from portal.workflow.collection.submitting_once import submit_once
+from portal.workflow.collection.submitting_once import Expected, submit_once
 from portal.workflow.permissions import Actor
+
+_TAG = '"?[A-Za-z0-9-]{1,40}"?'
 
 
 class WindowQuery(Paging):
@@ -33,6 +36,22 @@ class Keyed(Sent):
         pattern="^[!-~]{1,200}$",
         description="New for each submission, and the same on each retry. A UUID will do.",
     )
+    if_match: str | None = Field(
+        None,
+        alias="If-Match",
+        pattern=f"^(\\*|{_TAG}( *, *{_TAG}){{0,20}})$",
+        description="The receipt that you expect to stand for the window. If another does, "
+        "nothing is taken.",
+    )
+    if_none_match: Literal["*"] | None = Field(
+        None,
+        alias="If-None-Match",
+        description="Take this only if your company has sent nothing for the window.",
+    )
+
+    def expected(self) -> Expected:
+        tags = self.if_match.split(",") if self.if_match else []
+        return Expected([tag.strip(' "') for tag in tags], nothing=bool(self.if_none_match))
 
 
 class OfReceipt(Sent):
@@ -67,7 +86,13 @@ def submit(actor: Actor, header: Keyed, body: NewSubmission) -> Receipt:
     digest = body.digest()
     with portal().act(actor) as act:
         taken = submit_once(
-            act, header.key, digest, body.window, lambda window: entry_for(window, body), now()
+            act,
+            header.key,
+            digest,
+            body.window,
+            lambda window: entry_for(window, body),
+            now(),
+            header.expected(),
         )
         return Receipt.of(taken)
 

@@ -11,6 +11,7 @@ from portal.web.shared.forms import Form, ReasonForm, form_page, revision
 from portal.web.shared.guard import allow
 from portal.web.shared.stages import offers_on
 from portal.workflow.assessment import approving
+from portal.workflow.audit import watched
 from portal.workflow.lifecycle import WindowAct
 from portal.workflow.permissions import Permission
 from portal.workflow.standing import calculations
@@ -27,6 +28,7 @@ class NoteForm(Form):
 def sign_off(window_id: int) -> ResponseReturnValue:
     window = get(Window, window_id)
     form = NoteForm()
+    form.watch(watched.window(window_id))
     final = None
     if offers_on(window).in_stage_for(WindowAct.SIGN_OFF):
         final = calculations.latest_run(db(), window, Run.FINAL)
@@ -53,6 +55,7 @@ def sign_off(window_id: int) -> ResponseReturnValue:
 def send_back(window_id: int) -> ResponseReturnValue:
     window = get(Window, window_id)
     form = ReasonForm()
+    form.watch(watched.window(window_id))
     return form_page(
         form,
         lambda act: approving.send_back(act, window_id, revision(), form.reason.data or ""),

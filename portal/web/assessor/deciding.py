@@ -19,6 +19,7 @@ from portal.workflow.acts import Act
 from portal.workflow.assessment import deciding, proposals, referrals, referring
 from portal.workflow.assessment.period_settings import RANGE_IS_FIXED, fixed_settings
 from portal.workflow.assessment.recording_talk import record_market_talk
+from portal.workflow.audit import watched
 from portal.workflow.collection.entries import Entry
 from portal.workflow.lifecycle import WindowAct
 from portal.workflow.permissions import Permission
@@ -39,6 +40,7 @@ def decide(window_id: int, action: str) -> ResponseReturnValue:
     if not keys:
         raise NotFound()
     form = ReasonForm(reason=request.args.get("reason"))
+    form.watch(watched.window(window_id))
     inputs, result = proposals.proposal(db(), window, decisions.decisions_on(db(), window))
     after = None
     if action != "refer":
@@ -77,6 +79,7 @@ def decide(window_id: int, action: str) -> ResponseReturnValue:
 def set_aside(referral_id: int) -> ResponseReturnValue:
     referral, window = referrals.find_referral(db(), referral_id)
     form = ReasonForm()
+    form.watch(watched.window(window.id))
     return form_page(
         form,
         lambda act: referring.set_aside(act, referral_id, form.reason.data or ""),
@@ -109,6 +112,7 @@ def period_settings(window_id: int) -> ResponseReturnValue:
         (setting.key, period_field(setting, values[setting.key], window.rules)) for setting in read
     ]
     form = with_fields(Form, [*fields, ("reason", wtforms.TextAreaField("Reason", REQUIRED))])()
+    form.watch(watched.window(window_id))
 
     def save(act: Act) -> None:
         given = {setting.key: form[setting.key].data for setting in read}

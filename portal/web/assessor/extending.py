@@ -12,6 +12,7 @@ from portal.web.shared.guard import allow
 from portal.web.shared.stages import offers_on
 from portal.workflow.acts import Act
 from portal.workflow.assessment.extending import agree_to_extend, decline_to_extend
+from portal.workflow.audit import watched
 from portal.workflow.permissions import Permission
 from portal.workflow.standing import decisions
 
@@ -25,6 +26,7 @@ class ExtensionForm(Form):
 def extension(request_id: int) -> ResponseReturnValue:
     asked, window = decisions.find_extension_request(db(), request_id)
     form = ExtensionForm()
+    form.watch(watched.deadline(window.id))
     agreed = "agree" in request.form
 
     offers = offers_on(window)

@@ -17,6 +17,7 @@ from portal.workflow.acts import Act
 from portal.workflow.assessment import approving, review, signatures
 from portal.workflow.assessment.suspensions import suspensions
 from portal.workflow.assessment.workbooks import workbooks_of
+from portal.workflow.audit import watched
 from portal.workflow.permissions import Permission
 from portal.workflow.register import desks
 from portal.workflow.standing import decisions, prices
@@ -63,6 +64,7 @@ def window(window_id: int) -> ResponseReturnValue:
         form = verdict = verdict_form(
             shown, sheet.result, sheet.last, sheet.draft, sheet.data.sufficient
         )
+        form.watch(watched.window(window_id))
 
         def approve(act: Act) -> str:
             approving.approve(act, window_id, revision(), verdict.verdict())

@@ -10,6 +10,7 @@ from portal.web.shared.context import db, me, now
 from portal.web.shared.forms import OPTIONAL, REQUIRED, Form, attempt, form_page, show
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import asked_page, linked
+from portal.workflow.audit import watched
 from portal.workflow.governance import handling_complaints
 from portal.workflow.governance.complaints import (
     complaint_for,
@@ -109,6 +110,7 @@ def complaint(complaint_id: int) -> ResponseReturnValue:
 def assign(complaint_id: int) -> ResponseReturnValue:
     shown = complaint_for(db(), me(), complaint_id)
     form = AssignForm(obj=shown)
+    form.watch(watched.complaint(complaint_id))
     form.investigator_id.choices = {
         str(user.id): f"{user.name}, {user.role}" for user in investigators(db(), shown)
     }
@@ -129,6 +131,7 @@ def assign(complaint_id: int) -> ResponseReturnValue:
 def conclude(complaint_id: int) -> ResponseReturnValue:
     shown = complaint_for(db(), me(), complaint_id)
     form = OutcomeForm()
+    form.watch(watched.complaint(complaint_id))
     return form_page(
         form,
         lambda act: handling_complaints.conclude(act, complaint_id, form.outcome.data or ""),

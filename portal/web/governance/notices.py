@@ -12,6 +12,7 @@ from portal.web.shared.context import db, get, me, now
 from portal.web.shared.forms import OPTIONAL, REQUIRED, Form, attempt, form_page, press, show
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import asked_page, linked
+from portal.workflow.audit import watched
 from portal.workflow.governance import commenting, posting_notices
 from portal.workflow.governance.notices import (
     comments_for,
@@ -110,13 +111,15 @@ def new_notice() -> ResponseReturnValue:
 @pages.route("/admin/notices/<int:notice_id>/decision", methods=["GET", "POST"])
 @allow(Permission.ADMINISTER)
 def decide(notice_id: int) -> ResponseReturnValue:
+    proposal = get(Notice, notice_id)
     form = TextForm()
+    form.watch(watched.proposal(proposal))
     return form_page(
         form,
         lambda act: announce_decision(act, notice_id, form.text.data or ""),
         _url(notice_id),
         "The decision is going out. If the rules change, add a methodology version.",
-        title=f"The decision on: {get(Notice, notice_id).title}",
+        title=f"The decision on: {proposal.title}",
         intro="Say what was decided, from when, and how the comments were weighed.",
         button="Send it",
     )

@@ -10,7 +10,7 @@ from portal.models import Submission, Window
 from portal.web.shared.context import db, me, portal
 from portal.web.shared.entry_form import WindowForm
 from portal.web.shared.forms import typed
-from portal.workflow.collection.later_versions import changed_by_another
+from portal.workflow.collection.later_versions import changed_by
 
 _UNANSWERED = "none"
 
@@ -23,21 +23,22 @@ class OwnAnswerForm(WindowForm):
         sent = typed()
         # A script written for 1.0.0 sends none.
         self.drawn_from = sent.get(f"version-{window.id}") if sent else None
-        self.overtaken = self.touched and self.is_overtaken(db(), standing, portal().clock())
-        if self.overtaken:
+        if self.touched:
+            self.overtaken_by = self.who_overtook(db(), standing, portal().clock())
+        if self.overtaken_by:
             # Any choice was about another answer than the one that now stands.
             self.mode.data = None
             self.mode.raw_data = []
 
-    def is_overtaken(self, db: Session, standing: Submission | None, now: datetime) -> bool:
+    def who_overtook(self, db: Session, standing: Submission | None, now: datetime) -> list[str]:
         """Never after the close: a post that came in time would be lost to the question."""
         if self.drawn_from is None or now >= self.window.closes_at:
-            return False
-        return changed_by_another(db, standing, self.drawn_from, me().id)
+            return []
+        return changed_by(db, standing, self.drawn_from, me())
 
     def must_choose_mode(self) -> bool:
         """Figures that are taken without a choice replace what stands."""
-        if not self.asks_mode or self.overtaken:
+        if not self.asks_mode or self.overtaken_by:
             return self.asks_mode
         has_closed = portal().clock() >= self.window.closes_at
         if self.several:
@@ -47,7 +48,7 @@ class OwnAnswerForm(WindowForm):
         return "send" in request.form and self.drawn_from == self.version and not has_closed
 
     def faults(self) -> Iterator[tuple[str, str]]:
-        if self.overtaken:
+        if self.overtaken_by:
             name = self.window.edition.name
             yield (
                 f"w{self.window.id}-changed",

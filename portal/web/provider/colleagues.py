@@ -12,6 +12,7 @@ from portal.web.shared.forms import REQUIRED, ReasonForm, form_page, press
 from portal.web.shared.guard import allow
 from portal.web.shared.people_forms import CoverForm, TheirCodeForm
 from portal.workflow.access import leading, mandates
+from portal.workflow.audit import watched
 from portal.workflow.permissions import Permission
 
 
@@ -85,6 +86,7 @@ def take_back_invitation(nomination_id: int) -> ResponseReturnValue:
 def date_cover(colleague_id: int) -> ResponseReturnValue:
     user, mandate = mandates.own_colleague(db(), me(), colleague_id)
     form = CoverForm(obj=mandate)
+    form.watch(watched.mandate(db(), colleague_id, mandate.contributor_id))
     return form_page(
         form,
         lambda act: leading.date_cover(act, colleague_id, **form.data),

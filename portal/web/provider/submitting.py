@@ -8,15 +8,16 @@ from portal.errors import NotFound
 from portal.models import Answer, Channel, Contributor, Submission, Window
 from portal.web.provider.answer_form import OwnAnswerForm
 from portal.web.provider.blueprint import pages
-from portal.web.shared.context import acting, db, get, me, now
+from portal.web.shared.context import acting, db, get, me, now, portal
 from portal.web.shared.entry_form import EntryForm, WindowForm
 from portal.web.shared.forms import REQUIRED, Form, attempt, form_page, show, typed
 from portal.web.shared.guard import allow
 from portal.workflow.acts import Act
+from portal.workflow.audit import watched
 from portal.workflow.collection import asking
 from portal.workflow.collection.entries import Entry, Origin
 from portal.workflow.collection.questions import own_question, unanswered_questions
-from portal.workflow.collection.receipts import find_receipts
+from portal.workflow.collection.receipts import answer_lines, find_receipts
 from portal.workflow.collection.submitting import submit
 from portal.workflow.collection.windows import (
     assigned_windows,
@@ -73,7 +74,7 @@ def _check_again(act: Act, parts: list[OwnAnswerForm]) -> None:
         return
     answers = submissions.own_answers(act.db, versioned, [company()])
     for window, part in versioned.items():
-        if part.is_overtaken(act.db, answers.get((window.id, company())), act.now):
+        if part.who_overtook(act.db, answers.get((window.id, company())), act.now):
             raise _OvertakenInTheQueue()
 
 
@@ -142,6 +143,11 @@ def receipts(codes: str) -> ResponseReturnValue:
 def withdraw(window_id: int) -> ResponseReturnValue:
     window = own_window(db(), company(), window_id)
     form = Form()
+    # After the close, a withdrawal that came in time would be lost to the question.
+    if portal().clock() < window.closes_at:
+        form.watch(watched.answer(window_id, company()))
+    stands = submissions.own_answers(db(), [window], [company()]).get((window_id, company()))
+    lines = answer_lines(window, stands, me().locale) if stands else []
     entry = Entry(window_id, Answer.WITHDRAWN)
     origin = Origin(Channel.FORM, now(), "withdrawal")
     return attempt(
@@ -149,7 +155,7 @@ def withdraw(window_id: int) -> ResponseReturnValue:
     ) or show(
         form,
         title=f"Withdraw your answer for {window.title}",
-        intro="It will not count. You can send another until the deadline.",
+        intro="\n".join([*lines, "It will not count. You can send another until the deadline."]),
         button="Withdraw it",
         back=url_for(".home"),
     )

@@ -12,6 +12,7 @@ from portal.web.shared.forms import REQUIRED, Form, form_page, revision
 from portal.web.shared.guard import allow
 from portal.web.shared.verdict_form import verdict_form
 from portal.workflow.assessment.rationales import earlier_results
+from portal.workflow.audit import watched
 from portal.workflow.governance.posting_notices import announce_delay
 from portal.workflow.permissions import Permission
 from portal.workflow.publication import releasing
@@ -58,6 +59,7 @@ def provisional(window_id: int) -> ResponseReturnValue:
     if Basis.JUDGEMENT not in allowed:
         for name in {"price", "low", "high"} & set(form.data):
             del form[name]
+    form.watch(watched.window(window_id))
     return form_page(
         form,
         lambda act: releasing.release_provisionally(act, window_id, revision(), form.verdict()),
@@ -73,12 +75,14 @@ def provisional(window_id: int) -> ResponseReturnValue:
 @pages.route("/windows/<int:window_id>/delay", methods=["GET", "POST"])
 @allow(Permission.RECONSIDER)
 def delay(window_id: int) -> ResponseReturnValue:
+    window = get(Window, window_id)
     form = DelayForm()
+    form.watch(watched.delays(window.product_id))
     return form_page(
         form,
         lambda act: announce_delay(act, window_id, form.text.data or ""),
         own_window_url(window_id),
         "The notice of delay is going out.",
-        title=f"A notice of delay for {get(Window, window_id).title}",
+        title=f"A notice of delay for {window.title}",
         button="Send it",
     )

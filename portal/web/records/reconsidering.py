@@ -17,6 +17,7 @@ from portal.web.shared.forms import Form, ReasonForm, form_page, revision, show
 from portal.web.shared.guard import allow
 from portal.web.shared.settings_form import MethodologyEditor, preset_choices
 from portal.workflow.assessment.backtests import backtest
+from portal.workflow.audit import watched
 from portal.workflow.permissions import Permission
 from portal.workflow.publication import releasing
 from portal.workflow.register.products import latest_version
@@ -38,6 +39,7 @@ def own_window_url(window_id: int) -> str:
 def reopen(window_id: int) -> ResponseReturnValue:
     window = get(Window, window_id)
     form = ReasonForm()
+    form.watch(watched.window(window_id))
     return form_page(
         form,
         lambda act: releasing.reopen(act, window_id, revision(), form.reason.data or ""),

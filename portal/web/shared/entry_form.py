@@ -44,7 +44,7 @@ class WindowForm(Form):
     confirmed = wtforms.StringField("These figures are right")
     # Only a provider's own page has these.
     version: str | None = None
-    overtaken = False
+    overtaken_by: Sequence[str] = ()
 
     def __init__(
         self,

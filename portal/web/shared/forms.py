@@ -18,8 +18,10 @@ from portal.errors import Forbidden, NotFound, Refusal
 from portal.intake.values.typed import format_typed, parse_typed
 from portal.models import Window
 from portal.web.shared.context import acting, me
+from portal.web.shared.unseen_changes import Seen
 from portal.workflow.access.people import LOCALES
 from portal.workflow.acts import Act
+from portal.workflow.audit.changes import Watched
 
 REQUIRED = [InputRequired("This is needed.")]
 OPTIONAL = [Optional()]
@@ -33,8 +35,18 @@ def typed() -> "MultiDict[str, str] | None":
 class Form(wtforms.Form):
     """The CSRF token is checked for every POST in guard.py."""
 
+    seen: Seen | None = None
+
     def __init__(self, **options: Any) -> None:
         super().__init__(typed(), **options)
+
+    def watch(self, watched: Watched) -> None:
+        """Have `attempt` ask first, if this record changes while the page is open."""
+        sent = typed()
+        self.seen = Seen(self, watched, sent.get("seen") if sent else None)
+
+    def perform(self, act: Act, do: Callable[[Act], str]) -> str:
+        return self.seen.once(act, do) if self.seen else do(act)
 
     def submitted(self) -> bool:
         return request.method == "POST" and self.validate()
@@ -134,7 +146,7 @@ def attempt(form: Form, do: Callable[[Act], str], done: str) -> ResponseReturnVa
         return None
     try:
         with acting() as act:
-            target = do(act)
+            target = form.perform(act, do)
     except Refusal as refusal:
         form.refuse(refusal)
         return None

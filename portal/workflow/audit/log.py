@@ -76,11 +76,24 @@ def _spelled(value: Any) -> str:
     return _INSTANT.sub(r"\1 \2 UTC", str(value))
 
 
-def _without_ids(text: str, issued: Collection[str]) -> str:
+def without_ids(text: str, issued: Collection[str]) -> str:
     def hidden(word: re.Match[str]) -> str:
         return "[an ID]" if word[0].upper() in issued else word[0]
 
     return re.sub(r"[A-Za-z0-9]+", hidden, text)
+
+
+def action_words(event: AuditEvent) -> str:
+    return event.action.replace(".", ": ").replace("_", " ").capitalize()
+
+
+def spelled_details(event: AuditEvent) -> str:
+    """Without the contributor's ID."""
+    return "; ".join(
+        f"{key.replace('_', ' ')}: {_spelled(value)}"
+        for key, value in event.details.items()
+        if key != "contributor"
+    )
 
 
 def _who(row: Any, named: bool, past: Past) -> str:
@@ -96,21 +109,20 @@ def _who(row: Any, named: bool, past: Past) -> str:
 
 def _entry(row: Any, role: Role, issued: Collection[str], past: Past) -> Entry:
     event: AuditEvent = row.AuditEvent
-    details = dict(event.details)
-    code = details.pop("contributor", None)
+    code = event.details.get("contributor")
     named = role == Role.ADMINISTRATOR or event.action.partition(".")[0] not in PRICING
     who = _who(row, named, past)
     period = words.period(row.period_start, row.period_end) if row.period_start else None
     about = (row.product, period, row.company if named else code)
-    said = "; ".join(f"{key.replace('_', ' ')}: {_spelled(v)}" for key, v in details.items())
+    said = spelled_details(event)
     return Entry(
         event.id,
         event.at,
-        event.action.replace(".", ": ").replace("_", " ").capitalize(),
+        action_words(event),
         who,
         ", ".join(filter(None, about)),
         # The reason for a look-up or a new ID is very likely to quote the ID.
-        _without_ids(said, issued) if named else said,
+        without_ids(said, issued) if named else said,
         # A hash covers the contributor's row number, which could be found by trying each in turn.
         "" if event.contributor_id and not named else event.hash,
     )

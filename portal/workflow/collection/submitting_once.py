@@ -1,6 +1,7 @@
 """Submitting under an idempotency key: however often it is sent, it is taken once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
 from datetime import datetime
 
 from portal.errors import NotFound, Refusal
@@ -8,12 +9,39 @@ from portal.models import Assignment, Channel, Submission, Window
 from portal.models.tokens import KeyedRequest
 from portal.workflow.acts import Act, fetch
 from portal.workflow.collection.entries import Entry, Origin
+from portal.workflow.collection.later_versions import sender_of
 from portal.workflow.collection.submitting import submit
 from portal.workflow.permissions import Permission
+from portal.workflow.standing import submissions
 
 
 class KeyReused(Refusal):
     """The key belongs to a request that said something else."""
+
+
+class AnswerChanged(Refusal):
+    """What stands is not what the sender expected."""
+
+
+@dataclass(frozen=True)
+class Expected:
+    """What must stand for a submission to be taken."""
+
+    receipts: Collection[str] = ()  # one of these; "*" is any
+    nothing: bool = False
+
+
+def _check_expected(act: Act, window: Window, company: int, expected: Expected) -> None:
+    if not (expected.receipts or expected.nothing):
+        return
+    stands = submissions.own_answers(act.db, [window], [company]).get((window.id, company))
+    if stands is None:
+        if expected.receipts:
+            raise AnswerChanged("Your company has sent nothing for this window.")
+        return
+    if expected.nothing or not {"*", stands.receipt} & set(expected.receipts):
+        sender = sender_of(act.db, stands, act.person)
+        raise AnswerChanged(f"What stands is receipt {stands.receipt}, sent by {sender}.")
 
 
 def submit_once(
@@ -23,6 +51,7 @@ def submit_once(
     window_id: int,
     entry_for: Callable[[Window], Entry],
     arrived_at: datetime,
+    expected: Expected,
 ) -> Submission:
     """A repeat is answered before any rule is applied, as the window may since have closed.
 
@@ -39,6 +68,7 @@ def submit_once(
     window = act.db.get(Window, window_id)
     if window is None or act.db.get(Assignment, (company, window.product_id)) is None:
         raise NotFound(f"Your company has no window {window_id}.")
+    _check_expected(act, window, company, expected)
     [taken] = submit(act, company, [entry_for(window)], Origin(Channel.API, arrived_at))
     act.db.add(
         KeyedRequest(contributor_id=company, key=key, body_hash=body_hash, submission_id=taken.id)

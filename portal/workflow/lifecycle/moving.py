@@ -8,10 +8,13 @@ from portal.workflow.acts import Act, fetch
 from portal.workflow.lifecycle.offers import Offers
 from portal.workflow.lifecycle.table import TABLE, WindowAct
 
-_OUT_OF_DATE = (
-    "This price changed after you opened the page, so nothing was done. "
-    "Look at it as it is now, then decide again."
-)
+
+class OutOfDate(Refusal):
+    def __init__(self) -> None:
+        super().__init__(
+            "This price changed after you opened the page, so nothing was done. "
+            "Look at it as it is now, then decide again."
+        )
 
 
 def start(act: Act, what: WindowAct, window: Window) -> None:
@@ -38,7 +41,7 @@ def require(
         act.require(rule.who)
     window = fetch(act.db, Window, window_id)
     if revision is not None and revision != window.revision:
-        raise Refusal(_OUT_OF_DATE)
+        raise OutOfDate()
     if refusal := Offers(act.db, window, act.now, act.actor, arrived_at).refusal(what):
         raise refusal
     return window

@@ -61,7 +61,7 @@ def test_a_new_specification_starts_with_a_period_and_is_announced(agency, site)
     early = form.press("Save", change, starts_on="2026-03-14")
     assert "It can start on 15 Mar 2026 at the earliest" in early.text
     assert "Saved, and announced" in form.press("Save", change).text
-    assert "Nothing was changed" in form.press("Save", change).text
+    assert "Nothing was changed" in edit_form(site, agency).press("Save", change).text
     assert OLD in site(provider).get("/provider/").text
     told = site(reader).get("/notices/1").text
     assert "From the period that starts on 15 Mar 2026: The specification is: 3 mm." in told

@@ -240,3 +240,23 @@ def test_another_companys_receipts_and_windows_are_not_found(agency, program):
     assert other.read("/submissions")["items"] == []
     assert error_of(other.get(f"/submissions/{receipt}")) == (404, "not_found")
     assert error_of(other.send(window, {"price": "0"})) == (404, "not_found")
+
+
+def test_a_precondition_keeps_a_program_from_replacing_what_it_has_not_seen(agency, program):
+    window, provider = opened(agency)
+    mine = program(provider)
+
+    def send(key, condition):
+        body = {"window": window.id, "points": [DEAL]}
+        return mine.open("POST", "/submissions", {"Idempotency-Key": key, **condition}, json=body)
+
+    assert send("a", {"If-Match": "*"}).status_code == 412
+    first = send("a", {"If-None-Match": "*"}).json["receipt"]
+    assert send("b", {"If-None-Match": "*"}).status_code == 412
+    fax = agency.submit(provider, window, point("845", "100"), by=agency.admin)
+    refused = send("b", {"If-Match": f'"{first}"'})
+    assert (refused.status_code, refused.json["error"]["code"]) == (412, "precondition_failed")
+    assert f"{fax.receipt}, sent by Ada Keeper" in refused.json["error"]["message"]
+    for _retry in range(2):
+        assert send("b", {"If-Match": f'"{fax.receipt}"'}).status_code == 201
+    assert len(agency.all(Submission)) == 3

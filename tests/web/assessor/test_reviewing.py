@@ -94,7 +94,7 @@ def test_a_confirmed_point_stays_as_it_is_and_the_price_can_then_be_approved(age
     assert "seems to name Glenmorrow" in named.text
     assert "You entered figures" in form.press("Send the answer", answer | pair(window, "1")).text
     form.press("Send the answer", answer)
-    assert "already been answered" in form.press("Send the answer", answer).text
+    assert "has gone to the assessor" in form.press("Send the answer", answer).text  # a repeat
     assert "Saw the invoice." in review_page(site, agency, window).press("Approve").text
     assert runs(agency, window)[1:] == [("initial", "808.33"), ("final", "808.33")]
 
@@ -138,7 +138,7 @@ def test_a_referral_that_is_set_aside_can_no_longer_be_answered(agency, site):
     page = review_page(site, agency, window).click("Set the referral aside")
     page.press("Set it aside", reason="No time to wait.").press("Approve")
     late = form.press("Send the answer", action="withdraw", evidence="No such deal.")
-    assert "already been answered or set aside" in late.text
+    assert "Decision: set aside, by Sam Judge" in late.text
     assert runs(agency, window)[-1] == ("final", "808.33")
 
 

@@ -51,7 +51,7 @@ def test_a_faxed_deal_is_shown_and_asked_about(mode, then, agency, provider, win
     fax(agency, provider, window)
     page = page.press("Send", pair(window, "820", "300"))
     assert (page.status, prices(agency)) == (422, [[800]])
-    for said in (CHANGED, "800.00 USD/short ton", "Say whether these add"):
+    for said in (CHANGED, "It was Ada Keeper", "800.00 USD/short ton", "Say whether these add"):
         assert said in page.text
     assert page.value(f"w{window.id}-0-price") == "820"
     assert "Your receipt" in twice(page, "Send", {f"w{window.id}-mode": mode}).text

@@ -1,10 +1,11 @@
 """Confirming a deal list."""
 
 from portal.errors import Refusal
-from portal.models import Channel, Contributor
+from portal.models import Channel, Contributor, Submission
 from portal.models.uploads import Upload
 from portal.workflow.acts import Act, fetch
 from portal.workflow.collection.entries import Origin
+from portal.workflow.collection.later_versions import sender_of
 from portal.workflow.collection.submitting import submit
 from portal.workflow.collection.uploads import drafts, holding
 from portal.workflow.collection.uploads.kept_files import already_sent
@@ -13,11 +14,15 @@ from portal.workflow.standing import submissions
 
 
 class OutOfDate(Refusal):
-    def __init__(self) -> None:
-        super().__init__(
-            "Something has changed since you saw the preview. Check it as it is now, and confirm "
-            "it again."
-        )
+    def __init__(self, *what: str) -> None:
+        said = ["Something has changed since you saw the preview.", *what]
+        super().__init__(" ".join([*said, "Check it as it is now, and confirm it again."]))
+
+
+def _who_sent(act: Act, answer: Submission) -> str:
+    sender = sender_of(act.db, answer, act.person)
+    when = answer.window.when(answer.arrived_at)
+    return f"What stands for {answer.window.title} was sent by {sender}, on {when}."
 
 
 def send(act: Act, key: str, preview: Preview, shown: str, confirmed: bool) -> Upload:
@@ -32,7 +37,7 @@ def send(act: Act, key: str, preview: Preview, shown: str, confirmed: bool) -> U
     answers = submissions.own_answers(act.db, [part.window for part in preview.parts], [company.id])
     seen = {part.standing.id for part in preview.parts if part.standing}
     if shown != preview.digest or seen != {submission.id for submission in answers.values()}:
-        raise OutOfDate()
+        raise OutOfDate(*(_who_sent(act, answer) for answer in answers.values()))
     if not preview.parts:
         raise Refusal("There is no row to send.")
     if preview.doubtful and not confirmed:

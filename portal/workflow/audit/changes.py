@@ -1,0 +1,101 @@
+"""What has happened to a record since a page showed it, and who did it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import NamedTuple
+
+from sqlalchemy import or_, select
+from sqlalchemy.orm import Session
+
+from portal.models import AuditEvent, ContributorCode, Detail, Installation, Role, User
+from portal.workflow.audit import log
+from portal.workflow.audit.personal import Past
+from portal.workflow.permissions import Actor
+
+_MAY_KNOW_PROVIDERS = (Role.ADMINISTRATOR, Role.PROVIDER)
+
+
+@dataclass(frozen=True)
+class Watched:
+    """The audit events that change one record."""
+
+    actions: Sequence[str]  # how their names begin
+    window_id: int | None = None
+    product_id: int | None = None
+    contributor_id: int | None = None
+    only: Callable[[Session, AuditEvent], bool] | None = None  # for what no column tells
+    # The reader's own acts are left out. Such an act must tell a double click by itself.
+    others_only: bool = False
+
+
+class Change(NamedTuple):
+    at: datetime
+    action: str
+    who: str
+    details: str
+
+
+def last_event_id(db: Session) -> int:
+    return db.scalars(select(Installation.head_id)).one()
+
+
+def who_for(reader: Actor, author: User | None) -> str:
+    """For the administrator, or for a provider who reads its own company's record."""
+    if author is None:
+        return "the portal"
+    return "you" if author.id == reader.id else f"{author.name} ({author.role})"
+
+
+def _author_for(reader: Actor, event: AuditEvent, author: User | None, past: Past) -> str:
+    if author and author.id != reader.id and reader.role not in _MAY_KNOW_PROVIDERS:
+        # The role at the time: a provider may since have joined the staff.
+        role = past.at(event.id, author.id, Detail.ROLE, author.role)
+        if role == Role.PROVIDER:
+            return "a provider"
+    return who_for(reader, author)
+
+
+def _details_for(db: Session, reader: Actor, event: AuditEvent) -> str:
+    """No more than the reader's audit log shows, and never an ID."""
+    pricing = event.action.partition(".")[0] in log.PRICING
+    if reader.role == Role.ADMINISTRATOR:
+        issued = set(db.scalars(select(ContributorCode.code)))
+        return log.without_ids(log.spelled_details(event), issued)
+    return log.spelled_details(event) if pricing and reader.role.is_staff else ""
+
+
+def changes_since(db: Session, reader: Actor, watched: Watched, event_id: int) -> list[Change]:
+    """Oldest first."""
+    query = (
+        select(AuditEvent, User)
+        .outerjoin(User, AuditEvent.user_id == User.id)
+        .where(AuditEvent.id > event_id)
+        .where(or_(*(AuditEvent.action.startswith(start) for start in watched.actions)))
+        .order_by(AuditEvent.id)
+    )
+    if watched.window_id:
+        query = query.where(AuditEvent.window_id == watched.window_id)
+    if watched.product_id:
+        query = query.where(AuditEvent.product_id == watched.product_id)
+    if watched.contributor_id:
+        query = query.where(AuditEvent.contributor_id == watched.contributor_id)
+    if watched.others_only:
+        query = query.where(AuditEvent.user_id.is_distinct_from(reader.id))
+    rows = [
+        (event, author)
+        for event, author in db.execute(query).all()
+        if watched.only is None or watched.only(db, event)
+    ]
+    if not rows:
+        return []
+    past = Past(db)
+    return [
+        Change(
+            event.at,
+            log.action_words(event),
+            _author_for(reader, event, author, past),
+            _details_for(db, reader, event),
+        )
+        for event, author in rows
+    ]
