@@ -3,6 +3,7 @@
 from sqlalchemy import select
 
 from portal.errors import Refusal
+from portal.folding import fold
 from portal.models import Detail, Fingerprint, FormerDetail, Role, User
 from portal.workflow.acts import Act
 from portal.workflow.audit.fingerprints import of_mailbox, of_name
@@ -21,7 +22,7 @@ _NEVER = "Nobody who has known contributors’ names can become an assessor."
 def _refuse_a_rival_role(act: Act, user: User) -> None:
     rivals = _RIVALS.get(user.role, ())
     for other in act.db.scalars(select(User).where(User.role.in_(rivals), User.active)):
-        namesake = other.name.casefold() == user.name.casefold()
+        namesake = fold(other.name) == fold(user.name)
         both_staff = other.role.is_staff and user.role.is_staff
         if of_mailbox(other.email) == of_mailbox(user.email) or (namesake and both_staff):
             raise Refusal(

@@ -5,6 +5,7 @@ from collections.abc import Collection
 
 from portal import words
 from portal.errors import NotFound, Refusal
+from portal.folding import fold
 from portal.models import User
 from portal.models.tokens import Scope, Token
 from portal.workflow import mail
@@ -30,7 +31,7 @@ def make_token(act: Act, name: str, scopes: Collection[str]) -> str:
     own = own_tokens(act.db, owner, act.person.contributor_id)
     names = [token.name for token in own if not why_ended(token, owner)]
     # This also keeps a reloaded page from making a second one.
-    if name in names:
+    if fold(name) in map(fold, names):
         raise Refusal("You already have a token of that name.", "name")
     if len(names) >= MOST_TOKENS:
         raise Refusal(f"You have {MOST_TOKENS} tokens, which is the limit. Revoke one first.")

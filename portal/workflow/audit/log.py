@@ -10,6 +10,7 @@ from sqlalchemy import or_, select
 from sqlalchemy.orm import Session
 
 from portal import words
+from portal.folding import fold_for_search
 from portal.models import (
     AuditEvent,
     Contributor,
@@ -52,10 +53,9 @@ class Search:
 
     def finds(self, entry: "Entry") -> bool:
         """Text is sought in an entry as its reader sees it, so a search tells no more."""
-        seen = " ".join(
-            [entry.action, entry.who, entry.about, entry.details, entry.hash]
-        ).casefold()
-        return all(word in seen for word in self.text.casefold().split())
+        shown = [entry.action, entry.who, entry.about, entry.details, entry.hash]
+        seen = " ".join(map(fold_for_search, shown))
+        return all(word in seen for word in fold_for_search(self.text).split())
 
 
 class Entry(NamedTuple):

@@ -18,6 +18,7 @@ from portal.workflow.publication.corrections import waiting
 from portal.workflow.register import groups
 from portal.workflow.register.agreements import running_out
 from portal.workflow.register.amounts import products_lacking
+from portal.workflow.register.contributors import twins
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Attention:
     gaps: Sequence[tuple[Product, int]] = ()
     regrouped: Sequence[Window] = ()
     amounts: Sequence[tuple[Product, list[Setting]]] = ()
+    twins: Sequence[Sequence[Contributor]] = ()
     shortages: Sequence[signatures.Shortage] = ()
     agreements: Sequence[Contributor] = ()  # that have ended, or soon will
     confirmations: declarations.Counts = field(default_factory=declarations.Counts)
@@ -55,6 +57,7 @@ def for_staff(db: Session, actor: Actor, now: datetime) -> Attention:
         [(product, days) for product, days in gaps],
         regrouped=groups.needing_reopening(db, now),
         amounts=products_lacking(db),
+        twins=twins(db),
         shortages=signatures.begun_shortages(db, now),
         agreements=running_out(db, now),
         confirmations=declarations.counts(db, now),

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from functools import partial
 
-from sqlalchemy import func, select
+from sqlalchemy import select
 
 from portal import words
 from portal.errors import Refusal
@@ -18,6 +18,7 @@ from portal.workflow.access.people import valid_address
 from portal.workflow.acts import Act
 from portal.workflow.collection.uploads.fields import folded
 from portal.workflow.collection.uploads.rows import ProductNames
+from portal.workflow.moving_in.company_names import CompanyNames
 from portal.workflow.moving_in.periods import product_names
 from portal.workflow.moving_in.plans import Job, Plan, refuse_difference, rehearse
 from portal.workflow.register.contributors import product_ids_of
@@ -104,17 +105,13 @@ def _add_person(act: Act, company: Contributor, row: Row) -> str | None:
     return f"{name}, {email}"
 
 
-def _register(
-    names: ProductNames, spellings: dict[str, str], act: Act, row: Row
-) -> list[str] | None:
+def _register(names: ProductNames, act: Act, row: Row) -> list[str] | None:
     given = row.values
-    name = spellings.setdefault(folded(given["contributor"]), given["contributor"])
+    name = given["contributor"]
     products = _products(names, given["products"])
     signed = given["agreement"]
-    company = act.db.scalar(
-        select(Contributor).where(func.lower(Contributor.name) == func.lower(name))
-    )
-    if company:
+    if company := CompanyNames(act.db).find(name):
+        name = company.name
         _compare(act, company, row, products)
         person = _add_person(act, company, row)
         return [name, "", "", "", person] if person else None
@@ -129,8 +126,7 @@ def _register(
 
 def plan(job: Job, table: Table) -> Plan:
     names = product_names(job.db)
-    spellings = {folded(name): name for name in job.db.scalars(select(Contributor.name))}
-    made = rehearse(job, table, partial(_register, names, spellings))
+    made = rehearse(job, table, partial(_register, names))
     # Only a new company's line gives a side.
     companies = sum(1 for _, side, *_ in made.summary if side)
     people = sum(1 for *_, person in made.summary if person)

@@ -8,6 +8,7 @@ from sqlalchemy import select
 
 from portal import words
 from portal.errors import Refusal
+from portal.folding import fold
 from portal.intake.cells import quote
 from portal.intake.model import Field, Row, Table
 from portal.intake.values.units import read_unit
@@ -34,7 +35,7 @@ FIELDS = (
 def _schedule(act: Act, name: str) -> StoredSchedule:
     every = act.db.scalars(select(StoredSchedule).order_by(StoredSchedule.name)).all()
     for schedule in sorted(every, key=lambda schedule: schedule.name != name):
-        if schedule.name.casefold() == name.casefold():
+        if fold(schedule.name) == fold(name):
             return schedule
     names = ", ".join(schedule.name for schedule in every)
     raise Refusal(f"There is no schedule {quote(name)}. There are: {names}.", "schedule")

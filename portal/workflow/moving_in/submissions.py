@@ -21,7 +21,7 @@ from portal.methodology.records import dump_point
 from portal.models import Contributor, MethodologyVersion, Submission, SubmittedPoint, Window
 from portal.models.base import canonical
 from portal.workflow.collection.entries import MAX_POINTS
-from portal.workflow.collection.uploads.fields import folded, point_fields, with_others
+from portal.workflow.collection.uploads.fields import point_fields, with_others
 from portal.workflow.collection.uploads.rows import (
     STATUS,
     on_market_clock,
@@ -29,6 +29,7 @@ from portal.workflow.collection.uploads.rows import (
     why_not_a_deal,
 )
 from portal.workflow.moving_in import storing
+from portal.workflow.moving_in.company_names import CompanyNames
 from portal.workflow.moving_in.periods import Periods, Products, product_names
 from portal.workflow.moving_in.plans import Job, Plan, refusals_as_problems
 
@@ -69,8 +70,7 @@ def _read(job: Job, table: Table) -> dict[Periods, _Read]:
     products = Products(job, table)
     converter = Converter(table, job.source.answers)
     # By name alone: a file of IDs would be a way to learn whose they are, without a record.
-    companies = {folded(company.name): company for company in job.db.scalars(select(Contributor))}
-    named = cache(lambda name: companies.get(folded(name)))
+    named = cache(CompanyNames(job.db).find)
     read: dict[Periods, _Read] = {}
     for count, row in enumerate(table.rows):
         if why := why_not_a_deal(row):

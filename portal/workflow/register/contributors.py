@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
+from portal.folding import fold
 from portal.models import (
     Assignment,
     Contributor,
@@ -47,3 +48,11 @@ def panel_of(db: Session, product_id: int) -> Sequence[Contributor]:
 def page_of_contributors(db: Session, wanted: PageRequest) -> Page[Contributor]:
     query = select(Contributor).order_by(Contributor.name)
     return read_page(db, query, wanted, search_in=[Contributor.name])
+
+
+def twins(db: Session) -> list[list[Contributor]]:
+    """Companies whose names differ only in case, which release 1.0.0 let in."""
+    alike: dict[str, list[Contributor]] = {}
+    for company in db.scalars(select(Contributor).order_by(Contributor.id)):
+        alike.setdefault(fold(company.name), []).append(company)
+    return [companies for companies in alike.values() if len(companies) > 1]

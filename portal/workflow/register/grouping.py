@@ -2,7 +2,7 @@
 
 from datetime import date, timedelta
 
-from sqlalchemy import func, select
+from sqlalchemy import select
 
 from portal import words
 from portal.errors import Refusal
@@ -11,6 +11,7 @@ from portal.workflow.acts import Act, fetch
 from portal.workflow.codes import random_code
 from portal.workflow.permissions import Permission
 from portal.workflow.register import groups
+from portal.workflow.register.unique_names import refuse_taken
 from portal.workflow.standing import calculations
 
 _EARLIEST = date(1990, 1, 1)
@@ -19,9 +20,7 @@ _FURTHEST_AHEAD = timedelta(days=366)
 
 def _free_name(act: Act, name: str, group: Group | None = None) -> str:
     name = words.line(name, "name")
-    twin = act.db.scalar(select(Group).where(func.lower(Group.name) == func.lower(name)))
-    if twin not in (None, group):
-        raise Refusal(f"There is already a group called {name}.", "name")
+    refuse_taken(act.db, Group, "group", name, group.id if group else None)
     return name
 
 

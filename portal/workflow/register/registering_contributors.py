@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from sqlalchemy import func, select
+from sqlalchemy import select
 
 from portal import words
 from portal.errors import Refusal
@@ -26,6 +26,7 @@ from portal.workflow.codes import contributor_code
 from portal.workflow.mail import paths
 from portal.workflow.permissions import Permission
 from portal.workflow.register.contributors import product_ids_of
+from portal.workflow.register.unique_names import ids_called, refuse_taken
 
 
 @dataclass(frozen=True)
@@ -46,9 +47,7 @@ def _fresh_code(act: Act) -> str:
 
 def _apply(act: Act, contributor: Contributor, company: Company, action: str) -> None:
     name = words.line(company.name, "name")
-    twin = select(Contributor.id).where(func.lower(Contributor.name) == func.lower(name))
-    if act.db.scalar(twin) not in (None, contributor.id):
-        raise Refusal(f"There is already a contributor called {name}.", "name")
+    refuse_taken(act.db, Contributor, "contributor", name, contributor.id)
     signed = company.agreement_signed_on
     # A day's grace: it is already tomorrow somewhere.
     if signed and signed > act.now.date() + timedelta(days=1):
@@ -134,11 +133,11 @@ def look_up(act: Act, name_or_code: str, reason: str) -> Contributor:
     act.require(Permission.LOOK_UP_IDENTITY)
     wanted = words.line(name_or_code, "contributor")
     issued = act.db.get(ContributorCode, wanted.upper())
-    by_name = func.lower(Contributor.name) == func.lower(wanted)
-    found = act.db.scalar(
-        select(Contributor).where(Contributor.id == issued.contributor_id if issued else by_name)
-    )
-    if found is None:
+    ids = [issued.contributor_id] if issued else ids_called(act.db, Contributor, wanted)
+    if not ids:
         raise Refusal("No contributor has that ID or that exact name.", "contributor")
+    if len(ids) > 1:
+        raise Refusal("Two contributors have that name. Give its capitals exactly.", "contributor")
+    found = fetch(act.db, Contributor, ids[0])
     act.record("identity.looked_up", contributor_id=found.id, reason=words.clean(reason, "reason"))
     return found

@@ -3,22 +3,18 @@
 from collections.abc import Mapping
 from typing import Any
 
-from sqlalchemy import select
-
 from portal import words
 from portal.calendar import builtin_schedules, parse_schedule
-from portal.errors import Refusal
 from portal.models import StoredSchedule
 from portal.workflow.acts import Act
 from portal.workflow.confidentiality.names import refuse_whole_names
 from portal.workflow.permissions import Permission
+from portal.workflow.register.unique_names import refuse_taken
 
 
 def free_name(act: Act, name: str, schedule_id: int | None = None) -> str:
     name = refuse_whole_names(act, words.line(name, "name", most=60), "name")
-    twin = act.db.scalar(select(StoredSchedule.id).where(StoredSchedule.name == name))
-    if twin not in (None, schedule_id):
-        raise Refusal(f"There is already a schedule called {name}.", "name")
+    refuse_taken(act.db, StoredSchedule, "schedule", name, schedule_id)
     return name
 
 

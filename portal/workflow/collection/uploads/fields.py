@@ -1,13 +1,13 @@
 """The columns that methodologies ask of a point, and what their cells mean. No database."""
 
 import re
-import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
 from portal.errors import Refusal
+from portal.folding import fold
 from portal.intake.cells import quote
 from portal.intake.model import Field, Options, Problem, Progress, Table
 from portal.intake.questions import UnmatchedColumns
@@ -28,7 +28,7 @@ _TYPE_WORDS = (
 
 def folded(text: str) -> str:
     """The same for spellings of a name that differ only in case, a comma or a last full stop."""
-    return unicodedata.normalize("NFKC", text).casefold().replace(", ", " ").rstrip(".")
+    return fold(text).replace(", ", " ").rstrip(".")
 
 
 def _holds_types(header: str, texts: Collection[str]) -> bool:
