@@ -14,6 +14,7 @@ class Pack(NamedTuple):
     records: dict[str, list[Record]]  # by table, each spelled as it was hashed
     events: list[Record]  # the audit events that hold those hashes
     invented: bool
+    redacted: bool = False  # an erased name is hidden in it, so its hashes cannot be checked
 
 
 def write_pack(pack: Pack) -> bytes:
@@ -26,6 +27,8 @@ def write_pack(pack: Pack) -> bytes:
         "records": pack.records,
         "events": pack.events,
     }
+    if pack.redacted:
+        document["redacted"] = True
     return f"{json.dumps(document, indent=1)}\n".encode()
 
 
@@ -58,4 +61,5 @@ def read_pack(content: bytes) -> Pack:
         raise ValueError("its product, records or events are missing")
     if not all(map(_are_records, (events, *records.values()))):
         raise ValueError("a record in it has no number")
-    return Pack(product, records, events, document.get("invented") is True)
+    redacted = document.get("redacted") is True
+    return Pack(product, records, events, document.get("invented") is True, redacted)

@@ -14,6 +14,7 @@ from portal import words
 from portal.logs import describe
 from portal.models import AccountLink, Delivery, Mail, Workbook
 from portal.workflow.acts import Portal, fetch
+from portal.workflow.audit.erased import workbook_to_hand_out
 from portal.workflow.collection import rewriting_mail
 from portal.workflow.mail.recipients import no_longer_theirs
 from portal.workflow.mail.rules import goes_whole, may_go
@@ -53,7 +54,7 @@ def _attachment(portal: Portal, mail: Mail) -> Attachment | None:
         return None
     with portal.database.read() as db:
         workbook = fetch(db, Workbook, mail.workbook_id)
-        return Attachment(workbook.name, workbook.content)
+        return Attachment(workbook.name, workbook_to_hand_out(db, workbook))
 
 
 def _reason(error: Exception) -> tuple[str, bool]:

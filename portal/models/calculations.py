@@ -3,11 +3,13 @@
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from enum import StrEnum
+from typing import TYPE_CHECKING
 
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from portal.models.accounts import Role
+from portal.models.authors import author_of
 from portal.models.base import Base, Json, Sealed, refers
 from portal.models.products import MethodologyVersion
 
@@ -119,7 +121,7 @@ class Decision(Sealed):
     action: Mapped[Action]
     at: Mapped[datetime]
     user_id: Mapped[int] = refers("users")
-    who: Mapped[str]
+    who: Mapped[str]  # as sealed. Show `author`
     role: Mapped[Role]
     reason: Mapped[str]
     point_key: Mapped[str | None]
@@ -129,10 +131,16 @@ class Decision(Sealed):
     parameters: Mapped[Json | None]
     closes_at: Mapped[datetime | None]  # for an extension
 
+    if TYPE_CHECKING:
+        author: Mapped[str]
+
     @property
     def deadline(self) -> datetime | None:
         """The last second that the extension would let count."""
         return self.closes_at - timedelta(seconds=1) if self.closes_at else None
+
+
+Decision.author = author_of(Decision)
 
 
 class Observation(Base):

@@ -37,7 +37,7 @@ class Fingerprint(Base):
     digest: Mapped[str]
     words: Mapped[int]  # in the name; 0 for an address
     placeholder: Mapped[str]
-    of_staff: Mapped[bool]  # and never of anyone else, so hiding it tells an assessor nothing
+    of_staff: Mapped[bool]  # assessors knew of them, so hiding it tells them nothing
     # It hides only what was recorded between these, as an address can pass to someone else.
     since: Mapped[datetime | None]
     erased_at: Mapped[datetime]

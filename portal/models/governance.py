@@ -3,11 +3,13 @@
 from datetime import date, datetime
 from decimal import Decimal
 from enum import StrEnum
+from typing import TYPE_CHECKING
 
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from portal.models.accounts import User
+from portal.models.authors import author_of
 from portal.models.base import Base, Json, Key, Sealed, refers
 from portal.models.derived import ReferenceFigure
 from portal.models.products import Product
@@ -36,8 +38,11 @@ class Correction(Sealed):
     high: Mapped[Decimal | None]
     changes: Mapped[Json | None]  # to the price's calculation. None: the figures were typed
     user_id: Mapped[int] = refers("users")
-    who: Mapped[str]
+    who: Mapped[str]  # as sealed. Show `author`
     at: Mapped[datetime]
+
+    if TYPE_CHECKING:
+        author: Mapped[str]
 
     publication: Mapped[Publication | None] = relationship()
     figure: Mapped[ReferenceFigure | None] = relationship()
@@ -57,8 +62,15 @@ class Ruling(Sealed):
     approved: Mapped[bool]
     note: Mapped[str]
     user_id: Mapped[int] = refers("users")
-    who: Mapped[str]
+    who: Mapped[str]  # as sealed. Show `author`
     at: Mapped[datetime]
+
+    if TYPE_CHECKING:
+        author: Mapped[str]
+
+
+Correction.author = author_of(Correction)
+Ruling.author = author_of(Ruling)
 
 
 class Topic(StrEnum):

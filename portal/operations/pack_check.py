@@ -100,6 +100,11 @@ def verify_pack(path: Path) -> PackReport:
             raise ValueError("it does not hold one price")
     except ValueError as error:
         raise Refusal(f"{path} cannot be read as an audit pack: {error}.") from None
+    if pack.redacted:
+        raise Refusal(
+            f"An erased person’s name is hidden in {path}, so its hashes cannot be checked. "
+            "An auditor can download the pack as it was sealed."
+        )
     publication = pack.records["publications"][0]
     report = PackReport(
         pack, publication, [*_hash_faults(pack), *_product_faults(pack, publication)]

@@ -72,6 +72,7 @@ class Act:
         """Add an event to the chain, and with it the sealed `rows`.
 
         Assessors can read the details of pricing events (see audit/log.py): put no name there.
+        Details cannot be erased, so give a person as `account`, by number.
         """
         self.db.add_all(rows)
         self.db.flush()

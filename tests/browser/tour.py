@@ -6,7 +6,7 @@ from decimal import Decimal
 from sqlalchemy import update
 
 from portal.methodology.derived import Rule
-from portal.models import Answer, AuditEvent, Cause, Channel, Decision, Delivery, Mail, Window
+from portal.models import Answer, AuditEvent, Cause, Channel, Decision, Delivery, Mail, Role, Window
 from portal.workflow.access import managing_people
 from portal.workflow.assessment import verdicts
 from portal.workflow.assessment.extending import ask_to_extend
@@ -22,6 +22,7 @@ from portal.workflow.publication.recalculations import Changes
 from portal.workflow.register.filing_agreements import file_agreement
 from portal.workflow.register.registering_products import Description
 from tests.web.getting_in import invited, last_link
+from tests.web.people import erase
 from tests.web.planted import IDS, plant
 from tests.workflow.moving_in.builders import bring_in
 
@@ -46,6 +47,8 @@ def furnish(agency):
     )
     why = verdicts.Verdict(rationale="Two digits were swapped.")
     agency.do(admin, correcting.propose_recalculation, 1, Cause.CLERICAL, mended, why)
+    leaver = agency.person("Lev Leaver", Role.SUBSCRIBER)
+    erase(agency, leaver)
     invited(agency)
     agency.do(admin, file_agreement, company, date(2026, 1, 5), None, ("a.pdf", b"%PDF"), True)
     agency.do(world.providers[0], declare, True, True, "I own shares.")
@@ -85,6 +88,7 @@ def furnish(agency):
         f"/assessor/extensions/{extension}",
         f"/admin/extensions/{extension}/take-back",
         "/admin/evidence/1",
+        f"/admin/people/{leaver.id}",
         f"/admin/import/made/{imported.id}/withdraw",
         "/admin/agreements/1",
         "/prices/DEL",

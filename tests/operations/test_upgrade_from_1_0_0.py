@@ -16,7 +16,7 @@ import psycopg
 import pytest
 
 from portal.errors import Refusal
-from portal.models import Mail, Product, Publication, User, Window
+from portal.models import Mail, Product, Publication, Role, User, Window, Workbook
 from portal.models.database import Database
 from portal.operations import installation, schema
 from portal.workflow.permissions import Actor
@@ -26,6 +26,9 @@ from tests.builders import Agency, Clock, new_york
 from tests.conftest import SECRET_KEY
 from tests.operations.builders import ON_POSTGRESQL, cpcp
 from tests.web.browser import Site
+from tests.web.getting_in import admitted
+from tests.web.people import erase
+from tests.web.planted import unpacked as text_in
 from tests.web.prices.test_explanations import SEVEN, everything
 
 RELEASED = Path(__file__).parent / "released"
@@ -114,3 +117,28 @@ def test_a_specification_that_it_overwrote_is_restored_from_its_audit_log(tmp_pa
         with database.read() as db:
             weeks = [db.get(Window, key).edition.specification for key in (1, 2)]
     assert weeks == [first, "3 mm."]
+
+
+def test_the_names_that_it_sealed_are_hidden_once_erased_and_it_still_verifies(old, tmp_path):
+    sam, site, folder = old.assessor, Site(old.portal), old.portal.config.data_dir
+    pat = Actor.of(old.all(User, User.role == Role.PROVIDER)[0])
+    old.do(sam, correcting.rule_on, 2, False, "To be recalculated.")
+    paths = ["/records/log.csv", "/records/corrections", "/admin/windows/1", "/records/packs/1"]
+    paths += [f"/records/workbooks/{each.id}" for each in old.all(Workbook)]
+    admin = admitted(site, old.admin)
+
+    def still_shown():
+        shown = str([text_in(admin.get(path).response.data) for path in paths])
+        return [each for each in (sam.name, sam.email, pat.name, pat.email) if each in shown]
+
+    assert len(still_shown()) == 4
+    erase(old, sam)
+    erase(old, pat)
+    assert still_shown() == []
+    assert cpcp("verify", "--data-dir", folder, "--head", MARK).exit_code == 0
+    pack = tmp_path / "pack.json"
+    pack.write_bytes(admin.get("/records/packs/1").response.data)
+    assert "An auditor can download the pack as it was sealed" in cpcp("verify", pack).output
+    auditor = old.person("Una Checker", Role.AUDITOR)
+    pack.write_bytes(admitted(site, auditor).get("/records/packs/1").response.data)
+    assert cpcp("verify", pack, "--data-dir", folder).exit_code == 0

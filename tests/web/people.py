@@ -4,7 +4,7 @@ from contextlib import nullcontext
 from typing import NamedTuple
 
 from portal.models import Mandate, Role, User
-from portal.workflow.access import granting_mandates, moving_people
+from portal.workflow.access import erasing, granting_mandates, managing_people, moving_people
 from portal.workflow.acts import fetch
 from portal.workflow.mail.layout import render
 from portal.workflow.permissions import Actor
@@ -46,3 +46,9 @@ def also_for(agency, person, company, *days):
     agency.do(agency.admin, granting_mandates.add_company, person.id, company, *days)
     code = agency.ask(lambda db: db.get(Mandate, (person.id, company)).joining_code)
     agency.do(agency.admin, granting_mandates.confirm_company, person.id, company, code)
+
+
+def erase(agency, person):
+    name = account(agency, person).name
+    agency.do(agency.admin, managing_people.set_person_active, person.id, False, "Has left.")
+    agency.do(agency.admin, erasing.erase_person, person.id, name, f"{name} asked by letter.")

@@ -23,7 +23,7 @@ QUERIES = {
     ("assessor", "/assessor/"): 8,
     ("assessor", "/assessor/windows/{window}"): 20,
     ("assessor", "/assessor/contributors"): 7,
-    ("auditor", "/records/log"): 5,
+    ("auditor", "/records/log"): 7,
     ("subscriber", "/prices/"): 5,
     ("subscriber", "/prices/P0"): 6,
 }

@@ -87,6 +87,8 @@ def invite(contributor_id: int | None = None) -> ResponseReturnValue:
 @allow(Permission.ADMINISTER)
 def person(user_id: int) -> ResponseReturnValue:
     user = get(User, user_id)
+    if user.erased_at:
+        return render_template("admin/erased_person.html", title=user.name, user=user)
     form = PersonForm(obj=user, product_ids=entitled_ids(db(), user_id))
     del form.email, form.role
     if not user.role.may_subscribe:

@@ -2,12 +2,14 @@
 
 from flask.typing import ResponseReturnValue
 
+from portal.models import Role
 from portal.web.records.blueprint import pages
 from portal.web.shared.context import db, me, now
 from portal.web.shared.downloads import download
 from portal.web.shared.guard import allow
 from portal.workflow.assessment.workbooks import workbook_for
 from portal.workflow.audit import packs
+from portal.workflow.audit.erased import workbook_to_hand_out
 from portal.workflow.permissions import Permission
 from portal.workflow.standing import prices
 
@@ -16,11 +18,11 @@ from portal.workflow.standing import prices
 @allow(Permission.SEE_RECORDS)
 def workbook(workbook_id: int) -> ResponseReturnValue:
     stored = workbook_for(db(), me(), workbook_id)
-    return download(stored.name, stored.content)
+    return download(stored.name, workbook_to_hand_out(db(), stored))
 
 
 @pages.get("/packs/<int:publication_id>")
 @allow(Permission.SEE_RECORDS)
 def pack(publication_id: int) -> ResponseReturnValue:
     publication = prices.visible_version(db(), publication_id, now())
-    return download(*packs.audit_pack(db(), publication))
+    return download(*packs.audit_pack(db(), publication, as_sealed=me().role == Role.AUDITOR))

@@ -21,6 +21,7 @@ from portal.web.shared.context import db, me, now, portal
 from portal.web.shared.navigation import main_links
 from portal.web.shared.paging import here
 from portal.web.shared.stages import offers_on, stage_words
+from portal.workflow.audit.erased import Veil
 from portal.workflow.collection import receipts
 from portal.workflow.governance import attention
 from portal.workflow.governance.due_dates import at_risk
@@ -63,6 +64,16 @@ def _labelled_cells(rows: Markup, headings: Sequence[str]) -> Markup:
     return Markup(re.sub(r"<(t[rhd])\b(?=( colspan|[^>]*>\s*</td>)?)", label, str(rows)))
 
 
+def _without_erased(text: str | None, at: datetime) -> str:
+    """For sealed text that someone typed."""
+    if not text:
+        return ""
+    if "veil" not in g:
+        g.veil = Veil.of(db(), only_staff=not me().may(Permission.LOOK_UP_IDENTITY))
+    veil: Veil = g.veil
+    return veil.hide(text, at)
+
+
 def _page_values() -> dict[str, Any]:
     visit = g.get("visit")
     return {
@@ -85,6 +96,7 @@ def install(app: Flask) -> None:
         counted=words.count,
         labelled_cells=_labelled_cells,
         utc=_utc,
+        without_erased=_without_erased,
         zone=words.zone_label,
     )
     app.jinja_env.globals.update(

@@ -102,7 +102,7 @@ def confirm_new_address(act: Act, code: str) -> Visit:
         # The reason names another account, which an assessor must not learn of.
         raise Refusal("That address cannot be used here. Ask the administrator.") from None
     end_access(act, user.id)
-    act.record("account.address_changed")
+    act.record("account.address_changed", account=user.id)
     tell_old_address(act, user, old, f"You now sign in, and get your mail, as {user.email}.")
     _tell_others(act, user, old)
     return start_session(act, user, complete=True)

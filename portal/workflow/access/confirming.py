@@ -21,7 +21,7 @@ from portal.workflow.permissions import Permission
 
 def hold(act: Act, user: User) -> None:
     user.held = True
-    act.record("person.waiting", account=user.email)
+    act.record("person.waiting", account=user.id)
     letter = mail.Letter(
         f"{user.name} is waiting to be confirmed",
         [
@@ -99,7 +99,7 @@ def let_in(act: Act, user: User) -> None:
     act.db.execute(delete(Nomination).where(Nomination.user_id == user.id))
     user.joining_code = None
     user.held = False
-    act.record("person.confirmed", account=user.email)
+    act.record("person.confirmed", account=user.id)
     letter = mail.Letter(
         "Your account is confirmed",
         ["You can now use the portal."],
@@ -122,7 +122,7 @@ def confirm_address(act: Act, user_id: int, email: str, evidence: str) -> None:
         )
     if not user.address_confirmed:
         user.address_confirmed = True
-        act.record("person.address_confirmed", account=user.email, evidence=evidence)
+        act.record("person.address_confirmed", account=user.id, evidence=evidence)
 
 
 def refuse_if_readdressed(user: User, shown: str) -> None:
@@ -159,7 +159,7 @@ def turn_away(act: Act, user_id: int, shown: str, reason: str) -> None:
     reason = words.clean(reason, "reason")
     refuse_if_readdressed(user, shown)
     start_afresh(act, user)
-    act.record("person.turned_away", account=user.email, reason=reason)
+    act.record("person.turned_away", account=user.id, reason=reason)
 
 
 def release_address(act: Act, user_id: int, shown: str) -> User:

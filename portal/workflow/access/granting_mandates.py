@@ -71,7 +71,7 @@ def add_company(
     act.record(
         "person.company_added",
         contributor_id=company.id,
-        account=user.email,
+        account=user.id,
         first_day=first_day,
         last_day=last_day,
     )
@@ -88,7 +88,7 @@ def confirm_company(act: Act, user_id: int, contributor_id: int, code: str) -> N
     confirming.check_code(code, mandate.joining_code)
     mandate.joining_code = None
     forget_nominations(act, user, company.id)
-    act.record("person.company_confirmed", contributor_id=company.id, account=user.email)
+    act.record("person.company_confirmed", contributor_id=company.id, account=user.id)
     text = f"The top of each page shows which company you are reporting for. {_span(mandate)}"
     _tell(act, user, f"You are confirmed for {company.name}", text.strip())
     tell_leads(act, company.id, f"{user.name} now reports for {company.name}")
@@ -124,7 +124,7 @@ def redate(act: Act, mandate: Mandate, first_day: date | None, last_day: date | 
     act.record(
         "person.cover_dated",
         contributor_id=mandate.contributor_id,
-        account=user.email,
+        account=user.id,
         first_day=first_day,
         last_day=last_day,
     )
@@ -153,7 +153,7 @@ def change_mandate(
     redate(act, mandate, first_day, last_day)
     if lead != was_lead:
         action = "person.made_lead" if lead else "person.no_longer_lead"
-        act.record(action, contributor_id=contributor_id, account=user.email)
+        act.record(action, contributor_id=contributor_id, account=user.id)
         subject = f"You are {'now' if lead else 'no longer'} a lead for {mandate.contributor.name}"
         _tell(act, user, subject, "A lead invites and removes the company’s people.")
 
@@ -181,7 +181,7 @@ def take_off(act: Act, user: User, mandate: Mandate, reason: str) -> None:
     company = mandate.contributor
     was_in = mandate.joining_code is None
     withdraw_mandate(act, user, mandate)
-    act.record("person.removed", contributor_id=company.id, account=user.email, reason=reason)
+    act.record("person.removed", contributor_id=company.id, account=user.id, reason=reason)
     if not mandates_of(act.db, user.id):
         user.active = False
         confirming.end_holdings(act, user)

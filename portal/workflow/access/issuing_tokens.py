@@ -53,7 +53,7 @@ def make_token(act: Act, name: str, scopes: Collection[str]) -> str:
     act.record(
         "token.made",
         contributor_id=act.person.contributor_id,
-        account=owner.email,
+        account=owner.id,
         name=name,
         scopes=granted,
     )
@@ -70,7 +70,7 @@ def revoke_token(act: Act, token_id: int) -> None:
         return
     owner = fetch(act.db, User, token.user_id)
     token.revoked_at = act.now
-    act.record("token.revoked", account=owner.email, name=token.name)
+    act.record("token.revoked", account=owner.id, name=token.name)
     if not own:
         _tell(act, owner, "The administrator revoked one of your API tokens", token.name)
 

@@ -83,7 +83,7 @@ def invite_colleague(
     act.record(
         "person.nominated",
         contributor_id=company.id,
-        account=user.email if user else None,
+        account=user.id if user else None,
         first_day=first_day,
         last_day=last_day,
     )
@@ -130,7 +130,7 @@ def take_back(act: Act, nomination_id: int) -> None:
     )
     user.active = False
     act.record(
-        "person.nomination_taken_back", contributor_id=nomination.contributor_id, account=user.email
+        "person.nomination_taken_back", contributor_id=nomination.contributor_id, account=user.id
     )
 
 

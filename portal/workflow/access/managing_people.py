@@ -60,7 +60,7 @@ def open_account(
     act.db.flush()
     if contributor_id is not None:
         act.db.add(Mandate(user_id=user.id, contributor_id=contributor_id))
-    act.record("person.added", contributor_id=contributor_id, account=user.email, role=role)
+    act.record("person.added", contributor_id=contributor_id, account=user.id, role=role)
     return user
 
 
@@ -79,7 +79,7 @@ def send_invitation(act: Act, user: User) -> None:
         raise Refusal(f"{user.name} is suspended.")
     refuse_if_company_suspended(user)
     user.invited = True
-    act.record("person.sent_link", account=user.email)
+    act.record("person.sent_link", account=user.id)
     mail_link(act, user)
 
 
@@ -93,7 +93,7 @@ def correct_address(act: Act, user_id: int, shown: str, email: str) -> None:
     replace_detail(act, user, Detail.EMAIL, email)
     act.db.execute(update(Nomination).where(Nomination.user_id == user.id).values(email=email))
     keep_duties_apart(act, user)
-    act.record("person.address_corrected", account=email, was=shown)
+    act.record("person.address_corrected", account=user.id)
 
 
 def change_person(act: Act, user_id: int, name: str, locale: str, wants_prices: bool) -> None:
@@ -108,7 +108,7 @@ def change_person(act: Act, user_id: int, name: str, locale: str, wants_prices: 
     user.wants_prices = wants_prices
     if renamed:
         keep_duties_apart(act, user, new_name=True)
-    act.record("person.changed", account=user.email, name=name, locale=locale, prices=wants_prices)
+    act.record("person.changed", account=user.id, locale=locale, prices=wants_prices)
 
 
 def entitle(act: Act, user_id: int, product_ids: Collection[int]) -> None:
@@ -119,7 +119,7 @@ def entitle(act: Act, user_id: int, product_ids: Collection[int]) -> None:
     codes = sorted(fetch(act.db, Product, key).code for key in product_ids)
     for key in {*entitled_ids(act.db, user_id), *product_ids}:
         act.db.merge(Entitlement(user_id=user_id, product_id=key, active=key in product_ids))
-    act.record("person.entitled", account=user.email, products=codes)
+    act.record("person.entitled", account=user.id, products=codes)
 
 
 def set_person_active(act: Act, user_id: int, active: bool, reason: str) -> None:
@@ -132,7 +132,7 @@ def set_person_active(act: Act, user_id: int, active: bool, reason: str) -> None
     user.active = active
     end_access(act, user.id)
     action = "person.restored" if active else "person.suspended"
-    act.record(action, account=user.email, reason=words.clean(reason, "reason"))
+    act.record(action, account=user.id, reason=words.clean(reason, "reason"))
 
 
 def reset_second_factor(act: Act, user_id: int, reason: str) -> None:
@@ -140,5 +140,5 @@ def reset_second_factor(act: Act, user_id: int, reason: str) -> None:
     user = fetch(act.db, User, user_id)
     if act.actor and act.actor.id == user_id:
         raise Refusal("Remove your own from your account’s page, which asks for your password.")
-    act.record("person.reset", account=user.email, reason=words.clean(reason, "reason"))
+    act.record("person.reset", account=user.id, reason=words.clean(reason, "reason"))
     using_second_factor.remove(act, user)

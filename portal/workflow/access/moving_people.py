@@ -133,7 +133,7 @@ def move_person(
     act.record(
         "person.moved",
         contributor_id=contributor_id,
-        account=user.email,
+        account=user.id,
         role=role,
         former_role=was,
         left=[company.name for company in left] or None,

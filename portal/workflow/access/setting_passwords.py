@@ -26,7 +26,7 @@ def ask_for_reset(act: Act, email: str, source: str) -> None:
     limits = {f"reset-pair {email} {source}": 3, f"reset {email}": 12, f"resets {source}": 30}
     throttling.count_try(act, limits, timedelta(hours=1))
     user = find_user(act.db, email)
-    act.record("account.reset_asked", account=user.email if user else None, source=source)
+    act.record("account.reset_asked", account=user.id if user else None, source=source)
     # An invitation can be had again, but nobody can invite themself.
     if user and (user.password_hash or user.invited or user.address_confirmed):
         mail_link(act, user)
@@ -85,7 +85,7 @@ def recover(act: Act, email: str) -> str:
     user.password_hash = None
     user.joining_code = None
     user.held = False
-    act.record("person.recovered", account=user.email)
+    act.record("person.recovered", account=user.id)
     end_access(act, user.id)
     if user.totp_secret:
         using_second_factor.remove(act, user)

@@ -87,7 +87,7 @@ def sign_in(portal: Portal, email: str, password: str, source: str, device: str 
         if matches and user and user.password_hash == stored:
             throttling.forgive(act, tries)
             return admit(act, user)
-        act.record("account.sign_in_failed", account=user.email if user else None, source=source)
+        act.record("account.sign_in_failed", account=user.id if user else None, source=source)
     raise Refusal("That address and password do not match an account.")
 
 

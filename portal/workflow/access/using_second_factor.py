@@ -104,5 +104,5 @@ def remove(act: Act, user: User) -> None:
         raise Refusal("This account has no second factor.")
     user.totp_secret = user.totp_step = user.recovery_hashes = None
     end_access(act, user.id)
-    act.record("account.second_factor_removed", account=user.email)
+    act.record("account.second_factor_removed", account=user.id)
     warn(act, user, "Your second factor was removed")

@@ -7,6 +7,7 @@ from portal.models import Calculation, Run, Window, Workbook
 from portal.workflow.acts import Act
 from portal.workflow.assessment.sheets import Cover, DecisionRow, calculation_workbook
 from portal.workflow.assessment.workbooks import version_rows
+from portal.workflow.audit.erased import Veil
 from portal.workflow.standing import calculations, decisions
 
 _KINDS: dict[Run, Literal["closing", "initial", "final"]] = {
@@ -43,9 +44,15 @@ def write(
         invented=act.installation.invented,
         initial_price=initial.price if initial else None,
     )
+    veil = Veil.of(act.db, only_staff=True)
     made = [
         DecisionRow(
-            d.at, f"{d.who} ({d.role})", d.action.label, d.contributor or "", d.price, d.reason
+            d.at,
+            f"{d.author} ({d.role})",
+            d.action.label,
+            d.contributor or "",
+            d.price,
+            veil.hide(d.reason, d.at),
         )
         for d in decisions.decisions_on(act.db, window)
     ]

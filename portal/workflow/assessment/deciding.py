@@ -7,6 +7,7 @@ from portal.errors import Refusal
 from portal.methodology import Outcome, calculate
 from portal.methodology.advice import what_if
 from portal.models import Action, Decision, Role, Stage, Window
+from portal.models.authors import numbered
 from portal.workflow import lifecycle, mail
 from portal.workflow.acts import Act
 from portal.workflow.assessment import calculating
@@ -40,7 +41,7 @@ def decide(
         action=action,
         at=act.now,
         user_id=person.id,
-        who=person.name,
+        who=numbered(person.id),
         role=person.role,
         reason=reason,
         **more,

@@ -33,7 +33,7 @@ def ask_to_extend(act: Act, window_id: int, last_minute: datetime, reason: str) 
     request = decide(act, window, Action.ASK_EXTENSION, reason, closes_at=closes_at)
     letter = mail.Letter(
         f"Please decide on an extension: {window.title}",
-        [f"{request.who} asks to reopen it until {window.when(closes_at - SECOND)}.", reason],
+        [f"{act.person.name} asks to reopen it until {window.when(closes_at - SECOND)}.", reason],
         button="Agree or decline",
         path=paths.extension(request.id),
     )

@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 
 from portal.models import AuditEvent, ContributorCode, Detail, Installation, Role, User
 from portal.workflow.audit import log
+from portal.workflow.audit.erased import Veil
 from portal.workflow.audit.personal import Past
 from portal.workflow.permissions import Actor
 
@@ -50,19 +51,19 @@ def who_for(reader: Actor, author: User | None) -> str:
 def _author_for(reader: Actor, event: AuditEvent, author: User | None, past: Past) -> str:
     if author and author.id != reader.id and reader.role not in _MAY_KNOW_PROVIDERS:
         # The role at the time: a provider may since have joined the staff.
-        role = past.at(event.id, author.id, Detail.ROLE, author.role)
+        role = past.at(event.id, author.id, Detail.ROLE)
         if role == Role.PROVIDER:
             return "a provider"
     return who_for(reader, author)
 
 
-def _details_for(db: Session, reader: Actor, event: AuditEvent) -> str:
+def _details_for(db: Session, reader: Actor, event: AuditEvent, past: Past) -> str:
     """No more than the reader's audit log shows, and never an ID."""
-    pricing = event.action.partition(".")[0] in log.PRICING
+    said = log.spelled_details(event, past, Veil.of(db, only_staff=reader.role == Role.ASSESSOR))
     if reader.role == Role.ADMINISTRATOR:
-        issued = set(db.scalars(select(ContributorCode.code)))
-        return log.without_ids(log.spelled_details(event), issued)
-    return log.spelled_details(event) if pricing and reader.role.is_staff else ""
+        return log.without_ids(said, set(db.scalars(select(ContributorCode.code))))
+    pricing = event.action.partition(".")[0] in log.PRICING
+    return said if pricing and reader.role.is_staff else ""
 
 
 def changes_since(db: Session, reader: Actor, watched: Watched, event_id: int) -> list[Change]:
@@ -95,7 +96,7 @@ def changes_since(db: Session, reader: Actor, watched: Watched, event_id: int) -
             event.at,
             log.action_words(event),
             _author_for(reader, event, author, past),
-            _details_for(db, reader, event),
+            _details_for(db, reader, event, past),
         )
         for event, author in rows
     ]

@@ -23,3 +23,8 @@ def of_name(name: str) -> str:
     """Capitals, accents and punctuation make no other name."""
     letters = unicodedata.normalize("NFKD", " ".join(WORD.findall(name)) or name).casefold()
     return _hashed("".join(letter for letter in letters if not unicodedata.combining(letter)))
+
+
+def of_source(source: str) -> str:
+    """A network address."""
+    return _hashed(f"source {source}")

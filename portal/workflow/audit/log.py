@@ -18,10 +18,10 @@ from portal.models import (
     Detail,
     Product,
     Role,
-    User,
     Window,
 )
 from portal.models.base import canonical
+from portal.workflow.audit.erased import Veil
 from portal.workflow.audit.personal import Past
 
 # Their details hold no name of a contributor or provider. Assessors see these and no others.
@@ -87,34 +87,34 @@ def action_words(event: AuditEvent) -> str:
     return event.action.replace(".", ": ").replace("_", " ").capitalize()
 
 
-def spelled_details(event: AuditEvent) -> str:
-    """Without the contributor's ID."""
-    return "; ".join(
-        f"{key.replace('_', ' ')}: {_spelled(value)}"
-        for key, value in event.details.items()
-        if key != "contributor"
-    )
+def spelled_details(event: AuditEvent, past: Past, veil: Veil) -> str:
+    """Without the contributor's ID, and without what has been erased."""
+    details = past.details(event)
+    details.pop("contributor", None)
+    if "source" in details and veil.hides_source(details["source"], event.at):
+        details["source"] = "erased"
+    said = (f"{key.replace('_', ' ')}: {_spelled(value)}" for key, value in details.items())
+    return veil.hide("; ".join(said), event.at)
 
 
-def _who(row: Any, named: bool, past: Past) -> str:
-    event: AuditEvent = row.AuditEvent
+def _who(event: AuditEvent, named: bool, past: Past) -> str:
     if event.user_id is None:
         return "Not signed in, or the system"
     # The role at the time, or a provider who left would be named beside the company's ID.
-    role = past.at(event.id, event.user_id, Detail.ROLE, row.role)
+    role = past.at(event.id, event.user_id, Detail.ROLE)
     if role == Role.PROVIDER and not named:
         return "A provider"
-    return f"{past.at(event.id, event.user_id, Detail.NAME, row.person)} ({role})"
+    return f"{past.at(event.id, event.user_id, Detail.NAME)} ({role})"
 
 
-def _entry(row: Any, role: Role, issued: Collection[str], past: Past) -> Entry:
+def _entry(row: Any, role: Role, issued: Collection[str], past: Past, veil: Veil) -> Entry:
     event: AuditEvent = row.AuditEvent
     code = event.details.get("contributor")
     named = role == Role.ADMINISTRATOR or event.action.partition(".")[0] not in PRICING
-    who = _who(row, named, past)
+    who = _who(event, named, past)
     period = words.period(row.period_start, row.period_end) if row.period_start else None
     about = (row.product, period, row.company if named else code)
-    said = spelled_details(event)
+    said = spelled_details(event, past, veil)
     return Entry(
         event.id,
         event.at,
@@ -133,14 +133,11 @@ def _read(db: Session, role: Role, search: Search) -> Iterator[Entry]:
     query = (
         select(
             AuditEvent,
-            User.name.label("person"),
-            User.role,
             Contributor.name.label("company"),
             Product.name.label("product"),
             Window.period_start,
             Window.period_end,
         )
-        .outerjoin(User, AuditEvent.user_id == User.id)
         .outerjoin(Contributor, AuditEvent.contributor_id == Contributor.id)
         .outerjoin(Product, AuditEvent.product_id == Product.id)
         .outerjoin(Window, AuditEvent.window_id == Window.id)
@@ -158,14 +155,17 @@ def _read(db: Session, role: Role, search: Search) -> Iterator[Entry]:
         )
     before = search.before
     issued = set(db.scalars(select(ContributorCode.code)))
-    past = Past(db)
+    veil = Veil.of(db, only_staff=role == Role.ASSESSOR)
+    past = None
     size = _FIRST_BATCH
     while True:
         page = query.where(AuditEvent.id < before) if before else query
         rows = db.execute(page.limit(size)).all()
         if not rows:
             return
-        yield from (_entry(row, role, issued, past) for row in rows)
+        # Read after the events, so that it has everyone whom they name.
+        past = past or Past(db)
+        yield from (_entry(row, role, issued, past, veil) for row in rows)
         before = rows[-1].AuditEvent.id
         size = _BATCH
 

@@ -4,6 +4,8 @@ Assessors get it. So it takes its points from the calculation, which knows only 
 submissions: their numbers, and hashes that could be guessed at, would tell who sent them.
 """
 
+from datetime import datetime
+
 from sqlalchemy import Text, select, true, type_coerce
 from sqlalchemy.orm import Session
 
@@ -20,6 +22,7 @@ from portal.models import (
     User,
 )
 from portal.workflow.acts import fetch
+from portal.workflow.audit.erased import Veil
 from portal.workflow.seals import content
 
 
@@ -59,8 +62,35 @@ def _pseudonymous(db: Session, event: AuditEvent) -> Record:
     return _record(event)
 
 
-def audit_pack(db: Session, publication: Publication) -> tuple[str, bytes]:
-    """The file's name and content. The caller has checked that the price may be seen."""
+def _hidden(record: Record, veil: Veil, at: datetime) -> Record:
+    """Only where people write, since a name could also spell a key of a calculation."""
+    if "at" in record:
+        at = datetime.fromisoformat(record["at"])
+    shown = dict(record)
+    for key, value in record.items():
+        if key in ("who", "reason", "rationale") and isinstance(value, str):
+            shown[key] = veil.hide(value, at)
+        elif key == "details" and "reason" in value:
+            shown[key] = value | {"reason": veil.hide(value["reason"], at)}
+    return shown
+
+
+def _without_erased(db: Session, pack: Pack, at: datetime) -> Pack:
+    veil = Veil.of(db, only_staff=True)
+    records = {
+        table: [_hidden(row, veil, at) for row in rows] for table, rows in pack.records.items()
+    }
+    events = [_hidden(event, veil, at) for event in pack.events]
+    if records == pack.records and events == pack.events:
+        return pack
+    return pack._replace(records=records, events=events, redacted=True)
+
+
+def audit_pack(db: Session, publication: Publication, as_sealed: bool = False) -> tuple[str, bytes]:
+    """The file's name and content. The caller has checked that the price may be seen.
+
+    Unless it is wanted `as_sealed`, erased names are hidden, at the cost of its proof.
+    """
     product = publication.product
     released = _sealed_by(db, publication, publication)
     records = {publication.__tablename__: [_record(publication)]}
@@ -84,5 +114,7 @@ def audit_pack(db: Session, publication: Publication) -> tuple[str, bytes]:
         [_pseudonymous(db, events[number]) for number in sorted(events)],
         db.scalars(select(Installation.invented)).one(),
     )
+    if not as_sealed:
+        pack = _without_erased(db, pack, released.at)
     name = f"{product.code}-{publication.day}-{publication.status}-audit-pack.json"
     return name, write_pack(pack)

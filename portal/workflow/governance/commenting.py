@@ -12,6 +12,7 @@ from portal.workflow.confidentiality.public_text import publishable
 from portal.workflow.governance.notices import notice_for
 from portal.workflow.mail import paths
 from portal.workflow.permissions import Permission
+from portal.workflow.seals import digest
 
 
 def comment(act: Act, notice_id: int, text: str, may_be_shown: bool) -> None:
@@ -32,7 +33,12 @@ def comment(act: Act, notice_id: int, text: str, may_be_shown: bool) -> None:
             may_be_shown=may_be_shown,
         )
     )
-    act.record("comment.received", notice=notice.title, text=text, may_be_shown=may_be_shown)
+    act.record(
+        "comment.received",
+        notice=notice.title,
+        text_hash=digest({"text": text}),
+        may_be_shown=may_be_shown,
+    )
     letter = mail.Letter(
         f"A comment on: {notice.title}",
         ["There is a new comment."],

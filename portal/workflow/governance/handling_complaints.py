@@ -23,6 +23,7 @@ from portal.workflow.governance.complaints import complaint_for, investigators
 from portal.workflow.mail import paths
 from portal.workflow.permissions import Permission
 from portal.workflow.publication import readers
+from portal.workflow.seals import digest
 from portal.workflow.standing import prices
 
 # Both from the day that it was received.
@@ -70,7 +71,7 @@ def complain(act: Act, code: str, day: date | None, text: str, complainant: str 
         product_id=product.id,
         number=complaint.id,
         day=day,
-        text=complaint.text,
+        text_hash=digest({"text": complaint.text}),
     )
     answer_by = words.day((act.now + TO_ANSWER).date())
     _tell(
@@ -115,7 +116,7 @@ def assign(act: Act, complaint_id: int, investigator_id: int, brief: str) -> Non
         "complaint.assigned",
         product_id=complaint.product_id,
         number=complaint.id,
-        investigator=user.name,
+        investigator=user.id,
     )
     _tell(
         act,

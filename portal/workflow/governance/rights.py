@@ -41,3 +41,8 @@ class Rights:
 
     def may_conclude(self, complaint: Complaint) -> bool:
         return complaint.closed_at is None and complaint.investigator_id == self.actor.id
+
+    def may_erase_author(self, complaint: Complaint) -> bool:
+        """One that was made from an account is erased with the account."""
+        answered = complaint.user_id is None and complaint.closed_at is not None
+        return answered and self.actor.may(Permission.ADMINISTER)

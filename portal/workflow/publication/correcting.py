@@ -16,6 +16,7 @@ from portal.models import (
     Status,
     Window,
 )
+from portal.models.authors import numbered
 from portal.workflow import lifecycle, mail
 from portal.workflow.acts import Act, fetch
 from portal.workflow.assessment.verdicts import Verdict, judged_figures
@@ -65,7 +66,12 @@ def _propose(
     person = act.person
     reason = publishable(act, reason, "reason")
     correction = Correction(
-        cause=Cause(cause), reason=reason, user_id=person.id, who=person.name, at=act.now, **about
+        cause=Cause(cause),
+        reason=reason,
+        user_id=person.id,
+        who=numbered(person.id),
+        at=act.now,
+        **about,
     )
     if act.db.scalar(
         waiting().where(
@@ -162,7 +168,7 @@ def rule_on(act: Act, correction_id: int, approved: bool, note: str) -> None:
         approved=approved,
         note=note,
         user_id=person.id,
-        who=person.name,
+        who=numbered(person.id),
         at=act.now,
     )
     old = correction.publication

@@ -61,7 +61,7 @@ def _calculate_again(act: Act, window: Window, correction: Correction) -> Calcul
     inputs = load_inputs(changes["inputs"])
     _amend_submissions(act, window, inputs, correction.reason)
     window.methodology = fetch(act.db, MethodologyVersion, changes["methodology_id"])
-    said = " ".join([f"As {correction.who} proposed.", *changes["sentences"]])
+    said = " ".join([f"As proposed in correction {correction.id}.", *changes["sentences"]])
     decide(act, window, Action.RESTATE, said, price=correction.price)
     result = calculate(window.rules, inputs)
     judgement: dict[str, Any] = {}

@@ -72,7 +72,7 @@ def test_a_reset_replaces_the_password_ends_other_links_and_is_logged_and_told(a
     assert choose(site.stranger().get(links[0])).path == "/provider/"
     assert DEAD in site.stranger().get(links[1]).text
     assert WRONG in try_password(site.stranger(), pat.email).text
-    assert [e.details["account"] for e in events(agency, "account.reset_asked")] == [pat.email] * 2
+    assert [e.details["account"] for e in events(agency, "account.reset_asked")] == [pat.id] * 2
     assert [event.user_id for event in events(agency, "account.password_set")] == [pat.id]
     assert [(mail.user_id, mail.subject) for mail in agency.mails("security")] == [
         (pat.id, "Your password was changed")

@@ -154,7 +154,7 @@ def test_of_two_assessors_at_once_the_second_must_look_again(agency, site):
     assert "The draft is now: The price rests on 7 points" in fresh.text
     review_page(site, agency, window).press("Approve")
     assert "changed after you opened the page" in fresh.press("Approve").text
-    assert [(d.who, d.action) for d in agency.all(Decision)] == [
+    assert [(d.author, d.action) for d in agency.all(Decision)] == [
         ("Sam Judge", "include"),
         ("Sam Judge", "approve"),
     ]

@@ -30,6 +30,7 @@ NOT_WATCHED = {
         admin.dismiss governance.show_comment provider.question records.correct
         records.correct_figure records.correction tokens.revoke imports.withdraw
         provider.take_back_invitation provider.remove_colleague account.keep_address
+        admin.erase_person admin.erase_applicant admin.erase_complainant
     """,
     "It carries the receipt, revision or preview that it showed": """
         provider.home admin.release admin.add_publication imports.draft uploads.own_draft

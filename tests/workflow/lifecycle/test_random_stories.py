@@ -38,7 +38,7 @@ from portal.workflow.governance.changing_calendars import set_holiday
 from portal.workflow.publication import releasing
 from portal.workflow.standing import calculations, prices
 from tests.builders import START, Agency, Clock, point
-from tests.web.people import move
+from tests.web.people import erase, move
 from tests.workflow.lifecycle.ledger import Ledger, Sent, weighted_mean
 
 WHY = "For a good reason."
@@ -114,6 +114,13 @@ class Story(RuleBasedStateMachine):
             assert in_time
             sent = Sent(receipt.receipt, arrived_at, figures)
             self.ledger.sent[window.id][provider.contributor_id].append(sent)
+
+    @rule()
+    def colleague_is_erased(self):
+        """What they sent still counts, and the chain still verifies."""
+        leaver = self.providers[4]
+        erase(self.agency, leaver)
+        self.providers[4] = self.agency.person("Col League", Role.PROVIDER, leaver.contributor_id)
 
     @rule(person=st.integers(0, 3))
     def colleague_moves(self, person):
