@@ -2,17 +2,24 @@
 
 from datetime import date, datetime
 from enum import StrEnum
+from typing import NamedTuple
 
-from sqlalchemy import ForeignKey
+from sqlalchemy import ForeignKey, Select, or_, select
 from sqlalchemy.orm import Mapped, mapped_column
 
-from portal.models.base import Base, Key
+from portal.models.base import Base, Json, JsonText, Key
 
 
 class Side(StrEnum):
     PRODUCER = "producer"
     DISTRIBUTOR = "distributor"
     CONSUMER = "consumer"
+
+
+class Earlier(NamedTuple):
+    name: str
+    side: Side
+    until: datetime
 
 
 class Contributor(Base):
@@ -28,10 +35,39 @@ class Contributor(Base):
     probation_since: Mapped[date | None]
     shares_deals: Mapped[bool] = mapped_column(default=False)  # in a product's anonymous log
     active: Mapped[bool] = mapped_column(default=True)
+    # Oldest first: each name and side that it had, and `until` when.
+    earlier_details: Mapped[list[Json] | None] = mapped_column(JsonText())
+    # Set on a second registration of one company. Its sealed records keep its own number.
+    merged_into_id: Mapped[int | None] = mapped_column(index=True)
+    merger: Mapped[Json | None]  # what was moved, so that it can be moved back
+
+    @property
+    def company_id(self) -> int:
+        """The registration that now stands for this company."""
+        return self.merged_into_id or self.id
+
+    @property
+    def earlier(self) -> list[Earlier]:
+        return [
+            Earlier(each["name"], Side(each["side"]), datetime.fromisoformat(each["until"]))
+            for each in self.earlier_details or ()
+        ]
+
+    def name_at(self, instant: datetime) -> str:
+        """With today's name beside it, if that differs."""
+        then = next((each.name for each in self.earlier if instant < each.until), self.name)
+        return then if then == self.name else f"{then} (now {self.name})"
 
     def has_agreement_on(self, day: date) -> bool:
         signed_on = self.agreement_signed_on
         return signed_on is not None and signed_on <= day <= (self.agreement_ends_on or date.max)
+
+
+def registrations_of(contributor_id: int | None) -> Select[int]:
+    """A company's own number, and those of the registrations that were merged into it."""
+    return select(Contributor.id).where(
+        or_(Contributor.id == contributor_id, Contributor.merged_into_id == contributor_id)
+    )
 
 
 class ContributorCode(Base):

@@ -32,6 +32,7 @@ class Channel(StrEnum):
     CORRECTION = "correction"
     MARKET_TALK = "market_talk"
     IMPORT = "import"
+    MERGER = "merger"
 
     @property
     def label(self) -> str:
@@ -83,7 +84,8 @@ class Submission(Sealed):
     @property
     def reason(self) -> str | None:
         """Why staff changed the figures, for their contributor to read."""
-        return self.note if self.channel in (Channel.REFERRAL, Channel.CORRECTION) else None
+        by_staff = (Channel.REFERRAL, Channel.CORRECTION, Channel.MERGER)
+        return self.note if self.channel in by_staff else None
 
 
 class Evidence(Sealed):

@@ -29,7 +29,12 @@ from portal.workflow.audit import watched
 from portal.workflow.permissions import Permission
 from portal.workflow.register import groups
 from portal.workflow.register.agreements import agreements_of
-from portal.workflow.register.contributors import page_of_contributors, product_ids_of, products_of
+from portal.workflow.register.contributors import (
+    merged_into,
+    page_of_contributors,
+    product_ids_of,
+    products_of,
+)
 from portal.workflow.register.registering_contributors import (
     Company,
     change_contributor,
@@ -89,8 +94,13 @@ def new_contributor() -> ResponseReturnValue:
 @allow(Permission.ADMINISTER)
 def contributor(contributor_id: int) -> ResponseReturnValue:
     shown = get(Contributor, contributor_id)
+    if shown.merged_into_id:
+        kept = get(Contributor, shown.merged_into_id)
+        page = "admin/merged_contributor.html"
+        return render_template(page, title=shown.name, contributor=shown, kept=kept)
     return render_template(
         "admin/contributor.html",
+        merged=merged_into(db(), contributor_id),
         agreements=agreements_of(db(), contributor_id),
         title=shown.name,
         contributor=shown,

@@ -16,6 +16,7 @@ from portal.workflow.acts import Act
 from portal.workflow.audit import watched
 from portal.workflow.collection import asking
 from portal.workflow.collection.entries import Entry, Origin
+from portal.workflow.collection.own_history import standing_ids
 from portal.workflow.collection.questions import own_question, unanswered_questions
 from portal.workflow.collection.receipts import answer_lines, find_receipts
 from portal.workflow.collection.submitting import submit
@@ -123,9 +124,7 @@ def home() -> ResponseReturnValue:
 def receipts(codes: str) -> ResponseReturnValue:
     taken = find_receipts(db(), company(), codes.split("+"))
     still_open = open_windows(db(), company(), now())
-    answers = submissions.own_answers(
-        db(), {*still_open, *(submission.window for submission in taken)}, [company()]
-    )
+    answers = submissions.own_answers(db(), still_open, [company()])
     answered = {
         key for (key, _), submission in answers.items() if submission.answer != Answer.WITHDRAWN
     }
@@ -133,7 +132,7 @@ def receipts(codes: str) -> ResponseReturnValue:
         "provider/receipts.html",
         title="Your receipt" if len(taken) == 1 else "Your receipts",
         taken=taken,
-        standing=answers.values(),
+        standing=standing_ids(db(), company(), {submission.window_id for submission in taken}),
         owing=[window for window in still_open if window.id not in answered],
     )
 

@@ -8,6 +8,7 @@ from sqlalchemy import delete, select, update
 from portal import words
 from portal.errors import Refusal
 from portal.models import Delivery, Mail, Mandate, Nomination, Role, Submission, User
+from portal.models.contributors import registrations_of
 from portal.models.tokens import Token
 from portal.models.uploads import DraftFile
 from portal.workflow import mail
@@ -48,7 +49,9 @@ def arrive(act: Act, user: User) -> None:
     if user.role == Role.SUBSCRIBER:
         return
     user.joining_code = joining_code()
-    theirs = select(Submission.id).where(Submission.contributor_id == user.contributor_id)
+    theirs = select(Submission.id).where(
+        Submission.contributor_id.in_(registrations_of(user.contributor_id))
+    )
     always = select(Mandate.user_id).where(Mandate.user_id == user.id, Mandate.always_waits)
     if user.role.is_staff or act.db.scalar(always.limit(1)) or act.db.scalar(theirs.limit(1)):
         hold(act, user)

@@ -70,4 +70,4 @@ def amend(
     amended = storing.store(act, window, contributor, entry, origin, before)
     # What staff only heard about a company was never its submission.
     if contributor and not thread:
-        _tell(act, window, contributor.id, amended)
+        _tell(act, window, contributor.company_id, amended)

@@ -1,5 +1,6 @@
 """Gathering a calculation's inputs from a window's records."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -105,6 +106,10 @@ def as_registered(
 ) -> list[Point]:
     """With each contributor's agreement, probation and group as the register has them now."""
     labels = groups.groups_for(db, window)
+    # Two IDs that have since been merged are one company's, so they count as one.
+    for merged, count in Counter(companies.values()).items():
+        if count > 1:
+            labels.setdefault(merged, f"Group {fetch(db, Contributor, merged).code}")
     found = []
     for point in points:
         if company := companies.get(point.contributor):

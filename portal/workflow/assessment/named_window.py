@@ -97,8 +97,11 @@ def named_window(db: Session, window: Window) -> NamedWindow:
     result = _result(db, window, made)
     codes = {outcome.point.contributor for outcome in result.outcomes}
     codes |= {decision.contributor for decision in made if decision.contributor}
-    issued = select(ContributorCode.code, Contributor.name).join(Contributor)
-    names = dict(db.execute(issued.where(ContributorCode.code.in_(codes))).all())
+    issued = select(ContributorCode.code, Contributor).join(Contributor)
+    names = {
+        code: company.name_at(window.closes_at)
+        for code, company in db.execute(issued.where(ContributorCode.code.in_(codes)))
+    }
     asked = select(Question, Contributor).join(Contributor).where(Question.window_id == window.id)
     return NamedWindow(
         result=result,

@@ -1,6 +1,8 @@
 """Keeping what a period leaves for later ones to compare with."""
 
 from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from sqlalchemy import bindparam, delete, insert, select
@@ -9,7 +11,8 @@ from sqlalchemy.orm import Session
 from portal.methodology import Past, Result
 from portal.methodology.exact import ZERO
 from portal.methodology.history import traces
-from portal.models import Observation, Window
+from portal.models import Observation, Product, Window
+from portal.workflow.acts import fetch
 from portal.workflow.standing.history import Companies, pasts, query_values
 
 _NO_PAST = Past(ZERO, ZERO, 0)
@@ -30,6 +33,9 @@ _LATER = select(Observation).where(
 def observations(
     window: Window, result: Result, companies: Companies, before: Mapping[str, Past]
 ) -> list[dict[str, Any]]:
+    # Two IDs that have since been merged leave one observation.
+    found = traces(result)
+    code_of = {companies[code]: code for code in sorted(found) if code in companies}
     return [
         {
             "product_id": window.product_id,
@@ -41,8 +47,8 @@ def observations(
             + (0 if trace.volume is None else 1),
             **trace._asdict(),
         }
-        for code, trace in traces(result).items()
-        if code in companies
+        for code, trace in found.items()
+        if code in companies and code_of[companies[code]] == code
     ]
 
 
@@ -66,3 +72,18 @@ def forget(db: Session, window: Window) -> None:
 
 def remember(db: Session, window: Window, result: Result, companies: Companies) -> None:
     _replace(db, window, observations(window, result, companies, pasts(db, window, companies)))
+
+
+def add_up_again(db: Session, contributor_id: int) -> None:
+    """Put a company's running totals right, once observations have come to it or left it."""
+    its = select(Observation).where(Observation.contributor_id == contributor_id)
+    totals: dict[tuple[int, date], tuple[Decimal, int]] = {}
+    for row in db.scalars(its.order_by(Observation.period_start)).all():
+        since, _ = fetch(db, Product, row.product_id).in_one_unit(row.period_start)
+        total, count = totals.get((row.product_id, since), (ZERO, 0))
+        if row.volume is not None:
+            total += row.volume
+            count += 1
+        row.volume_total = total
+        row.volume_count = count
+        totals[row.product_id, since] = total, count

@@ -86,7 +86,8 @@ def _records(
 
 def for_product(db: Session, product: Product, now: datetime) -> list[TrackRecord]:
     panel = select(Contributor.code, Contributor.id).join(Assignment)
-    companies = dict(db.execute(panel.where(Assignment.product_id == product.id)).all())
+    panel = panel.where(Assignment.product_id == product.id, Contributor.merged_into_id.is_(None))
+    companies = dict(db.execute(panel).all())
     return _records(db, product, companies, now)
 
 

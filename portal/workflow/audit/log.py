@@ -113,7 +113,8 @@ def _entry(row: Any, role: Role, issued: Collection[str], past: Past, veil: Veil
     named = role == Role.ADMINISTRATOR or event.action.partition(".")[0] not in PRICING
     who = _who(event, named, past)
     period = words.period(row.period_start, row.period_end) if row.period_start else None
-    about = (row.product, period, row.company if named else code)
+    company = row.Contributor.name_at(event.at) if row.Contributor else None
+    about = (row.product, period, company if named else code)
     said = spelled_details(event, past, veil)
     return Entry(
         event.id,
@@ -133,7 +134,7 @@ def _read(db: Session, role: Role, search: Search) -> Iterator[Entry]:
     query = (
         select(
             AuditEvent,
-            Contributor.name.label("company"),
+            Contributor,
             Product.name.label("product"),
             Window.period_start,
             Window.period_end,

@@ -40,13 +40,13 @@ def latest_submissions(
 
 
 def standing_ids(db: Session, contributor_id: int, window_ids: Collection[int]) -> set[int]:
-    """Of the submission that arrived last for each window."""
+    """Of the submission that arrived last for each window, under each of its registrations."""
     in_order_of_arrival = (
         submissions_of(contributor_id)
-        .with_only_columns(Submission.window_id, Submission.id)
+        .with_only_columns(Submission.window_id, Submission.contributor_id, Submission.id)
         .where(Submission.window_id.in_(window_ids))
         .order_by(None)
         .order_by(Submission.arrived_at, Submission.id)
     )
-    last_by_window = dict(db.execute(in_order_of_arrival).all())
-    return set(last_by_window.values())
+    last = {(window, sender): key for window, sender, key in db.execute(in_order_of_arrival)}
+    return set(last.values())

@@ -17,6 +17,7 @@ from portal.models import (
     Submission,
     Window,
 )
+from portal.models.contributors import registrations_of
 from portal.workflow.mail import Letter, paths
 from portal.workflow.permissions import Actor
 
@@ -56,7 +57,8 @@ def submissions_of(contributor_id: int) -> Select[Submission]:
     """Latest first. What staff heard about the company is not its submission."""
     return (
         select(Submission)
-        .where(Submission.contributor_id == contributor_id, Submission.thread == "")
+        .where(Submission.contributor_id.in_(registrations_of(contributor_id)))
+        .where(Submission.thread == "")
         .options(selectinload(Submission.points), joinedload(Submission.window, innerjoin=True))
         .order_by(Submission.id.desc())
     )

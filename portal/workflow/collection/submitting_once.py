@@ -4,8 +4,11 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from datetime import datetime
 
+from sqlalchemy import select
+
 from portal.errors import NotFound, Refusal
 from portal.models import Assignment, Channel, Submission, Window
+from portal.models.contributors import registrations_of
 from portal.models.tokens import KeyedRequest
 from portal.workflow.acts import Act, fetch
 from portal.workflow.collection.entries import Entry, Origin
@@ -59,7 +62,8 @@ def submit_once(
     """
     act.require(Permission.SUBMIT)
     company = act.person.contributor_id or 0
-    if first := act.db.get(KeyedRequest, (company, key)):
+    own = select(KeyedRequest).where(KeyedRequest.contributor_id.in_(registrations_of(company)))
+    if first := act.db.scalar(own.where(KeyedRequest.key == key)):
         if first.body_hash != body_hash:
             raise KeyReused(
                 "This key was used for a different submission. Send a new key.", "Idempotency-Key"

@@ -12,8 +12,8 @@ class CompanyNames:
     def __init__(self, db: Session) -> None:
         self._db = db
         self._ids: dict[str, dict[str, int]] = {}
-        for key, name in db.execute(select(Contributor.id, Contributor.name)):
-            self._ids.setdefault(folded(name), {})[name] = key
+        for company in db.scalars(select(Contributor)):
+            self._ids.setdefault(folded(company.name), {})[company.name] = company.company_id
 
     def find(self, name: str) -> Contributor | None:
         alike = self._ids.get(folded(name), {})

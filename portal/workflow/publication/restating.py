@@ -10,6 +10,7 @@ from portal.models import (
     Basis,
     Calculation,
     Channel,
+    Contributor,
     Correction,
     MethodologyVersion,
     Publication,
@@ -48,8 +49,8 @@ def _amend_submissions(act: Act, window: Window, inputs: Inputs, reason: str) ->
         new = [
             with_figures(p, right[p.key].price, right[p.key].volume) for p in old if p.key in right
         ]
-        if not before.thread:
-            new += overlooked.pop(before.contributor_id, [])
+        if before.contributor_id and not before.thread:
+            new += overlooked.pop(fetch(act.db, Contributor, before.contributor_id).company_id, [])
         if new != old:
             amend(act, window, before.contributor_id, before, new, Channel.CORRECTION, reason)
     for company, points in overlooked.items():

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
+from portal.errors import Refusal
 from portal.folding import fold
 from portal.models import (
     Assignment,
@@ -12,7 +13,28 @@ from portal.models import (
     ContributorCode,
     Product,
 )
+from portal.workflow.acts import fetch
 from portal.workflow.paging import Page, PageRequest, read_page
+
+_UNMERGED = select(Contributor).where(Contributor.merged_into_id.is_(None))
+
+
+def unmerged(db: Session, contributor_id: int) -> Contributor:
+    """For an act that changes a contributor."""
+    contributor = fetch(db, Contributor, contributor_id)
+    if contributor.merged_into_id:
+        kept = fetch(db, Contributor, contributor.merged_into_id)
+        raise Refusal(f"{contributor.name} has been merged into {kept.name}. Change that one.")
+    return contributor
+
+
+def merged_into(db: Session, contributor_id: int) -> Sequence[Contributor]:
+    merged = select(Contributor).where(Contributor.merged_into_id == contributor_id)
+    return db.scalars(merged.order_by(Contributor.name)).all()
+
+
+def unmerged_contributors(db: Session) -> Sequence[Contributor]:
+    return db.scalars(_UNMERGED.order_by(Contributor.name)).all()
 
 
 def product_ids_of(db: Session, contributor_id: int) -> list[int]:
@@ -41,7 +63,7 @@ def names_by_code(db: Session) -> dict[str, str]:
 
 def panel_of(db: Session, product_id: int) -> Sequence[Contributor]:
     """Everyone who submits for the product, or once did."""
-    assigned = select(Contributor).join(Assignment).where(Assignment.product_id == product_id)
+    assigned = _UNMERGED.join(Assignment).where(Assignment.product_id == product_id)
     return db.scalars(assigned.order_by(Contributor.name)).all()
 
 
@@ -53,6 +75,6 @@ def page_of_contributors(db: Session, wanted: PageRequest) -> Page[Contributor]:
 def twins(db: Session) -> list[list[Contributor]]:
     """Companies whose names differ only in case, which release 1.0.0 let in."""
     alike: dict[str, list[Contributor]] = {}
-    for company in db.scalars(select(Contributor).order_by(Contributor.id)):
+    for company in db.scalars(_UNMERGED.order_by(Contributor.id)):
         alike.setdefault(fold(company.name), []).append(company)
     return [companies for companies in alike.values() if len(companies) > 1]

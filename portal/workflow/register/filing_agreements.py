@@ -5,10 +5,11 @@ from datetime import date, timedelta
 from portal import words
 from portal.errors import Refusal
 from portal.intake.cells import printable
-from portal.models import Agreement, Contributor
-from portal.workflow.acts import Act, fetch
+from portal.models import Agreement
+from portal.workflow.acts import Act
 from portal.workflow.permissions import Permission
 from portal.workflow.register.agreements import agreements_of
+from portal.workflow.register.contributors import unmerged
 from portal.workflow.register.registering_contributors import recheck_its_windows
 
 _DAY = timedelta(days=1)
@@ -32,7 +33,7 @@ def file_agreement(
 ) -> None:
     """Unless it `renews` an agreement without a break, its dates replace those on record."""
     act.require(Permission.ADMINISTER)
-    contributor = fetch(act.db, Contributor, contributor_id)
+    contributor = unmerged(act.db, contributor_id)
     name, content = file
     _require_past(act, signed_on, "signed_on")
     if ends_on and ends_on < signed_on:
@@ -70,7 +71,7 @@ def file_agreement(
 
 def record_briefing(act: Act, contributor_id: int, day: date, note: str) -> None:
     act.require(Permission.ADMINISTER)
-    contributor = fetch(act.db, Contributor, contributor_id)
+    contributor = unmerged(act.db, contributor_id)
     _require_past(act, day, "day")
     contributor.briefed_on = day
     note = words.clean(note, "note")

@@ -11,6 +11,7 @@ from portal.workflow.acts import Act, fetch
 from portal.workflow.codes import random_code
 from portal.workflow.permissions import Permission
 from portal.workflow.register import groups
+from portal.workflow.register.contributors import unmerged
 from portal.workflow.register.unique_names import refuse_taken
 from portal.workflow.standing import calculations
 
@@ -65,7 +66,7 @@ def _enter(act: Act, action: str, company: int, group: Group | None, starts_on: 
 def set_group(act: Act, contributor_id: int, group_id: int | None, starts_on: date) -> None:
     """From that day the company is in the group, or with None in no group."""
     act.require(Permission.ADMINISTER)
-    company = fetch(act.db, Contributor, contributor_id)
+    company = unmerged(act.db, contributor_id)
     group = None if group_id is None else fetch(act.db, Group, group_id)
     if not _EARLIEST <= starts_on <= act.now.date() + _FURTHEST_AHEAD:
         limits = f"from {_EARLIEST.year} to a year ahead"

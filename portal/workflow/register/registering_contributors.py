@@ -25,7 +25,7 @@ from portal.workflow.acts import Act, fetch
 from portal.workflow.codes import contributor_code
 from portal.workflow.mail import paths
 from portal.workflow.permissions import Permission
-from portal.workflow.register.contributors import product_ids_of
+from portal.workflow.register.contributors import product_ids_of, unmerged
 from portal.workflow.register.unique_names import ids_called, refuse_taken
 
 
@@ -53,6 +53,9 @@ def _apply(act: Act, contributor: Contributor, company: Company, action: str) ->
     if signed and signed > act.now.date() + timedelta(days=1):
         raise Refusal("The agreement’s date is in the future.", "agreement_signed_on")
     products = [fetch(act.db, Product, key) for key in sorted(set(company.product_ids))]
+    if contributor.id and (contributor.name, contributor.side) != (name, company.side):
+        ended = {"name": contributor.name, "side": contributor.side, "until": act.now.isoformat()}
+        contributor.earlier_details = [*(contributor.earlier_details or ()), ended]
     contributor.name = name
     contributor.side = company.side
     contributor.agreement_signed_on = signed
@@ -93,7 +96,7 @@ def recheck_its_windows(act: Act, contributor_id: int) -> None:
 
 def change_contributor(act: Act, contributor_id: int, company: Company) -> None:
     act.require(Permission.ADMINISTER)
-    contributor = fetch(act.db, Contributor, contributor_id)
+    contributor = unmerged(act.db, contributor_id)
     before = contributor.agreement_signed_on, contributor.probation_since
     _apply(act, contributor, company, "contributor.changed")
     if before != (contributor.agreement_signed_on, contributor.probation_since):
@@ -102,7 +105,7 @@ def change_contributor(act: Act, contributor_id: int, company: Company) -> None:
 
 def set_contributor_active(act: Act, contributor_id: int, active: bool, reason: str) -> None:
     act.require(Permission.ADMINISTER)
-    fetch(act.db, Contributor, contributor_id).active = active
+    unmerged(act.db, contributor_id).active = active
     people = act.db.scalars(select(User.id).where(User.contributor_id == contributor_id))
     end_access(act, *people)
     action = "contributor.restored" if active else "contributor.suspended"
@@ -112,7 +115,7 @@ def set_contributor_active(act: Act, contributor_id: int, active: bool, reason: 
 def replace_code(act: Act, contributor_id: int, reason: str) -> None:
     """History follows the company, so nothing is lost. Past records keep the old ID."""
     act.require(Permission.ADMINISTER)
-    contributor = fetch(act.db, Contributor, contributor_id)
+    contributor = unmerged(act.db, contributor_id)
     contributor.code = _fresh_code(act)
     act.db.add(ContributorCode(code=contributor.code, contributor_id=contributor.id))
     reason = words.clean(reason, "reason")
@@ -134,6 +137,7 @@ def look_up(act: Act, name_or_code: str, reason: str) -> Contributor:
     wanted = words.line(name_or_code, "contributor")
     issued = act.db.get(ContributorCode, wanted.upper())
     ids = [issued.contributor_id] if issued else ids_called(act.db, Contributor, wanted)
+    ids = list({fetch(act.db, Contributor, key).company_id for key in ids})
     if not ids:
         raise Refusal("No contributor has that ID or that exact name.", "contributor")
     if len(ids) > 1:

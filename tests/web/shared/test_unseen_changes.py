@@ -23,18 +23,18 @@ NOT_WATCHED = {
         admin.new_derived admin.new_figures admin.new_product admin.reconfirm admin.send_link
         assessor.market_talk governance.complain governance.new_notice governance.notice
         imports.start records.look_up records.trial uploads.new uploads.on_behalf tokens.manage
-        provider.invite_colleague account.declare admin.ask_for_confirmations
+        provider.invite_colleague account.declare admin.ask_for_confirmations admin.choose_merger
     """,
     "It is refused, or does nothing, once someone has done it": """
         admin.accept admin.decline admin.calculate admin.undo_membership admin.retry
         admin.dismiss governance.show_comment provider.question records.correct
         records.correct_figure records.correction tokens.revoke imports.withdraw
         provider.take_back_invitation provider.remove_colleague account.keep_address
-        admin.erase_person admin.erase_applicant admin.erase_complainant
+        admin.erase_person admin.erase_applicant admin.erase_complainant admin.undo_merger
     """,
     "It carries the receipt, revision or preview that it showed": """
         provider.home admin.release admin.add_publication imports.draft uploads.own_draft
-        uploads.behalf_draft
+        uploads.behalf_draft admin.merge
     """,
     "It rests on a password, a code or a link, and not on what a page showed": """
         account.login account.logout account.second_step account.enrol account.forgotten

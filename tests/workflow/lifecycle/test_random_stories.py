@@ -32,9 +32,11 @@ from portal.operations.verification import verify_database
 from portal.workflow.assessment import approving, calculating, deciding, extending, referring
 from portal.workflow.assessment.verdicts import Verdict
 from portal.workflow.collection.moving_deadlines import move_deadline
+from portal.workflow.governance import merging
 from portal.workflow.governance.amending_products import change_edition
 from portal.workflow.governance.cancelling_and_adding import cancel_publication, restore_publication
 from portal.workflow.governance.changing_calendars import set_holiday
+from portal.workflow.governance.mergers import Stands, merger_of
 from portal.workflow.publication import releasing
 from portal.workflow.standing import calculations, prices
 from tests.builders import START, Agency, Clock, point
@@ -128,6 +130,27 @@ class Story(RuleBasedStateMachine):
         company = self.providers[person].contributor_id
         with suppress(Refusal):
             self.providers[4] = move(self.agency, self.providers[4], company=company)
+
+    @rule(second=st.integers(1, 3), stands=st.sampled_from([Stands.KEPT, Stands.SECOND]))
+    def merge_by_mistake(self, second, stands):
+        """Once it is undone, each company's answer stands as it did."""
+        agency, before = self.agency, self.ledger.standing(self.window_id)
+        pair = self.providers[second].contributor_id, self.providers[0].contributor_id
+        try:
+            merger = agency.ask(merger_of, *pair)
+        except Refusal:
+            return
+        people = [user.id for user, _ in merger.people]
+        choices = {each.answer.id: stands for each in merger.carried}
+        agency.do(agency.admin, merging.merge, *pair, merger.digest, people, choices, WHY)
+        agency.do(agency.admin, merging.undo_merger, pair[0], WHY)
+        known = self.ledger.receipts()
+        with agency.portal.database.read() as db:
+            for new in db.query(Submission).filter(Submission.receipt.not_in(known)).order_by("id"):
+                figures = next(((row.price, row.volume) for row in new.points), None)
+                sent = Sent(new.receipt, new.arrived_at, figures)
+                self.ledger.sent[new.window_id][new.contributor_id].append(sent)
+        assert self.ledger.standing(self.window_id) == before
 
     @rule(figures=st.lists(FIGURES, min_size=4, max_size=4))
     def everyone_submits(self, figures):
