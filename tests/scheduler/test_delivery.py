@@ -148,7 +148,7 @@ def test_the_assessor_s_workbook_arrives_whole(agency, post):
     (message,) = [m for m in post() if m["To"] == "sam@agency.example"]
     (attached,) = message.iter_attachments()
     assert attached.get_filename() == "HRC-2026-03-07-initial.xlsx"
-    assert attached.get_content() == agency.ask(lambda db: fetch(db, Workbook, 1).content)
+    assert attached.get_content() == agency.ask(lambda db: fetch(db, Workbook, 2).content)
 
 
 def test_failures_put_no_figure_name_or_link_in_the_log(agency, post, mail_server, caplog):

@@ -148,7 +148,7 @@ def test_an_assessor_receives_the_same_whatever_the_names_and_the_order_of_regis
 ):
     def seen(run):
         # Hashes, tokens and the time at which a file was zipped differ from run to run.
-        noise = r'[0-9a-f]{24,}|name="csrf_token" value="[^"]*"|<dcterms:\w+ [^>]*>[^<]*'
+        noise = r'[0-9a-f]{24,}|name="(?:csrf_token|seen)" value="[^"]*"|<dcterms:\w+ [^>]*>[^<]*'
         return {
             place: re.sub(noise, "", text)
             for place, text in run.received(run.agency.assessor).items()
