@@ -1,6 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# A file stays with one worker, so that its browser or its LibreOffice starts only once. In their
+# own order, the slowest files do not come last.
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadfile --no-loadscope-reorder
 
 .PHONY: demo test quick lint bench lock
 
@@ -8,13 +11,12 @@ demo: $(VENV)/.app
 	$(BIN)/cpcp demo $(ARGS)
 
 test: $(VENV)/.dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 8 $(ARGS)
+	$(PYTEST) $(ARGS)
 
 # The arithmetic, the calendar, the reader and the workflow, in under a minute. The two files that
 # are left out read a million rows and start LibreOffice.
 quick: $(VENV)/.dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 8 \
-		tests/methodology tests/calendar tests/intake tests/workflow \
+	$(PYTEST) tests/methodology tests/calendar tests/intake tests/workflow \
 		--ignore tests/intake/formats/test_limits.py \
 		--ignore tests/workflow/assessment/test_sheets.py $(ARGS)
 

@@ -4,6 +4,7 @@ With CPCP_DATABASE_URL set, that is a throwaway database on the same PostgreSQL 
 database that the URL names is never touched.
 """
 
+import gc
 import os
 import secrets
 import shutil
@@ -14,6 +15,7 @@ import sqlalchemy as sa
 
 from portal.config import parse_config
 from portal.operations import installation
+from tests import reuse
 from tests.builders import START, Agency, Clock
 from tests.mail_server import MailServer
 from tests.web.browser import Site
@@ -27,6 +29,16 @@ for name in [n for n in os.environ if n.startswith("CPCP_") and not n.startswith
 SERVER = os.environ.get("CPCP_TEST_SERVER", "")
 ON_POSTGRESQL = SERVER.startswith("postgresql")
 SECRET_KEY = "a secret key that only tests use"
+
+
+def pytest_configure():
+    reuse.share_compiled_sql()
+    reuse.share_compiled_routes()
+    gc.set_threshold(50_000)  # at Python's own pace, collecting garbage is a fifth of the time
+
+
+def pytest_collection_finish():
+    gc.freeze()  # all that has been imported stays, so the collector need not look at it again
 
 
 @pytest.hookimpl(tryfirst=True)
