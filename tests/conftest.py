@@ -15,7 +15,7 @@ import sqlalchemy as sa
 
 from portal.config import parse_config
 from portal.operations import installation
-from tests import reuse
+from tests import postgresql_pass, reuse
 from tests.builders import START, Agency, Clock
 from tests.mail_server import MailServer
 from tests.web.browser import Site
@@ -46,6 +46,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "new_database" in item.fixturenames:
             item.add_marker("database")
+            if item.nodeid.startswith(postgresql_pass.CHOSEN):
+                item.add_marker("postgresql")
 
 
 def _on_server(statement):

@@ -1,0 +1,30 @@
+"""The tests that CI repeats on PostgreSQL: those whose result can depend on the database.
+
+`-m postgresql` chooses those below that use a database, and `-m database` every test that does.
+"""
+
+CHOSEN = (
+    # The schema, and what reads or copies a whole database: upgrade, backup, move and verify.
+    "tests/operations/",
+    "tests/cli/test_serve.py",
+    "tests/cli/test_setup.py",
+    "tests/cli/test_upkeep.py",
+    "tests/cli/test_verify.py",
+    # Locks, races and lost connections.
+    "tests/faults/",
+    "tests/scheduler/test_delivery.py",
+    "tests/scheduler/test_feeds.py",
+    # The acts and queries, where the SQL is written.
+    "tests/workflow/",
+    "tests/test_life_of_a_price.py",
+    # Searching, ordering and uniqueness, which follow a database's own rules for text.
+    "tests/web/administrator/test_names_in_any_case.py",
+    "tests/web/records/test_log.py",
+    # Acts that rewrite rows in many tables, and are tested only through their pages.
+    "tests/web/administrator/test_erasure.py",
+    "tests/web/administrator/test_mergers.py",
+    # The API, with its cursors, repeated requests and counted limits.
+    "tests/web/api/",
+    # One walk through every page, with junk that only PostgreSQL would refuse.
+    "tests/web/test_routes.py",
+)
