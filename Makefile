@@ -13,12 +13,13 @@ demo: $(VENV)/.app
 test: $(VENV)/.dev
 	$(PYTEST) $(ARGS)
 
-# The arithmetic, the calendar, the reader and the workflow, in under a minute. The two files that
-# are left out read a million rows and start LibreOffice.
+# The arithmetic, the calendar, the reader and the workflow, in under a minute. The files that are
+# left out read a million rows, start LibreOffice and play hundreds of random acts.
 quick: $(VENV)/.dev
 	$(PYTEST) tests/methodology tests/calendar tests/intake tests/workflow \
 		--ignore tests/intake/formats/test_limits.py \
-		--ignore tests/workflow/assessment/test_sheets.py $(ARGS)
+		--ignore tests/workflow/assessment/test_sheets.py \
+		--ignore tests/workflow/lifecycle/test_random_stories.py $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
