@@ -142,3 +142,6 @@ class Complaint(Base):
 
     product: Mapped[Product] = relationship(lazy="joined", innerjoin=True)
     investigator: Mapped[User | None] = relationship(foreign_keys="Complaint.investigator_id")
+
+    def is_overdue(self, at: datetime) -> bool:
+        return self.closed_at is None and at > self.due_at

@@ -146,5 +146,11 @@ class Window(Base):
     def is_open(self, at: datetime) -> bool:
         return self.opens_at <= at < self.closes_at and self.stage != Stage.CANCELLED
 
+    def deadline_has_passed(self, at: datetime) -> bool:
+        return at >= self.closes_at
+
+    def publication_is_due(self, at: datetime) -> bool:
+        return at >= self.publishes_at
+
     def when(self, moment: datetime, seconds: bool = False) -> str:
         return words.when(moment, self.zone, seconds)

@@ -52,6 +52,21 @@ def test_no_template_reads_a_stage():
     assert [path for path in TEMPLATES if reads_a_stage(path.read_text("utf-8"))] == []
 
 
+def compares_the_time_or_a_role(template):
+    comparisons = jinja2.Environment().parse(template).find_all(nodes.Compare)
+    return any(
+        getattr(node, "name", None) == "now" or getattr(node, "attr", None) == "role"
+        for comparison in comparisons
+        for node in comparison.find_all((nodes.Name, nodes.Getattr))
+    )
+
+
+def test_no_template_decides_what_is_late_or_what_a_role_gets():
+    assert compares_the_time_or_a_role('{{ "Overdue" if complaint.due_at < now }}')
+    assert compares_the_time_or_a_role('{% if me.role != "subscriber" %}{% endif %}')
+    assert [p for p in TEMPLATES if compares_the_time_or_a_role(p.read_text("utf-8"))] == []
+
+
 def test_no_view_reads_a_stage_but_to_put_it_into_words():
     reading = [path.name for path in VIEWS if re.search(r"\.stage\b", path.read_text("utf-8"))]
     assert reading == ["stages.py"]

@@ -12,6 +12,7 @@ from portal.web.shared.charts import series_chart
 from portal.web.shared.context import db, get, me, now
 from portal.web.shared.downloads import csv_download, download
 from portal.web.shared.guard import allow
+from portal.web.shared.navigation import menu_of
 from portal.web.shared.paging import asked_page, linked
 from portal.web.shared.stages import offers_on
 from portal.workflow.governance import notices
@@ -49,6 +50,7 @@ def board() -> ResponseReturnValue:
     return render_template(
         "prices/board.html",
         title="Prices",
+        menu=menu_of(me().role),
         rows=[(product, latest[product.id]) for product in shown],
         notices=notices.current_notices(db(), me(), now()),
     )

@@ -48,6 +48,10 @@ def home_of(role: Role) -> str:
     return url_for(NAVIGATION[role][0][1])
 
 
+def menu_of(role: Role) -> list[str]:
+    return [endpoint for _, endpoint in NAVIGATION[role]]
+
+
 def main_links() -> list[tuple[str, str, bool]]:
     visit = g.get("visit")
     if not visit or not visit.complete or visit.waits:
