@@ -39,5 +39,5 @@ def earlier_units(earlier: Sequence[Json], currency: str, unit: str) -> list[lis
     return [
         [edition["until"], edition["currency"], edition["unit"]]
         for edition, later in zip(earlier, following, strict=False)
-        if (edition["currency"], edition["unit"]) != (later["currency"], later["unit"])
+        if edition["currency"] != later["currency"] or edition["unit"] != later["unit"]
     ]

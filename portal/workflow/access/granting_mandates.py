@@ -113,7 +113,7 @@ def _span(mandate: Mandate) -> str:
 
 def redate(act: Act, mandate: Mandate, first_day: date | None, last_day: date | None) -> None:
     """For an act that has checked its own permission."""
-    if (first_day, last_day) == (mandate.first_day, mandate.last_day):
+    if first_day == mandate.first_day and last_day == mandate.last_day:
         return
     check_dates(act, first_day, last_day)
     if mandate.lead and first_day:

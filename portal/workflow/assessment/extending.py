@@ -28,7 +28,7 @@ def ask_to_extend(act: Act, window_id: int, last_minute: datetime, reason: str) 
     if not assessors:
         raise Refusal("After the close an assessor must agree, and there is none. Invite one.")
     waiting = decisions.pending_extension(window, decisions.decisions_on(act.db, window), act.now)
-    if waiting and (waiting.closes_at, waiting.reason) == (closes_at, reason):
+    if waiting and waiting.closes_at == closes_at and waiting.reason == reason:
         return  # a double click
     request = decide(act, window, Action.ASK_EXTENSION, reason, closes_at=closes_at)
     letter = mail.Letter(

@@ -55,7 +55,9 @@ def _ask_for_ranges(act: Act, event: str, at: datetime, windows: Sequence[Window
 
 def _advance(act: Act, event: str, at: datetime, window_ids: list[int]) -> None:
     windows = [
-        w for w in windows_by_id(act.db, window_ids) if (w.next_mail, w.next_mail_at) == (event, at)
+        window
+        for window in windows_by_id(act.db, window_ids)
+        if window.next_mail == event and window.next_mail_at == at
     ]
     _ask_for_ranges(act, event, at, [w for w in windows if still_true(w, event, act.now)])
     for window in windows:

@@ -137,7 +137,7 @@ def propose_recalculation(
     if redone.result.price is None:
         figures = judged_figures(found[0], given)
         redone.roles.add(Role.ASSESSOR)
-    elif (given.price, given.low, given.high) != (None, None, None):
+    elif any(figure is not None for figure in (given.price, given.low, given.high)):
         raise Refusal("There are points left to calculate from, so clear your own price.", "price")
     _propose_price(act, old, cause, given.rationale, figures, redone)
 

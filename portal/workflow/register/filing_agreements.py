@@ -40,8 +40,9 @@ def file_agreement(
         raise Refusal("It cannot end before it was signed.", "ends_on")
     if not 0 < len(content) <= _MOST_BYTES:
         raise Refusal("Attach the signed agreement, of up to 10 MB.", "file")
-    for last in agreements_of(act.db, contributor.id)[:1]:
-        if (last.signed_on, last.ends_on, last.content) == (signed_on, ends_on, content):
+    if filed := agreements_of(act.db, contributor.id):
+        last = filed[0]
+        if last.signed_on == signed_on and last.ends_on == ends_on and last.content == content:
             return  # a double click
 
     since = contributor.agreement_signed_on

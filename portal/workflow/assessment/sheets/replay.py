@@ -21,14 +21,13 @@ def _summary(methodology: Methodology, periods: Sequence[Period]) -> Sheet:
         Column("Included", 12, "0"),
         Column("Flags", 60, wrap=True),
     ]
-    rows: list[Row] = [
-        [
-            *(product, start, end),
-            *(result.price, result.low, result.high)[: len(names)],
-            *(len(result.outcomes), len(result.included), in_words(result.flags)),
-        ]
-        for product, start, end, result in periods
-    ]
+    rows: list[Row] = []
+    for product, start, end, result in periods:
+        prices = [result.price]
+        if methodology.gives_range:
+            prices += [result.low, result.high]
+        counts = len(result.outcomes), len(result.included)
+        rows.append([product, start, end, *prices, *counts, in_words(result.flags)])
     return Sheet("Summary", columns, rows)
 
 

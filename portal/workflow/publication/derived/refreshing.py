@@ -21,8 +21,12 @@ def _publication(
     """None if it would say what already stands."""
     price, low, high = rule.work_out(terms)
     settled = stands is not None and stands.status != Status.PROVISIONAL
-    status = Status.CORRECTED if settled else Status.FINAL
-    status = Status.PROVISIONAL if any(term.provisional for term in terms) else status
+    if any(term.provisional for term in terms):
+        status = Status.PROVISIONAL
+    elif settled:
+        status = Status.CORRECTED
+    else:
+        status = Status.FINAL
     same = stands is not None and (stands.price, stands.low, stands.high) == (price, low, high)
     if same and (settled or status == Status.PROVISIONAL):
         return None
