@@ -142,17 +142,27 @@ def _last_version(act: Act, version: Submission) -> Submission:
     return submissions.versions_in_thread(act.db, version)[-1]
 
 
+def _keys(version: Submission) -> set[str]:
+    return {row.key for row in version.points}
+
+
 def _carry_back(act: Act, second: Contributor, kept: Contributor, done: Json) -> None:
     answer = fetch(act.db, Submission, done["answer"])
     mergers.refuse_while_approved([answer.window])
     if answer.window.stage not in mergers.UNSETTLED:
         return
     restate(act, second, [answer], [fetch(act.db, Submission, done["withdrawn"])], _UNDONE)
-    copy = fetch(act.db, Submission, done["copy"]) if "copy" in done else None
-    # What the company has sent since the merger is its own word, and stays.
-    if copy and _last_version(act, copy) is copy:
-        rival = [fetch(act.db, Submission, done["rival"])] if done["rival"] else []
+    if "copy" not in done:
+        return
+    copy = fetch(act.db, Submission, done["copy"])
+    rival = [fetch(act.db, Submission, done["rival"])] if done["rival"] else []
+    last = _last_version(act, copy)
+    if last is copy:
         restate(act, kept, rival, [copy], _UNDONE)
+    elif _keys(last) & _keys(answer):
+        # What the company has sent since stays, but a deal that went back must not count twice.
+        displaced = [each for each in rival if not _keys(each) & (_keys(copy) | _keys(last))]
+        restate(act, kept, [*displaced, last], [last], _UNDONE, without=_keys(answer))
 
 
 def _move_back(act: Act, second: Contributor, kept: Contributor, person: Json) -> None:

@@ -95,14 +95,22 @@ def restate(
     sources: Sequence[Submission],
     replaced: Collection[Submission],
     note: str,
+    without: Collection[str] = (),
 ) -> Submission:
     """Make the answers in `sources` stand for `company`, in place of `replaced`.
 
-    With no source, its answer is withdrawn. Each point keeps its key, and so its decisions.
+    Each point keeps its key, and so its decisions. `without` has the keys of points to leave out.
+    If that leaves no answer, the company's is withdrawn.
     """
     every = [*sources, *replaced]
     points = [row.point() for source in sources for row in source.points]
-    answer = sources[0].answer if sources else Answer.WITHDRAWN
+    points = [point for point in points if point.key not in without]
+    if points:
+        answer = Answer.FIGURES
+    elif any(source.answer == Answer.NOTHING for source in sources):
+        answer = Answer.NOTHING
+    else:
+        answer = Answer.WITHDRAWN
     entry = Entry(every[0].window_id, answer, points, note)
     # The last version to arrive stands, so it takes the latest of their times.
     origin = Origin(Channel.MERGER, max(each.arrived_at for each in every), thread=every[0].thread)

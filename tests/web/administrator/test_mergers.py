@@ -6,12 +6,15 @@ from decimal import Decimal
 import pytest
 
 from portal.errors import Refusal
-from portal.models import Contributor, Observation, Publication, User
+from portal.models import Answer, Channel, Contributor, Observation, Publication, User
 from portal.operations.verification import verify_database
 from portal.workflow.assessment import calculating
+from portal.workflow.collection.entries import Entry, Origin
+from portal.workflow.collection.submitting import submit
 from portal.workflow.governance import merging
 from portal.workflow.register.registering_contributors import look_up, set_contributor_active
 from tests.builders import point
+from tests.web.api.builders import Program, token_for
 from tests.web.desks import admin_page, opened, twice
 
 WHY = {"reason": "It applied twice."}
@@ -94,6 +97,42 @@ def test_different_deals_can_both_stand(agency, site):
     preview(agency, site).press("Merge them", WHY, answer_1="both")
     agency.to_review({})
     assert points(agency, window) == [(agency.code(kept), 850), (agency.code(kept), 860)]
+
+
+@pytest.mark.parametrize("stands", ["second", "both"])
+def test_after_the_undoing_a_deal_counts_once_though_the_answer_was_added_to(agency, site, stands):
+    agency.product(methodology="tiered-vwap")
+    kept, second = agency.providers(2)
+    window = opened(agency)
+    agency.submit(second, window, point("860", "100"))
+    agency.submit(kept, window, point("850", "100"))
+    preview(agency, site).press("Merge them", WHY, answer_1=stands)
+    agency.go(timedelta(minutes=1))
+    more = Entry(window.id, Answer.FIGURES, [point("855", "300")], adds=True, confirmed=True)
+    agency.do(kept, submit, kept.contributor_id, [more], Origin(Channel.FORM, agency.now))
+    undo(agency, site)
+    agency.to_review({})
+    ours, theirs = agency.code(kept), agency.code(second)
+    assert points(agency, window) == sorted([(ours, 850), (ours, 855), (theirs, 860)])
+    assert "860.00" in site(second).get("/provider/history").text
+    assert verify_database(agency.portal.database).faults == []
+
+
+def test_after_the_undoing_no_history_lists_the_answer_that_went_over(agency, site, companies):
+    kept, second, _ = companies
+    window = opened(agency)
+    agency.submit(second, window, point("861.37", "100"))
+    agency.submit(kept, window, point("850.25", "100"))
+    preview(agency, site).press("Merge them", WHY, answer_1="second")
+    program = Program(site.app, token_for(agency, kept))
+
+    def listed():
+        return [site(kept).get("/provider/history").text, str(program.read("/submissions"))]
+
+    assert all("861.37" in each for each in listed())
+    undo(agency, site)
+    assert [("861.37" in each, "850.25" in each) for each in listed()] == [(False, True)] * 2
+    assert "was undone" in site(second).get("/provider/history").text
 
 
 def test_an_open_answer_goes_over_with_the_only_agreement_and_product(agency, site, companies):
