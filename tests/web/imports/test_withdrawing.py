@@ -59,6 +59,26 @@ def test_withdrawn_prices_stop_standing_and_their_readers_are_told(agency, site)
     assert verify_database(agency.portal.database).faults == []
 
 
+def test_a_derived_price_that_was_withdrawn_is_not_said_to_be_waiting(agency, site):
+    product = agency.product()
+    agency.product("CRC")
+    bring_in(agency, "prices", PRICES + "CRC,2026-01-07,1000\n")
+    bring_in(agency, "prices", PRICES + "HRC,2026-01-07,600\n")
+    about = Description("Spread", "Cold over hot.", product.schedule_id)
+    given = "GAP", "USD", "short ton", about, Rule("formula", "CRC - HRC"), date(2026, 1, 1)
+    spread = agency.do(agency.admin, defining.register_derived, *given)
+    admin = site(agency.admin)
+    admin.get(f"/admin/products/{spread.id}").press("Fill in")
+    assert standing(agency, spread) == [400]
+    withdraw_latest(site, agency)
+    assert standing(agency, spread) == []
+    assert "7 Jan 2026 is waiting" not in admin.get("/prices/GAP").text
+    assert "lacks an input" not in admin.get("/admin/").text
+    bring_in(agency, "prices", PRICES + "HRC,2026-01-07,800\n")
+    admin.get(f"/admin/products/{spread.id}").press("Fill in")
+    assert standing(agency, spread) == [200]
+
+
 def test_withdrawn_submissions_are_no_longer_history(agency, site):
     agency.product()
     provider = agency.provider()

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from datetime import date, timedelta
 
-from sqlalchemy import delete
+from sqlalchemy import delete, select
 
 from portal.methodology.derived import Rule, Term, dump_working, load_working
 from portal.models import Basis, Gap, Product, Publication, Status
@@ -67,6 +67,12 @@ def _withdraw_baseless(act: Act, sources: Sources, standing: dict[date, Publicat
         del standing[price.day]
 
 
+def _was_withdrawn(act: Act, product: Product, day: date, stands: Publication | None) -> bool:
+    """Such a price is not awaited: its input may never come back."""
+    versions = select(Publication.id).filter_by(product_id=product.id, day=day)
+    return stands is None and act.db.scalar(versions.limit(1)) is not None
+
+
 def refresh(
     act: Act, sources: Sources, product: Product, since: date, announce: bool = True
 ) -> None:
@@ -103,7 +109,7 @@ def refresh(
         except ZeroDivisionError:
             new = None
             lacking = ["a divisor that is not zero"]
-        if lacking:
+        if lacking and not _was_withdrawn(act, product, day, stands):
             act.db.add(Gap(product_id=product.id, day=day, missing=lacking))
         if new:
             publish(act, new, announce=announce)
