@@ -65,6 +65,7 @@ def change_calendar(
             form,
             "admin/calendar_preview.html",
             title="Check what this will do",
+            cause=unseen.cause,
             effects=unseen.effects,
             digest=unseen.digest,
             has_changed="shown" in request.form,
@@ -149,6 +150,7 @@ def cancel_publication(window_id: int) -> ResponseReturnValue:
         intro=f"No price will cover {window.period}, and averages will go on without it. Whatever "
         "has been submitted is kept. You can restore it until a later window closes.",
         button="Cancel this publication",
+        back_label="Keep it",
         window=window,
     )
 

@@ -23,7 +23,7 @@ _AFTER_COLLECTION = {
     Stage.RELEASED: StageWords("Released"),
     Stage.PUBLISHED: StageWords("Published", "good", publishing="Published"),
     Stage.IMPORTED: StageWords("Imported", publishing="Published"),
-    Stage.CANCELLED: StageWords("Cancelled"),
+    Stage.CANCELLED: StageWords("Cancelled", closing="Its deadline was", publishing="It was due"),
 }
 
 

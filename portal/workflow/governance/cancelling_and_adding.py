@@ -112,5 +112,6 @@ def add_publication(act: Act, product_id: int, extra: Dates, reason: str, shown:
     planning.plan(act, product)
     effect = effect_of(act.db, product, product.schedule, act.now, extra.period_end, extra)
     _refuse_clashes(effect, extra)
-    changing_calendars.require_shown([effect], shown)
+    cause = f"{product.name} gets an extra price on {words.day(extra.day)}."
+    changing_calendars.require_shown(cause, [effect], shown)
     changing_calendars.carry_out(act, [effect], reason, extra)

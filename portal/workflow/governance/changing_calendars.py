@@ -1,6 +1,7 @@
 """Changing a holiday, a schedule or a product's schedule: shown first, then done and announced."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from hashlib import sha256
 from typing import Any
@@ -25,18 +26,20 @@ _SCHEDULE_CHANGED = "The schedule has changed."
 class NotYetShown(Refusal):
     """The change is made once it is asked for with this `digest` of what it will do."""
 
-    def __init__(self, effects: Sequence[Effect], digest: str) -> None:
+    def __init__(self, cause: str, effects: Sequence[Effect], digest: str) -> None:
         super().__init__("Look at what this will do, then confirm it.")
+        self.cause = cause
         self.effects = effects
         self.digest = digest
 
 
-def require_shown(effects: Sequence[Effect], shown: str) -> None:
+def require_shown(cause: str, effects: Sequence[Effect], shown: str) -> None:
+    """`cause` says what was asked for, so that a mistyped day or choice can be seen."""
     remarkable = [effect for effect in effects if effect.remarks]
     seen = [(e.product_id, [(c.before, c.after) for c in e.remarks], e.gaps) for e in remarkable]
     digest = sha256(repr(seen).encode()).hexdigest()
     if remarkable and shown != digest:
-        raise NotYetShown(remarkable, digest)
+        raise NotYetShown(cause, remarkable, digest)
 
 
 def carry_out(act: Act, effects: Sequence[Effect], reason: str, extra: Dates | None = None) -> bool:
@@ -64,6 +67,20 @@ def _effects(
     return [effect_of(act.db, product, trial, act.now, as_far_as) for product in collected]
 
 
+def _without_old_remarks(act: Act, effect: Effect, schedule: StoredSchedule, day: date) -> Effect:
+    """A window that was out of step already is no news, unless `day` is one of its days."""
+    if not any(change.why_it_stays for change in effect.windows):
+        return effect
+    product = fetch(act.db, Product, effect.product_id)
+    old = [
+        change
+        for change in effect_of(act.db, product, schedule, act.now).windows
+        if change.before and not change.before.period_start <= day <= change.before.day
+    ]
+    windows = [each._replace(why_it_stays="") if each in old else each for each in effect.windows]
+    return replace(effect, windows=windows)
+
+
 def set_holiday(
     act: Act, schedule_id: int, day: date, name: str, is_holiday: bool | None, shown: str
 ) -> bool:
@@ -84,7 +101,10 @@ def set_holiday(
         raise Refusal("That day is already as the holiday calendar has it.", "day")
     trial = schedules.on_trial(schedule.definition, overrides)
     effects = _effects(act, schedules.products_on(act.db, schedule), trial, day)
-    require_shown(effects, shown)
+    effects = [_without_old_remarks(act, effect, schedule, day) for effect in effects]
+    kind = "a working day" if trial.rules.is_business_day(day, overrides) else "a holiday"
+    reason = f"{words.day(day)} is {kind}: {name.rstrip('.')}."
+    require_shown(f"On {schedule.name}, {reason}", effects, shown)
 
     if is_holiday is None:
         act.db.delete(own)
@@ -92,8 +112,7 @@ def set_holiday(
         act.db.merge(Holiday(schedule_id=schedule.id, day=day, name=name, is_holiday=is_holiday))
     act.record("schedule.day_set", schedule=schedule.name, day=day, name=name, holiday=is_holiday)
     act.db.expire(schedule, ["holidays"])
-    kind = "a working day" if trial.rules.is_business_day(day, overrides) else "a holiday"
-    return carry_out(act, effects, f"{words.day(day)} is {kind}: {name.rstrip('.')}.")
+    return carry_out(act, effects, reason)
 
 
 def change_schedule(
@@ -108,7 +127,7 @@ def change_schedule(
     if trial.zone != schedule.zone:
         planning.keep_zone(act, products, "time_zone")
     effects = _effects(act, products, trial)
-    require_shown(effects, shown)
+    require_shown(f"The schedule {name} gets the rules that you entered.", effects, shown)
     scheduling.save(act, schedule, name, trial.definition)
     return carry_out(act, effects, reason)
 
@@ -123,7 +142,7 @@ def move_to_schedule(act: Act, product_id: int, schedule_id: int, reason: str, s
     if schedule.zone != product.zone:
         planning.keep_zone(act, [product], "schedule_id")
     effects = _effects(act, [product], schedule)
-    require_shown(effects, shown)
+    require_shown(f"{product.name} follows {schedule.name} from now on.", effects, shown)
     product.schedule = schedule
     act.record("product.schedule_changed", product_id=product.id, schedule=schedule.name)
     return carry_out(act, effects, reason)

@@ -75,6 +75,7 @@ def test_a_holiday_is_shown_first_then_made_and_can_be_undone(agency, site):
     preview = form.press("Save", day="2026-03-09", name="Snow")
     said = "The window for 1–7 Mar 2026 now closes on Tue 10 Mar 2026, 23:59 New York time."
     assert said in preview.text
+    assert "On us-weekly, 9 Mar 2026 is a holiday: Snow." in preview.text
     assert closes(agency) == ["Mon 9 Mar 2026", "Mon 16 Mar 2026", "Mon 23 Mar 2026"]
     assert "Mon 9 Mar 2026 Snow A holiday" in twice(preview, "Confirm").rows("Holidays")
     assert closes(agency)[:3] == ["Tue 10 Mar 2026", "Mon 16 Mar 2026", "Mon 23 Mar 2026"]
@@ -82,6 +83,13 @@ def test_a_holiday_is_shown_first_then_made_and_can_be_undone(agency, site):
     assert [mail.user_id for mail in agency.mails("notice_to_users")].count(provider.id) == 1
     form.press("Save", day="2026-03-09", name="It thawed", kind="usual").press("Confirm")
     assert closes(agency)[:3] == ["Mon 9 Mar 2026", "Mon 16 Mar 2026", "Mon 23 Mar 2026"]
+
+
+def test_a_cancelled_window_shows_no_price(agency, site):
+    agency.product()
+    window = agency.to_review(panel(agency, ("850", "100")))
+    form = admin_page(site, agency, window).click("Cancel the publication")
+    assert "Price as it stands" not in form.press("Cancel this", reason="No trade.").text
 
 
 def test_a_preview_that_is_out_of_date_is_shown_again(agency, site):
@@ -97,7 +105,9 @@ def test_a_publication_is_cancelled_restored_and_added_with_reasons(agency, site
     agency.product()
     provider, window = agency.provider(), opened(agency)
     form = admin_page(site, agency, window).click("Cancel the publication")
+    assert "Cancel this publication Keep it" in form.text
     page = form.press("Cancel this publication", reason="The mills are shut.")
+    assert "Its deadline was Mon 9 Mar 2026, 23:59 New York time It was due Wed 11" in page.text
     assert "This publication is cancelled. The mills are shut." in page.text
     assert not site(provider).get("/provider/").soup.select("input.short")
     page.click("Restore it").press("Restore it", reason="They opened after all.")

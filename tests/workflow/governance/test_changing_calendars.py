@@ -93,6 +93,7 @@ def test_a_skipped_day_is_a_gap_unless_it_holds_figures(agency):
     (kept,) = holiday(agency, product, 9)
     assert (kept.changes, kept.remarks[0].why_it_stays[:16]) == ([], "It is under way.")
     (skipped,) = holiday(agency, product, 10)
+    assert [change.why_it_stays for change in skipped.remarks] == [""]  # Monday's is no news
     assert skipped.gaps == [(date(2026, 3, 10), date(2026, 3, 10))]
     assert date(2026, 3, 10) not in [window.day for window in standing(agency)]
     holiday(agency, product, 10, None)
