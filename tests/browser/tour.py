@@ -15,6 +15,8 @@ from portal.workflow.collection.submitting import submit
 from portal.workflow.collection.uploads import drafts, holding
 from portal.workflow.collection.uploads.rows import Source
 from portal.workflow.governance.declaring import declare
+from portal.workflow.governance.mergers import merger_of
+from portal.workflow.governance.merging import merge
 from portal.workflow.publication import correcting
 from portal.workflow.publication.derived import defining
 from portal.workflow.publication.derived.adding_figures import add_figures
@@ -65,6 +67,10 @@ def furnish(agency):
     agency.do(admin, ask_to_extend, plate.id, agency.now + timedelta(minutes=30), "A storm.")
     extension = agency.all(Decision)[-1].id
 
+    duplicate = agency.provider("Twinholme", only=[hot]).contributor_id
+    shown = agency.ask(merger_of, duplicate, company).digest
+    agency.do(admin, merge, duplicate, company, shown, [], {}, "It applied twice.")
+
     def held(kind, content, *whose, **answers):
         return agency.do(admin, holding.hold, kind, Source("list.csv", content, answers), *whose)
 
@@ -91,6 +97,11 @@ def furnish(agency):
         f"/admin/people/{leaver.id}",
         f"/admin/import/made/{imported.id}/withdraw",
         "/admin/agreements/1",
+        f"/admin/contributors/{company}",
+        f"/admin/contributors/{duplicate}",
+        f"/admin/contributors/{duplicate}/unmerge",
+        # Both have answered, so it asks which answer stands.
+        f"/admin/contributors/{world.providers[3].contributor_id}/merge/{company}",
         "/prices/DEL",
         "/provider/history?product=HRC",
         f"/records/log?q={IDS[0]}",

@@ -9,14 +9,16 @@ import json
 import re
 import sqlite3
 from contextlib import closing
+from datetime import UTC, datetime
 from decimal import Decimal
 from pathlib import Path
 
 import psycopg
 import pytest
+from sqlalchemy import DateTime, bindparam, text
 
 from portal.errors import Refusal
-from portal.models import Mail, Product, Publication, Role, User, Window, Workbook
+from portal.models import Contributor, Mail, Product, Publication, Role, User, Window, Workbook
 from portal.models.database import Database
 from portal.operations import installation, schema
 from portal.workflow.permissions import Actor
@@ -39,20 +41,29 @@ def unpacked(name):
     return gzip.decompress((RELEASED / f"1.0.0-database.{name}.gz").read_bytes())
 
 
-@pytest.fixture(params=["upgraded", "restored"])
-def old(request, tmp_path, new_database):
+@pytest.fixture
+def config(tmp_path, new_database):
     given = {"secret_key": SECRET_KEY, "base_url": "http://localhost"}
     if ON_POSTGRESQL:
         given["database_url"] = new_database()
-    config = installation.prepare_folder(tmp_path / "old", given)
-    command = ["upgrade"]
-    if request.param == "restored":
-        command = ["restore", RELEASED / "1.0.0-backup.zip"]
-    elif ON_POSTGRESQL:
+    return installation.prepare_folder(tmp_path / "old", given)
+
+
+def load_database(config):
+    if ON_POSTGRESQL:
         with psycopg.connect(config.database) as connection:
             connection.execute(unpacked("postgresql.sql"))
     else:
         (config.data_dir / "cpcp.db").write_bytes(unpacked("sqlite"))
+
+
+@pytest.fixture(params=["upgraded", "restored"])
+def old(request, config):
+    command = ["upgrade"]
+    if request.param == "restored":
+        command = ["restore", RELEASED / "1.0.0-backup.zip"]
+    else:
+        load_database(config)
     done = cpcp(*command, "--data-dir", config.data_dir)
     assert done.exit_code == 0, done.output
     agency = Agency.__new__(Agency)
@@ -117,6 +128,35 @@ def test_a_specification_that_it_overwrote_is_restored_from_its_audit_log(tmp_pa
         with database.read() as db:
             weeks = [db.get(Window, key).edition.specification for key in (1, 2)]
     assert weeks == [first, "3 mm."]
+
+
+def test_a_company_name_that_it_overwrote_is_restored_from_its_audit_log(config):
+    load_database(config)
+    log = text(
+        "INSERT INTO audit_events (id, at, action, contributor_id, details, seals, previous, hash) "
+        "VALUES (:id, :at, 'contributor.changed', 1, :details, '[]', :hash, :hash)"
+    ).bindparams(bindparam("at", type_=DateTime(timezone=True)))
+    first, second, third = (datetime(2026, 3, day, 10, tzinfo=UTC) for day in (12, 13, 19))
+    edits = [
+        (first, "Çelik Müller", "producer"),
+        (second, "Çelik Müller", "producer"),  # something else was edited
+        (third, "Zenmoor", "consumer"),
+    ]
+    with closing(Database(config.database)) as database:
+        with database.engine.begin() as db:
+            for key, (at, name, side) in enumerate(edits, 900):
+                details = json.dumps({"name": name, "side": side})
+                db.execute(log, {"id": key, "at": at, "details": details, "hash": f"{key}"})
+            db.execute(text("UPDATE contributors SET name='Zenmoor', side='consumer' WHERE id=1"))
+        schema.migrate(database)
+        with database.read() as db:
+            renamed, other = db.get(Contributor, 1), db.get(Contributor, 2)
+            assert renamed.earlier == [
+                ("Aldgrove Steel", "producer", first),
+                ("Çelik Müller", "producer", third),
+            ]
+            assert renamed.name_at(second) == "Çelik Müller (now Zenmoor)"
+            assert other.earlier == []
 
 
 def test_the_names_that_it_sealed_are_hidden_once_erased_and_it_still_verifies(old, tmp_path):
