@@ -58,6 +58,9 @@ class Contributor(Base):
         then = next((each.name for each in self.earlier if instant < each.until), self.name)
         return then if then == self.name else f"{then} (now {self.name})"
 
+    def agreement_ended_before(self, day: date) -> bool:
+        return self.agreement_ends_on is not None and self.agreement_ends_on < day
+
     def has_agreement_on(self, day: date) -> bool:
         signed_on = self.agreement_signed_on
         return signed_on is not None and signed_on <= day <= (self.agreement_ends_on or date.max)

@@ -44,11 +44,14 @@ def declare() -> ResponseReturnValue:
         declaring.declare(act, authorised, has_conflict, form.conflict.data or "")
 
     last = f"You last did so on {words.day(latest.at.date())}." if latest else ""
+    done = "Thank you. We will ask again in a year."
+    if form.authorised.data == "no" or form.has_conflict.data == "yes":
+        done = "Thank you. The administrators are being told, and will look into it."
     return form_page(
         form,
         save,
         url_for("account.home"),
-        "Thank you. We will ask again in a year.",
+        done,
         title="Confirm your standing",
         intro=f"Everyone who helps to make a price confirms this once a year. {last}",
         button="Confirm",

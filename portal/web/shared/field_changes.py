@@ -58,7 +58,7 @@ def catch_up(form: wtforms.Form, drawn_with: Collection[str]) -> list[str]:
         if _fingerprint(field, field.data) in drawn_with:
             field.raw_data = None
             field.process_data(field.object_data)
-            said.append(f"{field.label.text}: now “{stored}”, here too.")
+            said.append(f"{field.label.text}: now “{stored}”. The form below has taken that.")
         else:
             said.append(f"{field.label.text}: now “{stored}”. What you entered would replace it.")
     return said

@@ -78,12 +78,15 @@ def _change_from(act: Act, product: Product, new: Edition, start: date, reason: 
     product.earlier_editions = earlier or None
     _adopt(product, new)
     _record(act, product, starts_on=start, reason=reason)
+    title = "{} is changing"
     if new == old:
-        lines = ["The change that was announced will not be made."]
+        title = "A change to {} is called off"
+        lines = ["The change that was announced will not be made. It would have been:"]
+        lines += _differences(old, was_to_be)
     else:
         lines = [f"From the period that starts on {words.day(start)}:", *_differences(old, new)]
         lines.append("Earlier prices stay as they were published.")
-    _announce(act, product, "{} is changing", [*lines, reason])
+    _announce(act, product, title, [*lines, reason])
 
 
 def change_edition(

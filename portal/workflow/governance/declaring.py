@@ -17,7 +17,9 @@ from portal.workflow.permissions import Permission
 def declare(act: Act, authorised: bool, has_conflict: bool, conflict: str) -> None:
     person = act.person
     act.require(Permission.DECLARE)
-    conflict = words.clean(conflict, "conflict", required=has_conflict)
+    conflict = words.clean(conflict, "conflict", required=False)
+    if has_conflict and not conflict:
+        raise Refusal("Say what your interest is.", "conflict")
     if conflict and not has_conflict:
         raise Refusal("You describe a conflict, but say that you have none.", "has_conflict")
     latest = Declaration(

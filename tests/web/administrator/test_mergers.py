@@ -53,7 +53,7 @@ def test_it_gets_one_history_and_one_id_and_the_undoing_parts_them(agency, site,
     agency.week({second: ("851.11", "100"), third: ("850", "100")})
     both = agency.week({kept: ("852.22", "200"), second: ("853.33", "400"), third: ("850", "100")})
     page = preview(agency, site)
-    assert f"Published with figures from both {both.title}" in page.text
+    assert f"Published with figures from both 1 price {both.title}" in page.text
     assert "Includes Brimwick Steel" in twice(page, "Merge them", WHY).text
 
     for provider in (kept, second):

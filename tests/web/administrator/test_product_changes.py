@@ -77,12 +77,15 @@ def test_a_new_specification_starts_with_a_period_and_is_announced(agency, site)
     assert [item["specification"] for item in items] == ["3 mm.", OLD, OLD]
 
 
-def test_a_change_that_has_not_started_can_be_called_off(agency):
+def test_a_change_that_has_not_started_can_be_called_off(agency, site):
     product = agency.product()
     agency.week({agency.provider(): ("850", "100")})
     for edition in (IN_EUROS, product.latest_edition):
         agency.do(agency.admin, change_edition, 1, edition, date(2026, 3, 12), "We think so.")
     assert agency.all(Product)[0].editions == [(None, product.latest_edition)]
+    notice = site(agency.admin).get("/notices/2").text
+    assert "A change to Hot-rolled coil is called off" in notice
+    assert "It would have been: Prices are in EUR/tonne" in notice
 
 
 def test_each_price_keeps_its_unit_and_none_is_compared_across_a_change(agency, site, tmp_path):

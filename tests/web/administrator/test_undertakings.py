@@ -3,6 +3,8 @@
 import io
 from datetime import timedelta
 
+import pytest
+
 from portal.models import AuditEvent, Role, Workbook
 from portal.operations.verification import verify_database
 from portal.workflow.access.managing_people import set_person_active
@@ -83,6 +85,10 @@ def test_an_agreement_is_a_file_whose_dates_decide_whether_figures_count(agency,
     assert "runs to 8 Mar 2026" in site(agency.admin).get("/admin/").text
     window = agency.to_review({provider: ("850", "100")})
     assert agency.proposal(window).price is None
+    admin = site(agency.admin)
+    assert "ended on 8 Mar 2026, so its figures do not count" in admin.get("/admin/").text
+    assert "Active Agreement ended" in admin.get("/admin/contributors").text
+    assert "(ended on 8 Mar 2026)" in admin.get("/admin/contributors/1").text
     page = file(signed_on="2026-03-09", renews=True)
     assert (agency.proposal(window).price, "Agreement signed 5 Jan 2026" in page.text) == (
         850,
@@ -112,6 +118,14 @@ def test_the_board_shows_who_has_not_confirmed_their_standing_this_year(agency, 
         agency.go(timedelta(days=366))
     assert owing() == ["Ada", "Pat", "Sam"]
     assert mailed(agency, "declaration") == [agency.admin.id, provider.id]
+
+
+@pytest.mark.parametrize(
+    ("authorised", "said"), [("yes", "ask again in a year"), ("no", "are being told")]
+)
+def test_someone_who_confirms_is_told_what_happens_next(agency, site, authorised, said):
+    form = site(agency.provider()).get("/account/standing")
+    assert said in form.press("Confirm", authorised=authorised, has_conflict="no").text
 
 
 def test_the_close_leaves_a_backup_that_assessors_get_only_from_the_review(agency, site):

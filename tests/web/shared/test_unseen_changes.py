@@ -77,7 +77,7 @@ def test_the_second_editor_is_told_what_and_who_and_keeps_both_changes(agency, s
     page = bea_s.press("Save", name="Aldgrove Inc")
     assert page.status == 422
     assert "by Ada Keeper (administrator)" in page.text
-    assert "Side of the market: now “Consumer”" in page.text
+    assert "Side of the market: now “Consumer”. The form below has taken that." in page.text
     assert "Company: now “Aldgrove Ltd”. What you entered would replace it." in page.text
     assert agency.all(Contributor)[0].name == "Aldgrove Ltd"
     page.press("Save")
