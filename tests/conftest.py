@@ -46,7 +46,7 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "new_database" in item.fixturenames:
             item.add_marker("database")
-            if item.nodeid.startswith(postgresql_pass.CHOSEN):
+            if postgresql_pass.is_chosen(item.nodeid):
                 item.add_marker("postgresql")
 
 

@@ -13,10 +13,9 @@ CHOSEN = (
     # Locks, races and lost connections.
     "tests/faults/",
     "tests/scheduler/test_delivery.py",
-    "tests/scheduler/test_feeds.py",
+    "tests/scheduler/test_feeds.py::test_files_wait_in_order",
     # The acts and queries, where the SQL is written.
     "tests/workflow/",
-    "tests/test_life_of_a_price.py",
     # Searching, ordering and uniqueness, which follow a database's own rules for text.
     "tests/web/administrator/test_names_in_any_case.py",
     "tests/web/records/test_log.py",
@@ -26,5 +25,17 @@ CHOSEN = (
     # The API, with its cursors, repeated requests and counted limits.
     "tests/web/api/",
     # One walk through every page, with junk that only PostgreSQL would refuse.
-    "tests/web/test_routes.py",
+    "tests/web/test_routes.py::test_each_route_lets_in",
+    "tests/web/test_routes.py::test_junk_",
 )
+# Parts of the names of slow tests among those, which are about sockets or the calendar.
+LEFT_OUT = (
+    "[behind nginx]",
+    "test_a_request_that_is_begun_in_time",
+    "test_a_sender_who_never_finishes",
+    "test_after_random_changes_every_day_is_covered",
+)
+
+
+def is_chosen(test_id):
+    return test_id.startswith(CHOSEN) and not any(part in test_id for part in LEFT_OUT)

@@ -9,7 +9,10 @@ ROOT = Path(__file__).parents[1]
 
 
 def test_everything_that_is_chosen_exists():
-    assert [name for name in CHOSEN if not (ROOT / name).exists()] == []
+    for name in CHOSEN:
+        path, _, test = name.partition("::")
+        assert (ROOT / path).exists(), name
+        assert not test or f"def {test}" in (ROOT / path).read_text("utf-8"), name
 
 
 def test_every_test_that_asks_which_database_it_has_is_chosen():
