@@ -2,9 +2,9 @@
 
 import re
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from operator import itemgetter
+from itertools import islice
 from typing import NamedTuple
 
 from portal.intake.cells import Cell, Line, text_of
@@ -26,6 +26,8 @@ _BATCH = 500
 _LAST_ROWS = 50
 _KEPT_BY_HAND = 5000  # rows
 _MANY_CELLS = 400_000
+
+Rows = Sequence[list[Cell]]
 
 
 class Outline(NamedTuple):
@@ -66,60 +68,80 @@ def outline(row: Sequence[Cell]) -> Outline:
 
 
 def read_body(located: Located, fields: Sequence[Field], progress: Progress | None) -> Body:
+    """A batch at a time and by column, since a loop over each row is what makes reading slow."""
     columns = located.match.columns
     sheet = located.sheet
     body = Body(cells={name: [] for name in columns}, distinct={name: {} for name in columns})
-    width = len(located.match.texts)
     # A row with its date is data or a problem. Where there is no date, every row needs a look.
     dates = [columns[f.name] for f in fields if f.kind == "date" and f.name in columns]
     date_column = dates[0] if dates else None
-    pick = itemgetter(*columns.values(), 0)
-    batch: list[tuple[Cell, ...]] = []
     last: deque[Line] = deque(maxlen=_LAST_ROWS)
     shifts = ShiftedCells(located, fields)
-    # A day's subtotal has a date, and may have its label in a column that is not read.
-    labels_until = _KEPT_BY_HAND if width > len(columns) else 0
     checked = False
-
-    def flush() -> None:
-        nonlocal checked
-        kept = sum(map(len, body.distinct.values())) + len(body.outlines)
-        if not checked and kept > _MANY_CELLS:
+    for lines, rows in _batches(located):
+        shifts.even_out(lines, rows)
+        shifts.watch(lines, rows)  # type: ignore[arg-type]  # only CSV is watched
+        if not _plainly_data(lines, rows, located, date_column):
+            lines, rows = _look_over(lines, rows, located, date_column, body.outlines)
+        if not checked and sum(map(len, body.distinct.values())) + len(body.outlines) > _MANY_CELLS:
             # Before keeping more, make sure that no later row is past a limit.
             deque(sheet.rows(), maxlen=0)
             checked = True
-        for name, cells in zip(columns, zip(*batch, strict=True), strict=False):
+        body.lines += lines
+        for name, index in columns.items():
+            cells = [row[index] for row in rows]
             # One object for each distinct cell keeps a large file small.
-            body.cells[name].extend(map(body.distinct[name].setdefault, cells, cells))
-        batch.clear()
+            body.cells[name] += map(body.distinct[name].setdefault, cells, cells)
+        last += zip(lines[-_LAST_ROWS:], rows[-_LAST_ROWS:], strict=True)
         if progress:
             progress(len(body.lines))
-
-    for item in sheet.rows():
-        line, row = item
-        if line <= located.line:
-            continue
-        if len(row) != width:
-            shifts.uneven(line, row)
-            row += [""] * (width - len(row))
-        if shifts.watched:
-            shifts.watch(line, row)  # type: ignore[arg-type]  # only CSV is watched
-        dated = "" if date_column is None else row[date_column]
-        # Text that sorts within these bounds starts with a digit.
-        if isinstance(dated, str) and not "0" <= dated < ":":
-            shape = outline(row)
-            if not shape.filled:
-                continue
-            if shape.total or shape.filled < len(columns):
-                body.outlines[line] = shape
-        elif line < labels_until and (shape := outline(row)).total:
-            body.outlines[line] = shape
-        body.lines.append(line)
-        batch.append(pick(row))
-        last.append(item)
-        if len(batch) == _BATCH:
-            flush()
-    flush()
     body.outlines.update((line, outline(row)) for line, row in last)
     body.misaligned = shifts.found(len(body.lines))
     return body
+
+
+def _batches(located: Located) -> Iterator[tuple[Sequence[int], Rows]]:
+    every_row = located.sheet.rows()
+    while batch := list(islice(every_row, _BATCH)):
+        if below := [item for item in batch if item[0] > located.line]:
+            lines, rows = zip(*below, strict=True)
+            yield lines, rows
+
+
+def _may_be_date(cell: Cell) -> bool:
+    # Text that sorts within these bounds starts with a digit.
+    return not isinstance(cell, str) or "0" <= cell < ":"
+
+
+def _labels_until(located: Located) -> int:
+    """A day's subtotal has a date, and may have its label in a column that is not read."""
+    return _KEPT_BY_HAND if len(located.match.texts) > len(located.match.columns) else 0
+
+
+def _plainly_data(lines: Sequence[int], rows: Rows, located: Located, date: int | None) -> bool:
+    if date is None or min(lines) < _labels_until(located):
+        return False
+    return all(map(_may_be_date, {row[date] for row in rows}))
+
+
+def _look_over(
+    lines: Sequence[int],
+    rows: Rows,
+    located: Located,
+    date: int | None,
+    outlines: dict[int, Outline],
+) -> tuple[Sequence[int], Rows]:
+    """The rows that are not empty. Those that may not be data are added to `outlines`."""
+    labels_until = _labels_until(located)
+    filled = []
+    for line, row in zip(lines, rows, strict=True):
+        if date is None or not _may_be_date(row[date]):
+            shape = outline(row)
+            if not shape.filled:
+                continue
+            if shape.total or shape.filled < len(located.match.columns):
+                outlines[line] = shape
+        elif line < labels_until and (shape := outline(row)).total:
+            outlines[line] = shape
+        filled.append((line, row))
+    return [line for line, _ in filled], [row for _, row in filled]

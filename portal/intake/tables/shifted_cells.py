@@ -8,6 +8,7 @@ from portal.intake.model import Field
 from portal.intake.tables.locate import Located
 
 _THOUSANDS = re.compile(r"\D?[1-9]\d?").fullmatch
+_TOO_LONG = 4  # characters, to match that
 _HUNDREDS = re.compile(r"\d{3}(?:\.\d+)?").fullmatch
 _ANY_SPLIT = re.compile(r"(?:^|,)\D?\d+,\d+(?:\.\d+)?,").search
 
@@ -34,10 +35,18 @@ class ShiftedCells:
         self.spare: dict[int, int] = {}
         self.longer = self.shorter = 0
 
-    def uneven(self, line: int, row: list[Cell]) -> None:
-        """A row that is longer or shorter than the headers."""
+    def even_out(self, lines: Sequence[int], rows: Sequence[list[Cell]]) -> None:
+        """Note the rows that are longer or shorter than the headers, and pad the shorter."""
+        if set(map(len, rows)) == {self.width}:
+            return
+        for line, row in zip(lines, rows, strict=True):
+            if len(row) != self.width:
+                self._uneven(line, row)
+
+    def _uneven(self, line: int, row: list[Cell]) -> None:
         if len(row) < self.width:
             self.shorter += 1
+            row += [""] * (self.width - len(row))
         elif self.delimiter:
             self.longer += 1
             if any(map(text_of, row[self.width :])):
@@ -45,16 +54,18 @@ class ShiftedCells:
             elif self.commas and _ANY_SPLIT(",".join(map(text_of, row))):
                 self.spare[line] = len(row)
 
-    def watch(self, line: int, row: list[str]) -> None:
+    def watch(self, lines: Sequence[int], rows: Sequence[list[str]]) -> None:
         for index in self.watched:
-            left = row[index - 1]
-            cell = row[index]
-            if len(left) < 4 and _THOUSANDS(left) and _HUNDREDS(cell):
-                if index not in self.numbers or cell[0] == "0":
-                    blatant = index in self.numbers or len(row) > self.width
-                    self.spills[line] = index, blatant
-            elif index not in self.numeric and cell[:1].isdigit():
-                self.numeric.add(index)
+            if index in self.numeric and min([len(row[index - 1]) for row in rows]) >= _TOO_LONG:
+                continue  # these rows can show nothing new
+            for line, row in zip(lines, rows, strict=True):
+                left = row[index - 1]
+                if len(left) < _TOO_LONG and _THOUSANDS(left) and _HUNDREDS(row[index]):
+                    if index not in self.numbers or row[index][0] == "0":
+                        blatant = index in self.numbers or len(row) > self.width
+                        self.spills[line] = index, blatant
+                elif index not in self.numeric and row[index][:1].isdigit():
+                    self.numeric.add(index)
 
     def found(self, rows: int) -> dict[int, str]:
         # Spare empty cells are harmless on every row. On just some, they have been pushed there.

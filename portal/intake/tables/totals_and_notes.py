@@ -55,7 +55,9 @@ class TotalsAndNotes:
         lines = self.body.lines
         found: dict[int, str] = {}
         labelled = {line for line, shape in self.body.outlines.items() if shape.total}
-        suspects = unreadable | {index for index, line in enumerate(lines) if line in labelled}
+        suspects = set(unreadable)
+        if labelled:
+            suspects.update(index for index, line in enumerate(lines) if line in labelled)
         called_total = self._called_total()
         for index in sorted(suspects | called_total | self._sparse_at_the_end()):
             shape = self._outline(index)
