@@ -3,13 +3,14 @@
 import tomllib
 from decimal import Decimal
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 
 from portal.errors import Refusal
 from portal.methodology.definition import Methodology, parse_methodology
 
 DEFAULT = "capped-vwap"
-_FOLDER = files("portal.methodology") / "presets"
+# Not importlib.resources, whose imports are a tenth of a command's start.
+_FOLDER = Path(__file__).with_name("presets")
 
 
 def preset_names() -> list[str]:

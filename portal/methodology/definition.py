@@ -1,10 +1,11 @@
 """A methodology: a named list of steps and their settings."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from difflib import get_close_matches
 from functools import cached_property
+from itertools import product
 from operator import itemgetter
 from typing import Any
 
@@ -121,7 +122,7 @@ class Methodology:
     def judged(self) -> bool:
         return bool(self.settings["judged"])
 
-    @property
+    @cached_property
     def gives_range(self) -> bool:
         return self.uses("low_and_high")
 
@@ -182,6 +183,11 @@ class Methodology:
     def uses(self, step: str) -> bool:
         return any(own.name == step for own in self.steps)
 
+    def for_prices_alone(self) -> "Methodology":
+        """Without the steps that only flag. It gives the same prices and weights, sooner."""
+        steps = (s for s in self.steps if not (s.only_flags and s.only_flags(self.settings)))
+        return replace(self, steps=tuple(steps))
+
     def missing(self, parameters: Mapping[str, object]) -> list[Setting]:
         """The settings without which a period cannot be calculated."""
         given = {**self.settings, **parameters}
@@ -215,6 +221,29 @@ class Methodology:
             raise Refusal("The volume must be above zero.", "volume")
         if point.time is None and self.asks.time_required:
             raise Refusal("The time is missing.", "time")
+
+    def takes_all(
+        self,
+        types: Iterable[str],
+        prices: Sequence[Decimal | None],
+        volumes: Sequence[Decimal | None],
+    ) -> bool:
+        """Whether `check` would pass a point of just a type, a price and a volume, in any mix."""
+        priced = [price for price in prices if price is not None]
+        if not priced or len(priced) < len(prices):
+            return False
+        # `check` sets only lower limits, so the least of each stands for the rest.
+        lowest = min(priced)
+        sized = [volume for volume in volumes if volume is not None]
+        worst: list[Decimal | None] = [min(sized)] if sized else []
+        if len(sized) < len(volumes):
+            worst.append(None)
+        try:
+            for kind, volume in product(types, worst):
+                self.check(Point("", "", lowest, volume, kind))
+        except Refusal:
+            return False
+        return True
 
     def definition(self) -> dict[str, Any]:
         """Every setting spelled out, so that a later change of a default alters nothing."""

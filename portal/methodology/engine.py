@@ -1,8 +1,8 @@
 """One calculation: the same for the portal, a replay and a verification."""
 
 from decimal import localcontext
-from fractions import Fraction
-from operator import attrgetter
+from functools import reduce
+from operator import add
 
 from portal.methodology.definition import Methodology
 from portal.methodology.exact import EXACT, round_to
@@ -27,10 +27,10 @@ def calculate(methodology: Methodology, inputs: Inputs) -> Result:
     exact = price = low = high = None
     rounding = settings["round_to"], settings["round_halves"]
     if run.pools:
-        exact = sum((pool.share * pool.mean for pool in run.pools), Fraction(0))
+        exact = reduce(add, [pool.share * pool.mean for pool in run.pools])
         price = round_to(exact, *rounding)
     if run.spread:
         low, high = (round_to(end, *rounding) for end in run.spread)
     # By contributor, so that the order of arrival shows nowhere.
-    run.outcomes.sort(key=attrgetter("point.contributor", "point.key"))
+    run.outcomes.sort(key=lambda o: (o.point.contributor, o.point.key))
     return Result(run.outcomes, exact, price, low, high, run.figures, run.flags, run.carry)

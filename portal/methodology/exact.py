@@ -4,10 +4,12 @@ import decimal
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 ZERO = Decimal(0)
 ONE = Decimal(1)
 FOUR_PLACES = Decimal("0.0001")
+_HALF_OF_THAT = Decimal("0.00005")
 
 # Far more digits than any sum or square needs; if one were ever lost, the trap says so.
 EXACT = decimal.Context(prec=200, traps=[decimal.Inexact, decimal.InvalidOperation])
@@ -47,6 +49,12 @@ def shown(value: Fraction | Decimal) -> Decimal:
     return round_to(value, FOUR_PLACES)
 
 
+def shown_mean(total: Decimal, count: Decimal) -> Decimal:
+    """As shown(ratio(total, count)), without the cost of a Fraction. It needs the EXACT context."""
+    steps = (abs(total) + count * _HALF_OF_THAT) // (count * FOUR_PLACES)
+    return (steps if total >= ZERO else -steps) * FOUR_PLACES
+
+
 def plain(value: Decimal) -> str:
     """No exponent and no trailing zeros, so equal values are equal text."""
     return f"{value.normalize(EXACT):f}" if value else "0"
@@ -67,4 +75,9 @@ def written_places(step: Decimal) -> int:
 
 
 def percent(share: Fraction | Decimal, step: str = "0.01") -> str:
-    return f"{grouped(round_to(Fraction(share) * 100, Decimal(step)))}%"
+    top, bottom = share.as_integer_ratio()
+    return f"{grouped(round_to(Fraction(top * 100, bottom), Decimal(step)))}%"
+
+
+# For a setting, which every period of a replay words again.
+limit_percent = lru_cache(maxsize=32)(percent)

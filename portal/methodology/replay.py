@@ -28,7 +28,9 @@ def replay(methodology: Methodology, periods: Iterable[Inputs]) -> Iterator[Resu
     looks_back = any(step.looks_back for step in methodology.steps)
     carried: Mapping[str, Fraction] = {}
     for inputs in periods:
-        result = calculate(methodology, replace(inputs, history=history, carried=carried))
+        if history or carried or inputs.history or inputs.carried:  # or it would be the same
+            inputs = replace(inputs, history=history, carried=carried)
+        result = calculate(methodology, inputs)
         carried = result.carry
         if looks_back:
             extend(history, result)

@@ -81,10 +81,12 @@ class Run:
         return sorted(flags)
 
     def counted(self, *types: str) -> list[Outcome]:
-        return [o for o in self.outcomes if o.counted and (not types or o.point.type in types)]
+        counted = [o for o in self.outcomes if o.counted]
+        return [o for o in counted if o.point.type in types] if types else counted
 
     def included(self, *types: str) -> list[Outcome]:
-        return [o for o in self.outcomes if o.included and (not types or o.point.type in types)]
+        included = [o for o in self.outcomes if o.included]
+        return [o for o in included if o.point.type in types] if types else included
 
     def put_in(self, outcome: Outcome) -> bool:
         """Whether a person has said that this point belongs in the price."""
@@ -129,6 +131,8 @@ class Step:
     check: Callable[[Settings], None] | None = None  # of settings that must agree
     optional: bool = False  # any product can switch it on
     looks_back: bool = False  # it reads contributors' history
+    # Whether, with these settings, it only adds flags, and no other step reads them.
+    only_flags: Callable[[Settings], bool] | None = None
 
 
 def deals_and_quotes_only(settings: Settings) -> None:

@@ -30,10 +30,13 @@ def _one_point(rows: list[Outcome], by_volume: bool, step: Decimal) -> Outcome:
 
 
 def _merge(run: Run) -> None:
+    counted = run.counted()
+    if len({outcome.point.contributor for outcome in counted}) == len(run.outcomes):
+        return  # as is usual, each has one row
     by_type = run.settings["merge_by"] == "type"
     by_volume = run.settings["merge_mean"] == "volume"
     groups: dict[object, list[Outcome]] = {}
-    for outcome in run.counted():
+    for outcome in counted:
         point = outcome.point
         group = (point.contributor, point.type) if by_type else point.contributor
         groups.setdefault(group, []).append(outcome)

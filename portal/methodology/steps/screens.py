@@ -4,7 +4,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from portal.errors import Refusal
-from portal.methodology.exact import ONE, ZERO, mean, ratio, round_to, shown
+from portal.methodology.exact import ONE, ZERO, mean, round_to, shown_mean
 from portal.methodology.points import Outcome
 from portal.methodology.settings import Setting, Settings
 from portal.methodology.steps.base import Phase, Run, Step, prices
@@ -14,18 +14,15 @@ RANGE_SETTING = Setting("range", "share", Decimal("0.05"), "Range allowed either
 
 def _around_mean(outcomes: list[Outcome], share: Decimal) -> dict[str, Decimal]:
     # Both sides are multiplied by the count, so the mean is never rounded.
-    count = len(outcomes)
+    count = Decimal(len(outcomes))
     total = sum(prices(outcomes), ZERO)
     room = abs(total) * share
-    figures = {
-        "mean": shown(ratio(total, count)),
-        "range_low": shown(ratio(total - room, count)),
-        "range_high": shown(ratio(total + room, count)),
-    }
+    least, most = total - room, total + room
+    low, high = shown_mean(least, count), shown_mean(most, count)
     for outcome in outcomes:
-        if abs(outcome.point.price * count - total) > room:
-            outcome.leave_out("out_of_range", low=figures["range_low"], high=figures["range_high"])
-    return figures
+        if not least <= outcome.point.price * count <= most:
+            outcome.leave_out("out_of_range", low=low, high=high)
+    return {"mean": shown_mean(total, count), "range_low": low, "range_high": high}
 
 
 def _range(run: Run) -> None:
@@ -100,7 +97,9 @@ def _deviation(run: Run) -> None:
     for outcome, square in zip(left, squares, strict=True):
         if square * (count - run.settings["degrees_lost"]) > allowed:
             outcome.leave_out(
-                "deviation", mean=shown(ratio(total, count)), deviations=run.settings["deviations"]
+                "deviation",
+                mean=shown_mean(total, Decimal(count)),
+                deviations=run.settings["deviations"],
             )
 
 

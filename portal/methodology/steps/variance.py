@@ -2,14 +2,12 @@
 
 from collections.abc import Callable
 from decimal import Decimal
-from functools import lru_cache
 
-from portal.methodology.exact import percent, ratio, shown
+from portal.methodology.exact import limit_percent, shown_mean
 from portal.methodology.points import Outcome
 from portal.methodology.settings import Setting, Settings
 from portal.methodology.steps.base import Phase, Run, Step
 
-_as_percent = lru_cache(maxsize=32)(percent)
 _ACTION = Setting(
     "variance_action",
     "choice",
@@ -19,8 +17,12 @@ _ACTION = Setting(
 )
 
 
+def _only_flags(settings: Settings) -> bool:
+    return bool(settings["variance_action"] != "exclude")
+
+
 def _flag_or_exclude(run: Run) -> Callable[..., None]:
-    return Outcome.leave_out if run.settings["variance_action"] == "exclude" else Outcome.flag
+    return Outcome.flag if _only_flags(run.settings) else Outcome.leave_out
 
 
 def _effect(settings: Settings) -> str:
@@ -37,15 +39,10 @@ def _price_variance(run: Run) -> None:
         past = history.get(outcome.point.contributor)
         if past is None:
             continue
-        change = outcome.point.price - past.last_price
-        if abs(change) > limit * abs(past.last_price):
-            mark(
-                outcome,
-                "price_variance",
-                last=past.last_price,
-                change=change,
-                limit=_as_percent(limit),
-            )
+        last = past.last_price
+        change = outcome.point.price - last
+        if abs(change) > limit * abs(last):
+            mark(outcome, "price_variance", last=last, change=change, limit=limit_percent(limit))
 
 
 PRICE_VARIANCE = Step(
@@ -68,21 +65,23 @@ PRICE_VARIANCE = Step(
         _ACTION,
     ),
     looks_back=True,
+    only_flags=_only_flags,
 )
 
 
 def _volume_variance(run: Run) -> None:
     limit = run.settings["volume_variance"]
+    limit_words = limit_percent(limit)
     history = run.inputs.history
     mark = _flag_or_exclude(run)
     for outcome in run.counted():
-        past = history.get(outcome.point.contributor)
-        volume = outcome.point.volume
-        if past is None or volume is None or not past.volume_count:
+        point = outcome.point
+        past = history.get(point.contributor)
+        if past is None or point.volume is None or not past.volume_count:
             continue
-        if abs(volume * past.volume_count - past.volume_total) > limit * past.volume_total:
-            usual = shown(ratio(past.volume_total, past.volume_count))
-            mark(outcome, "volume_variance", usual=usual, limit=_as_percent(limit))
+        total, count = past.volume_total, Decimal(past.volume_count)
+        if abs(point.volume * count - total) > limit * total:
+            mark(outcome, "volume_variance", usual=shown_mean(total, count), limit=limit_words)
 
 
 VOLUME_VARIANCE = Step(
@@ -105,4 +104,5 @@ VOLUME_VARIANCE = Step(
         _ACTION,
     ),
     looks_back=True,
+    only_flags=_only_flags,
 )

@@ -1,10 +1,10 @@
 """Steps that weigh the included points by volume, or equally."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
-from portal.methodology.exact import ONE, ZERO, percent, ratio
+from portal.methodology.exact import ONE, ZERO, limit_percent, percent, ratio
 from portal.methodology.points import DEALS, TYPES, Outcome
 from portal.methodology.settings import Setting, Settings
 from portal.methodology.steps.base import (
@@ -19,46 +19,68 @@ from portal.methodology.steps.base import (
 )
 
 WHOLE = Fraction(1)
+# Points that share one cap, and the size of each.
+Group = tuple[list[Outcome], list[Decimal]]
 
 
 def _needs_volume(settings: Settings, asks: Asks) -> None:
     asks.volume_for.update(TYPES)
 
 
-def _share_with_cap(run: Run, groups: Sequence[tuple[list[Outcome], list[Decimal]]]) -> None:
-    """Weigh groups of points by size, none above the cap."""
+def _cap_the_largest(
+    run: Run, totals: list[Decimal], group: Callable[[int], Group]
+) -> tuple[Fraction, list[int]]:
+    """Give the cap to each group that would pass it. Returns the share and the places left."""
     cap = run.settings["cap"]
-    if len(groups) * cap <= 1:
+    whole = size_left = sum(totals, ZERO)
+    share_left = ONE
+    places = sorted(range(len(totals)), key=totals.__getitem__)
+    # Capping one only ever raises the others, so taking the largest first ends where repeated
+    # passes would.
+    while (size := totals[places[-1]]) * share_left > cap * size_left:
+        members, sizes = group(places.pop())
+        run.pool(ratio(cap, 1), members, sizes)
+        for outcome in members:
+            outcome.flag("capped", share=percent(ratio(size, whole)), cap=limit_percent(cap))
+        share_left -= cap
+        size_left -= size
+    return ratio(share_left, 1), places
+
+
+def _share_with_cap(run: Run, groups: Sequence[Group]) -> None:
+    """Weigh groups of points by size, none above the cap."""
+    if len(groups) * run.settings["cap"] <= 1:
         for members, sizes in groups:
             run.pool(Fraction(1, len(groups)), members, sizes)
         return
-    totalled = [(sum(sizes, ZERO), members, sizes) for members, sizes in groups]
-    ranked = sorted(totalled, key=lambda group: group[0])
-    whole = size_left = sum((size for size, _, _ in ranked), ZERO)
-    share_left = ONE
-    # Capping one only ever raises the others, so taking the largest first ends where repeated
-    # passes would.
-    while ranked[-1][0] * share_left > cap * size_left:
-        size, members, sizes = ranked.pop()
-        run.pool(Fraction(cap), members, sizes)
-        for outcome in members:
-            outcome.flag("capped", share=percent(ratio(size, whole)), cap=percent(cap))
-        share_left -= cap
-        size_left -= size
+    totals = [sum(sizes, ZERO) for _, sizes in groups]
+    share, places = _cap_the_largest(run, totals, groups.__getitem__)
     run.pool(
-        Fraction(share_left),
-        [outcome for _, members, _ in ranked for outcome in members],
-        [size for _, _, sizes in ranked for size in sizes],
+        share,
+        [outcome for place in places for outcome in groups[place][0]],
+        [size for place in places for size in groups[place][1]],
     )
+
+
+def _share_singly(run: Run, points: list[Outcome]) -> None:
+    """As `_share_with_cap` with each point a group, which is quicker in a long replay."""
+    sizes = volumes(points)
+    if max(sizes) <= run.settings["cap"] * sum(sizes, ZERO):
+        run.pool(WHOLE, points, sizes)
+        return
+    share, places = _cap_the_largest(run, sizes, lambda place: ([points[place]], [sizes[place]]))
+    run.pool(share, [points[place] for place in places], [sizes[place] for place in places])
 
 
 def _capped_weights(run: Run) -> None:
     included = run.included()
-    if any(outcome.point.group for outcome in included):
-        points = [(own, volumes(own)) for own in with_groups_as_one(included)]
-    else:  # the same, and quicker in a long replay
-        points = [([o], [o.point.volume or ZERO]) for o in included]
-    if len(points) > run.settings["equal_weight_max"]:
+    most_equal = run.settings["equal_weight_max"]
+    many = len(included) > most_equal and len(included) * run.settings["cap"] > 1
+    if many and not any(outcome.point.group for outcome in included):
+        _share_singly(run, included)
+        return
+    points = [(own, volumes(own)) for own in with_groups_as_one(included)]
+    if len(points) > most_equal:
         _share_with_cap(run, points)
     elif len(points) < len(included):
         for own, sizes in points:
