@@ -75,7 +75,9 @@ def replay(
     report(table, skip_invalid, "nothing was calculated")
     if not points:
         raise Refusal("The file has no rows to calculate from.")
-    periods: Iterable[Period] = _calculate(methodology, points)
+    shows_flags = workbook or form == "json"
+    rules = methodology if shows_flags else methodology.for_prices_alone()
+    periods: Iterable[Period] = _calculate(rules, points)
     if workbook:
         from portal.workflow.assessment.sheets import replay_workbook
 
@@ -113,7 +115,7 @@ def _calculate(methodology: engine.Methodology, points: Periods) -> Iterator[Per
     with progress(f"Calculating: {{:,}} of {len(points):,} periods") as advance:
         for product, group in groupby(sorted(points), key=lambda key: key[0]):
             spans = [span for _, span in group]
-            inputs = (engine.Inputs(span[1], points.pop((product, span))) for span in spans)
+            inputs = (engine.Inputs(span[1], list(points.pop((product, span)))) for span in spans)
             for span, result in zip(spans, engine.replay(methodology, inputs), strict=True):
                 yield Period(product, *span, result)
                 advance(next(done))

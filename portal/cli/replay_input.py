@@ -1,6 +1,7 @@
 """A file of submissions as the engine's points, by product and period."""
 
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date, time, timedelta
 from functools import cache
@@ -23,8 +24,11 @@ from portal.workflow.collection.uploads.fields import (
     with_others,
 )
 
-Periods = dict[tuple[str, tuple[date, date]], list[Point]]
+PeriodKey = tuple[str, tuple[date, date]]  # the product, and the first and last day
+Periods = dict[PeriodKey, Iterable[Point]]
 
+_KEY_DIGITS = 7  # a point's key is its line, padded so that keys sort as the lines do
+_MAIN = ("date", "contributor", "price", "volume", "type")
 # Read only to warn when they differ within a product.
 _LABELS = {"currency": ("ccy",), "unit": ("units", "uom", "price unit")}
 
@@ -63,29 +67,77 @@ def read_submissions(
 
 def points_by_period(table: Table, methodology: Methodology, product: str) -> Periods:
     """Rows that the methodology cannot take are added to the table's problems."""
-    columns = table.columns
-    asks = methodology.asks
     for name in ("product", "contributor"):
         _one_spelling(table, name)
-    products = columns["product"] if "product" in table.matches else [product] * len(table.lines)
+    products = table.columns["product"]
+    if "product" not in table.matches:
+        products = [product] * len(table.lines)
     _warn_of_labels(table, products)
     _warn_of_unused(table)
+    plain = _plain_and_sound(table, methodology)
+    periods = _points_when_needed(table, methodology, products) if plain else None
+    return periods or dict(_points_row_by_row(table, methodology, products))
+
+
+def _detailed(table: Table, methodology: Methodology) -> bool:
+    given = {"low", "high", "time", "counterparty", "marks"} & table.matches.keys()
+    return bool(given or methodology.asks.figures or methodology.asks.terms)
+
+
+def _plain_and_sound(table: Table, methodology: Methodology) -> bool:
+    """Whether whole columns show that no row has details, or would be refused on its own."""
+    if _detailed(table, methodology) or "group" in table.matches:
+        return False
+    try:
+        types = set(map(type_of, set(table.columns["type"])))
+    except Refusal:
+        return False
+    return methodology.takes_all(types, table.columns["price"], table.columns["volume"])
+
+
+def _points_when_needed(
+    table: Table, methodology: Methodology, products: list[str]
+) -> Periods | None:
+    """Making only one period's points at a time saves memory. None if a row is one too many."""
+    lines = table.lines
+    days, contributors, prices, volumes, words = (table.columns[name] for name in _MAIN)
+    kinds = {word: type_of(word) for word in set(words)}
+    period = cache(lambda day: period_of(day, methodology.settings["period"]))
+    rows: dict[PeriodKey, list[int]] = {}
+    rows_of = cache(lambda code, day: rows.setdefault((code, period(day)), []))
+    for index, own in enumerate(map(rows_of, products, days)):
+        own.append(index)
+    repeats = (len({contributors[i] for i in own}) < len(own) for own in rows.values())
+    if methodology.one_row_only and any(repeats):
+        return None
+
+    def points(own: list[int]) -> Iterator[Point]:
+        for i in own:
+            key = str(lines[i]).zfill(_KEY_DIGITS)
+            yield Point(key, contributors[i], prices[i], volumes[i], kinds[words[i]], days[i])
+
+    return {key: points(own) for key, own in rows.items()}
+
+
+def _points_row_by_row(
+    table: Table, methodology: Methodology, products: list[str]
+) -> dict[PeriodKey, list[Point]]:
+    columns = table.columns
+    asks = methodology.asks
     period = cache(lambda day: period_of(day, methodology.settings["period"]))
     kind = cache(type_of)
-    detailed = bool({"low", "high", "time", "counterparty", "marks"} & table.matches.keys())
-    detailed = detailed or bool(asks.figures or asks.terms)
+    detailed = _detailed(table, methodology)
     grouped = "group" in table.matches and "group" not in (*asks.terms, *asks.figures)
     offsets: dict[tuple[str, date], timedelta] = {}
-    periods: Periods = {}
+    periods: dict[PeriodKey, list[Point]] = {}
     one_each = methodology.one_row_only
     first_lines: dict[object, int] = {}
-    main = (columns[name] for name in ("date", "contributor", "price", "volume", "type"))
+    main = (columns[name] for name in _MAIN)
     for index, (line, code, day, contributor, price, volume, word) in enumerate(
         zip(table.lines, products, *main, strict=True)
     ):
         try:
-            # Padded, so that keys sort as the lines do.
-            point = Point(f"{line:07}", contributor, price, volume, kind(word), day)
+            point = Point(str(line).zfill(_KEY_DIGITS), contributor, price, volume, kind(word), day)
             if detailed:
                 row = {name: cells[index] for name, cells in columns.items()}
                 point.price, point.low, point.high = price_of(row)
@@ -110,15 +162,15 @@ def points_by_period(table: Table, methodology: Methodology, product: str) -> Pe
         else:
             periods.setdefault(key, []).append(point)
     if grouped:
-        _one_group_each(periods)
+        _one_group_each(periods.values())
     if offsets:
         table.notes.append("Times with an offset are taken as written, as the market's own clock.")
     return periods
 
 
-def _one_group_each(periods: Periods) -> None:
+def _one_group_each(periods: Iterable[list[Point]]) -> None:
     """A contributor's group may be given on just one of its rows in a period."""
-    for points in periods.values():
+    for points in periods:
         groups = {point.contributor: point.group for point in points if point.group}
         for point in points:
             point.group = groups.get(point.contributor)
