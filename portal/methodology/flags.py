@@ -14,7 +14,7 @@ _WORDS = {
     "trimmed": ("Trimmed", "Among the {count} {end}."),
     "type_not_counted": ("Not counted", "This methodology does not count this type."),
     "incomplete": ("Not counted", "This methodology needs its {what}."),
-    "no_agreement": ("No agreement", "The contributor had not signed the agreement."),
+    "no_agreement": ("No agreement", "The contributor had no signed agreement in force."),
     "probation": ("On probation", "The contributor is not yet approved."),
     "below_minimum_lot": ("Small lot", "Below the minimum of {minimum}{size}."),
     "after_time_stamp": ("Too late", "Later than {stamp}."),

@@ -2,37 +2,18 @@
 
 from collections.abc import Collection, Sequence
 
-from sqlalchemy import Select, or_, select
-from sqlalchemy.orm import Session, aliased
+from sqlalchemy.orm import Session
 
-from portal.models import Channel, Product, Submission, SubmittedPoint, Window
-from portal.models.contributors import registrations_of
-from portal.workflow.collection.receipts import find_receipts, submissions_of
+from portal.models import Product, Submission, Window
+from portal.workflow.collection.receipts import find_receipts, shown_to, submissions_of
 from portal.workflow.paging import Page, PageRequest, read_page
 from portal.workflow.register.products import has_code
-
-
-def _listed(contributor_id: int) -> Select[Submission]:
-    """Without the figures of another company that a merger brought, once that is undone."""
-    version, row = aliased(Submission), aliased(SubmittedPoint)
-    first_sender = (
-        select(version.contributor_id)
-        .join(row, row.submission_id == version.id)
-        .where(version.window_id == Submission.window_id, row.key == SubmittedPoint.key)
-        .order_by(version.id)
-        .limit(1)
-        .correlate(Submission, SubmittedPoint)
-        .scalar_subquery()
-    )
-    is_foreign = Submission.points.any(first_sender.not_in(registrations_of(contributor_id)))
-    is_own = or_(Submission.channel != Channel.MERGER, ~is_foreign)
-    return submissions_of(contributor_id).where(is_own)
 
 
 def page_of_submissions(
     db: Session, contributor_id: int, product: Product | None, wanted: PageRequest
 ) -> Page[Submission]:
-    query = _listed(contributor_id)
+    query = shown_to(contributor_id)
     if product:
         query = query.join(Window).where(Window.product_id == product.id)
         query = query.order_by(None).order_by(Submission.window_id.desc(), Submission.id.desc())
@@ -47,7 +28,7 @@ def latest_submissions(
     window_id: int | None = None,
     product_code: str | None = None,
 ) -> Sequence[Submission]:
-    query = _listed(contributor_id)
+    query = shown_to(contributor_id)
     if before_receipt:
         [reached] = find_receipts(db, contributor_id, [before_receipt])
         query = query.where(Submission.id < reached.id)

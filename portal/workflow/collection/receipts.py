@@ -3,8 +3,8 @@
 from collections.abc import Collection, Sequence
 from datetime import datetime
 
-from sqlalchemy import Select, select
-from sqlalchemy.orm import Session, joinedload, selectinload
+from sqlalchemy import Select, or_, select
+from sqlalchemy.orm import Session, aliased, joinedload, selectinload
 
 from portal import words
 from portal.errors import NotFound
@@ -12,9 +12,11 @@ from portal.intake.values.typed import format_typed
 from portal.methodology import MARKS, TYPES, Point
 from portal.models import (
     Answer,
+    Channel,
     Observation,
     Role,
     Submission,
+    SubmittedPoint,
     Window,
 )
 from portal.models.contributors import registrations_of
@@ -64,8 +66,25 @@ def submissions_of(contributor_id: int) -> Select[Submission]:
     )
 
 
+def shown_to(contributor_id: int) -> Select[Submission]:
+    """Without the figures of another company that a merger brought, once that is undone."""
+    version, row = aliased(Submission), aliased(SubmittedPoint)
+    first_sender = (
+        select(version.contributor_id)
+        .join(row, row.submission_id == version.id)
+        .where(version.window_id == Submission.window_id, row.key == SubmittedPoint.key)
+        .order_by(version.id)
+        .limit(1)
+        .correlate(Submission, SubmittedPoint)
+        .scalar_subquery()
+    )
+    is_foreign = Submission.points.any(first_sender.not_in(registrations_of(contributor_id)))
+    is_own = or_(Submission.channel != Channel.MERGER, ~is_foreign)
+    return submissions_of(contributor_id).where(is_own)
+
+
 def find_receipts(db: Session, contributor_id: int, codes: Collection[str]) -> Sequence[Submission]:
-    found = db.scalars(submissions_of(contributor_id).where(Submission.receipt.in_(codes))).all()
+    found = db.scalars(shown_to(contributor_id).where(Submission.receipt.in_(codes))).all()
     if len(found) != len(set(codes)):
         raise NotFound()
     return found[::-1]

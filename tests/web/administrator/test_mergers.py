@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from portal.errors import Refusal
-from portal.models import Answer, Channel, Contributor, Observation, Publication, User
+from portal.models import Answer, Channel, Contributor, Observation, Publication, Submission, User
 from portal.operations.verification import verify_database
 from portal.workflow.assessment import calculating
 from portal.workflow.collection.entries import Entry, Origin
@@ -130,7 +130,13 @@ def test_after_the_undoing_no_history_lists_the_answer_that_went_over(agency, si
         return [site(kept).get("/provider/history").text, str(program.read("/submissions"))]
 
     assert all("861.37" in each for each in listed())
+    [brought] = agency.all(
+        Submission, Submission.channel == Channel.MERGER, Submission.points.any()
+    )
+    receipt = f"/provider/receipts/{brought.receipt}"
+    assert "861.37" in site(kept).get(receipt).text
     undo(agency, site)
+    assert site(kept).get(receipt).status == 404
     assert [("861.37" in each, "850.25" in each) for each in listed()] == [(False, True)] * 2
     assert "was undone" in site(second).get("/provider/history").text
 
