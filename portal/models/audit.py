@@ -26,7 +26,7 @@ class AuditEvent(Base):
 
 
 class Installation(Base):
-    """The only row. Every act locks it, which puts all acts in one order."""
+    """The only row. It holds the head of the chain, and its lock puts all acts in one order."""
 
     __tablename__ = "installation"
 

@@ -55,6 +55,8 @@ class Contributor(Base):
 
     def name_at(self, instant: datetime) -> str:
         """With today's name beside it, if that differs."""
+        if not self.earlier_details:
+            return self.name
         then = next((each.name for each in self.earlier if instant < each.until), self.name)
         return then if then == self.name else f"{then} (now {self.name})"
 

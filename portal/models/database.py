@@ -1,12 +1,12 @@
 """Connections and transactions, set up so that both databases lose nothing."""
 
 import sqlite3
-import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cache
-from typing import Any
+from pathlib import Path
+from typing import Any, TypeVar
 
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
@@ -14,6 +14,9 @@ from sqlalchemy.orm import Session
 
 from portal.errors import Refusal
 from portal.models.base import Base
+from portal.models.turns import Turns
+
+M = TypeVar("M", bound=Base)
 
 _WAIT_SECONDS = 30
 _GIVE_WAY_SECONDS = 0.1
@@ -39,15 +42,13 @@ class Database:
         self.is_sqlite = url.startswith("sqlite")
         # Parameters are hidden so that no error message puts figures or names in a log.
         shared = {"hide_parameters": True, "pool_size": 10, "max_overflow": 30}
-        self._turn: AbstractContextManager[Any] = nullcontext()
+        self._turn: Callable[[], AbstractContextManager[Any]] = nullcontext
         if self.is_sqlite:
             self.engine = sa.create_engine(url, connect_args={"timeout": _WAIT_SECONDS}, **shared)
             sa.event.listen(self.engine, "connect", _prepare_sqlite)
             sa.event.listen(self.engine, "begin", _begin_sqlite)
             self._reader = self.engine
-            # SQLite's writers poll for its lock, so this process's own queue up here. It also
-            # keeps a checkpoint from racing a write, which SQLite before 3.51.3 can get wrong.
-            self._turn = threading.Lock()
+            self._turn = Turns(Path(self.engine.url.database or ""), _WAIT_SECONDS).take
         else:
             self.engine = _postgresql_engine(url, shared)
             sa.event.listen(self.engine, "connect", _prepare_postgresql)
@@ -60,13 +61,19 @@ class Database:
         return Session(self._reader, expire_on_commit=False, autoflush=False)
 
     @contextmanager
-    def write(self) -> Iterator[Session]:
+    def queueing(self) -> Iterator[None]:
+        """Count this thread among those that wait to write."""
         self._writing.append(None)
         try:
-            with self._turn, Session(self._writer, expire_on_commit=False) as db, db.begin():
-                yield db
+            yield
         finally:
             self._writing.pop()
+
+    @contextmanager
+    def write(self) -> Iterator[Session]:
+        db = Session(self._writer, expire_on_commit=False)
+        with self.queueing(), self._turn(), db, db.begin():
+            yield db
 
     def give_way(self) -> None:
         """Between the steps of a long job: pause if writers are queueing, as they do in a rush."""
@@ -125,3 +132,21 @@ def insert_new(session: Session, model: type[Base], rows: list[dict[str, Any]]) 
     if rows:
         connection = session.connection()
         connection.execute(_insert_if_new(connection.dialect.name, model.__tablename__), rows)
+
+
+def rows_of(session: Session, query: sa.Executable, given: dict[str, Any]) -> Sequence[Any]:
+    """For plain columns, on a path that every request takes: the session doubles their cost."""
+    if session.autoflush:
+        session.flush()
+    return session.connection().execute(query, given).all()
+
+
+def every_with_id(session: Session, model: type[M], ids: sa.Select[int]) -> list[M]:
+    """By number. Only those that the session does not hold yet are read."""
+    keys = sorted(session.scalars(ids))
+    held = {key: session.identity_map.get(session.identity_key(model, key)) for key in keys}
+    if missing := [key for key, row in held.items() if row is None]:
+        [number] = model.__table__.primary_key
+        rows = session.execute(sa.select(number, model).where(number.in_(missing)))
+        held.update((key, row) for key, row in rows)
+    return [row for row in held.values() if row is not None]

@@ -2,7 +2,7 @@
 
 from datetime import date, datetime
 
-from sqlalchemy import ColumnElement, ForeignKey, and_, or_
+from sqlalchemy import BindParameter, ColumnElement, ForeignKey, and_, or_
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from portal.models.base import Base, Key, refers
@@ -31,7 +31,11 @@ class Mandate(Base):
 
     @classmethod
     def in_force(cls, now: datetime) -> ColumnElement[bool]:
-        within_dates = and_(cls.first_day <= now.date(), cls.last_day >= now.date())
+        return cls.in_force_on(now.date())
+
+    @classmethod
+    def in_force_on(cls, day: date | BindParameter[date]) -> ColumnElement[bool]:
+        within_dates = and_(cls.first_day <= day, cls.last_day >= day)
         return and_(cls.joining_code.is_(None), or_(cls.first_day.is_(None), within_dates))
 
 

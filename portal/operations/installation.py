@@ -20,7 +20,7 @@ from portal.operations import freezing, schema
 from portal.operations.files import whole_file
 from portal.workflow.access.managing_people import add_person
 from portal.workflow.access.sending_links import printed_link
-from portal.workflow.acts import Act, Portal
+from portal.workflow.acts import Act, Portal, take_turn
 from portal.workflow.assessment.calculating import recheck
 from portal.workflow.register import scheduling
 
@@ -120,7 +120,4 @@ def add_first_administrator(act: Act, name: str, email: str) -> str:
 
 def record_event(db: Session, config: Config, action: str, **details: Any) -> None:
     """Add an event to the chain, in a write that is already open."""
-    row = db.scalars(select(Installation).with_for_update()).first()
-    if row is None:
-        raise Refusal("The database was never set up. Run `cpcp init` first.")
-    Act(db, config, row, system_clock(), None, recheck).record(action, **details)
+    Act(db, config, take_turn(db), system_clock(), None, recheck).record(action, **details)

@@ -1,19 +1,21 @@
 """One act, one transaction: the change, its audit event and the mail that it causes."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, TypeVar
 
-from sqlalchemy import insert, select
+from sqlalchemy import insert, select, text
 from sqlalchemy.orm import Session
 
 from portal.clock import Clock
 from portal.config import Config
-from portal.errors import Forbidden, NotFound
-from portal.models import AuditEvent, Base, Installation, Sealed, Window
-from portal.models.database import Database
+from portal.errors import Forbidden, NotFound, Refusal
+from portal.models import AuditEvent, Base, Installation, Mail, Sealed, Window
+from portal.models.base import Json
+from portal.models.database import Database, insert_new
+from portal.models.group_commit import GroupCommit
 from portal.workflow.permissions import Actor, Permission
 from portal.workflow.seals import content, link, seal
 
@@ -58,7 +60,7 @@ class Act:
 
     def inputs_changed(self, window: Window) -> None:
         """If the window has closed, its checks and any initial price are calculated again."""
-        self.recheck(self, window)
+        self.recheck(self, fetch(self.db, Window, window.id))
 
     def record(
         self,
@@ -71,23 +73,35 @@ class Act:
     ) -> None:
         """Add an event to the chain, and with it the sealed `rows`.
 
-        Assessors can read the details of pricing events (see audit/log.py): put no name there.
+        Assessors read the details of pricing events (see audit/wording.py): put no name there.
         Details cannot be erased, so give a person as `account`, by number.
         """
+        event = {
+            "action": action,
+            "user_id": self.actor_id,
+            "product_id": window.product_id if window else product_id,
+            "window_id": window.id if window else None,
+            "contributor_id": contributor_id,
+            "details": content(details),
+        }
+        self._seal(event, rows)
+
+    def _seal(self, event: Json, rows: Sequence[Sealed]) -> None:
         self.db.add_all(rows)
         self.db.flush()
-        event = link(
-            self.installation,
-            at=self.now,
-            action=action,
-            user_id=self.actor_id,
-            product_id=window.product_id if window else product_id,
-            window_id=window.id if window else None,
-            contributor_id=contributor_id,
-            details=content(details),
-            seals=[seal(row.__tablename__, columns(row)) for row in rows],
-        )
-        self.db.connection().execute(_ADD_EVENT, event)
+        linked = link(self.installation, **event, at=self.now, seals=seals_of(rows))
+        self.db.connection().execute(ADD_EVENT, linked)
+
+    def add_mail(self, rows: list[Json]) -> None:
+        insert_new(self.db, Mail, rows)
+
+    def once_stored(self, do: Callable[[Session], object]) -> None:
+        """For a write that needs the number of a record which this act has added."""
+        do(self.db)
+
+
+def seals_of(rows: Sequence[Sealed]) -> list[str]:
+    return [seal(row.__tablename__, columns(row)) for row in rows]
 
 
 def columns(row: Base) -> dict[str, Any]:
@@ -95,8 +109,19 @@ def columns(row: Base) -> dict[str, Any]:
     return {column.key: row.__dict__.get(column.key) for column in row.__table__.columns}
 
 
-_ADD_EVENT = insert(Base.metadata.tables[AuditEvent.__tablename__])
-_LOCK = select(Installation).with_for_update()
+ADD_EVENT = insert(Base.metadata.tables[AuditEvent.__tablename__])
+_INSTALLATION = select(Installation)
+_ALONE = text("LOCK TABLE installation IN EXCLUSIVE MODE")
+
+
+def take_turn(db: Session) -> Installation:
+    """Wait until no other act or group of submissions is writing. On SQLite none can be."""
+    if db.get_bind().dialect.name != "sqlite":
+        db.execute(_ALONE)
+    installation = db.scalars(_INSTALLATION).first()
+    if installation is None:
+        raise Refusal("The database was never set up. Run `cpcp init` first.")
+    return installation
 
 
 @dataclass(frozen=True)
@@ -108,10 +133,11 @@ class Portal:
     clock: Clock
     recheck: Recheck
     invented: bool = False
+    groups: GroupCommit[Any] = field(default_factory=GroupCommit)  # of submissions
 
     @contextmanager
     def act(self, actor: Actor | None = None) -> Iterator[Act]:
         with self.database.write() as db:
-            installation = db.scalars(_LOCK).one()
+            installation = take_turn(db)
             # Read once the lock is held, so that times follow the order of the chain.
             yield Act(db, self.config, installation, self.clock(), actor, self.recheck)

@@ -5,10 +5,17 @@ import secrets
 # No vowels, so no words; and none of the pairs that look alike, such as 0 and O or 5 and S.
 _LETTERS = "CDFGHJKMNPRTVWXY"
 _DIGITS = "34679"
+_SIGNS = _LETTERS + _DIGITS
 
 
 def random_code(length: int) -> str:
-    return "".join(secrets.choice(_LETTERS + _DIGITS) for _ in range(length))
+    # One draw, since each asks the system for its randomness.
+    number = secrets.randbelow(len(_SIGNS) ** length)
+    signs = []
+    for _ in range(length):
+        number, place = divmod(number, len(_SIGNS))
+        signs.append(_SIGNS[place])
+    return "".join(signs)
 
 
 def contributor_code() -> str:
@@ -17,7 +24,8 @@ def contributor_code() -> str:
 
 
 def receipt_code() -> str:
-    return "-".join(random_code(4) for _ in range(3))
+    code = random_code(12)
+    return f"{code[:4]}-{code[4:8]}-{code[8:]}"
 
 
 def point_key(position: int) -> str:

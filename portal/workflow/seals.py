@@ -40,3 +40,10 @@ def link(head: Installation, **event: Any) -> dict[str, Any]:
     event |= {"id": head.head_id + 1, "previous": head.head_hash}
     head.head_id, head.head_hash = event["id"], digest(event)
     return event | {"hash": head.head_hash}
+
+
+def around_the_link(event: Mapping[str, Any]) -> tuple[str, str]:
+    """The text that `link` hashes, before and after the number and the previous hash."""
+    text = canonical(content({**event, "id": 0, "previous": ""}))
+    before, _, after = text.rpartition('"id":0,"previous":""')
+    return before, after

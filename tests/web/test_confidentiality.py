@@ -5,6 +5,7 @@ import re
 import shutil
 from collections import deque
 from functools import cache
+from types import SimpleNamespace
 from unittest.mock import patch
 
 import pytest
@@ -31,7 +32,9 @@ class Run:
 
     def __init__(self, portal, server, order):
         self.site, self.server = Site(portal), server
-        with patch.object(codes, "secrets", random.Random(1)):
+        chance = random.Random(1)
+        seeded = SimpleNamespace(randbelow=chance.randrange, choice=chance.choice)
+        with patch.object(codes, "secrets", seeded):
             self.world = plant(Agency(portal), order, lambda: deliver(portal, smtp))
         self.agency, self.received = self.world.agency, cache(self._received)
 

@@ -12,8 +12,8 @@ from tests.builders import point
 from tests.web.browser import pair
 
 QUERIES = {
-    ("provider", "/provider/"): 9,
-    ("provider", "/provider/history"): 9,
+    ("provider", "/provider/"): 8,
+    ("provider", "/provider/history"): 8,
     ("provider", "/provider/receipts/{receipt}"): 6,
     ("administrator", "/admin/"): 25,
     ("administrator", "/admin/windows/{window}"): 19,
@@ -23,7 +23,7 @@ QUERIES = {
     ("assessor", "/assessor/"): 8,
     ("assessor", "/assessor/windows/{window}"): 20,
     ("assessor", "/assessor/contributors"): 7,
-    ("auditor", "/records/log"): 7,
+    ("auditor", "/records/log"): 10,
     ("subscriber", "/prices/"): 5,
     ("subscriber", "/prices/P0"): 6,
 }
@@ -89,4 +89,4 @@ def test_a_submission_makes_its_pinned_number_of_queries(agency, site):
     visitor = site(provider)
     with statements(agency.portal) as seen:
         assert visitor.post(form["action"], data, follow=False).status == 303
-    assert len(seen) == 18
+    assert len(seen) == (14 if agency.portal.database.is_sqlite else 13)

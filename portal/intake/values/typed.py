@@ -29,7 +29,7 @@ def parse_typed(
     text = plain(text)
     if not text:
         raise Refusal("Enter a number.")
-    example = format_typed(Decimal(1050), locale=locale, places=min(places, 2))
+    example = _example(locale, min(places, 2))
     found = _TYPED.fullmatch(text) if len(text) <= _MAX_LENGTH else None
     not_a_number = Refusal(f"Enter one number in figures, such as {example}.")
     if found is None or (found["sign"] and found["inner"]):
@@ -54,6 +54,11 @@ def parse_typed(
         value = value.copy_negate()
     _check_size(value, found["digits"].partition(mark)[2], places, signed)
     return value
+
+
+@lru_cache(maxsize=64)
+def _example(locale: str, places: int) -> str:
+    return format_typed(Decimal(1050), locale=locale, places=places)
 
 
 def _check_size(value: Decimal, decimals: str, places: int, signed: bool) -> None:

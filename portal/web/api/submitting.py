@@ -14,7 +14,8 @@ from portal.web.api.operations import operation
 from portal.web.api.submission_models import Receipt, Submission, Submissions, Window, Windows
 from portal.web.api.values import Code, Sent, WindowId
 from portal.web.shared.context import db, now, portal
-from portal.workflow.collection import own_history, receipts, windows
+from portal.workflow.acts import Act
+from portal.workflow.collection import own_history, receipts, sending_in_groups, windows
 from portal.workflow.collection.submitting_once import Expected, submit_once
 from portal.workflow.permissions import Actor
 
@@ -84,7 +85,8 @@ def submit(actor: Actor, header: Keyed, body: NewSubmission) -> Receipt:
     The same key and body give the first receipt again, for ever, and change nothing.
     """
     digest = body.digest()
-    with portal().act(actor) as act:
+
+    def do(act: Act) -> Receipt:
         taken = submit_once(
             act,
             header.key,
@@ -95,6 +97,8 @@ def submit(actor: Actor, header: Keyed, body: NewSubmission) -> Receipt:
             header.expected(),
         )
         return Receipt.of(taken)
+
+    return sending_in_groups.send(portal(), db(), actor, do)
 
 
 def _shown(actor: Actor, found: Sequence[models.Submission]) -> list[Submission]:

@@ -1,5 +1,8 @@
 """The provider's home: its form, its receipts and its questions."""
 
+from collections.abc import Collection
+from functools import partial
+
 import wtforms
 from flask import flash, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
@@ -8,7 +11,7 @@ from portal.errors import NotFound
 from portal.models import Answer, Channel, Contributor, Submission, Window
 from portal.web.provider.answer_form import OwnAnswerForm
 from portal.web.provider.blueprint import pages
-from portal.web.shared.context import acting, db, get, me, now, portal
+from portal.web.shared.context import close_db, db, get, in_a_group, me, now, portal
 from portal.web.shared.entry_form import EntryForm, WindowForm
 from portal.web.shared.forms import REQUIRED, Form, attempt, form_page, show, typed
 from portal.web.shared.guard import allow
@@ -19,8 +22,10 @@ from portal.workflow.collection.entries import Entry, Origin
 from portal.workflow.collection.own_history import standing_ids
 from portal.workflow.collection.questions import own_question, unanswered_questions
 from portal.workflow.collection.receipts import answer_lines, find_receipts
+from portal.workflow.collection.so_far import read_so_far
 from portal.workflow.collection.submitting import submit
 from portal.workflow.collection.windows import (
+    Assigned,
     assigned_windows,
     between_windows,
     open_windows,
@@ -45,12 +50,14 @@ def receipts_url(taken: list[Submission]) -> str:
     return url_for(".receipts", codes="+".join(submission.receipt for submission in taken))
 
 
-def _sent_windows() -> list[Window]:
+def _shown_ids() -> set[int]:
     """A page that is sent keeps its windows, so that figures are not lost if one has closed."""
     sent = typed()
-    shown = {key for key in sent.getlist("window", int) if 0 < key < 2**31} if sent else set()
-    found = assigned_windows(db(), company(), shown) if shown else {}
-    if len(found) != len(shown):
+    return {key for key in sent.getlist("window", int) if 0 < key < 2**31} if sent else set()
+
+
+def _still_theirs(found: dict[int, Assigned], wanted: Collection[int]) -> list[Window]:
+    if len(found) != len(wanted):
         raise NotFound()
     for window, active in found.values():
         if not active:
@@ -58,10 +65,10 @@ def _sent_windows() -> list[Window]:
     return [window for window, active in found.values() if active]
 
 
-def _parts(windows: list[Window]) -> dict[Window, OwnAnswerForm]:
+def _parts(windows: list[Window]) -> dict[int, OwnAnswerForm]:
     answers = submissions.own_answers(db(), windows, [company()]) if windows else {}
     return {
-        window: OwnAnswerForm(window, answers.get((window.id, company()))) for window in windows
+        window.id: OwnAnswerForm(window, answers.get((window.id, company()))) for window in windows
     }
 
 
@@ -82,24 +89,38 @@ def _check_again(act: Act, parts: list[OwnAnswerForm]) -> None:
 @pages.route("/", methods=["GET", "POST"])
 @allow(Permission.SUBMIT)
 def home() -> ResponseReturnValue:
-    windows = _sent_windows() or open_windows(db(), company(), now())
-    # The other products' parts are built only if the page has to be shown.
-    parts = _parts([window for window in windows if WindowForm.is_typed_in(window)])
+    shown = _shown_ids()
+    windows = [] if shown else [*open_windows(db(), company(), now())]
+    # The other products are read only if the page has to be shown.
+    typed_in = WindowForm.typed_in(shown or [window.id for window in windows])
+    so_far = read_so_far(db(), company(), typed_in)
+    parts = {
+        window.id: OwnAnswerForm(window, so_far.own_answer(window))
+        for window in _still_theirs(so_far.windows, typed_in)
+    }
     form = EntryForm([*parts.values()])
 
-    def send(entries: list[Entry]) -> list[Submission]:
+    def send(entries: list[Entry], act: Act) -> list[Submission]:
         origin = Origin(Channel.FORM, now(), form.request_key.data)
-        with acting() as act:
-            _check_again(act, [*parts.values()])
-            return submit(act, company(), entries, origin)
+        if act.db is db():
+            return submit(act, company(), entries, origin, so_far)
+        _check_again(act, [*parts.values()])
+        return submit(act, company(), entries, origin)
 
     try:
-        if taken := form.send(send):
+        if taken := form.send(lambda entries: in_a_group(partial(send, entries))):
             return redirect(receipts_url(taken), 303)
     except _OvertakenInTheQueue:
+        close_db()
         return home()  # which reads the answers afresh, and so asks
-    parts |= _parts([window for window in windows if window not in parts])
-    form.parts = [parts[window] for window in windows]
+    if shown:
+        others = shown.difference(typed_in)
+        windows = [part.window for part in parts.values()]
+        windows += _still_theirs(assigned_windows(db(), company(), others), others)
+        windows.sort(key=lambda window: (window.closes_at, window.product_id))
+        windows = windows or [*open_windows(db(), company(), now())]
+    parts |= _parts([window for window in windows if window.id not in parts])
+    form.parts = [parts[window.id] for window in windows]
     in_form = {window.product_id for window in windows if window.is_open(now())}
     resting = [
         product

@@ -1,6 +1,6 @@
 """What every view needs: the installation, a read session, the person and the time."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from typing import TypeVar
@@ -13,9 +13,11 @@ from portal.errors import Forbidden
 from portal.models import Base
 from portal.workflow.access.sessions import Visit
 from portal.workflow.acts import Act, Portal, fetch
+from portal.workflow.collection import sending_in_groups
 from portal.workflow.permissions import Actor
 
 M = TypeVar("M", bound=Base)
+T = TypeVar("T")
 
 
 def portal() -> Portal:
@@ -25,10 +27,10 @@ def portal() -> Portal:
 
 def now() -> datetime:
     """When the request arrived. No wait, for a thread or the database, makes it late."""
-    if "now" not in g:
+    moment: datetime | None = getattr(g, "now", None)
+    if moment is None:
         # Another WSGI server gives no time. There, this is first asked once the body has been read.
-        g.now = request.environ.get(ARRIVED_AT) or portal().clock()
-    moment: datetime = g.now
+        moment = g.now = request.environ.get(ARRIVED_AT) or portal().clock()
     return moment
 
 
@@ -65,3 +67,8 @@ def acting() -> Iterator[Act]:
     db().commit()
     with portal().act(g.visit.actor if g.get("visit") else None) as act:
         yield act
+
+
+def in_a_group(do: Callable[[Act], T]) -> T:
+    """For a provider's own submission, which need not wait for the one lock."""
+    return sending_in_groups.send(portal(), db(), me(), do)

@@ -1,7 +1,7 @@
 """The form for figures: a part for each product, each with its rows."""
 
 import secrets
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from hashlib import sha256
 from typing import Any
 
@@ -77,12 +77,12 @@ class WindowForm(Form):
         return max(1, min(count, _MOST_ROWS))
 
     @staticmethod
-    def is_typed_in(window: Window) -> bool:
+    def typed_in(window_ids: Iterable[int]) -> list[int]:
         sent = typed()
         if not sent:
-            return False
-        prefix = f"w{window.id}-"
-        return any(any(values) for name, values in sent.lists() if name.startswith(prefix))
+            return []
+        prefixes = {name.partition("-")[0] for name, values in sent.lists() if any(values)}
+        return [key for key in window_ids if f"w{key}" in prefixes]
 
     @property
     def answered(self) -> bool:

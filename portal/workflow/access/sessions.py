@@ -6,20 +6,33 @@ from datetime import datetime
 from hashlib import sha256
 from typing import NamedTuple
 
-from sqlalchemy import bindparam, select
+from sqlalchemy import bindparam, join, select
 from sqlalchemy.orm import Session
 
 from portal.models import Contributor, Mandate, Role, SignIn, User
 from portal.models.base import Json
-from portal.workflow.access.mandates import usable
+from portal.models.database import rows_of
 from portal.workflow.access.people import NOT_SUSPENDED
 from portal.workflow.permissions import Actor
 
+_USABLE = join(
+    Mandate,
+    Contributor,
+    (Contributor.id == Mandate.contributor_id)
+    & Contributor.active
+    & Mandate.in_force_on(bindparam("today")),
+)
+# A row for each company, with the one that they start with first.
 _VISIT = (
-    select(User, SignIn.complete, SignIn.draft)
-    .join(SignIn, SignIn.user_id == User.id)
+    select(User.id, User.role, User.name, User.email, User.locale, User.waits.label("waits"))
+    .add_columns(SignIn.complete, SignIn.draft, Mandate.contributor_id, Mandate.lead)
+    .add_columns(Contributor.name.label("company"))
+    .select_from(SignIn)
+    .join(User, SignIn.user_id == User.id)
+    .outerjoin(_USABLE, Mandate.user_id == User.id)
     .where(SignIn.token_hash == bindparam("hash"), SignIn.expires_at > bindparam("now"))
     .where(NOT_SUSPENDED)
+    .order_by(Contributor.id != User.contributor_id, Contributor.name)
 )
 
 
@@ -54,20 +67,16 @@ def token_hash(token: str) -> str:
     return sha256(token.encode()).hexdigest()
 
 
-def _companies(db: Session, user: User, now: datetime) -> list[OwnCompany]:
-    if user.role != Role.PROVIDER:
-        return []
-    own = usable(now).with_only_columns(Contributor.id, Contributor.name, Mandate.lead)
-    first = Contributor.id != user.contributor_id, Contributor.name
-    rows = db.execute(own.where(Mandate.user_id == user.id).order_by(*first))
-    return [OwnCompany(*row) for row in rows]
-
-
 def find_visit(db: Session, token: str, now: datetime) -> Visit | None:
-    found = db.execute(_VISIT, {"hash": token_hash(token), "now": now}).first()
-    if found is None:
+    rows = rows_of(db, _VISIT, {"hash": token_hash(token), "now": now, "today": now.date()})
+    if not rows:
         return None
-    user = found.User
-    companies = _companies(db, user, now)
-    actor = replace(Actor.of(user), contributor_id=companies[0].id if companies else None)
-    return Visit(token, actor, found.complete, found.draft, user.waits, companies)
+    user = rows[0]
+    companies = [
+        OwnCompany(row.contributor_id, row.company, row.lead)
+        for row in rows
+        if row.contributor_id and user.role == Role.PROVIDER
+    ]
+    company = companies[0].id if companies else None
+    actor = Actor(user.id, user.role, user.name, user.email, company, user.locale)
+    return Visit(token, actor, user.complete, user.draft, user.waits, companies)

@@ -37,8 +37,9 @@ def refuse_others_figures(
 
 def _tell(act: Act, window: Window, contributor_id: int, amended: Submission) -> None:
     done = "corrected" if amended.points else "withdrawn"
-    for locale, people in mail.people_by_locale(act, contributor_id).items():
-        letter = mail.Letter(
+
+    def letter(locale: str) -> mail.Letter:
+        return mail.Letter(
             f"Receipt: your figures for {window.edition.name} were {done}",
             [
                 f"{act.person.name} has {done} your company’s figures. The reason:",
@@ -49,7 +50,8 @@ def _tell(act: Act, window: Window, contributor_id: int, amended: Submission) ->
             paths.receipts([amended.receipt]),
             ["If this is wrong, tell the administrator at once."],
         )
-        mail.send(act, "receipt", people, letter, company=contributor_id)
+
+    mail.send_to_company(act, "receipt", contributor_id, amended.receipt, letter)
 
 
 def amend(

@@ -11,7 +11,7 @@ from portal.intake.values.typed import format_typed
 from portal.methodology import Point
 from portal.methodology.exact import total
 from portal.models import Window
-from portal.workflow.standing import history, prices
+from portal.workflow.standing.history import last_known
 
 _HUNDREDWEIGHTS = {"short ton": Decimal(20), "tonne": Decimal("22.046")}
 _FACTORS = {"ten": 10, "a hundred": 100, "a thousand": 1000}
@@ -38,11 +38,15 @@ def _guess(window: Window, point: Point, usual: Decimal, room: Decimal) -> str:
     return " ".join(guesses) or "Is that right?"
 
 
-def _price_doubt(window: Window, point: Point, known: dict[str, Decimal], locale: str) -> str:
+def _price_doubt(
+    window: Window, point: Point, known: dict[str, Decimal | None], locale: str
+) -> str:
     settings = window.rules.settings
     said = partial(format_typed, locale=locale, places=2)
     share = settings.get("price_variance", Decimal("0.10"))
     for source, usual in known.items():
+        if usual is None:
+            continue
         # A share of a rate near zero would be no room at all.
         least_room = settings["round_to"] * 50 if settings["signed"] else Decimal(0)
         room = max(share * abs(usual), least_room)
@@ -93,11 +97,9 @@ def likely_slips(
     """`kept` are the points that stand, where the new ones add to them."""
     if not points:
         return []
-    own = history.last_figures(db, window, contributor_id)
-    known = {"the company’s last price": own.price} if own else {}
-    if published := prices.comparable(db, window, now):
-        known["the last published price"] = published.price
+    last = last_known(db, window, contributor_id, now)
+    known = {"the company’s last price": last.price, "the last published price": last.published}
     doubts = [_price_doubt(window, point, known, locale) for point in points]
-    if own and own.volume:
-        doubts.append(_volume_doubt(window, [*kept, *points], own.volume, locale))
+    if last.volume:
+        doubts.append(_volume_doubt(window, [*kept, *points], last.volume, locale))
     return list(dict.fromkeys(filter(None, doubts)))

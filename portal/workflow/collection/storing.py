@@ -15,6 +15,7 @@ from portal.models import (
 from portal.workflow.acts import Act
 from portal.workflow.codes import point_key, receipt_code
 from portal.workflow.collection.entries import Entry, Origin, check_entry, content_of
+from portal.workflow.collection.so_far import Sender
 
 _COLUMNS = ("key", "contributor", "type", "price", "volume", "counterparty")
 
@@ -69,7 +70,7 @@ def version_row(act: Act, contributor_id: int | None, entry: Entry, origin: Orig
 def store(
     act: Act,
     window: Window,
-    contributor: Contributor | None,
+    contributor: Contributor | Sender | None,
     entry: Entry,
     origin: Origin,
     before: Submission | None,

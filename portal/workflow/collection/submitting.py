@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from portal.errors import NotFound, Refusal
-from portal.models import Answer, Channel, Contributor, Role, Submission, Window
+from portal.models import Answer, Channel, Role, Submission, Window
 from portal.workflow import lifecycle, mail
-from portal.workflow.acts import Act, fetch
-from portal.workflow.collection import additions, receipts, windows
+from portal.workflow.acts import Act
+from portal.workflow.collection import additions, receipts
 from portal.workflow.collection.entries import Doubtful, Entry, Origin, as_received, first_receipt
 from portal.workflow.collection.slips import likely_slips, repetitions
+from portal.workflow.collection.so_far import Sender, SoFar, read_so_far
 from portal.workflow.collection.storing import store
 from portal.workflow.lifecycle import WindowAct
 from portal.workflow.permissions import Permission
@@ -17,20 +19,29 @@ from portal.workflow.standing import submissions
 
 
 def submit(
-    act: Act, contributor_id: int, entries: Sequence[Entry], origin: Origin
+    act: Act,
+    contributor_id: int,
+    entries: Sequence[Entry],
+    origin: Origin,
+    so_far: SoFar | None = None,
 ) -> list[Submission]:
-    """All of the entries are taken, or none. Returns a receipt for each."""
+    """All of the entries are taken, or none. Returns a receipt for each.
+
+    A caller that has read `so_far` in this act's own session saves it being read again.
+    """
     what = _kind_of_act(act, contributor_id, origin)
-    own_windows = _windows_of(act, contributor_id, entries)
-    contributor = fetch(act.db, Contributor, contributor_id)
-    recent = submissions.recent_versions(act.db, own_windows.values(), [contributor_id])
+    so_far = so_far or read_so_far(act.db, contributor_id, [entry.window_id for entry in entries])
+    own_windows = _windows_of(so_far, entries)
+    contributor = so_far.sender
+    if contributor is None:
+        return []
 
     given_receipts = []
     doubts = {}
     stored: list[tuple[Window, Submission]] = []
     for entry in entries:
         window = own_windows[entry.window_id]
-        versions = _versions_so_far(act, recent, entry, origin)
+        versions = _versions_so_far(act, so_far.recent, entry, origin)
 
         # A double click or a retry gets its first receipt, even once the window has closed.
         if repeated := first_receipt(versions, entry, origin):
@@ -39,7 +50,7 @@ def submit(
 
         if not contributor.active and entry.answer != Answer.WITHDRAWN:
             raise Refusal("This contributor is suspended, so nothing can be entered for it.")
-        lifecycle.take(act, what, window.id, arrived_at=origin.arrived_at)
+        lifecycle.require_of(act, what, window, origin.arrived_at)
 
         new_versions = _store_by_arrival(act, window, contributor, entry, origin, versions)
         receipt = new_versions[0]
@@ -66,8 +77,8 @@ def _kind_of_act(act: Act, contributor_id: int, origin: Origin) -> WindowAct:
     return WindowAct.RECORD_HEARD if origin.thread else WindowAct.ENTER_ON_BEHALF
 
 
-def _windows_of(act: Act, contributor_id: int, entries: Sequence[Entry]) -> dict[int, Window]:
-    found = windows.assigned_windows(act.db, contributor_id, [entry.window_id for entry in entries])
+def _windows_of(so_far: SoFar, entries: Sequence[Entry]) -> dict[int, Window]:
+    found = so_far.windows
     for entry in entries:
         assigned = found.get(entry.window_id)
         # Figures that were given before a product was taken away can still be withdrawn.
@@ -93,7 +104,7 @@ def _versions_so_far(
 def _store_by_arrival(
     act: Act,
     window: Window,
-    contributor: Contributor,
+    contributor: Sender,
     entry: Entry,
     origin: Origin,
     versions: Sequence[Submission],
@@ -132,7 +143,6 @@ def _mail_receipts(
     act: Act, contributor_id: int, stored: Sequence[tuple[Window, Submission]]
 ) -> None:
     """To everyone at the company, since one colleague's figures replace another's."""
-    # Each in their own style: 1,200 tons is just over one to a German reader.
-    for locale, people in mail.people_by_locale(act, contributor_id).items():
-        letter = receipts.letter(stored, act.person, act.now, locale)
-        mail.send(act, "receipt", people, letter, company=contributor_id)
+    letter = partial(receipts.letter, stored, act.person, act.now)
+    _, last = stored[-1]
+    mail.send_to_company(act, "receipt", contributor_id, last.receipt, letter)

@@ -3,8 +3,10 @@
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 
 from sqlalchemy import select
+from sqlalchemy.orm.attributes import set_committed_value
 
 from portal.errors import NotFound, Refusal
 from portal.models import Assignment, Channel, Submission, Window
@@ -58,7 +60,7 @@ def submit_once(
 ) -> Submission:
     """A repeat is answered before any rule is applied, as the window may since have closed.
 
-    Acts run one at a time, so two copies cannot both find the key free.
+    Of two copies that both find the key free, the second is done again, and finds it taken.
     """
     act.require(Permission.SUBMIT)
     company = act.person.contributor_id or 0
@@ -74,7 +76,7 @@ def submit_once(
         raise NotFound(f"Your company has no window {window_id}.")
     _check_expected(act, window, company, expected)
     [taken] = submit(act, company, [entry_for(window)], Origin(Channel.API, arrived_at))
-    act.db.add(
-        KeyedRequest(contributor_id=company, key=key, body_hash=body_hash, submission_id=taken.id)
-    )
+    set_committed_value(taken, "window", window)  # a draft is in no session, to load it from
+    keyed = partial(KeyedRequest, contributor_id=company, key=key, body_hash=body_hash)
+    act.once_stored(lambda db: db.add(keyed(submission_id=taken.id)))
     return taken

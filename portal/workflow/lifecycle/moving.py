@@ -42,9 +42,14 @@ def require(
     window = fetch(act.db, Window, window_id)
     if revision is not None and revision != window.revision:
         raise OutOfDate()
+    require_of(act, what, window, arrived_at)
+    return window
+
+
+def require_of(act: Act, what: WindowAct, window: Window, arrived_at: datetime | None) -> None:
+    """For a window that has been read already, and an act that leaves its stage as it is."""
     if refusal := Offers(act.db, window, act.now, act.actor, arrived_at).refusal(what):
         raise refusal
-    return window
 
 
 def take(

@@ -1,15 +1,16 @@
 """Putting mail in the outbox."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
+from functools import cache
 from typing import Any
 
 from sqlalchemy import bindparam, select
 
-from portal.models import Delivery, Mail, User, Window
-from portal.models.database import insert_new
+from portal.models import Delivery, User, Window
 from portal.workflow.acts import Act
 from portal.workflow.mail.letters import Letter
+from portal.workflow.mail.recipients import recipients_at
 from portal.workflow.mail.rules import may_go
 
 
@@ -47,7 +48,7 @@ def queue(act: Act, rows: Sequence[Any]) -> None:
     user_ids = list({each["user_id"] for each in rows})
     people = {user.id: user for user in act.db.scalars(_RECIPIENTS, {"people": user_ids})}
     allowed = [each for each in rows if may_go(each["kind"], people[each["user_id"]])]
-    insert_new(act.db, Mail, allowed)
+    act.add_mail(allowed)
 
 
 def send(
@@ -75,3 +76,17 @@ def send(
         "window_ids": [window.id for window in windows] or None,
     }
     queue(act, [row(act, kind, event, to, letter, company, **more) for to in user_ids])
+
+
+def send_to_company(
+    act: Act, kind: str, company: int, event: object, write: Callable[[str], Letter]
+) -> None:
+    """To all its people, each in their own style: 1,200 tons is just over one to a German."""
+    letter_in = cache(write)
+    act.add_mail(
+        [
+            row(act, kind, event, person.id, letter_in(person.locale), company)
+            for person in recipients_at(act, company)
+            if may_go(kind, person)
+        ]
+    )

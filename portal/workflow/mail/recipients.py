@@ -2,11 +2,13 @@
 
 from collections.abc import Collection, Sequence
 from datetime import datetime
+from typing import NamedTuple
 
 from sqlalchemy import Select, bindparam, select
 from sqlalchemy.orm import Session
 
 from portal.models import Mail, Mandate, Role, User
+from portal.models.database import rows_of
 from portal.workflow.acts import Act
 
 _IN_ROLES = select(User.id).where(User.active, User.role.in_(bindparam("roles", expanding=True)))
@@ -37,12 +39,26 @@ def leads_of(act: Act, contributor_id: int) -> Sequence[int]:
     return act.db.scalars(own).all()
 
 
-def people_by_locale(act: Act, contributor_id: int) -> dict[str, list[int]]:
-    own = reporters(act.now).where(Mandate.contributor_id == contributor_id)
-    found: dict[str, list[int]] = {}
-    for user_id, _, locale in act.db.execute(own.add_columns(User.locale)):
-        found.setdefault(locale, []).append(user_id)
-    return found
+class Recipient(NamedTuple):
+    """As much of a person as decides whether a letter goes, and in which style."""
+
+    id: int
+    locale: str
+    active: bool
+    password_hash: str | None
+    confirmed: bool
+
+
+_RECIPIENTS = (
+    select(User.id, User.locale, User.active, User.password_hash, User.confirmed)
+    .join(Mandate, Mandate.user_id == User.id)
+    .where(Mandate.contributor_id == bindparam("company"), Mandate.in_force_on(bindparam("today")))
+)
+
+
+def recipients_at(act: Act, contributor_id: int) -> list[Recipient]:
+    given = {"company": contributor_id, "today": act.now.date()}
+    return [Recipient(*row) for row in rows_of(act.db, _RECIPIENTS, given)]
 
 
 def no_longer_theirs(db: Session, mails: Sequence[Mail], now: datetime) -> list[Mail]:

@@ -2,6 +2,7 @@
 
 from portal.config import Config
 from portal.models import User
+from portal.workflow.mail.recipients import Recipient
 
 # They tell of the account itself, so a newcomer gets them while waiting.
 _ABOUT_THE_ACCOUNT = ("reset", "security")
@@ -29,7 +30,7 @@ _WHOLE = (
 )
 
 
-def may_go(kind: str, user: User) -> bool:
+def may_go(kind: str, user: User | Recipient) -> bool:
     if not user.active:
         return False
     if kind in _ABOUT_THE_ACCOUNT and user.password_hash is not None:

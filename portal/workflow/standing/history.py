@@ -1,15 +1,19 @@
 """What earlier periods tell about each contributor."""
 
 from collections.abc import Iterable, Mapping
+from datetime import datetime
 from decimal import Decimal
+from typing import NamedTuple
 
-from sqlalchemy import Row, bindparam, select
+from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
 from portal.methodology import Past
 from portal.methodology.advice import Track
 from portal.methodology.history import Trace
-from portal.models import Contributor, Observation, Stage, Window
+from portal.models import Contributor, Observation, Publication, Stage, Window
+from portal.models.database import rows_of
+from portal.workflow.standing.prices import LATEST
 
 # Contributors' IDs, as a calculation has them -> their rows.
 Companies = Mapping[str, int]
@@ -24,6 +28,12 @@ _EARLIER = (
     .limit(1)
 )
 _OWN_LAST = _EARLIER.where(Observation.contributor_id == bindparam("company"))
+_LAST_KNOWN = select(
+    _OWN_LAST.with_only_columns(Observation.price).scalar_subquery(),
+    _OWN_LAST.with_only_columns(Observation.volume).scalar_subquery(),
+    LATEST.with_only_columns(Publication.price).scalar_subquery(),
+    LATEST.with_only_columns(Publication.period_start).scalar_subquery(),
+)
 _LAST = _EARLIER.where(Observation.contributor_id == Contributor.id)
 _PASTS = select(
     Contributor.id,
@@ -52,9 +62,22 @@ def pasts(db: Session, window: Window, companies: Companies) -> dict[str, Past]:
     return {code: found[company] for code, company in companies.items() if company in found}
 
 
-def last_figures(db: Session, window: Window, company: int) -> Row[Decimal, Decimal | None] | None:
-    """The price and volume that the company last gave before this period."""
-    return db.execute(_OWN_LAST, query_values(window, ()) | {"company": company}).first()
+class LastKnown(NamedTuple):
+    """From before a period, and in its currency and unit."""
+
+    price: Decimal | None  # the company's own
+    volume: Decimal | None
+    published: Decimal | None
+
+
+def last_known(db: Session, window: Window, company: int, now: datetime) -> LastKnown:
+    given = query_values(window, ()) | {"company": company, "before": window.day, "at": now}
+    [(price, volume, published, published_for)] = rows_of(db, _LAST_KNOWN, given)
+    if published_for:
+        edition = window.product.edition_for(published_for)
+        if edition.price_unit != window.edition.price_unit:
+            published = None
+    return LastKnown(price, volume, published)
 
 
 def earlier_windows(db: Session, window: Window, count: int) -> list[Window]:

@@ -27,7 +27,7 @@ _WITHDRAWAL = exists().where(
 )
 NOT_WITHDRAWN = ~_WITHDRAWAL
 _LATEST_FIRST = Publication.day.desc(), Publication.id.desc()
-_LATEST = (
+LATEST = (
     select(Publication)
     .where(Publication.product_id == bindparam("product"), Publication.day < bindparam("before"))
     .where(Publication.published_at <= bindparam("at"), NOT_RETRACTED, NOT_WITHDRAWN)
@@ -50,7 +50,7 @@ def visible_version(db: Session, publication_id: int, at: datetime) -> Publicati
 def latest(
     db: Session, product_id: int, at: datetime, before: date = date.max
 ) -> Publication | None:
-    return db.scalar(_LATEST, {"product": product_id, "before": before, "at": at})
+    return db.scalar(LATEST, {"product": product_id, "before": before, "at": at})
 
 
 def comparable(db: Session, window: Window, at: datetime) -> Publication | None:

@@ -18,15 +18,14 @@ _VERSIONS = (
     .order_by(Submission.arrived_at, Submission.id)
 )
 _other = aliased(Submission)
-_RECENT = _VERSIONS.where(
-    ~exists().where(
-        _other.contributor_id == Submission.contributor_id,
-        _other.window_id == Submission.window_id,
-        _other.thread == Submission.thread,
-        _other.id > Submission.id,
-        _other.arrived_at >= Submission.arrived_at,
-    )
+NOT_FOLLOWED = ~exists().where(
+    _other.contributor_id == Submission.contributor_id,
+    _other.window_id == Submission.window_id,
+    _other.thread == Submission.thread,
+    _other.id > Submission.id,
+    _other.arrived_at >= Submission.arrived_at,
 )
+_RECENT = _VERSIONS.where(NOT_FOLLOWED)
 _THEIR_RECENT = _RECENT.where(Submission.contributor_id.in_(bindparam("companies", expanding=True)))
 
 

@@ -61,18 +61,17 @@ def test_a_submission_that_the_close_overtakes_is_in_the_price(
     agency.submit(first, window, point("800", "100"))
     agency.go(window.deadline)
     page = site(second).get("/provider/")
-    act = type(agency.portal).act
+    write = agency.portal.groups.write
 
-    def after_the_close(portal, actor=None):
+    def after_the_close(*draft):
         """The request is in, and waits for the database while the scheduler has it."""
-        if actor and actor.id == second.id:
-            agency.go(window.closes_at + SECOND, tick=False)
-            assert reconcile(portal)
-            if calculated:
-                agency.do(agency.admin, calculating.run_initial, window.id)
-        return act(portal, actor)
+        agency.go(window.closes_at + SECOND, tick=False)
+        assert reconcile(agency.portal)
+        if calculated:
+            agency.do(agency.admin, calculating.run_initial, window.id)
+        write(*draft)
 
-    monkeypatch.setattr(type(agency.portal), "act", after_the_close)
+    monkeypatch.setattr(agency.portal.groups, "write", after_the_close)
     assert "23:59:59" in page.press("Send", pair(window, "820", "100")).text
     kinds = ("checks", "initial")[: 1 + calculated]
     assert runs(agency, window) == [(k, price) for price in ("800.00", "810.00") for k in kinds]

@@ -88,13 +88,13 @@ def test_the_person_s_own_later_version_does_not_hide_the_fax(agency, site, prov
 def test_a_fax_that_is_stored_while_the_post_waits_its_turn_is_asked_about(
     agency, provider, window, page, monkeypatch
 ):
-    acting = submitting.acting
+    in_a_group = submitting.in_a_group
 
-    def after_the_fax():
+    def after_the_fax(do):
         fax(agency, provider, window)
-        return acting()
+        return in_a_group(do)
 
-    monkeypatch.setattr(submitting, "acting", after_the_fax)
+    monkeypatch.setattr(submitting, "in_a_group", after_the_fax)
     assert CHANGED in page.press("Send", pair(window, "820", "300")).text
     assert prices(agency) == [[800]]
 
