@@ -1,9 +1,12 @@
 """Real `cpcp` processes, on loopback."""
 
+import os
+import signal
 import subprocess
 import sys
 import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 
 from tests.mail_server import free_port
@@ -31,6 +34,7 @@ class Process:
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
+            start_new_session=True,
         )
         self.log = ""
         self._reader = threading.Thread(target=self._read)
@@ -49,9 +53,21 @@ class Process:
     def _started(self):
         return "Serving " in self.log or "The scheduler is running" in self.log
 
+    def signal_every_worker(self, number):
+        if self._reader.is_alive():  # one of them still has its output, so the group is ours
+            with suppress(ProcessLookupError):
+                os.killpg(self.child.pid, number)
+
+    def other_workers(self):
+        children = Path(f"/proc/{self.child.pid}/task/{self.child.pid}/children")
+        return [int(number) for number in children.read_text().split()]
+
     def stop(self, kill=False):
         """Returns its exit status."""
-        self.child.kill() if kill else self.child.terminate()
+        if kill:
+            self.signal_every_worker(signal.SIGKILL)
+        else:
+            self.child.terminate()
         status = self.child.wait(60)
         self._reader.join()
         return status

@@ -1,25 +1,25 @@
 """`cpcp serve` and `cpcp scheduler`."""
 
-import gc
 import signal
 import sqlite3
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import click
-from waitress.server import create_server
 
 from portal.cli import Parts
 from portal.cli.context import portal_in, uses_installation
 from portal.cli.server.connection import Progress
+from portal.cli.server.listening import listen, server_for
 from portal.cli.server.loop import Loop
 from portal.cli.server.reporting import reporting
+from portal.cli.server.workers import Crew, usual_number
 from portal.errors import Refusal
 from portal.logs import log_to_terminal
 from portal.models.database import checkpoints_can_race
+from portal.models.turns import ACROSS_PROCESSES
 from portal.workflow.acts import Portal
 
 
@@ -28,25 +28,6 @@ def _real_portal(data_dir: Path) -> Portal:
     if portal.invented:
         raise Refusal(f"{data_dir} holds a demo. Run it with `cpcp demo`.")
     return portal
-
-
-def listen(app: Any, host: str, port: int) -> Any:
-    gc.freeze()  # or every so often a request waits while the libraries' own objects are walked
-    try:
-        return create_server(
-            app,
-            host=host,
-            port=port,
-            threads=8,
-            ident="cpcp",
-            connection_limit=500,
-            backlog=65535,  # the system cuts this down to its own limit
-            max_request_body_size=app.config["MAX_CONTENT_LENGTH"] * 2,
-            # The application decides whether to believe these: see CPCP_TRUSTED_PROXIES.
-            clear_untrusted_proxy_headers=False,
-        )
-    except (OSError, ValueError) as error:
-        raise Refusal(f"Cannot listen on {host} port {port}: {error}.") from None
 
 
 def until_stopped(run: Callable[[], None], stop: Callable[[], None], ready: str = "") -> None:
@@ -65,18 +46,34 @@ def until_stopped(run: Callable[[], None], stop: Callable[[], None], ready: str 
 @click.option("--host", default="127.0.0.1", show_default=True)
 @click.option("--port", type=click.IntRange(1, 65535), default=8000, show_default=True)
 @click.option("--no-scheduler", is_flag=True, help="Leave that to `cpcp scheduler`.")
+@click.option(
+    "--workers",
+    type=click.IntRange(1, 64),
+    help="How many processes serve the port. On Linux the default is one for each core, up to 4.",
+)
 @uses_installation
-def serve(data_dir: Path, host: str, port: int, no_scheduler: bool) -> None:
+def serve(data_dir: Path, host: str, port: int, no_scheduler: bool, workers: int | None) -> None:
     """Run the portal, and with it the scheduler."""
     parts: Parts = click.get_current_context().obj
     portal = _real_portal(data_dir)
     log_to_terminal()
     app = parts.create_app(portal)
+    crew = Crew(workers or usual_number())
     progress = Progress(portal.clock)
-    loop = Loop(listen(app, host, port), progress)
-    with reporting(portal, progress):
-        stop = (lambda: None) if no_scheduler else parts.start_scheduler(portal)
-        until_stopped(loop.run, stop, f"Serving {portal.config.base_url} on {host} port {port}.")
+    sockets = listen(host, port)
+    portal.database.close()  # each worker makes its own connections
+
+    def work() -> None:
+        loop = Loop(server_for(app, sockets), progress, crew)
+        with reporting(portal, progress):
+            if not crew.is_first:
+                loop.run()
+                return
+            stop = (lambda: None) if no_scheduler else parts.start_scheduler(portal)
+            ready = f"Serving {portal.config.base_url} on {host} port {port}."
+            until_stopped(loop.run, stop, ready)
+
+    crew.run(work)
 
 
 def _wait() -> None:
@@ -91,7 +88,7 @@ def scheduler(data_dir: Path) -> None:
     parts: Parts = click.get_current_context().obj
     portal = _real_portal(data_dir)
     log_to_terminal()
-    if portal.database.is_sqlite and checkpoints_can_race():
+    if portal.database.is_sqlite and not ACROSS_PROCESSES and checkpoints_can_race():
         click.echo(
             f"Warning: SQLite {sqlite3.sqlite_version} can, rarely, damage a file that two "
             "processes write to. Let `cpcp serve` run the scheduler, or use SQLite 3.51.3 or "

@@ -9,9 +9,11 @@ import click
 from sqlalchemy import select
 
 from portal.cli import Parts
-from portal.cli.serve import listen, until_stopped
+from portal.cli.serve import until_stopped
 from portal.cli.server.connection import Progress
+from portal.cli.server.listening import listen, server_for
 from portal.cli.server.loop import Loop
+from portal.cli.server.workers import Crew
 from portal.clock import system_clock
 from portal.config import FILE_NAME, Config, given_settings, parse_config
 from portal.demo import story
@@ -106,7 +108,8 @@ def demo(data_dir: Path, port: int) -> None:
     with (data_dir / ACCOUNTS).open(encoding="utf-8") as file:
         app.config["DEMO_PASSWORD"] = next(csv.DictReader(file))["password"]
     # No close waits for this process's reports: the request that moves the clock is in flight.
-    loop = Loop(listen(app, "127.0.0.1", port), Progress(portal.clock))
+    loop = Loop(server_for(app, listen("127.0.0.1", port)), Progress(portal.clock), Crew())
+    gc.freeze()  # as `cpcp serve` does
     stop = parts.start_scheduler(portal, mailbox)
     click.echo(f"The demo is at {portal.config.base_url}/demo (Ctrl-C stops it).", err=True)
     until_stopped(loop.run, stop)

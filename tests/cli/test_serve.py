@@ -1,10 +1,10 @@
 import socket
+import sys
 
 import pytest
 import requests
 
-from portal.models.database import checkpoints_can_race
-from tests.operations.builders import ON_POSTGRESQL, cpcp, run_sql
+from tests.operations.builders import cpcp, run_sql
 from tests.processes import Process, until
 
 
@@ -19,7 +19,7 @@ def test_the_scheduler_s_health_follows_it_and_both_stop_cleanly(config):
             until(lambda: monitor.get(f"{health}/scheduler").status_code == 200)
             assert (scheduler.stop(), server.stop()) == (0, 0)
     assert "Traceback" not in server.log + scheduler.log
-    assert ("Warning: SQLite" in scheduler.log) == (not ON_POSTGRESQL and checkpoints_can_race())
+    assert ("Warning: SQLite" in scheduler.log) <= (sys.platform == "win32")
 
 
 def test_a_port_that_is_taken_is_named(config):

@@ -41,8 +41,8 @@ def held_up(agency, server=None):
     """Nothing can be stored meanwhile. With `server`, nothing is even read from the network."""
     with ExitStack() as resume, agency.portal.act() as act:
         if server:
-            server.child.send_signal(signal.SIGSTOP)
-            resume.callback(server.child.send_signal, signal.SIGCONT)
+            server.signal_every_worker(signal.SIGSTOP)
+            resume.callback(server.signal_every_worker, signal.SIGCONT)
         yield act.db
 
 
@@ -131,7 +131,7 @@ def test_a_whole_request_counts_though_its_sender_hangs_up(agency, window, start
 def test_the_close_and_its_mail_wait_for_another_process(agency, window, start):
     token, server = token_for(agency, agency.provider()), start("serve", "--no-scheduler").ready()
     with held_up(agency) as db:
-        server.child.send_signal(signal.SIGSTOP)
+        server.signal_every_worker(signal.SIGSTOP)
         waiting = sent(connect(server.port), api_post(token, window, 800))
         pass_the_deadline(db)
     assert reconcile(agency.portal)
@@ -139,7 +139,7 @@ def test_the_close_and_its_mail_wait_for_another_process(agency, window, start):
         agency.do(agency.admin, calculating.run_initial, window.id)
     assert (runs(agency, window), agency.mails("closing")) == ([], [])
 
-    server.child.send_signal(signal.SIGCONT)
+    server.signal_every_worker(signal.SIGCONT)
     assert status(waiting) == 201
     (closing,) = until(lambda: reconcile(agency.portal) and agency.mails("closing"))
     assert "800.00" in str(closing.letter["items"])

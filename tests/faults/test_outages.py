@@ -14,8 +14,8 @@ from tests.processes import until
 
 
 def test_after_kill_9_in_a_burst_every_receipt_is_still_there(agency, window, start):
-    server, providers = start("serve"), agency.providers(4)
-    visitors = [browser(agency, server, provider) for provider in providers]
+    server = start("serve", "--workers", "2")
+    visitors = [browser(agency, server, provider) for provider in agency.providers(7)]
     with Burst(visitors, window) as burst:
         until(lambda: burst.has(40))
         # With no connection left open, the next to come has to recover from the log.
@@ -38,7 +38,7 @@ def assert_refused_clearly(page):
 def test_a_full_disk_gives_no_receipt_and_needs_no_restart(agency, config, window, start):
     import resource
 
-    server = start("serve")
+    server = start("serve", "--workers", "1")
     visitor = browser(agency, server, agency.provider())
     until(lambda: agency.all(Installation)[0].scheduler_seen_at)
     # Room for a submission or two, and then for part of one.

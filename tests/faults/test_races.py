@@ -32,6 +32,7 @@ def settings(mail_server):
 
 def close_now(act, window):
     fetch(act.db, Window, window.id).closes_at = act.now
+    act.record("window.deadline_moved", window=window)
     calculating.close(act, window.id)
 
 

@@ -14,6 +14,7 @@ from waitress import wasyncore
 from waitress.server import BaseWSGIServer, MultiSocketServer
 
 from portal.cli.server.connection import Connection, Progress
+from portal.cli.server.workers import Crew
 from portal.clock import LONGEST_WAIT
 
 _LOOK_SECONDS = 0.1
@@ -43,8 +44,9 @@ def _room_for_connections(otherwise: int) -> int:
 class Loop:
     """Runs a waitress server in place of its own `run`. For the main thread only."""
 
-    def __init__(self, server: Any, progress: Progress) -> None:
+    def __init__(self, server: Any, progress: Progress, crew: Crew) -> None:
         self._server = server
+        self._crew = crew
         self._progress = progress
         self._stopping = False
         several = isinstance(server, MultiSocketServer)
@@ -55,15 +57,21 @@ class Loop:
         server.adj.connection_limit = _room_for_connections(server.adj.connection_limit)
         for listener in self._listeners:
             listener.channel_class = partial(Connection, progress)
+            listener.handle_read_event = partial(self._accept_politely, listener)
             # Room for a whole submission to arrive while this process is too busy to read it.
             with suppress(OSError):
                 listener.socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _RECEIVE_BUFFER)
+
+    def _accept_politely(self, listener: Any) -> None:
+        self._crew.let_the_least_busy_go_first()
+        listener.handle_accept()
 
     def _connections(self) -> dict[int, Connection]:
         every = self._sockets.copy()  # a worker can close one
         return {number: each for number, each in every.items() if isinstance(each, Connection)}
 
     def _poll_once(self) -> None:
+        self._crew.note_connections(len(self._sockets))
         wasyncore.loop(_LOOK_SECONDS, use_poll=True, map=self._sockets, count=1)
 
     def _accept_all(self) -> bool:
@@ -74,7 +82,7 @@ class Loop:
                 while selector.select(0):
                     before = len(self._sockets)
                     if listener.readable():
-                        listener.handle_read_event()
+                        listener.handle_accept()
                     if len(self._sockets) == before:
                         return False
         return True
@@ -98,7 +106,8 @@ class Loop:
         self._progress.finished_before = min(moments)
 
     def _ask_to_stop(self, *_: object) -> None:
-        if self._stopping:
+        # The others may hear it twice: from the first, and from a terminal or systemd.
+        if self._stopping and self._crew.is_first:
             raise KeyboardInterrupt
         self._stopping = True
 
@@ -133,6 +142,9 @@ class Loop:
                 if time.monotonic() >= look_at:
                     self._take_stock()
                     look_at = time.monotonic() + _LOOK_SECONDS
+                    if self._crew.has_lost_one():
+                        break
+            self._crew.ask_others_to_stop()
             self._finish()
         finally:
             self._server.task_dispatcher.shutdown()
