@@ -11,6 +11,7 @@ from exports.pack import Record
 from portal.models import AuditEvent, Installation
 from portal.models.audit import GENESIS
 from portal.operations import schema, untrusted_rows
+from portal.operations.bookmarks import Bookmark
 from portal.workflow.seals import digest
 
 _SEAL = re.compile(r"(\w+):([0-9]{1,9}):([0-9a-f]{64})")
@@ -68,6 +69,14 @@ class _BitSet:
         block, bit = divmod(number, self.BLOCK)
         self.blocks[block] |= 1 << bit
 
+    def __iter__(self) -> Iterator[int]:
+        for block, bits in sorted(self.blocks.items()):
+            start = block * self.BLOCK
+            yield from (start + bit for bit in range(bits.bit_length()) if bits >> bit & 1)
+
+    def __len__(self) -> int:
+        return sum(bits.bit_count() for bits in self.blocks.values())
+
     def __contains__(self, number: int) -> bool:
         block, bit = divmod(number, self.BLOCK)
         return bool(self.blocks.get(block, 0) >> bit & 1)
@@ -80,20 +89,21 @@ def _removed(first: int, last: int) -> str:
 
 
 class Chain:
-    """`faults` walks it. The counts and the last mark are then here."""
+    """`faults` walks it, or its part after a bookmark. The counts and last mark are then here."""
 
-    def __init__(self, connection: sa.Connection) -> None:
+    def __init__(self, connection: sa.Connection, since: Bookmark | None = None) -> None:
         self.connection = connection
+        self.since = since
         self.tables = schema.sealed_tables()
         self.sealed = {name: _BitSet() for name in self.tables}
-        self.last = Mark(0, GENESIS)
+        self.last = Mark(since.event, since.hash) if since else Mark(0, GENESIS)
         self.records = 0
         self.whole = True  # whether every event could be believed
 
     def faults(self) -> Iterator[str]:
         """In the order in which things were recorded."""
         head = head_of(self.connection)
-        numbers = untrusted_rows.numbers_in(self.connection, _EVENTS)
+        numbers = untrusted_rows.numbers_in(self.connection, _EVENTS, after=self.last.number)
         for batch in untrusted_rows.batches(
             untrusted_rows.records(self.connection, _EVENTS, numbers), 200
         ):
@@ -113,7 +123,23 @@ class Chain:
             yield fault
         elif self.whole:
             # Otherwise the records of a damaged event would be blamed as well.
-            yield from self._unsealed()
+            yield from self._miscounted() if self.since else self._unsealed()
+
+    def counts(self) -> dict[str, int]:
+        """How many rows the chain accounts for, in each sealed table and in itself."""
+        before = self.since.records if self.since else {}
+        sealed = {name: before.get(name, 0) + len(keys) for name, keys in self.sealed.items()}
+        return sealed | {_EVENTS.name: self.last.number}
+
+    def _miscounted(self) -> Iterator[str]:
+        tables = self.tables | {_EVENTS.name: _EVENTS}
+        for name, expected in self.counts().items():
+            found = self.connection.scalar(sa.select(sa.func.count()).select_from(tables[name]))
+            if found != expected:
+                yield (
+                    f"The table {name} has {found:,} records, and should have {expected:,}. "
+                    "Verify without --since, which names them."
+                )
 
     def _follow(self, number: int, event: Record | None, head: Mark | None) -> str | None:
         if number < 1:

@@ -27,9 +27,9 @@ def batch_size(table: sa.Table) -> int:
     return 10 if any(column.deferred for column in columns) else 200
 
 
-def numbers_in(connection: sa.Connection, table: sa.Table) -> Iterator[int]:
+def numbers_in(connection: sa.Connection, table: sa.Table, after: int = 0) -> Iterator[int]:
     query = sa.select(table.c.id).order_by(table.c.id).limit(5000)
-    page = connection.scalars(query).all()
+    page = connection.scalars(query.where(table.c.id > after) if after else query).all()
     while page:
         yield from page
         page = connection.scalars(query.where(table.c.id > page[-1])).all()

@@ -11,6 +11,7 @@ from portal.models import AuditEvent, Base, Calculation, MethodologyVersion, Pro
 from portal.models.database import Database
 from portal.models.editions import earlier_units
 from portal.operations import schema, untrusted_rows
+from portal.operations.bookmarks import Bookmark
 from portal.operations.chain import Chain, Mark, seals_of
 from portal.operations.recalculation import Disagreement, recalculate
 
@@ -26,6 +27,8 @@ class Report:
     records: int = 0
     recalculated: int = 0
     not_calculated: int = 0  # prices that a person set, or that were imported
+    since: Bookmark | None = None  # with one, the counts are of what came after it
+    reached: Bookmark | None = None  # only if all agree
 
 
 def _record(connection: sa.Connection, model: type[Base], key: object) -> Record | None:
@@ -58,15 +61,22 @@ def _mark_faults(connection: sa.Connection, marks: Iterable[Mark]) -> Iterator[s
             )
 
 
-def _product_faults(connection: sa.Connection) -> Iterator[str]:
-    """Their rows can change, but what gives a price its meaning only by an event in the chain."""
+def _last_descriptions(connection: sa.Connection, since: Bookmark | None) -> dict[str, Record]:
+    """By product."""
     query = sa.select(AuditEvent.id).where(AuditEvent.action.in_(DESCRIBING))
-    latest: dict[object, Record] = {}
-    for number in connection.scalars(query.order_by(AuditEvent.id)).all():
-        event = _record(connection, AuditEvent, number)
-        if event and seals_of(event) is not None:
-            latest[str(event.get("product_id"))] = event
-    for key, event in latest.items():
+    later = query.where(AuditEvent.id > since.event) if since else query
+    numbers = [*since.described.values()] if since else []
+    numbers += connection.scalars(later.order_by(AuditEvent.id))
+    return {
+        str(event.get("product_id")): event
+        for _, event in untrusted_rows.records(connection, schema.table_of(AuditEvent), numbers)
+        if event and seals_of(event) is not None
+    }
+
+
+def _product_faults(connection: sa.Connection, described: dict[str, Record]) -> Iterator[str]:
+    """Their rows can change, but what gives a price its meaning only by an event in the chain."""
+    for key, event in described.items():
         product = _record(connection, Product, event.get("product_id"))
         if not (product and is_as_registered(product, event) and _has_its_units(product, event)):
             yield f"Record {key} of products was altered or removed."
@@ -89,11 +99,10 @@ def is_as_registered(product: Record, event: Record) -> bool:
     )
 
 
-def _price_faults(connection: sa.Connection, report: Report) -> Iterator[str]:
+def _price_faults(connection: sa.Connection, walk: Chain, report: Report) -> Iterator[str]:
     table = schema.table_of(Publication)
-    for key, publication in untrusted_rows.records(
-        connection, table, untrusted_rows.numbers_in(connection, table)
-    ):
+    keys = walk.sealed[table.name] if walk.since else untrusted_rows.numbers_in(connection, table)
+    for key, publication in untrusted_rows.records(connection, table, keys):
         if publication is None:
             continue  # the chain has named it
         calculation = _record(connection, Calculation, publication.get("calculation_id"))
@@ -119,18 +128,23 @@ def _sqlite_file_faults(connection: sa.Connection) -> Iterator[str]:
             yield f"Record {row} of {table} refers to a record of {parent} that is not there."
 
 
-def verify_in(connection: sa.Connection, marks: Iterable[Mark] = ()) -> Report:
-    """Inside the caller's transaction."""
-    report = Report(list(_missing_parts(connection)))
+def verify_in(
+    connection: sa.Connection, marks: Iterable[Mark] = (), since: Bookmark | None = None
+) -> Report:
+    """Inside the caller's transaction. With `since`, what came before it is only counted."""
+    report = Report(list(_missing_parts(connection)), since=since)
+    if since and not report.faults:
+        report.faults += _mark_faults(connection, [Mark(since.event, since.hash)])
     if report.faults:
         return report
-    walk = Chain(connection)
+    walk = Chain(connection, since)
+    described = _last_descriptions(connection, since)
     found = chain(
         walk.faults(),
         _mark_faults(connection, marks),
-        _product_faults(connection),
-        _price_faults(connection, report),
-        _sqlite_file_faults(connection),
+        _product_faults(connection, described),
+        _price_faults(connection, walk, report),
+        () if since else _sqlite_file_faults(connection),
     )
     report.faults += islice(found, MOST_FAULTS)
     if unguarded := schema.unguarded_tables(connection):
@@ -140,11 +154,20 @@ def verify_in(connection: sa.Connection, marks: Iterable[Mark] = ()) -> Report:
         )
     report.head = walk.last
     report.records = walk.records
+    if not report.faults:
+        report.reached = Bookmark(
+            event=walk.last.number,
+            hash=walk.last.hash,
+            records=walk.counts(),
+            described={key: event["id"] for key, event in described.items()},
+        )
     return report
 
 
-def verify_database(database: Database, marks: Iterable[Mark] = ()) -> Report:
+def verify_database(
+    database: Database, marks: Iterable[Mark] = (), since: Bookmark | None = None
+) -> Report:
     """It reads one consistent state, so the portal may be running."""
     schema.require_current(database)
     with database.read() as db:
-        return verify_in(db.connection(), marks)
+        return verify_in(db.connection(), marks, since)

@@ -65,3 +65,51 @@ def test_a_folder_with_no_usable_database_never_passes(tmp_path, content, said):
 def test_bad_input_is_named(words, said):
     result = cpcp("verify", *words)
     assert (result.exit_code, said in result.stderr) == (1, True)
+
+
+@pytest.fixture
+def since(agency, config, tmp_path):
+    """Verifies from a mark that was made after the first week. A second week has followed."""
+    providers = history(agency)
+    command = ("verify", "--data-dir", config.data_dir, "--since", tmp_path / "mark.json")
+    assert cpcp(*command).stdout.startswith("All agree: ")
+    agency.week(dict.fromkeys(providers, ("830", "100")))
+    return lambda: cpcp(*command)
+
+
+def test_from_a_mark_only_what_is_new_is_checked_and_the_mark_moves_on(since):
+    first = since().stdout
+    assert first.startswith("All agree since audit event ")
+    assert "Prices recalculated: 1." in first
+    assert "0 audit events and 0 records" in since().stdout
+
+
+@pytest.mark.parametrize(
+    ("meddling", "fault"),
+    [
+        ("UPDATE submissions SET price = 1 WHERE id = 7", "Record 7 of submissions was altered"),
+        ("DELETE FROM submissions WHERE id = 1", "submissions has 7 records, and should have 8"),
+        (
+            "INSERT INTO submissions (id, submission_id, key, type, price) "
+            "VALUES (99, 1, 'K', 'transaction', 1)",
+            "submissions has 9 records, and should have 8",
+        ),
+        ("DELETE FROM audit_events WHERE id = 2", "The table audit_events has"),
+        ("UPDATE audit_events SET hash = 'other'", "does not match the mark"),
+        ("UPDATE products SET currency = 'EUR'", "Record 1 of products was altered"),
+    ],
+)
+def test_from_a_mark_a_fault_is_found_and_the_mark_stays(agency, since, tmp_path, meddling, fault):
+    before = (tmp_path / "mark.json").read_bytes()
+    tamper(agency.portal.database, meddling)
+    failed = since()
+    assert (failed.exit_code, fault in failed.stdout) == (1, True)
+    assert (tmp_path / "mark.json").read_bytes() == before
+
+
+def test_a_file_that_is_no_mark_is_never_overwritten(config):
+    settings = config.data_dir / "cpcp.toml"
+    before = settings.read_bytes()
+    refused = cpcp("verify", "--data-dir", config.data_dir, "--since", settings)
+    assert "is not a mark" in refused.stderr
+    assert settings.read_bytes() == before
