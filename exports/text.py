@@ -6,10 +6,12 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from decimal import Decimal
-from itertools import chain
+from itertools import chain, islice
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "＝", "＋", "－", "＠")
+_MAY_START_A_FORMULA = re.compile(f"\0 *[{re.escape(''.join(_FORMULA_STARTS))}]")
+_ROWS_AT_A_TIME = 500
 
 
 def csv_text(text: str) -> str:
@@ -25,17 +27,29 @@ def _csv_cell(value: object) -> object:
     return value.isoformat() if isinstance(value, datetime) else value
 
 
+def _csv_column(values: Sequence[object]) -> Iterable[object]:
+    """As `_csv_cell` for each. Most columns need nothing done, which one search can show."""
+    kinds = set(map(type, values))
+    if kinds == {int}:
+        return values
+    if kinds == {str} and not _MAY_START_A_FORMULA.search("\0".join(["", *map(str, values)])):
+        return values
+    return map(_csv_cell, values)
+
+
 def csv_pieces(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
     """A CSV file, some rows at a time. Pass numbers and dates as such: only text is guarded."""
     text = io.StringIO()
     writer = csv.writer(text)
-    for row in chain([header], rows):
-        writer.writerow(map(_csv_cell, row))
-        if text.tell() > 30_000:
-            yield text.getvalue()
-            text.seek(0)
-            text.truncate()
-    yield text.getvalue()
+    rest = chain([header], rows)
+    while batch := list(islice(rest, _ROWS_AT_A_TIME)):
+        if len(set(map(len, batch))) == 1 and batch[0]:
+            writer.writerows(zip(*map(_csv_column, zip(*batch, strict=True)), strict=True))
+        else:
+            writer.writerows(map(_csv_cell, row) for row in batch)
+        yield text.getvalue()
+        text.seek(0)
+        text.truncate()
 
 
 def xml_text(text: str) -> str:

@@ -13,7 +13,8 @@ from portal.web.shared.downloads import csv_download
 from portal.web.shared.forms import REQUIRED, Form, show
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import LinkedPage, here
-from portal.workflow.audit.log import MOST_READ, Entry, Search, entries, some_entries
+from portal.workflow.audit.log import MOST_READ, Search, entries, some_entries
+from portal.workflow.audit.wording import Entry
 from portal.workflow.permissions import Permission
 from portal.workflow.publication import readers
 from portal.workflow.register import registering_contributors

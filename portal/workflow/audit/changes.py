@@ -9,7 +9,7 @@ from sqlalchemy import or_, select
 from sqlalchemy.orm import Session
 
 from portal.models import AuditEvent, ContributorCode, Detail, Installation, Role, User
-from portal.workflow.audit import log
+from portal.workflow.audit import wording
 from portal.workflow.audit.erased import Veil
 from portal.workflow.audit.personal import Past
 from portal.workflow.permissions import Actor
@@ -59,11 +59,11 @@ def _author_for(reader: Actor, event: AuditEvent, author: User | None, past: Pas
 
 def _details_for(db: Session, reader: Actor, event: AuditEvent, past: Past) -> str:
     """No more than the reader's audit log shows, and never an ID."""
-    said = log.spelled_details(event, past, Veil.of(db, only_staff=reader.role == Role.ASSESSOR))
+    veil = Veil.of(db, only_staff=reader.role == Role.ASSESSOR)
+    said = wording.spelled_details(event.id, event.at, event.details, past, veil)
     if reader.role == Role.ADMINISTRATOR:
-        return log.without_ids(said, set(db.scalars(select(ContributorCode.code))))
-    pricing = event.action.partition(".")[0] in log.PRICING
-    return said if pricing and reader.role.is_staff else ""
+        return wording.without_ids(said, set(db.scalars(select(ContributorCode.code))))
+    return said if wording.is_pricing(event.action) and reader.role.is_staff else ""
 
 
 def changes_since(db: Session, reader: Actor, watched: Watched, event_id: int) -> list[Change]:
@@ -94,7 +94,7 @@ def changes_since(db: Session, reader: Actor, watched: Watched, event_id: int) -
     return [
         Change(
             event.at,
-            log.action_words(event),
+            wording.action_words(event.action),
             _author_for(reader, event, author, past),
             _details_for(db, reader, event, past),
         )

@@ -35,9 +35,9 @@ class Veil:
     def __bool__(self) -> bool:
         return bool(self._by_digest)
 
-    def _placeholder(self, digest: str, at: datetime) -> str | None:
+    def _placeholder(self, digest: str, at: datetime | None) -> str | None:
         for each in self._by_digest.get(digest, ()):
-            if (each.since or at) <= at <= each.erased_at:
+            if at is None or (each.since or at) <= at <= each.erased_at:
                 return each.placeholder
         return None
 
@@ -45,7 +45,7 @@ class Veil:
         return self._placeholder(fingerprints.of_source(source), at) is not None
 
     def _name_at(
-        self, text: str, words: list[re.Match[str]], first: int, at: datetime
+        self, text: str, words: list[re.Match[str]], first: int, at: datetime | None
     ) -> tuple[int, str] | None:
         """Where an erased name that starts with this word ends, and its placeholder."""
         for length in self._lengths:
@@ -60,8 +60,11 @@ class Veil:
                 return end, placeholder
         return None
 
-    def hide(self, text: str, at: datetime) -> str:
-        """`at` is when the text was recorded."""
+    def ever_hides(self, text: str) -> bool:
+        return self.hide(text, None) != text
+
+    def hide(self, text: str, at: datetime | None) -> str:
+        """`at` is when the text was recorded, or None for any time."""
         if not self:
             return text
 

@@ -5,8 +5,10 @@ from collections import defaultdict
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from portal.models import AuditEvent, Detail, FormerDetail, User
+from portal.models import Detail, FormerDetail, User
 from portal.models.base import Json
+
+_DUTIES = ("investigator", "assessor", "deputy")
 
 
 class Past:
@@ -26,20 +28,27 @@ class Past:
             return str(present.name)
         return str(getattr(present, detail))
 
-    def details(self, event: AuditEvent) -> Json:
+    def has_changed(self, user_id: int) -> bool:
+        return any((user_id, detail) in self._former for detail in Detail)
+
+    @staticmethod
+    def names_anyone(details: Json) -> bool:
+        return any(isinstance(details.get(key), int) for key in ("account", *_DUTIES))
+
+    def details(self, event_id: int, sealed: Json) -> Json:
         """With people in place of their numbers. Release 1.0.0 sealed the text itself."""
-        details = dict(event.details)
-        for duty in ("investigator", "assessor", "deputy"):
+        details = dict(sealed)
+        for duty in _DUTIES:
             if isinstance(holder := details.get(duty), int):
-                details[duty] = self.at(event.id, holder, Detail.NAME)
+                details[duty] = self.at(event_id, holder, Detail.NAME)
         account = details.get("account")
         if not isinstance(account, int):
             return details
-        details["account"] = self.at(event.id, account, Detail.EMAIL)
-        old_address = self.at(event.id - 1, account, Detail.EMAIL)
+        details["account"] = self.at(event_id, account, Detail.EMAIL)
+        old_address = self.at(event_id - 1, account, Detail.EMAIL)
         if old_address != details["account"]:
             details["was"] = old_address
-        name = self.at(event.id, account, Detail.NAME)
-        if name != self.at(event.id - 1, account, Detail.NAME):
+        name = self.at(event_id, account, Detail.NAME)
+        if name != self.at(event_id - 1, account, Detail.NAME):
             details["name"] = name
         return details
