@@ -1,12 +1,16 @@
 """Times, periods and counts as people read them, the same on pages and in mail."""
 
 import re
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from portal.errors import Refusal
 
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
+
+# A list of windows gives the same few dates over and over.
+_MOST_REMEMBERED = 256
 
 
 def day(value: date) -> str:
@@ -19,11 +23,18 @@ def zone_label(zone: ZoneInfo) -> str:
 
 
 def when(moment: datetime, zone: ZoneInfo, seconds: bool = False) -> str:
+    # In UTC, since the two times of an hour that a clock repeats are otherwise equal.
+    return _when(moment.astimezone(UTC), zone, seconds)
+
+
+@lru_cache(_MOST_REMEMBERED)
+def _when(moment: datetime, zone: ZoneInfo, seconds: bool) -> str:
     local = moment.astimezone(zone)
     clock = f"{local:%H:%M:%S}" if seconds else f"{local:%H:%M}"
     return f"{local:%a} {day(local)}, {clock} {zone_label(zone)}"
 
 
+@lru_cache(_MOST_REMEMBERED)
 def period(start: date, end: date) -> str:
     if start == end:
         return day(end)

@@ -13,10 +13,9 @@ from portal.web.shared.context import acting, db, me, now
 from portal.web.shared.guard import allow, local_path
 from portal.workflow.acts import Act
 from portal.workflow.assessment import calculating, review
-from portal.workflow.assessment.board import alerts, board_rows, next_windows
+from portal.workflow.assessment.board import NextStep, alerts, board_rows, next_windows
 from portal.workflow.audit import watched
 from portal.workflow.audit.changes import changes_since
-from portal.workflow.lifecycle import WindowAct
 from portal.workflow.lifecycle.moving import OutOfDate
 from portal.workflow.permissions import Permission
 from portal.workflow.publication import releasing
@@ -36,8 +35,8 @@ def board() -> ResponseReturnValue:
         "admin/board.html",
         title="The board",
         rows=rows,
-        to_calculate=[row.window for row in rows if row.offers.allows(WindowAct.CALCULATE)],
-        to_release=[row.window for row in rows if row.offers.allows(WindowAct.RELEASE)],
+        to_calculate=[row.window for row in rows if row.next_step == NextStep.CALCULATION],
+        to_release=[row.window for row in rows if row.next_step == NextStep.RELEASE],
         coming=next_windows(db(), now(), in_hand),
         alerts=alerts(db(), now()),
         no_smtp=lacks_mail_server(),

@@ -30,9 +30,10 @@ _AFTER_COLLECTION = {
 def stage_words(window: Window) -> StageWords:
     if window.stage in _AFTER_COLLECTION:
         return _AFTER_COLLECTION[window.stage]
-    if now() < window.opens_at:
+    moment = now()
+    if moment < window.opens_at:
         return StageWords("Not open yet", closing="Closes")
-    if window.is_open(now()):
+    if window.is_open(moment):
         return StageWords("Open", "good", closing="Closes")
     return StageWords("Closed")
 

@@ -5,37 +5,33 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from decimal import Decimal
 from enum import StrEnum, auto
-from statistics import median
+from functools import cached_property
 
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from portal.methodology.exact import grouped, percent
 from portal.models import (
-    Answer,
     Application,
-    Assignment,
     Calculation,
     Contributor,
     Decision,
     Delivery,
     Installation,
     Mail,
-    Product,
     Question,
     Run,
     Stage,
-    Submission,
     User,
     Window,
 )
 from portal.models.windows import BEFORE_INITIAL
 from portal.workflow.access import directory
+from portal.workflow.assessment import answers
+from portal.workflow.assessment.answers import Company
 from portal.workflow.assessment.review import needs_range
 from portal.workflow.lifecycle import Offers, WindowAct
 from portal.workflow.permissions import Actor
-from portal.workflow.register.contributors import expected
-from portal.workflow.standing import decisions, submissions
+from portal.workflow.standing import decisions
 
 QUIET_AFTER = timedelta(minutes=5)
 _PROBATION = timedelta(days=90)
@@ -43,7 +39,7 @@ _PROBATION = timedelta(days=90)
 
 @dataclass(frozen=True)
 class Suspect:
-    contributor: Contributor
+    contributor: Company
     reasons: list[str]
     question: Question | None  # asked since these figures arrived
 
@@ -64,22 +60,28 @@ class NextStep(StrEnum):
 class Row:
     window: Window
     offers: Offers
-    answered: list[Contributor] = field(default_factory=list)
-    owing: list[Contributor] = field(default_factory=list)
+    answered: list[Company] = field(default_factory=list)
+    owing: list[Company] = field(default_factory=list)
     suspects: list[Suspect] = field(default_factory=list)
     referrals: list[Decision] = field(default_factory=list)
     needs_range: bool = False
     final_price: Decimal | None = None
 
     @property
+    def answered_names(self) -> str:
+        return ", ".join([company.name for company in self.answered])
+
+    @property
+    def owing_names(self) -> str:
+        return ", ".join([company.name for company in self.owing])
+
+    @cached_property
     def next_step(self) -> NextStep:
         window, now = self.window, self.offers.now
+        if window.stage == Stage.COLLECTING and now < window.closes_at:
+            return NextStep.OPENING if now < window.opens_at else NextStep.CLOSE
         if self.offers.allows(WindowAct.CALCULATE):
             return NextStep.CALCULATION
-        if now < window.opens_at:
-            return NextStep.OPENING
-        if window.is_open(now):
-            return NextStep.CLOSE
         if self.needs_range:
             return NextStep.RANGE
         if self.offers.allows(WindowAct.ANSWER_REFERRAL):
@@ -130,42 +132,13 @@ def alerts(db: Session, now: datetime) -> Alerts:
     )
 
 
-def _suspicions(window: Window, answers: Sequence[Submission]) -> dict[int | None, list[str]]:
-    """The median is used because, unlike the mean, one slip cannot drag it."""
-    found = {answer.contributor_id: list(answer.doubts or []) for answer in answers}
-    rules = window.rules
-    given = [
-        (a, row.price) for a in answers for row in a.points if row.type not in rules.asks.signed_for
-    ]
-    if len(given) >= 3 and not rules.settings["signed"]:
-        middle, share = (
-            median(price for _, price in given),
-            rules.settings.get("range", Decimal("0.05")),
-        )
-        for answer, price in given:
-            if abs(price - middle) > 2 * share * middle:
-                found[answer.contributor_id].append(
-                    f"{window.edition.quote(price)} is more than {percent(2 * share)} from this "
-                    f"period’s median, {grouped(middle, 2)}."
-                )
-    return {company: reasons for company, reasons in found.items() if reasons}
-
-
 def board_rows(db: Session, windows: Sequence[Window], now: datetime, actor: Actor) -> list[Row]:
     """In the same few queries, however many windows there are."""
     ids = [window.id for window in windows]
-    asked = expected({window.product_id for window in windows})
-    panels: dict[int, list[Contributor]] = {}
-    for contributor, product_id in db.execute(
-        asked.with_only_columns(Contributor, Assignment.product_id).order_by(Contributor.name)
-    ):
-        panels.setdefault(product_id, []).append(contributor)
-    answers = submissions.own_answers(db, windows)
+    panels = answers.panels_of(db, {window.product_id for window in windows})
+    given = answers.answers_in(db, ids)
     made = decisions.decisions_by_window(db, windows)
-    questions = db.scalars(
-        select(Question).where(Question.window_id.in_(ids)).order_by(Question.id)
-    )
-    latest = {(question.window_id, question.contributor_id): question for question in questions}
+    questions = answers.latest_questions(db, ids)
     finals = select(Calculation.window_id, Calculation.price).order_by(Calculation.id)
     final = dict(
         db.execute(
@@ -178,16 +151,21 @@ def board_rows(db: Session, windows: Sequence[Window], now: datetime, actor: Act
         row = Row(window, offers, referrals=decisions.open_referrals(made[window.id]))
         row.needs_range = needs_range(window, made[window.id])
         row.final_price = None if window.stage == Stage.REVIEW else final.get(window.id)
-        panel = panels.get(window.product_id, [])
-        own = {c: answer for c in panel if (answer := answers.get((window.id, c.id)))}
-        row.answered = [c for c, answer in own.items() if answer.answer != Answer.WITHDRAWN]
-        row.owing = [contributor for contributor in panel if contributor not in row.answered]
-        doubts = _suspicions(window, list(own.values())) if window.stage in BEFORE_INITIAL else {}
-        for contributor, answer in own.items():
-            if contributor.id in doubts:
-                question = latest.get((window.id, contributor.id))
-                fresh = question if question and question.asked_at >= answer.recorded_at else None
-                row.suspects.append(Suspect(contributor, doubts[contributor.id], fresh))
+        own = {}
+        for company in panels[window.product_id]:
+            answer = given[window.id].get(company.id)
+            if answer is None or answer.withdrawn:
+                row.owing.append(company)
+            else:
+                row.answered.append(company)
+                own[company] = answer
+        if own and window.stage in BEFORE_INITIAL:
+            doubts = answers.suspicions(window, own)
+            row.suspects = [
+                Suspect(company, doubts[company], questions.get((window.id, company.id)))
+                for company in own
+                if company in doubts
+            ]
         board.append(row)
     return board
 
@@ -196,7 +174,8 @@ def next_windows(db: Session, now: datetime, in_hand: Sequence[Window]) -> list[
     """Each product's next planned window, unless it has one in hand that is collecting."""
     collecting = {window.product_id for window in in_hand if window.stage == Stage.COLLECTING}
     later = select(Window).where(Window.stage == Stage.COLLECTING, Window.opens_at > now)
-    first: dict[Product, Window] = {}
+    later = later.where(Window.product_id.not_in(collecting))
+    first: dict[int, Window] = {}
     for window in db.scalars(later.order_by(Window.opens_at, Window.product_id)):
-        first.setdefault(window.product, window)
-    return [window for window in first.values() if window.product_id not in collecting]
+        first.setdefault(window.product_id, window)
+    return list(first.values())

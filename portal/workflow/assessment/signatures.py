@@ -11,6 +11,7 @@ from portal.methodology import Inputs, Result
 from portal.methodology.records import load_result
 from portal.methodology.sufficiency import Sufficiency, sufficiency
 from portal.models import Decision, Role, Run, Stage, Window
+from portal.models.database import every_with_id
 from portal.models.windows import BEFORE_RELEASE
 from portal.workflow.access.people import able_to_act
 from portal.workflow.standing import calculations, decisions
@@ -57,4 +58,4 @@ def shortages(db: Session, windows: Sequence[Window]) -> list[Shortage]:
 
 def begun_shortages(db: Session, now: datetime) -> list[Shortage]:
     begun = Window.stage.in_(BEFORE_RELEASE), Window.opens_at <= now
-    return shortages(db, db.scalars(select(Window).where(*begun).order_by(Window.id)).all())
+    return shortages(db, every_with_id(db, Window, select(Window.id).where(*begun)))

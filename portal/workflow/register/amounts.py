@@ -15,10 +15,14 @@ _TONNES = ("tonne", "ton", "dmt", "wmt")
 _PRESETS_UNITS = {"USD": (*_TONNES, "short ton"), "EUR": _TONNES}
 
 
+def _suits(currency: str, unit_name: str) -> bool:
+    unit = read_unit(unit_name)
+    plain = not unit.currencies - {currency} and unit.other in ("", "dry", "wet")
+    return plain and unit.measure in _PRESETS_UNITS.get(currency, ())
+
+
 def suits_presets(product: Product) -> bool:
-    unit = read_unit(product.unit)
-    plain = not unit.currencies - {product.currency} and unit.other in ("", "dry", "wet")
-    return plain and unit.measure in _PRESETS_UNITS.get(product.currency, ())
+    return _suits(product.currency, product.unit)
 
 
 def lacking(product: Product, rules: Methodology) -> list[Setting]:
@@ -39,6 +43,9 @@ def refuse(product: Product, needed: Sequence[Setting]) -> None:
 
 def products_lacking(db: Session) -> list[tuple[Product, list[Setting]]]:
     """Those in use whose latest version still has a preset's amounts in another unit."""
+    in_use = db.execute(select(Product.currency, Product.unit).where(Product.active).distinct())
+    if all(_suits(currency, unit) for currency, unit in in_use.all()):
+        return []
     latest = select(func.max(MethodologyVersion.id)).group_by(MethodologyVersion.product_id)
     versions = (
         select(Product, MethodologyVersion)

@@ -13,6 +13,7 @@ from portal.models import (
     ContributorCode,
     Product,
 )
+from portal.models.database import rows_of
 from portal.workflow.acts import fetch
 from portal.workflow.paging import Page, PageRequest, read_page
 
@@ -74,7 +75,10 @@ def page_of_contributors(db: Session, wanted: PageRequest) -> Page[Contributor]:
 
 def twins(db: Session) -> list[list[Contributor]]:
     """Companies whose names differ only in case, which release 1.0.0 let in."""
-    alike: dict[str, list[Contributor]] = {}
-    for company in db.scalars(_UNMERGED.order_by(Contributor.id)):
-        alike.setdefault(fold(company.name), []).append(company)
-    return [companies for companies in alike.values() if len(companies) > 1]
+    alike: dict[str, list[int]] = {}
+    names = _UNMERGED.with_only_columns(Contributor.id, Contributor.name).order_by(Contributor.id)
+    for key, name in rows_of(db, names, {}):
+        alike.setdefault(fold(name), []).append(key)
+    return [
+        [fetch(db, Contributor, key) for key in keys] for keys in alike.values() if len(keys) > 1
+    ]
