@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from bench import files, mailing, rush, sizes
+from bench import files, first_release, mailing, postgresql, rush, sizes
 from bench.measure import Figure
 
 # Taken out of the environment, so that it can never be mistaken for an installation to write to.
@@ -18,7 +18,10 @@ for _name in [name for name in os.environ if name.startswith("CPCP_")]:
 
 PARTS: dict[str, Callable[[Path, int], Iterator[Figure]]] = {
     "rush": partial(rush.rush, server=_SERVER),
+    "first-release": first_release.against_it,
+    "scaling": partial(postgresql.scaling, server=_SERVER),
     "pages": sizes.pages,
+    "board": sizes.board,
     "replay": files.replay,
     "workbook": files.workbook,
     "reminders": mailing.reminders,
@@ -33,14 +36,14 @@ PARTS: dict[str, Callable[[Path, int], Iterator[Figure]]] = {
 @click.option(
     "--keep",
     type=click.Path(file_okay=False, path_type=Path),
-    help="Keep the one-year and ten-year databases here for the next run.",
+    help="Keep the large databases here for the next run.",
 )
 def main(parts: tuple[str, ...], runs: int, keep: Path | None) -> None:
-    """Measure PARTS, or everything. With CPCP_DATABASE_URL, the rush also runs on PostgreSQL."""
+    """Measure PARTS, or everything. The parts on PostgreSQL need CPCP_DATABASE_URL."""
     click.echo("| Work | CPCP | Baseline | Ratio | Target | Met |\n|---|---|---|---|---|---|")
     with TemporaryDirectory() as scratch:
         for name in parts or PARTS:
-            folder = keep if keep and name in ("pages", "records") else Path(scratch)
+            folder = keep if keep and name in ("pages", "board", "records") else Path(scratch)
             for figure in PARTS[name](folder.resolve(), runs):
                 click.echo(figure)
 

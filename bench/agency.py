@@ -4,7 +4,7 @@ The register and the last two weeks go through the workflow. Earlier weeks are w
 """
 
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
@@ -42,7 +42,7 @@ from portal.workflow.register.registering_products import Description, register_
 
 PRODUCTS = 50
 CONTRIBUTORS = 300
-PRODUCTS_EACH = 5
+_ONE_IN = 10  # of the products, so 5 for each contributor
 PASSWORD = "a password for the benchmark"
 WEEK = timedelta(weeks=1)
 # A Monday, before the reminder. This week is open and unanswered; last week awaits its close.
@@ -64,26 +64,24 @@ def people(portal: Portal, role: Role) -> list[Actor]:
         return [Actor.of(user) for user in users]
 
 
-def _products_of(company: int) -> list[int]:
+def _products_of(company: int, products: int) -> range:
     """The products that it submits for, spread evenly over all."""
-    stride = PRODUCTS // PRODUCTS_EACH
-    return [(company + stride * n) % PRODUCTS + 1 for n in range(PRODUCTS_EACH)]
+    return range(company % _ONE_IN + 1, products + 1, _ONE_IN)
 
 
-def _register(act: Act, colleagues: Mapping[int, int]) -> None:
+def _register(act: Act, colleagues: Mapping[int, int], products: int) -> None:
     schedule = act.db.scalars(
         select(StoredSchedule).where(StoredSchedule.name == "us-weekly")
     ).one()
-    for number in range(PRODUCTS):
+    for number in range(products):
         about = Description(f"Product {number:02}", "Invented.", schedule.id)
         register_product(act, f"P{number:02}", "USD", "short ton", about, preset("capped-vwap"))
     for role in (Role.ADMINISTRATOR, Role.ASSESSOR, Role.AUDITOR, Role.SUBSCRIBER):
         user = add_person(act, f"The {role}", f"{role}@agency.example", role)
-    managing_people.entitle(act, user.id, range(1, PRODUCTS + 1))
+    managing_people.entitle(act, user.id, range(1, products + 1))
     for number in range(CONTRIBUTORS):
-        company = Company(
-            f"Company {number:03}", Side.PRODUCER, _products_of(number), date(2000, 1, 1)
-        )
+        own = [*_products_of(number, products)]
+        company = Company(f"Company {number:03}", Side.PRODUCER, own, date(2000, 1, 1))
         key = register_contributor(act, company).id
         for colleague in range(colleagues.get(number, 1)):
             email = f"p{colleague}@c{number}.example"
@@ -92,16 +90,24 @@ def _register(act: Act, colleagues: Mapping[int, int]) -> None:
 
 
 def build(
-    folder: Path, weeks: int, url: str | None = None, colleagues: Mapping[int, int] | None = None
+    folder: Path,
+    weeks: int,
+    url: str | None = None,
+    colleagues: Mapping[int, int] | None = None,
+    products: int = PRODUCTS,
+    a_week_earlier: Callable[[], object] = lambda: None,
 ) -> None:
-    """`colleagues` has the number of people at each company that has more than one."""
+    """`colleagues` has the number of people at each company that has more than one.
+
+    `a_week_earlier` is called before the last published week is written.
+    """
     config = installation.prepare_folder(folder, {"database_url": url} if url else {})
     moment = NOW - (weeks + 1) * WEEK - timedelta(days=4)
     portal = installation.create(config, lambda: moment, invented=True)
     with portal.act() as act:
-        _register(act, colleagues or {})
+        _register(act, colleagues or {}, products)
     providers = {actor.contributor_id or 0: actor for actor in people(portal, Role.PROVIDER)}
-    History(portal, providers, until=NOW - WEEK).write()
+    History(portal, providers, until=NOW - WEEK).write(a_week_earlier)
     moment = NOW - WEEK
     with portal.act() as act:
         for product in act.db.scalars(select(Product)).all():
@@ -113,7 +119,7 @@ def build(
         for company, provider in providers.items():
             entries = [
                 Entry(windows[key], Answer.FIGURES, [figures(chance, Decimal(800))], confirmed=True)
-                for key in _products_of(company - 1)
+                for key in _products_of(company - 1, products)
             ]
             submitting.submit(
                 replace(act, actor=provider),

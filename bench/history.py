@@ -4,7 +4,7 @@ The workflow would take hours over ten years. Every workbook is a copy of one re
 """
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import datetime
 from decimal import Decimal
 from random import Random
@@ -25,7 +25,7 @@ from portal.workflow.permissions import Actor
 from portal.workflow.publication.explanations import FORMAT
 from portal.workflow.register import schedules
 from portal.workflow.register.periods import Dates
-from portal.workflow.seals import link, seal
+from portal.workflow.seals import content, link, seal
 
 _RULES = preset("capped-vwap")
 
@@ -53,7 +53,13 @@ class History:
         return seal(table, row)
 
     def _record(
-        self, act: Act, window: Window, action: str, *seals: str, by: Actor | None = None
+        self,
+        act: Act,
+        window: Window,
+        action: str,
+        *seals: str,
+        by: Actor | None = None,
+        **details: object,
     ) -> None:
         event = link(
             act.installation,
@@ -63,7 +69,7 @@ class History:
             product_id=window.product_id,
             window_id=window.id,
             contributor_id=by.contributor_id if by else None,
-            details={},
+            details=content(details),
             seals=list(seals),
         )
         self.rows["audit_events"].append(event)
@@ -87,7 +93,8 @@ class History:
         )
         own = {"key": point.key, "type": point.type, "price": point.price, "volume": point.volume}
         row = self._add("submissions", submission_id=self.ids["submission_versions"], **own)
-        self._record(act, window, "submission.received", version, row, by=by)
+        said = {"contributor": code, "answer": "figures", "channel": "form"}
+        self._record(act, window, "submission.received", version, row, by=by, **said)
         return point
 
     def _publish(self, act: Act, window: Window, inputs: Inputs, result: Result) -> None:
@@ -105,15 +112,16 @@ class History:
                 at=window.closes_at,
                 methodology_id=window.methodology_id,
             )
-            self._record(act, window, f"calculation.{kind}", run)
+            self._record(act, window, f"calculation.{kind}", run, version=1)
             if kind != "checks":
+                name = f"P{window.product_id}-{window.day}-{kind}.xlsx"
                 book = self._add(
                     "workbooks",
                     calculation_id=self.ids["calculations"],
-                    name=f"{kind}.xlsx",
+                    name=name,
                     content=self.workbook,
                 )
-                self._record(act, window, "calculation.backed_up", book)
+                self._record(act, window, "calculation.backed_up", book, workbook=name)
         publication = self._add(
             "publications",
             **shared,
@@ -127,7 +135,14 @@ class History:
             explanation=FORMAT | final_figures(act.db, window, result, result.price),
             calculation_id=self.ids["calculations"],
         )
-        self._record(act, window, "price.released", publication)
+        self._record(
+            act,
+            window,
+            "price.released",
+            publication,
+            status="final",
+            visible_from=window.publishes_at,
+        )
 
     def _period(self, act: Act, window: Window, panel: Mapping[str, int]) -> None:
         points = [self._submit(act, window, company, code) for code, company in panel.items()]
@@ -163,7 +178,7 @@ class History:
             if rows := self.rows.pop(table.name, None):
                 act.db.execute(insert(table), rows)
 
-    def write(self) -> None:
+    def write(self, before_the_last_week: Callable[[], object]) -> None:
         panels: dict[int, dict[str, int]] = defaultdict(dict)
         with self.portal.act() as act:
             act.db.execute(delete(Window))
@@ -172,8 +187,10 @@ class History:
             ):
                 panels[key][code] = company
             schedule = act.db.scalars(select(Product).limit(1)).one().schedule
-            weeks = schedule.rules.windows(act.now.date(), self.until.date())
+            weeks = [*schedule.rules.windows(act.now.date(), self.until.date())]
         for times in weeks:
+            if times is weeks[-1]:
+                before_the_last_week()
             with self.portal.act() as act:
                 self._week(act, times, panels)
         if not self.portal.database.is_sqlite:

@@ -24,9 +24,9 @@ AT_THE_REMINDER = NOW + timedelta(hours=1)
 _SENDER = "prices@agency.example"
 
 
-def with_mail(folder: Path, port: int, at: datetime) -> Portal:
+def with_mail(folder: Path, port: int, at: datetime, **settings: object) -> Portal:
     server = {"smtp_host": "127.0.0.1", "smtp_port": port, "smtp_security": "none"}
-    return open_agency(folder, at, mail_from=_SENDER, **server)
+    return open_agency(folder, at, mail_from=_SENDER, **server, **settings)
 
 
 def make_reminders_due(portal: Portal) -> None:

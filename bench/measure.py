@@ -1,6 +1,7 @@
 """Timing, and the lines of the report."""
 
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -27,7 +28,8 @@ class Figure(NamedTuple):
         bound = f"{'≥' if self.at_least else '≤'} {self.target:g}"
         against = f"– | – | {bound} {self.unit}"
         if self.baseline is not None:
-            against = f"{self.baseline:.4g} {self.unit} | {value:.2f}× | {bound}×"
+            places = 2 if value >= 0.1 else 3
+            against = f"{self.baseline:.4g} {self.unit} | {value:.{places}f}× | {bound}×"
         verdict = "yes" if met else "**no**"
         return f"| {self.name} | {self.ours:.4g} {self.unit} | {against} | {verdict} |"
 
@@ -73,14 +75,19 @@ class Running(NamedTuple):
     port: int
     said: IO[bytes]
 
+    def peak_memory(self) -> float:
+        """Of its largest worker."""
+        others = Path(f"/proc/{self.pid}/task/{self.pid}/children").read_text().split()
+        return max(peak_memory(int(pid)) for pid in [str(self.pid), *others])
+
 
 @contextmanager
-def running(*arguments: object) -> Iterator[Running]:
+def running(*arguments: object, source: Path = ROOT) -> Iterator[Running]:
     """One of bench.processes, once it has printed its port."""
     command = [sys.executable, "-m", "bench.processes", *map(str, arguments)]
-    with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE) as child:
+    with subprocess.Popen(command, cwd=source, stdout=subprocess.PIPE, process_group=0) as child:
         try:
             assert child.stdout
             yield Running(child.pid, int(child.stdout.readline()), child.stdout)
         finally:
-            child.kill()
+            os.killpg(child.pid, signal.SIGKILL)

@@ -11,25 +11,27 @@ from portal.clock import Clock, system_clock
 from portal.logs import log_to_terminal
 
 
-def _serve(app: Any, clock: Clock = system_clock) -> None:
-    from portal.cli.serve import listen
+def _serve(app: Any, database: Any, workers: str, clock: Clock = system_clock) -> None:
     from portal.cli.server.connection import Progress
+    from portal.cli.server.listening import listen, server_for
     from portal.cli.server.loop import Loop
+    from portal.cli.server.workers import Crew
 
-    server = listen(app, "127.0.0.1", 0)
-    loop = Loop(server, Progress(clock))
-    print(server.effective_port, flush=True)
-    loop.run()
+    crew = Crew(int(workers))
+    sockets = listen("127.0.0.1", 0)
+    print(sockets[0].getsockname()[1], flush=True)
+    database.close()
+    crew.run(lambda: Loop(server_for(app, sockets), Progress(clock), crew).run())
 
 
-def portal(folder: str, mail_port: str) -> None:
+def portal(folder: str, mail_port: str, workers: str, url: str = "") -> None:
     """As `cpcp serve`, except that each SIGUSR1 starts its scheduler, or stops it."""
     from app import create_app
     from bench.agency import NOW
     from bench.mailing import AT_THE_REMINDER, with_mail
     from scheduler.process import start
 
-    opened = with_mail(Path(folder), int(mail_port), NOW)
+    opened = with_mail(Path(folder), int(mail_port), NOW, **({"database_url": url} if url else {}))
     stops: list[Callable[[], None]] = []
     later = replace(opened, clock=lambda: opened.clock() + (AT_THE_REMINDER - NOW))
 
@@ -42,10 +44,10 @@ def portal(folder: str, mail_port: str) -> None:
         print(0, flush=True)
 
     signal.signal(signal.SIGUSR1, switch)
-    _serve(create_app(opened), opened.clock)
+    _serve(create_app(opened), opened.database, workers, opened.clock)
 
 
-def minimal(folder: str) -> None:
+def minimal(folder: str, workers: str) -> None:
     """A session, a CSRF token and one committed row, with the portal's server and database."""
     from flask import Flask, redirect, request, session
     from flask_wtf.csrf import CSRFProtect, generate_csrf
@@ -79,7 +81,7 @@ def minimal(folder: str) -> None:
             db.add(Row(who=session["who"], figures=request.form.get("w1-0-price", "")))
         return redirect("/provider/receipts/1", 303)
 
-    _serve(app)
+    _serve(app, database, workers)
 
 
 def mail_sink() -> None:
@@ -91,6 +93,32 @@ def mail_sink() -> None:
     async def run() -> None:
         loop = asyncio.get_running_loop()
         server = await loop.create_server(lambda: SMTP(Sink(), hostname="sink"), "127.0.0.1", 0)
+        print(server.sockets[0].getsockname()[1], flush=True)
+        await server.serve_forever()
+
+    asyncio.run(run())
+
+
+def far_away(host: str, port: str, milliseconds: str) -> None:
+    """Passes everything on to a database server, and holds back each answer."""
+    import asyncio
+
+    async def carry(source: asyncio.StreamReader, to: asyncio.StreamWriter, delay: float) -> None:
+        later = asyncio.get_running_loop().call_later
+        while sent := await source.read(2**16):
+            if delay:
+                later(delay, to.write, sent)
+            else:
+                to.write(sent)
+        later(delay, to.close)
+
+    async def join(asked: asyncio.StreamReader, client: asyncio.StreamWriter) -> None:
+        answered, server = await asyncio.open_connection(host, int(port))
+        both = carry(asked, server, 0), carry(answered, client, int(milliseconds) / 1000)
+        await asyncio.gather(*both, return_exceptions=True)
+
+    async def run() -> None:
+        server = await asyncio.start_server(join, "127.0.0.1", 0)
         print(server.sockets[0].getsockname()[1], flush=True)
         await server.serve_forever()
 

@@ -1,4 +1,4 @@
-"""Ten years against one."""
+"""Ten years against one, and many products against few."""
 
 import gc
 import shutil
@@ -12,7 +12,7 @@ from flask.testing import FlaskClient
 from sqlalchemy import func, select
 
 from app import create_app
-from bench.agency import build, open_agency
+from bench.agency import PRODUCTS, build, open_agency
 from bench.measure import Figure, medians, seconds, whole_process
 from portal.models import Role, Stage, User, Window
 from portal.workflow.access.signing_in import start_session
@@ -20,6 +20,7 @@ from portal.workflow.acts import Portal
 from portal.workflow.assessment import calculating
 
 WEEKS = {"large": 520, "usual": 52}
+_MARK = "a-week-earlier.json"
 PAGES = {
     Role.PROVIDER: ("/provider/", "/provider/history"),
     Role.ADMINISTRATOR: ("/admin/", "/admin/windows/{}", "/admin/products/1"),
@@ -29,14 +30,23 @@ PAGES = {
 }
 
 
-def both_sizes(folder: Path) -> list[Path]:
+def _verify(folder: Path, *more: object) -> tuple[float, float, bytes]:
+    return whole_process("-m", "app", "verify", "--data-dir", folder, *more)
+
+
+def _kept(folder: Path, weeks: int, products: int = PRODUCTS) -> Path:
     """They are slow to make, and so are kept for as long as the folder is."""
-    for name, weeks in WEEKS.items():
-        if not (folder / name).exists():
-            shutil.rmtree(folder / f"{name}.part", ignore_errors=True)
-            build(folder / f"{name}.part", weeks)
-            (folder / f"{name}.part").rename(folder / name)
-    return [folder / name for name in WEEKS]
+    if not folder.exists():
+        draft = folder.with_suffix(".part")
+        shutil.rmtree(draft, ignore_errors=True)
+        mark = partial(_verify, draft, "--since", draft / _MARK)
+        build(draft, weeks, products=products, a_week_earlier=mark)
+        draft.rename(folder)
+    return folder
+
+
+def both_sizes(folder: Path) -> list[Path]:
+    return [_kept(folder / name, weeks) for name, weeks in WEEKS.items()]
 
 
 def signed_in(app: Flask, role: Role) -> FlaskClient:
@@ -91,19 +101,47 @@ def pages(folder: Path, runs: int) -> Iterator[Figure]:
     yield Figure("Closing a week’s 50 windows, ten years against one", large, usual, "s", 1.3)
 
 
+def board(folder: Path, runs: int) -> Iterator[Figure]:
+    usual = create_app(open_agency(_kept(folder / "usual", WEEKS["usual"])))
+    wide = create_app(open_agency(_kept(folder / "wide", 2, 10 * PRODUCTS)))
+    gc.freeze()
+    home, few, many = medians(
+        runs * 15,
+        partial(_page, signed_in(usual, Role.PROVIDER), "/provider/"),
+        partial(_page, signed_in(usual, Role.ADMINISTRATOR), "/admin/"),
+        partial(_page, signed_in(wide, Role.ADMINISTRATOR), "/admin/"),
+    )
+    yield Figure("The board with 50 products, against a provider’s home page", few, home, "ms", 3)
+    yield Figure("The board with 500 products, against 50", many, few, "ms", 10)
+
+
+def _export(folder: Path) -> tuple[float, float, bytes]:
+    return whole_process("-m", "bench.processes", "export", folder)
+
+
+def _verify_the_last_week(folder: Path) -> float:
+    mark = shutil.copyfile(folder / _MARK, folder / "moved-on.json")
+    took, _, printed = _verify(folder, "--since", mark)
+    if f"Prices recalculated: {PRODUCTS}.".encode() not in printed:
+        raise SystemExit("The mark is not one week old.")
+    return took
+
+
+def _bare_export(folder: Path) -> float:
+    return whole_process("-m", "bench.bare_export", folder / "cpcp.db")[0]
+
+
 def records(folder: Path, runs: int) -> Iterator[Figure]:
-    sizes = both_sizes(folder)
-    for name, command in (
-        ("`cpcp verify`", ("-m", "app", "verify", "--data-dir")),
-        ("Exporting the audit log", ("-m", "bench.processes", "export")),
+    large, usual = both_sizes(folder)
+    for name, work, other in (
+        ("`cpcp verify`", _verify, _verify_the_last_week),
+        ("Exporting the audit log", _export, _bare_export),
     ):
-        rounds = []
-        for _ in range(runs):
-            measured: list[float] = []
-            for path in sizes:
-                took, memory, _ = whole_process(*command, path)
-                measured += [took, memory]
-            rounds.append(measured)
-        large, large_memory, usual, usual_memory = (median(c) for c in zip(*rounds, strict=True))
-        yield Figure(f"{name}, ten years against one", large, usual, "s", 11)
-        yield Figure(f"{name}: peak memory", large_memory, usual_memory, "MB", 1.5)
+        rounds = [(*work(large)[:2], *work(usual)[:2], other(large)) for _ in range(runs)]
+        took, memory, usual_took, usual_memory, other_took = map(median, zip(*rounds, strict=True))
+        yield Figure(f"{name}, ten years against one", took, usual_took, "s", 11)
+        yield Figure(f"{name}: peak memory", memory, usual_memory, "MB", 1.5)
+        if work is _verify:
+            yield Figure(f"{name}, one more week against the whole", other_took, took, "s", 0.02)
+        else:
+            yield Figure(f"{name}, against `csv` and a bare cursor", took, other_took, "s", 3)
