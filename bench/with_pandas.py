@@ -14,10 +14,6 @@ def included_points(path: str) -> Any:
     points = each[["value", "volume"]].sum()
     points["price"] = points["value"] / points["volume"]
     mean = points.groupby(["product", "week"])["price"].transform("mean")
-    own = points.groupby(["product", "contributor"])
-    usual = (own["volume"].cumsum() - points["volume"]) / own.cumcount()
-    points["price_variance"] = own["price"].pct_change().abs() > 0.10
-    points["volume_variance"] = (points["volume"] / usual - 1).abs() > 0.5
     return points[(points["price"] - mean).abs() <= 0.05 * mean]
 
 
