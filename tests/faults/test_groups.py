@@ -16,6 +16,7 @@ from portal.methodology import preset
 from portal.models import AuditEvent, Mail, SubmittedPoint, WebProcess
 from portal.models.tokens import KeyedRequest
 from portal.operations.verification import verify_database
+from portal.workflow.access.managing_people import set_person_active
 from portal.workflow.register.registering_contributors import replace_code, set_contributor_active
 from portal.workflow.register.registering_products import change_methodology
 from tests.faults.builders import Burst, browser, filled_in, receipt_on, stored_prices, together
@@ -69,6 +70,21 @@ def test_a_suspension_a_new_id_and_new_rules_that_commit_first_are_obeyed(agency
     assert stored_prices(agency, window) == given | dict.fromkeys(map(receipt_on, pages), 810)
     stamped = ["time" in (point.details or {}) for point in agency.all(SubmittedPoint)]
     assert stamped == [False, False, True, True]
+
+
+def test_a_person_whose_suspension_commits_first_stores_nothing(agency, window, servers):
+    at_the_form, by_program = agency.providers(2)
+    request = api_post(token_for(agency, by_program), window, 801)
+    sendings = [
+        filled_in(browser(agency, servers[0], at_the_form), window, 800),
+        lambda: status(sent(connect(servers[1].port), request)),
+    ]
+    with overtaking(agency, sendings, pages := []) as act:
+        for person in (at_the_form, by_program):
+            set_person_active(act, person.id, False, "They have left.")
+    assert stored_prices(agency, window) == {}
+    assert "Your account is suspended" in pages[0].text
+    assert pages[1] == 422
 
 
 def test_of_two_versions_from_one_company_the_last_to_arrive_stands(agency, window, servers):

@@ -87,6 +87,7 @@ def submit(actor: Actor, header: Keyed, body: NewSubmission) -> Receipt:
     digest = body.digest()
 
     def do(act: Act) -> Receipt:
+        sending_in_groups.refuse_if_suspended(act)  # the token was read before this snapshot
         taken = submit_once(
             act,
             header.key,

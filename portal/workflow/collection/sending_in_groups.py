@@ -14,7 +14,17 @@ from sqlalchemy import Connection, bindparam, func, insert, select, text
 from sqlalchemy.exc import DataError, IntegrityError
 from sqlalchemy.orm import Session
 
-from portal.models import AuditEvent, Base, Installation, Mail, Sealed, Submission, SubmittedPoint
+from portal.errors import Refusal
+from portal.models import (
+    AuditEvent,
+    Base,
+    Installation,
+    Mail,
+    Sealed,
+    Submission,
+    SubmittedPoint,
+    User,
+)
 from portal.models.base import Json
 from portal.models.database import insert_new
 from portal.workflow.acts import Act, Portal, columns, seals_of
@@ -144,6 +154,12 @@ def _is_stored(portal: Portal, draft: Draft) -> bool:
     return member.is_stored
 
 
+def refuse_if_suspended(act: Act) -> None:
+    """For a sender who was let in on an earlier state of the database than this act sees."""
+    if not act.db.scalar(select(User.active).where(User.id == act.person.id)):
+        raise Refusal("Your account is suspended, so nothing was stored.")
+
+
 def send(portal: Portal, snapshot: Session, actor: Actor, do: Callable[[Act], T]) -> T:
     """Do an act that stores the actor's own submissions. `do` may be called a second time."""
     seen = Installation(head_id=snapshot.connection().execute(_HEAD).scalar_one())
@@ -157,4 +173,5 @@ def send(portal: Portal, snapshot: Session, actor: Actor, do: Callable[[Act], T]
     except NeedsItsTurn:
         snapshot.commit()
     with portal.act(actor) as act:
+        refuse_if_suspended(act)
         return do(act)
