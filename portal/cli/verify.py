@@ -120,6 +120,12 @@ def verify(data_dir: Path, pack: Path | None, heads: Sequence[str], since: Path 
     # No secret key is needed, so an auditor can check a copy of the database alone.
     with closing(installation.existing_database(installation.planned_config(data_dir))) as database:
         report = verify_database(database, marks, bookmark)
+    if bookmark and report.head is None:
+        print_report(
+            report,
+            f"The records do not agree, so nothing after the mark in {since} was checked. "
+            "After a restore, name a new file, and everything will be checked.",
+        )
     print_report(report)
     if since and report.reached:
         write_bookmark(since, report.reached)

@@ -32,5 +32,10 @@ def read_bookmark(path: Path) -> Bookmark | None:
 
 
 def write_bookmark(path: Path, bookmark: Bookmark) -> None:
-    with whole_file(path, replace=True) as draft:
-        draft.write_text(bookmark.model_dump_json(indent=1) + "\n", "utf-8")
+    try:
+        with whole_file(path, replace=True) as draft:
+            draft.write_text(bookmark.model_dump_json(indent=1) + "\n", "utf-8")
+    except OSError as error:
+        raise Refusal(
+            f"The mark could not be saved in {path}: {error.strerror or error}."
+        ) from None

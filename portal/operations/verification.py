@@ -53,7 +53,10 @@ def _mark_faults(connection: sa.Connection, marks: Iterable[Mark]) -> Iterator[s
     for mark in marks:
         event = _record(connection, AuditEvent, mark.number)
         if event is None:
-            yield f"The mark’s audit event {mark.number} is not in the log: it was removed."
+            yield (
+                f"The mark’s audit event {mark.number} is not in the log: it was removed, "
+                "or the mark is not from this installation."
+            )
         elif event.get("hash") != mark.hash:
             yield (
                 f"Audit event {mark.number} does not match the mark. The log was rewritten at or "

@@ -1,3 +1,6 @@
+import errno
+import json
+
 import pytest
 
 from tests.operations.builders import (
@@ -105,6 +108,25 @@ def test_from_a_mark_a_fault_is_found_and_the_mark_stays(agency, since, tmp_path
     failed = since()
     assert (failed.exit_code, fault in failed.stdout) == (1, True)
     assert (tmp_path / "mark.json").read_bytes() == before
+
+
+def test_a_mark_from_beyond_the_log_says_what_to_do_after_a_restore(since, tmp_path):
+    path = tmp_path / "mark.json"
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"event": 9999}))
+    failed = since()
+    assert failed.exit_code == 1
+    assert "or the mark is not from this installation" in failed.stdout
+    assert "After a restore, name a new file" in failed.stderr
+
+
+def test_a_mark_that_cannot_be_saved_is_named(since, tmp_path, monkeypatch):
+    def read_only(*_, **__):
+        raise OSError(errno.EROFS, "Read-only file system", str(tmp_path / ".cpcp-scratch"))
+
+    monkeypatch.setattr("portal.operations.files.TemporaryDirectory", read_only)
+    failed = since()
+    assert failed.exit_code == 1
+    assert f"could not be saved in {tmp_path / 'mark.json'}: Read-only" in failed.stderr
 
 
 def test_a_file_that_is_no_mark_is_never_overwritten(config):
