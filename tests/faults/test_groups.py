@@ -13,9 +13,10 @@ from decimal import Decimal
 import pytest
 
 from portal.methodology import preset
-from portal.models import AuditEvent, Mail, SubmittedPoint, WebProcess
+from portal.models import AuditEvent, Mail, Mandate, SubmittedPoint, WebProcess
 from portal.models.tokens import KeyedRequest
 from portal.operations.verification import verify_database
+from portal.workflow.access.granting_mandates import remove_from_company
 from portal.workflow.access.managing_people import set_person_active
 from portal.workflow.register.registering_contributors import replace_code, set_contributor_active
 from portal.workflow.register.registering_products import change_methodology
@@ -72,8 +73,22 @@ def test_a_suspension_a_new_id_and_new_rules_that_commit_first_are_obeyed(agency
     assert stamped == [False, False, True, True]
 
 
-def test_a_person_whose_suspension_commits_first_stores_nothing(agency, window, servers):
-    at_the_form, by_program = agency.providers(2)
+@pytest.mark.parametrize(
+    ("shut_out", "told"),
+    [
+        (lambda act, one: set_person_active(act, one.id, False, "Left."), "account is suspended"),
+        (
+            lambda act, one: remove_from_company(act, one.id, one.contributor_id, "Left."),
+            "no longer report",
+        ),
+    ],
+    ids=["suspended", "removed"],
+)
+def test_a_person_who_is_shut_out_first_stores_nothing(agency, window, servers, shut_out, told):
+    at_the_form, by_program, other = agency.providers(3)
+    with agency.portal.act() as act:  # so that a removal leaves them their accounts
+        for person in (at_the_form, by_program):
+            act.db.add(Mandate(user_id=person.id, contributor_id=other.contributor_id))
     request = api_post(token_for(agency, by_program), window, 801)
     sendings = [
         filled_in(browser(agency, servers[0], at_the_form), window, 800),
@@ -81,9 +96,9 @@ def test_a_person_whose_suspension_commits_first_stores_nothing(agency, window, 
     ]
     with overtaking(agency, sendings, pages := []) as act:
         for person in (at_the_form, by_program):
-            set_person_active(act, person.id, False, "They have left.")
+            shut_out(act, person)
     assert stored_prices(agency, window) == {}
-    assert "Your account is suspended" in pages[0].text
+    assert told in pages[0].text
     assert pages[1] == 422
 
 

@@ -21,7 +21,8 @@ def listen(host: str, port: int) -> list[socket.socket]:
             for family, _, _, address in addresses
         ]
     except (OSError, ValueError) as error:
-        raise Refusal(f"Cannot listen on {host} port {port}: {error}.") from None
+        cause = str(error).partition(" (while attempting")[0]
+        raise Refusal(f"Cannot listen on {host} port {port}: {cause}.") from None
 
 
 def server_for(app: Any, sockets: list[socket.socket]) -> Any:

@@ -87,7 +87,8 @@ def submit(actor: Actor, header: Keyed, body: NewSubmission) -> Receipt:
     digest = body.digest()
 
     def do(act: Act) -> Receipt:
-        sending_in_groups.refuse_if_suspended(act)  # the token was read before this snapshot
+        # The token was read before this snapshot.
+        sending_in_groups.refuse_if_shut_out(act, now())
         taken = submit_once(
             act,
             header.key,

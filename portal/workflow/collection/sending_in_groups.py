@@ -10,7 +10,7 @@ from datetime import datetime
 from functools import partial
 from typing import Any, TypeVar
 
-from sqlalchemy import Connection, bindparam, func, insert, select, text
+from sqlalchemy import Connection, bindparam, exists, func, insert, select, text
 from sqlalchemy.exc import DataError, IntegrityError
 from sqlalchemy.orm import Session
 
@@ -20,13 +20,14 @@ from portal.models import (
     Base,
     Installation,
     Mail,
+    Mandate,
     Sealed,
     Submission,
     SubmittedPoint,
     User,
 )
 from portal.models.base import Json
-from portal.models.database import insert_new
+from portal.models.database import insert_new, rows_of
 from portal.workflow.acts import Act, Portal, columns, seals_of
 from portal.workflow.audit.linking import link_and_commit
 from portal.workflow.collection.drafts import Draft, NeedsItsTurn, Pending
@@ -42,6 +43,12 @@ _NEWS = (
     .limit(_MOST_NEWS)
 )
 _HEAD = select(Installation.head_id)
+_REPORTS = exists().where(
+    Mandate.user_id == User.id,
+    Mandate.contributor_id == bindparam("company"),
+    Mandate.in_force_on(bindparam("today")),
+)
+_STANDING = select(User.active, _REPORTS).where(User.id == bindparam("user"))
 _ADD_VERSIONS = insert(Base.metadata.tables[Submission.__tablename__])
 _ADD_POINTS = insert(Base.metadata.tables[SubmittedPoint.__tablename__])
 _LAST_NUMBERS = select(
@@ -154,10 +161,15 @@ def _is_stored(portal: Portal, draft: Draft) -> bool:
     return member.is_stored
 
 
-def refuse_if_suspended(act: Act) -> None:
+def refuse_if_shut_out(act: Act, arrived_at: datetime) -> None:
     """For a sender who was let in on an earlier state of the database than this act sees."""
-    if not act.db.scalar(select(User.active).where(User.id == act.person.id)):
+    sender = act.person
+    given = {"user": sender.id, "company": sender.contributor_id, "today": arrived_at.date()}
+    [(active, reports)] = rows_of(act.db, _STANDING, given)
+    if not active:
         raise Refusal("Your account is suspended, so nothing was stored.")
+    if not reports:
+        raise Refusal("You no longer report for that company, so nothing was stored.")
 
 
 def send(portal: Portal, snapshot: Session, actor: Actor, do: Callable[[Act], T]) -> T:
@@ -173,5 +185,5 @@ def send(portal: Portal, snapshot: Session, actor: Actor, do: Callable[[Act], T]
     except NeedsItsTurn:
         snapshot.commit()
     with portal.act(actor) as act:
-        refuse_if_suspended(act)
+        refuse_if_shut_out(act, draft.now)
         return do(act)
