@@ -21,7 +21,7 @@ def _serve(app: Any, database: Any, workers: str, clock: Clock = system_clock) -
     sockets = listen("127.0.0.1", 0)
     print(sockets[0].getsockname()[1], flush=True)
     database.close()
-    crew.run(lambda: Loop(server_for(app, sockets), Progress(clock), crew).run())
+    crew.run(lambda: Loop(server_for(app, sockets, database), Progress(clock), crew).run())
 
 
 def portal(folder: str, mail_port: str, workers: str, url: str = "") -> None:

@@ -64,7 +64,7 @@ def serve(data_dir: Path, host: str, port: int, no_scheduler: bool, workers: int
     portal.database.close()  # each worker makes its own connections
 
     def work() -> None:
-        loop = Loop(server_for(app, sockets), progress, crew)
+        loop = Loop(server_for(app, sockets, portal.database), progress, crew)
         with reporting(portal, progress):
             if not crew.is_first:
                 loop.run()

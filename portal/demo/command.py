@@ -108,7 +108,8 @@ def demo(data_dir: Path, port: int) -> None:
     with (data_dir / ACCOUNTS).open(encoding="utf-8") as file:
         app.config["DEMO_PASSWORD"] = next(csv.DictReader(file))["password"]
     # No close waits for this process's reports: the request that moves the clock is in flight.
-    loop = Loop(server_for(app, listen("127.0.0.1", port)), Progress(portal.clock), Crew())
+    server = server_for(app, listen("127.0.0.1", port), portal.database)
+    loop = Loop(server, Progress(portal.clock), Crew())
     gc.freeze()  # as `cpcp serve` does
     stop = parts.start_scheduler(portal, mailbox)
     click.echo(f"The demo is at {portal.config.base_url}/demo (Ctrl-C stops it).", err=True)

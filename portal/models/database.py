@@ -20,7 +20,13 @@ M = TypeVar("M", bound=Base)
 
 _WAIT_SECONDS = 30
 _GIVE_WAY_SECONDS = 0.1
-_PRAGMAS = ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON", "recursive_triggers=ON")
+_PRAGMAS = (
+    "journal_mode=WAL",
+    "synchronous=FULL",
+    "foreign_keys=ON",
+    "recursive_triggers=ON",
+    "cache_size=-500",  # kB for each of many connections, and any write empties it
+)
 # Each end notices within about a minute that the other has gone. Otherwise a host that died in
 # the middle of an act would hold up everyone else's for hours.
 _CONNECTION = {
@@ -41,7 +47,8 @@ class Database:
     def __init__(self, url: str) -> None:
         self.is_sqlite = url.startswith("sqlite")
         # Parameters are hidden so that no error message puts figures or names in a log.
-        shared = {"hide_parameters": True, "pool_size": 10, "max_overflow": 30}
+        kept = 20 if self.is_sqlite else 12  # the server's threads, and the scheduler's
+        shared = {"hide_parameters": True, "pool_size": kept, "max_overflow": 40 - kept}
         self._turn: Callable[[], AbstractContextManager[Any]] = nullcontext
         if self.is_sqlite:
             self.engine = sa.create_engine(url, connect_args={"timeout": _WAIT_SECONDS}, **shared)

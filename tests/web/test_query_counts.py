@@ -9,6 +9,7 @@ from portal.models import Role, Window
 from portal.workflow.access import managing_people
 from portal.workflow.assessment import calculating
 from tests.builders import point
+from tests.operations.builders import sqlite_only
 from tests.web.browser import pair
 
 QUERIES = {
@@ -90,3 +91,27 @@ def test_a_submission_makes_its_pinned_number_of_queries(agency, site):
     with statements(agency.portal) as seen:
         assert visitor.post(form["action"], data, follow=False).status == 303
     assert len(seen) == (14 if agency.portal.database.is_sqlite else 13)
+
+
+@sqlite_only
+def test_a_submission_reads_no_table_whole(agency, site):
+    _, provider, submission = live(agency, 1, 3, 1)
+    window = agency.all(Window, Window.id == submission.window_id)[0]
+    typed = pair(window, "851", "100") | {f"w{window.id}-mode": "replace"}
+    visitor = site(provider)
+    form, data = visitor.get("/provider/").prepare("Send", typed)
+    with statements(agency.portal) as seen:
+        assert visitor.post(form["action"], data, follow=False).status == 303
+    with agency.portal.database.engine.connect() as connection:
+        steps = {
+            step.detail
+            for query in seen
+            if query.startswith("SELECT")
+            for step in connection.exec_driver_sql(
+                f"EXPLAIN QUERY PLAN {query}", (1,) * query.count("?")
+            )
+        }
+    assert {step for step in steps if step.startswith("SCAN")} == {
+        "SCAN CONSTANT ROW",
+        "SCAN installation",
+    }

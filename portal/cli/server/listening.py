@@ -7,8 +7,11 @@ from waitress.adjustments import Adjustments
 from waitress.server import create_server
 
 from portal.errors import Refusal
+from portal.models.database import Database
 
-THREADS = 8
+# More threads make larger groups of submissions. On PostgreSQL each also costs a connection.
+_THREADS_ON_SQLITE = 16
+_THREADS_ON_POSTGRESQL = 8
 _BACKLOG = 65535  # the system cuts this down to its own limit
 
 
@@ -25,11 +28,11 @@ def listen(host: str, port: int) -> list[socket.socket]:
         raise Refusal(f"Cannot listen on {host} port {port}: {cause}.") from None
 
 
-def server_for(app: Any, sockets: list[socket.socket]) -> Any:
+def server_for(app: Any, sockets: list[socket.socket], database: Database) -> Any:
     return create_server(
         app,
         sockets=sockets,
-        threads=THREADS,
+        threads=_THREADS_ON_SQLITE if database.is_sqlite else _THREADS_ON_POSTGRESQL,
         ident="cpcp",
         connection_limit=500,
         backlog=_BACKLOG,

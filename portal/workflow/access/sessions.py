@@ -6,7 +6,7 @@ from datetime import datetime
 from hashlib import sha256
 from typing import NamedTuple
 
-from sqlalchemy import bindparam, join, select
+from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
 from portal.models import Contributor, Mandate, Role, SignIn, User
@@ -15,13 +15,6 @@ from portal.models.database import rows_of
 from portal.workflow.access.people import NOT_SUSPENDED
 from portal.workflow.permissions import Actor
 
-_USABLE = join(
-    Mandate,
-    Contributor,
-    (Contributor.id == Mandate.contributor_id)
-    & Contributor.active
-    & Mandate.in_force_on(bindparam("today")),
-)
 # A row for each company, with the one that they start with first.
 _VISIT = (
     select(User.id, User.role, User.name, User.email, User.locale, User.waits.label("waits"))
@@ -29,7 +22,9 @@ _VISIT = (
     .add_columns(Contributor.name.label("company"))
     .select_from(SignIn)
     .join(User, SignIn.user_id == User.id)
-    .outerjoin(_USABLE, Mandate.user_id == User.id)
+    # One after the other: given the two as a pair, SQLite reads every mandate there is.
+    .outerjoin(Mandate, (Mandate.user_id == User.id) & Mandate.in_force_on(bindparam("today")))
+    .outerjoin(Contributor, (Contributor.id == Mandate.contributor_id) & Contributor.active)
     .where(SignIn.token_hash == bindparam("hash"), SignIn.expires_at > bindparam("now"))
     .where(NOT_SUSPENDED)
     .order_by(Contributor.id != User.contributor_id, Contributor.name)
@@ -75,7 +70,7 @@ def find_visit(db: Session, token: str, now: datetime) -> Visit | None:
     companies = [
         OwnCompany(row.contributor_id, row.company, row.lead)
         for row in rows
-        if row.contributor_id and user.role == Role.PROVIDER
+        if row.company is not None and user.role == Role.PROVIDER
     ]
     company = companies[0].id if companies else None
     actor = Actor(user.id, user.role, user.name, user.email, company, user.locale)
