@@ -10,7 +10,7 @@ from tests.web.getting_in import admitted
 class Server:
     def __init__(self, agency):
         self.agency, self.site = agency, Site(agency.portal)
-        self._server = server_for(self.site.app, listen("127.0.0.1", 0), portal.database)
+        self._server = server_for(self.site.app, listen("127.0.0.1", 0), agency.portal.database)
         self._thread = threading.Thread(target=self._server.run, daemon=True)
         self.url = f"http://127.0.0.1:{self._server.effective_port}"
 

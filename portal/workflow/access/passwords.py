@@ -13,8 +13,8 @@ from portal.errors import Refusal
 MIN_LENGTH = 12
 # OWASP's Argon2id settings.
 _HASHER = PasswordHasher(time_cost=2, memory_cost=19 * 1024, parallelism=1)
-# Each thread that hashes keeps that memory, so only two ever do.
-_THREADS = ThreadPoolExecutor(2)
+# Each thread that hashes keeps that memory, so only one does. There is a worker for each core.
+_THREADS = ThreadPoolExecutor(1)
 
 
 def hash_password(password: str) -> str:
