@@ -61,19 +61,20 @@ def _rush(name: str, folder: Path, runs: int, url: str | None) -> Iterator[Figur
     ):
         ours = warmed_up(server.port)
         bare = warmed_up(minimal.port)
-        rounds = [
-            (*burst(ours), *burst(bare), _busy_burst(portal, server, ours)) for _ in range(runs)
-        ]
+        rounds = [(*burst(ours), *burst(bare)) for _ in range(runs)]
+        # Last, as they leave each company with hundreds of versions for one window.
+        busy_rounds = [(burst(ours)[1], _busy_burst(portal, server, ours)) for _ in range(runs)]
         memory = server.peak_memory()
     if _count(portal, Submission) - before != sum(client.receipts for client in ours):
         raise SystemExit("Receipts and rows differ.")
     portal.database.close()
-    rate, p99, bare_rate, bare_p99, busy = (median(column) for column in zip(*rounds, strict=True))
+    rate, p99, bare_rate, bare_p99 = map(median, zip(*rounds, strict=True))
+    quiet, busy = map(median, zip(*busy_rounds, strict=True))
     yield Figure(
         f"{name}: 32 clients, against a minimal app", rate, bare_rate, "/s", 0.5, at_least=True
     )
     yield Figure(f"{name}: their p99", p99, bare_p99, "ms", 2.5)
-    yield Figure(f"{name}: p99 during a close and a mailing, against without", busy, p99, "ms", 2)
+    yield Figure(f"{name}: p99 during a close and a mailing, against without", busy, quiet, "ms", 2)
     yield Figure(f"{name}: peak memory of the largest web process", memory, None, "MB", 200)
 
 

@@ -53,14 +53,17 @@ class Database:
         if self.is_sqlite:
             self.engine = sa.create_engine(url, connect_args={"timeout": _WAIT_SECONDS}, **shared)
             sa.event.listen(self.engine, "connect", _prepare_sqlite)
-            sa.event.listen(self.engine, "begin", _begin_sqlite)
+            # Not by an event: one on the engine slows every statement of every reader.
+            self.engine.dialect.do_begin = _begin_reading  # type: ignore[method-assign]
             self._reader = self.engine
             self._turn = Turns(Path(self.engine.url.database or ""), _WAIT_SECONDS).take
         else:
             self.engine = _postgresql_engine(url, shared)
             sa.event.listen(self.engine, "connect", _prepare_postgresql)
             self._reader = self.engine.execution_options(isolation_level="REPEATABLE READ")
-        self._writer = self.engine.execution_options(writes=True)
+        self.writer = self.engine.execution_options()
+        if self.is_sqlite:
+            sa.event.listen(self.writer, "begin", _begin_writing)
         self._writing: list[None] = []  # one for each thread; unlike a count, it needs no lock
 
     def read(self) -> Session:
@@ -78,7 +81,7 @@ class Database:
 
     @contextmanager
     def write(self) -> Iterator[Session]:
-        db = Session(self._writer, expire_on_commit=False)
+        db = Session(self.writer, expire_on_commit=False)
         with self.queueing(), self._turn(), db, db.begin():
             yield db
 
@@ -117,9 +120,13 @@ def _prepare_sqlite(connection: Any, _record: object) -> None:
         connection.execute(f"PRAGMA {pragma}")
 
 
-def _begin_sqlite(connection: sa.Connection) -> None:
-    writes = connection.get_execution_options().get("writes")
-    connection.exec_driver_sql("BEGIN IMMEDIATE" if writes else "BEGIN")
+def _begin_reading(dbapi_connection: Any) -> None:
+    if not dbapi_connection.in_transaction:
+        dbapi_connection.execute("BEGIN")
+
+
+def _begin_writing(connection: sa.Connection) -> None:
+    connection.exec_driver_sql("BEGIN IMMEDIATE")
 
 
 def checkpoints_can_race(version: tuple[int, int, int] = sqlite3.sqlite_version_info) -> bool:

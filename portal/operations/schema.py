@@ -100,7 +100,7 @@ def _refuse_orphans(connection: sa.Connection) -> None:
 
 def migrate(database: Database) -> None:
     """All or nothing."""
-    with database.engine.connect().execution_options(writes=True) as connection:
+    with database.writer.connect() as connection:
         if database.is_sqlite:
             # With them on, rebuilding a table would delete or orphan its children.
             connection.connection.cursor().execute("PRAGMA foreign_keys=OFF")

@@ -90,7 +90,7 @@ def test_a_submission_makes_its_pinned_number_of_queries(agency, site):
     visitor = site(provider)
     with statements(agency.portal) as seen:
         assert visitor.post(form["action"], data, follow=False).status == 303
-    assert len(seen) == (14 if agency.portal.database.is_sqlite else 13)
+    assert len(seen) == (13 if agency.portal.database.is_sqlite else 12)
 
 
 @sqlite_only

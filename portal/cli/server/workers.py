@@ -13,6 +13,7 @@ from portal.errors import Refusal
 
 _MOST_BY_DEFAULT = 4
 _HEAD_START_SECONDS = 0.002
+_OBJECTS_BETWEEN_COLLECTIONS = 10_000  # at the usual 700, every request would pay for one
 
 
 def usual_number() -> int:
@@ -38,6 +39,7 @@ class Crew:
     def run(self, work: Callable[[], None]) -> None:
         """Call `work` in each. No thread or database connection may be open yet."""
         gc.freeze()  # or every so often a request waits while the libraries' own objects are walked
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         for place in range(1, self._size):
             context = multiprocessing.get_context("fork")
             worker = context.Process(target=self._join_in, args=(place, work))

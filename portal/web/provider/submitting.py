@@ -108,7 +108,7 @@ def home() -> ResponseReturnValue:
         return submit(act, company(), entries, origin)
 
     try:
-        if taken := form.send(lambda entries: in_a_group(partial(send, entries))):
+        if taken := form.send(lambda entries: in_a_group(partial(send, entries), so_far.head_id)):
             return redirect(receipts_url(taken), 303)
     except _OvertakenInTheQueue:
         close_db()

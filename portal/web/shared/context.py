@@ -69,6 +69,6 @@ def acting() -> Iterator[Act]:
         yield act
 
 
-def in_a_group(do: Callable[[Act], T]) -> T:
+def in_a_group(do: Callable[[Act], T], head_id: int | None) -> T:
     """For a provider's own submission, which need not wait for the one lock."""
-    return sending_in_groups.send(portal(), db(), me(), do)
+    return sending_in_groups.send(portal(), db(), me(), do, head_id)

@@ -172,9 +172,18 @@ def refuse_if_shut_out(act: Act, arrived_at: datetime) -> None:
         raise Refusal("You no longer report for that company, so nothing was stored.")
 
 
-def send(portal: Portal, snapshot: Session, actor: Actor, do: Callable[[Act], T]) -> T:
-    """Do an act that stores the actor's own submissions. `do` may be called a second time."""
-    seen = Installation(head_id=snapshot.connection().execute(_HEAD).scalar_one())
+def send(
+    portal: Portal,
+    snapshot: Session,
+    actor: Actor,
+    do: Callable[[Act], T],
+    head_id: int | None = None,
+) -> T:
+    """Do an act that stores the actor's own submissions. `do` may be called a second time.
+
+    A caller that has read the snapshot's `head_id` saves it being read again.
+    """
+    seen = Installation(head_id=head_id or snapshot.connection().execute(_HEAD).scalar_one())
     draft = Draft(snapshot, portal.config, seen, portal.clock(), actor, portal.recheck)
     try:
         done = do(draft)

@@ -12,6 +12,7 @@ from sqlalchemy.orm import Session
 from portal.models import (
     Assignment,
     Contributor,
+    Installation,
     MethodologyVersion,
     Product,
     StoredSchedule,
@@ -34,6 +35,7 @@ _POINT = Copier(SubmittedPoint)
 _WINDOWS = (
     select(*_SCHEDULE.columns, *_PRODUCT.columns, *_METHODOLOGY.columns, *_WINDOW.columns)
     .add_columns(Assignment.active, Contributor.code, Contributor.active)
+    .add_columns(select(Installation.head_id).scalar_subquery())
     .select_from(Window)
     .join(Product, Product.id == Window.product_id)
     .join(StoredSchedule, StoredSchedule.id == Product.schedule_id)
@@ -64,6 +66,7 @@ class SoFar(NamedTuple):
     sender: Sender | None  # None if it has none of the windows
     windows: dict[int, Assigned]  # those whose product is, or once was, its own
     recent: Sequence[Submission]  # as `submissions.recent_versions` gives them
+    head_id: int | None  # of the chain, when this was read
 
     def own_answer(self, window: Window) -> Submission | None:
         own = [each for each in self.recent if each.window_id == window.id and not each.thread]
@@ -84,7 +87,7 @@ def _recent(db: Session, company: int, windows: dict[int, Assigned]) -> list[Sub
 
 def read_so_far(db: Session, contributor_id: int, window_ids: Collection[int]) -> SoFar:
     given = {"company": contributor_id, "windows": [*window_ids]}
-    sender = None
+    sender = head_id = None
     windows = {}
     for row in rows_of(db, _WINDOWS, given) if window_ids else ():
         values = iter(row)
@@ -92,6 +95,7 @@ def read_so_far(db: Session, contributor_id: int, window_ids: Collection[int]) -
         product = _PRODUCT.take(values, schedule=schedule)
         methodology = _METHODOLOGY.take(values)
         window = _WINDOW.take(values, product=product, methodology=methodology)
-        windows[window.id] = Assigned(window, active=next(values))
-        sender = Sender(contributor_id, *values)
-    return SoFar(sender, windows, _recent(db, contributor_id, windows) if windows else [])
+        assigned, code, active, head_id = values
+        windows[window.id] = Assigned(window, assigned)
+        sender = Sender(contributor_id, code, active)
+    return SoFar(sender, windows, _recent(db, contributor_id, windows) if windows else [], head_id)
