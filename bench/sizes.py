@@ -3,6 +3,7 @@
 import gc
 import shutil
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -67,14 +68,18 @@ def _page(client: FlaskClient, path: str) -> float:
     return seconds(get) * 1000
 
 
+class _Undo(Exception):
+    pass
+
+
 def _close(portal: Portal) -> float:
     """Undone afterwards, so that it can be timed again."""
-    with portal.act() as act:
+    with suppress(_Undo), portal.act() as act:
         due = select(Window.id).where(Window.stage == Stage.COLLECTING, Window.closes_at < act.now)
         took = sum(
             seconds(partial(calculating.close, act, key)) for key in act.db.scalars(due).all()
         )
-        act.db.rollback()
+        raise _Undo
     return took
 
 

@@ -1,6 +1,5 @@
 """The audit pack's file: one JSON document. Packs that have been handed out keep this layout."""
 
-import json
 from typing import Any, NamedTuple
 
 FORMAT = "cpcp-audit-pack"
@@ -17,7 +16,7 @@ class Pack(NamedTuple):
     redacted: bool = False  # an erased name is hidden in it, so its hashes cannot be checked
 
 
-def write_pack(pack: Pack) -> bytes:
+def pack_document(pack: Pack) -> Record:
     document = {
         "format": FORMAT,
         "version": VERSION,
@@ -29,15 +28,7 @@ def write_pack(pack: Pack) -> bytes:
     }
     if pack.redacted:
         document["redacted"] = True
-    return f"{json.dumps(document, indent=1)}\n".encode()
-
-
-def _refuse_repeated_fields(pairs: list[tuple[str, Any]]) -> Record:
-    # A reader would see the first value, and the check the second.
-    record = dict(pairs)
-    if len(record) != len(pairs):
-        raise ValueError("it gives one field twice")
-    return record
+    return document
 
 
 def _are_records(rows: object) -> bool:
@@ -46,16 +37,8 @@ def _are_records(rows: object) -> bool:
     )
 
 
-def read_pack(content: bytes) -> Pack:
+def read_pack(document: Record) -> Pack:
     """Raises ValueError with the reason."""
-    try:
-        document = json.loads(content, object_pairs_hook=_refuse_repeated_fields)
-    except (json.JSONDecodeError, UnicodeError, RecursionError):
-        raise ValueError("it is not whole JSON") from None
-    if not isinstance(document, dict) or document.get("format") != FORMAT:
-        raise ValueError("it is some other JSON")
-    if document.get("version") != VERSION:
-        raise ValueError("it was made by a newer CPCP")
     product, records, events = (document.get(part) for part in ("product", "records", "events"))
     if not (isinstance(product, dict) and isinstance(records, dict) and isinstance(events, list)):
         raise ValueError("its product, records or events are missing")

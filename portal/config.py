@@ -33,6 +33,7 @@ class Config(BaseModel):
     data_dir: Path
     secret_key: SecretStr = Field(min_length=32)
     database_url: SecretStr | None = None
+    keys_dir: Path | None = None
     base_url: str = "http://127.0.0.1:8000"
     agency_name: str = Field("CPCP", min_length=1, max_length=80, pattern=r"^[^\r\n]*$")
     trusted_proxies: int = Field(0, ge=0, le=5)
@@ -47,6 +48,7 @@ class Config(BaseModel):
     mail_from: str | None = None
     mail_content: Literal["full", "links"] = "full"
     feeds: dict[str, Feed] = Field(default_factory=dict)
+    witnesses: tuple[str, ...] = ()
 
     @field_validator("base_url")
     @classmethod
@@ -87,6 +89,12 @@ class Config(BaseModel):
     def _bare_address(cls, value: str | None) -> str | None:
         return address(value) if value else value
 
+    @field_validator("witnesses", mode="before")
+    @classmethod
+    def _addresses(cls, value: object) -> object:
+        given = value.split(",") if isinstance(value, str) else value
+        return [address(str(each)) for each in given] if isinstance(given, list) else given
+
     @model_validator(mode="after")
     def _mail_is_whole(self) -> Self:
         if self.smtp_host and not self.mail_from:
@@ -102,6 +110,10 @@ class Config(BaseModel):
         if self.database_url:
             return self.database_url.get_secret_value()
         return sqlite_url(self.data_dir / "cpcp.db")
+
+    @property
+    def keys_folder(self) -> Path:
+        return self.data_dir / (self.keys_dir or "keys")
 
     @property
     def https(self) -> bool:

@@ -15,6 +15,8 @@ class Feed(BaseModel):
     key_file: FilePath | None = None
     host_key: str | None = None  # as in known_hosts: "ssh-ed25519 AAAA…"
     ca_file: FilePath | None = None
+    signatures: bool = False  # a `.sig` beside each CSV
+    witness: bool = False  # it gets the chain's signed heads too
 
     @field_validator("account")
     @classmethod

@@ -12,13 +12,13 @@ from sqlalchemy.orm import Session
 
 from portal import words
 from portal.logs import describe
-from portal.models import AccountLink, Delivery, Mail, Workbook
-from portal.workflow.acts import Portal, fetch
-from portal.workflow.audit.erased import workbook_to_hand_out
+from portal.models import AccountLink, Delivery, Mail
+from portal.workflow.acts import Portal
 from portal.workflow.collection import rewriting_mail
 from portal.workflow.mail.recipients import no_longer_theirs
-from portal.workflow.mail.rules import goes_whole, may_go
-from scheduler.smtp import Attachment, Send, Transport
+from portal.workflow.mail.rules import may_go
+from scheduler.attachments import attachments
+from scheduler.smtp import Send, Transport
 
 log = logging.getLogger("cpcp.mail")
 
@@ -47,14 +47,6 @@ def _claim(portal: Portal) -> list[Mail] | None:
         if not mails:
             return None
         return [mail for mail in mails if mail.status == Delivery.WAITING]
-
-
-def _attachment(portal: Portal, mail: Mail) -> Attachment | None:
-    if mail.workbook_id is None or not goes_whole(portal.config, mail.kind):
-        return None
-    with portal.database.read() as db:
-        workbook = fetch(db, Workbook, mail.workbook_id)
-        return Attachment(workbook.name, workbook_to_hand_out(db, workbook))
 
 
 def _reason(error: Exception) -> tuple[str, bool]:
@@ -103,7 +95,7 @@ def _send_batch(portal: Portal, send: Send, mails: list[Mail], stopping: Event) 
         portal.database.give_way()
         mail = waiting.pop(0)
         try:
-            send(mail, _attachment(portal, mail))
+            send(mail, attachments(portal, mail))
             sent.append(mail.id)
         except Exception as error:
             failed.append((mail, error))

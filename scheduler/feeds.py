@@ -2,6 +2,9 @@
 
 from sqlalchemy import select
 
+from portal.config import Config
+from portal.feed_config import Feed
+from portal.keys import KeyTrouble, signing_key
 from portal.models import Delivery, Mail
 from portal.workflow.acts import Portal, fetch
 from scheduler import feed_files
@@ -21,11 +24,19 @@ def _claim(portal: Portal, name: str) -> Mail | None:
         return oldest
 
 
+def _write(config: Config, feed: Feed, file: Mail) -> None:
+    content = (file.letter.get("csv") or file.letter["json"]).encode()
+    if feed.signatures and "csv" in file.letter:
+        # First, so that a reader who finds a CSV always finds its signature.
+        feed_files.write(feed, f"{file.subject}.sig", signing_key(config).sign(content))
+    feed_files.write(feed, file.subject, content)
+
+
 def deliver_feed(portal: Portal, name: str) -> None:
     while file := _claim(portal, name):
         try:
-            feed_files.write(portal.config.feeds[name], file.subject, file.letter["csv"].encode())
-        except OSError as error:
+            _write(portal.config, portal.config.feeds[name], file)
+        except (OSError, KeyTrouble) as error:
             with portal.database.write() as db:
                 try_later(db, portal, file, f"The file could not be written: {error}")
             return

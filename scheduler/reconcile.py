@@ -11,6 +11,7 @@ from portal.workflow.access import confirming
 from portal.workflow.access.signing_in import forget_expired
 from portal.workflow.acts import Act, Portal, fetch
 from portal.workflow.assessment import calculating
+from portal.workflow.audit import witnessing
 from portal.workflow.collection import reminding
 from portal.workflow.governance.reminding_staff import send_due
 from portal.workflow.publication import announcing
@@ -60,7 +61,19 @@ def remind_staff(portal: Portal) -> None:
         confirming.report_waiting(act)
 
 
-DUTIES = (plan_windows, close_windows, announce_prices, reminding.send_due, remind_staff)
+def sign_the_head(portal: Portal) -> None:
+    with portal.act() as act:
+        witnessing.sign_daily(act)
+
+
+DUTIES = (
+    plan_windows,
+    close_windows,
+    announce_prices,
+    reminding.send_due,
+    remind_staff,
+    sign_the_head,
+)
 
 
 def reconcile(portal: Portal) -> bool:

@@ -2,7 +2,7 @@
 
 import smtplib
 import ssl
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from email.headerregistry import Address
 from email.message import EmailMessage
@@ -29,7 +29,7 @@ class Attachment(NamedTuple):
     content: bytes
 
 
-Send = Callable[[Mail, Attachment | None], None]
+Send = Callable[[Mail, Sequence[Attachment]], None]
 Transport = Callable[[Portal], AbstractContextManager[Send]]
 
 
@@ -75,7 +75,7 @@ class _Connection(flask_mail.Connection):
 class _Message(flask_mail.Message):
     """Built by the standard library, which folds long lines and quotes names."""
 
-    def __init__(self, portal: Portal, mail: Mail, attachment: Attachment | None) -> None:
+    def __init__(self, portal: Portal, mail: Mail, files: Sequence[Attachment]) -> None:
         config, body = portal.config, render(portal, mail)
         super().__init__(recipients=[mail.to], sender=config.mail_from)
         # The same on every try, so that a mail which arrives twice is shown once.
@@ -90,10 +90,9 @@ class _Message(flask_mail.Message):
         built["Auto-Submitted"] = "auto-generated"
         built.set_content(body.text)
         built.add_alternative(body.html, subtype="html")
-        if attachment:
-            built.add_attachment(
-                attachment.content, *MIME_TYPE.split("/"), filename=attachment.name
-            )
+        for name, content in files:
+            kind = "application/json" if name.endswith(".json") else MIME_TYPE
+            built.add_attachment(content, *kind.split("/"), filename=name)
 
     def as_bytes(self) -> bytes:
         return self.built.as_bytes()
@@ -103,4 +102,4 @@ class _Message(flask_mail.Message):
 def smtp(portal: Portal) -> Iterator[Send]:
     app = Flask(__name__)
     with app.app_context(), _Connection(flask_mail.Mail(app), portal.config) as connection:
-        yield lambda mail, attachment: connection.send(_Message(portal, mail, attachment))
+        yield lambda mail, files: connection.send(_Message(portal, mail, files))

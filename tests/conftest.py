@@ -95,6 +95,7 @@ def new_installation(template, new_database, settings):
         if ON_POSTGRESQL:
             given["database_url"] = new_database(template.database)
         config = installation.prepare_folder(folder, given)
+        shutil.copytree(template.keys_folder, config.keys_folder, dirs_exist_ok=True)
         if not ON_POSTGRESQL:
             shutil.copy(template.data_dir / "cpcp.db", config.data_dir)
         yield config

@@ -22,6 +22,7 @@ CHOSEN = (
     # Acts that rewrite rows in many tables, and are tested only through their pages.
     "tests/web/administrator/test_erasure.py",
     "tests/web/administrator/test_mergers.py",
+    "tests/web/provider/test_proofs.py::test_each_point",
     # The API, with its cursors, repeated requests and counted limits.
     "tests/web/api/",
     # One walk through every page, with junk that only PostgreSQL would refuse.

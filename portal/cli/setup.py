@@ -30,11 +30,13 @@ def init(data_dir: Path, name: str, email: str, **settings: str | None) -> None:
     if installation.exists(installation.planned_config(data_dir, chosen)):
         raise Refusal(f"There is already an installation in {data_dir}. Nothing was changed.")
     links: list[str] = []
+    config = installation.prepare_folder(data_dir, chosen)
     installation.create(
-        installation.prepare_folder(data_dir, chosen),
+        config,
         then=lambda act: links.append(installation.add_first_administrator(act, name, email)),
     ).database.close()
     click.echo(f"Ready. Settings are in {data_dir / FILE_NAME}; keep it private.", err=True)
+    click.echo(f"Keep a copy of {config.keys_folder}, apart from the backups.", err=True)
     click.echo("Run `cpcp serve`, then open this link within 7 days:", err=True)
     click.echo(links[0])
 

@@ -5,7 +5,9 @@ from pathlib import Path
 
 import click
 
+from portal import keys
 from portal.cli.context import uses_installation
+from portal.cli.keys import name_the_keys
 from portal.cli.verify import print_report
 from portal.clock import system_clock
 from portal.config import FILE_NAME, load_config
@@ -36,7 +38,13 @@ def restore(data_dir: Path, file: Path) -> None:
 
     It goes into a new SQLite file, or the empty PostgreSQL database that the settings name.
     """
+    config = installation.planned_config(data_dir)
+    had_key = keys.stored_signing_key(config)
     report = backups.restore(file, data_dir)
+    if not had_key and keys.stored_signing_key(config):
+        click.echo(f"There was no signing key in {config.keys_folder}, so one was made.", err=True)
+        name_the_keys(config)
+        click.echo("Everyone who keeps the public key must fetch it again.", err=True)
     print_report(report, "The backup was restored, but its records do not agree.")
     click.echo(f"Restored. Check the settings in {data_dir / FILE_NAME} before serving.", err=True)
 
@@ -48,9 +56,14 @@ def upgrade(data_dir: Path) -> None:
 
     Stop the portal and every scheduler before this.
     """
-    changed = upgrading.upgrade(
-        load_config(data_dir), lambda path: click.echo(f"Backed up to {path}.", err=True)
-    )
+    config = load_config(data_dir)
+    had_key = keys.stored_signing_key(config)
+    changed = upgrading.upgrade(config, lambda path: click.echo(f"Backed up to {path}.", err=True))
+    if not had_key:
+        said = "A signing key was made. Keep a copy of {}, apart from the backups."
+        if not keys.stored_signing_key(config):
+            said = "The signing key is missing from {}. Put it back, or run `cpcp replace-key`."
+        click.echo(said.format(config.keys_folder), err=True)
     click.echo("Upgraded." if changed else "The database is up to date.", err=True)
 
 

@@ -44,7 +44,7 @@ _NEW_YORK = ZoneInfo("America/New_York")
 @contextmanager
 def mailbox(_portal: Portal) -> Iterator[Send]:
     """Mail leaves the machine nowhere: the mailbox page shows the outbox's delivered rows."""
-    yield lambda mail, attachment: None
+    yield lambda mail, files: None
 
 
 @pages.before_app_request

@@ -25,7 +25,9 @@ from portal.models.outbox import Delivery, Mail
 from portal.models.processes import WebProcess
 from portal.models.products import Holiday, MethodologyVersion, Product, StoredSchedule
 from portal.models.publications import Announcement, Entitlement, Publication, Retraction, Status
+from portal.models.register_entries import RegisterEntry
 from portal.models.sent_forms import SentForm
+from portal.models.signed_heads import SignedHead
 from portal.models.submissions import (
     Answer,
     Channel,
@@ -83,6 +85,7 @@ __all__ = [
     "Publication",
     "Question",
     "ReferenceFigure",
+    "RegisterEntry",
     "Retraction",
     "Role",
     "Ruling",
@@ -91,6 +94,7 @@ __all__ = [
     "SentForm",
     "Side",
     "SignIn",
+    "SignedHead",
     "Stage",
     "Status",
     "StoredSchedule",

@@ -2,6 +2,7 @@
 
 from datetime import datetime
 from enum import StrEnum
+from secrets import token_hex
 from typing import TYPE_CHECKING
 
 from sqlalchemy import Index, and_, exists, false, func, or_, select
@@ -64,6 +65,8 @@ class User(Base):
     new_email_code: Mapped[str | None]
     new_email_until: Mapped[datetime | None]
     erased_at: Mapped[datetime | None]
+    # In the register's hashes of a name or address. Erasure replaces it, so none can be guessed.
+    salt: Mapped[str | None] = mapped_column(default=lambda: token_hex(16))
 
     contributor: Mapped[Contributor | None] = relationship()
 

@@ -43,6 +43,10 @@ _SESSION = (
 )
 
 
+class Writing(Session):
+    """A class of its own, so that what listens to its changes costs readers nothing."""
+
+
 class Database:
     def __init__(self, url: str) -> None:
         self.is_sqlite = url.startswith("sqlite")
@@ -81,7 +85,7 @@ class Database:
 
     @contextmanager
     def write(self) -> Iterator[Session]:
-        db = Session(self.writer, expire_on_commit=False)
+        db = Writing(self.writer, expire_on_commit=False)
         with self.queueing(), self._turn(), db, db.begin():
             yield db
 

@@ -44,6 +44,9 @@ class Publication(Sealed):
     working: Mapped[Json | None]
     window_id: Mapped[int | None] = refers("windows", index=True)
     calculation_id: Mapped[int | None] = refers("calculations")
+    # Of the tree of its calculation's points. The root is public, and the seed for staff only.
+    inputs_root: Mapped[str | None]
+    inputs_seed: Mapped[str | None]
 
     product: Mapped[Product] = relationship()
 

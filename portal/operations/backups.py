@@ -8,22 +8,23 @@ is restored as a test must not find the live database or mail server.
 import shutil
 import sqlite3
 import zlib
-from contextlib import closing
+from contextlib import ExitStack, closing
 from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
-from sqlalchemy import delete, func, select, update
+from sqlalchemy import delete, update
 
 from portal.clock import system_clock
 from portal.config import Config, sqlite_url
 from portal.errors import Refusal
-from portal.models import AccountLink, AuditEvent, Installation, SignIn
+from portal.models import AccountLink, SignIn
 from portal.models.database import Database
 from portal.models.tokens import Token
 from portal.operations import copying, installation, schema
 from portal.operations.files import whole_file
+from portal.operations.keeping_keys import provide_key
 from portal.operations.verification import Report, verify_database
 
 _MEMBER = "cpcp.db"
@@ -74,18 +75,19 @@ def _make_ready(backup: Path, path: Path, config: Config) -> None:
     _unpack(backup, path)
     with closing(Database(sqlite_url(path))) as database:
         if not schema.is_current(database):
-            schema.migrate(database)
-        with database.write() as db:
+            installation.migrate(database, config)
+        with database.write() as db, ExitStack() as sealed:
+            whole = installation.has_whole_log(db)
+            act = sealed.enter_context(installation.acting(db, config)) if whole else None
             # Any of these may have been ended or used since the backup was made.
             db.execute(delete(SignIn))
             db.execute(delete(AccountLink))
             db.execute(
                 update(Token).where(Token.revoked_at.is_(None)).values(revoked_at=system_clock())
             )
-            # A log that has lost its end is left exactly as it is, for the report.
-            last = db.scalar(select(func.max(AuditEvent.id)))
-            if db.scalar(select(Installation.id).where(Installation.head_id == last)):
-                installation.record_event(db, config, "installation.restored")
+            if act:
+                provide_key(act, even_if_lost=True)
+                act.record("installation.restored")
 
 
 def restore(backup: Path, data_dir: Path) -> Report:

@@ -2,25 +2,27 @@
 
 import secrets
 from collections.abc import Callable, Mapping
-from contextlib import closing
+from contextlib import AbstractContextManager, closing
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
 import tomli_w
-from sqlalchemy import make_url, select
+from sqlalchemy import func, make_url, select
 from sqlalchemy.orm import Session
 
 from portal.clock import Clock, system_clock
 from portal.config import FILE_NAME, Config, given_settings, parse_config
 from portal.errors import Refusal
-from portal.models import Installation, Role
+from portal.models import AuditEvent, Installation, Role
 from portal.models.database import Database
 from portal.operations import freezing, schema
 from portal.operations.files import whole_file
+from portal.operations.keeping_keys import provide_key
+from portal.operations.register_check import seal_for_the_first_time
 from portal.workflow.access.managing_people import add_person
 from portal.workflow.access.sending_links import printed_link
-from portal.workflow.acts import Act, Portal, take_turn
+from portal.workflow.acts import Act, Portal, sealing_the_register, take_turn
 from portal.workflow.assessment.calculating import recheck
 from portal.workflow.register import scheduling
 
@@ -104,11 +106,12 @@ def create(
             raise Refusal("There is already an installation here. Nothing was changed.")
         row = Installation(id=1, invented=invented)
         db.add(row)
-        act = Act(db, config, row, clock(), None, recheck)
-        act.record("installation.created", invented=invented)
-        scheduling.add_builtin_schedules(act)
-        if then:
-            then(act)
+        with sealing_the_register(Act(db, config, row, clock(), None, recheck)) as act:
+            act.record("installation.created", invented=invented)
+            provide_key(act)
+            scheduling.add_builtin_schedules(act)
+            if then:
+                then(act)
     return Portal(config, database, clock, recheck, invented)
 
 
@@ -118,6 +121,28 @@ def add_first_administrator(act: Act, name: str, email: str) -> str:
     return printed_link(act, user, timedelta(days=7))
 
 
+def acting(db: Session, config: Config) -> AbstractContextManager[Act]:
+    """An act of whoever runs a command, in a write that is already open."""
+    return sealing_the_register(Act(db, config, take_turn(db), system_clock(), None, recheck))
+
+
 def record_event(db: Session, config: Config, action: str, **details: Any) -> None:
-    """Add an event to the chain, in a write that is already open."""
-    Act(db, config, take_turn(db), system_clock(), None, recheck).record(action, **details)
+    with acting(db, config) as act:
+        act.record(action, **details)
+
+
+def has_whole_log(db: Session) -> bool:
+    """One that has lost its end must be left exactly as it is, for the report."""
+    last = db.scalar(select(func.max(AuditEvent.id)))
+    return bool(db.scalar(select(Installation.id).where(Installation.head_id == last)))
+
+
+def migrate(database: Database, config: Config) -> None:
+    """Bring the tables and their rows up to this release: all or nothing."""
+
+    def then(db: Session) -> None:
+        if has_whole_log(db):
+            with acting(db, config) as act:
+                seal_for_the_first_time(act)
+
+    schema.migrate(database, then)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
 
+from exports.inputs_tree import InputsTree
 from exports.pack import Pack, Record, read_pack
 from portal.errors import Refusal
 from portal.models import Action, Decision, Role, Status
@@ -12,8 +13,6 @@ from portal.operations.chain import Mark, Seal, hash_of, seals_of
 from portal.operations.recalculation import GARBLED, Disagreement, recalculate
 from portal.operations.verification import DESCRIBING, is_as_registered
 from portal.workflow.standing.decisions import inclusions
-
-_LARGEST = 256 * 2**20
 
 
 @dataclass
@@ -91,24 +90,34 @@ def _follows_decisions(pack: Pack, calculation: Record) -> bool:
         return False
 
 
-def verify_pack(path: Path) -> PackReport:
+def _tree_faults(publication: Record, calculation: Record | None) -> Iterator[str]:
+    """Contributors' proofs lead to the root, so it must be that of these very inputs."""
+    if calculation is None or "inputs_root" not in publication:
+        return
     try:
-        if path.stat().st_size > _LARGEST:
-            raise ValueError("it is far too large")
-        pack = read_pack(path.read_bytes())
+        root = InputsTree(publication["inputs_seed"], calculation["inputs"]["points"]).root
+    except GARBLED:
+        root = None
+    if root != publication["inputs_root"]:
+        yield "The price is wrong: its inputs are not those to which it committed."
+
+
+def verify_pack(path: Path, document: Record, vouched: bool = False) -> PackReport:
+    """`vouched` is whether its signature has been checked."""
+    try:
+        pack = read_pack(document)
         if len(pack.records.get("publications", ())) != 1:
             raise ValueError("it does not hold one price")
     except ValueError as error:
         raise Refusal(f"{path} cannot be read as an audit pack: {error}.") from None
-    if pack.redacted:
+    if pack.redacted and not vouched:
         raise Refusal(
             f"An erased person’s name is hidden in {path}, so its hashes cannot be checked. "
-            "An auditor can download the pack as it was sealed."
+            "Check its signature with --public-key, or ask an auditor for the pack as sealed."
         )
     publication = pack.records["publications"][0]
-    report = PackReport(
-        pack, publication, [*_hash_faults(pack), *_product_faults(pack, publication)]
-    )
+    hash_faults = () if pack.redacted else _hash_faults(pack)
+    report = PackReport(pack, publication, [*hash_faults, *_product_faults(pack, publication)])
     if report.faults:
         return report
     calculation = _find(pack, "calculations", publication.get("calculation_id"))
@@ -118,6 +127,7 @@ def verify_pack(path: Path) -> PackReport:
         final = publication.get("status") == Status.FINAL
         if calculation and final and not _follows_decisions(pack, calculation):
             raise Disagreement("its decisions are not those that the calculation used")
+        report.faults += _tree_faults(publication, calculation)
     except Disagreement as how:
         report.faults.append(f"The price is wrong: {how}.")
     return report

@@ -1,5 +1,6 @@
 """The database's version and guards, and bringing them up to this program's."""
 
+from collections.abc import Callable
 from importlib.resources import files
 
 import sqlalchemy as sa
@@ -7,11 +8,12 @@ from alembic import command
 from alembic.config import Config as AlembicConfig
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
+from sqlalchemy.orm import Session
 
 from migrations import guards
 from portal.errors import Refusal
 from portal.models import AuditEvent, Base, Sealed
-from portal.models.database import Database
+from portal.models.database import Database, Writing
 
 SCRIPTS = str(files("migrations"))
 
@@ -98,8 +100,8 @@ def _refuse_orphans(connection: sa.Connection) -> None:
         raise Refusal(f"Row {row} of {table} refers to nothing. Nothing was changed.")
 
 
-def migrate(database: Database) -> None:
-    """All or nothing."""
+def migrate(database: Database, then: Callable[[Session], None] | None = None) -> None:
+    """All or nothing, including `then`."""
     with database.writer.connect() as connection:
         if database.is_sqlite:
             # With them on, rebuilding a table would delete or orphan its children.
@@ -107,6 +109,10 @@ def migrate(database: Database) -> None:
         try:
             with connection.begin():
                 migrate_in(connection)
+                if then:
+                    with Writing(connection, expire_on_commit=False) as db:
+                        then(db)
+                        db.flush()
                 if database.is_sqlite:
                     _refuse_orphans(connection)
         finally:

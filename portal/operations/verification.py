@@ -7,13 +7,23 @@ from itertools import chain, islice
 import sqlalchemy as sa
 
 from exports.pack import Record
-from portal.models import AuditEvent, Base, Calculation, MethodologyVersion, Product, Publication
+from portal.models import (
+    AuditEvent,
+    Base,
+    Calculation,
+    MethodologyVersion,
+    Product,
+    Publication,
+    RegisterEntry,
+    SignedHead,
+)
 from portal.models.database import Database
 from portal.models.editions import earlier_units
 from portal.operations import schema, untrusted_rows
 from portal.operations.bookmarks import Bookmark
 from portal.operations.chain import Chain, Mark, seals_of
-from portal.operations.recalculation import Disagreement, recalculate
+from portal.operations.recalculation import GARBLED, Disagreement, recalculate
+from portal.operations.register_check import count_accepted, register_faults
 
 MOST_FAULTS = 20
 DESCRIBING = ("product.registered", "product.amended")
@@ -27,6 +37,7 @@ class Report:
     records: int = 0
     recalculated: int = 0
     not_calculated: int = 0  # prices that a person set, or that were imported
+    accepted: int = 0  # rows of the register, by `cpcp reseal`
     since: Bookmark | None = None  # with one, the counts are of what came after it
     reached: Bookmark | None = None  # only if all agree
 
@@ -62,6 +73,29 @@ def _mark_faults(connection: sa.Connection, marks: Iterable[Mark]) -> Iterator[s
                 f"Audit event {mark.number} does not match the mark. The log was rewritten at or "
                 "before it, or the mark is not from this installation."
             )
+
+
+def _head_faults(connection: sa.Connection, heads: Iterable[Record], whose: str) -> Iterator[str]:
+    """Only the first that fails, since every later one then fails too."""
+    for head in heads:
+        event = _record(connection, AuditEvent, head["event"])
+        if event is None or event.get("hash") != head["hash"]:
+            how = "rewritten at or before it" if event else "cut short, or restored from a backup"
+            yield (
+                f"Audit event {head['event']} is not as {whose} signed head of "
+                f"{head['signed_at']} has it. The log was {how}."
+            )
+            return
+
+
+def _own_head_faults(connection: sa.Connection, since: Bookmark | None) -> Iterator[str]:
+    """These catch a careless rewrite only: whoever made it could have removed them."""
+    query = sa.select(SignedHead.document).order_by(SignedHead.id.desc())
+    try:
+        heads = connection.scalars(query.limit(1) if since else query).all()
+        yield from _head_faults(connection, reversed(heads), "the portal’s own")
+    except GARBLED:
+        yield "A record of signed_heads was altered."
 
 
 def _last_descriptions(connection: sa.Connection, since: Bookmark | None) -> dict[str, Record]:
@@ -132,7 +166,10 @@ def _sqlite_file_faults(connection: sa.Connection) -> Iterator[str]:
 
 
 def verify_in(
-    connection: sa.Connection, marks: Iterable[Mark] = (), since: Bookmark | None = None
+    connection: sa.Connection,
+    marks: Iterable[Mark] = (),
+    since: Bookmark | None = None,
+    witnessed: Iterable[Record] = (),
 ) -> Report:
     """Inside the caller's transaction. With `since`, what came before it is only counted."""
     report = Report(list(_missing_parts(connection)), since=since)
@@ -145,8 +182,11 @@ def verify_in(
     found = chain(
         walk.faults(),
         _mark_faults(connection, marks),
+        _head_faults(connection, witnessed, "a witness’s"),
         _product_faults(connection, described),
         _price_faults(connection, walk, report),
+        register_faults(connection, walk.sealed[RegisterEntry.__tablename__] if since else None),
+        _own_head_faults(connection, since),
         () if since else _sqlite_file_faults(connection),
     )
     report.faults += islice(found, MOST_FAULTS)
@@ -156,6 +196,7 @@ def verify_in(
             "`cpcp upgrade` puts them back."
         )
     report.head = walk.last
+    report.accepted = count_accepted(connection)
     report.records = walk.records
     if not report.faults:
         report.reached = Bookmark(
@@ -168,9 +209,12 @@ def verify_in(
 
 
 def verify_database(
-    database: Database, marks: Iterable[Mark] = (), since: Bookmark | None = None
+    database: Database,
+    marks: Iterable[Mark] = (),
+    since: Bookmark | None = None,
+    witnessed: Iterable[Record] = (),
 ) -> Report:
     """It reads one consistent state, so the portal may be running."""
     schema.require_current(database)
     with database.read() as db:
-        return verify_in(db.connection(), marks, since)
+        return verify_in(db.connection(), marks, since, witnessed)

@@ -14,6 +14,7 @@ from portal.web import (
     imports,
     prices,
     provider,
+    public_key,
     records,
     tokens,
     uploads,
@@ -61,6 +62,7 @@ def build(portal: Portal) -> Flask:
         tokens,
         api,
         health,
+        public_key,
     ):
         app.register_blueprint(audience.pages)
     app.teardown_appcontext(close_db)

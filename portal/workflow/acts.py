@@ -16,6 +16,7 @@ from portal.models import AuditEvent, Base, Installation, Mail, Sealed, Window
 from portal.models.base import Json
 from portal.models.database import Database, insert_new
 from portal.models.group_commit import GroupCommit
+from portal.workflow import tracking
 from portal.workflow.permissions import Actor, Permission
 from portal.workflow.seals import content, link, seal
 
@@ -88,7 +89,10 @@ class Act:
 
     def _seal(self, event: Json, rows: Sequence[Sealed]) -> None:
         self.db.add_all(rows)
+        entries = tracking.take_entries(self.db)
+        self.db.add_all(entries)
         self.db.flush()
+        rows = [*rows, *entries]
         linked = link(self.installation, **event, at=self.now, seals=seals_of(rows))
         self.db.connection().execute(ADD_EVENT, linked)
 
@@ -124,6 +128,16 @@ def take_turn(db: Session) -> Installation:
     return installation
 
 
+@contextmanager
+def sealing_the_register(act: Act) -> Iterator[Act]:
+    """A change to the register goes with the act's next event, or else gets one at the end."""
+    tracking.start(act.db)
+    yield act
+    if entries := tracking.take_entries(act.db):
+        tables = sorted({entry.table_name for entry in entries})
+        act.record("register.changed", *entries, tables=tables)
+
+
 @dataclass(frozen=True)
 class Portal:
     """One installation, as a process sees it."""
@@ -140,4 +154,6 @@ class Portal:
         with self.database.write() as db:
             installation = take_turn(db)
             # Read once the lock is held, so that times follow the order of the chain.
-            yield Act(db, self.config, installation, self.clock(), actor, self.recheck)
+            act = Act(db, self.config, installation, self.clock(), actor, self.recheck)
+            with sealing_the_register(act):
+                yield act

@@ -13,7 +13,7 @@ from click.testing import CliRunner
 from app import main
 from migrations import guards
 from portal.models import Base, Basis, Publication, Status
-from portal.operations import schema
+from portal.operations import pack_check, schema, signed_files
 from portal.workflow.assessment import deciding, verdicts
 from portal.workflow.publication import releasing
 from tests.builders import COMPANIES
@@ -27,6 +27,10 @@ def cpcp(*words, **options):
     result = CliRunner().invoke(main, [str(word) for word in words], **options)
     assert isinstance(result.exception, SystemExit | None), repr(result.exception)
     return result
+
+
+def verify_pack(path):
+    return pack_check.verify_pack(path, signed_files.read_file(path))
 
 
 def history(agency):

@@ -8,16 +8,17 @@ import pytest
 
 from portal.errors import Refusal
 from portal.models import Basis, Publication, Submission, Workbook
-from portal.operations.pack_check import verify_pack
 from portal.workflow.acts import fetch
 from portal.workflow.audit.packs import audit_pack
 from portal.workflow.seals import digest
 from tests.builders import COMPANIES
-from tests.operations.builders import cpcp, seal_price
+from tests.operations.builders import cpcp, seal_price, verify_pack
 
 
 def pack_of(agency, number=2):
-    return agency.ask(lambda db: audit_pack(db, fetch(db, Publication, number)))
+    return agency.ask(
+        lambda db: audit_pack(db, agency.portal.config, fetch(db, Publication, number))
+    )
 
 
 def saved(folder, document):

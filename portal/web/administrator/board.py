@@ -9,12 +9,12 @@ from portal import words
 from portal.errors import Refusal
 from portal.web.administrator.blueprint import pages
 from portal.web.administrator.outbox import lacks_mail_server
-from portal.web.shared.context import acting, db, me, now
+from portal.web.shared.context import acting, db, me, now, portal
 from portal.web.shared.guard import allow, local_path
 from portal.workflow.acts import Act
 from portal.workflow.assessment import calculating, review
 from portal.workflow.assessment.board import NextStep, alerts, board_rows, next_windows
-from portal.workflow.audit import watched
+from portal.workflow.audit import heads, watched
 from portal.workflow.audit.changes import changes_since
 from portal.workflow.lifecycle.moving import OutOfDate
 from portal.workflow.permissions import Permission
@@ -39,6 +39,7 @@ def board() -> ResponseReturnValue:
         to_release=[row.window for row in rows if row.next_step == NextStep.RELEASE],
         coming=next_windows(db(), now(), in_hand),
         alerts=alerts(db(), now()),
+        unsigned=[*heads.troubles(db(), portal().config)],
         no_smtp=lacks_mail_server(),
         no_products=not rows and not catalogue.has_products(db()),
     )

@@ -1,5 +1,6 @@
 """The board of prices, and each price's page, history and methodology."""
 
+from collections.abc import Sequence
 from datetime import date, datetime, time
 
 from flask import abort, render_template, request
@@ -9,8 +10,8 @@ from exports.workbook import DATE, MOMENT, Column, number_format, table_workbook
 from portal.models import Product, Publication, Status, Window
 from portal.web.prices.blueprint import pages
 from portal.web.shared.charts import series_chart
-from portal.web.shared.context import db, get, me, now
-from portal.web.shared.downloads import csv_download, download
+from portal.web.shared.context import db, get, me, now, portal
+from portal.web.shared.downloads import csv_download, download, signed_download
 from portal.web.shared.guard import allow
 from portal.web.shared.navigation import menu_of
 from portal.web.shared.paging import asked_page, linked
@@ -18,6 +19,7 @@ from portal.web.shared.stages import offers_on
 from portal.workflow.governance import notices
 from portal.workflow.lifecycle import WindowAct
 from portal.workflow.permissions import Permission
+from portal.workflow.proofs.documents import signed_price
 from portal.workflow.publication import corrections, readers
 from portal.workflow.publication.derived.gaps import latest_gaps
 from portal.workflow.publication.derived.sources import derivations
@@ -91,17 +93,31 @@ def _may_correct(standing: Publication) -> bool:
     return offers_on(get(Window, standing.window_id)).allows(WindowAct.CORRECT)
 
 
-@pages.get("/<code>/on/<day>")
-@allow(Permission.SEE_PRICES)
-def on_day(code: str, day: str) -> ResponseReturnValue:
-    product = readers.product_for(db(), me(), code)
+def _versions_on(product: Product, day: str) -> Sequence[Publication]:
     try:
         asked_day = date.fromisoformat(day)
     except ValueError:
         abort(404)
-    versions = prices.versions_on(db(), product.id, asked_day, now())
-    if not versions:
+    return prices.versions_on(db(), product.id, asked_day, now()) or abort(404)
+
+
+@pages.get("/<code>/on/<day>/signed.json")
+@allow(Permission.SEE_PRICES)
+def signed(code: str, day: str) -> ResponseReturnValue:
+    """The version that stands, or the one that `version` counts to from the first."""
+    versions = _versions_on(readers.product_for(db(), me(), code), day)
+    number = request.args.get("version", len(versions), int)
+    if not 1 <= number <= len(versions):
         abort(404)
+    stands = number == len(versions)
+    return signed_download(*signed_price(db(), portal().config, versions[-number], stands, now()))
+
+
+@pages.get("/<code>/on/<day>")
+@allow(Permission.SEE_PRICES)
+def on_day(code: str, day: str) -> ResponseReturnValue:
+    product = readers.product_for(db(), me(), code)
+    versions = _versions_on(product, day)
     return render_template(
         "prices/day.html",
         title=f"{versions[0].edition.name}, {versions[0].period}",

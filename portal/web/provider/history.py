@@ -19,6 +19,7 @@ from portal.workflow.collection.own_history import page_of_submissions
 from portal.workflow.collection.questions import recent_questions
 from portal.workflow.collection.receipts import own_prices
 from portal.workflow.permissions import Permission
+from portal.workflow.proofs.counted import counted
 from portal.workflow.register.contributors import products_of
 from portal.workflow.standing import prices, submissions
 
@@ -45,6 +46,7 @@ def history() -> ResponseReturnValue:
         chart = series_chart(series, chosen.edition_for(shown).price_unit)
     page = linked(page_of_submissions(db(), company(), chosen, asked_page()))
     by_arrival = sorted(page.items, key=lambda version: (version.arrived_at, version.id))
+    standing = submissions.standing(by_arrival)
     windows = [submission.window for submission in page.items] if chosen else []
     return render_template(
         "provider/history.html",
@@ -53,7 +55,8 @@ def history() -> ResponseReturnValue:
         chosen=chosen,
         chart=chart,
         page=page,
-        standing=submissions.standing(by_arrival),
+        standing=standing,
+        counted=counted(db(), standing, now()),
         published=dict(zip(windows, prices.by_window(db(), windows, now()), strict=True)),
         questions=recent_questions(db(), company(), most=10),
     )

@@ -33,6 +33,7 @@ from portal.workflow.collection.windows import (
 )
 from portal.workflow.governance import declarations
 from portal.workflow.permissions import Permission
+from portal.workflow.proofs.counted import counted
 from portal.workflow.register import groups
 from portal.workflow.register.contributors import products_of
 from portal.workflow.standing import submissions
@@ -153,6 +154,7 @@ def receipts(codes: str) -> ResponseReturnValue:
         "provider/receipts.html",
         title="Your receipt" if len(taken) == 1 else "Your receipts",
         taken=taken,
+        counted=counted(db(), [each for each in taken if each.window not in still_open], now()),
         standing=standing_ids(db(), company(), {submission.window_id for submission in taken}),
         owing=[window for window in still_open if window.id not in answered],
     )

@@ -4,7 +4,7 @@ from flask.typing import ResponseReturnValue
 
 from portal.models import Role
 from portal.web.records.blueprint import pages
-from portal.web.shared.context import db, me, now
+from portal.web.shared.context import db, me, now, portal
 from portal.web.shared.downloads import download
 from portal.web.shared.guard import allow
 from portal.workflow.assessment.workbooks import workbook_for
@@ -25,4 +25,5 @@ def workbook(workbook_id: int) -> ResponseReturnValue:
 @allow(Permission.SEE_RECORDS)
 def pack(publication_id: int) -> ResponseReturnValue:
     publication = prices.visible_version(db(), publication_id, now())
-    return download(*packs.audit_pack(db(), publication, as_sealed=me().role == Role.AUDITOR))
+    as_sealed = me().role == Role.AUDITOR
+    return download(*packs.audit_pack(db(), portal().config, publication, as_sealed))

@@ -6,13 +6,14 @@ import wtforms
 from flask import abort, g, render_template, request
 from flask.typing import ResponseReturnValue
 
-from portal.errors import Refusal
+from portal.errors import NotFound, Refusal
 from portal.web.records.blueprint import pages
 from portal.web.shared.context import acting, db, me
-from portal.web.shared.downloads import csv_download
+from portal.web.shared.downloads import csv_download, signed_download
 from portal.web.shared.forms import REQUIRED, Form, show
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import LinkedPage, here
+from portal.workflow.audit import heads
 from portal.workflow.audit.log import MOST_READ, Search, entries, some_entries
 from portal.workflow.audit.wording import Entry
 from portal.workflow.permissions import Permission
@@ -76,6 +77,15 @@ def export() -> ResponseReturnValue:
     role = me().role
     search = _search()
     return csv_download("audit-log.csv", Entry._fields, lambda db: entries(db, role, search))
+
+
+@pages.get("/head.json")
+@allow(Permission.SEE_RECORDS)
+def signed_head() -> ResponseReturnValue:
+    head = heads.latest(db())
+    if head is None:
+        raise NotFound("The scheduler has not yet signed the log’s head.")
+    return signed_download(heads.file_name(head), head.document)
 
 
 @pages.route("/look-up", methods=["GET", "POST"])

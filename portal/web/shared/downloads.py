@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from flask import Response, send_file
 from sqlalchemy.orm import Session
 
+from exports.signatures import Document, write_document
 from exports.text import csv_pieces
 from exports.workbook import MIME_TYPE
 from portal.web.shared.context import portal
@@ -15,6 +16,10 @@ def download(name: str, content: bytes) -> Response:
     # Not every host's table of types knows workbooks.
     kind = MIME_TYPE if name.endswith(".xlsx") else None
     return send_file(io.BytesIO(content), kind, as_attachment=True, download_name=name)
+
+
+def signed_download(name: str, document: Document) -> Response:
+    return download(name, write_document(document))
 
 
 def sent_file(name: str, content: bytes) -> Response:

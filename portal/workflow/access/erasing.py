@@ -1,5 +1,7 @@
 """Erasing a person's details. Their acts stand, under a placeholder. It cannot be undone."""
 
+from secrets import token_hex
+
 from sqlalchemy import delete, update
 
 from portal import words
@@ -46,6 +48,7 @@ def erase_person(act: Act, user_id: int, name: str, reason: str) -> None:
     user.locale = "en_US"
     user.wants_prices = False
     user.erased_at = act.now
+    user.salt = token_hex(16)
     veil = scrub(act, traces, placeholder, user.id)
     act.record("person.erased", account=user.id, reason=veil.hide(reason, act.now))
 

@@ -6,10 +6,12 @@ submissions: their numbers, and hashes that could be guessed at, would tell who 
 
 from datetime import datetime
 
-from sqlalchemy import Text, select, true, type_coerce
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from exports.pack import Pack, Record, write_pack
+from exports.pack import Pack, Record, pack_document
+from exports.signatures import write_document
+from portal.config import Config
 from portal.errors import Refusal
 from portal.models import (
     AuditEvent,
@@ -23,24 +25,12 @@ from portal.models import (
 )
 from portal.workflow.acts import fetch
 from portal.workflow.audit.erased import Veil
+from portal.workflow.audit.statements import sealed_by, signed
 from portal.workflow.seals import content
 
 
 def _record(row: Base) -> Record:
     return content({column.key: getattr(row, column.key) for column in row.__table__.columns})
-
-
-def _sealed_by(db: Session, row: Sealed, publication: Publication) -> AuditEvent:
-    holds = type_coerce(AuditEvent.seals, Text).contains(f'"{row.__tablename__}:{row.id}:')
-    # The narrowest search first.
-    scopes = [AuditEvent.product_id == publication.product_id, true()]
-    if window_id := getattr(row, "window_id", None):
-        scopes.insert(0, AuditEvent.window_id == window_id)
-    for scope in scopes:
-        query = select(AuditEvent).where(scope, holds).order_by(AuditEvent.id).limit(1)
-        if event := db.scalar(query):
-            return event
-    raise Refusal("A record behind this price is not in the audit log. Run `cpcp verify`.")
 
 
 def _basis_of(db: Session, publication: Publication) -> list[Sealed]:
@@ -86,17 +76,19 @@ def _without_erased(db: Session, pack: Pack, at: datetime) -> Pack:
     return pack._replace(records=records, events=events, redacted=True)
 
 
-def audit_pack(db: Session, publication: Publication, as_sealed: bool = False) -> tuple[str, bytes]:
+def audit_pack(
+    db: Session, config: Config, publication: Publication, as_sealed: bool = False
+) -> tuple[str, bytes]:
     """The file's name and content. The caller has checked that the price may be seen.
 
     Unless it is wanted `as_sealed`, erased names are hidden, at the cost of its proof.
     """
     product = publication.product
-    released = _sealed_by(db, publication, publication)
+    released = sealed_by(db, publication, product.id)
     records = {publication.__tablename__: [_record(publication)]}
     events = {released.id: released}
     for row in _basis_of(db, publication):
-        event = _sealed_by(db, row, publication)
+        event = sealed_by(db, row, product.id)
         # What was decided afterwards belongs to a later version of the price.
         if event.id <= released.id:
             records.setdefault(row.__tablename__, []).append(_record(row))
@@ -117,4 +109,4 @@ def audit_pack(db: Session, publication: Publication, as_sealed: bool = False) -
     if not as_sealed:
         pack = _without_erased(db, pack, released.at)
     name = f"{product.code}-{publication.day}-{publication.status}-audit-pack.json"
-    return name, write_pack(pack)
+    return name, write_document(signed(config, pack_document(pack)))

@@ -116,4 +116,5 @@ def letter(
         button="See your submissions",
         path=paths.receipts(version.receipt for _, version in stored),
         footnotes=[footnote],
+        receipts=[version.receipt for _, version in stored],
     )

@@ -1,6 +1,6 @@
 """What a mail says."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +18,8 @@ class Letter:
     footnotes: Sequence[str] = ()
     prices: Sequence[str] = ()  # those that it gives, so that a correction can follow them
     link_nonce: str = ""  # signed only on delivery, so that the outbox holds no working link
+    receipts: Sequence[str] = ()  # each is signed and attached on delivery
+    files: Mapping[str, str] | None = None  # to attach: JSON, by name
 
     def columns(self) -> dict[str, Any]:
         body = {name: value for name, value in vars(self).items() if value}

@@ -18,6 +18,7 @@ BOARD = "/admin/"
 APPLICATIONS = "/admin/applications"
 DECLARATIONS = "/admin/confirmations"
 REVIEWS = "/assessor/"
+PUBLIC_KEY = "/.well-known/cpcp-key.pem"
 
 
 def choose_password(config: Config, nonce: str) -> str:

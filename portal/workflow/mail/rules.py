@@ -27,6 +27,7 @@ _WHOLE = (
     "declaration",
     "notice_to_users",
     "publication",
+    "witness",
 )
 
 

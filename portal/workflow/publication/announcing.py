@@ -18,6 +18,7 @@ from portal.models import (
 )
 from portal.workflow import lifecycle, mail
 from portal.workflow.acts import Act, fetch
+from portal.workflow.audit import witnessing
 from portal.workflow.lifecycle import WindowAct
 from portal.workflow.mail import paths
 from portal.workflow.publication import feeding, readers
@@ -142,3 +143,4 @@ def announce_due(act: Act) -> None:
         refreshing.follow(act, {row.product.code: row.day for row in changed})
     if announced:
         _tell(act, announced)
+        witnessing.sign_head(act)

@@ -1,9 +1,11 @@
 """Releasing a price, provisionally or finally, and taking it back in time."""
 
+import secrets
 from collections.abc import Sequence
 
 from sqlalchemy import delete, select
 
+from exports.inputs_tree import InputsTree
 from portal.errors import Refusal
 from portal.methodology.records import load_result
 from portal.models import (
@@ -18,7 +20,7 @@ from portal.models import (
     Window,
 )
 from portal.workflow import lifecycle
-from portal.workflow.acts import Act
+from portal.workflow.acts import Act, fetch
 from portal.workflow.assessment import calculating
 from portal.workflow.assessment.approving import return_to_review
 from portal.workflow.assessment.deciding import decide
@@ -56,6 +58,10 @@ def publish(
     act: Act, publication: Publication, window: Window | None = None, announce: bool = True
 ) -> None:
     """Store a price. It shows from its `published_at`, with or without the scheduler."""
+    if publication.calculation_id is not None:
+        points = fetch(act.db, Calculation, publication.calculation_id).inputs["points"]
+        publication.inputs_seed = secrets.token_hex(32)
+        publication.inputs_root = InputsTree(publication.inputs_seed, points).root
     act.record(
         "price.released",
         publication,

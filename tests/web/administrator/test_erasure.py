@@ -7,7 +7,6 @@ import pytest
 
 from portal.errors import Refusal
 from portal.models import Role, Side, Topic, Workbook
-from portal.operations.pack_check import verify_pack
 from portal.operations.verification import verify_database
 from portal.workflow.access import changing_addresses, managing_people, setting_passwords
 from portal.workflow.access.issuing_tokens import make_token
@@ -15,6 +14,7 @@ from portal.workflow.collection import asking
 from portal.workflow.governance import commenting, handling_complaints, posting_notices
 from portal.workflow.register import vetting
 from tests.builders import point
+from tests.operations.builders import verify_pack
 from tests.web.getting_in import admitted, every_table, try_password
 from tests.web.people import account, erase
 from tests.web.planted import unpacked

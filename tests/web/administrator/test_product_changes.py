@@ -10,13 +10,13 @@ from sqlalchemy import update
 from portal.errors import Refusal
 from portal.methodology.derived import Rule
 from portal.models import Basis, Edition, Gap, Product, Publication
-from portal.operations.pack_check import verify_pack
 from portal.operations.verification import verify_database
 from portal.workflow.assessment import approving
 from portal.workflow.assessment.verdicts import Verdict
 from portal.workflow.governance.amending_products import change_code, change_edition
 from portal.workflow.publication.derived import defining
 from portal.workflow.register.registering_products import Description
+from tests.operations.builders import verify_pack
 from tests.web.api.builders import Program, subscriber, token_for
 from tests.web.desks import opened
 

@@ -7,7 +7,6 @@ import pytest
 from portal.errors import Refusal
 from portal.methodology import preset
 from portal.models import Basis, Cause, Correction, Observation, Publication, Role, Workbook
-from portal.operations.pack_check import verify_pack
 from portal.operations.verification import verify_database
 from portal.workflow.assessment import calculating, deciding, verdicts
 from portal.workflow.publication import correcting
@@ -15,6 +14,7 @@ from portal.workflow.publication.recalculations import Changes
 from portal.workflow.register.registering_contributors import Company, change_contributor
 from portal.workflow.register.registering_products import change_methodology
 from tests.builders import SIGNED, point
+from tests.operations.builders import verify_pack
 from tests.web.browser import pair, squeezed
 from tests.web.desks import admin_page, panel, review_page, stats, twice
 

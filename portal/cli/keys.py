@@ -1,0 +1,55 @@
+"""`cpcp public-key`, `cpcp replace-key` and `cpcp withdraw-key`."""
+
+from pathlib import Path
+
+import click
+
+from exports.signatures import write_public_keys
+from portal.cli.context import portal_in, uses_installation
+from portal.config import Config, load_config
+from portal.keys import public_keys
+from portal.operations import keeping_keys
+
+_reason = click.option("--reason", required=True, help="Why, for the audit log.")
+
+
+def name_the_keys(config: Config) -> None:
+    in_use, *earlier = public_keys(config)
+    click.echo(f"The signing key is {in_use}.", err=True)
+    if earlier:
+        click.echo(f"What these signed still checks: {', '.join(earlier)}.", err=True)
+
+
+@click.command("public-key")
+@uses_installation
+def public_key(data_dir: Path) -> None:
+    """Print the public keys, as /.well-known/cpcp-key.pem gives them."""
+    config = load_config(data_dir)
+    name_the_keys(config)
+    click.echo(write_public_keys(public_keys(config)), nl=False)
+
+
+@click.command("replace-key")
+@_reason
+@uses_installation
+def replace_key(data_dir: Path, reason: str) -> None:
+    """Sign with a new key from now on. What the old one signed still checks."""
+    portal = portal_in(data_dir)
+    with portal.act() as act:
+        keeping_keys.replace_key(act, reason)
+    name_the_keys(portal.config)
+    folder = portal.config.keys_folder
+    click.echo(f"Keep a new copy of {folder}, and give one to every other host.", err=True)
+
+
+@click.command("withdraw-key")
+@click.argument("name")
+@_reason
+@uses_installation
+def withdraw_key(data_dir: Path, name: str, reason: str) -> None:
+    """Stop vouching for what an earlier key signed, as you must if it was stolen."""
+    portal = portal_in(data_dir)
+    with portal.act() as act:
+        keeping_keys.withdraw_key(act, name.strip().lower(), reason)
+    name_the_keys(portal.config)
+    click.echo("Ask everyone who keeps the public key to fetch it again.", err=True)

@@ -1,0 +1,70 @@
+"""Reading the installation's signing key, which is kept outside the database.
+
+It is read at each use, so a new one needs no restart.
+"""
+
+from pathlib import Path
+
+from cryptography.exceptions import UnsupportedAlgorithm
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+from cryptography.hazmat.primitives.serialization import load_pem_private_key
+
+from exports.signatures import PublicKeys, by_name, read_public_keys
+from portal.config import Config
+from portal.errors import Refusal
+
+SIGNING = "signing.pem"
+PUBLIC = "public.pem"
+
+
+class KeyTrouble(Refusal):
+    """It names no path, since anyone who asks for a signed file may read it."""
+
+
+def _content(path: Path) -> bytes | None:
+    try:
+        return path.read_bytes()
+    except FileNotFoundError:
+        return None
+    except OSError as error:
+        raise KeyTrouble(f"The key file {path.name} cannot be read: {error.strerror}.") from None
+
+
+def stored_signing_key(config: Config) -> Ed25519PrivateKey | None:
+    pem = _content(config.keys_folder / SIGNING)
+    if pem is None:
+        return None
+    try:
+        key = load_pem_private_key(pem, None)
+    except (ValueError, TypeError, UnsupportedAlgorithm):
+        key = None
+    if not isinstance(key, Ed25519PrivateKey):
+        raise KeyTrouble(
+            f"The key file {SIGNING} is damaged, or is not an Ed25519 key without a passphrase."
+        )
+    return key
+
+
+def signing_key(config: Config) -> Ed25519PrivateKey:
+    key = stored_signing_key(config)
+    if key is None:
+        raise KeyTrouble(
+            "Nothing can be signed, because the signing key is missing. Whoever runs the portal "
+            "must put it back, or run `cpcp replace-key`."
+        )
+    return key
+
+
+def listed_keys(config: Config) -> PublicKeys | None:
+    pem = _content(config.keys_folder / PUBLIC)
+    try:
+        return None if pem is None else read_public_keys(pem)
+    except ValueError as error:
+        raise KeyTrouble(f"The key file {PUBLIC} cannot be used: {error}.") from None
+
+
+def public_keys(config: Config) -> PublicKeys:
+    """Those that the agency stands by, the one in use first. The database has no say in them."""
+    listed = listed_keys(config)
+    key = stored_signing_key(config) if listed else signing_key(config)
+    return by_name([key.public_key()] if key else []) | dict(listed or {})
