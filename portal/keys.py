@@ -1,8 +1,9 @@
-"""Reading the installation's signing key, which is kept outside the database.
+"""Reading the installation's keys, which are kept outside the database.
 
-It is read at each use, so a new one needs no restart.
+Each is read at each use, so a new one needs no restart.
 """
 
+import re
 from pathlib import Path
 
 from cryptography.exceptions import UnsupportedAlgorithm
@@ -15,6 +16,7 @@ from portal.errors import Refusal
 
 SIGNING = "signing.pem"
 PUBLIC = "public.pem"
+SEEDS = "seeds.key"
 
 
 class KeyTrouble(Refusal):
@@ -68,3 +70,22 @@ def public_keys(config: Config) -> PublicKeys:
     listed = listed_keys(config)
     key = stored_signing_key(config) if listed else signing_key(config)
     return by_name([key.public_key()] if key else []) | dict(listed or {})
+
+
+def stored_seed_key(config: Config) -> bytes | None:
+    text = _content(config.keys_folder / SEEDS)
+    if text is None:
+        return None
+    if not re.fullmatch(rb"[0-9a-f]{64}", text.strip()):
+        raise KeyTrouble(f"The key file {SEEDS} is damaged: it must hold 64 hexadecimal digits.")
+    return bytes.fromhex(text.decode())
+
+
+def seed_key(config: Config) -> bytes:
+    key = stored_seed_key(config)
+    if key is None:
+        raise KeyTrouble(
+            f"No authenticator app can be set up, because the key file {SEEDS} is missing. "
+            "Whoever runs the portal must put it back."
+        )
+    return key

@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 
 from sqlalchemy import select
 
+from portal import seeds
 from portal.methodology import Point, preset
 from portal.models import (
     Answer,
@@ -109,7 +110,8 @@ class Agency:
         with self.portal.act() as act:
             user = add_person(act, name, email, role, contributor_id, locale)
             user.password_hash = _password_hash()
-            user.totp_secret = TOTP_SECRET if role.is_staff else None
+            if role.is_staff:
+                user.totp_secret = seeds.encrypt(act.config, user.id, TOTP_SECRET)
             return Actor.of(user)
 
     def product(self, code="HRC", methodology="capped-vwap", schedule="us-weekly", **settings):

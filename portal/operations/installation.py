@@ -19,6 +19,7 @@ from portal.models.database import Database
 from portal.operations import freezing, schema
 from portal.operations.files import whole_file
 from portal.operations.keeping_keys import provide_key
+from portal.operations.keeping_seeds import encrypt_clear_seeds, provide_seed_key
 from portal.operations.register_check import seal_for_the_first_time
 from portal.workflow.access.managing_people import add_person
 from portal.workflow.access.sending_links import printed_link
@@ -109,6 +110,7 @@ def create(
         with sealing_the_register(Act(db, config, row, clock(), None, recheck)) as act:
             act.record("installation.created", invented=invented)
             provide_key(act)
+            provide_seed_key(db, config)
             scheduling.add_builtin_schedules(act)
             if then:
                 then(act)
@@ -144,5 +146,8 @@ def migrate(database: Database, config: Config) -> None:
         if has_whole_log(db):
             with acting(db, config) as act:
                 seal_for_the_first_time(act)
+                encrypt_clear_seeds(db, config)
+        else:
+            encrypt_clear_seeds(db, config)
 
     schema.migrate(database, then)

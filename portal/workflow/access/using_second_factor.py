@@ -5,6 +5,7 @@ from datetime import datetime
 
 import pyotp
 
+from portal import seeds
 from portal.errors import Refusal
 from portal.models import SignIn, User
 from portal.workflow import mail
@@ -16,6 +17,10 @@ from portal.workflow.codes import random_code
 
 _STEP_SECONDS = 30
 _WRONG = "That code is wrong, or has been used. Wait for the next one and try again."
+_UNREADABLE = (
+    "Codes from your app cannot be checked, because the portal's key for them is missing or "
+    "wrong. Use a recovery code, and tell the administrator."
+)
 
 
 def warn(act: Act, user: User, subject: str) -> None:
@@ -52,9 +57,9 @@ def check_code(portal: Portal, visit: Visit, code: str) -> Visit:
         session = _session(act, visit)
         user = fetch(act.db, User, visit.actor.id)
         code = _without_separators(code)
-        step = None
-        if user.totp_secret:
-            step = _step_of(user.totp_secret, code, act.now, user.totp_step)
+        secret = seeds.decrypt(act.config, user.id, user.totp_secret)
+        step = _step_of(secret, code, act.now, user.totp_step) if secret else None
+        why = _UNREADABLE if user.totp_secret and not secret else _WRONG
         recovery_hashes = user.recovery_hashes or []
         accepted = True
         if step is not None:
@@ -70,15 +75,18 @@ def check_code(portal: Portal, visit: Visit, code: str) -> Visit:
             act.db.delete(session)
             return start_session(act, user, complete=True)
     # Outside the act, so that the failed try is kept.
-    raise Refusal(_WRONG, "code")
+    raise Refusal(why, "code")
 
 
 def offer_secret(act: Act, visit: Visit) -> str:
     if fetch(act.db, User, visit.actor.id).totp_secret:
         raise Refusal("This account already has a second factor.")
     session = _session(act, visit)
-    session.pending_totp_secret = session.pending_totp_secret or pyotp.random_base32()
-    return session.pending_totp_secret
+    secret = seeds.decrypt(act.config, session.user_id, session.pending_totp_secret)
+    if secret is None:
+        secret = pyotp.random_base32()
+        session.pending_totp_secret = seeds.encrypt(act.config, session.user_id, secret)
+    return secret
 
 
 def enrol(act: Act, visit: Visit, code: str) -> tuple[Visit, list[str]]:
@@ -89,7 +97,7 @@ def enrol(act: Act, visit: Visit, code: str) -> tuple[Visit, list[str]]:
     if step is None:
         raise Refusal(_WRONG, "code")
     codes = ["-".join(random_code(4) for _ in range(4)) for _ in range(8)]
-    user.totp_secret = secret
+    user.totp_secret = seeds.encrypt(act.config, user.id, secret)
     user.totp_step = step
     user.recovery_hashes = [token_hash(_without_separators(code)) for code in codes]
     act.record("account.second_factor_added")

@@ -3,6 +3,7 @@ from datetime import timedelta
 import pyotp
 import pytest
 
+from portal import seeds
 from portal.errors import Refusal
 from portal.models import Role, User
 from portal.workflow.access import confirming, setting_passwords
@@ -101,7 +102,8 @@ def test_the_password_alone_cannot_see_replace_or_remove_the_second_factor(agenc
     for path in ("/account/second-factor", "/account/second-factor/remove"):
         for answer in (page.visitor.get(path), page.visitor.post(path, form)):
             assert not answer.soup.select("#secret")
-    assert agency.all(User, User.id == agency.admin.id)[0].totp_secret == TOTP_SECRET
+    stored = agency.all(User, User.id == agency.admin.id)[0].totp_secret
+    assert seeds.decrypt(agency.portal.config, agency.admin.id, stored) == TOTP_SECRET
 
 
 def test_a_cookie_copied_before_the_code_is_worth_nothing_after_it(agency, site):

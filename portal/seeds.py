@@ -1,0 +1,42 @@
+"""Second-factor seeds as they are stored: AES-256-GCM, under a key outside the database.
+
+Each is bound to its account, so one that is copied to another row cannot be read.
+"""
+
+import secrets
+from base64 import b64decode, b64encode
+
+from cryptography.exceptions import InvalidTag
+from cryptography.hazmat.primitives.ciphers.aead import AESGCM
+
+from portal import keys
+from portal.config import Config
+
+_FORMAT = "aes256gcm:"
+_NONCE_BYTES = 12
+
+
+def is_encrypted(stored: str) -> bool:
+    return stored.startswith(_FORMAT)
+
+
+def _owner(user_id: int) -> bytes:
+    return f"cpcp second factor of account {user_id}".encode()
+
+
+def encrypt(config: Config, user_id: int, seed: str) -> str:
+    nonce = secrets.token_bytes(_NONCE_BYTES)
+    sealed = AESGCM(keys.seed_key(config)).encrypt(nonce, seed.encode(), _owner(user_id))
+    return _FORMAT + b64encode(nonce + sealed).decode()
+
+
+def decrypt(config: Config, user_id: int, stored: str | None) -> str | None:
+    """None unless this key encrypted it for this account. That never means "no second factor"."""
+    if stored is None or not is_encrypted(stored):
+        return None
+    try:
+        cipher = AESGCM(keys.seed_key(config))
+        raw = b64decode(stored.removeprefix(_FORMAT), validate=True)
+        return cipher.decrypt(raw[:_NONCE_BYTES], raw[_NONCE_BYTES:], _owner(user_id)).decode()
+    except (keys.KeyTrouble, InvalidTag, ValueError):
+        return None
