@@ -53,7 +53,10 @@ class CodeForm(Form):
 
 class PasswordForm(Form):
     password = wtforms.PasswordField(
-        "New password", REQUIRED, description=f"{MIN_LENGTH} characters or more.", render_kw=_NEW
+        "New password",
+        REQUIRED,
+        description=f"{MIN_LENGTH} characters or more, and not a common one.",
+        render_kw=_NEW,
     )
     password_again = wtforms.PasswordField(
         "New password again", [EqualTo("password", "The two passwords differ.")], render_kw=_NEW

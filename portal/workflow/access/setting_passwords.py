@@ -9,13 +9,14 @@ from portal.errors import Refusal
 from portal.models import User
 from portal.workflow.access import confirming, signing_in, throttling, using_second_factor
 from portal.workflow.access.duties import keep_duties_apart
-from portal.workflow.access.links import find_link
+from portal.workflow.access.links import find_link, owner_of
 from portal.workflow.access.managing_people import refuse_if_company_suspended
 from portal.workflow.access.passwords import hash_password, password_matches
 from portal.workflow.access.people import as_stored, find_user
 from portal.workflow.access.sending_links import mail_link, printed_link
 from portal.workflow.access.sessions import Visit
 from portal.workflow.access.signing_in import end_access, start_session
+from portal.workflow.access.weak_passwords import refuse_if_weak
 from portal.workflow.acts import Act, Portal, fetch
 from portal.workflow.permissions import Actor
 
@@ -41,8 +42,16 @@ def _set_password(act: Act, user: User, hashed: str) -> None:
         using_second_factor.warn(act, user, "Your password was changed")
 
 
+def _hash_if_good(portal: Portal, user: User, password: str) -> str:
+    hashed = hash_password(password)  # first, as it checks the length
+    refuse_if_weak(password, user, portal.config.agency_name)
+    return hashed
+
+
 def use_link(portal: Portal, token: str, password: str) -> Visit:
-    hashed = hash_password(password)
+    with portal.database.read() as db:
+        owner = owner_of(db, portal.config, token, portal.clock())
+    hashed = _hash_if_good(portal, owner, password)
     with portal.act() as act:
         link, user = find_link(act.db, act.config, token, act.now)
         unknown = user.password_hash is None and not link.printed
@@ -64,7 +73,9 @@ def confirm_password(portal: Portal, actor: Actor, password: str) -> None:
 
 def change_password(portal: Portal, actor: Actor, current: str, password: str) -> Visit:
     confirm_password(portal, actor, current)
-    hashed = hash_password(password)
+    with portal.database.read() as db:
+        owner = fetch(db, User, actor.id)
+    hashed = _hash_if_good(portal, owner, password)
     with portal.act(actor) as act:
         user = fetch(act.db, User, actor.id)
         _set_password(act, user, hashed)
