@@ -1,5 +1,6 @@
 """Several processes that serve one port. They start together, and stop together."""
 
+import ctypes
 import gc
 import multiprocessing
 import os
@@ -13,6 +14,7 @@ from portal.errors import Refusal
 
 _MOST_BY_DEFAULT = 4
 _HEAD_START_SECONDS = 0.002
+_M_ARENA_MAX = -8  # as malloc.h has it
 _OBJECTS_BETWEEN_COLLECTIONS = 10_000  # at the usual 700, every request would pay for one
 
 
@@ -21,6 +23,13 @@ def usual_number() -> int:
     if sys.platform != "linux":
         return 1
     return min(len(os.sched_getaffinity(0)), _MOST_BY_DEFAULT)
+
+
+def _share_one_heap() -> None:
+    """glibc gives each thread its own, which only wastes memory when they run one at a time."""
+    if sys.platform == "linux":
+        with suppress(AttributeError, OSError):
+            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 class Crew:
@@ -39,6 +48,7 @@ class Crew:
     def run(self, work: Callable[[], None]) -> None:
         """Call `work` in each. No thread or database connection may be open yet."""
         gc.freeze()  # or every so often a request waits while the libraries' own objects are walked
+        _share_one_heap()
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         for place in range(1, self._size):
             context = multiprocessing.get_context("fork")
