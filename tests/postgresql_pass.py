@@ -22,6 +22,9 @@ CHOSEN = (
     # Acts that rewrite rows in many tables, and are tested only through their pages.
     "tests/web/administrator/test_erasure.py",
     "tests/web/administrator/test_mergers.py",
+    "tests/web/account/test_factor_rules.py::test_a_rule_follows",
+    "tests/web/account/test_passkeys.py::test_several",
+    "tests/web/account/test_sessions.py::test_a_person_sees",
     "tests/web/provider/test_proofs.py::test_each_point",
     # The API, with its cursors, repeated requests and counted limits.
     "tests/web/api/",

@@ -14,6 +14,7 @@ from portal.models.calculations import (
     Workbook,
 )
 from portal.models.contributors import Application, Assignment, Contributor, ContributorCode, Side
+from portal.models.credentials import FactorRule, Passkey
 from portal.models.derived import Derivation, Gap, ReferenceFigure
 from portal.models.duties import Agreement, Declaration, Desk
 from portal.models.editions import Edition
@@ -68,6 +69,7 @@ __all__ = [
     "Edition",
     "Entitlement",
     "Evidence",
+    "FactorRule",
     "Fingerprint",
     "FormerDetail",
     "Gap",
@@ -81,6 +83,7 @@ __all__ = [
     "Nomination",
     "Notice",
     "Observation",
+    "Passkey",
     "Product",
     "Publication",
     "Question",

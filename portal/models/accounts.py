@@ -10,6 +10,7 @@ from sqlalchemy.orm import Mapped, column_property, mapped_column, relationship
 
 from portal.models.base import Base, Json, Key, refers
 from portal.models.contributors import Contributor
+from portal.models.credentials import Passkey
 from portal.models.mandates import Mandate
 from portal.models.submissions import Submission
 
@@ -69,6 +70,7 @@ class User(Base):
     salt: Mapped[str | None] = mapped_column(default=lambda: token_hex(16))
 
     contributor: Mapped[Contributor | None] = relationship()
+    passkeys: Mapped[list[Passkey]] = relationship(viewonly=True, order_by=Passkey.added_at)
 
     if TYPE_CHECKING:
         waits: Mapped[bool]
@@ -79,6 +81,10 @@ class User(Base):
     def established(self) -> bool:
         """Known to be in the right hands, so that only its owner can change its address."""
         return self.password_hash is not None and self.joining_code is None
+
+    @property
+    def has_second_factor(self) -> bool:
+        return self.totp_secret is not None or bool(self.passkeys)
 
     @property
     def may_be_mail_only(self) -> bool:
@@ -119,6 +125,8 @@ class SignIn(Base):
     complete: Mapped[bool]  # False while a second factor is still owed
     pending_totp_secret: Mapped[str | None]
     draft: Mapped[Json | None]  # what was typed into a form that had expired
+    started_at: Mapped[datetime | None]
+    browser: Mapped[str | None]  # such as "Firefox on Windows"
 
 
 class AccountLink(Base):

@@ -36,7 +36,11 @@ REGISTER = {
     ),
     "mandates": Tracked("lead first_day last_day always_waits", "joining_code"),
     "entitlements": Tracked("active"),
-    "api_tokens": Tracked("user_id contributor_id scopes revoked_at", "token_hash password_mark"),
+    "api_tokens": Tracked(
+        "user_id contributor_id scopes revoked_at last_day", "token_hash password_mark"
+    ),
+    "passkeys": Tracked("user_id site", "credential_id public_key"),
+    "factor_rules": Tracked("contributor_id since"),
     "desks": Tracked("assessor_id deputy_id"),
     "contributors": Tracked(
         "code side agreement_signed_on agreement_ends_on briefed_on probation_since shares_deals "

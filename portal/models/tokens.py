@@ -1,6 +1,6 @@
 """API tokens, how much each is used, and the idempotency keys that were sent with them."""
 
-from datetime import datetime
+from datetime import date, datetime
 from enum import StrEnum
 
 from sqlalchemy import ForeignKey
@@ -37,6 +37,7 @@ class Token(Base):
     password_mark: Mapped[str]
     made_at: Mapped[datetime]
     revoked_at: Mapped[datetime | None]
+    last_day: Mapped[date | None]  # it counts whole, in UTC
 
     contributor: Mapped[Contributor | None] = relationship(lazy="joined")
 

@@ -23,6 +23,7 @@ from portal.workflow.publication.derived.adding_figures import add_figures
 from portal.workflow.publication.recalculations import Changes
 from portal.workflow.register.filing_agreements import file_agreement
 from portal.workflow.register.registering_products import Description
+from tests.web.authenticator import give_passkey
 from tests.web.getting_in import invited, last_link
 from tests.web.people import erase
 from tests.web.planted import IDS, plant
@@ -52,6 +53,7 @@ def furnish(agency):
     leaver = agency.person("Lev Leaver", Role.SUBSCRIBER)
     erase(agency, leaver)
     invited(agency)
+    passkey = give_passkey(agency, admin)
     agency.do(admin, file_agreement, company, date(2026, 1, 5), None, ("a.pdf", b"%PDF"), True)
     agency.do(world.providers[0], declare, True, True, "I own shares.")
     bring_in(agency, "prices", "product,date,price\nCRC,2026-01-07,1100\n")
@@ -102,6 +104,8 @@ def furnish(agency):
         f"/admin/contributors/{duplicate}/unmerge",
         # Both have answered, so it asks which answer stands.
         f"/admin/contributors/{world.providers[3].contributor_id}/merge/{company}",
+        f"/account/passkeys/{passkey}/name",
+        f"/account/passkeys/{passkey}/remove",
         "/prices/DEL",
         "/provider/history?product=HRC",
         f"/records/log?q={IDS[0]}",

@@ -24,13 +24,13 @@ EXPECTED = [
     (r"GET /(healthz|healthz/scheduler|static/.*|api/v1/openapi\.json)", EXACTLY, ANYONE),
     (r"\w+ /api/v1/.*", EXACTLY, set()),  # a session is no token
     (
-        r"\w+ /(|logout|login/code|account/(second-factor|waiting))",
+        r"\w+ /(|logout|login/code|account/(second-factor|passkeys/new|waiting))",
         EXACTLY,
         SIGNED_IN | {"half"},
     ),
     (r"\w+ /account(|/password|/second-factor/remove)", EXACTLY, SIGNED_IN),
     (r"\w+ /account/standing", EXACTLY, STAFF | {"provider"}),
-    (r"\w+ /account/(tokens|address).*", EXACTLY, SIGNED_IN),
+    (r"\w+ /account/(tokens|address|sessions|passkeys|recovery-codes).*", EXACTLY, SIGNED_IN),
     (r"\w+ /provider/.*", EXACTLY, {"provider"}),
     (r"\w+ /admin/.*", EXACTLY, {"administrator"}),
     (r"GET /assessor/(|contributors.*|windows/<[^/]*>)", EXACTLY, {"assessor", "auditor"}),

@@ -1,6 +1,29 @@
 """Getting in, one's own account, and applying to contribute."""
 
-from portal.web.account import address, applying, declaring, settings, signing_in, waiting
+from portal.web.account import (
+    address,
+    applying,
+    declaring,
+    factor_rules,
+    passkeys,
+    second_factor,
+    sessions,
+    settings,
+    signing_in,
+    waiting,
+)
 from portal.web.account.blueprint import pages
 
-__all__ = ["address", "applying", "declaring", "pages", "settings", "signing_in", "waiting"]
+__all__ = [
+    "address",
+    "applying",
+    "declaring",
+    "factor_rules",
+    "pages",
+    "passkeys",
+    "second_factor",
+    "sessions",
+    "settings",
+    "signing_in",
+    "waiting",
+]

@@ -3,21 +3,20 @@
 from collections.abc import Iterator
 
 import wtforms
-from flask import flash, redirect, url_for
+from flask import flash, url_for
 from flask.typing import ResponseReturnValue
 
 from portal.errors import Refusal
 from portal.models import User
 from portal.web.account.blueprint import pages
 from portal.web.account.signing_in import PasswordForm, enter
-from portal.web.shared.context import acting, db, get, me, portal
+from portal.web.shared.context import db, get, me, portal
 from portal.web.shared.forms import REQUIRED, Form, form_page, number_styles, show
 from portal.web.shared.guard import allow
-from portal.workflow.access import setting_passwords, using_second_factor
+from portal.workflow.access import setting_passwords
 from portal.workflow.access.managing_people import change_person
 from portal.workflow.access.mandates import mandates_of
-from portal.workflow.access.setting_passwords import confirm_password
-from portal.workflow.acts import fetch
+from portal.workflow.access.passkeys import usable_passkeys
 from portal.workflow.audit import watched
 from portal.workflow.permissions import Permission
 
@@ -54,6 +53,7 @@ def settings() -> ResponseReturnValue:
         template="account/settings.html",
         title="Your account",
         user=user,
+        usable=usable_passkeys(portal().config, user),
         mandates=mandates_of(db(), user.id),
     )
 
@@ -73,28 +73,3 @@ def change_password() -> ResponseReturnValue:
         except Refusal as refusal:
             form.refuse(refusal)
     return show(form, title="Change your password", button="Change it", back=url_for(".settings"))
-
-
-@pages.route("/account/second-factor/remove", methods=["GET", "POST"])
-@allow(Permission.OWN_ACCOUNT)
-def remove_second_factor() -> ResponseReturnValue:
-    form = ConfirmForm()
-    if form.submitted():
-        try:
-            confirm_password(portal(), me(), form.current.data or "")
-            with acting() as act:
-                using_second_factor.remove(act, fetch(act.db, User, me().id))
-            flash("Your second factor is removed. Sign in again.")
-            return redirect(url_for(".login"), 303)
-        except Refusal as refusal:
-            form.refuse(refusal)
-    intro = "You will be signed out."
-    if me().role.is_staff:
-        intro += " Staff set up a new one when they sign in."
-    return show(
-        form,
-        title="Remove your second factor",
-        intro=intro,
-        button="Remove it",
-        back=url_for(".settings"),
-    )

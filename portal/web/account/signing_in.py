@@ -1,34 +1,28 @@
-"""Signing in and out, the second step, and links for a password."""
+"""Signing in and out, and links for a password."""
 
 import ipaddress
 import re
 from hashlib import sha256
 
-import pyotp
-import segno
 import wtforms
-from flask import flash, redirect, render_template, request, session, url_for
+from flask import flash, redirect, request, session, url_for
 from flask.typing import ResponseReturnValue
-from markupsafe import Markup
 from werkzeug.wrappers import Response
 from wtforms.validators import EqualTo
 
 from portal.errors import Refusal
-from portal.models import User
 from portal.models.base import Json
 from portal.web.account.blueprint import pages
-from portal.web.shared.context import acting, db, get, me, now, portal, visit
+from portal.web.shared.context import acting, db, me, now, portal, visit
 from portal.web.shared.forms import REQUIRED, Form, form_page, show
 from portal.web.shared.guard import Entry, allow, begin, draft_from, local_path
 from portal.web.shared.navigation import home_of
-from portal.workflow.access import using_second_factor
 from portal.workflow.access.links import owner_of
 from portal.workflow.access.passwords import MIN_LENGTH
 from portal.workflow.access.people import as_stored
 from portal.workflow.access.sessions import Visit
 from portal.workflow.access.setting_passwords import ask_for_reset, use_link
 from portal.workflow.access.signing_in import device_token, keep_draft, sign_in, sign_out
-from portal.workflow.access.using_second_factor import check_code, offer_secret
 
 _NEW = {"autocomplete": "new-password"}
 
@@ -131,55 +125,6 @@ def logout() -> ResponseReturnValue:
     session.clear()
     flash("You have signed out.")
     return redirect(url_for(".login"), 303)
-
-
-@pages.route("/login/code", methods=["GET", "POST"])
-@allow(Entry.HALF_WAY)
-def second_step() -> ResponseReturnValue:
-    if visit().complete:
-        return home()
-    if get(User, me().id).totp_secret is None:
-        return redirect(url_for(".enrol"))
-    form = CodeForm()
-    if form.submitted():
-        try:
-            entered = check_code(portal(), visit(), form.code.data or "")
-            return enter(entered, session.get("next"), visit().draft)
-        except Refusal as refusal:
-            form.refuse(refusal)
-    intro = "Enter the six digits from your authenticator app, or one of your recovery codes."
-    return show(form, title="Your second step", intro=intro, button="Sign in")
-
-
-@pages.route("/account/second-factor", methods=["GET", "POST"])
-@allow(Entry.HALF_WAY)
-def enrol() -> ResponseReturnValue:
-    form = CodeForm()
-    mine = visit()
-    if form.submitted():
-        try:
-            with acting() as act:
-                entered, codes = using_second_factor.enrol(act, mine, form.code.data or "")
-            cookies = enter(entered).headers.getlist("Set-Cookie")
-            page = render_template(
-                "account/recovery_codes.html", title="Your recovery codes", codes=codes
-            )
-            return page, [("Set-Cookie", cookie) for cookie in cookies]
-        except Refusal as refusal:
-            form.refuse(refusal)
-    with acting() as act:
-        secret = offer_secret(act, mine)
-    address = pyotp.TOTP(secret).provisioning_uri(
-        me().email, issuer_name=portal().config.agency_name
-    )
-    picture = Markup(segno.make(address).svg_inline(scale=5, light="#fff"))
-    return show(
-        form,
-        "account/enrol.html",
-        title="Set up your second factor",
-        secret=secret,
-        picture=picture,
-    )
 
 
 @pages.route("/password", methods=["GET", "POST"])

@@ -19,7 +19,7 @@ from portal.models.base import Json
 from portal.web.shared import acting_for
 from portal.web.shared.context import db, now, portal
 from portal.workflow.access.sessions import Visit, find_visit
-from portal.workflow.access.signing_in import end_session, keep_draft
+from portal.workflow.access.signing_in import end_session, keep_draft, note_browser
 from portal.workflow.permissions import Permission
 
 View = TypeVar("View", bound=Callable[..., Any])
@@ -62,9 +62,10 @@ def rule_of(app: Flask, endpoint: str) -> Permission | Entry | None:
 
 
 def begin(visit: Visit) -> None:
-    if replaced := g.get("visit"):
-        # Its cookie is about to be overwritten, after which no sign-out could end it.
-        with portal().database.write() as writing:
+    with portal().database.write() as writing:
+        note_browser(writing, visit.token, request.user_agent.string)
+        if replaced := g.get("visit"):
+            # Its cookie is about to be overwritten, after which no sign-out could end it.
             end_session(writing, replaced.token)
     session.clear()
     login_user(Visitor(visit))
@@ -94,19 +95,36 @@ def _show_again(fields: dict[str, list[str]], notice: str) -> None:
     g.notice = notice
 
 
+def _carried() -> str:
+    return json.dumps({"path": request.path, "fields": typed_fields()})
+
+
 def _to_sign_in() -> ResponseReturnValue:
     here = request.full_path.removesuffix("?")
     if request.method != "POST" or not _can_get():
         return redirect(url_for("account.login", next=here if _can_get() else None))
     if request.blueprint == "account":  # what is typed there is secret, or not worth keeping
         return redirect(url_for("account.login", next=here), 303)
-    carried = json.dumps({"path": request.path, "fields": typed_fields()})
     _show_again(
-        {"next": [here], "carried": [carried]},
+        {"next": [here], "carried": [_carried()]},
         "Your session had ended, so nothing was sent. Sign in, and what you typed will be there.",
     )
     g.status = 401
     return cast(ResponseReturnValue, current_app.view_functions["account.login"]())
+
+
+def _to_second_step(visit: Visit) -> ResponseReturnValue:
+    """A session that a new rule has stopped keeps its place, and what was typed."""
+    if visit.factor_due and _can_get():
+        session["next"] = request.full_path.removesuffix("?")
+    if visit.factor_due and request.method not in _READING:
+        notice = "Nothing was sent, because you must first set up a second factor."
+        keeps = _can_get() and request.blueprint != "account"
+        if keeps and (draft := draft_from(_carried(), visit.actor.id)):
+            keep_draft(portal(), visit.token, draft)
+            notice += " What you typed will be there afterwards."
+        flash(notice, "error")
+    return redirect(url_for("account.second_step"))
 
 
 def _to_waiting() -> ResponseReturnValue:
@@ -179,7 +197,7 @@ def _before() -> ResponseReturnValue | None:
         if visit is None:
             return _to_sign_in()
         if isinstance(rule, Permission) and not visit.complete:
-            return redirect(url_for("account.second_step"))
+            return _to_second_step(visit)
         if isinstance(rule, Permission) and visit.waits:
             return _to_waiting()
         if visit.complete and not visit.waits:

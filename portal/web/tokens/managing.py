@@ -10,8 +10,8 @@ from portal.errors import Refusal
 from portal.models import User
 from portal.models.tokens import Token
 from portal.web.account.settings import ConfirmForm
-from portal.web.shared.context import acting, db, get, me, portal
-from portal.web.shared.forms import REQUIRED, TicksField, press, show
+from portal.web.shared.context import acting, db, get, me, now, portal
+from portal.web.shared.forms import OPTIONAL, REQUIRED, TicksField, press, show
 from portal.web.shared.guard import allow
 from portal.workflow.access import directory, tokens
 from portal.workflow.access.counting_requests import last_used
@@ -29,17 +29,23 @@ class TokenForm(ConfirmForm):
         "What it may do",
         choices=lambda: {scope.value: scope.label for scope in tokens.scopes_for(me())},
     )
+    last_day = wtforms.DateField(
+        "Last day",
+        OPTIONAL,
+        description="It works to the end of that day, in UTC. Leave this empty for no end.",
+    )
 
 
 def _listing(owner: User) -> dict[str, Any]:
     if owner.id == me().id:
-        own = tokens.own_tokens(db(), owner, me().contributor_id)[:_LISTED]
+        own = tokens.own_tokens(db(), owner, me().contributor_id, now())[:_LISTED]
     else:
-        own = tokens.tokens_of(db(), owner)[:_LISTED]
+        own = tokens.tokens_of(db(), owner, now())[:_LISTED]
     used = last_used(portal().database, [token.token_hash for token in own])
     return {
         "rows": [
-            (token, used.get(token.token_hash), tokens.why_ended(token, owner)) for token in own
+            (token, used.get(token.token_hash), tokens.why_ended(token, owner, now()))
+            for token in own
         ]
     }
 
@@ -54,8 +60,15 @@ def manage() -> ResponseReturnValue:
             # A token outlasts the session, so a borrowed browser must not be enough to make one.
             confirm_password(portal(), me(), form.current.data or "")
             with acting() as act:
-                secret = make_token(act, form.name.data or "", form.scopes.data or [])
-            return render_template("tokens/made.html", title="Your new token", secret=secret)
+                secret = make_token(
+                    act, form.name.data or "", form.scopes.data or [], form.last_day.data
+                )
+            return render_template(
+                "tokens/made.html",
+                title="Your new token",
+                secret=secret,
+                last_day=form.last_day.data,
+            )
         except Refusal as refusal:
             form.refuse(refusal)
     return show(form, "tokens/manage.html", title="API tokens", **_listing(get(User, me().id)))

@@ -14,6 +14,7 @@ from portal.models.uploads import DraftFile
 from portal.workflow import mail
 from portal.workflow.access.people import as_stored, not_erased
 from portal.workflow.access.signing_in import end_access
+from portal.workflow.access.using_second_factor import drop_passkeys
 from portal.workflow.acts import Act
 from portal.workflow.codes import random_code
 from portal.workflow.mail import paths
@@ -134,8 +135,9 @@ def refuse_if_readdressed(user: User, shown: str) -> None:
 
 
 def end_holdings(act: Act, user: User) -> None:
-    """Their sessions, links, tokens, drafts and unsent mail."""
+    """Their sessions, links, passkeys, tokens, drafts and unsent mail."""
     end_access(act, user.id)
+    drop_passkeys(act, user)  # a security key or a laptop stays with the employer
     tokens = update(Token).where(Token.user_id == user.id, Token.revoked_at.is_(None))
     act.db.execute(tokens.values(revoked_at=act.now))
     act.db.execute(delete(DraftFile).where(DraftFile.user_id == user.id))

@@ -2,6 +2,7 @@
 
 import secrets
 from collections.abc import Collection
+from datetime import date
 
 from portal import words
 from portal.errors import NotFound, Refusal
@@ -19,17 +20,19 @@ MOST_TOKENS = 10
 _PREFIX = "cpcp_"  # for scanners that look for leaked secrets
 
 
-def make_token(act: Act, name: str, scopes: Collection[str]) -> str:
+def make_token(act: Act, name: str, scopes: Collection[str], last_day: date | None = None) -> str:
     """For the person who acts. Returns the secret, of which only a hash is kept."""
     owner = fetch(act.db, User, act.person.id)
     name = words.line(name, "name", most=60)
     allowed = scopes_for(act.person)
     if not scopes or not set(scopes) <= set(allowed):
         raise Refusal(f"Choose what it may do, from: {', '.join(allowed)}.", "scopes")
+    if last_day and last_day < act.now.date():
+        raise Refusal("That day has passed. Choose a later one, or leave it empty.", "last_day")
     if owner.password_hash is None:
         raise Refusal("Choose a password before you make a token.")
-    own = own_tokens(act.db, owner, act.person.contributor_id)
-    names = [token.name for token in own if not why_ended(token, owner)]
+    own = own_tokens(act.db, owner, act.person.contributor_id, act.now)
+    names = [token.name for token in own if not why_ended(token, owner, act.now)]
     # This also keeps a reloaded page from making a second one.
     if fold(name) in map(fold, names):
         raise Refusal("You already have a token of that name.", "name")
@@ -48,6 +51,7 @@ def make_token(act: Act, name: str, scopes: Collection[str]) -> str:
             scopes=granted,
             password_mark=password_mark(owner),
             made_at=act.now,
+            last_day=last_day,
         )
     )
     act.record(
@@ -56,6 +60,7 @@ def make_token(act: Act, name: str, scopes: Collection[str]) -> str:
         account=owner.id,
         name=name,
         scopes=granted,
+        last_day=last_day,
     )
     _tell(act, owner, "An API token was made for your account", name)
     return secret

@@ -81,7 +81,10 @@ def _welcome(act: Act, user: User) -> None:
     if user.password_hash is None:
         send_invitation(act, user)
         return
-    text = f"You now have the role of {user.role}, and have been signed out. Sign in again."
+    text = (
+        f"You now have the role of {user.role}, and have been signed out. Sign in again. "
+        "Any passkeys that you had are removed."
+    )
     letter = mail.Letter("Your account has moved", [text], button="Sign in", path=paths.HOME)
     mail.send(act, "security", [user.id], letter)
     if user.role != Role.SUBSCRIBER:

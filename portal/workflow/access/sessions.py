@@ -12,6 +12,7 @@ from sqlalchemy.orm import Session
 from portal.models import Contributor, Mandate, Role, SignIn, User
 from portal.models.base import Json
 from portal.models.database import rows_of
+from portal.workflow.access.factor_rules import AGENCY_SINCE, COMPANY_SINCE, GRACE, HAS_FACTOR
 from portal.workflow.access.people import NOT_SUSPENDED
 from portal.workflow.permissions import Actor
 
@@ -19,7 +20,8 @@ from portal.workflow.permissions import Actor
 _VISIT = (
     select(User.id, User.role, User.name, User.email, User.locale, User.waits.label("waits"))
     .add_columns(SignIn.complete, SignIn.draft, Mandate.contributor_id, Mandate.lead)
-    .add_columns(Contributor.name.label("company"))
+    .add_columns(Contributor.name.label("company"), HAS_FACTOR.label("has_factor"))
+    .add_columns(AGENCY_SINCE.label("agency_rule"), COMPANY_SINCE.label("company_rule"))
     .select_from(SignIn)
     .join(User, SignIn.user_id == User.id)
     # One after the other: given the two as a pair, SQLite reads every mandate there is.
@@ -45,6 +47,7 @@ class Visit:
     draft: Json | None = None
     waits: bool = False  # to be confirmed by an administrator
     companies: Sequence[OwnCompany] = ()  # for which they may report now
+    factor_due: datetime | None = None  # when a rule that they have yet to meet stops this session
 
     @property
     def company(self) -> OwnCompany | None:
@@ -74,4 +77,13 @@ def find_visit(db: Session, token: str, now: datetime) -> Visit | None:
     ]
     company = companies[0].id if companies else None
     actor = Actor(user.id, user.role, user.name, user.email, company, user.locale)
-    return Visit(token, actor, user.complete, user.draft, user.waits, companies)
+    rules = [since for row in rows for since in (row.agency_rule, row.company_rule) if since]
+    due = min(rules) + GRACE if rules and not user.has_factor else None
+    complete = user.complete and (due is None or now < due)
+    return Visit(token, actor, complete, user.draft, user.waits, companies, due)
+
+
+def sessions_of(db: Session, user_id: int, now: datetime) -> Sequence[SignIn]:
+    """The latest first."""
+    own = select(SignIn).where(SignIn.user_id == user_id, SignIn.expires_at > now)
+    return db.scalars(own.order_by(SignIn.expires_at.desc(), SignIn.token_hash)).all()

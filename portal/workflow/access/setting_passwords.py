@@ -98,6 +98,6 @@ def recover(act: Act, email: str) -> str:
     user.held = False
     act.record("person.recovered", account=user.id)
     end_access(act, user.id)
-    if user.totp_secret:
+    if user.has_second_factor:
         using_second_factor.remove(act, user)
     return printed_link(act, user, timedelta(days=1))

@@ -16,6 +16,8 @@ from portal.models import AccountLink, SignIn, User
 from portal.models.base import Json
 from portal.signing import signer
 from portal.workflow.access import throttling
+from portal.workflow.access.browsers import browser_words
+from portal.workflow.access.factor_rules import is_required_of
 from portal.workflow.access.passwords import password_matches
 from portal.workflow.access.people import as_stored, find_user
 from portal.workflow.access.sessions import Visit, token_hash
@@ -58,6 +60,7 @@ def start_session(act: Act, user: User, complete: bool) -> Visit:
             user_id=user.id,
             expires_at=act.now + lifetime,
             complete=complete,
+            started_at=act.now,
         )
     )
     visit = Visit(token, Actor.of(user), complete, waits=user.waits)
@@ -68,7 +71,8 @@ def start_session(act: Act, user: User, complete: bool) -> Visit:
 
 def admit(act: Act, user: User) -> Visit:
     """Start a session for someone who has proved the first factor."""
-    owed = user.totp_secret is not None or (user.role.is_staff and not act.installation.invented)
+    as_staff = user.role.is_staff and not act.installation.invented
+    owed = as_staff or user.has_second_factor or is_required_of(act.db, user, act.now)
     return start_session(act, user, complete=not owed)
 
 
@@ -93,6 +97,21 @@ def sign_in(portal: Portal, email: str, password: str, source: str, device: str 
 
 def end_session(db: Session, token: str) -> None:
     db.execute(delete(SignIn).where(SignIn.token_hash == token_hash(token)))
+
+
+def note_browser(db: Session, token: str, user_agent: str) -> None:
+    own = update(SignIn).where(SignIn.token_hash == token_hash(token))
+    db.execute(own.values(browser=browser_words(user_agent)))
+
+
+def end_other_sessions(act: Act, visit: Visit, only: str | None = None) -> None:
+    """All of this person's but the present one, or `only` the one with that hash."""
+    others = [SignIn.user_id == visit.actor.id, SignIn.token_hash != token_hash(visit.token)]
+    others.append(SignIn.expires_at > act.now)
+    if only is not None:
+        others.append(SignIn.token_hash == only)
+    if ended := act.db.scalars(delete(SignIn).where(*others).returning(SignIn.token_hash)).all():
+        act.record("account.sessions_ended", sessions=len(ended))
 
 
 def sign_out(act: Act, token: str) -> None:

@@ -35,21 +35,23 @@ def password_mark(user: User) -> str:
     return token_hash(user.password_hash or "")
 
 
-def why_ended(token: Token, owner: User) -> str | None:
+def why_ended(token: Token, owner: User, now: datetime) -> str | None:
     if token.revoked_at:
         return "Revoked"
+    if token.last_day and token.last_day < now.date():
+        return "Past its last day"
     return "Ended by a new password" if token.password_mark != password_mark(owner) else None
 
 
-def tokens_of(db: Session, owner: User) -> list[Token]:
+def tokens_of(db: Session, owner: User, now: datetime) -> list[Token]:
     """Those in force first, and the latest first."""
     own = db.scalars(select(Token).where(Token.user_id == owner.id).order_by(Token.id.desc()))
-    return sorted(own, key=lambda token: bool(why_ended(token, owner)))
+    return sorted(own, key=lambda token: bool(why_ended(token, owner, now)))
 
 
-def own_tokens(db: Session, owner: User, contributor_id: int | None) -> list[Token]:
+def own_tokens(db: Session, owner: User, contributor_id: int | None, now: datetime) -> list[Token]:
     """Without those that were made for another company than the one that they are acting for."""
-    return [t for t in tokens_of(db, owner) if t.contributor_id in (None, contributor_id)]
+    return [t for t in tokens_of(db, owner, now) if t.contributor_id in (None, contributor_id)]
 
 
 def find_bearer(db: Session, secret: str, now: datetime) -> Bearer | None:
@@ -58,7 +60,7 @@ def find_bearer(db: Session, secret: str, now: datetime) -> Bearer | None:
         .join(User, Token.user_id == User.id)
         .where(Token.token_hash == token_hash(secret), MAY_ENTER)
     ).first()
-    if found is None or why_ended(found.Token, found.User):
+    if found is None or why_ended(found.Token, found.User, now):
         return None
     company = found.Token.contributor_id
     theirs = Mandate.user_id == found.User.id, Mandate.contributor_id == company

@@ -1,17 +1,18 @@
-"""Codes from an authenticator app, and recovery codes."""
+"""Codes from an authenticator app, recovery codes, and what every second factor shares."""
 
 import hmac
 from datetime import datetime
 
 import pyotp
+from sqlalchemy import delete
 
 from portal import seeds
 from portal.errors import Refusal
-from portal.models import SignIn, User
+from portal.models import Passkey, SignIn, User
 from portal.workflow import mail
 from portal.workflow.access import throttling
 from portal.workflow.access.sessions import Visit, token_hash
-from portal.workflow.access.signing_in import end_access, start_session
+from portal.workflow.access.signing_in import end_access, end_other_sessions, start_session
 from portal.workflow.acts import Act, Portal, fetch
 from portal.workflow.codes import random_code
 
@@ -50,11 +51,25 @@ def _session(act: Act, visit: Visit) -> SignIn:
     return session
 
 
+def finish_signing_in(act: Act, visit: Visit, user: User) -> Visit:
+    """The session gets a new token."""
+    act.db.delete(_session(act, visit))
+    return start_session(act, user, complete=True)
+
+
+def owner_for_change(act: Act, visit: Visit) -> User:
+    """Whoever has only the password must not add a factor beside the owner's."""
+    session = _session(act, visit)
+    user = fetch(act.db, User, visit.actor.id)
+    if user.has_second_factor and not session.complete:
+        raise Refusal("This account already has a second factor. Finish signing in first.")
+    return user
+
+
 def check_code(portal: Portal, visit: Visit, code: str) -> Visit:
-    """Finish a sign-in. The session gets a new token."""
     with portal.act(visit.actor) as act:
         tries = throttling.count_try(act, {f"code {visit.actor.id}": 5})
-        session = _session(act, visit)
+        _session(act, visit)
         user = fetch(act.db, User, visit.actor.id)
         code = _without_separators(code)
         secret = seeds.decrypt(act.config, user.id, user.totp_secret)
@@ -72,14 +87,13 @@ def check_code(portal: Portal, visit: Visit, code: str) -> Visit:
             accepted = False
         if accepted:
             throttling.forgive(act, tries)
-            act.db.delete(session)
-            return start_session(act, user, complete=True)
+            return finish_signing_in(act, visit, user)
     # Outside the act, so that the failed try is kept.
     raise Refusal(why, "code")
 
 
 def offer_secret(act: Act, visit: Visit) -> str:
-    if fetch(act.db, User, visit.actor.id).totp_secret:
+    if owner_for_change(act, visit).totp_secret:
         raise Refusal("This account already has a second factor.")
     session = _session(act, visit)
     secret = seeds.decrypt(act.config, session.user_id, session.pending_totp_secret)
@@ -89,28 +103,74 @@ def offer_secret(act: Act, visit: Visit) -> str:
     return secret
 
 
+def _new_recovery_codes(user: User) -> list[str]:
+    codes = ["-".join(random_code(4) for _ in range(4)) for _ in range(8)]
+    user.recovery_hashes = [token_hash(_without_separators(code)) for code in codes]
+    return codes
+
+
+def replace_recovery_codes(act: Act, visit: Visit) -> list[str]:
+    user = owner_for_change(act, visit)
+    if not user.has_second_factor:
+        raise Refusal("Recovery codes come with a second factor, and this account has none.")
+    codes = _new_recovery_codes(user)
+    act.record("account.recovery_codes_replaced")
+    warn(act, user, "Your recovery codes were replaced")
+    return codes
+
+
+def after_adding(act: Act, visit: Visit, user: User, is_first: bool) -> tuple[Visit, list[str]]:
+    """Returns the session to go on with, and any new recovery codes, which are shown only once."""
+    if not is_first:
+        return visit, []
+    codes = _new_recovery_codes(user)
+    end_access(act, user.id)
+    return start_session(act, user, complete=True), codes
+
+
 def enrol(act: Act, visit: Visit, code: str) -> tuple[Visit, list[str]]:
-    """Returns a new session and the recovery codes, which are never shown again."""
     secret = offer_secret(act, visit)
     user = fetch(act.db, User, visit.actor.id)
     step = _step_of(secret, _without_separators(code), act.now, None)
     if step is None:
         raise Refusal(_WRONG, "code")
-    codes = ["-".join(random_code(4) for _ in range(4)) for _ in range(8)]
+    is_first = not user.has_second_factor
     user.totp_secret = seeds.encrypt(act.config, user.id, secret)
     user.totp_step = step
-    user.recovery_hashes = [token_hash(_without_separators(code)) for code in codes]
+    _session(act, visit).pending_totp_secret = None
     act.record("account.second_factor_added")
     warn(act, user, "A second factor was added to your account")
-    end_access(act, user.id)
-    return start_session(act, user, complete=True), codes
+    return after_adding(act, visit, user, is_first)
+
+
+def drop_passkeys(act: Act, user: User) -> None:
+    act.db.execute(delete(Passkey).where(Passkey.user_id == user.id))
+    act.db.expire(user, ["passkeys"])
+    if user.totp_secret is None:
+        user.recovery_hashes = None
 
 
 def remove(act: Act, user: User) -> None:
-    """Staff are made to set up a new one at their next sign-in."""
-    if user.totp_secret is None:
+    """All of them. Whoever must have one is made to set it up at their next sign-in."""
+    if not user.has_second_factor:
         raise Refusal("This account has no second factor.")
-    user.totp_secret = user.totp_step = user.recovery_hashes = None
+    user.totp_secret = user.totp_step = None
+    drop_passkeys(act, user)
     end_access(act, user.id)
     act.record("account.second_factor_removed", account=user.id)
     warn(act, user, "Your second factor was removed")
+
+
+def remove_app(act: Act, visit: Visit) -> bool:
+    """Whether it was their last factor, which signs them out."""
+    user = owner_for_change(act, visit)
+    if user.totp_secret is None:
+        raise Refusal("This account has no authenticator app.")
+    if not user.passkeys:
+        remove(act, user)
+        return True
+    user.totp_secret = user.totp_step = None
+    act.record("account.app_removed")
+    warn(act, user, "The authenticator app was removed from your account")
+    end_other_sessions(act, visit)
+    return False

@@ -34,6 +34,13 @@ def person(db: Session, user_id: int) -> Watched:
     return Watched(["person.", "account.second_factor_removed"], only=_about(db, user_id))
 
 
+def factor_rule(contributor_id: int | None) -> Watched:
+    def is_theirs(_db: Session, event: AuditEvent) -> bool:
+        return event.contributor_id == contributor_id
+
+    return Watched(["second_factor."], only=is_theirs)
+
+
 def preferences(db: Session, user_id: int) -> Watched:
     return Watched(["person.changed"], only=_about(db, user_id))
 

@@ -7,6 +7,7 @@ from portal.signing import signer
 
 HOME = "/"
 ACCOUNT = "/account"
+SECOND_FACTOR = "/account/second-factor"
 TOKENS = "/account/tokens"
 DECLARE = "/account/standing"
 PRICES = "/prices/"

@@ -15,6 +15,7 @@ from tests.web.getting_in import (
     events,
     is_in,
     last_link,
+    token_of,
     try_password,
 )
 
@@ -89,3 +90,33 @@ def test_what_has_expired_is_cleared_away(agency, site, pat, copy):
     agency.go(timedelta(days=1), tick=False)
     agency.do(None, forget_expired)
     assert not any(agency.all(model) for model in (SignIn, AccountLink, Attempt))
+
+
+def test_a_person_sees_their_sessions_and_ends_one_or_all_the_others(agency, site, pat):
+    iphone = "Mozilla/5.0 (iPhone; CPU iPhone OS 17_0 like Mac OS X) Version/17.0 Safari/604.1"
+    edge = "Mozilla/5.0 (Windows NT 10.0; Win64; x64) Chrome/126.0 Safari/537.36 Edg/126.0"
+    browsers = []
+    for agent in (edge, iphone, "<script>"):
+        browsers.append(site.stranger())
+        try_password(browsers[-1], pat.email, headers={"User-Agent": agent})
+        agency.go(timedelta(minutes=1), tick=False)
+    ada = admitted(site, agency.admin)
+    page = browsers[0].get("/account").click("Your sessions")
+    rows = page.rows("Sessions")
+    assert [row.split(" Thu")[0] for row in rows] == [
+        "An unknown browser",
+        "Safari on an iPhone",
+        "Edge on Windows",
+    ]
+    assert ("15:00:00" in rows[2], rows[2].endswith("This one")) == (True, True)
+    form, _ = page.prepare("End it: Safari")
+    ada.post(form["action"], {"csrf_token": token_of(ada)})
+    assert is_in(browsers[1])
+    for _ in range(2):
+        page.press("End it: Safari")
+    assert list(map(is_in, browsers)) == [True, False, True]
+    assert len(page.press("End all the others").rows("Sessions")) == 1
+    assert list(map(is_in, [*browsers, ada])) == [True, False, False, True]
+    assert [event.details for event in events(agency, "account.sessions_ended")] == [
+        {"sessions": 1}
+    ] * 2

@@ -40,7 +40,11 @@ NOT_WATCHED = {
         account.login account.logout account.second_step account.enrol account.forgotten
         account.choose_password account.change_password account.remove_second_factor
         admin.confirm_person admin.confirm_company provider.confirm_colleague
-        account.change_address account.confirm_address
+        account.change_address account.confirm_address account.add_passkey account.remove_passkey
+        account.replace_recovery_codes
+    """,
+    "It is one's own, and holds nothing that another page could have changed": """
+        account.rename_passkey account.end_sessions
     """,
 }
 

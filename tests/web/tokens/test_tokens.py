@@ -47,7 +47,9 @@ def test_a_token_is_shown_once_and_stored_hashed(agency, site, provider):
     assert token not in page.response.text
     [row] = page.rows("Tokens")
     assert row.startswith("<b>Desk</b> In force")
-    assert row.endswith("prices, submissions, submit For Aldgrove Steel 5 Mar 2026 5 Mar 2026")
+    assert row.endswith(
+        "prices, submissions, submit For Aldgrove Steel 5 Mar 2026 No end 5 Mar 2026"
+    )
     assert agency.all(Token)[0].token_hash == sha256(token.encode()).hexdigest()
     for table in Base.metadata.sorted_tables:
         assert token[5:] not in str(agency.ask(lambda db, t=table: db.execute(select(t)).all()))
