@@ -31,6 +31,7 @@ COMMANDS = {
     "public-key": ("portal.cli.keys:public_key", "Print the key that checks signatures."),
     "replace-key": ("portal.cli.keys:replace_key", "Sign with a new key from now on."),
     "withdraw-key": ("portal.cli.keys:withdraw_key", "Stop vouching for an earlier key."),
+    "reset-lost-seeds": ("portal.cli.keys:reset_lost_seeds", "Go on without a lost seeds.key."),
     "recover": ("portal.cli.setup:recover", "Let someone who is locked out back in."),
     "import": ("portal.cli.importing:import_file", "Import contributors, products or history."),
     "replay": ("portal.cli.replay:replay", "Run a methodology over a file of submissions."),

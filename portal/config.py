@@ -20,6 +20,7 @@ from pydantic import (
     model_validator,
 )
 
+from portal import age
 from portal.errors import Refusal
 from portal.feed_config import Feed
 
@@ -47,6 +48,12 @@ class Config(BaseModel):
     smtp_timeout: int = Field(30, ge=1, le=60)
     mail_from: str | None = None
     mail_content: Literal["full", "links"] = "full"
+    mail_keep_days: int = Field(30, ge=1, le=3660)
+    backup_dir: Path | None = None
+    backup_recipients: tuple[str, ...] = ()
+    backup_hour: int = Field(2, ge=0, le=23)
+    backup_keep_nights: int = Field(14, ge=1)
+    backup_keep_months: int = Field(12, ge=0)
     feeds: dict[str, Feed] = Field(default_factory=dict)
     witnesses: tuple[str, ...] = ()
 
@@ -95,6 +102,20 @@ class Config(BaseModel):
         given = value.split(",") if isinstance(value, str) else value
         return [address(str(each)) for each in given] if isinstance(given, list) else given
 
+    @field_validator("backup_recipients", mode="before")
+    @classmethod
+    def _list_of_recipients(cls, value: object) -> object:
+        return value.split(",") if isinstance(value, str) else value
+
+    @field_validator("backup_recipients")
+    @classmethod
+    def _usable_recipients(cls, value: tuple[str, ...]) -> tuple[str, ...]:
+        try:
+            age.read_recipients(value)
+        except Refusal as refusal:
+            raise ValueError(refusal.message) from None
+        return value
+
     @model_validator(mode="after")
     def _mail_is_whole(self) -> Self:
         if self.smtp_host and not self.mail_from:
@@ -114,6 +135,10 @@ class Config(BaseModel):
     @property
     def keys_folder(self) -> Path:
         return self.data_dir / (self.keys_dir or "keys")
+
+    @property
+    def backup_folder(self) -> Path | None:
+        return self.data_dir / self.backup_dir if self.backup_dir else None
 
     @property
     def https(self) -> bool:

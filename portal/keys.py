@@ -17,6 +17,7 @@ from portal.errors import Refusal
 SIGNING = "signing.pem"
 PUBLIC = "public.pem"
 SEEDS = "seeds.key"
+UPGRADES = "upgrades.key"  # an age identity, for the backup that is made before an upgrade
 
 
 class KeyTrouble(Refusal):
@@ -85,7 +86,14 @@ def seed_key(config: Config) -> bytes:
     key = stored_seed_key(config)
     if key is None:
         raise KeyTrouble(
-            f"No authenticator app can be set up, because the key file {SEEDS} is missing. "
-            "Whoever runs the portal must put it back."
+            f"No authenticator app can be used or set up, because the key file {SEEDS} is missing. "
+            "Whoever runs the portal must put it back, or run `cpcp reset-lost-seeds`."
         )
     return key
+
+
+def refuse_damaged(config: Config) -> None:
+    """Before a command changes anything. A key that is missing is not damaged."""
+    stored_signing_key(config)
+    listed_keys(config)
+    stored_seed_key(config)

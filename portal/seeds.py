@@ -30,13 +30,19 @@ def encrypt(config: Config, user_id: int, seed: str) -> str:
     return _FORMAT + b64encode(nonce + sealed).decode()
 
 
-def decrypt(config: Config, user_id: int, stored: str | None) -> str | None:
-    """None unless this key encrypted it for this account. That never means "no second factor"."""
+def decrypt_with(key: bytes, user_id: int, stored: str | None) -> str | None:
     if stored is None or not is_encrypted(stored):
         return None
     try:
-        cipher = AESGCM(keys.seed_key(config))
         raw = b64decode(stored.removeprefix(_FORMAT), validate=True)
-        return cipher.decrypt(raw[:_NONCE_BYTES], raw[_NONCE_BYTES:], _owner(user_id)).decode()
-    except (keys.KeyTrouble, InvalidTag, ValueError):
+        return AESGCM(key).decrypt(raw[:_NONCE_BYTES], raw[_NONCE_BYTES:], _owner(user_id)).decode()
+    except (InvalidTag, ValueError):
+        return None
+
+
+def decrypt(config: Config, user_id: int, stored: str | None) -> str | None:
+    """None unless our key encrypted it for this account. That never means "no second factor"."""
+    try:
+        return decrypt_with(keys.seed_key(config), user_id, stored)
+    except keys.KeyTrouble:
         return None

@@ -6,6 +6,7 @@ from datetime import UTC
 from functools import partial
 from threading import Event
 
+from apscheduler.executors.pool import ThreadPoolExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
 
 from portal.clock import system_clock
@@ -13,6 +14,7 @@ from portal.logs import describe
 from portal.workflow.acts import Portal
 from scheduler.delivery import deliver
 from scheduler.feeds import deliver_feed
+from scheduler.nightly import back_up_if_due
 from scheduler.reconcile import reconcile
 from scheduler.smtp import Transport, smtp
 
@@ -20,6 +22,7 @@ log = logging.getLogger("cpcp.scheduler")
 
 RECONCILE_SECONDS = 5
 DELIVER_SECONDS = 2
+BACKUP_SECONDS = 60
 
 
 def _logging_failures(job: Callable[[], object]) -> None:
@@ -38,7 +41,10 @@ def start(portal: Portal, transport: Transport | None = None) -> Callable[[], No
     else:
         log.warning("CPCP_SMTP_HOST is not set, so mail waits in the outbox.")
     jobs += [(partial(deliver_feed, portal, name), DELIVER_SECONDS) for name in portal.config.feeds]
-    scheduler = BackgroundScheduler(timezone=UTC)
+    jobs.append((partial(back_up_if_due, portal, stopping), BACKUP_SECONDS))
+    scheduler = BackgroundScheduler(
+        timezone=UTC, executors={"default": ThreadPoolExecutor(len(jobs))}
+    )
     for job, seconds in jobs:
         scheduler.add_job(
             _logging_failures,

@@ -12,8 +12,9 @@ from portal.workflow.access.signing_in import forget_expired
 from portal.workflow.acts import Act, Portal, fetch
 from portal.workflow.assessment import calculating
 from portal.workflow.audit import witnessing
-from portal.workflow.collection import reminding
+from portal.workflow.collection import forgetting, reminding
 from portal.workflow.governance.reminding_staff import send_due
+from portal.workflow.mail.emptying import empty_old_mail
 from portal.workflow.publication import announcing
 from portal.workflow.register import planning
 from portal.workflow.standing import arrivals
@@ -66,6 +67,13 @@ def sign_the_head(portal: Portal) -> None:
         witnessing.sign_daily(act)
 
 
+def forget_figures(portal: Portal) -> None:
+    with portal.act() as act:
+        forgetting.forget_unsent_figures(act)
+        if not portal.invented:  # the demo's mailbox is there to be read
+            empty_old_mail(act)
+
+
 DUTIES = (
     plan_windows,
     close_windows,
@@ -73,6 +81,7 @@ DUTIES = (
     reminding.send_due,
     remind_staff,
     sign_the_head,
+    forget_figures,
 )
 
 

@@ -14,6 +14,8 @@ CHOSEN = (
     "tests/faults/",
     "tests/scheduler/test_delivery.py",
     "tests/scheduler/test_feeds.py::test_files_wait_in_order",
+    "tests/scheduler/test_nightly.py::test_schedulers_make_one",
+    "tests/scheduler/test_nightly.py::test_a_failure_is_shown",
     # The acts and queries, where the SQL is written.
     "tests/workflow/",
     # Searching, ordering and uniqueness, which follow a database's own rules for text.

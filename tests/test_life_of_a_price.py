@@ -160,6 +160,7 @@ def test_a_correction_reaches_someone_who_was_mailed_the_price_and_has_since_los
     agency.week(three_points(agency))
     reader.mails()
     entitle(agency, reader.person)
+    agency.go(timedelta(days=31))  # by when that mail has been emptied
     first = agency.all(SubmittedPoint)[0]
     agency.correct(agency.all(Publication)[0], figures={first.key: (first.price + 3, first.volume)})
     agency.go(SECOND)

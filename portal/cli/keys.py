@@ -1,4 +1,4 @@
-"""`cpcp public-key`, `cpcp replace-key` and `cpcp withdraw-key`."""
+"""`cpcp public-key`, `cpcp replace-key`, `cpcp withdraw-key` and `cpcp reset-lost-seeds`."""
 
 from pathlib import Path
 
@@ -7,8 +7,9 @@ import click
 from exports.signatures import write_public_keys
 from portal.cli.context import portal_in, uses_installation
 from portal.config import Config, load_config
-from portal.keys import public_keys
-from portal.operations import keeping_keys
+from portal.keys import SEEDS, public_keys
+from portal.models import User
+from portal.operations import keeping_keys, keeping_seeds
 
 _reason = click.option("--reason", required=True, help="Why, for the audit log.")
 
@@ -53,3 +54,31 @@ def withdraw_key(data_dir: Path, name: str, reason: str) -> None:
         keeping_keys.withdraw_key(act, name.strip().lower(), reason)
     name_the_keys(portal.config)
     click.echo("Ask everyone who keeps the public key to fetch it again.", err=True)
+
+
+def name_who_must_set_up(people: list[User]) -> None:
+    click.echo(
+        f"These people must set up their authenticator app again, as the {SEEDS} that it needed "
+        "is not here. Each will be mailed, and their password and passkeys still work:",
+        err=True,
+    )
+    for user in people:
+        click.echo(f"  {user.name} <{user.email}>, {user.role.value}", err=True)
+
+
+@click.command("reset-lost-seeds")
+@uses_installation
+def reset_lost_seeds(data_dir: Path) -> None:
+    """Remove each authenticator app whose seed cannot be decrypted, and name its owner.
+
+    Use it only if seeds.key is lost for good. A new one is made if there is none.
+    """
+    portal = portal_in(data_dir)
+    with portal.act() as act:
+        lost = keeping_seeds.reset_lost_seeds(act)
+    if lost:
+        name_who_must_set_up(lost)
+    else:
+        click.echo("Every seed can be read, so none was removed.", err=True)
+    folder = portal.config.keys_folder
+    click.echo(f"Keep a new copy of {folder}, and give one to every other host.", err=True)

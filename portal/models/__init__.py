@@ -22,6 +22,7 @@ from portal.models.former_details import Detail, Fingerprint, FormerDetail
 from portal.models.governance import Cause, Comment, Complaint, Correction, Notice, Ruling, Topic
 from portal.models.groups import Group, Membership
 from portal.models.mandates import Mandate, Nomination
+from portal.models.nightly_backups import NightlyBackup
 from portal.models.outbox import Delivery, Mail
 from portal.models.processes import WebProcess
 from portal.models.products import Holiday, MethodologyVersion, Product, StoredSchedule
@@ -80,6 +81,7 @@ __all__ = [
     "Mandate",
     "Membership",
     "MethodologyVersion",
+    "NightlyBackup",
     "Nomination",
     "Notice",
     "Observation",

@@ -25,6 +25,7 @@ _PRAGMAS = (
     "synchronous=FULL",
     "foreign_keys=ON",
     "recursive_triggers=ON",
+    "secure_delete=ON",  # or what was removed would live on in the file, and in its backups
     "cache_size=-500",  # kB for each of many connections, and any write empties it
 )
 # Each end notices within about a minute that the other has gone. Otherwise a host that died in

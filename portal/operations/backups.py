@@ -1,123 +1,97 @@
-"""Backing up and restoring.
+"""Making a backup.
 
 A backup is a zip that holds one SQLite database, whichever kind it was made from, so it restores
-to either. Settings and the secret key stay out of it: no record depends on them, and a copy that
-is restored as a test must not find the live database or mail server.
+to either. Settings and keys stay out of it: no record depends on them, and a copy that is restored
+as a test must not find the live database or mail server.
+
+The clear copies that are made on the way have no name, so not even a kill leaves one behind.
 """
 
 import shutil
 import sqlite3
-import zlib
-from contextlib import ExitStack, closing
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
-from tempfile import TemporaryDirectory
-from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
+from tempfile import TemporaryFile
+from typing import IO
+from zipfile import ZIP_DEFLATED, ZipFile
 
-from sqlalchemy import delete, update
+import sqlalchemy as sa
 
-from portal.clock import system_clock
-from portal.config import Config, sqlite_url
+from portal import age
 from portal.errors import Refusal
-from portal.models import AccountLink, SignIn
 from portal.models.database import Database
-from portal.models.tokens import Token
-from portal.operations import copying, installation, schema
+from portal.operations import copying, schema
 from portal.operations.files import whole_file
-from portal.operations.keeping_keys import provide_key
-from portal.operations.verification import Report, verify_database
+from portal.operations.scratch import scratch_folder, work_folder
 
-_MEMBER = "cpcp.db"
-
-
-def dated_name(now: datetime, label: str = "cpcp") -> str:
-    return f"{label}-{now:%Y%m%dT%H%M%SZ}.zip"
+MEMBER = "cpcp.db"
 
 
-def _copy(source: Database, target: Database) -> None:
-    with source.read() as old, target.write() as new:
-        copying.copy_installation(old.connection(), new.connection())
+def dated_name(now: datetime, label: str = "cpcp", encrypted: bool = False) -> str:
+    return f"{label}-{now:%Y%m%dT%H%M%SZ}.zip{'.age' if encrypted else ''}"
 
 
-def _snapshot(database: Database, path: Path) -> None:
+def _snapshot(database: Database, copy: sqlite3.Connection) -> None:
     if database.is_sqlite:
         # Copying the file would miss what is still in the write-ahead log.
-        with database.engine.connect() as live, closing(sqlite3.connect(path)) as copy:
+        with database.engine.connect() as live:
             live.connection.backup(copy)
     elif schema.is_current(database):
-        with closing(Database(sqlite_url(path))) as target:
-            _copy(database, target)
+        engine = sa.create_engine(
+            "sqlite://", creator=lambda: copy, poolclass=sa.StaticPool, hide_parameters=True
+        )
+        with database.read() as live_session, engine.begin() as target:
+            copying.copy_installation(live_session.connection(), target)
     else:
         raise Refusal("The database is from an earlier release. Back it up with that, or pg_dump.")
 
 
-def back_up(database: Database, path: Path) -> None:
-    """One consistent state, while the portal runs."""
+def _pack(database: Database, packed: IO[bytes], work_dir: Path) -> None:
+    with scratch_folder(work_dir) as folder, (folder / MEMBER).open("w+b") as snapshot:
+        with closing(sqlite3.connect(snapshot.name)) as copy:
+            # With no journal on disk, SQLite never needs the file's name again.
+            copy.executescript("PRAGMA journal_mode=MEMORY; PRAGMA synchronous=OFF")
+            with suppress(PermissionError):  # Windows cannot remove an open file
+                (folder / MEMBER).unlink()
+            _snapshot(database, copy)
+        with (
+            ZipFile(packed, "w", ZIP_DEFLATED, compresslevel=3) as archive,
+            archive.open(MEMBER, "w", force_zip64=True) as member,
+        ):
+            shutil.copyfileobj(snapshot, member)
+
+
+@contextmanager
+def backing_up(
+    database: Database, path: Path, recipients: Sequence[str] = (), data_dir: Path | None = None
+) -> Iterator[IO[bytes]]:
+    """Once the backup is in place, gives it to be read: as it was before any encryption."""
+    public_keys = age.read_recipients(recipients)
     if schema.stored_version(database) is None:
         raise Refusal("The database is empty, so there is nothing to back up.")
-    with whole_file(path) as draft:
-        snapshot = draft.with_name(_MEMBER)
-        snapshot.touch(mode=0o600)
-        _snapshot(database, snapshot)
-        with ZipFile(draft, "w", ZIP_DEFLATED, compresslevel=3) as archive:
-            archive.write(snapshot, _MEMBER)
+    if not public_keys:
+        with whole_file(path) as draft, draft.open("wb") as file:
+            _pack(database, file, path.parent)
+        with path.open("rb") as written:
+            yield written
+        return
+    # Not in the backup's folder, whose disk is the one that must hold nothing readable.
+    work_dir = work_folder(data_dir)
+    with ExitStack() as kept:
+        with whole_file(path) as draft, draft.open("wb") as file:
+            clear = kept.enter_context(TemporaryFile(dir=work_dir))
+            _pack(database, clear, work_dir)
+            clear.seek(0)
+            age.encrypt(clear, file, public_keys)
+        clear.seek(0)
+        yield clear
 
 
-def _unpack(backup: Path, path: Path) -> None:
-    try:
-        with ZipFile(backup) as archive, archive.open(_MEMBER) as packed, path.open("wb") as file:
-            shutil.copyfileobj(packed, file)
-    except (BadZipFile, KeyError, EOFError, RuntimeError, zlib.error):
-        raise Refusal(f"{backup} is not a CPCP backup, or is damaged.") from None
-
-
-def _make_ready(backup: Path, path: Path, config: Config) -> None:
-    _unpack(backup, path)
-    with closing(Database(sqlite_url(path))) as database:
-        if not schema.is_current(database):
-            installation.migrate(database, config)
-        with database.write() as db, ExitStack() as sealed:
-            whole = installation.has_whole_log(db)
-            act = sealed.enter_context(installation.acting(db, config)) if whole else None
-            # Any of these may have been ended or used since the backup was made.
-            db.execute(delete(SignIn))
-            db.execute(delete(AccountLink))
-            db.execute(
-                update(Token).where(Token.revoked_at.is_(None)).values(revoked_at=system_clock())
-            )
-            if act:
-                provide_key(act, even_if_lost=True)
-                act.record("installation.restored")
-
-
-def restore(backup: Path, data_dir: Path) -> Report:
-    """Into a database that does not exist yet, or an empty PostgreSQL one.
-
-    Records that do not verify are restored too, and reported: they may be the only copy.
-    """
-    config = installation.planned_config(data_dir)
-    backup.stat()  # a mistyped name makes no folder
-    if path := installation.sqlite_file(config):
-        # SQLite would play a leftover log into the restored file.
-        for taken in (path, Path(f"{path}-wal"), Path(f"{path}-journal")):
-            if taken.exists():
-                raise Refusal(f"{taken} already exists. Restore into a new folder.")
-        data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
-        with whole_file(path) as draft:
-            _make_ready(backup, draft, config)
-    else:
-        _restore_to_server(backup, config)
-    with closing(Database(installation.prepare_folder(data_dir, {}).database)) as database:
-        return verify_database(database)
-
-
-def _restore_to_server(backup: Path, config: Config) -> None:
-    with closing(Database(config.database)) as target:
-        with target.read() as db:
-            copying.refuse_unless_empty(db.connection())
-        config.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
-        with TemporaryDirectory(prefix=".cpcp-", dir=config.data_dir) as folder:
-            path = Path(folder, _MEMBER)
-            _make_ready(backup, path, config)
-            with closing(Database(sqlite_url(path))) as source:
-                _copy(source, target)
+def back_up(
+    database: Database, path: Path, recipients: Sequence[str] = (), data_dir: Path | None = None
+) -> None:
+    """One consistent state, while the portal runs."""
+    with backing_up(database, path, recipients, data_dir):
+        pass

@@ -4,9 +4,9 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from portal.errors import Refusal
+from portal.operations.scratch import scratch_folder
 
 
 def _flush(path: Path, flags: int) -> None:
@@ -29,8 +29,8 @@ def whole_file(path: Path, replace: bool = False) -> Iterator[Path]:
         _refuse_existing(path)
     if not path.parent.is_dir():
         raise Refusal(f"There is no folder {path.parent}.")
-    with TemporaryDirectory(prefix=".cpcp-", dir=path.parent) as folder:
-        draft = Path(folder, "draft")
+    with scratch_folder(path.parent) as folder:
+        draft = folder / "draft"
         draft.touch(mode=0o600)
         yield draft
         _flush(draft, os.O_RDWR)

@@ -44,6 +44,12 @@ def _in_the_log(act: Act) -> dict[str, Ed25519PublicKey]:
     return dict(reversed(found.items()))
 
 
+def has_another_key(act: Act) -> bool:
+    """Whether the signing key that is here is not the latest that the log knows."""
+    key, latest = keys.stored_signing_key(act.config), next(iter(_in_the_log(act)), None)
+    return key is not None and latest not in (None, key_name(key.public_key()))
+
+
 def _record(act: Act, key: Ed25519PublicKey, **more: Any) -> None:
     public = b64encode(key.public_bytes_raw()).decode()
     act.record("key.made", key=key_name(key), public=public, **more)

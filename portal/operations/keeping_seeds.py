@@ -1,4 +1,4 @@
-"""Making the key of the second-factor seeds, and encrypting those of an earlier release."""
+"""The key of the second-factor seeds: making it, converting to it, and going on without it."""
 
 import secrets
 
@@ -9,6 +9,9 @@ from portal import keys, seeds
 from portal.config import Config
 from portal.models import SignIn, User
 from portal.operations.keeping_keys import write_key_file
+from portal.workflow.access.signing_in import end_access
+from portal.workflow.access.using_second_factor import warn
+from portal.workflow.acts import Act
 
 
 def _people_with_seeds(db: Session) -> list[tuple[User, str]]:
@@ -33,3 +36,25 @@ def encrypt_clear_seeds(db: Session, config: Config) -> None:
             user.totp_secret = seeds.encrypt(config, user.id, seed)
     # Whoever was halfway through setting one up is offered another.
     db.execute(update(SignIn).values(pending_totp_secret=None))
+
+
+def clear_unreadable(db: Session, config: Config) -> list[User]:
+    """Returns their owners. There is a key afterwards, so that they can set up new ones."""
+    provide_seed_key(db, config, even_if_lost=True)
+    key = keys.seed_key(config)
+    people = _people_with_seeds(db)
+    lost = [user for user, seed in people if seeds.decrypt_with(key, user.id, seed) is None]
+    for user in lost:
+        user.totp_secret = user.totp_step = None
+        if not user.passkeys:
+            user.recovery_hashes = None
+    return lost
+
+
+def reset_lost_seeds(act: Act) -> list[User]:
+    lost = clear_unreadable(act.db, act.config)
+    for user in lost:
+        end_access(act, user.id)
+        act.record("account.second_factor_removed", account=user.id, reason="Its key was lost.")
+        warn(act, user, "Your authenticator app must be set up again")
+    return lost

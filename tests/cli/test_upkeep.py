@@ -58,10 +58,11 @@ def test_upgrade_backs_sqlite_up_first_and_the_older_program_then_refuses(
     for words in (["serve"], ["scheduler"], ["verify"], ["upgrade"], ["recover", "a@b.example"]):
         result = cpcp(*words, *folder)
         assert (result.exit_code, "newer CPCP" in result.stderr) == (1, True), words
-    kept = list(config.data_dir.glob("before-upgrade-*.zip"))
+    kept = list(config.data_dir.glob("before-upgrade-*.zip.age"))
     assert len(kept) == database.is_sqlite
     for backup in kept:
-        assert cpcp("restore", backup, "--data-dir", tmp_path / "back").exit_code == 0
+        key = "--identity", config.keys_folder / "upgrades.key"
+        assert cpcp("restore", backup, *key, "--data-dir", tmp_path / "back").exit_code == 0
 
 
 def test_upgrade_puts_a_missing_trigger_back_and_logs_it(agency, config):

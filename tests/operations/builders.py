@@ -6,6 +6,7 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+import pyrage
 import pytest
 import sqlalchemy as sa
 from click.testing import CliRunner
@@ -27,6 +28,13 @@ def cpcp(*words, **options):
     result = CliRunner().invoke(main, [str(word) for word in words], **options)
     assert isinstance(result.exception, SystemExit | None), repr(result.exception)
     return result
+
+
+def new_identity(path):
+    """Writes an age key file, and returns its recipient."""
+    identity = pyrage.x25519.Identity.generate()
+    path.write_text(f"# made for a test\n{identity}\n")
+    return str(identity.to_public())
 
 
 def verify_pack(path):

@@ -10,7 +10,7 @@ from portal.config import load_config
 from portal.errors import Refusal
 from portal.models import AccountLink, SignIn, Submission, User, Window
 from portal.models.database import Database
-from portal.operations import backups, installation, moving, schema
+from portal.operations import backups, installation, moving, restoring, schema
 from portal.operations.verification import verify_database
 from portal.workflow.access import tokens
 from portal.workflow.access.issuing_tokens import make_token
@@ -76,7 +76,7 @@ def test_a_restored_copy_holds_everything_verifies_and_carries_on(
     before, head = contents(database), verify_database(database).head
     assert before["workbooks"][0].content.startswith(b"PK")
     backups.back_up(database, tmp_path / "backup.zip")
-    report = backups.restore(tmp_path / "backup.zip", folder := folder_on(kind))
+    report = restoring.restore(tmp_path / "backup.zip", folder := folder_on(kind)).report
     assert (report.faults, report.recalculated) == ([], 2)
     restored = switch(folder)
     assert restored.is_sqlite == (kind == "sqlite")
@@ -111,7 +111,7 @@ def test_a_backup_made_during_submissions_has_all_that_came_before_it(
     finally:
         done.set()
         writer.join()
-    assert backups.restore(tmp_path / "busy.zip", tmp_path / "second").faults == []
+    assert restoring.restore(tmp_path / "busy.zip", tmp_path / "second").report.faults == []
     switch(tmp_path / "second")
     assert given <= {submission.receipt for submission in agency.all(Submission)}
 
@@ -135,7 +135,7 @@ def test_restoring_revives_no_session_link_or_token_and_keeps_the_settings_it_fi
     assert agency.ask(tokens.find_bearer, secret, agency.now)
     backups.back_up(database, tmp_path / "backup.zip")
     kept = installation.prepare_folder(tmp_path / "second", {"agency_name": "Kept"})
-    backups.restore(tmp_path / "backup.zip", kept.data_dir)
+    restoring.restore(tmp_path / "backup.zip", kept.data_dir)
     switch(kept.data_dir)
     assert (agency.all(SignIn), agency.all(AccountLink), agency.portal.config) == ([], [], kept)
     assert agency.ask(tokens.find_bearer, secret, agency.now) is None
@@ -144,7 +144,7 @@ def test_restoring_revives_no_session_link_or_token_and_keeps_the_settings_it_fi
 def test_nothing_is_overwritten(config, database, backup):
     before, packed = contents(database), backup.read_bytes()
     with pytest.raises(Refusal, match=r"already exists|not empty"):
-        backups.restore(backup, config.data_dir)
+        restoring.restore(backup, config.data_dir)
     with pytest.raises(Refusal, match="already exists"):
         backups.back_up(database, backup)
     assert (contents(database), backup.read_bytes()) == (before, packed)
@@ -153,7 +153,7 @@ def test_nothing_is_overwritten(config, database, backup):
 def test_a_leftover_log_is_not_played_into_a_restored_file(backup, tmp_path):
     (tmp_path / "cpcp.db-wal").write_bytes(b"left over")
     with pytest.raises(Refusal, match=r"cpcp\.db-wal already exists"):
-        backups.restore(backup, tmp_path)
+        restoring.restore(backup, tmp_path)
 
 
 @pytest.mark.parametrize("kind", EITHER)
@@ -163,16 +163,16 @@ def test_a_damaged_backup_is_refused_and_a_good_one_then_restores(backup, folder
     for bad in (b"", good[:middle], good[:middle] + bytes(64) + good[middle + 64 :]):
         backup.write_bytes(bad)
         with pytest.raises(Refusal, match="is damaged"):
-            backups.restore(backup, folder)
+            restoring.restore(backup, folder)
     assert {path.name for path in folder.iterdir()} <= {"cpcp.toml"}
     backup.write_bytes(good)
-    assert backups.restore(backup, folder).faults == []
+    assert restoring.restore(backup, folder).report.faults == []
 
 
 def test_records_that_do_not_verify_are_restored_and_reported(database, tmp_path):
     tamper(database, "UPDATE submissions SET price = 1 WHERE id = 2")
     backups.back_up(database, tmp_path / "backup.zip")
-    report = backups.restore(tmp_path / "backup.zip", tmp_path / "second")
+    report = restoring.restore(tmp_path / "backup.zip", tmp_path / "second").report
     assert report.faults[0].startswith("Record 2 of submissions was altered")
 
 
@@ -181,17 +181,17 @@ def test_a_backup_is_upgraded_by_a_later_release_and_refused_by_an_earlier_one(
 ):
     with monkeypatch.context() as later:
         add_migration(later, tmp_path, "op.add_column('users', sa.Column('extra', sa.Text()))")
-        assert backups.restore(backup, tmp_path / "second").faults == []
+        assert restoring.restore(backup, tmp_path / "second").report.faults == []
         with closing(Database(load_config(tmp_path / "second").database)) as upgraded:
             assert schema.stored_version(upgraded) == "later"
             backups.back_up(upgraded, tmp_path / "later.zip")
     with pytest.raises(Refusal, match="newer CPCP"):
-        backups.restore(tmp_path / "later.zip", tmp_path / "third")
+        restoring.restore(tmp_path / "later.zip", tmp_path / "third")
 
 
 @pytest.fixture
 def on_sqlite(backup, tmp_path, switch):
-    backups.restore(backup, tmp_path / "old")
+    restoring.restore(backup, tmp_path / "old")
     return switch(tmp_path / "old")
 
 

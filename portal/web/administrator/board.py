@@ -7,6 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from portal import words
 from portal.errors import Refusal
+from portal.operations import troubles
 from portal.web.administrator.blueprint import pages
 from portal.web.administrator.outbox import lacks_mail_server
 from portal.web.shared.context import acting, db, me, now, portal
@@ -26,6 +27,13 @@ def came_from() -> str:
     return local_path(request.form.get("back")) or url_for(".board")
 
 
+def _unprotected() -> list[str]:
+    if portal().invented:
+        return []
+    config = portal().config
+    return [*troubles.about_seeds(db(), config), *troubles.about_backups(db(), config, now())]
+
+
 @pages.get("/")
 @allow(Permission.ADMINISTER)
 def board() -> ResponseReturnValue:
@@ -40,6 +48,7 @@ def board() -> ResponseReturnValue:
         coming=next_windows(db(), now(), in_hand),
         alerts=alerts(db(), now()),
         unsigned=[*heads.troubles(db(), portal().config)],
+        unprotected=_unprotected(),
         no_smtp=lacks_mail_server(),
         no_products=not rows and not catalogue.has_products(db()),
     )
