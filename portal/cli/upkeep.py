@@ -82,7 +82,7 @@ def restore(data_dir: Path, file: Path, key_files: tuple[Path, ...]) -> None:
         click.echo(f"There was no signing key in {config.keys_folder}, so one was made.", err=True)
         name_the_keys(config)
         click.echo("Everyone who keeps the public key must fetch it again.", err=True)
-    if not had_seed_key:
+    if not had_seed_key and keys.stored_seed_key(config):
         click.echo(_SEED_KEY_MADE.format(config.keys_folder / keys.SEEDS), err=True)
     _say_what_did_not_fit(restored.misfits, config.keys_folder)
     click.echo("Sessions, unused links and API tokens were ended: make new tokens.", err=True)

@@ -38,7 +38,7 @@ def encrypt_clear_seeds(db: Session, config: Config) -> None:
     db.execute(update(SignIn).values(pending_totp_secret=None))
 
 
-def clear_unreadable(db: Session, config: Config) -> list[User]:
+def _clear_unreadable(db: Session, config: Config) -> list[User]:
     """Returns their owners. There is a key afterwards, so that they can set up new ones."""
     provide_seed_key(db, config, even_if_lost=True)
     key = keys.seed_key(config)
@@ -52,7 +52,7 @@ def clear_unreadable(db: Session, config: Config) -> list[User]:
 
 
 def reset_lost_seeds(act: Act) -> list[User]:
-    lost = clear_unreadable(act.db, act.config)
+    lost = _clear_unreadable(act.db, act.config)
     for user in lost:
         end_access(act, user.id)
         act.record("account.second_factor_removed", account=user.id, reason="Its key was lost.")

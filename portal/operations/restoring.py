@@ -68,7 +68,7 @@ def _make_ready(path: Path, config: Config) -> Misfits:
         with database.write() as db:
             if not installation.has_whole_log(db):
                 _end_what_was_live(db)
-                return Misfits(keeping_seeds.clear_unreadable(db, config))
+                return Misfits([])  # with no event to seal it, a reset would look like tampering
             with installation.acting(db, config) as act:
                 _end_what_was_live(db)
                 is_another = has_another_key(act)

@@ -1,5 +1,6 @@
 import errno
 import json
+import shutil
 
 import pytest
 
@@ -33,6 +34,7 @@ def test_verify_passes_then_names_the_altered_record_before_the_missing_trigger(
 @sqlite_only
 def test_the_database_alone_is_enough_and_nothing_is_written(config):
     (config.data_dir / "cpcp.toml").unlink()
+    shutil.rmtree(config.keys_folder)
     before = (config.data_dir / "cpcp.db").read_bytes()
     assert cpcp("verify", "--data-dir", config.data_dir).exit_code == 0
     assert [path.read_bytes() for path in config.data_dir.iterdir()] == [before]
@@ -123,7 +125,7 @@ def test_a_mark_that_cannot_be_saved_is_named(since, tmp_path, monkeypatch):
     def read_only(*_, **__):
         raise OSError(errno.EROFS, "Read-only file system", str(tmp_path / ".cpcp-scratch"))
 
-    monkeypatch.setattr("portal.operations.files.TemporaryDirectory", read_only)
+    monkeypatch.setattr("portal.operations.scratch.mkdtemp", read_only)
     failed = since()
     assert failed.exit_code == 1
     assert f"could not be saved in {tmp_path / 'mark.json'}: Read-only" in failed.stderr

@@ -22,7 +22,8 @@ def agency(portal):
 def window(agency):
     """Open for the last hour and the next. Its notice and opening have gone."""
     key, hour = agency.window(agency.product()).id, timedelta(hours=1)
-    with agency.portal.database.write() as db:
+    with agency.portal.act() as act:
+        db = act.db
         db.execute(update(Product).values(plan_at=None))
         db.execute(delete(Window).where(Window.id != key))
         times = {

@@ -72,9 +72,9 @@ def test_two_portals_and_two_schedulers_do_nothing_twice(agency, window, start, 
     with Burst(visitors, window) as burst:
         until(lambda: burst.has(30))
     assert burst.endings == []
-    with agency.portal.database.write() as db:
-        db.execute(update(Window).values(closes_at=agency.now, next_mail="closing"))
-        db.execute(update(Window).values(next_mail_at=Window.closes_at))
+    with agency.portal.act() as act:
+        act.db.execute(update(Window).values(closes_at=agency.now, next_mail="closing"))
+        act.db.execute(update(Window).values(next_mail_at=Window.closes_at))
     with agency.portal.act():
         # Both find the same work due, and then wait for this lock.
         everyone += [start("scheduler") for _ in "ab"]

@@ -1,3 +1,4 @@
+import shutil
 import threading
 import zipfile
 from contextlib import closing
@@ -5,6 +6,7 @@ from datetime import timedelta
 
 import pytest
 import sqlalchemy as sa
+from sqlalchemy import delete
 
 from portal.config import load_config
 from portal.errors import Refusal
@@ -72,11 +74,13 @@ def test_a_restored_copy_holds_everything_verifies_and_carries_on(
     agency, database, tmp_path, folder_on, switch, kind
 ):
     (last_window,) = run_sql(database, "SELECT max(id) FROM windows")[0]
-    run_sql(database, f"DELETE FROM windows WHERE id = {last_window}")
+    with agency.portal.act() as act:
+        act.db.execute(delete(Window).where(Window.id == last_window))
     before, head = contents(database), verify_database(database).head
     assert before["workbooks"][0].content.startswith(b"PK")
     backups.back_up(database, tmp_path / "backup.zip")
-    report = restoring.restore(tmp_path / "backup.zip", folder := folder_on(kind)).report
+    shutil.copytree(agency.portal.config.keys_folder, (folder := folder_on(kind)) / "keys")
+    report = restoring.restore(tmp_path / "backup.zip", folder).report
     assert (report.faults, report.recalculated) == ([], 2)
     restored = switch(folder)
     assert restored.is_sqlite == (kind == "sqlite")
@@ -164,7 +168,7 @@ def test_a_damaged_backup_is_refused_and_a_good_one_then_restores(backup, folder
         backup.write_bytes(bad)
         with pytest.raises(Refusal, match="is damaged"):
             restoring.restore(backup, folder)
-    assert {path.name for path in folder.iterdir()} <= {"cpcp.toml"}
+    assert {path.name for path in folder.glob("*")} <= {"cpcp.toml"}
     backup.write_bytes(good)
     assert restoring.restore(backup, folder).report.faults == []
 

@@ -6,6 +6,7 @@ from decimal import Decimal
 import openpyxl
 import pytest
 
+from exports.inputs_tree import InputsTree
 from portal.errors import Refusal
 from portal.models import Basis, Publication, Submission, Workbook
 from portal.workflow.acts import fetch
@@ -70,7 +71,10 @@ def leaves(value, path=()):
 
 def test_changing_any_value_in_a_pack_is_noticed(agency, tmp_path):
     content = pack_of(agency)[1]
-    paths = [path for path in leaves(json.loads(content)) if path[0] not in ("about", "invented")]
+    only_under_the_signature = ("about", "invented", "signed_by", "signature")
+    paths = [
+        path for path in leaves(json.loads(content)) if path[0] not in only_under_the_signature
+    ]
     assert len(paths) > 300
     for *parents, last in paths:
         document = holder = json.loads(content)
@@ -98,8 +102,9 @@ def reseal(document):
     rows = {f"{t}:{row['id']}": row for t, own in document["records"].items() for row in own}
     hashes = {}
     for event in document["events"]:
-        names = [seal.rpartition(":")[0] for seal in event["seals"]]
-        event["seals"] = [f"{name}:{digest(rows[name])}" for name in names]
+        old = dict(seal.rsplit(":", 1) for seal in event["seals"])
+        new = old | {name: digest(rows[name]) for name in old if name in rows}
+        event["seals"] = [f"{name}:{seal}" for name, seal in new.items()]
         event["previous"] = hashes.get(event["id"] - 1, event["previous"])
         event["hash"] = hashes[event["id"]] = digest(event | {"hash": None})
     return document
@@ -125,7 +130,10 @@ def test_a_wholly_forged_pack_shows_against_the_workbook_or_the_installation(age
     document = json.loads(pack_of(agency)[1])
     for option in against:
         assert cpcp("verify", saved(tmp_path, document), *option).exit_code == 0
-    document["records"]["calculations"][0]["inputs"]["points"][0]["volume"] = "5"
+    points = document["records"]["calculations"][0]["inputs"]["points"]
+    points[0]["volume"] = "5"
+    (price,) = document["records"]["publications"]
+    price["inputs_root"] = InputsTree(price["inputs_seed"], points).root
     path = saved(tmp_path, reseal(document))
     assert cpcp("verify", path).exit_code == 0
     for option in against:

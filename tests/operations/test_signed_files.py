@@ -153,11 +153,11 @@ def test_what_an_old_key_signed_checks_until_it_is_withdrawn(fetched, config):
 
 
 def test_a_lost_key_stops_only_signing_and_its_public_half_is_kept(agency, site, fetched, config):
-    old = fetched("receipt", "old.json")
+    old, admin = fetched("receipt", "old.json"), site(agency.admin)
     shutil.rmtree(config.keys_folder)
     assert site.stranger().get("/.well-known/cpcp-key.pem").status == 503
-    assert "the signing key is missing" in site(agency.admin).get("/admin/").text
-    assert "the signing key is missing" in site(agency.admin).get("/records/packs/2").text
+    assert "the signing key is missing" in admin.get("/admin/").text
+    assert "the signing key is missing" in admin.get("/records/packs/2").text
     agency.week({agency.contributors[0]: ("830", "100")})
     assert "Put it back" in cpcp("upgrade", "--data-dir", config.data_dir).stderr
     assert not config.keys_folder.exists()

@@ -178,7 +178,7 @@ def test_the_names_that_it_sealed_are_hidden_once_erased_and_it_still_verifies(o
     assert cpcp("verify", "--data-dir", folder, "--head", MARK).exit_code == 0
     pack = tmp_path / "pack.json"
     pack.write_bytes(admin.get("/records/packs/1").response.data)
-    assert "An auditor can download the pack as it was sealed" in cpcp("verify", pack).output
+    assert "ask an auditor for the pack as sealed" in cpcp("verify", pack).output
     auditor = old.person("Una Checker", Role.AUDITOR)
     pack.write_bytes(admitted(site, auditor).get("/records/packs/1").response.data)
     assert cpcp("verify", pack, "--data-dir", folder).exit_code == 0

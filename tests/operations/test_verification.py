@@ -180,6 +180,8 @@ def test_a_wholly_rewritten_chain_shows_against_the_mark_in_a_publication_mail(a
     assert faults(database, kept) == []
     tamper(database, "UPDATE audit_events SET action = 'other' WHERE id = 20")
     run_sql(database, f"UPDATE installation SET head_hash = '{rehash(agency, 20)}'")
+    assert "the portal’s own signed head" in faults(database)[0]
+    tamper(database, "DELETE FROM signed_heads")
     assert faults(database) == []
     assert "was rewritten" in faults(database, kept)[0]
     assert "was removed" in faults(database, Mark(9999, digest))[0]

@@ -34,7 +34,7 @@ def test_jobs_that_start_an_hour_late_still_run(agency, mail_server, monkeypatch
         jobs = [(job.misfire_grace_time, job.coalesce) for job in made[0].get_jobs()]
     finally:
         stop()
-    assert jobs == [(None, True)] * 2
+    assert jobs == [(None, True)] * 3
 
 
 def test_a_mail_server_that_hangs_delays_no_close(agency, monkeypatch):

@@ -9,6 +9,7 @@ from tests.web.planted import IDS
 
 def arguments(world, path):
     """Records that exist, by the name of the argument. A provider's are the first seat's."""
+    codes = {"/assessor": IDS[0], "/provider/receipts": world.receipt}
     spare = world.providers[4]  # a walk may suspend it
     return {
         "window_id": (world.cold if path.startswith("/provider") else world.in_review).id,
@@ -20,7 +21,7 @@ def arguments(world, path):
         "key": world.draft,
         "codes": world.receipt,
         "receipt": world.receipt,
-        "code": IDS[0] if path.startswith("/assessor") else "HRC",
+        "code": next((code for start, code in codes.items() if path.startswith(start)), "HRC"),
         "day": world.published.day.isoformat(),
         "filename": "portal.css",
     }

@@ -82,6 +82,7 @@ def run_with(tmp_path_factory, template, new_database):
 
     def run(order):
         given = dict(template) | {"data_dir": tmp_path_factory.mktemp("planted")}
+        shutil.copytree(template.keys_folder, given["data_dir"] / "keys")
         if template.database_url:
             given["database_url"] = new_database(template.database)
         else:
@@ -152,6 +153,7 @@ def test_an_assessor_receives_the_same_whatever_the_names_and_the_order_of_regis
     def seen(run):
         # Hashes, tokens and the time at which a file was zipped differ from run to run.
         noise = r'[0-9a-f]{24,}|name="(?:csrf_token|seen)" value="[^"]*"|<dcterms:\w+ [^>]*>[^<]*'
+        noise += r'|"signature": "[^"]*"'
         return {
             place: re.sub(noise, "", text)
             for place, text in run.received(run.agency.assessor).items()

@@ -22,6 +22,7 @@ EXACTLY, AT_MOST = "exactly", "at most"
 EXPECTED = [
     (r"(GET|POST) /(login|apply|password|password/<token>)", EXACTLY, ANYONE),
     (r"GET /(healthz|healthz/scheduler|static/.*|api/v1/openapi\.json)", EXACTLY, ANYONE),
+    (r"GET /\.well-known/cpcp-key\.pem", EXACTLY, ANYONE),
     (r"\w+ /api/v1/.*", EXACTLY, set()),  # a session is no token
     (
         r"\w+ /(|logout|login/code|account/(second-factor|passkeys/new|waiting))",
@@ -35,7 +36,7 @@ EXPECTED = [
     (r"\w+ /admin/.*", EXACTLY, {"administrator"}),
     (r"GET /assessor/(|contributors.*|windows/<[^/]*>)", EXACTLY, {"assessor", "auditor"}),
     (r"\w+ /assessor/.*", EXACTLY, {"assessor"}),
-    (r"GET /records/(log|log\.csv|workbooks/.*|packs/.*)", EXACTLY, STAFF),
+    (r"GET /records/(log|log\.csv|head\.json|workbooks/.*|packs/.*)", EXACTLY, STAFF),
     (r"\w+ /records/look-up", EXACTLY, {"administrator", "auditor"}),
     (r"\w+ /records/.*/(reopen|trial)", EXACTLY, {"administrator", "assessor"}),
     (r"GET /records/.*", AT_MOST, STAFF),
@@ -98,7 +99,7 @@ def test_each_route_lets_in_those_whose_duty_it_is_and_nobody_else(world, site):
     tokens, wrong = {who: token_of(visitor) for who, visitor in visitors.items()}, []
     for method, path, rule in routes(site.app, world):
         (how, allowed), got = expected(method, rule), {}
-        for who, visitor in visitors.items():
+        for who, visitor in sorted(visitors.items(), key=lambda each: each[0] == "administrator"):
             form = None if method == "GET" else {"csrf_token": tokens[who]}
             got[who] = outcome(visitor.client.open(path, method=method, data=form))
             right = {"in"} if who in allowed else {turned_away(who, path)}
@@ -110,6 +111,9 @@ def test_each_route_lets_in_those_whose_duty_it_is_and_nobody_else(world, site):
                 wrong.append(f"{method} {path} as {who}: {got[who]}")
         if allowed and "in" not in got.values():
             wrong.append(f"{method} {path} lets nobody in")
+        if path == "/account/sessions/end":  # the administrator has just ended that one
+            visitors["half"] = admitted(site, world.agency.admin, False)
+            tokens["half"] = token_of(visitors["half"])
     assert wrong == []
 
 

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi import checks
 
+from portal.models import Publication, Submission
 from tests.web.api.builders import token_for
 
 CHECKS = [
@@ -36,9 +37,11 @@ def test_no_generated_request_gets_a_server_error_or_breaks_the_schema(agency, s
     agency.product(methodology="tiered-vwap")
     providers = agency.providers(3)
     agency.week(dict.fromkeys(providers, ("850", "100")))
+    published = agency.all(Submission)[0]
+    day = agency.all(Publication)[0].day.isoformat()
     window = agency.window()
     agency.go(window.opens_at)
-    receipt, statuses = agency.submit(providers[0], window).receipt, Counter()
+    statuses = Counter()
     operations = [result.ok() for result in schema.get_all_operations()]
     for operation in operations:
         headers = {"Authorization": f"Bearer {token_for(agency, providers[0])}"}
@@ -56,7 +59,7 @@ def test_no_generated_request_gets_a_server_error_or_breaks_the_schema(agency, s
         def check(headers, case, real):
             # Random names would never get past "not found".
             if real and case.path_parameters:
-                known = {"code": "HRC", "receipt": receipt}
+                known = {"code": "HRC", "receipt": published.receipt, "day": day}
                 case.path_parameters = {name: known[name] for name in case.path_parameters}
             if real and isinstance(case.body, dict):
                 case.body["window"] = window.id
@@ -67,4 +70,4 @@ def test_no_generated_request_gets_a_server_error_or_breaks_the_schema(agency, s
         check(headers)
     assert not {status for _, status in statuses} & {401, 403, 429}
     if mode == schemathesis.GenerationMode.POSITIVE:
-        assert len({label for label, status in statuses if status < 300}) == len(operations) == 7
+        assert len({label for label, status in statuses if status < 300}) == len(operations) == 10

@@ -9,8 +9,19 @@ from tests.web.api.builders import error_of, faults_of, opened, subscriber
 
 JSON = {"Idempotency-Key": "k", "Content-Type": "application/json"}
 TOO_LARGE = b" " * (1024 * 1024 + 1)
-PRICES = {"GET /products", "GET /products/{code}/prices", "GET /changes"}
-OWN = {"GET /windows", "GET /submissions", "GET /submissions/{receipt}"}
+PRICES = {
+    "GET /products",
+    "GET /products/{code}/prices",
+    "GET /products/{code}/prices/{day}/signed",
+    "GET /changes",
+}
+OWN = {
+    "GET /windows",
+    "GET /submissions",
+    "GET /submissions/{receipt}",
+    "GET /submissions/{receipt}/signed",
+    "GET /submissions/{receipt}/proof",
+}
 
 
 def operations(site):

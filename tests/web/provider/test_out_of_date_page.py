@@ -90,9 +90,9 @@ def test_a_fax_that_is_stored_while_the_post_waits_its_turn_is_asked_about(
 ):
     in_a_group = submitting.in_a_group
 
-    def after_the_fax(do):
+    def after_the_fax(*arguments):
         fax(agency, provider, window)
-        return in_a_group(do)
+        return in_a_group(*arguments)
 
     monkeypatch.setattr(submitting, "in_a_group", after_the_fax)
     assert CHANGED in page.press("Send", pair(window, "820", "300")).text

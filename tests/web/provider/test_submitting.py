@@ -212,7 +212,9 @@ def test_every_version_is_kept_with_its_receipt_and_the_last_counts(agency, site
     history = site(provider).get("/provider/history")
     rows = history.rows("Your submissions")
     assert len(rows) == 4
-    assert rows[0].startswith("1–7 Mar 2026 860.00 USD/short ton; 100 short tons 860.00 USD")
+    assert rows[0].startswith(
+        "1–7 Mar 2026 860.00 USD/short ton; 100 short tons Included weight withheld 860.00 USD"
+    )
     assert history.soup.select("main svg")
     assert "You have sent nothing yet" in history.press("Show", product=cold.product.code).text
 
