@@ -33,6 +33,7 @@ COMMANDS = {
     "withdraw-key": ("portal.cli.keys:withdraw_key", "Stop vouching for an earlier key."),
     "reset-lost-seeds": ("portal.cli.keys:reset_lost_seeds", "Go on without a lost seeds.key."),
     "recover": ("portal.cli.setup:recover", "Let someone who is locked out back in."),
+    "check-sign-on": ("portal.cli.sign_on:check_sign_on", "Try each identity provider."),
     "import": ("portal.cli.importing:import_file", "Import contributors, products or history."),
     "replay": ("portal.cli.replay:replay", "Run a methodology over a file of submissions."),
     "read-prices": ("portal.cli.read_prices:read_prices", "Show how a price history is read."),

@@ -23,6 +23,7 @@ from pydantic import (
 from portal import age
 from portal.errors import Refusal
 from portal.feed_config import Feed
+from portal.sign_on_config import IdentityProvider
 
 FILE_NAME = "cpcp.toml"
 _PREFIX = "CPCP_"
@@ -56,6 +57,7 @@ class Config(BaseModel):
     backup_keep_months: int = Field(12, ge=0)
     feeds: dict[str, Feed] = Field(default_factory=dict)
     witnesses: tuple[str, ...] = ()
+    identity_providers: dict[str, IdentityProvider] = Field(default_factory=dict)
 
     @field_validator("base_url")
     @classmethod
@@ -116,6 +118,15 @@ class Config(BaseModel):
             raise ValueError(refusal.message) from None
         return value
 
+    @field_validator("identity_providers")
+    @classmethod
+    def _one_each(cls, value: dict[str, IdentityProvider]) -> dict[str, IdentityProvider]:
+        if not all(re.fullmatch(r"[a-z0-9_]{1,40}", name) for name in value):
+            raise ValueError("a name has at most 40 of a to z, 0 to 9 and _")
+        if len({provider.company_number for provider in value.values()}) < len(value):
+            raise ValueError("the staff, and each company, can have only one")
+        return value
+
     @model_validator(mode="after")
     def _mail_is_whole(self) -> Self:
         if self.smtp_host and not self.mail_from:
@@ -158,6 +169,14 @@ def address(text: str) -> str:
     return (checked.ascii_email or checked.normalized).lower()
 
 
+def _hand_out_client_secrets(given: dict[str, Any]) -> None:
+    """CPCP_CLIENT_SECRET_NAME belongs to the identity provider of that name."""
+    providers = given.get("identity_providers")
+    for name, table in providers.items() if isinstance(providers, dict) else ():
+        if isinstance(table, dict) and (secret := given.pop(f"client_secret_{name}", None)):
+            table["client_secret"] = secret
+
+
 def given_settings(data_dir: Path, environ: Mapping[str, str] = os.environ) -> dict[str, object]:
     """What the file and the environment say. A variable wins over the file."""
     path = data_dir / FILE_NAME
@@ -168,6 +187,7 @@ def given_settings(data_dir: Path, environ: Mapping[str, str] = os.environ) -> d
     for name, value in environ.items():
         if name.startswith(_PREFIX) and not name.startswith("CPCP_TEST_") and value:
             given[name.removeprefix(_PREFIX).lower()] = value
+    _hand_out_client_secrets(given)
     return given | {"data_dir": data_dir}
 
 
@@ -179,6 +199,8 @@ def _fault(error: Mapping[str, Any]) -> str:
         why = error["msg"].removeprefix("Value error, ").rstrip(".")
     if not error["loc"]:
         return why
+    if error["loc"][0] == "identity_providers":
+        return f"{'.'.join(map(str, error['loc']))}: {why}"
     return f"{_PREFIX}{str(error['loc'][0]).upper()}: {why}"
 
 

@@ -17,6 +17,7 @@ from portal.config import parse_config
 from portal.operations import installation
 from tests import postgresql_pass, reuse
 from tests.builders import START, Agency, Clock
+from tests.identity_provider import IdentityServer
 from tests.mail_server import MailServer
 from tests.web.browser import Site
 
@@ -127,6 +128,12 @@ def agency(portal):
 @pytest.fixture
 def site(portal):
     return Site(portal)
+
+
+@pytest.fixture
+def idp(portal):
+    with IdentityServer(portal.clock) as server:
+        yield server
 
 
 @pytest.fixture

@@ -27,6 +27,8 @@ CHOSEN = (
     "tests/web/account/test_factor_rules.py::test_a_rule_follows",
     "tests/web/account/test_passkeys.py::test_several",
     "tests/web/account/test_sessions.py::test_a_person_sees",
+    "tests/web/account/test_sign_on.py::test_a_merger",
+    "tests/web/account/test_sign_on.py::test_the_first",
     "tests/web/provider/test_proofs.py::test_each_point",
     # The API, with its cursors, repeated requests and counted limits.
     "tests/web/api/",

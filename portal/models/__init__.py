@@ -14,7 +14,7 @@ from portal.models.calculations import (
     Workbook,
 )
 from portal.models.contributors import Application, Assignment, Contributor, ContributorCode, Side
-from portal.models.credentials import FactorRule, Passkey
+from portal.models.credentials import FactorRule, Identity, Passkey, SignOnTrip
 from portal.models.derived import Derivation, Gap, ReferenceFigure
 from portal.models.duties import Agreement, Declaration, Desk
 from portal.models.editions import Edition
@@ -76,6 +76,7 @@ __all__ = [
     "Gap",
     "Group",
     "Holiday",
+    "Identity",
     "Installation",
     "Mail",
     "Mandate",
@@ -99,6 +100,7 @@ __all__ = [
     "SentForm",
     "Side",
     "SignIn",
+    "SignOnTrip",
     "SignedHead",
     "Stage",
     "Status",

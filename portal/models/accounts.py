@@ -14,6 +14,10 @@ from portal.models.credentials import Passkey
 from portal.models.mandates import Mandate
 from portal.models.submissions import Submission
 
+# Starts the `password_hash` of an account that was taken up through an identity provider. So that
+# column is set for everyone who has taken up an account, though no password matches this one.
+NO_PASSWORD = "!"
+
 
 class Role(StrEnum):
     PROVIDER = "provider"
@@ -81,6 +85,10 @@ class User(Base):
     def established(self) -> bool:
         """Known to be in the right hands, so that only its owner can change its address."""
         return self.password_hash is not None and self.joining_code is None
+
+    @property
+    def has_password(self) -> bool:
+        return self.password_hash is not None and not self.password_hash.startswith(NO_PASSWORD)
 
     @property
     def has_second_factor(self) -> bool:

@@ -40,6 +40,7 @@ REGISTER = {
         "user_id contributor_id scopes revoked_at last_day", "token_hash password_mark"
     ),
     "passkeys": Tracked("user_id site", "credential_id public_key"),
+    "identities": Tracked("user_id", "issuer subject"),
     "factor_rules": Tracked("contributor_id since"),
     "desks": Tracked("assessor_id deputy_id"),
     "contributors": Tracked(

@@ -44,6 +44,7 @@ def test_every_page_and_its_form_in_error_are_accessible_to_each_role(served, pe
     # The home page only redirects, the API has no pages, and a newcomer's is opened below.
     owed = {rule.endpoint for _, rule in own if not rule.endpoint.startswith("api.")}
     owed -= {"account.home", "account.waiting"}
+    owed -= {"account.sign_on", "account.sign_on_return"}  # test_sign_on.py has their provider
     visitor, refused = person(served.url).go("/login"), set()
 
     def look_at(response):

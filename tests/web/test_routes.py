@@ -21,6 +21,7 @@ EXACTLY, AT_MOST = "exactly", "at most"
 # Who may use what, written from the roles' duties and not from the code. The first match counts.
 EXPECTED = [
     (r"(GET|POST) /(login|apply|password|password/<token>)", EXACTLY, ANYONE),
+    (r"\w+ /login/sso/.*", EXACTLY, ANYONE),
     (r"GET /(healthz|healthz/scheduler|static/.*|api/v1/openapi\.json)", EXACTLY, ANYONE),
     (r"GET /\.well-known/cpcp-key\.pem", EXACTLY, ANYONE),
     (r"\w+ /api/v1/.*", EXACTLY, set()),  # a session is no token
@@ -29,7 +30,7 @@ EXPECTED = [
         EXACTLY,
         SIGNED_IN | {"half"},
     ),
-    (r"\w+ /account(|/password|/second-factor/remove)", EXACTLY, SIGNED_IN),
+    (r"\w+ /account(|/password|/confirm|/second-factor/remove)", EXACTLY, SIGNED_IN),
     (r"\w+ /account/standing", EXACTLY, STAFF | {"provider"}),
     (r"\w+ /account/(tokens|address|sessions|passkeys|recovery-codes).*", EXACTLY, SIGNED_IN),
     (r"\w+ /provider/.*", EXACTLY, {"provider"}),

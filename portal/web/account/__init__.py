@@ -9,6 +9,7 @@ from portal.web.account import (
     second_factor,
     sessions,
     settings,
+    sign_on,
     signing_in,
     waiting,
 )
@@ -24,6 +25,7 @@ __all__ = [
     "second_factor",
     "sessions",
     "settings",
+    "sign_on",
     "signing_in",
     "waiting",
 ]

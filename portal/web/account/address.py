@@ -7,13 +7,12 @@ from flask.typing import ResponseReturnValue
 from portal.errors import Refusal
 from portal.models import User
 from portal.web.account.blueprint import pages
-from portal.web.account.settings import ConfirmForm
+from portal.web.account.confirming import ConfirmForm
 from portal.web.account.signing_in import CodeForm, enter
-from portal.web.shared.context import acting, get, me, portal
+from portal.web.shared.context import acting, get, me
 from portal.web.shared.forms import REQUIRED, press, show
 from portal.web.shared.guard import allow
 from portal.workflow.access import changing_addresses
-from portal.workflow.access.setting_passwords import confirm_password
 from portal.workflow.permissions import Permission
 
 
@@ -27,7 +26,7 @@ def change_address() -> ResponseReturnValue:
     form = OwnAddressForm()
     if form.submitted():
         try:
-            confirm_password(portal(), me(), form.current.data or "")
+            form.confirm()
             with acting() as act:
                 changing_addresses.ask_for_address(act, form.email.data or "")
             return redirect(url_for(".confirm_address"), 303)

@@ -7,13 +7,12 @@ from flask.typing import ResponseReturnValue
 from portal.errors import Refusal
 from portal.models import User
 from portal.web.account.blueprint import pages
+from portal.web.account.confirming import ConfirmForm
 from portal.web.account.second_factor import AnswerForm, after_adding, removal_page
-from portal.web.account.settings import ConfirmForm
 from portal.web.shared.context import acting, db, get, me, portal, visit
 from portal.web.shared.forms import REQUIRED, Form, form_page, show
 from portal.web.shared.guard import Entry, allow
 from portal.workflow.access import passkeys, using_passkeys
-from portal.workflow.access.setting_passwords import confirm_password
 from portal.workflow.permissions import Permission
 
 
@@ -41,7 +40,7 @@ def add_passkey() -> ResponseReturnValue:
     if form.submitted():
         try:
             if isinstance(form, ConfirmedPasskeyForm):
-                confirm_password(portal(), me(), form.current.data or "")
+                form.confirm()
             with acting() as act:
                 given = form.name.data or "", form.answer.data or ""
                 entered, codes = using_passkeys.add_passkey(act, mine, *given)

@@ -12,7 +12,7 @@ from markupsafe import Markup
 from portal.errors import Refusal
 from portal.models import User
 from portal.web.account.blueprint import pages
-from portal.web.account.settings import ConfirmForm
+from portal.web.account.confirming import ConfirmForm
 from portal.web.account.signing_in import CodeForm, enter, home
 from portal.web.shared.context import acting, db, get, me, now, portal, visit
 from portal.web.shared.forms import Form, show
@@ -20,7 +20,6 @@ from portal.web.shared.guard import Entry, allow, local_path
 from portal.workflow.access import passkeys, using_second_factor
 from portal.workflow.access.factor_rules import is_required_of
 from portal.workflow.access.sessions import Visit
-from portal.workflow.access.setting_passwords import confirm_password
 from portal.workflow.access.using_passkeys import check_passkey
 from portal.workflow.acts import Act
 from portal.workflow.permissions import Permission
@@ -55,7 +54,7 @@ def removal_page(what: str, is_last: bool, remove: Callable[[Act], bool]) -> Res
     form = ConfirmForm()
     if form.submitted():
         try:
-            confirm_password(portal(), me(), form.current.data or "")
+            form.confirm()
             with acting() as act:
                 signed_out = remove(act)
             if signed_out:
@@ -117,7 +116,7 @@ def enrol() -> ResponseReturnValue:
     if form.submitted():
         try:
             if isinstance(form, AppForm):
-                confirm_password(portal(), me(), form.current.data or "")
+                form.confirm()
             with acting() as act:
                 entered, codes = using_second_factor.enrol(act, mine, form.code.data or "")
             return after_adding(entered, codes)
@@ -153,7 +152,7 @@ def replace_recovery_codes() -> ResponseReturnValue:
     form, back = ConfirmForm(), url_for(".settings")
     if form.submitted():
         try:
-            confirm_password(portal(), me(), form.current.data or "")
+            form.confirm()
             with acting() as act:
                 codes = using_second_factor.replace_recovery_codes(act, visit())
             return _codes_page(codes, back)

@@ -9,18 +9,17 @@ from flask.typing import ResponseReturnValue
 from portal.errors import Refusal
 from portal.models import User
 from portal.web.account.blueprint import pages
+from portal.web.account.confirming import CurrentPasswordForm
 from portal.web.account.signing_in import PasswordForm, enter
 from portal.web.shared.context import db, get, me, portal
-from portal.web.shared.forms import REQUIRED, Form, form_page, number_styles, show
+from portal.web.shared.forms import Form, form_page, number_styles, show
 from portal.web.shared.guard import allow
-from portal.workflow.access import setting_passwords
+from portal.workflow.access import identity_providers, setting_passwords
 from portal.workflow.access.managing_people import change_person
 from portal.workflow.access.mandates import mandates_of
 from portal.workflow.access.passkeys import usable_passkeys
 from portal.workflow.audit import watched
 from portal.workflow.permissions import Permission
-
-_CURRENT = {"autocomplete": "current-password"}
 
 
 class PreferencesForm(Form):
@@ -28,11 +27,7 @@ class PreferencesForm(Form):
     wants_prices = wtforms.BooleanField("Send a mail when prices are published")
 
 
-class ConfirmForm(Form):
-    current = wtforms.PasswordField("Current password", REQUIRED, render_kw=_CURRENT)
-
-
-class ChangePasswordForm(ConfirmForm, PasswordForm):
+class ChangePasswordForm(CurrentPasswordForm, PasswordForm):
     def __iter__(self) -> Iterator[wtforms.Field]:
         return (self[name] for name in ("current", "password", "password_again"))
 
@@ -55,6 +50,8 @@ def settings() -> ResponseReturnValue:
         user=user,
         usable=usable_passkeys(portal().config, user),
         mandates=mandates_of(db(), user.id),
+        doors=identity_providers.doors_for(db(), portal().config, user),
+        base_url=portal().config.base_url,
     )
 
 

@@ -2,6 +2,7 @@
 
 import ipaddress
 import re
+from contextlib import suppress
 from hashlib import sha256
 
 import wtforms
@@ -10,13 +11,14 @@ from flask.typing import ResponseReturnValue
 from werkzeug.wrappers import Response
 from wtforms.validators import EqualTo
 
-from portal.errors import Refusal
+from portal.errors import NotFound, Refusal
 from portal.models.base import Json
 from portal.web.account.blueprint import pages
 from portal.web.shared.context import acting, db, me, now, portal, visit
 from portal.web.shared.forms import REQUIRED, Form, form_page, show
 from portal.web.shared.guard import Entry, allow, begin, draft_from, local_path
 from portal.web.shared.navigation import home_of
+from portal.workflow.access.identity_providers import Door, door_at, staff_door
 from portal.workflow.access.links import owner_of
 from portal.workflow.access.passwords import MIN_LENGTH
 from portal.workflow.access.people import as_stored
@@ -24,6 +26,7 @@ from portal.workflow.access.sessions import Visit
 from portal.workflow.access.setting_passwords import ask_for_reset, use_link
 from portal.workflow.access.signing_in import device_token, keep_draft, sign_in, sign_out
 
+DOOR_COOKIE = "sign-on"
 _NEW = {"autocomplete": "new-password"}
 
 
@@ -74,6 +77,25 @@ def _device_cookie(email: str) -> str:
     return f"device-{sha256(as_stored(email).encode()).hexdigest()[:8]}"
 
 
+def remember(response: Response, name: str, value: str, path: str, samesite: str) -> None:
+    response.set_cookie(
+        name,
+        value,
+        max_age=365 * 24 * 3600,
+        path=path,
+        secure=portal().config.https,
+        httponly=True,
+        samesite=samesite,
+    )
+
+
+def _own_door() -> Door | None:
+    """A company's provider is offered only to a browser that has signed in through it."""
+    with suppress(NotFound):
+        return door_at(portal().config, request.cookies.get(DOOR_COOKIE, ""))
+    return None
+
+
 def enter(entered: Visit, target: str | None = None, draft: Json | None = None) -> Response:
     begin(entered)
     if draft:
@@ -82,15 +104,8 @@ def enter(entered: Visit, target: str | None = None, draft: Json | None = None) 
         session["next"] = local_path(target)
         return redirect(url_for("account.second_step"), 303)
     response = redirect(local_path(target) or home_of(entered.actor.role), 303)
-    response.set_cookie(
-        _device_cookie(entered.actor.email),
-        device_token(portal(), entered.actor.email),
-        max_age=365 * 24 * 3600,
-        path=url_for("account.login"),
-        secure=portal().config.https,
-        httponly=True,
-        samesite="Strict",
-    )
+    email, path = entered.actor.email, url_for("account.login")
+    remember(response, _device_cookie(email), device_token(portal(), email), path, "Strict")
     return response
 
 
@@ -114,7 +129,8 @@ def login() -> ResponseReturnValue:
             )
         except Refusal as refusal:
             form.refuse(refusal)
-    return show(form, "account/login.html", title="Sign in")
+    doors = {"own_door": _own_door(), "staff_door": staff_door(portal().config)}
+    return show(form, "account/login.html", title="Sign in", **doors)
 
 
 @pages.post("/logout")

@@ -12,6 +12,7 @@ from portal.web.administrator.blueprint import pages
 from portal.web.administrator.outbox import lacks_mail_server
 from portal.web.shared.context import acting, db, me, now, portal
 from portal.web.shared.guard import allow, local_path
+from portal.workflow.access import identity_providers
 from portal.workflow.acts import Act
 from portal.workflow.assessment import calculating, review
 from portal.workflow.assessment.board import NextStep, alerts, board_rows, next_windows
@@ -49,6 +50,7 @@ def board() -> ResponseReturnValue:
         alerts=alerts(db(), now()),
         unsigned=[*heads.troubles(db(), portal().config)],
         unprotected=_unprotected(),
+        sign_on_faults=identity_providers.troubles(db(), portal().config),
         no_smtp=lacks_mail_server(),
         no_products=not rows and not catalogue.has_products(db()),
     )

@@ -9,7 +9,7 @@ from flask.typing import ResponseReturnValue
 from portal.models import Contributor, Side
 from portal.web.administrator.blueprint import pages
 from portal.web.administrator.products import product_choices
-from portal.web.shared.context import db, get
+from portal.web.shared.context import db, get, portal
 from portal.web.shared.forms import (
     OPTIONAL,
     REQUIRED,
@@ -24,6 +24,7 @@ from portal.web.shared.forms import (
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import asked_page, linked
 from portal.web.shared.welcome import welcome_pack
+from portal.workflow.access.identity_providers import doors_of_company
 from portal.workflow.access.mandates import reporters_at
 from portal.workflow.audit import watched
 from portal.workflow.permissions import Permission
@@ -107,6 +108,8 @@ def contributor(contributor_id: int) -> ResponseReturnValue:
         change_of_group=next(reversed(groups.changes_of(db(), contributor_id)), None),
         products=products_of(db(), contributor_id),
         people=reporters_at(db(), contributor_id),
+        doors=doors_of_company(db(), portal().config, contributor_id),
+        base_url=portal().config.base_url,
     )
 
 

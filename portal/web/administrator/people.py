@@ -24,6 +24,7 @@ from portal.web.shared.forms import (
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import asked_page, linked
 from portal.workflow.access import directory, managing_people
+from portal.workflow.access.identity_providers import identities_of
 from portal.workflow.access.managing_people import add_person, change_person, set_person_active
 from portal.workflow.access.mandates import mandates_of
 from portal.workflow.access.people import entitled_ids
@@ -111,6 +112,7 @@ def person(user_id: int) -> ResponseReturnValue:
         title=user.name,
         user=user,
         mandates=mandates_of(db(), user_id),
+        identities=identities_of(db(), user_id),
     )
 
 
@@ -140,6 +142,23 @@ def person_status(user_id: int, change: str) -> ResponseReturnValue:
         if restore
         else "They are signed out at once. What they have done stays on record.",
         button=f"{change.capitalize()} the account",
+    )
+
+
+@pages.route("/people/<int:user_id>/unlink", methods=["GET", "POST"])
+@allow(Permission.ADMINISTER)
+def unlink(user_id: int) -> ResponseReturnValue:
+    name, form = get(User, user_id).name, ReasonForm()
+    form.watch(watched.person(db(), user_id))
+    return form_page(
+        form,
+        lambda act: managing_people.unlink_identities(act, user_id, form.reason.data or ""),
+        person_url(user_id),
+        "The link is removed, and they are signed out.",
+        title=f"Unlink {name} from single sign-on",
+        intro="Whoever next signs in there with this address gets the account. First make sure, "
+        "by another route, who is asking. To shut someone out, suspend them instead.",
+        button="Remove the link",
     )
 
 

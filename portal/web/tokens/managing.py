@@ -9,14 +9,13 @@ from flask.typing import ResponseReturnValue
 from portal.errors import Refusal
 from portal.models import User
 from portal.models.tokens import Token
-from portal.web.account.settings import ConfirmForm
+from portal.web.account.confirming import ConfirmForm
 from portal.web.shared.context import acting, db, get, me, now, portal
 from portal.web.shared.forms import OPTIONAL, REQUIRED, TicksField, press, show
 from portal.web.shared.guard import allow
 from portal.workflow.access import directory, tokens
 from portal.workflow.access.counting_requests import last_used
 from portal.workflow.access.issuing_tokens import make_token, revoke_token
-from portal.workflow.access.setting_passwords import confirm_password
 from portal.workflow.permissions import Permission
 
 pages = Blueprint("tokens", __name__, template_folder="templates")
@@ -58,7 +57,7 @@ def manage() -> ResponseReturnValue:
     if form.submitted():
         try:
             # A token outlasts the session, so a borrowed browser must not be enough to make one.
-            confirm_password(portal(), me(), form.current.data or "")
+            form.confirm()
             with acting() as act:
                 secret = make_token(
                     act, form.name.data or "", form.scopes.data or [], form.last_day.data

@@ -7,7 +7,7 @@ from sqlalchemy import delete, select, update
 
 from portal import words
 from portal.errors import Refusal
-from portal.models import Delivery, Mail, Mandate, Nomination, Role, Submission, User
+from portal.models import Delivery, Identity, Mail, Mandate, Nomination, Role, Submission, User
 from portal.models.contributors import registrations_of
 from portal.models.tokens import Token
 from portal.models.uploads import DraftFile
@@ -134,9 +134,14 @@ def refuse_if_readdressed(user: User, shown: str) -> None:
         raise Refusal(f"The address has been changed to {user.email} since you opened this page.")
 
 
+def drop_identities(act: Act, user: User) -> None:
+    act.db.execute(delete(Identity).where(Identity.user_id == user.id))
+
+
 def end_holdings(act: Act, user: User) -> None:
-    """Their sessions, links, passkeys, tokens, drafts and unsent mail."""
+    """Their sessions, links, identities, passkeys, tokens, drafts and unsent mail."""
     end_access(act, user.id)
+    drop_identities(act, user)
     drop_passkeys(act, user)  # a security key or a laptop stays with the employer
     tokens = update(Token).where(Token.user_id == user.id, Token.revoked_at.is_(None))
     act.db.execute(tokens.values(revoked_at=act.now))

@@ -10,8 +10,9 @@ from portal.models import Contributor, Delivery, Mail, Mandate, Nomination, Role
 from portal.models.tokens import Token
 from portal.models.uploads import DraftFile
 from portal.workflow import mail
-from portal.workflow.access import confirming
+from portal.workflow.access import confirming, identity_providers
 from portal.workflow.access.mandates import mandate_of, mandates_of
+from portal.workflow.access.signing_in import end_access
 from portal.workflow.acts import Act, fetch
 from portal.workflow.mail import paths
 from portal.workflow.permissions import Permission
@@ -36,6 +37,21 @@ def check_dates(act: Act, first_day: date | None, last_day: date | None) -> None
 def _tell(act: Act, user: User, subject: str, text: str) -> None:
     letter = mail.Letter(subject, [text], button="See your account", path=paths.ACCOUNT)
     mail.send(act, "people", [user.id], letter)
+
+
+def _keep_providers_apart(act: Act, user: User) -> None:
+    """One company's identity provider must not open another's figures."""
+    if identity_providers.escapes_a_rule(act.db, act.config, user):
+        raise Refusal(
+            "One of these companies requires its own identity provider, which cannot sign anyone "
+            f"in for the other. {user.name} needs a second account, with another address.",
+            "contributor_id",
+        )
+    is_linked = identity_providers.identities_of(act.db, user.id)
+    if is_linked and not identity_providers.doors_for(act.db, act.config, user):
+        end_access(act, user.id)
+        text = "Use a password from now on. “Forgotten your password?” gets you one."
+        _tell(act, user, "You can no longer use single sign-on", text)
 
 
 def add_company(
@@ -68,6 +84,7 @@ def add_company(
             **dates,
         )
     )
+    _keep_providers_apart(act, user)
     act.record(
         "person.company_added",
         contributor_id=company.id,

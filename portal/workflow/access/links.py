@@ -10,6 +10,7 @@ from portal.config import Config
 from portal.errors import Refusal
 from portal.models import AccountLink, User
 from portal.signing import signer
+from portal.workflow.access.identity_providers import only_door
 from portal.workflow.access.people import NOT_SUSPENDED
 
 
@@ -21,7 +22,8 @@ def find_link(db: Session, config: Config, token: str, now: datetime) -> tuple[A
         link = None
     if link and now < link.expires_at:
         user = db.scalar(select(User).where(User.id == link.user_id, NOT_SUSPENDED))
-        if user:
+        # A printed link is the way in when a required identity provider is not.
+        if user and (link.printed or not only_door(db, config, user)):
             return link, user
     raise Refusal("This link has been used or has expired. Ask for a new one below.")
 

@@ -9,6 +9,7 @@ from portal.errors import Refusal
 from portal.models import Contributor, Detail, Entitlement, Mandate, Nomination, Product, Role, User
 from portal.workflow.access import confirming, using_second_factor
 from portal.workflow.access.duties import keep_duties_apart
+from portal.workflow.access.identity_providers import identities_of
 from portal.workflow.access.people import entitled_ids, known_locale, not_erased, valid_address
 from portal.workflow.access.remembering import replace_detail
 from portal.workflow.access.sending_links import mail_link
@@ -133,6 +134,17 @@ def set_person_active(act: Act, user_id: int, active: bool, reason: str) -> None
     end_access(act, user.id)
     action = "person.restored" if active else "person.suspended"
     act.record(action, account=user.id, reason=words.clean(reason, "reason"))
+
+
+def unlink_identities(act: Act, user_id: int, reason: str) -> None:
+    """Their next single sign-on is linked by address, as the first was."""
+    user = confirming.someone_else(act, user_id)
+    if not identities_of(act.db, user.id):
+        raise Refusal(f"{user.name} is not linked to an identity provider.")
+    confirming.drop_identities(act, user)
+    end_access(act, user.id)
+    act.record("person.unlinked", account=user.id, reason=words.clean(reason, "reason"))
+    using_second_factor.warn(act, user, "Single sign-on was unlinked from your account")
 
 
 def reset_second_factor(act: Act, user_id: int, reason: str) -> None:

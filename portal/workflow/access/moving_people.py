@@ -118,6 +118,8 @@ def move_person(
     left = leave_companies(act, user)
     if email == old:
         confirming.end_holdings(act, user)
+        if not user.has_password:  # their one way in has gone, so they are invited again
+            user.password_hash = None
     else:
         # Whoever reads the old mailbox may know the password, or could get a new one.
         refuse_if_taken(act, email)

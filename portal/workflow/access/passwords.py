@@ -9,6 +9,7 @@ from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 
 from portal.errors import Refusal
+from portal.models.accounts import NO_PASSWORD
 
 MIN_LENGTH = 12
 # OWASP's Argon2id settings.
@@ -33,6 +34,8 @@ def _decoy() -> str:
 def password_matches(stored: str | None, password: str) -> bool:
     """Takes as long with no account as with one."""
     decoy = _decoy()
+    if stored and stored.startswith(NO_PASSWORD):
+        stored = None
     typed = unicodedata.normalize("NFKC", password)
     try:
         return _THREADS.submit(_HASHER.verify, stored or decoy, typed).result()

@@ -6,6 +6,7 @@ from datetime import timedelta
 from portal import words
 from portal.models import AccountLink, User
 from portal.workflow import mail
+from portal.workflow.access.identity_providers import Door, only_door
 from portal.workflow.acts import Act
 from portal.workflow.mail import paths
 
@@ -26,6 +27,15 @@ def printed_link(act: Act, user: User, lifetime: timedelta) -> str:
     return act.config.base_url + paths.choose_password(act.config, link.nonce)
 
 
+def _without_password(user: User, door: Door, subject: str, opening: str) -> mail.Letter:
+    text = "Your organisation requires single sign-on, so you need no password here."
+    # The address leads to the company's provider, so a mistyped invitation must not hold it.
+    if door.provider.staff or user.confirmed or door.provider.trusts(user.email):
+        return mail.Letter(subject, [opening, text], button="Sign in", path=door.path)
+    ask = "Ask a colleague or the administrator for the address at which to sign in."
+    return mail.Letter(subject, [opening, text, ask])
+
+
 def mail_link(act: Act, user: User) -> None:
     """An invitation for someone who has no password yet, and a reset for anyone else."""
     agency = act.config.agency_name
@@ -41,6 +51,10 @@ def mail_link(act: Act, user: User) -> None:
         lifetime = RESET
         subject = "Reset your password"
         opening = "Someone asked to reset your password. If it was not you, ignore this mail."
+    if door := only_door(act.db, act.config, user):
+        letter = _without_password(user, door, subject, opening)
+        mail.send(act, kind, [user.id], letter, expires_at=act.now + lifetime)
+        return
     link = new_link(act, user, lifetime)
     letter = mail.Letter(
         subject,

@@ -9,6 +9,7 @@ from portal.errors import Refusal
 from portal.models import User
 from portal.workflow.access import confirming, signing_in, throttling, using_second_factor
 from portal.workflow.access.duties import keep_duties_apart
+from portal.workflow.access.identity_providers import only_door
 from portal.workflow.access.links import find_link, owner_of
 from portal.workflow.access.managing_people import refuse_if_company_suspended
 from portal.workflow.access.passwords import hash_password, password_matches
@@ -78,6 +79,8 @@ def change_password(portal: Portal, actor: Actor, current: str, password: str) -
     hashed = _hash_if_good(portal, owner, password)
     with portal.act(actor) as act:
         user = fetch(act.db, User, actor.id)
+        if only_door(act.db, act.config, user):
+            raise Refusal(signing_in.NO_PASSWORDS)
         _set_password(act, user, hashed)
         return start_session(act, user, complete=True)
 
@@ -96,6 +99,7 @@ def recover(act: Act, email: str) -> str:
     user.password_hash = None
     user.joining_code = None
     user.held = False
+    confirming.drop_identities(act, user)
     act.record("person.recovered", account=user.id)
     end_access(act, user.id)
     if user.has_second_factor:

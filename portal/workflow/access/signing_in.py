@@ -12,19 +12,24 @@ from sqlalchemy.orm import Session
 from portal.clock import LONGEST_WAIT
 from portal.config import Config
 from portal.errors import Refusal
-from portal.models import AccountLink, SignIn, User
+from portal.models import AccountLink, SignIn, SignOnTrip, User
 from portal.models.base import Json
 from portal.signing import signer
 from portal.workflow.access import throttling
 from portal.workflow.access.browsers import browser_words
 from portal.workflow.access.factor_rules import is_required_of
+from portal.workflow.access.identity_providers import only_door
 from portal.workflow.access.passwords import password_matches
 from portal.workflow.access.people import as_stored, find_user
 from portal.workflow.access.sessions import Visit, token_hash
 from portal.workflow.acts import Act, Portal
 from portal.workflow.permissions import Actor
 
-_TO_FINISH = timedelta(minutes=30)
+TO_FINISH = timedelta(minutes=30)
+NO_PASSWORDS = (
+    "Your organisation requires single sign-on, so you cannot use a password. "
+    "“Forgotten your password?” mails you the address at which to sign in."
+)
 
 
 def _device_signer(config: Config, user: User | None) -> Signer:
@@ -51,9 +56,10 @@ def _limits(act: Act, user: User | None, email: str, source: str, device: str) -
     return {f"pair {email} {source}": 5, f"source {source}": 100, f"account {email}": 50}
 
 
-def start_session(act: Act, user: User, complete: bool) -> Visit:
+def start_session(act: Act, user: User, complete: bool, through: str | None = None) -> Visit:
+    """`through` names the identity provider, if one stood in for the password."""
     token = secrets.token_urlsafe(32)
-    lifetime = timedelta(hours=act.config.session_hours) if complete else _TO_FINISH
+    lifetime = timedelta(hours=act.config.session_hours) if complete else TO_FINISH
     act.db.add(
         SignIn(
             token_hash=token_hash(token),
@@ -64,16 +70,17 @@ def start_session(act: Act, user: User, complete: bool) -> Visit:
         )
     )
     visit = Visit(token, Actor.of(user), complete, waits=user.waits)
-    step = "account.signed_in" if complete else "account.password_accepted"
-    replace(act, actor=visit.actor).record(step)
+    half_way = "account.sign_on_accepted" if through else "account.password_accepted"
+    step = "account.signed_in" if complete else half_way
+    replace(act, actor=visit.actor).record(step, through=through)
     return visit
 
 
-def admit(act: Act, user: User) -> Visit:
+def admit(act: Act, user: User, through: str | None = None) -> Visit:
     """Start a session for someone who has proved the first factor."""
     as_staff = user.role.is_staff and not act.installation.invented
     owed = as_staff or user.has_second_factor or is_required_of(act.db, user, act.now)
-    return start_session(act, user, complete=not owed)
+    return start_session(act, user, complete=not owed, through=through)
 
 
 def sign_in(portal: Portal, email: str, password: str, source: str, device: str = "") -> Visit:
@@ -88,11 +95,14 @@ def sign_in(portal: Portal, email: str, password: str, source: str, device: str 
     matches = password_matches(stored, password)
     with portal.act() as act:
         user = find_user(act.db, email)
+        why = "That address and password do not match an account."
         if matches and user and user.password_hash == stored:
             throttling.forgive(act, tries)
-            return admit(act, user)
+            if not only_door(act.db, act.config, user):
+                return admit(act, user)
+            why = NO_PASSWORDS
         act.record("account.sign_in_failed", account=user.id if user else None, source=source)
-    raise Refusal("That address and password do not match an account.")
+    raise Refusal(why)
 
 
 def end_session(db: Session, token: str) -> None:
@@ -136,4 +146,5 @@ def forget_expired(act: Act) -> None:
     # A request that arrived while its session lasted may still be in a queue.
     act.db.execute(delete(SignIn).where(SignIn.expires_at < act.now - LONGEST_WAIT))
     act.db.execute(delete(AccountLink).where(AccountLink.expires_at < act.now))
+    act.db.execute(delete(SignOnTrip).where(SignOnTrip.started_at < act.now - TO_FINISH))
     throttling.forget_before(act, act.now)

@@ -31,7 +31,8 @@ def _about(db: Session, user_id: int) -> Callable[[Session, AuditEvent], bool]:
 
 
 def person(db: Session, user_id: int) -> Watched:
-    return Watched(["person.", "account.second_factor_removed"], only=_about(db, user_id))
+    actions = ["person.", "account.second_factor_removed", "account.identity_linked"]
+    return Watched(actions, only=_about(db, user_id))
 
 
 def factor_rule(contributor_id: int | None) -> Watched:

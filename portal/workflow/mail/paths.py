@@ -26,6 +26,14 @@ def choose_password(config: Config, nonce: str) -> str:
     return f"/password/{signer(config, 'account-link').sign(nonce).decode()}"
 
 
+def sign_on(handle: str) -> str:
+    return f"/login/sso/{handle}"
+
+
+def sign_on_return(name: str) -> str:
+    return f"/login/sso/return/{name}"
+
+
 def receipts(codes: Iterable[str]) -> str:
     return f"/provider/receipts/{'+'.join(codes)}"
 

@@ -41,7 +41,7 @@ NOT_WATCHED = {
         account.choose_password account.change_password account.remove_second_factor
         admin.confirm_person admin.confirm_company provider.confirm_colleague
         account.change_address account.confirm_address account.add_passkey account.remove_passkey
-        account.replace_recovery_codes
+        account.replace_recovery_codes account.sign_on account.confirm_identity
     """,
     "It is one's own, and holds nothing that another page could have changed": """
         account.rename_passkey account.end_sessions
