@@ -31,10 +31,13 @@ def by_name(keys: Iterable[Ed25519PublicKey]) -> dict[str, Ed25519PublicKey]:
 
 
 def write_public_keys(keys: PublicKeys) -> bytes:
-    """A program that expects one key reads the first."""
-    return b"".join(
-        key.public_bytes(Encoding.PEM, PublicFormat.SubjectPublicKeyInfo) for key in keys.values()
-    )
+    """A program that expects one key reads the first. PEM allows text between the blocks."""
+    blocks: list[bytes] = []
+    for name, key in keys.items():
+        if blocks:
+            blocks.append(f"Earlier key {name}\n".encode())
+        blocks.append(key.public_bytes(Encoding.PEM, PublicFormat.SubjectPublicKeyInfo))
+    return b"".join(blocks)
 
 
 def read_public_keys(pem: bytes) -> dict[str, Ed25519PublicKey]:

@@ -67,10 +67,8 @@ def listed_keys(config: Config) -> PublicKeys | None:
 
 
 def public_keys(config: Config) -> PublicKeys:
-    """Those that the agency stands by, the one in use first. The database has no say in them."""
-    listed = listed_keys(config)
-    key = stored_signing_key(config) if listed else signing_key(config)
-    return by_name([key.public_key()] if key else []) | dict(listed or {})
+    """As the folder has them, the latest first."""
+    return listed_keys(config) or by_name([signing_key(config).public_key()])
 
 
 def stored_seed_key(config: Config) -> bytes | None:

@@ -2,11 +2,11 @@
 
 from sqlalchemy import select
 
-from portal.config import Config
 from portal.feed_config import Feed
-from portal.keys import KeyTrouble, signing_key
+from portal.keys import KeyTrouble
 from portal.models import Delivery, Mail
 from portal.workflow.acts import Portal, fetch
+from portal.workflow.audit.signing_keys import key_in_use
 from scheduler import feed_files
 from scheduler.delivery import LEASE, try_later
 
@@ -24,18 +24,20 @@ def _claim(portal: Portal, name: str) -> Mail | None:
         return oldest
 
 
-def _write(config: Config, feed: Feed, file: Mail) -> None:
+def _write(portal: Portal, feed: Feed, file: Mail) -> None:
     content = (file.letter.get("csv") or file.letter["json"]).encode()
     if feed.signatures and "csv" in file.letter:
+        with portal.database.read() as db:
+            key = key_in_use(db, portal.config)
         # First, so that a reader who finds a CSV always finds its signature.
-        feed_files.write(feed, f"{file.subject}.sig", signing_key(config).sign(content))
+        feed_files.write(feed, f"{file.subject}.sig", key.sign(content))
     feed_files.write(feed, file.subject, content)
 
 
 def deliver_feed(portal: Portal, name: str) -> None:
     while file := _claim(portal, name):
         try:
-            _write(portal.config, portal.config.feeds[name], file)
+            _write(portal, portal.config.feeds[name], file)
         except (OSError, KeyTrouble) as error:
             with portal.database.write() as db:
                 try_later(db, portal, file, f"The file could not be written: {error}")

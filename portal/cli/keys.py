@@ -4,18 +4,24 @@ from pathlib import Path
 
 import click
 
-from exports.signatures import write_public_keys
+from exports.signatures import PublicKeys, write_public_keys
 from portal.cli.context import portal_in, uses_installation
-from portal.config import Config, load_config
-from portal.keys import SEEDS, public_keys
+from portal.keys import SEEDS, stored_signing_key
 from portal.models import User
 from portal.operations import keeping_keys, keeping_seeds
+from portal.workflow.acts import Portal
+from portal.workflow.audit.signing_keys import vouched_keys
 
 _reason = click.option("--reason", required=True, help="Why, for the audit log.")
 
 
-def name_the_keys(config: Config) -> None:
-    in_use, *earlier = public_keys(config)
+def _vouched(portal: Portal) -> PublicKeys:
+    with portal.database.read() as db:
+        return vouched_keys(db, portal.config)
+
+
+def name_the_keys(keys: PublicKeys) -> None:
+    in_use, *earlier = keys
     click.echo(f"The signing key is {in_use}.", err=True)
     if earlier:
         click.echo(f"What these signed still checks: {', '.join(earlier)}.", err=True)
@@ -25,9 +31,10 @@ def name_the_keys(config: Config) -> None:
 @uses_installation
 def public_key(data_dir: Path) -> None:
     """Print the public keys, as /.well-known/cpcp-key.pem gives them."""
-    config = load_config(data_dir)
-    name_the_keys(config)
-    click.echo(write_public_keys(public_keys(config)), nl=False)
+    portal = portal_in(data_dir)
+    stored_signing_key(portal.config)  # to say so if it is damaged
+    name_the_keys(vouched := _vouched(portal))
+    click.echo(write_public_keys(vouched), nl=False)
 
 
 @click.command("replace-key")
@@ -38,7 +45,7 @@ def replace_key(data_dir: Path, reason: str) -> None:
     portal = portal_in(data_dir)
     with portal.act() as act:
         keeping_keys.replace_key(act, reason)
-    name_the_keys(portal.config)
+    name_the_keys(_vouched(portal))
     folder = portal.config.keys_folder
     click.echo(f"Keep a new copy of {folder}, and give one to every other host.", err=True)
 
@@ -52,7 +59,7 @@ def withdraw_key(data_dir: Path, name: str, reason: str) -> None:
     portal = portal_in(data_dir)
     with portal.act() as act:
         keeping_keys.withdraw_key(act, name.strip().lower(), reason)
-    name_the_keys(portal.config)
+    name_the_keys(_vouched(portal))
     click.echo("Ask everyone who keeps the public key to fetch it again.", err=True)
 
 

@@ -39,13 +39,15 @@ def backup(data_dir: Path, path: Path, recipients: tuple[str, ...]) -> None:
         path /= backups.dated_name(system_clock(), encrypted=bool(recipients))
     with closing(installation.existing_database(config)) as database:
         backups.back_up(database, path, recipients, data_dir)
-    if config.backup_recipients and not recipients:
-        click.echo("Unlike the nightly ones, it is not encrypted. See --encrypt-to.", err=True)
+    if not recipients and (config.backup_recipients or path.suffix == ".age"):
+        click.echo("This backup is not encrypted. See --encrypt-to.", err=True)
     click.echo(path)
 
 
 def _say_what_did_not_fit(misfits: restoring.Misfits, keys_folder: Path) -> None:
-    if misfits.another_signing_key:
+    if misfits.cannot_sign:
+        click.echo(misfits.cannot_sign, err=True)
+    elif misfits.another_signing_key:
         click.echo(
             f"The signing key in {keys_folder} is not the one that was in use at the backup. "
             "Unless it has been replaced since, it is the wrong one: nothing that it signs will "
@@ -80,7 +82,7 @@ def restore(data_dir: Path, file: Path, key_files: tuple[Path, ...]) -> None:
     restored = restoring.restore(file, data_dir, key_files)
     if not had_key and keys.stored_signing_key(config):
         click.echo(f"There was no signing key in {config.keys_folder}, so one was made.", err=True)
-        name_the_keys(config)
+        name_the_keys(keys.public_keys(config))
         click.echo("Everyone who keeps the public key must fetch it again.", err=True)
     if not had_seed_key and keys.stored_seed_key(config):
         click.echo(_SEED_KEY_MADE.format(config.keys_folder / keys.SEEDS), err=True)

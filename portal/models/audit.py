@@ -35,3 +35,6 @@ class Installation(Base):
     head_id: Mapped[int] = mapped_column(default=0)
     head_hash: Mapped[str] = mapped_column(default=GENESIS)
     scheduler_seen_at: Mapped[datetime | None]
+    # Keys by name, as the log has them. They are here since the log is slow to search.
+    signing_key: Mapped[str | None]
+    withdrawn_keys: Mapped[list[str] | None]

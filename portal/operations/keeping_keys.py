@@ -16,6 +16,7 @@ from portal.errors import Refusal
 from portal.models import AuditEvent
 from portal.operations.files import whole_file
 from portal.workflow.acts import Act
+from portal.workflow.audit.signing_keys import vouched_keys
 
 
 def write_key_file(config: Config, name: str, content: bytes) -> None:
@@ -52,12 +53,20 @@ def has_another_key(act: Act) -> bool:
 
 def _record(act: Act, key: Ed25519PublicKey, **more: Any) -> None:
     public = b64encode(key.public_bytes_raw()).decode()
+    act.installation.signing_key = key_name(key)
     act.record("key.made", key=key_name(key), public=public, **more)
 
 
+def _is_withdrawn(act: Act, name: str) -> bool:
+    return name in (act.installation.withdrawn_keys or ())
+
+
 def _trusted(act: Act) -> PublicKeys:
-    """The log stands in for a list that was lost."""
-    return keys.listed_keys(act.config) or _in_the_log(act)
+    """The log stands in for a list that is lost, out of date or another installation's."""
+    listed, logged = keys.listed_keys(act.config), _in_the_log(act)
+    if listed is None or next(iter(logged), None) not in (None, *listed):
+        return logged
+    return {name: key for name, key in listed.items() if not _is_withdrawn(act, name)}
 
 
 def _start_new(act: Act, earlier: PublicKeys, **more: Any) -> str:
@@ -71,18 +80,24 @@ def _start_new(act: Act, earlier: PublicKeys, **more: Any) -> str:
     return key_name(key.public_key())
 
 
-def provide_key(act: Act, even_if_lost: bool = False) -> str | None:
+def provide_key(act: Act, restoring: bool = False) -> str | None:
     """See that there is a key, and that the log has it. Returns the name of a new one.
 
-    One that is missing may only be on another host, so it is not replaced unless asked.
+    The right one may only be on another host, so only a restore goes on without it.
     """
     logged = _in_the_log(act)
     key = keys.stored_signing_key(act.config)
-    if key is None:
-        return _start_new(act, _trusted(act)) if even_if_lost or not logged else None
-    if key_name(key.public_key()) not in logged:
+    name = key_name(key.public_key()) if key else None
+    if logged and not restoring and name != next(iter(logged)):
+        return None
+    if key is None or name is None:
+        return _start_new(act, _trusted(act))
+    if _is_withdrawn(act, name) or name in [*logged][1:]:
+        return None  # it signs nothing, and the board says so
+    if name not in logged:  # after a restore, it may have been made since the backup
         _record(act, key.public_key())
-    if keys.listed_keys(act.config) is None:
+    act.installation.signing_key = name
+    if name not in (keys.listed_keys(act.config) or ()):
         listed = by_name([key.public_key()]) | logged
         write_key_file(act.config, keys.PUBLIC, write_public_keys(listed))
     return None
@@ -91,19 +106,18 @@ def provide_key(act: Act, even_if_lost: bool = False) -> str | None:
 def replace_key(act: Act, reason: str) -> str:
     """What the old one signed still checks, until it is withdrawn."""
     reason = words.clean(reason, "reason")
-    earlier = dict(_trusted(act))
-    if old := keys.stored_signing_key(act.config):
-        earlier = by_name([old.public_key()]) | earlier
-    return _start_new(act, earlier, reason=reason)
+    keys.stored_signing_key(act.config)  # a damaged one may yet be mended, and is not overwritten
+    return _start_new(act, _trusted(act), reason=reason)
 
 
 def withdraw_key(act: Act, name: str, reason: str) -> None:
     reason = words.clean(reason, "reason")
-    listed = dict(keys.public_keys(act.config))
+    listed = dict(vouched_keys(act.db, act.config))
     if name not in listed:
         raise Refusal(f"There is no key {name}. The keys are {', '.join(listed)}.")
     if name == next(iter(listed)):
         raise Refusal("That key is in use. Run `cpcp replace-key` first.")
     del listed[name]
+    act.installation.withdrawn_keys = [*(act.installation.withdrawn_keys or ()), name]
     act.record("key.withdrawn", key=name, reason=reason)
     write_key_file(act.config, keys.PUBLIC, write_public_keys(listed))

@@ -13,6 +13,7 @@ from portal.models import Base, RegisterEntry, Window
 from portal.models.base import Json
 from portal.models.register_entries import REGISTER
 from portal.models.windows import UNFINISHED
+from portal.operations.row_names import what_it_concerns
 from portal.operations.untrusted_rows import batches
 from portal.workflow import tracking
 from portal.workflow.acts import Act
@@ -127,7 +128,9 @@ def register_faults(
             only = None
             if table == "windows" and new_entries is not None:
                 only = _windows_in_hand(connection, min(new_entries, default=None))
-            yield from map(str, _differences_in(connection, table, only))
+            for difference in _differences_in(connection, table, only):
+                number = json.loads(difference.key)[0]
+                yield f"{difference}{what_it_concerns(connection, table, number)}"
         except _UNREADABLE:
             yield f"The table {table} cannot be checked: a key, or an entry for it, is unreadable."
 

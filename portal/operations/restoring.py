@@ -27,6 +27,7 @@ from portal.operations.files import whole_file
 from portal.operations.keeping_keys import has_another_key, provide_key
 from portal.operations.scratch import scratch_folder
 from portal.operations.verification import Report, verify_database
+from portal.workflow.audit import heads
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Misfits:
 
     lost_seeds: list[User]  # those who must set up their authenticator app again
     another_signing_key: bool = False
+    cannot_sign: str | None = None  # why not
 
 
 @dataclass(frozen=True)
@@ -72,10 +74,10 @@ def _make_ready(path: Path, config: Config) -> Misfits:
             with installation.acting(db, config) as act:
                 _end_what_was_live(db)
                 is_another = has_another_key(act)
-                provide_key(act, even_if_lost=True)
+                provide_key(act, restoring=True)
                 lost = keeping_seeds.reset_lost_seeds(act)
                 act.record("installation.restored")
-                return Misfits(lost, is_another)
+                return Misfits(lost, is_another, heads.obstacle(db, config, None))
 
 
 def _to_file(packed: IO[bytes], name: str, config: Config, path: Path) -> Misfits:

@@ -46,6 +46,17 @@ def test_an_edit_is_named(database, edit):
     assert any(EDITS[edit] in fault for fault in faults(database)), faults(database)
 
 
+def test_a_fault_says_whose_row_it_is(database):
+    run_sql(
+        database,
+        "UPDATE users SET active = false WHERE id = 1",
+        "UPDATE windows SET closes_at = publishes_at WHERE id = 1",
+    )
+    person, window = faults(database)
+    assert person.endswith("It concerns the account of ada@agency.example.")
+    assert window.endswith("It concerns HRC, for the period from 2026-03-01.")
+
+
 @sqlite_only
 def test_a_key_that_cannot_be_read_is_a_fault_and_no_crash(database):
     run_sql(database, "INSERT INTO holidays VALUES (1, x'00ff', 'May', true)")

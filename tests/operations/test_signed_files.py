@@ -165,6 +165,46 @@ def test_a_lost_key_stops_only_signing_and_its_public_half_is_kept(agency, site,
     assert [check(file, fetched("key")).exit_code for file in (old, fetched("price"))] == [0, 0]
 
 
+@pytest.mark.parametrize("withdrawn", [False, True])
+def test_an_old_copy_of_the_keys_signs_nothing(agency, site, fetched, config, tmp_path, withdrawn):
+    old, folder = fetched("receipt", "old.json"), ("--data-dir", config.data_dir)
+    shutil.copytree(config.keys_folder, tmp_path / "offline")
+    cpcp("replace-key", *folder, "--reason", "Yearly.")
+    middle = fetched("receipt", "middle.json")
+    if withdrawn:
+        name = json.loads(old.read_text())["signed_by"]
+        cpcp("withdraw-key", name, *folder, "--reason", "Stolen.")
+    shutil.copytree(tmp_path / "offline", config.keys_folder, dirs_exist_ok=True)
+    said = "has been withdrawn" if withdrawn else "has been replaced"
+    cpcp("upgrade", *folder)
+    assert said in site(agency.admin).get("/admin/").text
+    assert said in site(agency.assessor).get("/records/packs/2").text
+    assert site.stranger().get("/.well-known/cpcp-key.pem").status == 503
+    if not config.database_url:
+        cpcp("backup", tmp_path / "all.zip", *folder)
+        shutil.copytree(tmp_path / "offline", tmp_path / "again" / "keys")
+        assert (
+            said in cpcp("restore", tmp_path / "all.zip", "--data-dir", tmp_path / "again").stderr
+        )
+    assert cpcp("replace-key", *folder, "--reason", "The new one is lost.").exit_code == 0
+    key, files = fetched("key"), (old, middle, fetched("receipt"))
+    assert [check(file, key).exit_code for file in files] == [int(withdrawn), 0, 0]
+
+
+def test_another_installations_key_is_neither_used_nor_listed(agency, site, fetched, config):
+    listed, foreign = fetched("key").read_bytes(), ed25519.Ed25519PrivateKey.generate()
+    pem = foreign.private_bytes(
+        serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
+    )
+    (config.keys_folder / "signing.pem").write_bytes(pem)
+    cpcp("upgrade", "--data-dir", config.data_dir)
+    assert "or is not ours" in site(agency.admin).get("/admin/").text
+    assert "or is not ours" in site(agency.assessor).get("/records/packs/2").text
+    assert fetched("key").read_bytes() == listed
+    cpcp("replace-key", "--data-dir", config.data_dir, "--reason", "It was overwritten.")
+    assert fetched("key").read_bytes().count(b"BEGIN") == 2
+
+
 def test_a_damaged_key_is_not_overwritten(config):
     path = config.keys_folder / "signing.pem"
     path.write_bytes(path.read_bytes()[:50])

@@ -16,7 +16,7 @@ QUERIES = {
     ("provider", "/provider/"): 8,
     ("provider", "/provider/history"): 12,
     ("provider", "/provider/receipts/{receipt}"): 6,
-    ("administrator", "/admin/"): 28,
+    ("administrator", "/admin/"): 29,
     ("administrator", "/admin/windows/{window}"): 19,
     ("administrator", "/admin/products"): 2,
     ("administrator", "/admin/products/{product}"): 6,

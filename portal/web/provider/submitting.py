@@ -1,6 +1,7 @@
 """The provider's home: its form, its receipts and its questions."""
 
 from collections.abc import Collection
+from datetime import timedelta
 from functools import partial
 
 import wtforms
@@ -154,6 +155,7 @@ def receipts(codes: str) -> ResponseReturnValue:
         "provider/receipts.html",
         title="Your receipt" if len(taken) == 1 else "Your receipts",
         taken=taken,
+        is_new=now() - taken[0].recorded_at < timedelta(minutes=10),
         counted=counted(db(), [each for each in taken if each.window not in still_open], now()),
         standing=standing_ids(db(), company(), {submission.window_id for submission in taken}),
         owing=[window for window in still_open if window.id not in answered],

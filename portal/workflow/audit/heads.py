@@ -7,8 +7,9 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from portal.config import Config
-from portal.keys import KeyTrouble, signing_key
+from portal.keys import KeyTrouble
 from portal.models import AuditEvent, SignedHead, User
+from portal.workflow.audit.signing_keys import key_in_use
 
 _LATEST = select(SignedHead).order_by(SignedHead.id.desc()).limit(1)
 
@@ -24,7 +25,7 @@ def file_name(head: SignedHead) -> str:
 def obstacle(db: Session, config: Config, last: SignedHead | None) -> str | None:
     """Why no head can be signed."""
     try:
-        signing_key(config)
+        key_in_use(db, config)
     except KeyTrouble as trouble:
         return trouble.message
     if last is None:

@@ -109,4 +109,4 @@ def audit_pack(
     if not as_sealed:
         pack = _without_erased(db, pack, released.at)
     name = f"{product.code}-{publication.day}-{publication.status}-audit-pack.json"
-    return name, write_document(signed(config, pack_document(pack)))
+    return name, write_document(signed(db, config, pack_document(pack)))

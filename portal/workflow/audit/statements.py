@@ -11,8 +11,8 @@ from exports.signatures import Document, sign
 from exports.statements import VERSION, Statement
 from portal.config import Config
 from portal.errors import Refusal
-from portal.keys import signing_key
 from portal.models import AuditEvent, Installation, Sealed
+from portal.workflow.audit.signing_keys import key_in_use
 from portal.workflow.seals import seal
 
 
@@ -45,9 +45,9 @@ def instant(moment: datetime) -> str:
     return moment.astimezone(UTC).isoformat().replace("+00:00", "Z")
 
 
-def signed(config: Config, document: Document) -> Document:
+def signed(db: Session, config: Config, document: Document) -> Document:
     # As a reader will parse it, so that what is signed is what is read.
-    return sign(json.loads(json.dumps(document)), signing_key(config))
+    return sign(json.loads(json.dumps(document)), key_in_use(db, config))
 
 
 def statement(
@@ -63,4 +63,4 @@ def statement(
         **said,
         "signed_at": instant(now),
     }
-    return signed(config, document)
+    return signed(db, config, document)
