@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any
 
 from portal.clock import Clock, system_clock
@@ -126,14 +127,18 @@ def far_away(host: str, port: str, milliseconds: str) -> None:
 
 
 def export(folder: str) -> None:
-    """The whole audit log, through its download."""
+    """The whole audit log, through its download. It prints the seconds that this took."""
     from app import create_app
     from bench.agency import open_agency
+    from bench.measure import seconds
     from bench.sizes import signed_in
+    from portal.cli.server.workers import collect_less_often
     from portal.models import Role
 
     client = signed_in(create_app(open_agency(Path(folder))), Role.AUDITOR)
-    print(sum(piece.count(b"\n") for piece in client.get("/records/log.csv").iter_encoded()))
+    collect_less_often()  # as `cpcp serve` does
+    with TemporaryFile() as file:
+        print(seconds(lambda: file.writelines(client.get("/records/log.csv").iter_encoded())))
 
 
 if __name__ == "__main__":

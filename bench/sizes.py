@@ -1,6 +1,5 @@
 """Ten years against one, and many products against few."""
 
-import gc
 import shutil
 from collections.abc import Iterator
 from contextlib import suppress
@@ -15,6 +14,7 @@ from sqlalchemy import func, select
 from app import create_app
 from bench.agency import PRODUCTS, build, open_agency
 from bench.measure import Figure, medians, seconds, whole_process
+from portal.cli.server.workers import collect_less_often
 from portal.models import Role, Stage, User, Window
 from portal.workflow.access.signing_in import start_session
 from portal.workflow.acts import Portal
@@ -87,7 +87,7 @@ def pages(folder: Path, runs: int) -> Iterator[Figure]:
     portals = [open_agency(path) for path in both_sizes(folder)]
     apps = [create_app(portal) for portal in portals]
     latest = []
-    gc.freeze()  # as `cpcp serve` does
+    collect_less_often()  # as `cpcp serve` does
     for portal in portals:
         with portal.database.read() as db:
             latest.append(
@@ -109,7 +109,7 @@ def pages(folder: Path, runs: int) -> Iterator[Figure]:
 def board(folder: Path, runs: int) -> Iterator[Figure]:
     usual = create_app(open_agency(_kept(folder / "usual", WEEKS["usual"])))
     wide = create_app(open_agency(_kept(folder / "wide", 2, 10 * PRODUCTS)))
-    gc.freeze()
+    collect_less_often()
     home, few, many = medians(
         runs * 15,
         partial(_page, signed_in(usual, Role.PROVIDER), "/provider/"),
@@ -121,7 +121,9 @@ def board(folder: Path, runs: int) -> Iterator[Figure]:
 
 
 def _export(folder: Path) -> tuple[float, float, bytes]:
-    return whole_process("-m", "bench.processes", "export", folder)
+    """Without the portal's start, since whoever downloads finds it running."""
+    _, memory, printed = whole_process("-m", "bench.processes", "export", folder)
+    return float(printed), memory, printed
 
 
 def _verify_the_last_week(folder: Path) -> float:

@@ -53,7 +53,9 @@ class Instant(TypeDecorator[datetime]):
     def process_result_value(self, value: datetime | None, dialect: sa.Dialect) -> datetime | None:
         if value is None:
             return None
-        return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
+        if value.tzinfo:
+            return value.astimezone(UTC)
+        return datetime.combine(value, value.time(), UTC)  # several times as fast as `replace`
 
 
 class JsonText(TypeDecorator[Any]):

@@ -25,6 +25,11 @@ def usual_number() -> int:
     return min(len(os.sched_getaffinity(0)), _MOST_BY_DEFAULT)
 
 
+def collect_less_often() -> None:
+    gc.freeze()  # or every so often a request waits while the libraries' own objects are walked
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+
+
 def _share_one_heap() -> None:
     """glibc gives each thread its own, which only wastes memory when they run one at a time."""
     if sys.platform == "linux":
@@ -47,9 +52,8 @@ class Crew:
 
     def run(self, work: Callable[[], None]) -> None:
         """Call `work` in each. No thread or database connection may be open yet."""
-        gc.freeze()  # or every so often a request waits while the libraries' own objects are walked
+        collect_less_often()
         _share_one_heap()
-        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         for place in range(1, self._size):
             context = multiprocessing.get_context("fork")
             worker = context.Process(target=self._join_in, args=(place, work))
