@@ -5,7 +5,7 @@ from enum import StrEnum
 from secrets import token_hex
 from typing import TYPE_CHECKING
 
-from sqlalchemy import Index, and_, exists, false, func, or_, select
+from sqlalchemy import Index, and_, case, exists, false, func, or_, select
 from sqlalchemy.orm import Mapped, column_property, mapped_column, relationship
 
 from portal.models.base import Base, Json, Key, refers
@@ -112,7 +112,8 @@ _others_figures = (
     .where(Submission.recorded_by.is_distinct_from(User.id))
     .correlate_except(Submission)
 )
-_waits = and_(User.joining_code.is_not(None), or_(User.held, _others_figures))
+# With a plain AND, SQLite would search the company's submissions for confirmed people too.
+_waits = case((User.joining_code.is_(None), false()), else_=or_(User.held, _others_figures))
 User.waits = column_property(_waits)
 # Whether the address may be sent more than its invitation.
 User.confirmed = column_property(
