@@ -6,7 +6,7 @@ from portal.feed_config import Feed
 from portal.keys import KeyTrouble
 from portal.models import Delivery, Mail
 from portal.workflow.acts import Portal, fetch
-from portal.workflow.audit.signing_keys import key_in_use
+from portal.workflow.audit.known_keys import key_in_use
 from scheduler import feed_files
 from scheduler.delivery import LEASE, try_later
 

@@ -10,7 +10,7 @@ from portal.keys import SEEDS, stored_signing_key
 from portal.models import User
 from portal.operations import keeping_keys, keeping_seeds
 from portal.workflow.acts import Portal
-from portal.workflow.audit.signing_keys import vouched_keys
+from portal.workflow.audit.known_keys import vouched_keys
 
 _reason = click.option("--reason", required=True, help="Why, for the audit log.")
 

@@ -16,7 +16,7 @@ from portal.errors import Refusal
 from portal.models import AuditEvent
 from portal.operations.files import whole_file
 from portal.workflow.acts import Act
-from portal.workflow.audit.signing_keys import vouched_keys
+from portal.workflow.audit.known_keys import vouched_keys
 
 
 def write_key_file(config: Config, name: str, content: bytes) -> None:

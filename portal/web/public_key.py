@@ -6,7 +6,7 @@ from exports.signatures import write_public_keys
 from portal.keys import KeyTrouble
 from portal.web.shared.context import db, portal
 from portal.web.shared.guard import Entry, allow
-from portal.workflow.audit.signing_keys import vouched_keys
+from portal.workflow.audit.known_keys import vouched_keys
 
 pages = Blueprint("public_key", __name__)
 

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 from portal.config import Config
 from portal.keys import KeyTrouble
 from portal.models import AuditEvent, SignedHead, User
-from portal.workflow.audit.signing_keys import key_in_use
+from portal.workflow.audit.known_keys import key_in_use
 
 _LATEST = select(SignedHead).order_by(SignedHead.id.desc()).limit(1)
 

@@ -12,7 +12,7 @@ from exports.statements import VERSION, Statement
 from portal.config import Config
 from portal.errors import Refusal
 from portal.models import AuditEvent, Installation, Sealed
-from portal.workflow.audit.signing_keys import key_in_use
+from portal.workflow.audit.known_keys import key_in_use
 from portal.workflow.seals import seal
 
 
