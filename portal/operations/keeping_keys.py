@@ -46,9 +46,9 @@ def _in_the_log(act: Act) -> dict[str, Ed25519PublicKey]:
 
 
 def has_another_key(act: Act) -> bool:
-    """Whether the signing key that is here is not the latest that the log knows."""
-    key, latest = keys.stored_signing_key(act.config), next(iter(_in_the_log(act)), None)
-    return key is not None and latest not in (None, key_name(key.public_key()))
+    """Whether the signing key that is here is not the one in use."""
+    key, in_use = keys.stored_signing_key(act.config), act.installation.signing_key
+    return key is not None and in_use not in (None, key_name(key.public_key()))
 
 
 def _record(act: Act, key: Ed25519PublicKey, **more: Any) -> None:
@@ -85,18 +85,15 @@ def provide_key(act: Act, restoring: bool = False) -> str | None:
 
     The right one may only be on another host, so only a restore goes on without it.
     """
-    logged = _in_the_log(act)
-    key = keys.stored_signing_key(act.config)
-    name = key_name(key.public_key()) if key else None
-    if logged and not restoring and name != next(iter(logged)):
-        return None
-    if key is None or name is None:
-        return _start_new(act, _trusted(act))
-    if _is_withdrawn(act, name) or name in [*logged][1:]:
-        return None  # it signs nothing, and the board says so
-    if name not in logged:  # after a restore, it may have been made since the backup
-        _record(act, key.public_key())
-    act.installation.signing_key = name
+    key, in_use = keys.stored_signing_key(act.config), act.installation.signing_key
+    if key is None:
+        return _start_new(act, _trusted(act)) if restoring or in_use is None else None
+    name, logged = key_name(key.public_key()), _in_the_log(act)
+    if name != in_use:
+        is_retired = name in logged or _is_withdrawn(act, name)
+        if is_retired or (in_use and not restoring):
+            return None  # it signs nothing, and the board says so
+        _record(act, key.public_key())  # the first, or one made since the backup
     if name not in (keys.listed_keys(act.config) or ()):
         listed = by_name([key.public_key()]) | logged
         write_key_file(act.config, keys.PUBLIC, write_public_keys(listed))

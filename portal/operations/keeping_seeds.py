@@ -38,22 +38,16 @@ def encrypt_clear_seeds(db: Session, config: Config) -> None:
     db.execute(update(SignIn).values(pending_totp_secret=None))
 
 
-def _clear_unreadable(db: Session, config: Config) -> list[User]:
+def reset_lost_seeds(act: Act) -> list[User]:
     """Returns their owners. There is a key afterwards, so that they can set up new ones."""
-    provide_seed_key(db, config, even_if_lost=True)
-    key = keys.seed_key(config)
-    people = _people_with_seeds(db)
+    provide_seed_key(act.db, act.config, even_if_lost=True)
+    key = keys.seed_key(act.config)
+    people = _people_with_seeds(act.db)
     lost = [user for user, seed in people if seeds.decrypt_with(key, user.id, seed) is None]
     for user in lost:
         user.totp_secret = user.totp_step = None
         if not user.passkeys:
             user.recovery_hashes = None
-    return lost
-
-
-def reset_lost_seeds(act: Act) -> list[User]:
-    lost = _clear_unreadable(act.db, act.config)
-    for user in lost:
         end_access(act, user.id)
         act.record("account.second_factor_removed", account=user.id, reason="Its key was lost.")
         warn(act, user, "Your authenticator app must be set up again")

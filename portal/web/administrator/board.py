@@ -1,6 +1,6 @@
 """The week on one board."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from flask import flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -28,11 +28,13 @@ def came_from() -> str:
     return local_path(request.form.get("back")) or url_for(".board")
 
 
-def _unprotected() -> list[str]:
-    if portal().invented:
-        return []
+def _faults_of_setup() -> Iterator[str]:
     config = portal().config
-    return [*troubles.about_seeds(db(), config), *troubles.about_backups(db(), config, now())]
+    yield from heads.troubles(db(), config)
+    if not portal().invented:
+        yield from troubles.about_seeds(db(), config)
+        yield from troubles.about_backups(db(), config, now())
+    yield from identity_providers.troubles(db(), config)
 
 
 @pages.get("/")
@@ -48,9 +50,7 @@ def board() -> ResponseReturnValue:
         to_release=[row.window for row in rows if row.next_step == NextStep.RELEASE],
         coming=next_windows(db(), now(), in_hand),
         alerts=alerts(db(), now()),
-        unsigned=[*heads.troubles(db(), portal().config)],
-        unprotected=_unprotected(),
-        sign_on_faults=identity_providers.troubles(db(), portal().config),
+        faults=[*_faults_of_setup()],
         no_smtp=lacks_mail_server(),
         no_products=not rows and not catalogue.has_products(db()),
     )
