@@ -17,6 +17,7 @@ from portal.errors import Refusal
 from portal.methodology.records import load_inputs, load_result
 from portal.models import (
     Action,
+    Answer,
     Basis,
     Decision,
     Edition,
@@ -37,6 +38,7 @@ from portal.workflow.governance.amending_products import change_edition
 from portal.workflow.governance.cancelling_and_adding import cancel_publication, restore_publication
 from portal.workflow.governance.changing_calendars import set_holiday
 from portal.workflow.governance.mergers import Stands, merger_of
+from portal.workflow.governance.posting_notices import announce_delay
 from portal.workflow.publication import releasing
 from portal.workflow.standing import calculations, prices
 from tests.builders import START, Agency, Clock, point
@@ -116,6 +118,19 @@ class Story(RuleBasedStateMachine):
             assert in_time
             sent = Sent(receipt.receipt, arrived_at, figures)
             self.ledger.sent[window.id][provider.contributor_id].append(sent)
+
+    @rule(person=PEOPLE, figures=FIGURES)
+    def send_and_withdraw(self, person, figures):
+        self.submit(person, figures, timedelta(), by_staff=False)
+        agency, provider, window = self.agency, self.providers[person], self.window
+        agency.go(SECOND, tick=False)
+        with suppress(Refusal):
+            receipt = agency.submit(provider, window, answer=Answer.WITHDRAWN).receipt
+            self.reached["withdraw"] += 1
+            if receipt not in self.ledger.receipts():
+                assert agency.now < window.closes_at
+                sent = Sent(receipt, agency.now, None)
+                self.ledger.sent[window.id][provider.contributor_id].append(sent)
 
     @rule()
     def colleague_is_erased(self):
@@ -227,6 +242,19 @@ class Story(RuleBasedStateMachine):
     def refer(self, assessor, person):
         self.calculate()
         self.on_page(self.assessors[assessor], referring.refer, self.point_of(person), WHY)
+
+    @rule(assessor=EITHER)
+    def set_referral_aside(self, assessor):
+        if referral := self.last_decision(Action.REFER):
+            self.tries(self.assessors[assessor], referring.set_aside, referral.id, WHY)
+
+    @rule(person=PEOPLE, undo=st.booleans())
+    def take_out(self, person, undo):
+        self.on_page(self.agency.admin, deciding.take_out, self.point_of(person), WHY, undo)
+
+    @rule()
+    def announce_a_delay(self):
+        self.tries(self.agency.admin, announce_delay, self.window_id, WHY)
 
     def amended(self, code, figures):
         """Staff put a company's figures right, and it gets a receipt for them."""
@@ -355,4 +383,4 @@ def test_random_stories_keep_every_promise(new_installation, tmp_path):
         lambda: Story(new_installation, tmp_path / str(next(numbers)), reached), settings=settings
     )
     # Stories that never got this far would prove little.
-    assert {"price checked", "price shown", "correct", "release"} <= reached.keys()
+    assert {"price checked", "price shown", "correct", "release", "withdraw"} <= reached.keys()
