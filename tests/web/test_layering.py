@@ -12,7 +12,7 @@ from portal.workflow.lifecycle import TABLE
 
 PORTAL = Path(portal.__file__).parent
 VIEWS = [*PORTAL.glob("web/**/*.py"), PORTAL / "demo/pages.py"]
-TEMPLATES = [*PORTAL.glob("web/**/*.html"), *PORTAL.glob("demo/**/*.html")]
+TEMPLATES = [*PORTAL.glob("**/*.html")]
 SQL_METHODS = {
     *("where", "filter_by", "order_by", "group_by", "outerjoin", "with_only_columns"),
     *("limit", "offset", "options", "scalar", "scalars", "execute"),
