@@ -1,6 +1,6 @@
 """The key files, once they are known to be this installation's and up to date.
 
-The database can only rule a key out. So whoever can write to it cannot have a key trusted.
+Here the database can only rule a key out, and never adds one.
 """
 
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
