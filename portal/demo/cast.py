@@ -1,5 +1,6 @@
 """The demo's markets, companies and people. All are invented."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from portal.methodology.derived import Rule
@@ -16,7 +17,7 @@ class Market(NamedTuple):
     schedule: str
     level: int  # about where its price starts
     lot: int  # about how large a submission is
-    panel: range  # places in COMPANIES
+    panel: Collection[int]  # places in COMPANIES
     weeks: int  # that go through the workflow
     imported: int = 0  # weeks before those, whose prices are imported
 

@@ -20,6 +20,7 @@ from flask import (
 from flask.typing import ResponseReturnValue
 
 from portal import words
+from portal.demo import busy_provider
 from portal.demo.clock import DemoClock
 from portal.models import Mail, User
 from portal.web.account.signing_in import enter
@@ -89,6 +90,7 @@ def guide() -> ResponseReturnValue:
         "demo/guide.html",
         title="A pricing week in five minutes",
         people=people,
+        busy=busy_provider,
         first={user.role.value: user for user in reversed(people)},
         password=current_app.config["DEMO_PASSWORD"],
         last=prices.latest(db(), hot_rolled.id, now()) if hot_rolled else None,

@@ -11,7 +11,8 @@ from sqlalchemy import select, update
 
 from portal.calendar import builtin_schedules, parse_schedule
 from portal.demo import figures
-from portal.demo.cast import COMPANIES, DERIVED, MARKETS, STAFF, Market
+from portal.demo.busy_provider import MARKETS
+from portal.demo.cast import COMPANIES, DERIVED, STAFF, Market
 from portal.demo.clock import DemoClock
 from portal.methodology import Point, preset
 from portal.models import (

@@ -2,15 +2,26 @@
 
 from datetime import datetime
 
+from sqlalchemy import Index, text
 from sqlalchemy.orm import Mapped, mapped_column
 
 from portal.models.base import Base, Json, Key, refers
 
 GENESIS = "0" * 64
+# As text, since SQLite uses a partial index only for a query that repeats its very words.
+NOT_A_SUBMISSION = text("action != 'submission.received'")
 
 
 class AuditEvent(Base):
     __tablename__ = "audit_events"
+    __table_args__ = (
+        Index(
+            "ix_audit_events_contributor",
+            "contributor_id",
+            sqlite_where=NOT_A_SUBMISSION,
+            postgresql_where=NOT_A_SUBMISSION,
+        ),
+    )
 
     id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)  # 1, 2, 3: no gaps
     at: Mapped[datetime] = mapped_column(index=True)

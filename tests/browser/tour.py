@@ -108,6 +108,7 @@ def furnish(agency):
         f"/account/passkeys/{passkey}/remove",
         "/prices/DEL",
         "/provider/history?product=HRC",
+        "/provider/record?product=HRC",
         f"/records/log?q={IDS[0]}",
     ]
 

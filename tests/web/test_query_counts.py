@@ -14,7 +14,9 @@ from tests.web.browser import pair
 
 QUERIES = {
     ("provider", "/provider/"): 8,
-    ("provider", "/provider/history"): 12,
+    ("provider", "/provider/history"): 15,
+    ("provider", "/provider/grid"): 8,
+    ("provider", "/provider/record"): 7,
     ("provider", "/provider/receipts/{receipt}"): 6,
     ("administrator", "/admin/"): 29,
     ("administrator", "/admin/windows/{window}"): 19,

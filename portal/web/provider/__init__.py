@@ -1,6 +1,6 @@
 """The provider's desk."""
 
-from portal.web.provider import colleagues, history, proofs, submitting
+from portal.web.provider import colleagues, grid, history, proofs, record, submitting
 from portal.web.provider.blueprint import pages
 
-__all__ = ["colleagues", "history", "pages", "proofs", "submitting"]
+__all__ = ["colleagues", "grid", "history", "pages", "proofs", "record", "submitting"]

@@ -18,17 +18,28 @@ _UNANSWERED = "none"
 class OwnAnswerForm(WindowForm):
     def __init__(self, window: Window, standing: Submission | None) -> None:
         super().__init__(window, standing)
-        # A receipt, since an id would tell how much other companies send.
-        self.version = standing.receipt if standing else _UNANSWERED
         sent = typed()
         # A script written for 1.0.0 sends none.
         self.drawn_from = sent.get(f"version-{window.id}") if sent else None
-        if self.touched:
-            self.overtaken_by = self.who_overtook(db(), standing, portal().clock())
+        self.notice_changes()
+
+    def stands(self, standing: Submission | None) -> None:
+        super().stands(standing)
+        # A receipt, since an id would tell how much other companies send.
+        self.version = standing.receipt if standing else _UNANSWERED
         if self.overtaken_by:
-            # Any choice was about another answer than the one that now stands.
-            self.mode.data = None
-            self.mode.raw_data = []
+            self._forget_choice()
+
+    def notice_changes(self) -> None:
+        if self.touched and not self.overtaken_by:
+            self.overtaken_by = self.who_overtook(db(), self.standing, portal().clock())
+        if self.overtaken_by:
+            self._forget_choice()
+
+    def _forget_choice(self) -> None:
+        """It was about another answer than the one that now stands."""
+        self.mode.data = None
+        self.mode.raw_data = []
 
     def who_overtook(self, db: Session, standing: Submission | None, now: datetime) -> list[str]:
         """Never after the close: a post that came in time would be lost to the question."""

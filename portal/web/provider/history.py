@@ -6,8 +6,9 @@ from flask.typing import ResponseReturnValue
 from portal.calendar.ics import deadlines_ics
 from portal.models import Contributor
 from portal.web.provider.blueprint import pages
-from portal.web.provider.submitting import company
-from portal.web.shared.charts import series_chart
+from portal.web.provider.desk import company
+from portal.web.provider.record import years_ago
+from portal.web.provider.record_chart import drawings
 from portal.web.shared.choosers import chosen_product
 from portal.web.shared.context import db, get, now, portal
 from portal.web.shared.downloads import download
@@ -16,14 +17,12 @@ from portal.web.shared.paging import asked_page, linked
 from portal.web.shared.welcome import welcome_pack
 from portal.workflow.collection import calendar_entries
 from portal.workflow.collection.own_history import page_of_submissions
+from portal.workflow.collection.own_record import records
 from portal.workflow.collection.questions import recent_questions
-from portal.workflow.collection.receipts import own_prices
 from portal.workflow.permissions import Permission
 from portal.workflow.proofs.counted import counted
 from portal.workflow.register.contributors import products_of
 from portal.workflow.standing import prices, submissions
-
-_CHARTED = 52
 
 
 @pages.get("/history")
@@ -31,19 +30,7 @@ _CHARTED = 52
 def history() -> ResponseReturnValue:
     products = products_of(db(), company())
     chosen = chosen_product(products)
-    chart = None
-    if chosen:
-        published = prices.series(db(), chosen.id, now(), most=_CHARTED)
-        own = own_prices(db(), company(), chosen.id, _CHARTED)
-        shown = published[-1].period_start if published else now().date()
-        since, until = chosen.in_one_unit(shown)
-        published = [row for row in published if since <= row.period_start < until]
-        own = [row for row in own if since <= row.period_start < until]
-        series = {
-            "Published price": {row.period_start: row.price for row in published},
-            "Your price": {row.period_start: row.price for row in own},
-        }
-        chart = series_chart(series, chosen.edition_for(shown).price_unit)
+    record = records(db(), company(), [chosen], years_ago(1), now())[0] if chosen else None
     page = linked(page_of_submissions(db(), company(), chosen, asked_page()))
     by_arrival = sorted(page.items, key=lambda version: (version.arrived_at, version.id))
     standing = submissions.standing(by_arrival)
@@ -53,7 +40,8 @@ def history() -> ResponseReturnValue:
         title="Your history",
         products=products,
         chosen=chosen,
-        chart=chart,
+        record=record,
+        drawings=drawings(record) if record else [],
         page=page,
         standing=standing,
         counted=counted(db(), standing, now()),

@@ -3,7 +3,7 @@
 from flask.typing import ResponseReturnValue
 
 from portal.web.provider.blueprint import pages
-from portal.web.provider.submitting import company
+from portal.web.provider.desk import company
 from portal.web.shared.context import db, now, portal
 from portal.web.shared.downloads import signed_download
 from portal.web.shared.guard import allow

@@ -1,70 +1,49 @@
 """The provider's home: its form, its receipts and its questions."""
 
-from collections.abc import Collection
 from datetime import timedelta
 from functools import partial
 
 import wtforms
-from flask import flash, redirect, render_template, url_for
+from flask import redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from portal.errors import NotFound
-from portal.models import Answer, Channel, Contributor, Submission, Window
+from portal.models import Answer, Channel, Submission, Window
 from portal.web.provider.answer_form import OwnAnswerForm
 from portal.web.provider.blueprint import pages
-from portal.web.shared.context import close_db, db, get, in_a_group, me, now, portal
+from portal.web.provider.desk import (
+    MANY,
+    around_the_form,
+    company,
+    receipts_url,
+    shown_ids,
+    still_theirs,
+)
+from portal.web.provider.grid import empty_grid
+from portal.web.shared.context import close_db, db, in_a_group, me, now, portal
 from portal.web.shared.entry_form import EntryForm, WindowForm
-from portal.web.shared.forms import REQUIRED, Form, attempt, form_page, show, typed
+from portal.web.shared.forms import REQUIRED, Form, attempt, form_page, show
 from portal.web.shared.guard import allow
 from portal.workflow.acts import Act
 from portal.workflow.audit import watched
 from portal.workflow.collection import asking
 from portal.workflow.collection.entries import Entry, Origin
 from portal.workflow.collection.own_history import standing_ids
-from portal.workflow.collection.questions import own_question, unanswered_questions
+from portal.workflow.collection.questions import own_question
 from portal.workflow.collection.receipts import answer_lines, find_receipts
 from portal.workflow.collection.so_far import read_so_far
 from portal.workflow.collection.submitting import submit
 from portal.workflow.collection.windows import (
-    Assigned,
     assigned_windows,
-    between_windows,
     open_windows,
     own_window,
 )
-from portal.workflow.governance import declarations
 from portal.workflow.permissions import Permission
 from portal.workflow.proofs.counted import counted
-from portal.workflow.register import groups
-from portal.workflow.register.contributors import products_of
 from portal.workflow.standing import submissions
 
 
 class AnswerForm(Form):
     answer = wtforms.TextAreaField("Your answer", REQUIRED, description="Assessors never see it.")
-
-
-def company() -> int:
-    return me().contributor_id or 0
-
-
-def receipts_url(taken: list[Submission]) -> str:
-    return url_for(".receipts", codes="+".join(submission.receipt for submission in taken))
-
-
-def _shown_ids() -> set[int]:
-    """A page that is sent keeps its windows, so that figures are not lost if one has closed."""
-    sent = typed()
-    return {key for key in sent.getlist("window", int) if 0 < key < 2**31} if sent else set()
-
-
-def _still_theirs(found: dict[int, Assigned], wanted: Collection[int]) -> list[Window]:
-    if len(found) != len(wanted):
-        raise NotFound()
-    for window, active in found.values():
-        if not active:
-            flash(f"{window.edition.name} is no longer one of your products.", "error")
-    return [window for window, active in found.values() if active]
 
 
 def _parts(windows: list[Window]) -> dict[int, OwnAnswerForm]:
@@ -91,14 +70,16 @@ def _check_again(act: Act, parts: list[OwnAnswerForm]) -> None:
 @pages.route("/", methods=["GET", "POST"])
 @allow(Permission.SUBMIT)
 def home() -> ResponseReturnValue:
-    shown = _shown_ids()
+    shown = shown_ids()
     windows = [] if shown else [*open_windows(db(), company(), now())]
+    if len(windows) >= MANY and request.method != "POST" and "cards" not in request.args:
+        return empty_grid(windows)
     # The other products are read only if the page has to be shown.
     typed_in = WindowForm.typed_in(shown or [window.id for window in windows])
     so_far = read_so_far(db(), company(), typed_in)
     parts = {
         window.id: OwnAnswerForm(window, so_far.own_answer(window))
-        for window in _still_theirs(so_far.windows, typed_in)
+        for window in still_theirs(so_far.windows, typed_in)
     }
     form = EntryForm([*parts.values()])
 
@@ -116,29 +97,14 @@ def home() -> ResponseReturnValue:
         close_db()
         return home()  # which reads the answers afresh, and so asks
     if shown:
-        others = shown.difference(typed_in)
+        others = set(shown).difference(typed_in)
         windows = [part.window for part in parts.values()]
-        windows += _still_theirs(assigned_windows(db(), company(), others), others)
+        windows += still_theirs(assigned_windows(db(), company(), others), others)
         windows.sort(key=lambda window: (window.closes_at, window.product_id))
         windows = windows or [*open_windows(db(), company(), now())]
     parts |= _parts([window for window in windows if window.id not in parts])
     form.parts = [parts[window.id] for window in windows]
-    in_form = {window.product_id for window in windows if window.is_open(now())}
-    resting = [
-        product
-        for product in products_of(db(), company())
-        if product.id not in in_form and product.active
-    ]
-    page = render_template(
-        "provider/home.html",
-        title="Your figures",
-        form=form,
-        contributor=get(Contributor, company()),
-        grouped=groups.is_grouped(db(), company(), windows),
-        resting=between_windows(db(), resting, now()),
-        must_declare=declarations.is_owed_by(db(), me(), now()),
-        questions=unanswered_questions(db(), company()),
-    )
+    page = render_template("provider/home.html", form=form, **around_the_form(windows))
     return page, form.status
 
 
@@ -155,6 +121,7 @@ def receipts(codes: str) -> ResponseReturnValue:
         "provider/receipts.html",
         title="Your receipt" if len(taken) == 1 else "Your receipts",
         taken=taken,
+        as_table=len(taken) >= MANY,
         is_new=now() - taken[0].recorded_at < timedelta(minutes=10),
         counted=counted(db(), [each for each in taken if each.window not in still_open], now()),
         standing=standing_ids(db(), company(), {submission.window_id for submission in taken}),

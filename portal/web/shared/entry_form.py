@@ -21,7 +21,7 @@ from portal.workflow.collection.entries import (
     same_points,
 )
 
-_MOST_ROWS = 50
+MOST_ROWS = 50
 
 
 def digest(points: Sequence[Point], *more: object) -> str:
@@ -55,17 +55,21 @@ class WindowForm(Form):
     ) -> None:
         super().__init__(prefix=f"w{window.id}")
         self.window = window
-        self.standing = standing
+        self.stands(standing)
         self.may_be_nothing = may_be_nothing
         if not may_be_nothing:
             self.nothing.data = False
         self.several = bool(window.rules.settings["several_rows"])
-        self.asks_mode = bool(standing and standing.points) and not window.rules.one_row_only
         if on_behalf:
             self.mode.label.text = "What it sent before"
         self.rows = [RowForm(window, number) for number in range(self._row_count())]
         self.doubts: list[str] = []
+        self.points: list[Point] = []  # as `entry` read them
         self.digest = ""
+
+    def stands(self, standing: Submission | None) -> None:
+        self.standing = standing
+        self.asks_mode = bool(standing and standing.points) and not self.window.rules.one_row_only
 
     def _row_count(self) -> int:
         sent = typed()
@@ -74,7 +78,7 @@ class WindowForm(Form):
         count = sent.get(f"w{self.window.id}-rows", 1, int)
         if sent.get("more") == str(self.window.id):
             count += 1
-        return max(1, min(count, _MOST_ROWS))
+        return max(1, min(count, MOST_ROWS))
 
     @staticmethod
     def typed_in(window_ids: Iterable[int]) -> list[int]:
@@ -123,7 +127,7 @@ class WindowForm(Form):
     def entry(self) -> Entry | None:
         self.validate()
         filled = [row for row in self.rows if not row.blank]
-        points = [point for row in filled if (point := row.point())]
+        points = self.points = [point for row in filled if (point := row.point())]
         note = (self.note.data or "").strip()
         if filled and self.nothing.data:
             self.refuse(Refusal("Clear the figures, or untick “Nothing to report”.", "nothing"))

@@ -12,6 +12,7 @@ NAVIGATION = {
     Role.PROVIDER: [
         ("Submit", "provider.home"),
         ("History", "provider.history"),
+        ("Your record", "provider.record"),
         _PRICES,
         _NOTICES,
         ("Welcome pack", "provider.welcome"),

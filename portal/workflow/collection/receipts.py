@@ -13,7 +13,6 @@ from portal.methodology import MARKS, TYPES, Point
 from portal.models import (
     Answer,
     Channel,
-    Observation,
     Role,
     Submission,
     SubmittedPoint,
@@ -88,18 +87,6 @@ def find_receipts(db: Session, contributor_id: int, codes: Collection[str]) -> S
     if len(found) != len(set(codes)):
         raise NotFound()
     return found[::-1]
-
-
-def own_prices(
-    db: Session, contributor_id: int, product_id: int, most: int
-) -> Sequence[Observation]:
-    latest = (
-        select(Observation)
-        .where(Observation.product_id == product_id, Observation.contributor_id == contributor_id)
-        .order_by(Observation.period_start.desc())
-        .limit(most)
-    )
-    return db.scalars(latest).all()[::-1]
 
 
 def letter(
