@@ -55,6 +55,7 @@ class Config(BaseModel):
     backup_hour: int = Field(2, ge=0, le=23)
     backup_keep_nights: int = Field(14, ge=1)
     backup_keep_months: int = Field(12, ge=0)
+    metrics_token: SecretStr | None = Field(None, min_length=32)
     feeds: dict[str, Feed] = Field(default_factory=dict)
     witnesses: tuple[str, ...] = ()
     identity_providers: dict[str, IdentityProvider] = Field(default_factory=dict)
@@ -91,6 +92,13 @@ class Config(BaseModel):
         text = value.get_secret_value() if isinstance(value, SecretStr) else value
         if text and not text.isascii():
             raise ValueError("can hold only ASCII characters")
+        return value
+
+    @field_validator("metrics_token")
+    @classmethod
+    def _fits_a_header(cls, value: SecretStr | None) -> SecretStr | None:
+        if value and not re.fullmatch(r"[!-~]+", value.get_secret_value()):
+            raise ValueError("can hold only ASCII characters, and no space")
         return value
 
     @field_validator("mail_from")

@@ -18,6 +18,7 @@ CHOSEN = (
     "tests/scheduler/test_nightly.py::test_a_failure_is_shown",
     # The acts and queries, where the SQL is written.
     "tests/workflow/",
+    "tests/web/test_metrics.py::test_every_worker",
     # Searching, ordering and uniqueness, which follow a database's own rules for text.
     "tests/web/administrator/test_names_in_any_case.py",
     "tests/web/records/test_log.py",

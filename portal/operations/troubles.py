@@ -1,6 +1,6 @@
 """What the board says about the backups, and about the key of the second-factor seeds."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 
 from sqlalchemy import func, or_, select
@@ -22,11 +22,16 @@ _LAST_AND_LAST_GOOD = (
 )
 
 
+def last_backups(db: Session) -> Sequence[NightlyBackup]:
+    """The last good one, then the last to finish if that is another."""
+    return db.scalars(_LAST_AND_LAST_GOOD).all()
+
+
 def about_backups(db: Session, config: Config, now: datetime) -> Iterator[str]:
     if config.backup_folder is None:
         yield "No nightly backup is set up. Ask whoever runs the portal to set CPCP_BACKUP_DIR."
         return
-    tries = db.scalars(_LAST_AND_LAST_GOOD).all()
+    tries = last_backups(db)
     if tries and tries[-1].error:
         yield f"The backup of {words.day(tries[-1].started_at.date())} failed: {tries[-1].error}"
     if not tries or not tries[0].is_good:

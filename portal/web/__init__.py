@@ -12,6 +12,7 @@ from portal.web import (
     governance,
     health,
     imports,
+    metrics,
     prices,
     provider,
     public_key,
@@ -62,6 +63,7 @@ def build(portal: Portal) -> Flask:
         tokens,
         api,
         health,
+        metrics,
         public_key,
     ):
         app.register_blueprint(audience.pages)

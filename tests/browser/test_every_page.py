@@ -45,6 +45,7 @@ def test_every_page_and_its_form_in_error_are_accessible_to_each_role(served, pe
     owed = {rule.endpoint for _, rule in own if not rule.endpoint.startswith("api.")}
     owed -= {"account.home", "account.waiting"}
     owed -= {"account.sign_on", "account.sign_on_return"}  # test_sign_on.py has their provider
+    owed -= {"metrics.scrape"}  # no page, and only for its token
     visitor, refused = person(served.url).go("/login"), set()
 
     def look_at(response):
