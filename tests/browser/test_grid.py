@@ -24,6 +24,9 @@ def test_a_week_is_pasted_once_typed_once_and_sent_without_the_mouse(served, per
     assert after("1", "2", "ArrowLeft") == f"{cold}-0-volume"  # only the caret has moved
     assert after("ArrowLeft", "ArrowLeft", "ArrowDown", "ArrowLeft") == f"{china}-0-type"
     assert after("ArrowDown", "Tab", "Shift+Enter", "ArrowUp") == f"{hot}-0-price"
+    page.focus(f"#{china}-0-marks-0")
+    assert after("Enter", "Shift+Tab", "Tab") == f"{china}-0-marks-0"  # nothing was sent
+    page.focus(f"#{hot}-0-price")
 
     page.evaluate("navigator.clipboard.writeText('850\\t1,200\\r\\n990\\t70\\r\\n470\\t\\r\\n')")
     with page.expect_navigation():

@@ -29,6 +29,8 @@
 
   form.addEventListener("keydown", (event) => {
     const cell = event.target;
+    // Enter is how people move here, so it must not send the form from a row's extra field either.
+    if (event.key === "Enter" && cell.matches(".extras :is(input, select)")) event.preventDefault();
     if (!cell.dataset.column || event.altKey || event.ctrlKey || event.metaKey) return;
     if (event.isComposing || (event.shiftKey && event.key !== "Enter")) return;
     let next;
