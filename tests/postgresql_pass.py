@@ -32,6 +32,7 @@ CHOSEN = (
     "tests/web/account/test_sign_on.py::test_the_first",
     "tests/web/provider/test_proofs.py::test_each_point",
     "tests/web/provider/test_record.py::test_a_merger",
+    "tests/web/prices/test_public.py::test_the_public_sees",
     # The API, with its cursors, repeated requests and counted limits.
     "tests/web/api/",
     # One walk through every page, with junk that only PostgreSQL would refuse.

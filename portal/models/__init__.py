@@ -2,6 +2,7 @@
 
 from portal.models import tokens, uploads
 from portal.models.accounts import AccountLink, Attempt, Role, SignIn, User
+from portal.models.alerts import Alert, Favourite, Firing, Trigger
 from portal.models.audit import AuditEvent, Installation
 from portal.models.base import Base, Sealed
 from portal.models.calculations import (
@@ -44,6 +45,7 @@ __all__ = [
     "AccountLink",
     "Action",
     "Agreement",
+    "Alert",
     "Announcement",
     "Answer",
     "Application",
@@ -71,7 +73,9 @@ __all__ = [
     "Entitlement",
     "Evidence",
     "FactorRule",
+    "Favourite",
     "Fingerprint",
+    "Firing",
     "FormerDetail",
     "Gap",
     "Group",
@@ -108,6 +112,7 @@ __all__ = [
     "Submission",
     "SubmittedPoint",
     "Topic",
+    "Trigger",
     "User",
     "WebProcess",
     "Window",

@@ -86,6 +86,8 @@ class Product(Base):
     # Oldest first. Each has `until`, the first day on which a period that starts no longer has it.
     earlier_editions: Mapped[list[Json] | None] = mapped_column(JsonText)
     earlier_codes: Mapped[list[str] | None]
+    board_group: Mapped[str | None]  # its heading on the price board
+    public_delay_days: Mapped[int | None]  # None: it is not public
 
     schedule: Mapped[StoredSchedule] = relationship(lazy="joined", innerjoin=True)
 

@@ -53,7 +53,7 @@ REGISTER = {
     "assignments": Tracked("active"),
     "products": Tracked(
         "code currency unit schedule_id active derived review_due_on min_contributors "
-        "dominant_share logs_deals earlier_codes",
+        "dominant_share logs_deals earlier_codes public_delay_days",
         "name specification earlier_editions",
     ),
     "schedules": Tracked("name", "definition"),

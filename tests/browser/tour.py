@@ -6,7 +6,18 @@ from decimal import Decimal
 from sqlalchemy import update
 
 from portal.methodology.derived import Rule
-from portal.models import Answer, AuditEvent, Cause, Channel, Decision, Delivery, Mail, Role, Window
+from portal.models import (
+    Answer,
+    AuditEvent,
+    Cause,
+    Channel,
+    Decision,
+    Delivery,
+    Mail,
+    Role,
+    Trigger,
+    Window,
+)
 from portal.workflow.access import managing_people
 from portal.workflow.assessment import verdicts
 from portal.workflow.assessment.extending import ask_to_extend
@@ -21,6 +32,8 @@ from portal.workflow.publication import correcting
 from portal.workflow.publication.derived import defining
 from portal.workflow.publication.derived.adding_figures import add_figures
 from portal.workflow.publication.recalculations import Changes
+from portal.workflow.publication.setting_alerts import set_alert
+from portal.workflow.readership.making_public import make_public
 from portal.workflow.register.filing_agreements import file_agreement
 from portal.workflow.register.registering_products import Description
 from tests.web.authenticator import give_passkey
@@ -45,6 +58,8 @@ def furnish(agency):
         admin, defining.register_derived, "DEL", "USD", "short ton", about, rule, date(2026, 3, 1)
     )
     agency.do(admin, managing_people.entitle, world.subscriber.id, [hot.id, derived.id])
+    agency.do(admin, make_public, hot.id, 0, "The members voted for it.")
+    agency.do(world.subscriber, set_alert, "HRC", Trigger.ABOVE, Decimal(900), hot.price_unit)
     mended = Changes(
         {agency.key(world.published, world.providers[0]): (Decimal(815), Decimal(900))}
     )
@@ -107,6 +122,9 @@ def furnish(agency):
         f"/account/passkeys/{passkey}/name",
         f"/account/passkeys/{passkey}/remove",
         "/prices/DEL",
+        "/prices/alerts/new?product=HRC",
+        "/prices/compare?p=HRC&p=DEL",
+        "/prices/workbook.xlsx?p=HRC",
         "/provider/history?product=HRC",
         "/provider/record?product=HRC",
         f"/records/log?q={IDS[0]}",

@@ -27,8 +27,10 @@ QUERIES = {
     ("assessor", "/assessor/windows/{window}"): 20,
     ("assessor", "/assessor/contributors"): 7,
     ("auditor", "/records/log"): 10,
-    ("subscriber", "/prices/"): 5,
-    ("subscriber", "/prices/P0"): 6,
+    ("subscriber", "/prices/"): 7,
+    ("subscriber", "/prices/P0"): 7,
+    ("subscriber", "/prices/compare?p=P0&p=P1&p=P2"): 4,
+    ("subscriber", "/prices/alerts"): 6,
 }
 
 

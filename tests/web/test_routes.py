@@ -25,6 +25,7 @@ EXPECTED = [
     (r"GET /(healthz|healthz/scheduler|static/.*|api/v1/openapi\.json)", EXACTLY, ANYONE),
     (r"GET /metrics", EXACTLY, ANYONE),  # it is not there until it has a token of its own
     (r"GET /\.well-known/cpcp-key\.pem", EXACTLY, ANYONE),
+    (r"GET /(public/.*|api-reference)", EXACTLY, ANYONE),
     (r"\w+ /api/v1/.*", EXACTLY, set()),  # a session is no token
     (
         r"\w+ /(|logout|login/code|account/(second-factor|passkeys/new|waiting))",
@@ -43,11 +44,12 @@ EXPECTED = [
     (r"\w+ /records/.*/(reopen|trial)", EXACTLY, {"administrator", "assessor"}),
     (r"GET /records/.*", AT_MOST, STAFF),
     (r"POST /records/.*", AT_MOST, {"administrator", "assessor"}),
-    (r"GET /prices/.*", EXACTLY, SIGNED_IN),
+    (r"\w+ /prices/.*", EXACTLY, SIGNED_IN),
     (r"\w+ /(notices|complaints)(|/.*)", AT_MOST, SIGNED_IN),
 ]
 JUNK = ["", "-1", "9" * 30, "NaN", "0001-01-01", "9999-12-31T23:59", "<b>=é\u202e%_'\"", "x" * 3000]
 QUERY = "q page product key undo version as_of first last before next name reason preset heard"
+QUERY += " p range unit rebased group"
 
 
 @pytest.fixture
@@ -188,6 +190,7 @@ def test_the_auditor_changes_nothing(world, site):
     token = token_of(auditor)
     # Its own account, a logged look-up, and what any member of the public or reader may send.
     own = r"/(account|log|password|apply|records/look-up|complaints/new|notices/\d+$)"
+    own += "|/prices/(alerts|favourites)"
     forms = {
         path: dict(filled(visitor.get(path))).get(path, {})
         for path, _, visitor in own_routes(site, world, "POST")

@@ -13,14 +13,16 @@ from pydantic.json_schema import models_json_schema
 from portal.models.base import Json
 from portal.web.api.operations import EXACTLY, OPERATIONS, Operation, pages
 from portal.web.api.problems import KINDS, Error
-from portal.web.api.values import Model, Sent
+from portal.web.api.values import Csv, Model, Sent
 from portal.web.shared.guard import Entry, allow
 
 _SCHEMAS = "#/components/schemas/"
 _RETRY = {"description": "Seconds to wait.", "required": True, "schema": {"type": "integer"}}
 
 
-def _content(model: type[Model]) -> Json:
+def _content(model: type[Model] | type[Csv]) -> Json:
+    if model is Csv:
+        return {"text/csv": {"schema": {"type": "string"}}}
     return {"application/json": {"schema": {"$ref": _SCHEMAS + model.__name__}}}
 
 
@@ -69,11 +71,15 @@ def _described(operation: Operation) -> Json:
 
 
 @cache
-def _document() -> Json:
+def document() -> Json:
     _, schemas = models_json_schema(
         [
             (Error, "serialization"),
-            *((each.gives, "serialization") for each in OPERATIONS),
+            *(
+                (each.gives, "serialization")
+                for each in OPERATIONS
+                if issubclass(each.gives, Model)
+            ),
             *((each.takes["body"], "validation") for each in OPERATIONS if "body" in each.takes),
         ],
         ref_template=_SCHEMAS + "{model}",
@@ -98,4 +104,4 @@ def _document() -> Json:
 @pages.get("/openapi.json", **EXACTLY)
 @allow(Entry.NO_COOKIE)
 def openapi() -> Response:
-    return jsonify(_document())
+    return jsonify(document())

@@ -17,8 +17,9 @@ from werkzeug.exceptions import HTTPException
 from portal.errors import Forbidden, Refusal
 from portal.models.tokens import Scope
 from portal.web.api.problems import MOST_BYTES, Faults, Unreadable, as_json
-from portal.web.api.values import Model, Sent
+from portal.web.api.values import Csv, Model, Sent
 from portal.web.shared.context import db, now, portal
+from portal.web.shared.downloads import csv_download
 from portal.web.shared.guard import Entry, View, allow
 from portal.workflow.access import tokens
 from portal.workflow.access.counting_requests import count_request
@@ -33,9 +34,9 @@ class Operation:
     method: str
     path: str
     scope: Scope
-    view: Callable[..., Model]
+    view: Callable[..., Model | Csv]
     takes: dict[str, type[Sent]]  # by where it is: path, query, header or body
-    gives: type[Model]
+    gives: type[Model] | type[Csv]
 
     @property
     def status(self) -> int:
@@ -113,7 +114,8 @@ def _serve(operation: Operation) -> Response:
             if place == "path":
                 abort(404)
             raise Faults.of(invalid) from None
-    return as_json(operation.view(bearer.actor, **inputs), operation.status)
+    answer = operation.view(bearer.actor, **inputs)
+    return csv_download(*answer) if isinstance(answer, Csv) else as_json(answer, operation.status)
 
 
 def operation(method: str, path: str, scope: Scope) -> Callable[[View], View]:

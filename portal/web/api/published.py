@@ -6,17 +6,19 @@ from typing import Any
 from pydantic import Field
 
 from portal import models
-from portal.errors import Refusal
+from portal.errors import NotFound, Refusal
 from portal.models.tokens import Scope
 from portal.web.api import cursors
 from portal.web.api.cursors import Paging
 from portal.web.api.operations import operation
 from portal.web.api.price_models import Changes, Price, Prices, Product, Products
-from portal.web.api.values import Code, Day, DayOrMoment, Moment, Sent
+from portal.web.api.values import Code, Csv, Day, DayOrMoment, Moment, Sent
 from portal.web.shared.context import db, now
 from portal.workflow.permissions import Actor
 from portal.workflow.publication import price_changes, readers
 from portal.workflow.publication.price_changes import Mark, Position
+from portal.workflow.publication.price_rows import PriceRow, as_row
+from portal.workflow.readership.price_book import MOST_PRODUCTS
 from portal.workflow.standing import prices
 
 
@@ -30,6 +32,16 @@ class PriceQuery(Paging):
     as_of: DayOrMoment | None = Field(
         None, description="As it stood at this time, or at the end of this day in its market."
     )
+
+
+class TableQuery(Sent):
+    products: str = Field(
+        max_length=2000,
+        description=f"Up to {MOST_PRODUCTS} codes, with commas between them.",
+        examples=["HRC,CRC"],
+    )
+    first: Day | None = Field(None, alias="from", description="The first day, included.")
+    last: Day | None = Field(None, alias="to", description="The last day, included.")
 
 
 class ChangeQuery(Paging):
@@ -63,19 +75,44 @@ def _moment(as_of: date | datetime | None, product: models.Product) -> datetime:
     return min(now(), datetime.combine(day, time.max, product.zone))
 
 
+def _days(query: PriceQuery | TableQuery) -> tuple[date, date]:
+    first, last = query.first or date.min, query.last or date.max
+    if first > last:
+        raise Refusal("The first day is after the last.", "from")
+    return first, last
+
+
 @operation("GET", "/products/{code}/prices", Scope.PRICES)
 def list_prices(actor: Actor, path: OfProduct, query: PriceQuery) -> Prices:
     """The price that stands for each day, latest first"""
     product = readers.product_for(db(), actor, path.code)
-    first, last = query.first or date.min, query.last or date.max
-    if first > last:
-        raise Refusal("The first day is after the last.", "from")
+    first, last = _days(query)
     if reached := cursors.read(query.cursor):
         last = min(last, date.fromisoformat(reached) - timedelta(days=1))
     at = _moment(query.as_of, product)
     found = prices.series(db(), product.id, at, first, last, most=query.limit + 1)[::-1]
     page, cursor = cursors.cut(found, query.limit, lambda row: row.day.isoformat())
     return Prices(items=Price.of_each(db(), page), cursor=cursor)
+
+
+@operation("GET", "/prices.csv", Scope.PRICES)
+def price_table(actor: Actor, query: TableQuery) -> Csv:
+    """The prices that stand for several products, as one CSV file with no pages
+
+    It is for a live link from a spreadsheet, and has the columns of a feed.
+    """
+    codes = [code.strip() for code in query.products.split(",")]
+    if "" in codes or len(codes) > MOST_PRODUCTS:
+        raise Refusal(f"Give from 1 to {MOST_PRODUCTS} codes, such as HRC,CRC.", "products")
+    known = {code: each.id for each in readers.visible_products(db(), actor) for code in each.codes}
+    if strangers := [code for code in codes if code not in known]:
+        raise NotFound(f"There is no product {strangers[0][:30]!r}, or it is not yours to see.")
+    ids, days, at = dict.fromkeys(known[code] for code in codes), _days(query), now()
+    return Csv(
+        "prices.csv",
+        PriceRow._fields,
+        lambda own: (as_row(row) for key in ids for row in prices.series(own, key, at, *days)),
+    )
 
 
 def _packed(mark: Mark) -> list[Any]:

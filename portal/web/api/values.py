@@ -1,10 +1,10 @@
 """The base of every model, and how numbers, dates and times are spelled."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from datetime import UTC, date, datetime, time
 from decimal import Decimal
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidator, WithJsonSchema
 
@@ -23,6 +23,14 @@ class Sent(Model):
     """What a caller sends. A misspelt name is an error, not something to pass over."""
 
     model_config = ConfigDict(extra="forbid")
+
+
+class Csv(NamedTuple):
+    """An answer for a spreadsheet. `rows` is given a database session of its own."""
+
+    name: str
+    header: Sequence[str]
+    rows: Callable[[Any], Iterable[Sequence[object]]]
 
 
 def _spelled(pattern: str, read: Callable[[str], Any], what: str) -> PlainValidator:

@@ -1,4 +1,4 @@
-"""The board of prices, and each price's page, history and methodology."""
+"""Each price's page, history and methodology."""
 
 from collections.abc import Sequence
 from datetime import date, datetime, time
@@ -9,11 +9,10 @@ from flask.typing import ResponseReturnValue
 from exports.workbook import DATE, MOMENT, Column, number_format, table_workbook
 from portal.models import Product, Publication, Status, Window
 from portal.web.prices.blueprint import pages
-from portal.web.shared.charts import series_chart
+from portal.web.prices.charting import asked_wish, chart_of
 from portal.web.shared.context import db, get, me, now, portal
 from portal.web.shared.downloads import csv_download, download, signed_download
 from portal.web.shared.guard import allow
-from portal.web.shared.navigation import menu_of
 from portal.web.shared.paging import asked_page, linked
 from portal.web.shared.stages import offers_on
 from portal.workflow.governance import notices
@@ -25,11 +24,12 @@ from portal.workflow.publication.derived.gaps import latest_gaps
 from portal.workflow.publication.derived.sources import derivations
 from portal.workflow.publication.price_rows import PriceRow, as_row
 from portal.workflow.publication.stored_explanations import explained
+from portal.workflow.readership import board
+from portal.workflow.readership.comparisons import histories
 from portal.workflow.register import products
 from portal.workflow.register.products import versions_of
-from portal.workflow.standing import prices
-
-_CHARTED = 52
+from portal.workflow.standing import prices, quotes
+from portal.workflow.standing.quotes import Sight
 
 
 def _as_of(product: Product) -> datetime:
@@ -44,41 +44,24 @@ def _as_of(product: Product) -> datetime:
     return min(now(), datetime.combine(max(day, date(1900, 1, 1)), time.max, product.zone))
 
 
-@pages.get("/")
-@allow(Permission.SEE_PRICES)
-def board() -> ResponseReturnValue:
-    shown = readers.visible_products(db(), me())
-    latest = prices.latest_two(db(), [product.id for product in shown], now())
-    return render_template(
-        "prices/board.html",
-        title="Prices",
-        menu=menu_of(me().role),
-        rows=[(product, latest[product.id]) for product in shown],
-        notices=notices.current_notices(db(), me(), now()),
-    )
-
-
 @pages.get("/<code>")
 @allow(Permission.SEE_PRICES)
 def price(code: str) -> ResponseReturnValue:
     product = readers.product_for(db(), me(), code)
     at = _as_of(product)
-    most = None if request.args.get("chart") == "all" else _CHARTED
-    every = prices.series(db(), product.id, at, most=most)
-    series = prices.in_latest_unit(every)
-    edition = series[-1].edition if series else product.edition_for(at.date())
+    every = histories(db(), [product], Sight(at))
+    series = quotes.standing(every[product])
+    latest = get(Publication, series[-1].id) if series else None
+    edition = latest.edition if latest else product.edition_for(at.date())
     return render_template(
         "prices/price.html",
         title=edition.name if "as_of" in request.args else product.name,
         edition=edition,
         product=product,
-        latest=series[-1] if series else None,
-        said=explained(db(), series[-1:]),
-        before=series[-2] if len(series) > 1 else None,
-        chart=series_chart(
-            {edition.name: {row.day: row.price for row in series}}, edition.price_unit
-        ),
-        may_be_more=len(series) == most,
+        latest=latest,
+        said=explained(db(), [latest] if latest else []),
+        moves=board.moves_of(product, series),
+        chart=chart_of(every, asked_wish()),
         page=linked(prices.page_of_versions(db(), product.id, at, asked_page())),
         notices=notices.current_notices(db(), me(), now(), product.id),
         gaps=latest_gaps(db(), product, most=5),
@@ -151,7 +134,11 @@ def history(code: str, kind: str) -> ResponseReturnValue:
 @pages.get("/<code>/methodology")
 @allow(Permission.SEE_PRICES)
 def methodology(code: str) -> ResponseReturnValue:
-    product = readers.product_for(db(), me(), code)
+    return methodology_page(readers.product_for(db(), me(), code), is_public=False)
+
+
+def methodology_page(product: Product, is_public: bool) -> str:
+    """The public gets no reasons and no unusual dates: they can tell of the latest prices."""
     versions = versions_of(db(), product.id)
     in_force = products.version_on(db(), product.id, now().astimezone(product.zone).date())
     asked = request.args.get("version", type=int)
@@ -159,6 +146,7 @@ def methodology(code: str) -> ResponseReturnValue:
         "prices/methodology.html",
         title=f"How {product.name} is priced",
         product=product,
+        is_public=is_public,
         versions=versions,
         edition=product.edition_for(now().astimezone(product.zone).date()),
         in_force=in_force,

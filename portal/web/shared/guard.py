@@ -25,7 +25,7 @@ from portal.workflow.permissions import Permission
 View = TypeVar("View", bound=Callable[..., Any])
 _POLICY = (
     "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; "
-    "form-action 'self'; frame-ancestors 'none'; base-uri 'none'"
+    "connect-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'"
 )
 _NEVER_KEPT = ("csrf_token", "password", "password_again", "current", "secret")
 _READING = ("GET", "HEAD", "OPTIONS")

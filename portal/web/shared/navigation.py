@@ -41,7 +41,13 @@ NAVIGATION = {
         _PRICES,
         ("Look up an ID", "records.look_up"),
     ],
-    Role.SUBSCRIBER: [_PRICES, _NOTICES, ("Complaints", "governance.complaints")],
+    Role.SUBSCRIBER: [
+        _PRICES,
+        ("Compare", "prices.compare"),
+        ("Alerts", "prices.alerts"),
+        _NOTICES,
+        ("Complaints", "governance.complaints"),
+    ],
 }
 
 

@@ -2,11 +2,21 @@
 
 from secrets import token_hex
 
-from sqlalchemy import delete, update
+from sqlalchemy import delete, select, update
 
 from portal import words
 from portal.errors import Refusal
-from portal.models import Application, Complaint, Declaration, Detail, FormerDetail, Mail
+from portal.models import (
+    Alert,
+    Application,
+    Complaint,
+    Declaration,
+    Detail,
+    Favourite,
+    Firing,
+    FormerDetail,
+    Mail,
+)
 from portal.models.tokens import Token
 from portal.workflow.access import confirming, moving_people
 from portal.workflow.access.people import holder_of
@@ -20,6 +30,13 @@ from portal.workflow.permissions import Permission
 def _check_name(typed: str, name: str) -> None:
     if of_name(typed) != of_name(name):
         raise Refusal(f"That is not the name on this record, which is {name}.", "name")
+
+
+def _forget_interests(act: Act, user_id: int) -> None:
+    alerts = select(Alert.id).where(Alert.user_id == user_id)
+    act.db.execute(delete(Firing).where(Firing.alert_id.in_(alerts)))
+    act.db.execute(delete(Alert).where(Alert.user_id == user_id))
+    act.db.execute(delete(Favourite).where(Favourite.user_id == user_id))
 
 
 def erase_person(act: Act, user_id: int, name: str, reason: str) -> None:
@@ -36,6 +53,7 @@ def erase_person(act: Act, user_id: int, name: str, reason: str) -> None:
     moving_people.leave_companies(act, user)
     confirming.start_afresh(act, user)
     act.db.execute(delete(Mail).where(Mail.user_id == user.id))
+    _forget_interests(act, user.id)
     act.db.execute(update(Token).where(Token.user_id == user.id).values(name="Erased"))
     personal = FormerDetail.user_id == user.id, FormerDetail.detail != Detail.ROLE
     act.db.execute(delete(FormerDetail).where(*personal))

@@ -58,6 +58,10 @@ def product(product_id: int) -> Watched:
     return Watched(["product."], product_id=product_id, only=is_of_the_register)
 
 
+def board_groups() -> Watched:
+    return Watched(["product.listed"])
+
+
 def methodology(product_id: int) -> Watched:
     """Its versions, a derived price's rules, and its yearly reviews."""
     return Watched(["methodology."], product_id=product_id)

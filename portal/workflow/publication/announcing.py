@@ -21,7 +21,7 @@ from portal.workflow.acts import Act, fetch
 from portal.workflow.audit import witnessing
 from portal.workflow.lifecycle import WindowAct
 from portal.workflow.mail import paths
-from portal.workflow.publication import feeding, readers
+from portal.workflow.publication import alerting, feeding, readers
 from portal.workflow.publication.derived import refreshing
 from portal.workflow.publication.stored_explanations import Explained, explained
 
@@ -109,6 +109,7 @@ def _tell(act: Act, due: Sequence[Publication]) -> None:
     ]
     mail.queue(act, rows)
     feeding.queue(act, due, audiences)
+    alerting.tell(act, due, audiences)
 
 
 def _take_due(act: Act) -> Sequence[Publication]:

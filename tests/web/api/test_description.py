@@ -61,6 +61,8 @@ def test_no_generated_request_gets_a_server_error_or_breaks_the_schema(agency, s
             if real and case.path_parameters:
                 known = {"code": "HRC", "receipt": published.receipt, "day": day}
                 case.path_parameters = {name: known[name] for name in case.path_parameters}
+            if real and "products" in (case.query or {}):
+                case.query = {"products": "HRC"}
             if real and isinstance(case.body, dict):
                 case.body["window"] = window.id
                 case.body.setdefault("points", [{"price": "850", "volume": "100"}])
@@ -70,4 +72,4 @@ def test_no_generated_request_gets_a_server_error_or_breaks_the_schema(agency, s
         check(headers)
     assert not {status for _, status in statuses} & {401, 403, 429}
     if mode == schemathesis.GenerationMode.POSITIVE:
-        assert len({label for label, status in statuses if status < 300}) == len(operations) == 10
+        assert len({label for label, status in statuses if status < 300}) == len(operations) == 11

@@ -13,6 +13,7 @@ PRICES = {
     "GET /products",
     "GET /products/{code}/prices",
     "GET /products/{code}/prices/{day}/signed",
+    "GET /prices.csv",
     "GET /changes",
 }
 OWN = {

@@ -63,5 +63,8 @@ def test_a_long_history_is_charted_for_a_year_and_whole_on_request(agency, site)
         agency, "prices", "Date,Price\n" + "".join(f"{day},800\n" for day in days), product="HRC"
     )
     year = site(agency.admin).get("/prices/HRC")
-    pages = year, year.click("Chart the whole history")
-    assert [len(page.soup.polyline["points"].split()) for page in pages] == [52, 60]
+    pages = year, year.press("Draw the chart", range="all")
+    assert [len(page.soup.select_one(".plot polyline")["points"].split()) for page in pages] == [
+        53,
+        60,
+    ]

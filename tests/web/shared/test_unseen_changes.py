@@ -44,7 +44,8 @@ NOT_WATCHED = {
         account.replace_recovery_codes account.sign_on account.confirm_identity
     """,
     "It is one's own, and holds nothing that another page could have changed": """
-        account.rename_passkey account.end_sessions
+        account.rename_passkey account.end_sessions prices.favourite prices.new_alert
+        prices.remove_alert
     """,
 }
 

@@ -1,0 +1,1 @@
+"""What readers make of published prices: the board, charts and workbooks, and what is public."""
