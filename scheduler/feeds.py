@@ -7,7 +7,7 @@ from portal.keys import KeyTrouble
 from portal.models import Delivery, Mail
 from portal.workflow.acts import Portal, fetch
 from portal.workflow.audit.known_keys import key_in_use
-from scheduler import feed_files
+from scheduler import feed_files, webhooks
 from scheduler.delivery import LEASE, try_later
 
 
@@ -35,12 +35,17 @@ def _write(portal: Portal, feed: Feed, file: Mail) -> None:
 
 
 def deliver_feed(portal: Portal, name: str) -> None:
+    feed = portal.config.feeds[name]
+    failed = "The webhook was not taken" if feed.is_webhook else "The file could not be written"
     while file := _claim(portal, name):
         try:
-            _write(portal, portal.config.feeds[name], file)
+            if feed.is_webhook:
+                webhooks.post(feed, file, portal.clock())
+            else:
+                _write(portal, feed, file)
         except (OSError, KeyTrouble) as error:
             with portal.database.write() as db:
-                try_later(db, portal, file, f"The file could not be written: {error}")
+                try_later(db, portal, file, f"{failed}: {error}")
             return
         with portal.database.write() as db:
             done = fetch(db, Mail, file.id)
