@@ -10,7 +10,7 @@ from random import Random
 from sqlalchemy import select, update
 
 from portal.calendar import builtin_schedules, parse_schedule
-from portal.demo import figures
+from portal.demo import figures, readers
 from portal.demo.busy_provider import MARKETS
 from portal.demo.cast import COMPANIES, DERIVED, STAFF, Market
 from portal.demo.clock import DemoClock
@@ -218,8 +218,10 @@ class Story:
                     self._start_markets(act, starting)
                 self._import_prices(starting, now)
             self._week(beginning(now, weeks_ago) + 4 * 24 * HOUR, weeks_ago)
+            readers.after_week(self.portal, self.staff, weeks_ago)
         with self.portal.act(self.staff[Role.ADMINISTRATOR]) as act:
             self._derive(act, beginning(now).date() + timedelta(days=31))
+        readers.furnish(self.portal, self.staff)
         with self.portal.database.write() as db:
             # Nobody would read the past weeks' notices and reminders, so they are not written.
             past = update(Window).where(Window.stage != Stage.COLLECTING)
