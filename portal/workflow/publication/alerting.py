@@ -11,6 +11,7 @@ from decimal import Decimal
 from itertools import takewhile
 from typing import NamedTuple
 
+from dateutil.relativedelta import relativedelta
 from sqlalchemy import select
 
 from portal import words
@@ -23,6 +24,7 @@ from portal.workflow.publication.alerts import Step, holds, is_news, steps
 from portal.workflow.standing import quotes
 
 _MOST_LISTED = 100
+_REACH = relativedelta(months=14, day=1)  # back to the price before, even for a yearly one
 _MET = {
     Trigger.ABOVE: "The price has risen to {figure} {unit} or above.",
     Trigger.BELOW: "The price has fallen to {figure} {unit} or below.",
@@ -104,8 +106,13 @@ def _letter(own: Sequence[_News], locale: str) -> mail.Letter:
     )
 
 
-def _records(act: Act, products: Collection[Product], new: set[int]) -> dict[int, _Record]:
-    since = {product.id: date.min for product in products}
+def _records(
+    act: Act, products: Collection[Product], settled: Sequence[Publication]
+) -> dict[int, _Record]:
+    """Only as much history as is needed, since every other act is waiting."""
+    new = {row.id for row in settled}
+    earliest = {row.product_id: row.day for row in sorted(settled, key=lambda r: r.day)[::-1]}
+    since = {product.id: earliest[product.id] - _REACH for product in products}
     every = quotes.versions(act.db, since, quotes.Sight(act.now))
     return {product.id: _Record(product, every[product.id], new) for product in products}
 
@@ -136,12 +143,11 @@ def tell(act: Act, due: Sequence[Publication], audiences: Mapping[int, Sequence[
     ]
     if not alerts:
         return
-    new = {row.id for row in settled}
-    records = _records(act, {alert.product for alert in alerts}, new)
+    records = _records(act, {alert.product for alert in alerts}, settled)
     sent = _in_doubt(act, records.values())
     news: dict[User, list[_News]] = defaultdict(list)
     for alert in alerts:
         for each in _judge(act, alert, records[alert.product_id], sent.get(alert.id, [])):
             news[readers[alert.product_id, alert.user_id]].append(each)
     letters = {user.id: _letter(own, user.locale) for user, own in news.items()}
-    mail.queue(act, [mail.row(act, "alert", max(new), *each) for each in letters.items()])
+    mail.queue(act, [mail.row(act, "alert", settled[-1].id, *each) for each in letters.items()])

@@ -1,12 +1,11 @@
 """A program with a token, and prices for it to read."""
 
 import secrets
-from datetime import date
-from decimal import Decimal
 
-from portal.models import Basis, Publication, Role, Status
+from portal.models import Role, Status
 from portal.workflow.access import managing_people, tokens
 from portal.workflow.access.issuing_tokens import make_token
+from tests.workflow.readership.builders import store
 
 
 class Program:
@@ -64,19 +63,7 @@ def entitle(agency, person, *products):
 
 
 def store_price(act, product, day, price, at=None, status=Status.FINAL):
-    day = date.fromisoformat(day)
-    row = Publication(
-        product_id=product.id,
-        day=day,
-        period_start=day,
-        period_end=day,
-        published_at=at or act.now,
-        status=status,
-        basis=Basis.IMPORTED,
-        price=Decimal(price),
-        places=2,
-    )
-    act.record("price.released", row, product_id=product.id)
+    store(act, product, {day: price}, status, at, announce=False)
 
 
 def put(agency, *args, **options):

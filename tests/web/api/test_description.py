@@ -1,4 +1,5 @@
 from collections import Counter
+from itertools import cycle
 
 import hypothesis
 import pytest
@@ -43,8 +44,9 @@ def test_no_generated_request_gets_a_server_error_or_breaks_the_schema(agency, s
     agency.go(window.opens_at)
     statuses = Counter()
     operations = [result.ok() for result in schema.get_all_operations()]
-    for operation in operations:
-        headers = {"Authorization": f"Bearer {token_for(agency, providers[0])}"}
+    tokens = [token_for(agency, providers[0]) for _ in range(6)]  # each has its limit a minute
+    for operation, token in zip(operations, cycle(tokens)):
+        headers = {"Authorization": f"Bearer {token}"}
 
         @hypothesis.settings(
             max_examples=60 if operation.method == "post" else 20,

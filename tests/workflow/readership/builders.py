@@ -9,7 +9,7 @@ from portal.workflow.acts import fetch
 from portal.workflow.publication.releasing import publish
 
 
-def _store(act, product, prices, status, at, announce):
+def store(act, product, prices, status, at, announce):
     for day, price in prices.items():
         day = date.fromisoformat(day) if isinstance(day, str) else day
         price, low, high = price if isinstance(price, tuple) else (price, None, None)
@@ -31,7 +31,7 @@ def _store(act, product, prices, status, at, announce):
 
 def history(agency, product, prices, status=Status.FINAL, at=None, announce=False):
     """`prices` has a price, or a price with its low and high, for each day."""
-    agency.do(None, _store, product, prices, status, at, announce)
+    agency.do(None, store, product, prices, status, at, announce)
 
 
 def weekly(last, *prices):
