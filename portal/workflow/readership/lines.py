@@ -75,12 +75,15 @@ class Line:
 
 
 def unbroken(days: Sequence[date]) -> list[slice]:
-    """A line is not drawn across a wait far longer than those on either side of it."""
+    """A line is not drawn across a wait far longer than is usual on either side of it."""
     waits = [later - earlier for earlier, later in pairwise(days)]
     cuts = [0]
     for place, wait in enumerate(waits):
-        beside = waits[max(place - 1, 0) : place] + waits[place + 1 : place + 2]
-        if beside and wait >= _SHORTEST_GAP and wait * 2 > max(beside) * 5:
+        if wait < _SHORTEST_GAP:
+            continue
+        sides = waits[max(place - 3, 0) : place], waits[place + 1 : place + 4]
+        usual = [sorted(side)[(len(side) - 1) // 2] for side in sides if side]
+        if usual and wait * 2 > max(usual) * 5:
             cuts.append(place + 1)
     return [slice(start, end) for start, end in pairwise([*cuts, len(days)])]
 

@@ -22,8 +22,8 @@ def store(act, product, prices, status, at, announce):
             status=status,
             basis=Basis.IMPORTED,
             price=Decimal(price),
-            low=low and Decimal(low),
-            high=high and Decimal(high),
+            low=None if low is None else Decimal(low),
+            high=None if high is None else Decimal(high),
             places=2,
         )
         publish(act, row, announce=announce)

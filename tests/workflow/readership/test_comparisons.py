@@ -117,9 +117,10 @@ def test_a_range_counts_back_from_the_last_price():
         ([1, 1, 4, 1], [5]),  # a long weekend
         ([7, 14, 7], [4]),
         ([7, 21, 7], [2, 2]),
-        ([31, 30, 7, 7], [5]),  # it became weekly
+        ([31, 30, 31, 7, 7], [6]),  # it became weekly
         ([91, 92, 91], [4]),
         ([7, 7, 70], [3, 1]),
+        ([7, 7, 70, 70, 7, 7], [3, 1, 3]),
     ],
 )
 def test_a_line_breaks_only_at_an_unusual_wait(waits, lengths):
