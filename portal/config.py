@@ -23,10 +23,12 @@ from pydantic import (
 from portal import age
 from portal.errors import Refusal
 from portal.feed_config import Feed
-from portal.sign_on_config import IdentityProvider
+from portal.sign_on_config import IdentityProvider, is_protected
 
 FILE_NAME = "cpcp.toml"
 _PREFIX = "CPCP_"
+_MICROSOFT_SERVERS = ("smtp.office365.com", "smtp-mail.outlook.com")
+_MICROSOFT_RATE = 30
 
 
 class Config(BaseModel):
@@ -45,6 +47,12 @@ class Config(BaseModel):
     smtp_security: Literal["starttls", "tls", "none"] = "starttls"
     smtp_username: str | None = None
     smtp_password: SecretStr | None = None
+    smtp_oauth_token_url: str | None = None
+    smtp_oauth_client_id: str | None = None
+    smtp_oauth_client_secret: SecretStr | None = None
+    smtp_oauth_refresh_token: SecretStr | None = None
+    smtp_oauth_scope: str | None = None
+    smtp_per_minute: int | None = Field(None, ge=0)
     smtp_ca_file: FilePath | None = None
     smtp_timeout: int = Field(30, ge=1, le=60)
     mail_from: str | None = None
@@ -101,6 +109,13 @@ class Config(BaseModel):
             raise ValueError("can hold only ASCII characters, and no space")
         return value
 
+    @field_validator("smtp_oauth_token_url")
+    @classmethod
+    def _protected(cls, value: str | None) -> str | None:
+        if value and not is_protected(value):
+            raise ValueError("must be an address that starts with https://")
+        return value
+
     @field_validator("mail_from")
     @classmethod
     def _bare_address(cls, value: str | None) -> str | None:
@@ -139,11 +154,31 @@ class Config(BaseModel):
     def _mail_is_whole(self) -> Self:
         if self.smtp_host and not self.mail_from:
             raise ValueError("CPCP_MAIL_FROM is needed with CPCP_SMTP_HOST")
-        if bool(self.smtp_username) != bool(self.smtp_password):
+        if any(value for name, value in self if name.startswith("smtp_oauth_")):
+            self._oauth_is_whole()
+        elif bool(self.smtp_username) != bool(self.smtp_password):
             raise ValueError("CPCP_SMTP_USERNAME and CPCP_SMTP_PASSWORD go together")
         if self.smtp_password and self.smtp_security == "none":
             raise ValueError("CPCP_SMTP_SECURITY=none would send the SMTP password unencrypted")
         return self
+
+    def _oauth_is_whole(self) -> None:
+        for name in ("username", "oauth_token_url", "oauth_client_id", "oauth_client_secret"):
+            if not getattr(self, f"smtp_{name}"):
+                raise ValueError(f"CPCP_SMTP_{name.upper()} is needed to sign in with OAuth")
+        if not (self.smtp_oauth_refresh_token or self.smtp_oauth_scope):
+            raise ValueError("OAuth needs CPCP_SMTP_OAUTH_SCOPE or CPCP_SMTP_OAUTH_REFRESH_TOKEN")
+        if self.smtp_password:
+            raise ValueError("CPCP_SMTP_PASSWORD is not used with OAuth, so remove it")
+        if self.smtp_security == "none":
+            raise ValueError("CPCP_SMTP_SECURITY=none would send the OAuth token unencrypted")
+
+    @property
+    def mail_rate(self) -> int:
+        """The most messages in any minute. 0: no limit."""
+        if self.smtp_per_minute is not None:
+            return self.smtp_per_minute
+        return _MICROSOFT_RATE if (self.smtp_host or "").lower() in _MICROSOFT_SERVERS else 0
 
     @property
     def database(self) -> str:

@@ -3,7 +3,7 @@
 import smtplib
 import ssl
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from email.headerregistry import Address
 from email.message import EmailMessage
 from email.policy import SMTP
@@ -16,10 +16,11 @@ import flask_mail
 from flask import Flask
 
 from exports.workbook import MIME_TYPE
-from portal.config import Config
 from portal.models import Mail
 from portal.workflow.acts import Portal
 from portal.workflow.mail.layout import render
+from portal.workflow.standing.agency import Agency, agency_of
+from scheduler import mail_tokens
 
 _POLICY = SMTP.clone(cte_type="7bit")
 
@@ -34,11 +35,20 @@ Transport = Callable[[Portal], AbstractContextManager[Send]]
 
 
 class _Connection(flask_mail.Connection):
-    def __init__(self, mail: flask_mail.Mail, config: Config) -> None:
+    def __init__(self, mail: flask_mail.Mail, portal: Portal) -> None:
         super().__init__(mail)
-        self.config = config
+        self.config = portal.config
+        self.clock = portal.clock
 
     def configure_host(self) -> smtplib.SMTP:
+        if not self.config.smtp_oauth_token_url:
+            return self._connect(None)
+        if token := mail_tokens.remembered_token(self.config, self.clock()):
+            with suppress(smtplib.SMTPAuthenticationError):  # it may have been revoked
+                return self._connect(token)
+        return self._connect(mail_tokens.new_token(self.config, self.clock()))
+
+    def _connect(self, token: str | None) -> smtplib.SMTP:
         config = self.config
         server, name = config.smtp_host or "", urlsplit(config.base_url).hostname
         if config.smtp_security == "tls":
@@ -50,7 +60,12 @@ class _Connection(flask_mail.Connection):
         try:
             if config.smtp_security == "starttls":
                 host.starttls(context=self._trust())
-            if config.smtp_username and config.smtp_password:
+            if token:
+                proof = f"user={config.smtp_username}\1auth=Bearer {token}\1\1"
+                host.ehlo_or_helo_if_needed()
+                # A challenge is a refusal, whose last line comes after an empty answer.
+                host.auth("XOAUTH2", lambda challenge=None: proof if challenge is None else "")
+            elif config.smtp_username and config.smtp_password:
                 host.login(config.smtp_username, config.smtp_password.get_secret_value())
         except BaseException:
             host.close()
@@ -75,15 +90,18 @@ class _Connection(flask_mail.Connection):
 class _Message(flask_mail.Message):
     """Built by the standard library, which folds long lines and quotes names."""
 
-    def __init__(self, portal: Portal, mail: Mail, files: Sequence[Attachment]) -> None:
-        config, body = portal.config, render(portal, mail)
+    def __init__(
+        self, portal: Portal, agency: Agency, mail: Mail, files: Sequence[Attachment]
+    ) -> None:
+        config, body = portal.config, render(portal, mail, agency)
         super().__init__(recipients=[mail.to], sender=config.mail_from)
         # The same on every try, so that a mail which arrives twice is shown once.
         unique = sha256(f"{mail.key} {mail.created_at.isoformat()}".encode()).hexdigest()[:32]
         self.built = built = EmailMessage(_POLICY)
         built["Message-ID"] = f"<{unique}@{(config.mail_from or '').rpartition('@')[2]}>"
         built["Date"] = format_datetime(mail.created_at)
-        built["From"] = Address(config.agency_name, addr_spec=config.mail_from)
+        built["From"] = Address(agency.name, addr_spec=config.mail_from)
+        built["Reply-To"] = agency.email or config.mail_from
         built["To"] = mail.to
         # Text that only looks like an encoded word must not be decoded into something else.
         built["Subject"] = mail.heading.replace("=?", "= ?")
@@ -101,5 +119,7 @@ class _Message(flask_mail.Message):
 @contextmanager
 def smtp(portal: Portal) -> Iterator[Send]:
     app = Flask(__name__)
-    with app.app_context(), _Connection(flask_mail.Mail(app), portal.config) as connection:
-        yield lambda mail, files: connection.send(_Message(portal, mail, files))
+    with portal.database.read() as db:
+        agency = agency_of(db, portal.config)
+    with app.app_context(), _Connection(flask_mail.Mail(app), portal) as connection:
+        yield lambda mail, files: connection.send(_Message(portal, agency, mail, files))

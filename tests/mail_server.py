@@ -1,9 +1,19 @@
 """A real SMTP server on loopback."""
 
 import socket
+import ssl
 from email import message_from_bytes, policy
 
+import trustme
 from aiosmtpd.controller import Controller
+
+AUTHORITY = trustme.CA()
+
+
+def tls_context(name="127.0.0.1", authority=AUTHORITY):
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    authority.issue_cert(name).configure_cert(context)
+    return context
 
 
 def free_port():

@@ -16,6 +16,7 @@ CHOSEN = (
     "tests/scheduler/test_feeds.py::test_files_wait_in_order",
     "tests/scheduler/test_nightly.py::test_schedulers_make_one",
     "tests/scheduler/test_nightly.py::test_a_failure_is_shown",
+    "tests/scheduler/test_rate.py",
     # The acts and queries, where the SQL is written.
     "tests/workflow/",
     "tests/web/test_metrics.py::test_every_worker",
@@ -25,6 +26,8 @@ CHOSEN = (
     # Acts that rewrite rows in many tables, and are tested only through their pages.
     "tests/web/administrator/test_erasure.py",
     "tests/web/administrator/test_mergers.py",
+    "tests/web/administrator/test_invitations.py::test_providers",
+    "tests/web/administrator/test_practice.py::test_a_practice_goes",
     "tests/web/account/test_factor_rules.py::test_a_rule_follows",
     "tests/web/account/test_passkeys.py::test_several",
     "tests/web/account/test_sessions.py::test_a_person_sees",

@@ -69,7 +69,8 @@ def _in_order(order: tuple[str, ...]) -> AfterValidator:
 
 
 Clock = Annotated[time, BeforeValidator(_clock), PlainSerializer(lambda at: f"{at:%H:%M}")]
-Days = Annotated[int, _whole(0, 92)]
+MOST_DAYS = 92
+Days = Annotated[int, _whole(0, MOST_DAYS)]
 # Blank rather than null, which TOML cannot hold.
 OptionalDate = Annotated[
     date | None, BeforeValidator(_date), PlainSerializer(lambda day: str(day or ""))

@@ -33,6 +33,38 @@ def sentences(rules: Definition) -> list[str]:
     return lines
 
 
+def in_short(rules: Definition) -> str:
+    """One line, by which to choose among schedules."""
+    pattern = _pattern(rules).removeprefix("on ").partition(", as in")[0]
+    opens, closes = (_day(rules, days) for days in (rules.opens_days, rules.closes_days))
+    if opens == closes:
+        window = f"open {opens} from {rules.opens_time:%H:%M} to {rules.closes_time:%H:%M}"
+    else:
+        window = f"open from {opens.removeprefix('on ')} to {closes.removeprefix('on ')}"
+    window = window.replace(" publication to", " to").replace("the day that is ", "")
+    return f"{pattern[0].upper()}{pattern[1:]}; {window}"
+
+
+def day_words(rules: Definition, key: str, count: int) -> str:
+    """What a number of days comes to, for one of the four settings that hold one."""
+    event, start = {
+        "opens_days": ("publication", 0),
+        "closes_days": ("publication", 0),
+        "notice_days": ("opening", rules.opens_days),
+        "reminder_days": ("closing", rules.closes_days),
+    }[key]
+    plural = "" if count == 1 else "s"
+    counted = f"{count} {_unit(rules)}{plural} before {event}" if count else f"the {event} day"
+    before = start + count
+    one_day = rules.pattern in (*WEEKLY_PATTERNS, "weekday_of_month") and len(rules.weekdays) == 1
+    if one_day and (rules.count_in == "calendar_days" or before == 0):
+        weekday = WEEKDAYS[(WEEKDAYS.index(rules.weekdays[0]) - before) % len(WEEKDAYS)]
+        return f"{weekday.capitalize()}, {counted}"
+    if rules.pattern == "day_of_month" and rules.fixed_window and before < rules.day_of_month <= 28:
+        return f"Day {rules.day_of_month - before} of the month, {counted}"
+    return counted.capitalize()
+
+
 def _pattern(rules: Definition) -> str:
     weekdays = _listed([day.capitalize() for day in rules.weekdays])
     months = "every month" if rules.months == "all" else LABELS["months"][rules.months]

@@ -5,6 +5,7 @@ A week takes most of a second for four products, so three begin with imported pr
 
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
+from importlib.resources import files
 from random import Random
 
 from sqlalchemy import select, update
@@ -42,6 +43,7 @@ from portal.workflow.moving_in import carry_out
 from portal.workflow.permissions import Actor
 from portal.workflow.publication import releasing
 from portal.workflow.publication.derived import defining
+from portal.workflow.register.describing_the_agency import describe_agency
 from portal.workflow.register.registering_contributors import (
     Company,
     change_contributor,
@@ -49,6 +51,7 @@ from portal.workflow.register.registering_contributors import (
 )
 from portal.workflow.register.registering_products import Description, register_product
 from portal.workflow.standing import decisions
+from portal.workflow.standing.agency import Agency
 from scheduler.reconcile import announce_prices, plan_windows, reconcile
 
 WEEK = timedelta(weeks=1)
@@ -103,6 +106,12 @@ class Story:
             key = register_contributor(act, company).id
             email = f"{person.split()[0]}@{name.split()[0]}.example".lower()
             self.providers[place] = self._person(act, person, email, Role.PROVIDER, key)
+
+    def _describe_agency(self, act: Act) -> None:
+        about = Agency(
+            act.config.agency_name, contact="the invented price desk", phone="+1 412 555 0100"
+        )
+        describe_agency(act, about, (files("portal.demo") / "logo.svg").read_bytes())
 
     def _import_prices(self, markets: list[Market], now: datetime) -> None:
         lines = [
@@ -221,6 +230,7 @@ class Story:
             readers.after_week(self.portal, self.staff, weeks_ago)
         with self.portal.act(self.staff[Role.ADMINISTRATOR]) as act:
             self._derive(act, beginning(now).date() + timedelta(days=31))
+            self._describe_agency(act)
         readers.furnish(self.portal, self.staff)
         with self.portal.database.write() as db:
             # Nobody would read the past weeks' notices and reminders, so they are not written.

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from portal.methodology.definition import Methodology
 from portal.methodology.engine import calculate
-from portal.methodology.exact import grouped, mean, percent, shown
+from portal.methodology.exact import grouped, inward, mean, percent, shown
 from portal.methodology.history import Trace
 from portal.methodology.points import Inputs, Outcome, Result
 from portal.methodology.settings import Settings
@@ -63,15 +63,17 @@ def _gap(price: Decimal, limit: Fraction) -> Fraction:
 
 
 def _reasons_to_include(
-    settings: Settings, price: Decimal, limit: Fraction, others: list[Decimal], track: Track
+    methodology: Methodology, price: Decimal, limit: Fraction, others: list[Decimal], track: Track
 ) -> list[Suggestion]:
+    settings = methodology.settings
     near = settings["near"]
     found = []
     beside = sorted(other for other in others if abs(other - price) <= near)
     gap = _gap(price, limit)
     if gap <= near and (bridging := [other for other in beside if _gap(other, limit) <= near]):
+        edge = inward(limit, methodology.point_places, is_low=price < limit)
         evidence = (
-            f"It is {grouped(shown(gap))} outside the limit of {grouped(shown(limit))}, and "
+            f"It is {grouped(abs(price - edge))} outside the limit of {grouped(edge)}, and "
             f"another submission, {grouped(bridging[0])}, is within {grouped(near)} of both."
         )
         found.append(Suggestion("include", "Near the boundary", evidence))
@@ -131,7 +133,7 @@ def suggestions(
             # A company of its own group is no second witness.
             apart = (o for o in counted if not point.group or o.point.group != point.group)
             others = prices(other for other in apart if other is not outcome)
-            found = _reasons_to_include(settings, point.price, limit, others, track)
+            found = _reasons_to_include(methodology, point.price, limit, others, track)
         if doubts and point.key not in confirmed:
             found.append(Suggestion("refer", "Needs clarification", " ".join(doubts)))
         if found:

@@ -62,6 +62,7 @@ GENERAL = (
         listed=False,
     ),
 )
+WHAT_COUNTS, THE_FINAL_PRICE = "What counts", "The final price"
 _SIGNERS = {
     1: "The assessor",
     2: "The assessor and a peer",
@@ -135,6 +136,11 @@ class Methodology:
     def places(self) -> int:
         """The decimals of a published price: those that `round_to` is written with."""
         return written_places(self.settings["round_to"])
+
+    @property
+    def point_places(self) -> int:
+        """The decimals with which a point's price is typed and shown."""
+        return max(2, self.places)
 
     @property
     def per_period(self) -> list[Setting]:
@@ -277,9 +283,9 @@ class Methodology:
         definition["settings"].update(changes)
         return parse_methodology(definition)
 
-    def in_words(self) -> list[tuple[str, str]]:
+    def in_words(self, show: Callable[[Setting, Any], str] = Setting.show) -> list[tuple[str, str]]:
         """A heading and a paragraph for each rule in force, in the order that they apply."""
-        values = {key: setting.show(self.settings[key]) for key, setting in self.declared.items()}
+        values = {key: show(setting, self.settings[key]) for key, setting in self.declared.items()}
         counted = ", ".join(TYPES[kind].lower() for kind in self.settings["types"])
         counts = f"Points of these types: {counted}."
         if len(self.settings["types"]) < len(TYPES):
@@ -288,12 +294,14 @@ class Methodology:
             counts += " A price may be zero or negative."
         if self.settings["several_rows"]:
             counts += f" {self.talk_words}"
-        rules = [("What counts", counts)]
+        rules = [(WHAT_COUNTS, counts)]
         for step in sorted(self.steps, key=lambda step: min(step.does, default=Phase.DECIDE)):
             words = step.words if isinstance(step.words, str) else step.words(self.settings)
             rules.append((step.title, words.format(**values)))
         signers = _SIGNERS[self.settings["sign_offs"]]
-        halves = {"away": "away from zero", "even": "to the even one"}[values["round_halves"]]
+        halves = {"away": "away from zero", "even": "to the even one"}[
+            self.settings["round_halves"]
+        ]
         rounding = (
             f"Arithmetic is exact, and a value on a limit is inside it. The result is rounded "
             f"once, to a multiple of {values['round_to']}, halves {halves}."
@@ -307,7 +315,7 @@ class Methodology:
         if self.judged:
             judgement = "It is a suggestion: the assessor sets the price, with a rationale."
         closing = f"{rounding} {judgement} {signers} must sign it off."
-        return [*rules, ("The final price", closing)]
+        return [*rules, (THE_FINAL_PRICE, closing)]
 
 
 def _declared(steps: Iterable[Step]) -> dict[str, Setting]:

@@ -1,6 +1,7 @@
 """Exact arithmetic: sums and products in Decimal, quotients in Fraction, one rounding."""
 
 import decimal
+import math
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -47,6 +48,12 @@ def mean(values: Sequence[Decimal]) -> Fraction:
 def shown(value: Fraction | Decimal) -> Decimal:
     """A figure for people to read. Nothing is decided on it."""
     return round_to(value, FOUR_PLACES)
+
+
+def inward(limit: Fraction | Decimal, places: int, is_low: bool) -> Decimal:
+    """A limit at a price's decimals. A price with no more is inside it just if it was before."""
+    scaled = Fraction(limit) * 10**places
+    return Decimal(math.ceil(scaled) if is_low else math.floor(scaled)).scaleb(-places, EXACT)
 
 
 def shown_mean(total: Decimal, count: Decimal) -> Decimal:

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from portal.methodology.exact import grouped
+from portal.methodology.exact import grouped, inward, round_to
 from portal.methodology.points import Flag
 
 _WORDS = {
@@ -48,15 +48,27 @@ _WORDS = {
 
 # These describe how a point was used. The rest cast doubt on it.
 INFORMATIVE = frozenset({"capped", "normalised", "borrowed"})
+_MEANS = ("mean", "average", "usual")
 
 
 def flag_title(flag: Flag) -> str:
     return _WORDS[flag.name][0]
 
 
-def flag_words(flag: Flag, price_unit: str = "", volume_unit: str = "") -> str:
+def _figure(name: str, figure: Decimal, places: int | None) -> str:
+    if places is not None and name in ("low", "high"):
+        return grouped(inward(figure, places, is_low=name == "low"), places)
+    if places is not None and name in _MEANS:
+        return grouped(round_to(figure, Decimal(1).scaleb(-places)))
+    return grouped(figure)
+
+
+def flag_words(
+    flag: Flag, price_unit: str = "", volume_unit: str = "", places: int | None = None
+) -> str:
+    """With `places`, limits and means have no more decimals than that. A workbook keeps four."""
     figures = {
-        name: grouped(figure) if isinstance(figure, Decimal) else figure
+        name: _figure(name, figure, places) if isinstance(figure, Decimal) else figure
         for name, figure in flag.figures.items()
     }
     units = {"unit": f" {price_unit}".rstrip(), "size": f" {volume_unit}".rstrip()}

@@ -2,6 +2,7 @@
 
 from portal.models import tokens, uploads
 from portal.models.accounts import AccountLink, Attempt, Role, SignIn, User
+from portal.models.agency import AgencyProfile
 from portal.models.alerts import Alert, Favourite, Firing, Trigger
 from portal.models.audit import AuditEvent, Installation
 from portal.models.base import Base, Sealed
@@ -44,6 +45,7 @@ from portal.models.windows import Cancellation, Stage, Window
 __all__ = [
     "AccountLink",
     "Action",
+    "AgencyProfile",
     "Agreement",
     "Alert",
     "Announcement",

@@ -25,7 +25,7 @@ class AuditEvent(Base):
 
     id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)  # 1, 2, 3: no gaps
     at: Mapped[datetime] = mapped_column(index=True)
-    action: Mapped[str]
+    action: Mapped[str] = mapped_column(index=True)
     user_id: Mapped[int | None] = refers("users")  # None: the scheduler or a command
     product_id: Mapped[int | None] = refers("products", index=True)
     window_id: Mapped[int | None] = refers("windows", index=True)

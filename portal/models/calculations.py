@@ -70,6 +70,7 @@ class Workbook(Sealed):
 class Action(StrEnum):
     EXCLUDE = "exclude"
     INCLUDE = "include"
+    KEEP = "keep"  # a reason for leaving a flagged point as it is
     REFER = "refer"
     CONFIRM = "confirm"
     CORRECT = "correct"
@@ -94,6 +95,7 @@ class Action(StrEnum):
 _ACTION_LABELS = {
     Action.EXCLUDE: "Excluded",
     Action.INCLUDE: "Re-included",
+    Action.KEEP: "Left as it is",
     Action.REFER: "Referred",
     Action.CONFIRM: "Referral answered: confirmed",
     Action.CORRECT: "Referral answered: corrected",

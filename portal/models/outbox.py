@@ -43,6 +43,8 @@ class Mail(Base):
     tries: Mapped[int] = mapped_column(default=0)
     error: Mapped[str | None]
     sent_at: Mapped[datetime | None]
+    # When it was last offered to a server that has a rate, whatever came of it.
+    handed_at: Mapped[datetime | None] = mapped_column(index=True)
 
     user: Mapped[User] = relationship(lazy="joined", innerjoin=True)
     contributor: Mapped[Contributor | None] = relationship(lazy="joined")

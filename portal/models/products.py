@@ -88,6 +88,8 @@ class Product(Base):
     earlier_codes: Mapped[list[str] | None]
     board_group: Mapped[str | None]  # its heading on the price board
     public_delay_days: Mapped[int | None]  # None: it is not public
+    # Set on a copy that exists for one practice window. See workflow/standing/practice.py.
+    practice: Mapped[Json | None]
 
     schedule: Mapped[StoredSchedule] = relationship(lazy="joined", innerjoin=True)
 
@@ -131,6 +133,10 @@ class Product(Base):
     @property
     def volume_unit(self) -> str:
         return self.latest_edition.volume_unit
+
+
+# For any list of products: it leaves out the copies that practices use.
+REAL = Product.practice.is_(None)
 
 
 class MethodologyVersion(Sealed):

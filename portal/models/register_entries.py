@@ -54,8 +54,9 @@ REGISTER = {
     "products": Tracked(
         "code currency unit schedule_id active derived review_due_on min_contributors "
         "dominant_share logs_deals earlier_codes public_delay_days",
-        "name specification earlier_editions",
+        "name specification earlier_editions practice",
     ),
+    "agency_profile": Tracked("name colour logo_mark", "contact phone email"),
     "schedules": Tracked("name", "definition"),
     "holidays": Tracked("is_holiday", "name"),
     "windows": Tracked(

@@ -32,6 +32,7 @@ class Cancellation(StrEnum):
     PERSON = "person"
     CALENDAR = "calendar"  # another window may have its days
     DISCONTINUATION = "discontinuation"
+    PRACTICE = "practice"  # it was one, and is over
 
 
 _STANDING = text("stage != 'cancelled'")

@@ -12,6 +12,7 @@ from sqlalchemy.orm import Session
 
 from portal.config import Config
 from portal.models import Delivery, Mail, Stage, Window
+from portal.models.products import REAL
 from portal.models.windows import BEFORE_RELEASE, UNFINISHED
 from portal.operations.troubles import last_backups
 from portal.workflow.assessment.board import scheduler_is_quiet, scheduler_seen_at
@@ -67,7 +68,7 @@ def _windows(db: Session, now: datetime) -> Iterator[Gauge]:
     overdue = 0
     unfinished = select(Window.stage, Window.opens_at, Window.closes_at, Window.publishes_at)
     for stage, opens_at, closes_at, publishes_at in db.execute(
-        unfinished.where(Window.stage.in_(UNFINISHED))
+        unfinished.where(Window.stage.in_(UNFINISHED), Window.product.has(REAL))
     ):
         overdue += stage in BEFORE_RELEASE and publishes_at <= now
         if stage == Stage.COLLECTING:

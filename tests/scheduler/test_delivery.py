@@ -38,7 +38,7 @@ def test_with_the_server_down_tries_back_off_and_end_in_a_failure_that_shows(age
         waits.append((row.next_try_at - agency.now) // MINUTE)
         agency.go(row.next_try_at, tick=False)
     assert waits == [1, 2, 4, 8, 16, 32] + [60] * 24
-    assert (row.status, "could not be used" in row.error) == (Delivery.FAILED, True)
+    assert (row.status, "Nothing is listening" in row.error) == (Delivery.FAILED, True)
     assert post() == []
     agency.do(agency.admin, retry, row.id)
     assert len(post()) == 1
@@ -86,7 +86,10 @@ def test_one_refused_address_shows_and_the_rest_go(agency, post, mail_server, re
     mail_server.refused["reader1@agency.example"] = reply
     assert [m["To"] for m in post()] == ["reader0@agency.example", "reader2@agency.example"]
     refused = rows(agency)[1]
-    assert (refused.status, refused.error) == (status, f"The address was refused: {reply}")
+    assert (refused.status, refused.error) == (
+        status,
+        f"The address was refused. The server said: {reply}",
+    )
     mail_server.refused.clear()
     agency.go(MINUTE, tick=False)
     assert len(post()) == (status == "waiting")

@@ -1,4 +1,3 @@
-import ssl
 from email import message_from_bytes, policy
 
 import pytest
@@ -7,11 +6,10 @@ from aiosmtpd.smtp import AuthResult
 
 from scheduler.delivery import deliver
 from scheduler.smtp import smtp
-from tests.mail_server import MailServer, text_of
+from tests.mail_server import AUTHORITY, MailServer, text_of, tls_context
 from tests.scheduler.builders import queue, reconfigured, rows
 
 LOGIN = {"smtp_username": "portal", "smtp_password": "hunter2-hunter2"}
-AUTHORITY = trustme.CA()
 
 # The test server's own notices about how it is set up.
 pytestmark = pytest.mark.filterwarnings("ignore:Session.login_data", "ignore:Requiring AUTH")
@@ -19,8 +17,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:Session.login_data", "ignore:Req
 
 def secure_server(security, name="127.0.0.1", authority=AUTHORITY):
     """It notes in `logins` each password that reaches it."""
-    context, logins = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH), []
-    authority.issue_cert(name).configure_cert(context)
+    context, logins = tls_context(name, authority), []
 
     def check(server, session, envelope, mechanism, given):
         logins.append(given.password.decode())

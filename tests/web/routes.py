@@ -24,6 +24,7 @@ def arguments(world, path):
         "code": next((code for start, code in codes.items() if path.startswith(start)), "HRC"),
         "day": world.published.day.isoformat(),
         "filename": "portal.css",
+        "colour": "aa3300",
     }
 
 

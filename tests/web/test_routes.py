@@ -24,6 +24,7 @@ EXPECTED = [
     (r"\w+ /login/sso/.*", EXACTLY, ANYONE),
     (r"GET /(healthz|healthz/scheduler|static/.*|api/v1/openapi\.json)", EXACTLY, ANYONE),
     (r"GET /metrics", EXACTLY, ANYONE),  # it is not there until it has a token of its own
+    (r"GET /brand/.*", EXACTLY, ANYONE),
     (r"GET /\.well-known/cpcp-key\.pem", EXACTLY, ANYONE),
     (r"GET /(public/.*|api-reference)", EXACTLY, ANYONE),
     (r"\w+ /api/v1/.*", EXACTLY, set()),  # a session is no token

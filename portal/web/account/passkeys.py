@@ -55,7 +55,7 @@ def add_passkey() -> ResponseReturnValue:
         "account/add_passkey.html",
         title="Add a passkey",
         why_not=why_not,
-        asked=None if why_not else passkeys.options_to_make(config, mine, user),
+        asked=None if why_not else passkeys.options_to_make(db(), config, mine, user),
         origin=passkeys.origin_of(config),
     )
 

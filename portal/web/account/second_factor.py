@@ -23,6 +23,7 @@ from portal.workflow.access.sessions import Visit
 from portal.workflow.access.using_passkeys import check_passkey
 from portal.workflow.acts import Act
 from portal.workflow.permissions import Permission
+from portal.workflow.standing.agency import agency_of
 
 
 class AnswerForm(Form):
@@ -125,7 +126,8 @@ def enrol() -> ResponseReturnValue:
     with acting() as act:
         secret = using_second_factor.offer_secret(act, mine)
     config = portal().config
-    address = pyotp.TOTP(secret).provisioning_uri(me().email, issuer_name=config.agency_name)
+    issuer = agency_of(db(), config).name
+    address = pyotp.TOTP(secret).provisioning_uri(me().email, issuer_name=issuer)
     return show(
         form,
         "account/enrol.html",

@@ -1,6 +1,7 @@
 """The administrator's desk. It shows contributors by name, and never their IDs."""
 
 from portal.web.administrator import (
+    agency,
     applications,
     board,
     calendar_changes,
@@ -9,6 +10,7 @@ from portal.web.administrator import (
     entries,
     erasure,
     groups,
+    invitations,
     listing,
     mergers,
     methodologies,
@@ -16,6 +18,7 @@ from portal.web.administrator import (
     newcomers,
     outbox,
     people,
+    practice,
     product_changes,
     products,
     references,
@@ -27,6 +30,7 @@ from portal.web.administrator import (
 from portal.web.administrator.blueprint import pages
 
 __all__ = [
+    "agency",
     "applications",
     "board",
     "calendar_changes",
@@ -35,6 +39,7 @@ __all__ = [
     "entries",
     "erasure",
     "groups",
+    "invitations",
     "listing",
     "mergers",
     "methodologies",
@@ -43,6 +48,7 @@ __all__ = [
     "outbox",
     "pages",
     "people",
+    "practice",
     "product_changes",
     "products",
     "references",

@@ -63,7 +63,7 @@ def people() -> ResponseReturnValue:
 @pages.route("/contributors/<int:contributor_id>/people/new", methods=["GET", "POST"])
 @allow(Permission.ADMINISTER)
 def invite(contributor_id: int | None = None) -> ResponseReturnValue:
-    form = PersonForm()
+    form = PersonForm(role=request.args.get("role", type=Role))
     title = "Invite someone"
     back = url_for(".people")
     del form.wants_prices, form.product_ids

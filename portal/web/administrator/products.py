@@ -1,5 +1,6 @@
 """Products."""
 
+from contextlib import suppress
 from dataclasses import fields
 from decimal import Decimal
 
@@ -7,9 +8,10 @@ import wtforms
 from flask import render_template, url_for
 from flask.typing import ResponseReturnValue
 
+from portal.calendar.sentences import in_short
 from portal.errors import Refusal
 from portal.methodology import DEFAULT, Methodology, preset
-from portal.models import Product
+from portal.models import Product, StoredSchedule
 from portal.web.administrator.blueprint import pages
 from portal.web.shared.context import db, get
 from portal.web.shared.forms import (
@@ -22,6 +24,7 @@ from portal.web.shared.forms import (
     show,
 )
 from portal.web.shared.guard import allow
+from portal.web.shared.method_words import Explained, explained
 from portal.web.shared.paging import asked_page, linked
 from portal.web.shared.settings_form import amount_fields, preset_choices, with_fields
 from portal.workflow.acts import Act
@@ -40,7 +43,16 @@ from portal.workflow.register.registering_products import (
 
 
 def schedule_choices() -> dict[str, str]:
-    return {str(schedule.id): schedule.name for schedule in catalogue.all_schedules(db())}
+    return {
+        str(schedule.id): f"{schedule.name}: {in_short(schedule.rules.rules)}"
+        for schedule in catalogue.all_schedules(db())
+    }
+
+
+def _chosen_schedule(schedule_id: int | None) -> StoredSchedule | None:
+    """Until one is chosen, the first."""
+    every = catalogue.all_schedules(db())
+    return next((each for each in every if schedule_id in (each.id, None)), None)
 
 
 def product_choices(derived: bool = True) -> dict[str, str]:
@@ -116,6 +128,11 @@ class NewProductForm(IdentityForm, DescriptionForm):
             raise Refusal(f"{rules.name} does not use this amount, so leave it empty.", key)
         return rules.changed(given).stating(given)
 
+    def in_words(self) -> Explained | None:
+        with suppress(Refusal):
+            return explained(self.rules())
+        return None
+
 
 class ReviewForm(Form):
     findings = wtforms.TextAreaField(
@@ -154,6 +171,8 @@ def new_product() -> ResponseReturnValue:
         "admin/new_product.html",
         title="Register a product",
         amounts=list(amounts),
+        method=form.in_words(),
+        schedule=_chosen_schedule(form.schedule_id.data),
         back=url_for(".products"),
     )
 
@@ -162,12 +181,14 @@ def new_product() -> ResponseReturnValue:
 @allow(Permission.ADMINISTER)
 def product(product_id: int) -> ResponseReturnValue:
     shown = get(Product, product_id)
+    versions = versions_of(db(), product_id)
     return render_template(
         "admin/product.html",
         title=shown.name,
         product=shown,
         assessors=desks.own_assessors(db(), product_id),
-        versions=versions_of(db(), product_id),
+        versions=versions,
+        method=explained(versions[0].rules) if versions else None,
         rules=derivations(db()).get(shown, []),
         page=linked(catalogue.page_of_windows(db(), product_id, asked_page())),
     )

@@ -1,31 +1,30 @@
 """Schedules, with a preview of their dates, and their holidays."""
 
 from datetime import timedelta
-from itertools import islice
-from typing import Any
 
 import wtforms
 from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from portal.calendar import FormField, WindowTimes, builtin_schedules, form_fields, parse_schedule
-from portal.errors import Refusal
+from portal.calendar import builtin_schedules, parse_schedule
+from portal.calendar.sentences import in_short
+from portal.errors import NotFound, Refusal
 from portal.models import StoredSchedule
 from portal.web.administrator.blueprint import pages
 from portal.web.administrator.calendar_changes import PUBLISHED, change_calendar
+from portal.web.administrator.schedule_form import ScheduleEditor
 from portal.web.shared.context import db, get, now
-from portal.web.shared.forms import REQUIRED, Form, TicksField, attempt, show
+from portal.web.shared.forms import REQUIRED, Form, attempt, previewing, show
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import asked_page, linked
-from portal.web.shared.settings_form import with_fields
 from portal.workflow.acts import Act
 from portal.workflow.audit import watched
 from portal.workflow.governance import changing_calendars
 from portal.workflow.permissions import Permission
 from portal.workflow.register import catalogue, scheduling, timetable
-from portal.workflow.register.schedules import coming, on_trial
 
 _SHOWN = 10
+_USUAL = "us-weekly"
 _IS_HOLIDAY = {"holiday": True, "working": False, "usual": None}
 
 
@@ -50,25 +49,6 @@ class HolidayForm(Form):
         },
         default="holiday",
     )
-
-
-def _field(spec: FormField, value: Any) -> Any:
-    if spec.kind == "switch":
-        return wtforms.BooleanField(spec.title, default=value, description=spec.description)
-    if spec.kind in ("choice", "choices"):
-        kind = wtforms.SelectField if spec.kind == "choice" else TicksField
-        return kind(spec.title, choices=spec.choices, default=value, description=spec.description)
-    shown = "" if value is None else str(value)
-    if spec.kind == "time":
-        shown = shown[: len("23:59")]
-    # Left as text, so that the calendar's own checks name any fault.
-    return wtforms.StringField(
-        spec.title, default=shown, render_kw={"type": spec.kind}, description=spec.description
-    )
-
-
-def _preview(schedule: StoredSchedule) -> list[WindowTimes]:
-    return list(islice(coming(schedule, now()), _SHOWN))
 
 
 def _url(schedule_id: int) -> str:
@@ -117,56 +97,54 @@ def schedule(schedule_id: int) -> ResponseReturnValue:
     )
 
 
+def _patterns() -> dict[str, str]:
+    """The built-in schedules, in words."""
+    found = {
+        name: in_short(parse_schedule(definition).rules)
+        for name, definition in builtin_schedules().items()
+    }
+    return dict(sorted(found.items(), key=lambda pair: pair[0] != _USUAL))
+
+
 @pages.route("/schedules/new", methods=["GET", "POST"])
 @pages.route("/schedules/<int:schedule_id>/edit", methods=["GET", "POST"])
 @allow(Permission.ADMINISTER)
 def edit_schedule(schedule_id: int | None = None) -> ResponseReturnValue:
     stored = None if schedule_id is None else get(StoredSchedule, schedule_id)
-    start = (
-        stored.definition
-        if stored
-        else parse_schedule(builtin_schedules()["us-weekly"]).definition()
-    )
-    specs = form_fields()
-    form = with_fields(
-        ChangeForm if stored else NameForm,
-        ((spec.key, _field(spec, start[spec.key])) for spec in specs),
-    )(name=stored and stored.name)
     if stored:
-        form.watch(watched.schedule(stored))
-    given = {
-        spec.key: form[spec.key].data for spec in specs if form[spec.key].data not in ("", None)
-    }
+        editor = ScheduleEditor(stored.definition, ChangeForm, name=stored.name)
+        editor.form.watch(watched.schedule(stored))
+    else:
+        pattern = builtin_schedules().get(request.args.get("like", _USUAL))
+        if pattern is None:
+            raise NotFound()
+        editor = ScheduleEditor(parse_schedule(pattern).definition(), NameForm)
+    form = editor.form
 
     def change(act: Act, seen: str) -> bool:
         return changing_calendars.change_schedule(
-            act, schedule_id or 0, form.name.data, given, form.reason.data or "", seen
+            act, schedule_id or 0, form.name.data, editor.given, form.reason.data or "", seen
         )
 
     def add(act: Act) -> str:
-        return _url(scheduling.add_schedule(act, form.name.data, given).id)
+        return _url(scheduling.add_schedule(act, form.name.data, editor.given).id)
 
-    trial = None
-    coming = []
-    if "preview" not in request.form:
-        if stored:
-            done = change_calendar(form, change, _url(stored.id))
-        else:
-            done = attempt(form, add, "Saved.")
-        if done:
-            return done
-    elif form.submitted():
-        try:
-            trial = on_trial(given, stored.overrides if stored else {})
-            coming = _preview(trial)
-        except Refusal as refusal:
-            form.refuse(refusal)
+    if stored:
+        done = change_calendar(form, change, _url(stored.id))
+    else:
+        done = attempt(form, add, "Saved.")
+    if done:
+        return done
+    preview = editor.preview(stored.overrides if stored else {}, now())
+    if previewing() and preview.fault and request.form["preview"] != "live":
+        form.refuse(preview.fault)
     return show(
         form,
         "admin/edit_schedule.html",
         title=f"Edit {stored.name}" if stored else "A new schedule",
-        specs=specs,
-        schedule=trial,
-        coming=coming,
+        specs=editor.specs,
+        preview=preview,
+        patterns={} if stored else _patterns(),
+        like=request.args.get("like"),
         back=_url(stored.id) if stored else url_for(".schedules"),
     )

@@ -1,6 +1,6 @@
 """The assessor's desk, which auditors may read. It cannot reach a contributor's name."""
 
-from portal.web.assessor import approving, deciding, extending, reviewing, track_records
+from portal.web.assessor import approving, deciding, extending, flagged, reviewing, track_records
 from portal.web.assessor.blueprint import pages
 
-__all__ = ["approving", "deciding", "extending", "pages", "reviewing", "track_records"]
+__all__ = ["approving", "deciding", "extending", "flagged", "pages", "reviewing", "track_records"]

@@ -6,7 +6,7 @@ from flask.typing import ResponseReturnValue
 from portal.errors import Forbidden
 from portal.models import Window
 from portal.web.assessor.blueprint import pages
-from portal.web.shared.charts import points_chart
+from portal.web.shared.charts import Chart, points_chart
 from portal.web.shared.context import db, get, me, now
 from portal.web.shared.forms import Form, attempt, revision, show
 from portal.web.shared.guard import allow
@@ -15,6 +15,8 @@ from portal.web.shared.stages import offers_on
 from portal.web.shared.verdict_form import verdict_form
 from portal.workflow.acts import Act
 from portal.workflow.assessment import approving, review, signatures
+from portal.workflow.assessment.choices import flagged_lines
+from portal.workflow.assessment.review import Task
 from portal.workflow.assessment.suspensions import suspensions
 from portal.workflow.assessment.workbooks import workbooks_of
 from portal.workflow.audit import watched
@@ -27,20 +29,46 @@ def review_url(window_id: int) -> str:
     return url_for("assessor.window", window_id=window_id)
 
 
+def chart_of(sheet: review.Review) -> Chart | None:
+    edition = sheet.window.edition
+    last = sheet.last.price if sheet.last else None
+    places = sheet.window.rules.point_places
+    return points_chart(sheet.result, last, edition.price_unit, edition.volume_unit, places)
+
+
+def _tasks() -> tuple[dict[Window, Task | None], list[Window]]:
+    """This person's windows with what each needs of them, and other assessors' windows."""
+    windows = review.in_hand(db(), now())
+    made = decisions.decisions_by_window(db(), windows)
+    others = desks.others_products(db(), me())
+    own = {
+        window: review.task(offers_on(window, made[window.id]))
+        for window in windows
+        if window.product_id not in others
+    }
+    return own, [window for window in windows if window not in own]
+
+
+def next_review_url(after_id: int) -> str | None:
+    """Of the price that is due first, among the others that wait for this person."""
+    for window, task in _tasks()[0].items():
+        if window.id != after_id and task == Task.REVIEW:
+            return url_for("assessor.flagged", window_id=window.id)
+        if window.id != after_id and task == Task.SIGN_OFF:
+            return review_url(window.id)
+    return None
+
+
 @pages.get("/")
 @allow(Permission.SEE_REVIEW)
 def home() -> ResponseReturnValue:
-    windows = review.in_hand(db(), now())
-    made = decisions.decisions_by_window(db(), windows)
-    tasks = {window: review.task(offers_on(window, made[window.id])) for window in windows}
-    others = desks.others_products(db(), me())
-    own = [window for window in windows if window.product_id not in others]
+    tasks, others = _tasks()
     return render_template(
         "assessor/home.html",
         title="Reviews",
-        to_do=[(window, tasks[window]) for window in own if tasks[window]],
-        waiting=[window for window in own if not tasks[window]],
-        others=[window for window in windows if window not in own],
+        to_do=[(window, task) for window, task in tasks.items() if task],
+        waiting=[window for window, task in tasks.items() if not task],
+        others=others,
         page=linked(review.page_of_published(db(), asked_page())),
     )
 
@@ -57,10 +85,7 @@ def window(window_id: int) -> ResponseReturnValue:
     form = Form()
     chart = None
     if sheet:
-        last = sheet.last.price if sheet.last else None
-        chart = points_chart(
-            sheet.result, last, shown.edition.price_unit, shown.edition.volume_unit
-        )
+        chart = chart_of(sheet)
         form = verdict = verdict_form(
             shown, sheet.result, sheet.last, sheet.draft, sheet.data.sufficient
         )
@@ -79,6 +104,8 @@ def window(window_id: int) -> ResponseReturnValue:
         window=shown,
         sheet=sheet,
         chart=chart,
+        flagged=len(flagged_lines(sheet)) if sheet else 0,
+        following=next_review_url(window_id) if sheet and not sheet.is_in_review else None,
         decisions=review.visible(shown, made),
         offers=offers_on(shown, made),
         needs_range=review.needs_range(shown, made),

@@ -39,7 +39,7 @@ def track_record(code: str) -> ResponseReturnValue:
             },
             code: {window.day: trace.price for window, trace, _ in record.periods if trace},
         }
-        charted.append((record, series_chart(series, record.product.price_unit)))
+        charted.append((record, series_chart(series, record.product.price_unit, has_slips=True)))
     return render_template(
         "assessor/track_record.html", title=f"Contributor {code}", charted=charted
     )

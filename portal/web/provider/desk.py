@@ -10,7 +10,7 @@ from portal.models import Contributor, Submission, Window
 from portal.web.shared.context import db, get, me, now
 from portal.web.shared.forms import typed
 from portal.workflow.collection.questions import unanswered_questions
-from portal.workflow.collection.windows import Assigned, between_windows
+from portal.workflow.collection.windows import Assigned, between_windows, open_windows
 from portal.workflow.governance import declarations
 from portal.workflow.register import groups
 from portal.workflow.register.contributors import products_of
@@ -57,5 +57,6 @@ def around_the_form(windows: Sequence[Window]) -> dict[str, Any]:
         "grouped": groups.is_grouped(db(), company(), windows),
         "resting": between_windows(db(), resting, now()),
         "must_declare": declarations.is_owed_by(db(), me(), now()),
+        "practices": open_windows(db(), company(), now(), practice=True),
         "questions": unanswered_questions(db(), company()),
     }

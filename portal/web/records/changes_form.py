@@ -86,7 +86,7 @@ class ChangesEditor:
             label = (
                 f"The {name} by judgement, only if no point is left ({window.edition.price_unit})"
             )
-            yield name, NumberField(label, max(2, rules.places), rules.settings["signed"])
+            yield name, NumberField(label, rules.point_places, rules.settings["signed"])
         if self.overlooked is not None:
             panel = {str(company.id): company.name for company in panel_of(db(), window.product_id)}
             yield "contributor_id", wtforms.SelectField("From", OPTIONAL, choices={"": ""} | panel)

@@ -10,7 +10,15 @@ from portal.models import Calculation, Cause, Correction, Publication, Reference
 from portal.web.records.blueprint import pages
 from portal.web.records.changes_form import ChangesEditor, naming
 from portal.web.shared.context import db, get, me, now
-from portal.web.shared.forms import REQUIRED, Form, NumberField, attempt, form_page, show
+from portal.web.shared.forms import (
+    REQUIRED,
+    Form,
+    NumberField,
+    attempt,
+    form_page,
+    previewing,
+    show,
+)
 from portal.web.shared.guard import allow
 from portal.web.shared.paging import asked_page, linked
 from portal.web.shared.settings_form import with_fields
@@ -67,7 +75,7 @@ def _recalculate(old: Publication, window: Window, run: Calculation) -> Response
         correcting.propose_recalculation(act, old.id, cause, editor.changes(), form.verdict())
         return url_for(".corrections")
 
-    if request.method == "POST" and "preview" in request.form:
+    if previewing():
         try:
             redone = recalculations.recalculate(db(), window, run, editor.changes())
         except Refusal as refusal:

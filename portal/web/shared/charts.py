@@ -8,13 +8,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from statistics import median
 from typing import NamedTuple
 
 from portal.methodology import Result
-from portal.methodology.exact import grouped
+from portal.methodology.exact import grouped, inward, round_to
 
 LEFT, TOP = 66, 34
 _LABEL_WIDTH, _LABEL_HEIGHT = 70, 14
+# How far from the median a value must be, at least, to go to the edge.
+_FAR_PRICE, _FAR_VOLUME, _FAR_OVER_TIME = Decimal("0.12"), Decimal(8), Decimal("0.5")
+_TIMES_USUAL = 8
+_OFF = ", off the scale"
+_BANDS = (("range_low", "range_high", "Range"), ("floor", "ceiling", "Best bid and offer,"))
 Series = Mapping[str, Mapping[date, Decimal]]
 
 
@@ -24,7 +30,11 @@ class Axis(NamedTuple):
     ticks: list[tuple[Decimal, str]]
 
     def along(self, value: Decimal, start: int, end: int) -> int:
-        return start + int((value - self.low) / (self.high - self.low) * (end - start))
+        within = min(max(value, self.low), self.high)
+        return start + int((within - self.low) / (self.high - self.low) * (end - start))
+
+    def holds(self, value: Decimal) -> bool:
+        return self.low <= value <= self.high
 
 
 class Mark(NamedTuple):
@@ -33,6 +43,7 @@ class Mark(NamedTuple):
     included: bool
     title: str
     label: str
+    beyond: str = ""  # which way, if it is off the scale and drawn at the edge
 
 
 @dataclass
@@ -45,8 +56,10 @@ class Chart:
     height: int = 300
     marks: list[Mark] = field(default_factory=list)
     lines: list[tuple[str, list[tuple[int, int]]]] = field(default_factory=list)
-    levels: list[tuple[str, int, str]] = field(default_factory=list)  # style, y, words
+    # Style, y and words. One that is off the scale has no y.
+    levels: list[tuple[str, int | None, str]] = field(default_factory=list)
     band: tuple[int, int] | None = None
+    band_words: str = ""
     left: int = LEFT
 
     @property
@@ -81,68 +94,125 @@ def _round_axis(values: Sequence[Decimal], from_zero: bool = False) -> Axis:
     return Axis(first * step, last * step, ticks)
 
 
-def series_chart(series: Series, unit: str) -> tuple[Chart, Chart] | None:
+def _near_the_rest(
+    values: Sequence[Decimal], others: Sequence[Decimal], share: Decimal
+) -> list[Decimal]:
+    """Those of `values` and `others` that would not flatten the chart.
+
+    A value is far off if it is over `share` from the median, and many times the usual distance.
+    """
+    if len(values) < 3:
+        return [*values, *others]
+    middle = median(values)
+    usual = median(abs(value - middle) for value in values)
+    reach = max(_TIMES_USUAL * usual, share * abs(middle))
+    return [value for value in (*values, *others) if not reach or abs(value - middle) <= reach]
+
+
+def _way(value: Decimal, axis: Axis, ways: tuple[str, str]) -> str:
+    return "" if axis.holds(value) else ways[value > axis.high]
+
+
+def series_chart(series: Series, unit: str, has_slips: bool = False) -> tuple[Chart, Chart] | None:
     """The same chart for a desk and for a phone, since shrunken words cannot be read."""
     days = sorted({day for own in series.values() for day in own})
     if not days:
         return None
-    for_desk = _over_time(series, days, unit, width=900, dates=5)
-    for_phone = _over_time(series, days, unit, width=380, dates=3)
+    prices = [price for own in series.values() for price in own.values()]
+    up = _round_axis(_near_the_rest(prices, (), _FAR_OVER_TIME) if has_slips else prices)
+    for_desk = _over_time(series, days, up, unit, width=900, dates=5)
+    for_phone = _over_time(series, days, up, unit, width=380, dates=3)
     return for_desk, for_phone
 
 
-def _over_time(series: Series, days: list[date], unit: str, width: int, dates: int) -> Chart:
+def _over_time(
+    series: Series, days: list[date], up: Axis, unit: str, width: int, dates: int
+) -> Chart:
     shown = days[:: math.ceil(len(days) / dates)]
     style = "%b %Y" if (days[-1] - days[0]).days > 300 else "%d %b"
     ticks = [(Decimal(day.toordinal()), day.strftime(style).lstrip("0")) for day in shown]
     spare = Decimal(1 if len(days) == 1 else 0)  # an axis needs some length
     across = Axis(days[0].toordinal() - spare, days[-1].toordinal() + spare, ticks)
-    up = _round_axis([price for own in series.values() for price in own.values()])
     chart = Chart(across, up, "", unit, width=width)
     for name, own in series.items():
         points = [(chart.x(Decimal(day.toordinal())), chart.y(own[day])) for day in sorted(own)]
         chart.lines.append((name, points))
+        for day, (x, y) in zip(sorted(own), points, strict=True):
+            if way := _way(own[day], up, ("down", "up")):
+                chart.marks.append(Mark(x, y, False, name, grouped(own[day], 2), way))
     return chart
 
 
-def points_chart(result: Result, last: Decimal | None, unit: str, volume_unit: str) -> Chart | None:
+def _add_band(chart: Chart, figures: Mapping[str, Decimal], places: int) -> None:
+    for low, high, name in _BANDS:
+        if low in figures and high in figures:
+            ends = [
+                grouped(inward(figures[end], places, end == low), places) for end in (low, high)
+            ]
+            chart.band_words = f"{name} {ends[0]} to {ends[1]}"
+            top, bottom = chart.y(figures[high]), chart.y(figures[low])
+            if top < bottom or chart.up.holds(figures[low]):
+                chart.band = top, bottom
+            else:
+                chart.band_words += _OFF
+
+
+def points_chart(
+    result: Result, last: Decimal | None, unit: str, volume_unit: str, places: int = 2
+) -> Chart | None:
     points = [outcome.point for outcome in result.outcomes]
     if not points:
         return None
-    places = [point.volume for point in points if point.volume is not None]
-    if len(places) == len(points):
-        across = _round_axis(places, from_zero=True)
+    sizes = [point.volume for point in points if point.volume is not None]
+    if len(sizes) == len(points):
+        across = _round_axis(_near_the_rest(sizes, (), _FAR_VOLUME), from_zero=True)
         title = f"Volume ({volume_unit})"
     else:
         order = sorted(range(len(points)), key=lambda n: points[n].price)
-        places = [Decimal(order.index(n) + 1) for n in range(len(points))]
+        sizes = [Decimal(order.index(n) + 1) for n in range(len(points))]
         across = Axis(Decimal(0), Decimal(len(points) + 1), [])
         title = "Points, in order of price"
     figures = result.figures
-    levels = [("mean", figures.get("mean"), "Mean"), ("last", last, "Last price")]
-    known = [*figures.values(), *(point.price for point in points)]
-    if last is not None:
-        known.append(last)
-    chart = Chart(across, _round_axis(known), title, unit, width=520, height=400)
-    for style, value, name in levels:
+    others = [*figures.values(), *([] if last is None else [last])]
+    up = _round_axis(_near_the_rest([point.price for point in points], others, _FAR_PRICE))
+    chart = Chart(across, up, title, unit, width=520, height=400)
+    for style, value, name in (("mean", figures.get("mean"), "Mean"), ("last", last, "Last price")):
         if value is not None:
-            chart.levels.append((style, chart.y(value), f"{name} {grouped(round(value, 2), 2)}"))
-    for low, high in (("range_low", "range_high"), ("floor", "ceiling")):
-        if low in figures and high in figures:
-            chart.band = chart.y(figures[high]), chart.y(figures[low])
-    spots = [(chart.x(at), chart.y(point.price)) for at, point in zip(places, points, strict=True)]
-    # Points that need a look get their labels first.
-    placed = sorted(
-        zip(result.outcomes, spots, strict=True),
-        key=lambda pair: (pair[0].included, not pair[0].flags),
-    )
-    for outcome, (x, y) in placed:
-        point = outcome.point
-        worth_a_look = not outcome.included or bool(outcome.flags)
-        label = point.contributor if worth_a_look and _has_room(chart, spots, x, y) else ""
-        words = f"{point.contributor}: {grouped(point.price, 2)} {unit}"
-        chart.marks.append(Mark(x, y, outcome.included, words, label))
+            words = f"{name} {grouped(round_to(value, Decimal(1).scaleb(-places)), places)}"
+            level = (
+                (style, chart.y(value), words) if up.holds(value) else (style, None, words + _OFF)
+            )
+            chart.levels.append(level)
+    _add_band(chart, figures, places)
+    _add_marks(chart, result, sizes, places)
     return chart
+
+
+def _add_marks(chart: Chart, result: Result, sizes: Sequence[Decimal], places: int) -> None:
+    sized = list(zip(result.outcomes, sizes, strict=True))
+    spots = [(chart.x(size), chart.y(outcome.point.price)) for outcome, size in sized]
+    # Points that need a look get their labels first.
+    sized.sort(
+        key=lambda pair: (chart.up.holds(pair[0].point.price), pair[0].included, not pair[0].flags)
+    )
+    for outcome, size in sized:
+        point = outcome.point
+        x, y = chart.x(size), chart.y(point.price)
+        price = grouped(point.price, places)
+        label = ""
+        if way := _way(point.price, chart.up, ("down", "up")):
+            label = f"{point.contributor} at {price}"
+        elif way := _way(size, chart.across, ("left", "right")):
+            label = f"{point.contributor}, volume {grouped(size)}"
+        elif (not outcome.included or outcome.flags) and _has_room(chart, spots, x, y):
+            label = point.contributor
+        if way and any(
+            m.beyond and m.label and m.y == y and abs(m.x - x) < 2 * _LABEL_WIDTH
+            for m in chart.marks
+        ):
+            label = ""
+        words = f"{point.contributor}: {price} {chart.up_title}"
+        chart.marks.append(Mark(x, y, outcome.included, words, label, way))
 
 
 def _has_room(chart: Chart, spots: Sequence[tuple[int, int]], x: int, y: int) -> bool:

@@ -9,8 +9,8 @@ from flask import current_app, g, request
 from sqlalchemy.orm import Session
 
 from portal.clock import ARRIVED_AT
-from portal.errors import Forbidden
-from portal.models import Base
+from portal.errors import Forbidden, NotFound
+from portal.models import Base, Product
 from portal.workflow.access.sessions import Visit
 from portal.workflow.acts import Act, Portal, fetch
 from portal.workflow.collection import sending_in_groups
@@ -47,7 +47,10 @@ def close_db(_error: BaseException | None = None) -> None:
 
 
 def get(model: type[M], key: int) -> M:
-    return fetch(db(), model, key)
+    row = fetch(db(), model, key)
+    if isinstance(row, Product) and row.practice:  # only its window has pages
+        raise NotFound()
+    return row
 
 
 def visit() -> Visit:

@@ -17,6 +17,7 @@ from portal.intake.values.typed import format_typed
 from portal.methodology import TYPES
 from portal.methodology.exact import percent, round_to
 from portal.methodology.flags import INFORMATIVE, flag_title, flag_words
+from portal.web.shared.brand import current_agency
 from portal.web.shared.context import db, me, now, portal
 from portal.web.shared.navigation import main_links
 from portal.web.shared.paging import here
@@ -76,11 +77,13 @@ def _without_erased(text: str | None, at: datetime) -> str:
 
 def _page_values() -> dict[str, Any]:
     visit = g.get("visit")
+    profile = current_agency()
     return {
         "me": visit and visit.actor,
         "may": lambda name: bool(visit and visit.actor.may(Permission[name])),
         "now": now(),
-        "agency": portal().config.agency_name,
+        "agency": profile.name,
+        "profile": profile,
         "invented": portal().invented,
     }
 

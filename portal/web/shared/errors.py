@@ -50,6 +50,7 @@ def status_and_words(error: Exception) -> tuple[int, str]:
 
 
 def _page(error: Exception) -> ResponseReturnValue:
+    g.failed = True
     status, message = status_and_words(error)
     if request.path.split("/")[1] == "api":
         return problems.answer(error, status)
@@ -58,7 +59,8 @@ def _page(error: Exception) -> ResponseReturnValue:
         again = typed_fields()
     g.pop("notice", None)
     title = _WORDS.get(status, _WORDS[400])[0]
-    return render_template("error.html", title=title, message=message, again=again), status
+    page = {"title": title, "message": message, "again": again, "our_fault": status >= 500}
+    return render_template("error.html", **page), status
 
 
 def install(app: Flask) -> None:

@@ -32,6 +32,11 @@ def typed() -> "MultiDict[str, str] | None":
     return request.form if request.method == "POST" else g.get("typed") or None
 
 
+def previewing() -> bool:
+    """Whether the form was posted only to see what it would do."""
+    return request.method == "POST" and "preview" in request.form
+
+
 class Form(wtforms.Form):
     """The CSRF token is checked for every POST in guard.py."""
 
@@ -49,7 +54,7 @@ class Form(wtforms.Form):
         return self.seen.once(act, do) if self.seen else do(act)
 
     def submitted(self) -> bool:
-        return request.method == "POST" and self.validate()
+        return request.method == "POST" and not previewing() and self.validate()
 
     def refuse(self, refusal: Refusal) -> None:
         if isinstance(refusal, NotFound | Forbidden):

@@ -225,7 +225,7 @@ def _after(response: Response) -> Response:
     headers.setdefault("Content-Security-Policy", _POLICY)
     headers["X-Content-Type-Options"] = "nosniff"
     headers["Referrer-Policy"] = "same-origin"
-    if request.endpoint != "static":
+    if request.endpoint != "static" and (request.blueprint != "brand" or g.get("failed")):
         headers["Cache-Control"] = "no-store"
     if portal().config.https:
         headers["Strict-Transport-Security"] = "max-age=31536000"

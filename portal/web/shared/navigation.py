@@ -24,6 +24,7 @@ NAVIGATION = {
         ("People", "admin.people"),
         ("Schedules", "admin.schedules"),
         ("Mail", "admin.outbox"),
+        ("Agency", "admin.agency"),
         _PRICES,
         _NOTICES,
         _LOG,

@@ -1,8 +1,10 @@
 """Forms made from a methodology's own list of settings."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from decimal import Decimal
+from typing import Any, NamedTuple
 
 import wtforms
 from flask import request
@@ -16,19 +18,50 @@ from portal.methodology import (
     preset,
     preset_names,
 )
-from portal.methodology.definition import GENERAL
+from portal.methodology.definition import GENERAL, THE_FINAL_PRICE, WHAT_COUNTS
+from portal.methodology.differences import Difference, differences
 from portal.methodology.settings import Setting
 from portal.methodology.steps import STEPS
 from portal.methodology.steps.base import Step
 from portal.models import Product
 from portal.web.shared.forms import Form, NumberField, TicksField
+from portal.web.shared.method_words import Explained, explained
 from portal.workflow.register import amounts
 
 _HINTS = {
-    "share": "A share: 0.05 is 5%.",
+    "share": "Such as 5%.",
     "time": "Such as 16:30.",
     "number": "Use a point for decimals.",
 }
+
+
+_WHAT_COUNTS = ("types", "signed", "several_rows", "ask_volume", "ask_low_high", "period")
+
+
+class Section(NamedTuple):
+    heading: str
+    switch: str | None  # the field that turns it on, if it can be off
+    keys: list[str]
+
+
+class Preview(NamedTuple):
+    explained: Explained
+    changes: list[Difference]  # from the product's latest version
+    fault: Refusal | None
+
+
+class ShareField(wtforms.StringField):
+    """Shown as a percentage. Without the sign it is a share, as in a TOML file."""
+
+    def _value(self) -> str:
+        if self.raw_data:
+            return str(self.raw_data[0])
+        return f"{Decimal(self.data).scaleb(2).normalize():f}%" if self.data else ""
+
+    def process_formdata(self, valuelist: list[str]) -> None:
+        super().process_formdata(valuelist)
+        if percent := re.fullmatch(r"\s*([0-9]{1,6}(\.[0-9]{1,10})?)\s*%\s*", self.data or ""):
+            self.data = f"{Decimal(percent[1]).scaleb(-2):f}"
 
 
 def setting_field(setting: Setting, value: Any) -> Any:
@@ -45,7 +78,7 @@ def setting_field(setting: Setting, value: Any) -> Any:
             columns = ", ".join(column.label.lower() for column in setting.columns)
             hint = f"One row on each line: {columns}. Dates like 2026-03-01."
             return wtforms.TextAreaField(label, description=hint, default=setting.text(value))
-    return wtforms.StringField(
+    return (ShareField if setting.kind == "share" else wtforms.StringField)(
         label,
         description=_HINTS.get(setting.kind, ""),
         default=setting.text(value),
@@ -57,7 +90,7 @@ def period_field(setting: Setting, value: Any, rules: Methodology) -> Any:
     """A price set for one period is typed like any other price, in its typist's style."""
     if setting.kind == "number":
         return NumberField(
-            setting.label, max(2, rules.places), rules.settings["signed"], default=value
+            setting.label, rules.point_places, rules.settings["signed"], default=value
         )
     return setting_field(setting, value)
 
@@ -96,8 +129,8 @@ class MethodologyEditor:
         optional = [step for step in STEPS.values() if step.optional]
         self.steps = [*(step for step in base.steps if not step.optional), *optional]
         fields: dict[str, Any] = {}
-        # A title, its switch if it has one, and its settings.
-        self.groups: list[tuple[str, str | None, list[str]]] = []
+        self.current = current
+        sections = []
         for step in (*self.steps, None):
             # What must be set for each period is the assessor's, and has no place here.
             settings = step.settings if step else GENERAL
@@ -115,10 +148,21 @@ class MethodologyEditor:
                 setting.key: setting_field(setting, values.get(setting.key, setting.default))
                 for setting in own
             }
-            if own or switch:
-                self.groups.append(
-                    (step.title if step else "General", switch, [setting.key for setting in own])
+            keys = [setting.key for setting in own]
+            if step:
+                sections.append(Section(step.title, switch, keys))
+            else:
+                counting = [key for key in keys if key in _WHAT_COUNTS]
+                sections.append(Section(WHAT_COUNTS, None, counting))
+                sections.append(
+                    Section(THE_FINAL_PRICE, None, [k for k in keys if k not in counting])
                 )
+        order = [heading for heading, _ in base.in_words()]
+        self.in_use = sorted(
+            (section for section in sections if section.heading in order),
+            key=lambda section: order.index(section.heading),
+        )
+        self.unused = [section for section in sections if section.heading not in order]
         fields["toml"] = wtforms.TextAreaField(
             "Or paste a methodology in TOML", description="If given, it replaces everything above."
         )
@@ -143,6 +187,14 @@ class MethodologyEditor:
                 raise Refusal(
                     f"This has no effect unless you tick “Use {step.title.lower()}”.", setting.key
                 )
+
+    def preview(self) -> Preview:
+        """Of the form as it is filled in now."""
+        try:
+            rules = self.methodology()
+        except Refusal as refusal:
+            return Preview(explained(self.base), [], refusal)
+        return Preview(explained(rules), differences(self.current, rules), None)
 
     def methodology(self) -> Methodology:
         form = self.form

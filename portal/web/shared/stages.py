@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from portal.models import Decision, Stage, Window
+from portal.models import Cancellation, Decision, Stage, Window
 from portal.web.shared.context import db, me, now
 from portal.workflow.lifecycle import Offers
 
@@ -28,6 +28,8 @@ _AFTER_COLLECTION = {
 
 
 def stage_words(window: Window) -> StageWords:
+    if window.cancelled_by == Cancellation.PRACTICE:
+        return StageWords("Practice over", closing="Its deadline was")
     if window.stage in _AFTER_COLLECTION:
         return _AFTER_COLLECTION[window.stage]
     moment = now()

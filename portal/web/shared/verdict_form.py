@@ -57,7 +57,7 @@ def verdict_form(
             name,
             NumberField(
                 f"Your {name} ({edition.price_unit})",
-                max(2, rules.places),
+                rules.point_places,
                 rules.settings["signed"],
                 default=suggested.get(name),
             ),

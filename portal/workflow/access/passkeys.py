@@ -14,6 +14,7 @@ from portal.config import Config
 from portal.errors import NotFound
 from portal.models import Passkey, User
 from portal.workflow.access.sessions import Visit
+from portal.workflow.standing.agency import agency_of
 
 if TYPE_CHECKING:
     from webauthn.helpers.structs import PublicKeyCredentialDescriptor
@@ -68,12 +69,12 @@ def _descriptors(config: Config, user: User) -> list["PublicKeyCredentialDescrip
     ]
 
 
-def options_to_make(config: Config, visit: Visit, user: User) -> str:
+def options_to_make(db: Session, config: Config, visit: Visit, user: User) -> str:
     import webauthn
 
     options = webauthn.generate_registration_options(
         rp_id=site_of(config),
-        rp_name=config.agency_name,
+        rp_name=agency_of(db, config).name,
         user_id=hmac.digest(f"{user.id} {user.salt}".encode(), b"passkey owner", "sha256"),
         user_name=user.email,
         user_display_name=user.name,

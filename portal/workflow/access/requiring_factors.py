@@ -7,6 +7,7 @@ from portal.workflow.access.mandates import company_led_by
 from portal.workflow.acts import Act, fetch
 from portal.workflow.mail import paths
 from portal.workflow.permissions import Permission
+from portal.workflow.standing.agency import agency_of
 
 
 def _tell_those_in_charge(act: Act, contributor_id: int | None, subject: str) -> None:
@@ -41,7 +42,7 @@ def require_second_factor(act: Act, contributor_id: int | None, required: bool) 
         act.require(Permission.ADMINISTER)
     else:
         company_led_by(act.db, act.person)
-    who = act.config.agency_name
+    who = agency_of(act.db, act.config).name
     if contributor_id is not None:
         who = fetch(act.db, Contributor, contributor_id).name
     rules = rules_of(act.db, contributor_id)

@@ -9,6 +9,7 @@ from portal.workflow import mail
 from portal.workflow.access.identity_providers import Door, only_door
 from portal.workflow.acts import Act
 from portal.workflow.mail import paths
+from portal.workflow.standing.agency import agency_of
 
 INVITATION = timedelta(days=7)
 RESET = timedelta(hours=1)
@@ -38,7 +39,7 @@ def _without_password(user: User, door: Door, subject: str, opening: str) -> mai
 
 def mail_link(act: Act, user: User) -> None:
     """An invitation for someone who has no password yet, and a reset for anyone else."""
-    agency = act.config.agency_name
+    agency = agency_of(act.db, act.config).name
     if user.password_hash is None:
         kind = "invitation"
         lifetime = INVITATION

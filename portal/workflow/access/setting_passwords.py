@@ -20,6 +20,7 @@ from portal.workflow.access.signing_in import end_access, start_session
 from portal.workflow.access.weak_passwords import refuse_if_weak
 from portal.workflow.acts import Act, Portal, fetch
 from portal.workflow.permissions import Actor
+from portal.workflow.standing.agency import agency_of
 
 
 def ask_for_reset(act: Act, email: str, source: str) -> None:
@@ -45,7 +46,9 @@ def _set_password(act: Act, user: User, hashed: str) -> None:
 
 def _hash_if_good(portal: Portal, user: User, password: str) -> str:
     hashed = hash_password(password)  # first, as it checks the length
-    refuse_if_weak(password, user, portal.config.agency_name)
+    with portal.database.read() as db:
+        agency = agency_of(db, portal.config)
+    refuse_if_weak(password, user, agency.name)
     return hashed
 
 

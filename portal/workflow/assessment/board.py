@@ -56,6 +56,9 @@ class NextStep(StrEnum):
     PUBLICATION = auto()
 
 
+_ADMINISTRATORS = (NextStep.CALCULATION, NextStep.REFERRALS, NextStep.RELEASE)
+
+
 @dataclass
 class Row:
     window: Window
@@ -74,6 +77,22 @@ class Row:
     @property
     def owing_names(self) -> str:
         return ", ".join([company.name for company in self.owing])
+
+    @cached_property
+    def due_at(self) -> datetime:
+        """When its next step happens, or must have been taken."""
+        window = self.window
+        times = {NextStep.OPENING: window.opens_at, NextStep.CLOSE: window.closes_at}
+        return times.get(self.next_step, window.publishes_at)
+
+    @property
+    def needs_administrator(self) -> bool:
+        return self.next_step in _ADMINISTRATORS
+
+    @property
+    def can_be_reminded(self) -> bool:
+        window = self.window
+        return self.next_step == NextStep.CLOSE and bool(self.owing) and not window.product.practice
 
     @cached_property
     def next_step(self) -> NextStep:
@@ -132,6 +151,12 @@ def alerts(db: Session, now: datetime) -> Alerts:
     )
 
 
+def _urgency(row: Row) -> tuple[object, ...]:
+    """What is due first. A price that is released needs nothing more, so it comes last."""
+    finished = row.next_step == NextStep.PUBLICATION
+    return finished, row.due_at, not row.needs_administrator, row.window.product_id
+
+
 def board_rows(db: Session, windows: Sequence[Window], now: datetime, actor: Actor) -> list[Row]:
     """In the same few queries, however many windows there are."""
     ids = [window.id for window in windows]
@@ -167,15 +192,20 @@ def board_rows(db: Session, windows: Sequence[Window], now: datetime, actor: Act
                 if company in doubts
             ]
         board.append(row)
-    return board
+    return sorted(board, key=_urgency)
 
 
-def next_windows(db: Session, now: datetime, in_hand: Sequence[Window]) -> list[Window]:
+def planned_windows(db: Session, now: datetime) -> Sequence[Window]:
+    """Those that are not yet in hand, the first to open first."""
+    later = select(Window).where(Window.stage == Stage.COLLECTING, Window.notice_at > now)
+    return db.scalars(later.order_by(Window.opens_at, Window.product_id)).all()
+
+
+def next_windows(planned: Sequence[Window], in_hand: Sequence[Window]) -> list[Window]:
     """Each product's next planned window, unless it has one in hand that is collecting."""
     collecting = {window.product_id for window in in_hand if window.stage == Stage.COLLECTING}
-    later = select(Window).where(Window.stage == Stage.COLLECTING, Window.opens_at > now)
-    later = later.where(Window.product_id.not_in(collecting))
     first: dict[int, Window] = {}
-    for window in db.scalars(later.order_by(Window.opens_at, Window.product_id)):
-        first.setdefault(window.product_id, window)
+    for window in planned:
+        if window.product_id not in collecting:
+            first.setdefault(window.product_id, window)
     return list(first.values())

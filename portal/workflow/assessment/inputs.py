@@ -15,7 +15,7 @@ from portal.workflow.acts import fetch
 from portal.workflow.assessment.workbooks import talk_label
 from portal.workflow.collection.entries import close_of
 from portal.workflow.register import groups
-from portal.workflow.standing import calculations, decisions, history, submissions
+from portal.workflow.standing import calculations, decisions, history, practice, submissions
 
 
 def _marks(window: Window, contributor: Contributor) -> set[str]:
@@ -29,19 +29,20 @@ def standing_points(db: Session, window: Window) -> tuple[list[Point], history.C
     senders = select(Contributor).where(Contributor.id.in_({s.contributor_id for s in stands}))
     contributors = {contributor.id: contributor for contributor in db.scalars(senders)}
     labels = groups.groups_for(db, window)
-    points = []
+    codes = {key: practice.code_in(window, key, each.code) for key, each in contributors.items()}
+    points = practice.example_points(window)
     for submission in stands:
         sender = contributors.get(submission.contributor_id or 0)
         for row in submission.points:
-            point = row.point(sender.code if sender else talk_label(submission))
-            if sender:
+            point = row.point(codes[sender.id] if sender else talk_label(submission))
+            if sender is None:
+                point.marks |= {TALK}
+            elif not window.product.practice:
                 point.marks |= _marks(window, sender)
                 point.group = labels.get(sender.id)
-            else:
-                point.marks |= {TALK}
             points.append(point)
     points.sort(key=lambda point: (point.contributor, point.key))
-    return points, {contributor.code: contributor.id for contributor in contributors.values()}
+    return points, {code: key for key, code in codes.items()}
 
 
 def companies_in(db: Session, inputs: Inputs) -> history.Companies:

@@ -23,7 +23,7 @@ from portal.models import (
 from portal.models.windows import BEFORE_INITIAL
 from portal.workflow.assessment.inputs import gather
 from portal.workflow.assessment.proposals import can_take_out, proposal
-from portal.workflow.standing import calculations, submissions
+from portal.workflow.standing import calculations, practice, submissions
 from portal.workflow.standing.decisions import decisions_on, inclusions
 
 
@@ -102,6 +102,8 @@ def named_window(db: Session, window: Window) -> NamedWindow:
         code: company.name_at(window.closes_at)
         for code, company in db.execute(issued.where(ContributorCode.code.in_(codes)))
     }
+    for code, key in practice.rehearsing(window).items():
+        names[code] = db.get_one(Contributor, key).name
     asked = select(Question, Contributor).join(Contributor).where(Question.window_id == window.id)
     return NamedWindow(
         result=result,

@@ -36,7 +36,7 @@ from portal.workflow.assessment.rationales import draft_rationale, earlier_resul
 from portal.workflow.assessment.signatures import sufficiency_of
 from portal.workflow.lifecycle import Offers, WindowAct
 from portal.workflow.paging import Page, PageRequest, read_page
-from portal.workflow.standing import calculations, history, prices
+from portal.workflow.standing import calculations, history, practice, prices
 from portal.workflow.standing.calculations import sign_offs_needed
 from portal.workflow.standing.decisions import (
     inclusions,
@@ -263,7 +263,9 @@ def sheet(db: Session, window: Window, made: Sequence[Decision], now: datetime) 
     settings = window.rules.settings
     looked_back = max(settings.get("regular_periods", 13), settings.get("silent_periods", 0))
     earlier = history.earlier_windows(db, window, looked_back)
-    tracks = history.tracks(db, earlier, companies_in(db, inputs))
+    tracks = history.tracks(
+        db, earlier, {**companies_in(db, inputs), **practice.rehearsing(window)}
+    )
     lines = _lines(window, inputs, result, made, tracks)
     decided = [inputs.decisions.get(outcome.point.key) for outcome in result.outcomes]
     published = prices.by_window(db, earlier, now)

@@ -40,6 +40,8 @@ def _suspended(db: Session, window: Window, now: datetime) -> Mapping[str, int]:
 
 
 def suspensions(db: Session, window: Window, result: Result, now: datetime) -> list[Suspension]:
+    if window.product.practice:  # its points carry no real ID
+        return []
     by_company: dict[int, Suspension] = {}
     for code, company in sorted(_suspended(db, window, now).items()):
         own = [outcome for outcome in result.outcomes if outcome.point.contributor == code]

@@ -22,6 +22,7 @@ from portal.models import (
     Stage,
     Window,
 )
+from portal.models.products import REAL
 from portal.models.windows import FROM_REVIEW
 from portal.workflow.standing import history, prices
 
@@ -99,6 +100,6 @@ def for_code(db: Session, code: str, now: datetime) -> list[TrackRecord]:
     company = issued.contributor_id
     if db.scalar(select(Contributor.code).where(Contributor.id == company)) != code:
         raise NotFound("This ID has been replaced.")
-    its = select(Product).join(Assignment).where(Assignment.contributor_id == company)
+    its = select(Product).join(Assignment).where(REAL, Assignment.contributor_id == company)
     products = db.scalars(its.order_by(Product.name)).all()
     return [r for product in products for r in _records(db, product, {code: company}, now)]

@@ -12,7 +12,7 @@ from portal.models.windows import FROM_REVIEW
 from portal.workflow.acts import fetch
 from portal.workflow.assessment.sheets import VersionRow
 from portal.workflow.permissions import Actor, Permission
-from portal.workflow.standing import submissions
+from portal.workflow.standing import practice, submissions
 
 _STANDS = {
     Answer.FIGURES: "Stands",
@@ -34,7 +34,8 @@ def version_rows(db: Session, window: Window) -> list[VersionRow]:
     numbers: Counter[object] = Counter()
     rows = []
     for s in every:
-        code = codes[s.contributor_id] if s.contributor_id else talk_label(s)
+        sender = s.contributor_id
+        code = practice.code_in(window, sender, codes[sender]) if sender else talk_label(s)
         numbers[code, s.thread] += 1
         status = _STANDS[s.answer] if s in stands else "Superseded"
         points: list[Point | None] = [row.point(code) for row in s.points]

@@ -8,10 +8,10 @@ from typing import NamedTuple
 from sqlalchemy import or_, select
 from sqlalchemy.orm import Session
 
-from portal.models import AuditEvent, ContributorCode, Detail, Installation, Role, User
-from portal.workflow.audit import wording
-from portal.workflow.audit.erased import Veil
+from portal.models import AuditEvent, Detail, Installation, Role, User
 from portal.workflow.audit.personal import Past
+from portal.workflow.audit.sentences import Fact, label_of, sentence
+from portal.workflow.audit.wording import Wording, is_pricing
 from portal.workflow.permissions import Actor
 
 _MAY_KNOW_PROVIDERS = (Role.ADMINISTRATOR, Role.PROVIDER)
@@ -32,9 +32,8 @@ class Watched:
 
 class Change(NamedTuple):
     at: datetime
-    action: str
-    who: str
-    details: str
+    sentence: str
+    facts: list[Fact]
 
 
 def last_event_id(db: Session) -> int:
@@ -57,13 +56,15 @@ def _author_for(reader: Actor, event: AuditEvent, author: User | None, past: Pas
     return who_for(reader, author)
 
 
-def _details_for(db: Session, reader: Actor, event: AuditEvent, past: Past) -> str:
+def _told(reader: Actor, event: AuditEvent, who: str, wording: Wording) -> Change:
     """No more than the reader's audit log shows, and never an ID."""
-    veil = Veil.of(db, only_staff=reader.role == Role.ASSESSOR)
-    said = wording.spelled_details(event.id, event.at, event.details, past, veil)
-    if reader.role == Role.ADMINISTRATOR:
-        return wording.without_ids(said, set(db.scalars(select(ContributorCode.code))))
-    return said if wording.is_pricing(event.action) and reader.role.is_staff else ""
+    may_read = reader.role == Role.ADMINISTRATOR or (
+        is_pricing(event.action) and reader.role.is_staff
+    )
+    details = wording.details_of(event) if may_read else {}
+    about = "this window" if event.window_id else "this product" if event.product_id else ""
+    said, unsaid = sentence(event.action, who, about, "", details)
+    return Change(event.at, said, [Fact(label_of(key), text) for key, text in unsaid.items()])
 
 
 def changes_since(db: Session, reader: Actor, watched: Watched, event_id: int) -> list[Change]:
@@ -90,13 +91,8 @@ def changes_since(db: Session, reader: Actor, watched: Watched, event_id: int) -
     ]
     if not rows:
         return []
-    past = Past(db)
+    past, wording = Past(db), Wording(db, reader.role)
     return [
-        Change(
-            event.at,
-            wording.action_words(event.action),
-            _author_for(reader, event, author, past),
-            _details_for(db, reader, event, past),
-        )
+        _told(reader, event, _author_for(reader, event, author, past), wording)
         for event, author in rows
     ]

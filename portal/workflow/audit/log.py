@@ -13,7 +13,7 @@ from portal.models import (
     Role,
 )
 from portal.models.database import rows_of
-from portal.workflow.audit.wording import PRICING, Entry, Wording
+from portal.workflow.audit.wording import PRICING, Entry, Told, Wording, phrase_words
 
 _FIRST_BATCH = 60  # enough for a page, unless there is text to search for
 _BATCH = 3000
@@ -32,6 +32,7 @@ class Search:
     def finds(self, entry: Entry) -> bool:
         """Text is sought in an entry as its reader sees it, so a search tells no more."""
         shown = [entry.action, entry.who, entry.about, entry.details, entry.hash]
+        shown.append(phrase_words().get(entry.action, ""))
         seen = " ".join(map(fold_for_search, shown))
         return all(word in seen for word in fold_for_search(self.text).split())
 
@@ -49,7 +50,7 @@ _EVENTS = select(
 ).order_by(AuditEvent.id.desc())
 
 
-def _read(db: Session, role: Role, search: Search) -> Iterator[Entry]:
+def _read(db: Session, role: Role, search: Search, wording: Wording) -> Iterator[Entry]:
     """Latest first, whatever their text."""
     query = _EVENTS
     if role == Role.ASSESSOR:
@@ -63,7 +64,6 @@ def _read(db: Session, role: Role, search: Search) -> Iterator[Entry]:
             AuditEvent.at < datetime.combine(search.last + timedelta(1), time(), UTC)
         )
     before = search.before
-    wording = Wording(db, role)
     size = _FIRST_BATCH
     while True:
         page = query.where(AuditEvent.id < before) if before else query
@@ -76,18 +76,22 @@ def _read(db: Session, role: Role, search: Search) -> Iterator[Entry]:
 
 
 def entries(db: Session, role: Role, search: Search) -> Iterator[Entry]:
-    every = _read(db, role, search)
+    every = _read(db, role, search, Wording(db, role))
     return filter(search.finds, every) if search.text.strip() else every
 
 
 def some_entries(
     db: Session, role: Role, search: Search, most: int
-) -> tuple[list[Entry], int | None]:
+) -> tuple[list[Told], int | None]:
     """With the `before` from which to go on, if there is more to read."""
-    found: list[Entry] = []
-    for count, entry in enumerate(_read(db, role, search)):
-        if len(found) == most or count == MOST_READ:
-            return found, entry.number + 1
+    wording = Wording(db, role)
+    numbers: list[int] = []
+    before = None
+    for count, entry in enumerate(_read(db, role, search, wording)):
+        if len(numbers) == most or count == MOST_READ:
+            before = entry.number + 1
+            break
         if search.finds(entry):
-            found.append(entry)
-    return found, None
+            numbers.append(entry.number)
+    found = select(AuditEvent).where(AuditEvent.id.in_(numbers)).order_by(AuditEvent.id.desc())
+    return wording.told(db.scalars(found).all()), before

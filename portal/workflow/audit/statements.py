@@ -14,6 +14,7 @@ from portal.errors import Refusal
 from portal.models import AuditEvent, Installation, Sealed
 from portal.workflow.audit.known_keys import key_in_use
 from portal.workflow.seals import seal
+from portal.workflow.standing.agency import agency_of
 
 
 def sealed_by(db: Session, row: Sealed, product_id: int) -> AuditEvent:
@@ -57,7 +58,7 @@ def statement(
         "format": kind,
         "version": VERSION,
         "about": "Check this file with: cpcp verify FILE --public-key KEY.pem",
-        "agency": config.agency_name,
+        "agency": agency_of(db, config).name,
         "site": config.base_url,
         "invented": db.scalars(select(Installation.invented)).one(),
         **said,

@@ -9,6 +9,10 @@ from portal.workflow.acts import fetch
 from portal.workflow.audit.changes import Watched
 
 
+def agency() -> Watched:
+    return Watched(["agency."])
+
+
 def contributor(contributor_id: int) -> Watched:
     return Watched(["contributor."], contributor_id=contributor_id)
 

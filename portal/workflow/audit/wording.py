@@ -4,17 +4,19 @@ import json
 import re
 from collections.abc import Collection, Sequence
 from datetime import date, datetime
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from portal import words
-from portal.models import Contributor, ContributorCode, Detail, Product, Role, Window
+from portal.models import AuditEvent, Contributor, ContributorCode, Detail, Product, Role, Window
 from portal.models.base import Json, canonical
+from portal.workflow.audit import earlier, sentences
 from portal.workflow.audit.erased import Veil
 from portal.workflow.audit.personal import Past
+from portal.workflow.audit.sentences import Fact
 
 # Their details hold no name of a contributor or provider. Assessors see these and no others.
 PRICING = (
@@ -42,6 +44,15 @@ class Entry(NamedTuple):
     hash: str
 
 
+class Told(NamedTuple):
+    """An entry for people to read."""
+
+    number: int
+    at: datetime
+    sentence: str
+    facts: list[Fact]
+
+
 def _spelled(value: Any) -> str:
     if isinstance(value, list):
         return ", ".join(map(str, value))
@@ -61,6 +72,14 @@ def action_words(action: str) -> str:
     return action.replace(".", ": ").replace("_", " ").capitalize()
 
 
+@cache
+def phrase_words() -> dict[str, str]:
+    """By `action_words`: what of a kind's sentence never varies, for a search."""
+    return {
+        action_words(a): re.sub(r"{\w+}|[][]", "", text) for a, text in sentences.phrases().items()
+    }
+
+
 def is_pricing(action: str) -> bool:
     return action.partition(".")[0] in PRICING
 
@@ -73,12 +92,11 @@ def _in_words(details: Json) -> str:
     )
 
 
-def spelled_details(event_id: int, at: datetime, details: Json, past: Past, veil: Veil) -> str:
-    """Without the contributor's ID, and without what has been erased."""
+def _as_people(event_id: int, at: datetime, details: Json, past: Past, veil: Veil) -> Json:
     details = past.details(event_id, details)
     if "source" in details and veil.hides_source(details["source"], at):
         details["source"] = "erased"
-    return veil.hide(_in_words(details), at)
+    return details
 
 
 class _Kind(NamedTuple):
@@ -105,13 +123,16 @@ class Wording:
         self._companies: dict[int, Contributor] = {}
         self._subjects: dict[tuple[int | None, int | None], str] = {}
 
+    def _names(self, action: str) -> bool:
+        return self._role == Role.ADMINISTRATOR or not is_pricing(action)
+
     def _for_the_reader(self, said: str, named: bool) -> str:
         # The reason for a look-up or a new ID is very likely to quote the ID.
         return without_ids(said, self._issued) if named else said
 
     def _work_out_kind(self, action: str, stored_details: str) -> _Kind:
         details = json.loads(stored_details)
-        named = self._role == Role.ADMINISTRATOR or not is_pricing(action)
+        named = self._names(action)
         said = _in_words(details)
         varies = Past.names_anyone(details) or "source" in details or self._veil.ever_hides(said)
         fixed = None if varies else self._for_the_reader(said, named)
@@ -166,8 +187,8 @@ class Wording:
         for number, at, action, details, digest, user_id, product_id, window_id, company in events:
             said_action, named, code, said = self._kind_of(action, details)
             if said is None:
-                said = spelled_details(number, at, json.loads(details), self._past, self._veil)
-                said = self._for_the_reader(said, named)
+                people = _as_people(number, at, json.loads(details), self._past, self._veil)
+                said = self._for_the_reader(self._veil.hide(_in_words(people), at), named)
             who = self._who.get((user_id, named)) or self._author(number, user_id, named)
             about = self._subjects[product_id, window_id]
             if named:
@@ -177,4 +198,55 @@ class Wording:
             # A hash covers the contributor's row number, which could be found by trying each.
             shown_hash = "" if company and not named else digest
             found.append(Entry(number, at, said_action, who, about, said, shown_hash))
+        return found
+
+    def details_of(self, event: AuditEvent) -> dict[str, str]:
+        """Each in words, without what has been erased."""
+        people = _as_people(event.id, event.at, event.details, self._past, self._veil)
+        named = self._names(event.action)
+        return {
+            key: self._for_the_reader(self._veil.hide(text, event.at), named)
+            for key, text in sentences.in_words(people).items()
+        }
+
+    def _renaming(self, event: AuditEvent) -> dict[str, str]:
+        account = event.details.get("account")
+        if not isinstance(account, int):
+            return {}
+        return {
+            "name": self._veil.hide(self._past.at(event.id - 1, account, Detail.NAME), event.at)
+        }
+
+    def _facts(
+        self, event: AuditEvent, unsaid: dict[str, str], before: dict[str, str] | None
+    ) -> list[Fact]:
+        """Of a change, only what it changed. Otherwise all that its sentence left out."""
+        known = {**(before or {}), **self._renaming(event)}
+        if before is not None:
+            unsaid = earlier.emptied(event) | unsaid
+        facts = [
+            Fact(sentences.label_of(key), text, known.get(key))
+            for key, text in unsaid.items()
+            if text != known.get(key)
+        ]
+        return [*earlier.changes_in_records(self._db, event), *facts]
+
+    def told(self, events: Sequence[AuditEvent]) -> list[Told]:
+        """For a page of events that `entries` has worded."""
+        states = earlier.states_before(self._db, events, self.details_of)
+        found = []
+        for event in events:
+            named = self._names(event.action)
+            who = self._author(event.id, event.user_id, named) if event.user_id else "The portal"
+            company = event.details.get("contributor", "")
+            if named:
+                key = event.contributor_id
+                company = self._companies[key].name_at(event.at) if key else ""
+            about = self._subjects[event.product_id, event.window_id] if event.product_id else ""
+            said, unsaid = sentences.sentence(
+                event.action, who, about, company, self.details_of(event)
+            )
+            found.append(
+                Told(event.id, event.at, said, self._facts(event, unsaid, states.get(event.id)))
+            )
         return found

@@ -55,7 +55,7 @@ class Doubtful(Refusal):
 
 def typed_places(window: Window) -> int:
     """The decimals that a typed price may have."""
-    return max(2, window.rules.places)
+    return window.rules.point_places
 
 
 def check_point(window: Window, point: Point) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from sqlalchemy.orm import Session
 
 from portal.models import Product, Submission, Window
+from portal.models.products import REAL
 from portal.workflow.collection.receipts import find_receipts, shown_to, submissions_of
 from portal.workflow.paging import Page, PageRequest, read_page
 from portal.workflow.register.products import has_code
@@ -28,7 +29,7 @@ def latest_submissions(
     window_id: int | None = None,
     product_code: str | None = None,
 ) -> Sequence[Submission]:
-    query = shown_to(contributor_id)
+    query = shown_to(contributor_id).where(Submission.window.has(Window.product.has(REAL)))
     if before_receipt:
         [reached] = find_receipts(db, contributor_id, [before_receipt])
         query = query.where(Submission.id < reached.id)

@@ -16,6 +16,7 @@ from portal.workflow.acts import Act
 from portal.workflow.codes import point_key, receipt_code
 from portal.workflow.collection.entries import Entry, Origin, check_entry, content_of
 from portal.workflow.collection.so_far import Sender
+from portal.workflow.standing import practice
 
 _COLUMNS = ("key", "contributor", "type", "price", "volume", "counterparty")
 
@@ -77,7 +78,7 @@ def store(
 ) -> Submission:
     """Add a version in place of `before`. The caller has checked who sends it, and when."""
     check_entry(window, entry, before)
-    code = contributor.code if contributor else None
+    code = practice.code_in(window, contributor.id, contributor.code) if contributor else None
     submission = version_row(act, contributor.id if contributor else None, entry, origin)
     submission.points = [point_row(point) for point in _keyed(entry.points, before)]
     act.record(

@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from portal.errors import NotFound
 from portal.models import Assignment, Product, Stage, Window
+from portal.models.products import REAL
 from portal.workflow.register import timetable
 
 _ASSIGNED = (
@@ -29,12 +30,13 @@ def _windows(contributor_id: int) -> Select[Window]:
     )
 
 
-def open_windows(db: Session, contributor_id: int, now: datetime) -> Sequence[Window]:
-    return db.scalars(
-        _windows(contributor_id).where(
-            Window.stage == Stage.COLLECTING, Window.opens_at <= now, Window.closes_at > now
-        )
-    ).all()
+def open_windows(
+    db: Session, contributor_id: int, now: datetime, practice: bool = False
+) -> Sequence[Window]:
+    """The real ones, or else the practices. No form or file has both."""
+    its_kind = Window.product.has(~REAL if practice else REAL)
+    is_open = Window.stage == Stage.COLLECTING, Window.opens_at <= now, Window.closes_at > now
+    return db.scalars(_windows(contributor_id).where(*is_open, its_kind)).all()
 
 
 class Assigned(NamedTuple):

@@ -14,7 +14,8 @@ _REVIEW_LEAD = timedelta(days=30)
 def at_risk(window: Window, now: datetime) -> bool:
     """From two hours before publication, or from half way between the close and it if later."""
     lead = min(PUBLICATION_LEAD, (window.publishes_at - window.closes_at) / 2)
-    return window.stage in BEFORE_RELEASE and now >= window.publishes_at - lead
+    unreleased = window.stage in BEFORE_RELEASE and not window.product.practice
+    return unreleased and now >= window.publishes_at - lead
 
 
 def reviews_due(now: datetime) -> Select[Product]:

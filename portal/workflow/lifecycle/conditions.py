@@ -37,6 +37,18 @@ def _before_the_close(window: Window, arrived_at: datetime, field: str | None) -
     )
 
 
+def is_real(situation: Situation) -> Refusal | None:
+    return _unless(not situation.window.product.practice, "A practice publishes nothing.")
+
+
+def is_practice(situation: Situation) -> Refusal | None:
+    return _unless(situation.window.product.practice, "This window is no practice.")
+
+
+def is_open(situation: Situation) -> Refusal | None:
+    return _unless(situation.window.is_open(situation.now), "This window is not open.")
+
+
 def has_no_price(situation: Situation) -> Refusal | None:
     released = select(Publication.id).where(
         Publication.window_id == situation.window.id, prices.NOT_RETRACTED

@@ -47,6 +47,8 @@ class WindowAct(StrEnum):
     REOPEN = auto()
     PUBLISH = auto()
     CORRECT = auto()
+    CLOSE_PRACTICE = auto()
+    END_PRACTICE = auto()
 
 
 class Rule(NamedTuple):
@@ -64,16 +66,21 @@ TABLE: dict[WindowAct, Rule] = {
     WindowAct.PLAN: Rule([], PORTAL, then=Stage.COLLECTING),
     WindowAct.IMPORT: Rule([], Permission.ADMINISTER, then=Stage.IMPORTED),
     WindowAct.ADD: Rule([], Permission.ADMINISTER, then=Stage.COLLECTING),
-    WindowAct.RESCHEDULE: Rule(BEFORE_RELEASE, Permission.ADMINISTER, [conditions.has_no_price]),
+    WindowAct.RESCHEDULE: Rule(
+        BEFORE_RELEASE, Permission.ADMINISTER, [conditions.is_real, conditions.has_no_price]
+    ),
     WindowAct.CANCEL: Rule(
-        BEFORE_APPROVAL, Permission.ADMINISTER, [conditions.has_no_price], Stage.CANCELLED
+        BEFORE_APPROVAL,
+        Permission.ADMINISTER,
+        [conditions.is_real, conditions.has_no_price],
+        Stage.CANCELLED,
     ),
     # It resumes with its product or its calendar, and is restored by a person.
     WindowAct.RESUME: Rule([Stage.CANCELLED], Permission.ADMINISTER, then=Stage.COLLECTING),
     WindowAct.RESTORE: Rule(
         [Stage.CANCELLED],
         Permission.ADMINISTER,
-        [conditions.was_cancelled_by_a_person, conditions.still_has_its_place],
+        [conditions.is_real, conditions.was_cancelled_by_a_person, conditions.still_has_its_place],
         Stage.COLLECTING,
     ),
     # Collection. A provider's request can be in time and still be overtaken by the calculation.
@@ -176,10 +183,11 @@ TABLE: dict[WindowAct, Rule] = {
     WindowAct.ANNOUNCE_DELAY: Rule(
         BEFORE_RELEASE,
         Permission.RECONSIDER,
+        [conditions.is_real],
         in_other_stages=wrong_stage.says("This price has been released, so it is not late."),
     ),
     WindowAct.RELEASE_PROVISIONALLY: Rule(
-        BEFORE_RELEASE, Permission.RECONSIDER, [conditions.is_past_the_close]
+        BEFORE_RELEASE, Permission.RECONSIDER, [conditions.is_real, conditions.is_past_the_close]
     ),
     WindowAct.RELEASE: Rule([Stage.APPROVED], Permission.ADMINISTER, then=Stage.RELEASED),
     WindowAct.REOPEN: Rule(
@@ -194,5 +202,12 @@ TABLE: dict[WindowAct, Rule] = {
     ),
     WindowAct.CORRECT: Rule(
         [Stage.RELEASED, Stage.PUBLISHED], Permission.RECONSIDER, [conditions.final_price_shows]
+    ),
+    # A practice. Its release ends it too.
+    WindowAct.CLOSE_PRACTICE: Rule(
+        [Stage.COLLECTING], Permission.ADMINISTER, [conditions.is_practice, conditions.is_open]
+    ),
+    WindowAct.END_PRACTICE: Rule(
+        BEFORE_RELEASE, Permission.ADMINISTER, [conditions.is_practice], Stage.CANCELLED
     ),
 }

@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, select_autoescape
 
+from portal.colours import palette
 from portal.models import Mail
 from portal.models.base import Json
 from portal.workflow.acts import Portal
 from portal.workflow.mail import paths
 from portal.workflow.mail.rules import goes_whole
+from portal.workflow.standing.agency import Agency, agency_of
 
 _LAYOUTS = Environment(
     loader=PackageLoader("portal.workflow.mail"),
@@ -36,7 +38,17 @@ def _link_only(mail: Mail) -> Json:
     return letter
 
 
-def render(portal: Portal, mail: Mail) -> Rendered:
+def _whom_to_ring(agency: Agency) -> str:
+    if not agency.phone:
+        return ""
+    who = agency.contact or agency.name
+    return f"If the portal fails before a deadline, ring {who} on {agency.phone}."
+
+
+def render(portal: Portal, mail: Mail, agency: Agency | None = None) -> Rendered:
+    if agency is None:
+        with portal.database.read() as db:
+            agency = agency_of(db, portal.config)
     letter = mail.letter if goes_whole(portal.config, mail.kind) else _link_only(mail)
     nonce = letter.get("link_nonce")
     path = paths.choose_password(portal.config, nonce) if nonce else letter.get("path", "")
@@ -51,7 +63,9 @@ def render(portal: Portal, mail: Mail) -> Rendered:
         "subject": mail.heading,
         "name": mail.user.name,
         "url": url,
-        "agency": portal.config.agency_name,
+        "agency": agency.name,
+        "contact": _whom_to_ring(agency),
+        "colours": palette(agency.colour),
         "invented": portal.invented,
     }
     text, html = (_LAYOUTS.get_template(f"mail.{end}").render(values) for end in ("txt", "html"))

@@ -1,9 +1,13 @@
-"""Who may be sent each kind of mail, and how much of it. A new kind gets the strictest rule."""
+"""Who may be sent each kind of mail, how much of it, and how soon.
+
+A new kind gets the strictest rule.
+"""
 
 from portal.config import Config
 from portal.models import User
 from portal.workflow.mail.recipients import Recipient
 
+TEST = "mail_test"
 # They tell of the account itself, so a newcomer gets them while waiting.
 _ABOUT_THE_ACCOUNT = ("reset", "security")
 # They never hold a contributor's figures, an unpublished price, or text written about either.
@@ -28,7 +32,21 @@ _WHOLE = (
     "notice_to_users",
     "publication",
     "witness",
+    "practice",
+    TEST,
 )
+# When mail has to queue, a lower number goes first. Mail of one kind keeps its order.
+USUAL_URGENCY = 2
+URGENCY = {
+    # Someone is waiting at a screen.
+    **dict.fromkeys((TEST, *_ABOUT_THE_ACCOUNT, "new_address", "old_address"), 0),
+    # A deadline or a publication waits for its reader.
+    **dict.fromkeys(("opening", "reminder", "deadline", "question", "answer", "extension"), 1),
+    **dict.fromkeys(("checked", "range", "review", "referral", "referral_answer", "returned"), 1),
+    **dict.fromkeys(("sign_off", "approved", "at_risk", "too_few_signers", "correction"), 1),
+    # It could as well come tomorrow.
+    **dict.fromkeys(("notice", "closing", "witness", "yearly_review", "declaration"), 3),
+}
 
 
 def may_go(kind: str, user: User | Recipient) -> bool:

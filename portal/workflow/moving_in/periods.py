@@ -13,6 +13,7 @@ from portal.errors import Refusal
 from portal.intake.cells import quote
 from portal.intake.model import Table
 from portal.models import Product, Stage, Window
+from portal.models.products import REAL
 from portal.workflow.collection.uploads.rows import ProductNames
 from portal.workflow.moving_in.plans import Job
 from portal.workflow.register import products, schedules
@@ -96,7 +97,9 @@ def _days(window: Window) -> Iterator[date]:
 
 
 def product_names(db: Session) -> ProductNames:
-    return ProductNames(db.scalars(select(Product).where(~Product.derived).order_by(Product.code)))
+    return ProductNames(
+        db.scalars(select(Product).where(REAL, ~Product.derived).order_by(Product.code))
+    )
 
 
 class Products:

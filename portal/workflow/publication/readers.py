@@ -16,6 +16,7 @@ from portal.models import (
     Role,
     User,
 )
+from portal.models.products import REAL
 from portal.workflow.access.people import NOT_SUSPENDED
 from portal.workflow.permissions import Actor
 from portal.workflow.register.products import has_code
@@ -23,7 +24,7 @@ from portal.workflow.register.products import has_code
 
 def products_for(actor: Actor) -> Select[Product]:
     """The products whose prices this person may see."""
-    query = select(Product).order_by(Product.name, Product.id)
+    query = select(Product).where(REAL).order_by(Product.name, Product.id)
     if actor.role.is_staff:
         return query
     assigned = select(Assignment.product_id).where(

@@ -13,6 +13,7 @@ from portal.models import (
     Announcement,
     Basis,
     Calculation,
+    Product,
     Publication,
     Retraction,
     Run,
@@ -25,6 +26,7 @@ from portal.workflow.assessment import calculating
 from portal.workflow.assessment.approving import return_to_review
 from portal.workflow.assessment.deciding import decide
 from portal.workflow.assessment.verdicts import Verdict, figures_for
+from portal.workflow.collection.practising import end_practice
 from portal.workflow.confidentiality.public_text import publishable_about
 from portal.workflow.lifecycle import WindowAct
 from portal.workflow.lifecycle.conditions import TOO_NEAR_TO_RETRACT
@@ -58,6 +60,8 @@ def publish(
     act: Act, publication: Publication, window: Window | None = None, announce: bool = True
 ) -> None:
     """Store a price. It shows from its `published_at`, with or without the scheduler."""
+    if fetch(act.db, Product, publication.product_id).practice:
+        raise Refusal("A practice publishes nothing.")
     if publication.calculation_id is not None:
         points = fetch(act.db, Calculation, publication.calculation_id).inputs["points"]
         publication.inputs_seed = secrets.token_hex(32)
@@ -132,6 +136,9 @@ def _hold_back(act: Act, window: Window) -> None:
 
 
 def release(act: Act, window_id: int, revision: int) -> None:
+    if lifecycle.require(act, WindowAct.RELEASE, window_id, revision).product.practice:
+        end_practice(act, window_id)
+        return
     window = lifecycle.take(act, WindowAct.RELEASE, window_id, revision)
     final = final_run(act.db, window)
     decide(act, window, Action.RELEASE, "", price=final.price)

@@ -6,6 +6,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from portal.models import Product, StoredSchedule, Window
+from portal.models.products import REAL
 from portal.models.windows import UNFINISHED
 from portal.workflow.paging import Page, PageRequest, read_page
 from portal.workflow.register.products import has_code
@@ -14,24 +15,20 @@ _USUAL_SCHEDULE = "us-weekly"
 
 
 def all_products(db: Session) -> Sequence[Product]:
-    return db.scalars(select(Product).order_by(Product.name)).all()
+    return db.scalars(select(Product).where(REAL).order_by(Product.name)).all()
 
 
 def collected_products(db: Session) -> Sequence[Product]:
     """Those that contributors submit for: all but the derived."""
-    return db.scalars(select(Product).where(~Product.derived).order_by(Product.name)).all()
-
-
-def has_products(db: Session) -> bool:
-    return db.scalar(select(Product.id).limit(1)) is not None
+    return db.scalars(select(Product).where(REAL, ~Product.derived).order_by(Product.name)).all()
 
 
 def product_with_code(db: Session, code: str) -> Product | None:
-    return db.scalar(select(Product).where(has_code(code)))
+    return db.scalar(select(Product).where(REAL, has_code(code)))
 
 
 def page_of_products(db: Session, wanted: PageRequest) -> Page[Product]:
-    query = select(Product).order_by(Product.name, Product.id)
+    query = select(Product).where(REAL).order_by(Product.name, Product.id)
     return read_page(db, query, wanted, search_in=[Product.name, Product.code])
 
 

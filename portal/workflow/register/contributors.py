@@ -14,6 +14,7 @@ from portal.models import (
     Product,
 )
 from portal.models.database import rows_of
+from portal.models.products import REAL
 from portal.workflow.acts import fetch
 from portal.workflow.paging import Page, PageRequest, read_page
 
@@ -40,11 +41,13 @@ def unmerged_contributors(db: Session) -> Sequence[Contributor]:
 
 def product_ids_of(db: Session, contributor_id: int) -> list[int]:
     mine = Assignment.contributor_id == contributor_id
-    return list(db.scalars(select(Assignment.product_id).where(mine, Assignment.active)))
+    return list(
+        db.scalars(select(Product.id).join(Assignment).where(mine, Assignment.active, REAL))
+    )
 
 
 def products_of(db: Session, contributor_id: int) -> Sequence[Product]:
-    own = Assignment.contributor_id == contributor_id, Assignment.active
+    own = Assignment.contributor_id == contributor_id, Assignment.active, REAL
     return db.scalars(select(Product).join(Assignment).where(*own).order_by(Product.id)).all()
 
 

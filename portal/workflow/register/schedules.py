@@ -16,6 +16,7 @@ from portal.models import (
     StoredSchedule,
     Window,
 )
+from portal.models.products import REAL
 from portal.models.windows import SECOND
 from portal.workflow.register.periods import Dates
 
@@ -40,7 +41,7 @@ def on_trial(definition: Mapping[str, Any], overrides: Mapping[date, bool]) -> S
 
 
 def products_on(db: Session, schedule: StoredSchedule) -> Sequence[Product]:
-    own = select(Product).where(Product.schedule_id == schedule.id)
+    own = select(Product).where(REAL, Product.schedule_id == schedule.id)
     return db.scalars(own.order_by(Product.id)).all()
 
 

@@ -30,7 +30,7 @@ def test_a_name_in_other_capitals_is_found_and_cannot_be_registered(agency, site
             register(agency, shouted)
         [row] = admin.get(f"/admin/contributors?q={shouted}").rows("Contributors")
         assert row.startswith(name)
-        assert f"name: {name}" in admin.get(f"/records/log?q={shouted}").text
+        assert f"registered {name} as a contributor" in admin.get(f"/records/log?q={shouted}").text
         assert agency.do(agency.admin, look_up, shouted, "A call.").name == name
 
 

@@ -35,7 +35,7 @@ def test_each_decision_shows_its_effect_first_and_becomes_a_step(agency, site):
     rows = {row.split()[0]: row for row in page.rows("Points")}
     assert "815.14 with it" in rows[ids[6]]
     assert "16.7% raw 16.7% 800.00 without it" in rows[ids[5]]
-    assert "Outside 774.3857 to 855.9" in page.text
+    assert "Outside 774.39 to 855.90" in page.text
     form = page.click("Suggested: re-include")
     assert form.value("reason").startswith("Near the boundary")
     assert list(stats(form).values()) == ["808.33", "815.14", "6 → 7"]
@@ -138,7 +138,7 @@ def test_a_referral_that_is_set_aside_can_no_longer_be_answered(agency, site):
     page = review_page(site, agency, window).click("Set the referral aside")
     page.press("Set it aside", reason="No time to wait.").press("Approve")
     late = form.press("Send the answer", action="withdraw", evidence="No such deal.")
-    assert "Decision: set aside, by Sam Judge" in late.text
+    assert "Sam Judge (assessor) set aside a referral" in late.text
     assert runs(agency, window)[-1] == ("final", "808.33")
 
 

@@ -24,6 +24,7 @@ NOT_WATCHED = {
         assessor.market_talk governance.complain governance.new_notice governance.notice
         imports.start records.look_up records.trial uploads.new uploads.on_behalf tokens.manage
         provider.invite_colleague account.declare admin.ask_for_confirmations admin.choose_merger
+        admin.test_mail admin.invite_many_people
     """,
     "It is refused, or does nothing, once someone has done it": """
         admin.accept admin.decline admin.calculate admin.undo_membership admin.retry
@@ -31,10 +32,11 @@ NOT_WATCHED = {
         records.correct_figure records.correction tokens.revoke imports.withdraw
         provider.take_back_invitation provider.remove_colleague account.keep_address
         admin.erase_person admin.erase_applicant admin.erase_complainant admin.undo_merger
+        admin.practice admin.close_practice admin.end_practice admin.remind
     """,
     "It carries the receipt, revision or preview that it showed": """
         provider.home admin.release admin.add_publication imports.draft uploads.own_draft
-        uploads.behalf_draft admin.merge provider.grid
+        uploads.behalf_draft admin.merge provider.grid provider.practice
     """,
     "It rests on a password, a code or a link, and not on what a page showed": """
         account.login account.logout account.second_step account.enrol account.forgotten
@@ -81,7 +83,7 @@ def test_the_second_editor_is_told_what_and_who_and_keeps_both_changes(agency, s
     ada_s.press("Save", side="consumer", name="Aldgrove Ltd")
     page = bea_s.press("Save", name="Aldgrove Inc")
     assert page.status == 422
-    assert "by Ada Keeper (administrator)" in page.text
+    assert "Ada Keeper (administrator) changed the details of the contributor." in page.text
     assert "Side of the market: now “Consumer”. The form below has taken that." in page.text
     assert "Company: now “Aldgrove Ltd”. What you entered would replace it." in page.text
     assert agency.all(Contributor)[0].name == "Aldgrove Ltd"
@@ -121,7 +123,7 @@ def test_a_change_while_the_post_waits_its_turn_is_asked_about(agency, site, pro
         return acting()
 
     monkeypatch.setattr(forms, "acting", after_another)
-    assert "Contributor: suspended" in page.press("Save").text
+    assert "suspended the contributor" in page.press("Save").text
 
 
 def test_a_double_click_is_no_conflict_and_does_nothing_twice(agency, site, provider):
@@ -134,7 +136,10 @@ def test_an_old_page_sent_again_after_it_was_undone_is_no_double_click(agency, s
     page = site(agency.admin).get("/admin/contributors/1/suspend")
     page.press("Suspend", reason="Late.")
     agency.do(bea, set_contributor_active, 1, True, "In time after all.")
-    assert "Contributor: restored, by Bea Second" in page.press("Suspend", reason="Late.").text
+    assert (
+        "Bea Second (administrator) restored the contributor"
+        in page.press("Suspend", reason="Late.").text
+    )
 
 
 def test_a_holiday_is_asked_about_and_then_goes_through_its_preview(agency, site, provider, bea):
@@ -155,7 +160,7 @@ def test_an_assessor_is_not_told_which_provider_changed_a_price(agency, site):
     overtaken = window.deadline - timedelta(seconds=1)
     agency.submit(next(iter(figures)), window, point("805", "100"), arrived=overtaken)
     page = page.press("Approve")
-    assert "by a provider" in page.text
+    assert "A provider had the initial price of this window calculated" in page.text
     assert "Aldgrove" not in page.response.text
     assert "You have approved" in twice(page, "Approve").text
 
@@ -167,7 +172,7 @@ def test_a_withdrawal_shows_a_colleague_s_later_figures_first(agency, site, prov
     colleague = agency.person("Col League", Role.PROVIDER, provider.contributor_id)
     agency.submit(colleague, window, point("845", "100"))
     page = page.press("Withdraw")
-    assert "by Col League" in page.text
+    assert "Col League (provider) sent an answer" in page.text
     assert "845.00" in page.text
     assert "Your receipt" in twice(page, "Withdraw").text
     assert [version.answer for version in agency.all(Submission)][1:] == ["figures", "withdrawn"]
@@ -188,6 +193,6 @@ def test_entry_on_behalf_asks_about_the_company_s_own_answer(agency, site, provi
     page = site(agency.admin).get(f"/admin/windows/{window.id}/contributors/1/enter")
     agency.submit(provider, window, answer=Answer.NOTHING)
     page = page.press("Record", pair(window, "845", "100"))
-    assert "by Pat Aldgroveson" in page.text
+    assert "Pat Aldgroveson (provider) sent " in page.text
     assert "Recorded, with receipt" in twice(page, "Record").text
     assert len(agency.all(Submission)) == 2

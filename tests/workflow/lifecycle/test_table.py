@@ -12,6 +12,7 @@ from portal.models import Action, Answer, Basis, Cause, Channel, Publication, Ro
 from portal.workflow.assessment import approving, calculating, deciding, extending, referring
 from portal.workflow.assessment.recording_talk import record_market_talk
 from portal.workflow.assessment.verdicts import Verdict
+from portal.workflow.collection import practising
 from portal.workflow.collection.entries import Entry, Origin
 from portal.workflow.collection.moving_deadlines import move_deadline
 from portal.workflow.collection.submitting import submit
@@ -66,6 +67,9 @@ ALLOWED = {
     "discontinued": {"resume": ADMINISTRATOR},
     "cancelled": {"restore": ADMINISTRATOR},
     "imported": {},
+    "practice": {"submit": PROVIDER, "record_talk": ASSESSOR, "set_parameters": ASSESSOR}
+    | dict.fromkeys(["enter_on_behalf", "record_heard", "move_deadline"], ADMINISTRATOR)
+    | {"close_practice": ADMINISTRATOR, "end_practice": ADMINISTRATOR},
 }
 LEADS_TO = {
     "cancel": "cancelled",
@@ -80,6 +84,7 @@ LEADS_TO = {
     "release": "released",
     "reopen": "review",
     "publish": "published",
+    "end_practice": "cancelled",
 }
 # These answer a request or a referral, which the test plants just before, or follow a product.
 NOT_ON_A_PAGE = {"agree_extension", "decline_extension", "answer_referral", "set_referral_aside"}
@@ -110,6 +115,10 @@ def reach(moment, agency):
         agency.on(agency.admin, cancel_publication, window, WHY)
     elif moment == "discontinued":
         agency.do(agency.admin, set_product_active, product.id, False, WHY)
+    elif moment == "practice":
+        rehearsal = product.id, [provider.contributor_id], Decimal(850), timedelta(hours=1)
+        window = agency.do(agency.admin, practising.open_practice, *rehearsal)
+        agency.submit(provider, window, point("850", "100"))
     elif moment == "imported":
         text = "product,contributor,date,price,volume\nHRC,Aldgrove Steel,2026-01-14,800,100\n"
         bring_in(agency, "submissions", text)
@@ -170,7 +179,7 @@ def real_acts(act, window, company):
     return {
         "cancel": lambda: cancel_publication(act, *page, WHY),
         "restore": lambda: restore_publication(act, *page, WHY),
-        "resume": lambda: set_product_active(act, window.product_id, True, WHY),
+        "resume": lambda: set_product_active(act, 1, True, WHY),
         "submit": lambda: enter(Role.PROVIDER, Channel.FORM),
         "enter_on_behalf": lambda: enter(Role.ADMINISTRATOR, Channel.PHONE),
         "record_heard": lambda: enter(Role.ADMINISTRATOR, Channel.PHONE, "heard"),
@@ -197,6 +206,8 @@ def real_acts(act, window, company):
         "reopen": lambda: releasing.reopen(act, *page, WHY),
         "publish": lambda: announcing.announce_due(act),
         "correct": correct,
+        "close_practice": lambda: practising.close_practice(act, window.id),
+        "end_practice": lambda: practising.end_practice(act, window.id),
     }
 
 

@@ -102,7 +102,8 @@ class Preview:
 def _why_not(outcome: Outcome, window: Window) -> str:
     units = window.edition.price_unit, window.edition.volume_unit
     flags = (flag for flag in outcome.flags if flag.name not in INFORMATIVE)
-    return " ".join(f"{flag_title(flag)}: {flag_words(flag, *units)}" for flag in flags)
+    places = window.rules.point_places
+    return " ".join(f"{flag_title(flag)}: {flag_words(flag, *units, places)}" for flag in flags)
 
 
 def _merged(

@@ -12,6 +12,7 @@ from portal import words
 from portal.methodology.derived import Rule, Term
 from portal.methodology.formula import Formula
 from portal.models import Derivation, Product, ReferenceFigure, Stage, Status, Window
+from portal.models.products import REAL
 from portal.workflow.register import timetable
 from portal.workflow.standing import prices
 
@@ -36,7 +37,11 @@ class Sources:
 
     @cached_property
     def products(self) -> dict[str, Product]:
-        return {code: each for each in self.db.scalars(select(Product)) for code in each.codes}
+        return {
+            code: each
+            for each in self.db.scalars(select(Product).where(REAL))
+            for code in each.codes
+        }
 
     def terms(self, code: str, first: date, last: date) -> list[Term]:
         """What stands for each day, oldest first."""

@@ -1,0 +1,66 @@
+"""Reading a pasted list of people: from a mail's To line, a spreadsheet, or one to a line."""
+
+import re
+from typing import NamedTuple
+
+_ADDRESS = re.compile(r"""[^\s<>(),;"]*@[^\s<>(),;"]*""")
+_AROUND = ' \t<>()"“”,;:'
+_HEADING = re.compile(r"\be-?mail\b|\baddress\b", re.IGNORECASE)
+
+
+class Listed(NamedTuple):
+    name: str
+    email: str  # as it was pasted, and empty if the line had none
+    company: str = ""
+
+
+def _address(found: str) -> str:
+    return found.removeprefix("mailto:").strip("'.")
+
+
+def _listed(name: str, email: str, company: str = "") -> Listed:
+    name = name.strip(_AROUND + "'")
+    # A mail program gives the address in place of a name that it lacks.
+    if not name or name.lower() == email.lower():
+        name = re.sub(r"[._\d]+", " ", re.split("[@+]", email)[0]).strip().title()
+    return Listed(name, email, company.strip(_AROUND))
+
+
+def _from_cells(cells: list[str]) -> Listed:
+    """The name comes first and the company second, wherever the address stands among them."""
+    place = next(n for n, cell in enumerate(cells) if "@" in cell)
+    before, address, _ = re.split(f"({_ADDRESS.pattern})", cells[place], maxsplit=1)
+    others = [cell for n, cell in enumerate(cells) if n != place]
+    if before.strip(_AROUND) not in ("", "mailto"):
+        others.insert(0, before)
+    name, company, *_ = *others, "", ""
+    return _listed(name, _address(address), company)
+
+
+def _from_line(line: str) -> list[Listed]:
+    found = list(_ADDRESS.finditer(line))
+    if len(found) == 1 and ("\t" in line or "<" not in line):
+        separator = next((each for each in "\t;," if each in line), "\t")
+        cells = re.findall(f'(?:^|{separator}) *("[^"]*"|[^{separator}]*)', line)
+        if any("@" in cell for cell in cells):
+            return [_from_cells(cells)]
+    people: list[Listed] = []
+    start = 0
+    for match in found:
+        address = _address(match[0])
+        if not people or people[-1].email.lower() != address.lower():
+            people.append(_listed(line[start : match.start()], address))
+        start = match.end()
+    return people
+
+
+def read_people(text: str) -> list[Listed]:
+    """Each address once. A line with none is kept, so that nobody is left out unnoticed."""
+    lines = [line for line in text.splitlines() if line.strip(_AROUND)]
+    if lines and "@" not in lines[0] and _HEADING.search(lines[0]):
+        del lines[0]
+    people: dict[str, Listed] = {}
+    for line in lines:
+        for person in _from_line(line) or [Listed(" ".join(line.split()), "")]:
+            people.setdefault(person.email.lower() or person.name, person)
+    return list(people.values())

@@ -1,0 +1,77 @@
+"""The forms for a schedule and for a methodology say what their settings come to."""
+
+from decimal import Decimal
+
+from portal.calendar import builtin_schedules, parse_schedule
+from portal.methodology import preset_names
+from portal.models import MethodologyVersion, StoredSchedule
+from tests.web.browser import squeezed
+
+
+def marked_days(page, event):
+    """In the first month of the calendar."""
+    cells = page.soup.select(".month")[0].select(f"td:has(.event.{event})")
+    return [int(cell.span.text) for cell in cells]
+
+
+def chosen(page, name):
+    return page.soup.select_one(f"#{name} option[selected]").text
+
+
+def test_a_schedule_starts_from_a_pattern_in_words_and_shows_on_a_calendar(agency, site):
+    page = site(agency.admin).get("/admin/schedules/new")
+    assert chosen(page, "opens_days") == "Friday, 5 days before publication"
+    assert marked_days(page, "opens") == [6, 13, 20, 27]
+    assert marked_days(page, "publishes") == [11, 18, 25]
+    page = page.press("Preview", weekdays=["thursday"])
+    assert chosen(page, "closes_days") == "Tuesday, 2 days before publication"
+    assert marked_days(page, "closes") == [10, 17, 24, 31]
+    page = page.click("Day 11 of every month; open from day 1 of the month to day 10")
+    assert chosen(page, "reminder_days") == "Day 8 of the month, 2 days before closing"
+    assert (marked_days(page, "opens"), marked_days(page, "closes")) == ([1], [10])
+    assert len(agency.all(StoredSchedule)) == len(builtin_schedules())
+
+
+def test_settings_that_disagree_show_why_in_place_of_the_calendar(agency, site):
+    page = site(agency.admin).get("/admin/schedules/new").press("Preview", closes_days="6")
+    assert squeezed(page.soup.select_one("#fault").text) == "The window must close after it opens."
+    assert (page.soup.select(".month"), chosen(page, "closes_days")[:8]) == ([], "Thursday")
+
+
+def test_each_pattern_is_saved_whole(agency, site):
+    for name, definition in builtin_schedules().items():
+        site(agency.admin).get(f"/admin/schedules/new?like={name}").press("Save", name=f"My {name}")
+        assert agency.all(StoredSchedule)[-1].definition == parse_schedule(definition).definition()
+
+
+def changes(page):
+    return [squeezed(item.text) for item in page.soup.select("#changes li")]
+
+
+def test_a_methodology_reads_as_sentences_and_says_what_differs(agency, site):
+    product = agency.product(cap="0.25")
+    page = site(agency.admin).get(f"/admin/products/{product.id}/methodology")
+    assert "A price more than 5% above or below it is out of range" in page.text
+    assert [mark.text for mark in page.soup.select(".rule mark")] == ["25%"]
+    assert [line[-24:] for line in changes(page)] == ["25% (the preset has 20%)"]
+    assert page.value("range") == "5%"
+
+    page = page.press("Preview", range="7.5 %", use_probation=True)
+    assert "more than 7.5% above or below" in page.text
+    assert changes(page)[0] == "Probation: used (now not used)"
+    assert changes(page)[1].endswith(": 7.5% (now 5%)")
+    assert len(agency.all(MethodologyVersion)) == 1
+    assert (
+        "(5% is 0.05), not 7" in page.press("Preview", range="7").soup.select_one("#changes").text
+    )
+    page.press("Save", reason="A wider market.")
+    assert agency.all(MethodologyVersion)[-1].rules.settings["range"] == Decimal("0.075")
+
+
+def test_every_preset_s_form_has_all_its_settings_and_changes_nothing_by_itself(agency, site):
+    for number, name in enumerate(preset_names()):
+        product = agency.product(f"P{number}", name)
+        page = site(agency.admin).get(f"/admin/products/{product.id}/methodology").press("Preview")
+        assert f"It is the preset {name}, unchanged." in page.text
+        listed = agency.all(MethodologyVersion)[-1].rules.listed
+        assert [each.key for each in listed if not page.soup.select(f'[name="{each.key}"]')] == []
