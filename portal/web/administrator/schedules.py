@@ -6,7 +6,8 @@ import wtforms
 from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from portal.calendar import builtin_schedules, parse_schedule
+from portal.calendar import Schedule, builtin_schedules, parse_schedule
+from portal.calendar.choices import MONTHLY_PATTERNS, WEEKLY_PATTERNS
 from portal.calendar.sentences import in_short
 from portal.errors import NotFound, Refusal
 from portal.models import StoredSchedule
@@ -97,13 +98,12 @@ def schedule(schedule_id: int) -> ResponseReturnValue:
     )
 
 
-def _patterns() -> dict[str, str]:
-    """The built-in schedules, in words."""
-    found = {
-        name: in_short(parse_schedule(definition).rules)
-        for name, definition in builtin_schedules().items()
-    }
-    return dict(sorted(found.items(), key=lambda pair: pair[0] != _USUAL))
+def _patterns() -> list[tuple[str, Schedule, list[str]]]:
+    """The built-in schedules in words, the most frequent first."""
+    order = ("business_days", "turn_of_month", *WEEKLY_PATTERNS, *MONTHLY_PATTERNS)
+    every = [(name, parse_schedule(given)) for name, given in builtin_schedules().items()]
+    every.sort(key=lambda pair: (pair[1].rules.months != "all", order.index(pair[1].rules.pattern)))
+    return [(name, each, in_short(each.rules).split("; ")) for name, each in every]
 
 
 @pages.route("/schedules/new", methods=["GET", "POST"])
@@ -144,7 +144,7 @@ def edit_schedule(schedule_id: int | None = None) -> ResponseReturnValue:
         title=f"Edit {stored.name}" if stored else "A new schedule",
         specs=editor.specs,
         preview=preview,
-        patterns={} if stored else _patterns(),
+        patterns=[] if stored else _patterns(),
         like=request.args.get("like"),
         back=_url(stored.id) if stored else url_for(".schedules"),
     )

@@ -1,5 +1,6 @@
 """All of a window's flagged points on one page."""
 
+from collections.abc import Collection
 from hashlib import sha256
 from typing import Any, NamedTuple
 
@@ -8,6 +9,7 @@ from flask import flash, g, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 from portal import words
+from portal.methodology.advice import Suggestion
 from portal.models import Action, Basis, Window
 from portal.web.assessor.blueprint import pages
 from portal.web.assessor.reviewing import chart_of, next_review_url, review_url
@@ -32,6 +34,8 @@ from portal.workflow.lifecycle import WindowAct
 from portal.workflow.permissions import Permission
 from portal.workflow.standing import decisions
 
+_PUSHED_OUT = Suggestion("include", "Pushed out of range", "One outlying price dragged the mean.")
+
 
 class FlaggedForm(Form):
     remark = wtforms.TextAreaField(
@@ -45,10 +49,21 @@ class Row(NamedTuple):
 
     line: Line
     name: str
+    suggestions: list[Suggestion]
 
     @classmethod
-    def of(cls, line: Line) -> "Row":
-        return cls(line, sha256(line.outcome.point.key.encode()).hexdigest()[:10])
+    def of(cls, line: Line, sheet: Review) -> "Row":
+        name = sha256(line.outcome.point.key.encode()).hexdigest()[:10]
+        pushed_out = sheet.slip is not None and line.outcome in sheet.slip.pushed_out
+        return cls(line, name, [*([_PUSHED_OUT] if pushed_out else []), *line.suggestions])
+
+    def _suggested(self, options: Collection[Action]) -> Action:
+        """A doubt is cleared up before a point goes back in."""
+        actions = {suggestion.action for suggestion in self.suggestions}
+        wanted = (Action.REFER, Action.INCLUDE)
+        return next(
+            (each for each in wanted if each in options and each.value in actions), Action.KEEP
+        )
 
     def fields(self) -> dict[str, Any]:
         outcome = self.line.outcome
@@ -63,12 +78,14 @@ class Row(NamedTuple):
             f"choice_{self.name}": wtforms.RadioField(
                 f"Your decision on {who}",
                 choices={action.value: label for action, label in options.items()},
-                default=Action.KEEP.value,
+                default=(
+                    self._suggested(options) if "suggested" in request.args else Action.KEEP
+                ).value,
             ),
             f"reason_{self.name}": wtforms.TextAreaField(
                 f"Your reason for {who}",
                 description="Left empty, a suggestion that you follow is your reason."
-                if self.line.suggestions
+                if self.suggestions
                 else "",
                 render_kw={"rows": 2},
             ),
@@ -79,7 +96,7 @@ class Row(NamedTuple):
         field: Any = form[f"choice_{self.name}"]
         offered = [option.data for option in field]
         action = Action(field.data) if field.data in offered else Action.KEEP
-        followed = (s for s in self.line.suggestions if s.action == action)
+        followed = (s for s in self.suggestions if s.action == action)
         suggested = " ".join(f"{each.title}. {each.evidence}" for each in followed)
         reason = (form[f"reason_{self.name}"].data or "").strip() or suggested
         if action == Action.KEEP and not reason:
@@ -101,7 +118,7 @@ def flagged(window_id: int) -> ResponseReturnValue:
         if request.method == "POST":
             flash("This price is no longer in review. It is shown as it is now.")
         return redirect(review_url(window_id), 303)
-    rows = [Row.of(line) for line in flagged_lines(sheet)]
+    rows = [Row.of(line, sheet) for line in flagged_lines(sheet)]
     form = with_fields(FlaggedForm, (field for row in rows for field in row.fields().items()))()
     form.watch(watched.window(window_id))
     choices = [choice for row in rows if (choice := row.choice(form))]

@@ -19,6 +19,7 @@ _LABEL_WIDTH, _LABEL_HEIGHT = 70, 14
 # How far from the median a value must be, at least, to go to the edge.
 _FAR_PRICE, _FAR_VOLUME, _FAR_OVER_TIME = Decimal("0.12"), Decimal(8), Decimal("0.5")
 _TIMES_USUAL = 8
+_CLEAR_OF_THE_SCALE = {"up": -13, "down": 2}  # the ticks' words are just below
 _OFF = ", off the scale"
 _BANDS = (("range_low", "range_high", "Range"), ("floor", "ceiling", "Best bid and offer,"))
 Series = Mapping[str, Mapping[date, Decimal]]
@@ -202,6 +203,7 @@ def _add_marks(chart: Chart, result: Result, sizes: Sequence[Decimal], places: i
         label = ""
         if way := _way(point.price, chart.up, ("down", "up")):
             label = f"{point.contributor} at {price}"
+            y += _CLEAR_OF_THE_SCALE[way]
         elif way := _way(size, chart.across, ("left", "right")):
             label = f"{point.contributor}, volume {grouped(size)}"
         elif (not outcome.included or outcome.flags) and _has_room(chart, spots, x, y):

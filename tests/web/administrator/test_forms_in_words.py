@@ -26,7 +26,7 @@ def test_a_schedule_starts_from_a_pattern_in_words_and_shows_on_a_calendar(agenc
     page = page.press("Preview", weekdays=["thursday"])
     assert chosen(page, "closes_days") == "Tuesday, 2 days before publication"
     assert marked_days(page, "closes") == [10, 17, 24, 31]
-    page = page.click("Day 11 of every month; open from day 1 of the month to day 10")
+    page = page.click("Day 11 of every month")
     assert chosen(page, "reminder_days") == "Day 8 of the month, 2 days before closing"
     assert (marked_days(page, "opens"), marked_days(page, "closes")) == ([1], [10])
     assert len(agency.all(StoredSchedule)) == len(builtin_schedules())

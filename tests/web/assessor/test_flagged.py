@@ -138,3 +138,17 @@ def test_a_range_has_a_price_s_decimals_and_is_rounded_inwards(agency, site):
     # The exact range is 832.8428… to 920.5105.
     assert ("Outside 832.85 to 920.51" in text, "Range 832.85 to 920.51" in text) == (True, True)
     assert not re.search(r"\d\.\d{3}", text)
+
+
+def test_the_suggestions_can_be_taken_as_a_start_after_a_slip(agency, site):
+    agency.product()
+    window = agency.to_review(panel(agency, *FIGURES[:3], ("8500", "100")))
+    page = flagged(site, agency, window).click("Start from the suggestions")
+    assert running(page).startswith("With your choices 850.00")
+    page.press("Confirm the decisions")
+    made = decided(agency)
+    assert [each[:2] for each in made] == [
+        ("refer", 8500),
+        *(("include", p) for p in (852, 850, 848)),
+    ]
+    assert made[1][2].startswith("Pushed out of range. One outlying price dragged the mean.")
