@@ -15,10 +15,11 @@ from portal.cli.verify_file import check_file, fail_on, is_a_pack, say
 from portal.config import Config
 from portal.errors import Refusal
 from portal.keys import KeyTrouble, public_keys
-from portal.operations import installation, register_check, signed_files
+from portal.operations import installation, register_check, schema, signed_files
 from portal.operations.bookmarks import read_bookmark, write_bookmark
 from portal.operations.chain import Mark
 from portal.operations.verification import Report, verify_database
+from portal.workflow.audit.known_keys import vouched_keys
 
 _MARK = r"([0-9]{1,9}):([0-9a-f]{64})"
 
@@ -45,10 +46,16 @@ def print_report(report: Report, failure: str = "The records do not agree.") -> 
 
 
 def _own_keys(config: Config) -> PublicKeys:
+    """Without those that the database knows to be withdrawn: the folder may be an old copy."""
     try:
-        return public_keys(config)
+        listed = public_keys(config)
     except KeyTrouble:
         raise Refusal(f"{config.keys_folder} has no usable key. Add --public-key.") from None
+    with closing(installation.existing_database(config)) as database:
+        if not schema.is_current(database):
+            return listed
+        with database.read() as db:
+            return vouched_keys(db, config)
 
 
 def _heads_in(folders: Sequence[Path], keys: PublicKeys) -> list[Document]:

@@ -177,6 +177,7 @@ def test_an_old_copy_of_the_keys_signs_nothing(agency, site, fetched, config, tm
     shutil.copytree(tmp_path / "offline", config.keys_folder, dirs_exist_ok=True)
     said = "has been withdrawn" if withdrawn else "has been replaced"
     cpcp("upgrade", *folder)
+    assert "is an old copy" in cpcp("verify", old, *folder).stderr
     assert said in site(agency.admin).get("/admin/").text
     assert said in site(agency.assessor).get("/records/packs/2").text
     assert site.stranger().get("/.well-known/cpcp-key.pem").status == 503

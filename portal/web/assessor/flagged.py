@@ -55,7 +55,8 @@ class Row(NamedTuple):
     def of(cls, line: Line, sheet: Review) -> "Row":
         name = sha256(line.outcome.point.key.encode()).hexdigest()[:10]
         pushed_out = sheet.slip is not None and line.outcome in sheet.slip.pushed_out
-        return cls(line, name, [*([_PUSHED_OUT] if pushed_out else []), *line.suggestions])
+        # Any other suggestion for it would be measured from a range that means nothing.
+        return cls(line, name, [_PUSHED_OUT] if pushed_out else [*line.suggestions])
 
     def _suggested(self, options: Collection[Action]) -> Action:
         """A doubt is cleared up before a point goes back in."""

@@ -70,7 +70,7 @@ def test_a_price_that_was_not_shown_is_not_approved(agency, site):
 def test_one_missing_reason_stops_all_and_is_pointed_to(agency, site):
     agency.product()
     page = flagged(site, agency, agency.to_review(panel(agency, *FIGURES)))
-    filled = answers(page, p900=("include", "Firm."), p800=("include", ""))
+    filled = answers(page, p900=("include", "Firm."), p800=("refer", ""))
     refused = page.press("Confirm the decisions", filled)
     assert refused.soup.select_one("[aria-invalid=true]")["name"] == list(filled)[-1]
     assert (decided(agency), refused.value(list(filled)[1])) == ([], "Firm.")
