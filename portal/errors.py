@@ -1,5 +1,9 @@
 """The one error that is meant for users."""
 
+from portal.languages import _
+
+_NO_RECORD = _("There is no such record.")
+
 
 class Refusal(Exception):
     """Something was not done, for a reason that the user can read and act on.
@@ -16,7 +20,7 @@ class Refusal(Exception):
 class NotFound(Refusal):
     """The record does not exist, or is not this user's to know about."""
 
-    def __init__(self, message: str = "There is no such record.") -> None:
+    def __init__(self, message: str = _NO_RECORD) -> None:
         super().__init__(message)
 
 

@@ -6,12 +6,14 @@ from fractions import Fraction
 from functools import cache
 from typing import Any, NamedTuple
 
+from portal import words
 from portal.errors import Refusal
 from portal.intake.cells import quote
 from portal.intake.model import Field, Row, Table
 from portal.intake.questions import Choice, Question
 from portal.intake.tables.overlooked_columns import holds_currencies, holds_price_units, holds_units
 from portal.intake.values.units import Unit, read_unit, units_mentioned
+from portal.languages import _
 
 _KILOGRAM = 1 / Fraction("0.45359237")
 _POUNDS = {
@@ -27,14 +29,14 @@ _SCALE = re.compile(
 ).search
 _PER = re.compile(r"/|\bper\b", re.IGNORECASE).search
 _TONS = {
-    "short-ton": "the unit is the short ton of 2,000 lb",
-    "tonne": "the unit is the tonne of 1,000 kg",
-    "long-ton": "the unit is the long ton of 2,240 lb",
+    "short-ton": _("the unit is the short ton of 2,000 lb"),
+    "tonne": _("the unit is the tonne of 1,000 kg"),
+    "long-ton": _("the unit is the long ton of 2,240 lb"),
 }
 _WEIGHTS = _TONS | {
-    "cwt": "the unit is the hundredweight of 100 lb",
-    "lb": "the unit is the pound",
-    "kg": "the unit is the kilogram",
+    "cwt": _("the unit is the hundredweight of 100 lb"),
+    "lb": _("the unit is the pound"),
+    "kg": _("the unit is the kilogram"),
 }
 # What `price_unit` and `volume_unit` can be. They hold only for figures with no clear unit.
 ANSWERS = ("product", "same", *_WEIGHTS)
@@ -75,21 +77,36 @@ def _stated_unit(
     for unit in units:
         said = quote(unit.text)
         if unit.currencies and not unit.currencies & allowed:
-            wanted = "a volume" if name == "volume" else f"{currency}, and money is not converted"
-            raise Refusal(f"{said} is not {wanted}.", name)
+            if name == "volume":
+                raise Refusal(_("%(text)s is not a volume.", text=said), name)
+            raise Refusal(
+                _(
+                    "%(text)s is not %(currency)s, and money is not converted.",
+                    text=said,
+                    currency=currency,
+                ),
+                name,
+            )
         if not all(map(unit.agrees_with, units)):
-            both = " and ".join(quote(unit.text) for unit in units)
-            raise Refusal(f"The units disagree: {both}.", name)
+            both = words.all_of(quote(unit.text) for unit in units)
+            raise Refusal(_("The units disagree: %(both)s.", both=both), name)
         if unit.other not in ("", target.other):
             if _SCALE(unit.other):
-                raise Refusal(f"{said} has a scale. Give the figures in full.", name)
+                raise Refusal(_("%(text)s has a scale. Give the figures in full.", text=said), name)
             if unit is not own:
-                raise Refusal(f"{said} is not a unit that can be converted.", name)
+                raise Refusal(_("%(text)s is not a unit that can be converted.", text=said), name)
     measures = [unit.measure for unit in units if unit.measure]
     # A bare “ton” gives way to a measure that says which ton.
     measure = min(measures, key=lambda measure: measure == "ton", default=None)
     if target.other and any(unit.measure and unit.other != target.other for unit in units):
-        raise Refusal(f"A figure in {measure} cannot be converted to {target.text}.", name)
+        raise Refusal(
+            _(
+                "A figure in %(measure)s cannot be converted to %(text)s.",
+                measure=measure,
+                text=target.text,
+            ),
+            name,
+        )
     if measure == "%" and currency == "%" and name != "volume":
         measure = None
     unknown = own.other if own and own.other != target.other else ""
@@ -99,10 +116,6 @@ def _stated_unit(
 def _side_of(name: str) -> str:
     """A low and a high are in the price's unit."""
     return "volume" if name == "volume" else "price"
-
-
-def _other_side(name: str) -> str:
-    return "price" if name == "volume" else "volume"
 
 
 class Converter:
@@ -145,19 +158,23 @@ class Converter:
             return answer
         header = self.table.matches[name]
         offered = [Choice(*choice) for choice in choices.items()]
-        raise Question(f"Column {quote(header)} {why}.", f"{side}_unit", offered, header)
+        raise Question(why, f"{side}_unit", offered, header)
 
     def _measure(self, name: str, stated: _Stated, other: str | None, target: Unit) -> str | None:
         """`other` is the measure of the row's other figure. None: the product's own."""
         side = _side_of(name)
-        own = {"product": f"the unit is the product’s own ({target.text})"}
+        column = quote(self.table.matches[name])
+        own = {"product": _("the unit is the product’s own (%(unit)s)", unit=target.text)}
         if stated.measure == "ton" and target.measure != "ton":
             choices = _TONS if target.measure in _POUNDS else own
-            answer = self._answer(name, side, "does not say which ton it means", choices)
+            vague = _("Column %(column)s does not say which ton it means.", column=column)
+            answer = self._answer(name, side, vague, choices)
             return None if answer == "product" else answer.replace("-", " ")
         if stated.measure is None and (why := self._doubt(name, other, target)):
-            if other:
-                own["same"] = f"the unit is the same as for the {_other_side(name)} ({other})"
+            if other and name == "volume":
+                own["same"] = _("the unit is the same as for the price (%(unit)s)", unit=other)
+            elif other:
+                own["same"] = _("the unit is the same as for the volume (%(unit)s)", unit=other)
             if target.measure in _POUNDS:
                 own |= _WEIGHTS
             answer = self._answer(name, side, why, own)
@@ -165,20 +182,42 @@ class Converter:
                 return None
             return other if answer == "same" else answer.replace("-", " ")
         if stated.unknown:
-            harmless = {"product": f"{quote(stated.unknown)} does not change the unit"}
-            why = f"says {quote(stated.unknown)}, which is no unit that the portal knows"
-            self._answer(name, side, f"{why}. If it is a unit, convert the figures first", harmless)
+            harmless = {
+                "product": _("%(unknown)s does not change the unit", unknown=quote(stated.unknown))
+            }
+            why = _(
+                "Column %(column)s says %(unknown)s, which is no unit that the portal knows. If "
+                "it is a unit, convert the figures first.",
+                column=column,
+                unknown=quote(stated.unknown),
+            )
+            self._answer(name, side, why, harmless)
         return stated.measure
 
     def _doubt(self, name: str, other: str | None, target: Unit) -> str | None:
         """Why a figure that states no measure may not be in the product's."""
+        column = quote(self.table.matches[name])
         if other not in (None, target.measure):
-            return f"states no unit, and the {_other_side(name)} is not in the product’s"
+            if name == "volume":
+                return _(
+                    "Column %(column)s states no unit, and the price is not in the product’s.",
+                    column=column,
+                )
+            return _(
+                "Column %(column)s states no unit, and the volume is not in the product’s.",
+                column=column,
+            )
         if self._elsewhere(name) - {target.measure, "%"}:
-            return "states a unit on some rows and none on others"
+            return _(
+                "Column %(column)s states a unit on some rows and none on others.", column=column
+            )
         for unit, text in self.remarked.items():
             if unit.measure not in (None, "%", "ton", target.measure):
-                return f"states no unit, and the file says {quote(text)}"
+                return _(
+                    "Column %(column)s states no unit, and the file says %(text)s.",
+                    column=column,
+                    text=quote(text),
+                )
         return None
 
     def _check_currency(self, currency: str) -> None:
@@ -187,10 +226,19 @@ class Converter:
             foreign = unit.currencies and currency not in unit.currencies
             if foreign and (self.answers.get("currency") or "").upper() != currency:
                 raise Question(
-                    f"The file says {quote(text)}, but the product is priced in {currency}. "
-                    "Money is not converted: convert the prices first if they are not.",
+                    _(
+                        "The file says %(text)s, but the product is priced in %(currency)s. Money "
+                        "is not converted: convert the prices first if they are not.",
+                        text=quote(text),
+                        currency=currency,
+                    ),
                     "currency",
-                    [Choice(currency, f"the prices are in {currency} all the same")],
+                    [
+                        Choice(
+                            currency,
+                            _("the prices are in %(currency)s all the same", currency=currency),
+                        )
+                    ],
                 )
 
     def conversions(self, row: Row, currency: str, unit: str) -> dict[str, Conversion]:
@@ -221,7 +269,14 @@ class Converter:
             if measure is None or measure == target.measure:
                 continue
             if measure not in _POUNDS or target.measure not in _POUNDS or target.other:
-                raise Refusal(f"A figure in {measure} cannot be converted to {unit}.", name)
+                raise Refusal(
+                    _(
+                        "A figure in %(measure)s cannot be converted to %(unit)s.",
+                        measure=measure,
+                        unit=unit,
+                    ),
+                    name,
+                )
             size = _POUNDS[measure] / _POUNDS[target.measure]
             found[name] = Conversion(size if name == "volume" else 1 / size, measure)
         return found

@@ -1,6 +1,7 @@
 """How much the reader takes. Each is checked before the memory is spent."""
 
 from portal.errors import Refusal
+from portal.languages import _, figure
 
 MB = 1024 * 1024
 FILE_BYTES = 50 * MB
@@ -19,20 +20,36 @@ class TooLarge(Refusal):
 
 def check_bytes(size: int, limit: int = FILE_BYTES) -> None:
     if size > limit:
-        raise TooLarge(f"The file is larger than the limit of {limit // MB} MB. Split it up.")
+        raise TooLarge(
+            _("The file is larger than the limit of %(limit)s MB. Split it up.", limit=limit // MB)
+        )
 
 
 def too_many_rows() -> TooLarge:
-    return TooLarge(f"The file has more rows than the limit of {ROWS:,}. Split it up.")
+    return TooLarge(
+        _("The file has more rows than the limit of %(rows)s. Split it up.", rows=figure(ROWS))
+    )
 
 
 def too_many_columns(where: str) -> TooLarge:
-    return TooLarge(f"There are more columns than the limit of {COLUMNS} at {where}.")
+    return TooLarge(
+        _(
+            "There are more columns than the limit of %(columns)s at %(where)s.",
+            columns=COLUMNS,
+            where=where,
+        )
+    )
 
 
 def too_many_sheets() -> TooLarge:
-    return TooLarge(f"The workbook has more sheets than the limit of {SHEETS}.")
+    return TooLarge(_("The workbook has more sheets than the limit of %(sheets)s.", sheets=SHEETS))
 
 
 def cell_too_long(where: str) -> TooLarge:
-    return TooLarge(f"A cell is longer than the limit of {CELL_LENGTH:,} characters at {where}.")
+    return TooLarge(
+        _(
+            "A cell is longer than the limit of %(cell_length)s characters at %(where)s.",
+            cell_length=figure(CELL_LENGTH),
+            where=where,
+        )
+    )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from portal.intake.values.units import Unit
+from portal.languages import _
 
 Progress = Callable[[int], None]
 
@@ -65,7 +66,11 @@ class Problem:
 
 
 def place(sheet: str | None, line: int) -> str:
-    return f"line {line}" if sheet is None else f"sheet “{sheet}”, row {line}"
+    return (
+        _("line %(line)s", line=line)
+        if sheet is None
+        else _("sheet “%(sheet)s”, row %(line)s", sheet=sheet, line=line)
+    )
 
 
 class Row(NamedTuple):

@@ -15,6 +15,8 @@ from portal.intake.tables import synonyms
 from portal.intake.values.currencies import currencies_of
 from portal.intake.values.typed import format_typed, parse_typed
 from portal.intake.values.units import BRACKETS, Unit, header_unit, units_mentioned
+from portal.languages import _, say
+from portal.languages.catalogues import offered
 
 MOST_LINES = 500
 FIGURES = ("price", "high", "volume")
@@ -28,8 +30,15 @@ _HEADINGS = {
     "unit": ("unit", "units", "uom", "price unit", "einheit", "unidad"),
 }
 _COLUMN_OF = {word: column for column, known in _HEADINGS.items() for word in known}
-_NOTHING = ("nothing to report", "nothing")
+_NOTHING = _("Nothing to report")
 _MARK = re.compile(r"(?<=\d)[.,]|[.,](?=\d)")
+
+
+def _means_nothing(text: str) -> bool:
+    """In any language: a sheet may have been filled in by a colleague."""
+    if any(map(str.isdigit, text)):
+        return False
+    return text == "nothing" or any(text == fold(say(_NOTHING, each)) for each in offered())
 
 
 @dataclass
@@ -44,7 +53,7 @@ class Line:
     @property
     def says_nothing(self) -> bool:
         given = [fold(text) for text in self.figures.values() if text]
-        return bool(given) and all(text in _NOTHING for text in given)
+        return bool(given) and all(map(_means_nothing, given))
 
 
 @dataclass
@@ -75,13 +84,18 @@ def _rows(text: str) -> list[list[str]]:
         read = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, strict=True)
         rows = [[text_of(cell) for cell in row] for row in read]
     except csv.Error:
-        raise Refusal("A pasted cell has a stray quotation mark, or is far too long.") from None
+        raise Refusal(_("A pasted cell has a stray quotation mark, or is far too long.")) from None
     while rows and not any(rows[-1]):
         rows.pop()
     if not rows:
-        raise Refusal("There is nothing to paste. Copy some cells first.")
+        raise Refusal(_("There is nothing to paste. Copy some cells first."))
     if len(rows) > MOST_LINES:
-        raise Refusal(f"You can paste at most {MOST_LINES} lines. Copy only this period’s rows.")
+        raise Refusal(
+            _(
+                "You can paste at most %(most_lines)s lines. Copy only this period’s rows.",
+                most_lines=MOST_LINES,
+            )
+        )
     return rows
 
 
@@ -116,8 +130,12 @@ def _by_heading(row: Sequence[str]) -> list[str | None] | None:
         first, *others = (cell for cell, its in zip(row, columns, strict=True) if its == column)
         if others and column != "product":
             raise Refusal(
-                f"The columns {quote(first)} and {quote(others[0])} hold the same thing. "
-                "Copy only one of them: each paste fills one entry."
+                _(
+                    "The columns %(first)s and %(others)s hold the same thing. Copy only one of "
+                    "them: each paste fills one entry.",
+                    first=quote(first),
+                    others=quote(others[0]),
+                )
             )
     return columns
 
@@ -134,13 +152,17 @@ def _by_position(
     while any(is_product(cell) and not _is_number(cell) for cell in _cells(rows, names)):
         names += 1
     if names == width:
-        raise Refusal("The paste names products, but has no figures beside them.")
+        raise Refusal(_("The paste names products, but has no figures beside them."))
     if width > 1 and not names and (first := _cells(rows, 0)) and not any(map(_is_number, first)):
-        raise Refusal(f"{quote(first[0])} is neither a figure nor one of your open products.")
+        raise Refusal(
+            _("%(first)s is neither a figure nor one of your open products.", first=quote(first[0]))
+        )
     if width - names > len(figures):
         raise Refusal(
-            "The paste has more columns than one entry has. Copy only the prices and volumes, "
-            "or copy their headings too."
+            _(
+                "The paste has more columns than one entry has. Copy only the prices and volumes, "
+                "or copy their headings too."
+            )
         )
     if width - names == 2 and len(figures) == 3:
         figures = ["price", "volume"]
@@ -188,7 +210,7 @@ def read_pasted(
     numbered = enumerate(rows[start:], start + 1)
     pasted.lines = [_line(number, row, pasted.columns) for number, row in numbered]
     if not pasted.lines:
-        raise Refusal("The paste has headings, but no figures under them.")
+        raise Refusal(_("The paste has headings, but no figures under them."))
     if not pasted.named:
         _refuse_what_could_shift_rows(pasted)
     _restyle(pasted, locale)
@@ -201,6 +223,9 @@ def _refuse_what_could_shift_rows(pasted: Pasted) -> None:
     given = [text for text in first.figures.values() if text]
     if given and not first.says_nothing and not any(map(_is_number, given)):
         raise Refusal(
-            f"{quote(given[0])} is neither a figure nor a heading that the portal knows. "
-            "Copy the cells without it."
+            _(
+                "%(given)s is neither a figure nor a heading that the portal knows. Copy the "
+                "cells without it.",
+                given=quote(given[0]),
+            )
         )

@@ -16,6 +16,8 @@ from portal.intake.tables.locate import locate
 from portal.intake.tables.overlooked_columns import ask_about_columns
 from portal.intake.values.dates import ORDERS
 from portal.intake.values.numbers import MARKS
+from portal.languages import _
+from portal.languages.terms import term
 
 _NOT_A_TABLE = re.compile(rb'(?:\xef\xbb\xbf)?\s*(?:%PDF|<[?!a-zA-Z][^>]*>|\{\s*"|\[\s*\{|\{\\rtf)')
 
@@ -46,8 +48,11 @@ def read_table(
         return _read(xls_sheets(data), fields, options, progress)
     if _NOT_A_TABLE.match(data[:1000]):
         raise Refusal(
-            f"{quote(name)} is a web page or another kind of document inside. "
-            "Open it in a spreadsheet and save it as .xlsx or CSV."
+            _(
+                "%(name)s is a web page or another kind of document inside. Open it in a "
+                "spreadsheet and save it as .xlsx or CSV.",
+                name=quote(name),
+            )
         )
     expected = list(options.columns.values())
     for wanted in fields:
@@ -63,14 +68,20 @@ def _check_options(options: Options, fields: Sequence[Field]) -> None:
     names = [wanted.name for wanted in fields]
     for name in options.columns:
         if name not in names:
-            raise Refusal(f"{quote(name)} is not a field. The fields are {', '.join(names)}.")
+            raise Refusal(
+                _(
+                    "%(name)s is not a field. The fields are %(list)s.",
+                    name=quote(name),
+                    list=", ".join(names),
+                )
+            )
     for wanted in fields:
         if wanted.required and options.columns.get(wanted.name) == "":
-            raise Refusal(f"The {wanted.name} needs a column.", "columns")
+            raise Refusal(_("The %(field)s needs a column.", field=term(wanted.name)), "columns")
     if options.date_order not in (None, *ORDERS):
-        raise Refusal("The date order must be dmy, mdy or ymd.", "date_order")
+        raise Refusal(_("The date order must be dmy, mdy or ymd."), "date_order")
     if options.decimal not in (None, *MARKS):
-        raise Refusal("The decimal mark must be point or comma.", "decimal")
+        raise Refusal(_("The decimal mark must be point or comma."), "decimal")
 
 
 def _read(
@@ -83,7 +94,11 @@ def _read(
     except Question as question:
         question.sheet, question.headers = located.sheet.name, located.match.headers
         if question.sheet is not None:
-            question.message = f"Sheet {quote(question.sheet)}: {question.message}"
+            question.message = _(
+                "Sheet %(sheet)s: %(question)s",
+                sheet=quote(question.sheet),
+                question=question.message,
+            )
             question.args = (question.message,)
         raise
 
@@ -102,4 +117,10 @@ def _check_guess(table: Table, text: Text, guessed: str) -> None:
             if len(set(readings.values())) > 1:
                 raise which_encoding(readings)
     if foreign:
-        table.notes.append(f"The file is not UTF-8. Read as {guessed}, it has {quote(foreign[0])}.")
+        table.notes.append(
+            _(
+                "The file is not UTF-8. Read as %(guessed)s, it has %(foreign)s.",
+                guessed=guessed,
+                foreign=quote(foreign[0]),
+            )
+        )

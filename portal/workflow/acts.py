@@ -12,6 +12,7 @@ from sqlalchemy.orm import Session
 from portal.clock import Clock
 from portal.config import Config
 from portal.errors import Forbidden, NotFound, Refusal
+from portal.languages.catalogues import look_in
 from portal.models import AuditEvent, Base, Installation, Mail, Sealed, Window
 from portal.models.base import Json
 from portal.models.database import Database, insert_new
@@ -148,6 +149,9 @@ class Portal:
     recheck: Recheck
     invented: bool = False
     groups: GroupCommit[Any] = field(default_factory=GroupCommit)  # of submissions
+
+    def __post_init__(self) -> None:
+        look_in(self.config.data_dir / "languages")
 
     @contextmanager
     def act(self, actor: Actor | None = None) -> Iterator[Act]:

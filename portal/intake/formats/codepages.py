@@ -12,27 +12,28 @@ from functools import partial
 
 from portal.intake.cells import quote
 from portal.intake.questions import Ambiguous, Choice
+from portal.languages import _
 
 _SIGNS = "€£¥¢°±×§©®™–—‘’“”„«»…•·µ½¼¾ºª´\u00a0\u00ad№"
 _WESTERN = ("äöüßé", "àâæçéèêëîïôœùûü", "áéíñóúü", "áàâãçéêíóôõú", "àèéìòù", "åäöæøé", "äöšž")
 _CENTRAL = ("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíľňóôšťúýž", "áéíóöőúüű", "ăâîşţ", "čćđšž")
 _NAMES = {
-    "cp1252": "Western European",
-    "cp1250": "Central European",
-    "cp1254": "Turkish",
-    "cp1251": "Cyrillic",
-    "cp932": "Japanese",
-    "gb18030": "Simplified Chinese",
-    "cp949": "Korean",
-    "cp950": "Traditional Chinese",
-    "euc_jp": "Japanese, Unix",
-    "cp1253": "Greek",
-    "cp1257": "Baltic",
-    "cp1255": "Hebrew",
-    "cp1256": "Arabic",
-    "cp874": "Thai",
-    "mac_roman": "Western European, Mac",
-    "cp850": "Western European, DOS",
+    "cp1252": _("Western European"),
+    "cp1250": _("Central European"),
+    "cp1254": _("Turkish"),
+    "cp1251": _("Cyrillic"),
+    "cp932": _("Japanese"),
+    "gb18030": _("Simplified Chinese"),
+    "cp949": _("Korean"),
+    "cp950": _("Traditional Chinese"),
+    "euc_jp": _("Japanese, Unix"),
+    "cp1253": _("Greek"),
+    "cp1257": _("Baltic"),
+    "cp1255": _("Hebrew"),
+    "cp1256": _("Arabic"),
+    "cp874": _("Thai"),
+    "mac_roman": _("Western European, Mac"),
+    "cp850": _("Western European, DOS"),
 }
 _ASIAN = ("cp932", "gb18030", "cp949", "cp950", "euc_jp")
 _WORD = re.compile(r"[^\x00-@\[-`{-\x7f\u00a0’–—“”„«»®™©…]+")
@@ -99,7 +100,9 @@ def likely_codepages(data: bytes, expected: list[str]) -> list[str]:
     faulty = [line for line in lines if "\ufffd" in line]
     if len(faulty) * 2 <= len(lines):
         fault = quote(faulty[0] if faulty else "\ufffd")
-        message = f"The file is only partly UTF-8: see {fault}. Save it again as UTF-8."
+        message = _(
+            "The file is only partly UTF-8: see %(fault)s. Save it again as UTF-8.", fault=fault
+        )
         raise Ambiguous(message, "encoding", [])
     hints = [word.casefold() for word in expected if not word.isascii()]
     scores = {
@@ -187,7 +190,7 @@ def _likeliest(codecs: list[str], texts: dict[str, str]) -> list[str]:
 def which_encoding(readings: dict[str, str]) -> Ambiguous:
     """The question to ask, given one piece of the file as each code page reads it."""
     return Ambiguous(
-        "The file is not UTF-8 and does not say which encoding it has.",
+        _("The file is not UTF-8 and does not say which encoding it has."),
         "encoding",
-        [Choice(codec, f"{_NAMES[codec]}: {quote(text)}") for codec, text in readings.items()],
+        [Choice(codec, _NAMES[codec] + f": {quote(text)}") for codec, text in readings.items()],
     )

@@ -9,6 +9,8 @@ from itertools import chain
 from portal.errors import Refusal
 from portal.intake import limits
 from portal.intake.cells import Line, Sheet
+from portal.intake.model import place
+from portal.languages import _
 
 _BLOCK = 65536
 _DECLARED = re.compile(rb'(?:\xef\xbb\xbf)?"?sep=([,;\t|])"?[,;\t]*[\r\n]', re.IGNORECASE)
@@ -37,8 +39,12 @@ def _check_lines(utf8: bytes) -> None:
 
 def _line_too_long(line: int) -> Refusal:
     return limits.TooLarge(
-        f"The row at line {line} is longer than the limit of {limits.LINE_BYTES // limits.MB} MB: "
-        "it has too many columns or too long a cell."
+        _(
+            "The row at line %(line)s is longer than the limit of %(line_bytes)s MB: it has too "
+            "many columns or too long a cell.",
+            line=line,
+            line_bytes=limits.LINE_BYTES // limits.MB,
+        )
     )
 
 
@@ -77,9 +83,9 @@ def _rows(utf8: bytes, delimiter: str, faults: dict[int, str]) -> Iterator[Line]
                 line = done + 1
                 done = reader.line_num
                 if len(row) > limits.COLUMNS:
-                    raise limits.too_many_columns(f"line {line}")
+                    raise limits.too_many_columns(place(None, line))
                 if (long_lines or done > line) and row and max(map(len, row)) > limits.CELL_LENGTH:
-                    raise limits.cell_too_long(f"line {line}")
+                    raise limits.cell_too_long(place(None, line))
                 if done > line and _swallows_a_row(row, delimiter):
                     raise _open_quote(line)
                 yield line, row  # type: ignore[misc]  # str is one kind of Cell
@@ -90,8 +96,8 @@ def _rows(utf8: bytes, delimiter: str, faults: dict[int, str]) -> Iterator[Line]
             if done > line or "end of data" in str(error):
                 raise _open_quote(line) from None
             if "field limit" in str(error):
-                raise limits.cell_too_long(f"line {line}") from None
-            faults[line] = "has text after a closing quotation mark"
+                raise limits.cell_too_long(place(None, line)) from None
+            faults[line] = _("has text after a closing quotation mark")
 
 
 def _swallows_a_row(row: list[str], delimiter: str) -> bool:
@@ -106,4 +112,6 @@ def _swallows_a_row(row: list[str], delimiter: str) -> bool:
 
 
 def _open_quote(line: int) -> Refusal:
-    return Refusal(f"A quotation mark opens a cell at line {line} and is not closed there.")
+    return Refusal(
+        _("A quotation mark opens a cell at line %(line)s and is not closed there.", line=line)
+    )

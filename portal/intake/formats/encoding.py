@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from portal.errors import Refusal
 from portal.intake.limits import MB, check_bytes
+from portal.languages import _
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -33,7 +34,9 @@ def decode(data: bytes, encoding: str | None, expected: list[str]) -> Text:
         return Text(_to_utf8(data, stated or "utf-8"))
     except UnicodeError:
         if stated:
-            raise Refusal(f"The file is not valid {stated} text.", "encoding") from None
+            raise Refusal(
+                _("The file is not valid %(stated)s text.", stated=stated), "encoding"
+            ) from None
     from portal.intake.formats.codepages import likely_codepages
 
     best, *rivals = likely_codepages(data, expected)
@@ -53,7 +56,9 @@ def _to_utf8(data: bytes, encoding: str) -> bytes:
         "".encode(encoding)  # refuses codecs such as zlib, which are not for text
         decoder = codecs.getincrementaldecoder(encoding)()
     except (LookupError, ValueError):
-        raise Refusal(f"“{encoding}” is not a known encoding.", "encoding") from None
+        raise Refusal(
+            _("“%(encoding)s” is not a known encoding.", encoding=encoding), "encoding"
+        ) from None
     pieces = []
     size = 0
     # Piece by piece: one emoji makes Python keep four bytes for every character of a string.
@@ -69,4 +74,4 @@ def _to_utf8(data: bytes, encoding: str) -> bytes:
 
 
 def _not_text() -> Refusal:
-    return Refusal("The file is neither text nor a workbook. Save it as CSV or .xlsx.")
+    return Refusal(_("The file is neither text nor a workbook. Save it as CSV or .xlsx."))

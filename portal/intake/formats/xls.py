@@ -11,11 +11,12 @@ from portal.intake import limits
 from portal.intake.cells import Broken, Cell, Line, Sheet
 from portal.intake.model import place
 from portal.intake.values.excel import fill_merged, stored_number
+from portal.languages import _
 
 
 def xls_sheets(data: bytes) -> list[Sheet]:
     if "EncryptedPackage".encode("utf-16-le") in data:
-        raise Refusal("The workbook has a password. Save a copy without one.")
+        raise Refusal(_("The workbook has a password. Save a copy without one."))
     limits.check_bytes(len(data), limits.XLS_BYTES)
     try:
         book = xlrd.open_workbook(
@@ -52,7 +53,7 @@ def _rows(book: Any, index: int, sheet: Sheet) -> Iterator[Line]:
     except Exception as error:
         raise _damaged() from error
     merged: dict[int, list[tuple[int, int]]] = {}
-    for top, bottom, left, _ in source.merged_cells:
+    for top, bottom, left, _each in source.merged_cells:
         merged.setdefault(top + 1, []).append((left, bottom))
     running: dict[int, tuple[int, Cell]] = {}
     sheet.hidden_rows.update(row + 1 for row, info in source.rowinfo_map.items() if info.hidden)
@@ -79,11 +80,11 @@ def _cell(cell: Any, formats: list[str], from_1904: bool) -> Cell:
             shown = "d"
         return stored_number(cell.value, shown, from_1904)
     if cell.ctype == xlrd.XL_CELL_ERROR:
-        return xlrd.error_text_from_code.get(cell.value) or Broken("holds an error")
+        return xlrd.error_text_from_code.get(cell.value) or Broken(_("holds an error"))
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return "TRUE" if cell.value else "FALSE"
     return str(cell.value)
 
 
 def _damaged() -> Refusal:
-    return Refusal("The file is damaged, has a password, or is not an Excel workbook.")
+    return Refusal(_("The file is damaged, has a password, or is not an Excel workbook."))

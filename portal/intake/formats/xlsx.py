@@ -17,6 +17,7 @@ from portal.intake.cells import Broken, Cell, Line, Moment, Sheet
 from portal.intake.formats.xlsx_package import Package, damaged
 from portal.intake.model import place
 from portal.intake.values.excel import fill_merged, stored_number
+from portal.languages import _
 
 _DATES = (*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59), *range(71, 82))
 _BUILT_IN = {str(number): "d" for number in _DATES} | {"9": "0%", "10": "0%"}
@@ -28,7 +29,7 @@ _TEXT_MEMORY = 150 * limits.MB
 def xlsx_sheets(data: bytes) -> list[Sheet]:
     package = Package(data)
     if "xl/workbook.xml" not in package.parts:
-        raise Refusal("The file is a zip archive or another kind of document. Use .xlsx or CSV.")
+        raise Refusal(_("The file is a zip archive or another kind of document. Use .xlsx or CSV."))
     try:
         return _Workbook(package).sheets
     except KeyError:
@@ -83,7 +84,7 @@ class _Workbook:
             if rows > limits.ROWS:
                 raise limits.too_many_rows()
             if len(merges) > 100_000:
-                raise limits.TooLarge("The workbook has too many merged cells. Save it as CSV.")
+                raise limits.TooLarge(_("The workbook has too many merged cells. Save it as CSV."))
         merged: dict[int, list[tuple[int, int]]] = {}
         for letters, top, bottom in merges:
             merged.setdefault(int(top), []).append((_column_index(letters.decode()), int(bottom)))
@@ -123,14 +124,14 @@ class _Workbook:
             if tag == "si":
                 shared.append(self.kept(text.take()))
 
-        for _ in self.package.parse(path, text.start, end, text.add):
+        for _each in self.package.parse(path, text.start, end, text.add):
             pass
         return shared
 
     def kept(self, text: str) -> str:
         self.memory += sys.getsizeof(text) + 8
         if self.memory > _TEXT_MEMORY:
-            raise limits.TooLarge("The workbook holds too much text. Save the sheet as CSV.")
+            raise limits.TooLarge(_("The workbook holds too much text. Save the sheet as CSV."))
         return text
 
 
@@ -179,7 +180,7 @@ class _SheetReader:
 
     def rows(self, path: str, merged: dict[int, list[tuple[int, int]]]) -> Iterator[Line]:
         running: dict[int, tuple[int, Cell]] = {}
-        for _ in self.book.package.parse(path, self.start, self.end, self.text.add):
+        for _each in self.book.package.parse(path, self.start, self.end, self.text.add):
             for line, row in self.ready:
                 if merged:
                     fill_merged(row, line, merged, running)
@@ -240,7 +241,7 @@ class _SheetReader:
         return text
 
 
-_UNCALCULATED = Broken("is a formula with no result: open the workbook in Excel and save it")
+_UNCALCULATED = Broken(_("is a formula with no result: open the workbook in Excel and save it"))
 
 
 @lru_cache(maxsize=4096)

@@ -9,6 +9,7 @@ from xml.parsers import expat
 
 from portal.errors import Refusal
 from portal.intake import limits
+from portal.languages import _, figure
 
 Start = Callable[[str, dict[str, str]], None]
 _CHUNK = 32768
@@ -18,13 +19,18 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, OSError, 
 
 
 def damaged() -> Refusal:
-    return Refusal("The workbook is damaged or incomplete. Save it again as .xlsx or CSV.")
+    return Refusal(_("The workbook is damaged or incomplete. Save it again as .xlsx or CSV."))
 
 
 class Package:
     def __init__(self, data: bytes) -> None:
         if data.count(b"PK\x01\x02") > _MAX_PARTS:
-            raise limits.TooLarge(f"The workbook has more parts than the limit of {_MAX_PARTS:,}.")
+            raise limits.TooLarge(
+                _(
+                    "The workbook has more parts than the limit of %(max_parts)s.",
+                    max_parts=figure(_MAX_PARTS),
+                )
+            )
         try:
             self.zip = zipfile.ZipFile(io.BytesIO(data))
         except (*_DAMAGE, ValueError):
@@ -35,8 +41,11 @@ class Package:
             raise damaged()
         if sum(part.file_size for part in self.zip.filelist) > limits.UNPACKED_BYTES:
             raise limits.TooLarge(
-                "The workbook unpacks to more than the limit of "
-                f"{limits.UNPACKED_BYTES // limits.MB} MB. Save the sheet as CSV, or split it up."
+                _(
+                    "The workbook unpacks to more than the limit of %(unpacked_bytes)s MB. Save "
+                    "the sheet as CSV, or split it up.",
+                    unpacked_bytes=limits.UNPACKED_BYTES // limits.MB,
+                )
             )
 
     def chunks(self, name: str) -> Iterator[bytes]:
@@ -101,7 +110,9 @@ class Package:
                 unprefixed = {re.sub(".*:", "", key): value for key, value in attributes.items()}
                 found.append((tag, unprefixed))
 
-        for step, _ in enumerate(self.parse(name, start)):
+        for step, _each in enumerate(self.parse(name, start)):
             if len(found) > _MAX_LISTED or step * _CHUNK > 20 * limits.MB:
-                raise limits.TooLarge("The workbook has too many styles or names. Save it as CSV.")
+                raise limits.TooLarge(
+                    _("The workbook has too many styles or names. Save it as CSV.")
+                )
         return found

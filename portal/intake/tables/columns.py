@@ -12,8 +12,19 @@ from portal.intake.values import dates, numbers
 from portal.intake.values.readings import Readings, read_texts
 from portal.intake.values.times import read_times
 from portal.intake.values.units import Unit
+from portal.languages import N_, _
+from portal.languages.terms import term
 
-_STRUCK = "is struck through: delete it, or clear the line if it stands"
+_STRUCK = _("is struck through: delete it, or clear the line if it stands")
+_NOT_IN_ORDER = {
+    "dmy": N_("%(cell)s is not a date in this column's order: day, month, year"),
+    "mdy": N_("%(cell)s is not a date in this column's order: month, day, year"),
+    "ymd": N_("%(cell)s is not a date in this column's order: year, month, day"),
+}
+_NOT_WITH_MARK = {
+    "point": N_("%(cell)s is not a number with this column's decimal point"),
+    "comma": N_("%(cell)s is not a number with this column's decimal comma"),
+}
 
 
 def read_columns(
@@ -26,11 +37,22 @@ def read_columns(
     readings = {f.name: _readings(f, body.distinct[f.name], located) for f in present}
     table = Table(sheet.name, match.headers, match.names, [], {}, {}, [], [])
     table.notes += [
-        f"The {name} is read from column “{match.names[name]}”." for name in match.loose
+        _(
+            "The %(field)s is read from column “%(column)s”.",
+            field=term(name),
+            column=match.names[name],
+        )
+        for name in match.loose
     ]
 
     if others := ", ".join(map(quote, located.other_sheets)):
-        table.notes.append(f"Only sheet {quote(sheet.name or '')} is read, and not {others}.")
+        table.notes.append(
+            _(
+                "Only sheet %(sheet)s is read, and not %(others)s.",
+                sheet=quote(sheet.name or ""),
+                others=others,
+            )
+        )
 
     totals_and_notes = TotalsAndNotes(located, present, body, readings)
     unreadable = {index for name in readings for index in _invalid_rows(body, name, readings[name])}
@@ -79,7 +101,13 @@ def read_columns(
             )
     if hidden := sheet.hidden_rows.intersection(body.lines):
         first = place(sheet.name, min(hidden))
-        table.notes.append(f"Hidden rows are read too: {len(hidden)}, starting at {first}.")
+        table.notes.append(
+            _(
+                "Hidden rows are read too: %(count)s, starting at %(first)s.",
+                count=len(hidden),
+                first=first,
+            )
+        )
     return table
 
 
@@ -95,8 +123,10 @@ def _readings(wanted: Field, cells: Iterable[Cell], located: Located) -> Reading
         readings = read_texts(cells)
     if not wanted.may_be_blank:
         for cell in [cell for cell, value in readings.sure.items() if value is None]:
-            held = f": it holds {quote(cell)}" if text_of(cell) else ""
-            readings.invalid[cell] = f"the {wanted.name} is missing{held}"
+            missing = N_("the %(field)s is missing")
+            if text_of(cell):
+                missing = N_("the %(field)s is missing: it holds %(cell)s")
+            readings.note(cell, missing, field=term(wanted.name))
     return readings
 
 
@@ -114,12 +144,14 @@ def _settle_dates(
         column = readings[name]
         order = options.date_order
         for cell in dates.swapped_by_spreadsheet(column):
-            column.reject(cell, "seems to have had its day and month swapped by the spreadsheet")
+            column.reject(
+                cell, N_("%(cell)s seems to have had its day and month swapped by the spreadsheet")
+            )
         if order is None:
             order, note = dates.date_order(column, body.cells[name], table.matches[name])
             if note:
                 table.notes.append(note)
-        column.settle(order, f"is not a date in this column's order: {dates.ORDERS[order]}")
+        column.settle(order, _NOT_IN_ORDER[order])
 
 
 def _settle_numbers(
@@ -146,7 +178,7 @@ def _settle_numbers(
             )
             if note:
                 table.notes.append(note)
-        readings[name].settle(style, f"is not a number with this column's decimal {style}")
+        readings[name].settle(style, _NOT_WITH_MARK[style])
 
 
 def _mixed_units(
@@ -159,7 +191,11 @@ def _mixed_units(
         groups = [text_of(cell).casefold() for cell in body.cells[wanted.units_per]]
     if header is None and any(value and c not in column.units for c, value in column.sure.items()):
         table.notes.append(
-            f"In column “{table.matches[wanted.name]}” only some cells state a unit, such as "
-            f"{quote(next(iter(column.units.values())).text)}. Nothing is converted."
+            _(
+                "In column “%(matches)s” only some cells state a unit, such as %(text)s. Nothing "
+                "is converted.",
+                matches=table.matches[wanted.name],
+                text=quote(next(iter(column.units.values())).text),
+            )
         )
     return odd_units(cells, column.units, header, groups)

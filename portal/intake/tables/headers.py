@@ -7,10 +7,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
+from portal import words
 from portal.intake.cells import Cell, column_letter, printable, quote, text_of
 from portal.intake.model import Field
 from portal.intake.questions import UnmatchedColumns
 from portal.intake.values.units import BRACKETS, read_unit
+from portal.languages import _, joined
+from portal.languages.terms import term
 
 _NAMED = 3
 _SYNONYM = 2
@@ -53,10 +56,10 @@ def _rank(wanted: Field, header: str, synonyms: set[str]) -> int:
         return _NAMED if known & {"unitprice", "priceperunit"} else _SYNONYM
     if not wanted.loose:
         return 0
-    words = f" {_words(BRACKETS.sub(' ', header))} "
+    padded = f" {_words(BRACKETS.sub(' ', header))} "
     name = f" {_words(wanted.name)} "
-    rest = words.replace(name, " ")
-    if rest != words and not _ANOTHER_THING.search(rest) and " date " not in rest:
+    rest = padded.replace(name, " ")
+    if rest != padded and not _ANOTHER_THING.search(rest) and " date " not in rest:
         return _LOOSE
     unit = read_unit(header)  # a column headed "$/ton" and no more
     return _LOOSE if wanted.name == "price" and unit.currencies and not unit.other else 0
@@ -82,17 +85,29 @@ class Match:
         faults = []
         for name, rivals in self.unmatched.items():
             if rivals:
-                faults.append(f"The {name} could be {' or '.join(map(quote, rivals))}.")
+                faults.append(
+                    _(
+                        "The %(field)s could be %(columns)s.",
+                        field=term(name),
+                        columns=words.any_of(map(quote, rivals)),
+                    )
+                )
             elif name in given:
-                faults.append(f"No column is headed {quote(given[name])}, for the {name}.")
+                faults.append(
+                    _(
+                        "No column is headed %(column)s, for the %(field)s.",
+                        column=quote(given[name]),
+                        field=term(name),
+                    )
+                )
             else:
-                faults.append(f"No column was found for the {name}.")
+                faults.append(_("No column was found for the %(field)s.", field=term(name)))
         shown = ", ".join(map(quote, self.headers[:30]))
         if len(self.headers) > 30:
             shown += " …"
-        message = f"{' '.join(faults)} The headers are {shown}."
+        message = joined(" ", [*faults, _("The headers are %(headers)s.", headers=shown)])
         if not self.columns and any(text[:1].isdigit() for text in self.texts):
-            message += " If those are data, add a row of headers above them."
+            message += " " + _("If those are data, add a row of headers above them.")
         return UnmatchedColumns(message, self.headers, self.unmatched, self.names)
 
 

@@ -12,6 +12,7 @@ from portal.intake.questions import Ambiguous, Choice
 from portal.intake.tables.headers import Match, match_row
 from portal.intake.values.dates import read_dates
 from portal.intake.values.numbers import read_numbers
+from portal.languages import N_, _
 
 HEADER_WITHIN = 100
 
@@ -47,7 +48,7 @@ def locate(sheets: list[Sheet], fields: Sequence[Field], options: Options) -> Lo
     if refusals and not complete:
         raise max(refusals, key=lambda refusal: isinstance(refusal, TooLarge))
     if not found:
-        raise Refusal(f"The {'sheet' if options.sheet else 'file'} is empty.")
+        raise Refusal(_("The sheet is empty.") if options.sheet else _("The file is empty."))
     filled = [located for located in complete if located.has_rows]
     if len(found) > 1 and found[0].sheet.name is not None:
         return _among_sheets(found, filled, fields)
@@ -58,7 +59,9 @@ def _among_sheets(found: list[Located], filled: list[Located], fields: Sequence[
     # A cover titled “Weekly price report” has a header for the price too, but no figures below.
     tables = [located for located in filled if _has_values(located, fields)]
     if len(tables) > 1:
-        raise _which_sheet("More than one sheet has such a table", [t.sheet for t in tables])
+        raise _which_sheet(
+            N_("More than one sheet has such a table: %(sheets)s."), [t.sheet for t in tables]
+        )
     best = max(tables or found, key=lambda one: (len(one.match.texts) > 1, one.merit))
     best.other_sheets = [other.sheet.name or "" for other in found if other is not best]
     return best
@@ -86,14 +89,16 @@ def _candidates(sheets: list[Sheet], name: str | None) -> list[Sheet]:
         wanted = text_of(name).lower()
         named = [sheet for sheet in sheets if text_of(sheet.name or "").lower() == wanted]
     if len(named) != 1:
-        raise _which_sheet(f"There is no sheet {quote(name)}. The sheets are", sheets)
+        raise _which_sheet(
+            N_("There is no sheet %(name)s. The sheets are: %(sheets)s."), sheets, name=quote(name)
+        )
     return named
 
 
-def _which_sheet(why: str, sheets: list[Sheet]) -> Ambiguous:
+def _which_sheet(why: str, sheets: list[Sheet], **more: str) -> Ambiguous:
     names = [sheet.name or "" for sheet in sheets]
-    choices = [Choice(name, f"the sheet {quote(name)}") for name in names]
-    return Ambiguous(f"{why}: {', '.join(map(quote, names))}.", "sheet", choices)
+    choices = [Choice(name, _("the sheet %(name)s", name=quote(name))) for name in names]
+    return Ambiguous(_(why, sheets=", ".join(map(quote, names)), **more), "sheet", choices)
 
 
 def _in_sheet(sheet: Sheet, fields: Sequence[Field], options: Options) -> Located | None:

@@ -6,6 +6,7 @@ from typing import Any
 
 from portal.intake.cells import Cell, quote
 from portal.intake.values.units import Unit
+from portal.languages import N_, _
 
 
 def row_units(
@@ -23,19 +24,23 @@ def odd_units(
     for cell, group in zip(cells, groups, strict=True):
         if cell in stated:
             counts.setdefault(group, Counter())[stated[cell]] += 1
-    odd: dict[tuple[Any, Unit], str] = {}
+    odd: dict[tuple[Any, Unit], Unit] = {}
     for group, units in counts.items():
         accepted = [header] if header else []
-        for unit, _ in units.most_common():
+        for unit, _count in units.most_common():
             rival = next((other for other in accepted if not unit.agrees_with(other)), None)
             if rival is None:
                 accepted.append(unit)
             else:
-                whose = "the header says" if rival is header else "other rows are in"
-                odd[group, unit] = f"is in {quote(unit.text)}, but {whose} {quote(rival.text)}"
+                odd[group, unit] = rival
     faults = {}
     if odd:
         for index, cell in enumerate(cells):
-            if cell in stated and (why := odd.get((groups[index], stated[cell]))):
-                faults[index] = f"{quote(cell)} {why}"
+            if cell in stated and (rival := odd.get((groups[index], stated[cell]))):
+                why = N_("%(cell)s is in %(unit)s, but other rows are in %(other)s")
+                if rival is header:
+                    why = N_("%(cell)s is in %(unit)s, but the header says %(other)s")
+                faults[index] = _(
+                    why, cell=quote(cell), unit=quote(stated[cell].text), other=quote(rival.text)
+                )
     return faults

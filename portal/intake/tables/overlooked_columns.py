@@ -7,12 +7,15 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from itertools import islice
 
+from portal import words
 from portal.intake.cells import Cell, quote, text_of
 from portal.intake.model import Field
 from portal.intake.questions import OverlookedColumns
 from portal.intake.tables.locate import Located
 from portal.intake.values.dates import read_dates
 from portal.intake.values.units import read_unit
+from portal.languages import _, joined
+from portal.languages.terms import spaced_term
 
 _ROWS = 10_000
 _CELLS = 500_000
@@ -28,9 +31,16 @@ def ask_about_columns(located: Located, fields: Sequence[Field], given: Mapping[
         question.matches |= likely
         raise question
     if found:
-        message = " ".join(
-            f"Column {' or '.join(map(quote, headers))} seems to hold the {name.replace('_', ' ')}."
-            for name, headers in found.items()
+        message = joined(
+            " ",
+            (
+                _(
+                    "Column %(columns)s seems to hold the %(field)s.",
+                    columns=words.any_of(map(quote, headers)),
+                    field=spaced_term(name),
+                )
+                for name, headers in found.items()
+            ),
         )
         raise OverlookedColumns(message, match.headers, found, match.names | likely)
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from portal.intake.cells import Cell, text_of
 from portal.intake.model import Field
 from portal.intake.tables.locate import Located
+from portal.languages import _
 
 _THOUSANDS = re.compile(r"\D?[1-9]\d?").fullmatch
 _TOO_LONG = 4  # characters, to match that
@@ -74,9 +75,16 @@ class ShiftedCells:
         for line, (index, blatant) in self.spills.items():
             spilt = index in self.numbers or index not in self.numeric
             if spilt and (blatant or len(self.spills) < rows):
-                self.faults.setdefault(line, "seems to have a number split at its comma: quote it")
+                self.faults.setdefault(
+                    line, _("seems to have a number split at its comma: quote it")
+                )
         return self.faults
 
     def _too_many(self, length: int) -> str:
-        cause = "a tab" if self.delimiter == "\t" else f"“{self.delimiter}”"
-        return f"has {length} cells under {self.width} headers: a value with {cause} needs quotes"
+        cause = _("a tab") if self.delimiter == "\t" else f"“{self.delimiter}”"
+        return _(
+            "has %(cells)s cells under %(headers)s headers: a value with %(mark)s needs quotes",
+            cells=length,
+            headers=self.width,
+            mark=cause,
+        )

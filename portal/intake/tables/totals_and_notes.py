@@ -12,12 +12,17 @@ from portal.intake.tables.headers import keys
 from portal.intake.tables.locate import Located
 from portal.intake.values.readings import NO_VALUE, Readings
 from portal.intake.values.units import Unit, header_unit, read_unit
+from portal.languages import N_, _
 
 _NOTE = re.compile(
     r"[*#©†]|//|(?:notes?|sources?|nb|disclaimer|copyright|generated|exported|printed|prepared"
     r"|end of|page|min|max|median|quelle|hinweis)\b|\D{1,30}:(?: |$)",
     re.IGNORECASE,
 ).match
+_PASSED_OVER = {
+    "a total": N_("Passed over %(where)s as a total: %(label)s."),
+    "a note": N_("Passed over %(where)s as a note: %(label)s."),
+}
 _TOTALS_WITHIN = 5  # rows of the end
 
 
@@ -81,7 +86,7 @@ class TotalsAndNotes:
                 shape = self._outline(index)
                 where = place(self.located.sheet.name, lines[index])
                 label = quote(shape.total or shape.first)
-                self.notes.append(f"Passed over {where} as {what}: {label}.")
+                self.notes.append(_(_PASSED_OVER[what], where=where, label=label))
         self.remarks = [self._outline(i).text for i, what in found.items() if what == "a note"]
         return set(found)
 
@@ -111,7 +116,12 @@ class TotalsAndNotes:
         other_units = len(row) > 1 and all(keys(row[name]) & keys(headers[name]) for name in row)
         if moved > 1 or other_units:
             where = place(self.located.sheet.name, self.body.lines[index])
-            raise Refusal(f"A second table with other headers starts at {where}. Split the file.")
+            raise Refusal(
+                _(
+                    "A second table with other headers starts at %(where)s. Split the file.",
+                    where=where,
+                )
+            )
         return False
 
     def _takes_units(self, index: int) -> bool:

@@ -4,15 +4,17 @@ import re
 from collections.abc import Iterable
 from datetime import date
 
+from portal import words
 from portal.intake.cells import Cell, Moment, Stored, quote, text_of
 from portal.intake.characters import plain
 from portal.intake.questions import Ambiguous, Choice
-from portal.intake.values.datewords import MONTHS, month_of
+from portal.intake.values.datewords import month_of
 from portal.intake.values.excel import moment
 from portal.intake.values.readings import NO_VALUE, Readings
 from portal.intake.values.times import split_clock
+from portal.languages import N_, _
 
-ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
+ORDERS = ("dmy", "mdy", "ymd")
 _SHAPE = re.compile(r"(?:[^\W_]|[ ,./'()-])+")
 _TOKENS = re.compile(r"[0-9]+|[^\W\d_]+")
 _ASIAN = re.compile(r"(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(?:(\d\d?) ?[日일]?)?")
@@ -40,7 +42,10 @@ def read_dates(cells: Iterable[Cell], from_1904: bool, months: bool) -> Readings
             found = _spelled(split_clock(text)[0], months)
         if not found:
             yearless = _NO_YEAR(text) and _spelled(f"{text} 2000", False)
-            readings.reject(cell, "needs its year in full" if yearless else "is not a date")
+            if yearless:
+                readings.reject(cell, N_("%(cell)s needs its year in full"))
+            else:
+                readings.reject(cell, N_("%(cell)s is not a date"))
         elif "" in found:
             readings.sure[cell] = found[""]
         else:
@@ -139,8 +144,12 @@ def date_order(readings: Readings, cells: list[Cell], header: str) -> tuple[str,
             doubtful = differing
     if not unproved:
         return order, None
-    example = f"{quote(doubtful[0])} is read as {_in_words(chosen[doubtful[0]])}"
-    return order, f"In column “{header}”, {example}."
+    return order, _(
+        "In column “%(column)s”, %(cell)s is read as %(value)s.",
+        column=header,
+        cell=quote(doubtful[0]),
+        value=words.day_in_full(chosen[doubtful[0]]),
+    )
 
 
 def swapped_by_spreadsheet(readings: Readings) -> list[Cell]:
@@ -166,10 +175,6 @@ def _span(days: Iterable[date]) -> int:
     return max(ordinals) - min(ordinals)
 
 
-def _in_words(day: date) -> str:
-    return f"{day.day} {MONTHS[day.month - 1]} {day.year}"
-
-
 def _which_order(
     readings: Readings, header: str, orders: list[str], doubtful: list[Cell]
 ) -> Ambiguous:
@@ -178,10 +183,26 @@ def _which_order(
         order: doubtful[0] if doubtful else min(readings.evidence(order, other), key=text_of)
         for order, other in ((first, second), (second, first))
     }
-    days = {order: _in_words(readings.styled[order][cell]) for order, cell in examples.items()}
+    days = {
+        order: words.day_in_full(readings.styled[order][cell]) for order, cell in examples.items()
+    }
     if doubtful:
-        fault = f"{quote(doubtful[0])} could be {days[first]} or {days[second]}"
+        fault = _(
+            "In column “%(column)s”, %(cell)s could be %(one)s or %(other)s.",
+            column=header,
+            cell=quote(doubtful[0]),
+            one=days[first],
+            other=days[second],
+        )
     else:
-        fault = f"{quote(examples[first])} and {quote(examples[second])} are in different orders"
-    choices = [Choice(order, f"{quote(examples[order])} is {days[order]}") for order in orders]
-    return Ambiguous(f"In column “{header}”, {fault}.", "date_order", choices, header)
+        fault = _(
+            "In column “%(column)s”, %(one)s and %(other)s are in different orders.",
+            column=header,
+            one=quote(examples[first]),
+            other=quote(examples[second]),
+        )
+    choices = [
+        Choice(order, _("%(cell)s is %(value)s", cell=quote(examples[order]), value=days[order]))
+        for order in orders
+    ]
+    return Ambiguous(fault, "date_order", choices, header)

@@ -4,7 +4,6 @@ from functools import cache
 
 _ENGLISH = "january february march april may june july august september october november december"
 _WEEK = "monday tuesday wednesday thursday friday saturday sunday"
-MONTHS = _ENGLISH.title().split()
 _KNOWN = (
     {name[:size]: number for number, name in enumerate(_ENGLISH.split(), 1) for size in (3, 4, 9)}
     | {name[:size]: 0 for name in _WEEK.split() for size in (3, 4, 5, 9)}

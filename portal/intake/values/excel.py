@@ -8,6 +8,7 @@ from functools import lru_cache
 
 from portal.intake.cells import Broken, Cell, Moment, Stored
 from portal.intake.values.units import read_unit
+from portal.languages import _
 
 _LITERALS = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|([$€£¥])|\[[^\]]*\]|[_*].')
 
@@ -30,10 +31,10 @@ def _meaning(number_format: str) -> tuple[str, str]:
 
 def stored_number(number: float, number_format: str, from_1904: bool) -> Cell:
     if not math.isfinite(number):
-        return Broken("is not a number")
+        return Broken(_("is not a number"))
     code, mark = _meaning(number_format)
     if code == "date":
-        return moment(number, from_1904) or Broken("is formatted as a date but is not one")
+        return moment(number, from_1904) or Broken(_("is formatted as a date but is not one"))
     # Excel keeps 15 digits; the rest is the noise of binary fractions.
     digits = f"{number:.15g}"
     if code == "percent":

@@ -10,6 +10,7 @@ from portal.intake.questions import Ambiguous, Choice
 from portal.intake.values.digits import read_digits
 from portal.intake.values.readings import NO_VALUE, Readings
 from portal.intake.values.units import read_unit
+from portal.languages import N_, _
 
 MARKS = {"point": ".", "comma": ","}
 _WHOLE = re.compile(r"-?[0-9]{1,15}").fullmatch
@@ -40,9 +41,9 @@ def read_numbers(cells: Iterable[Cell]) -> Readings:
             if cell.mark:
                 readings.units[cell] = read_unit(cell.mark)
         elif isinstance(cell, Moment):
-            readings.reject(cell, "is a date or time, not a number")
+            readings.reject(cell, N_("%(cell)s is a date or time, not a number"))
         else:
-            readings.reject(cell, "is too large or too small")
+            readings.reject(cell, N_("%(cell)s is too large or too small"))
     return readings
 
 
@@ -55,7 +56,7 @@ def _read_with_signs_and_units(cell: str, readings: Readings) -> None:
         text = "-" + text[1:-1]
     found = _WITH_SIGNS_AND_UNITS(text) if len(text) < 80 else None
     if found is None:
-        readings.reject(cell, "is not a number")
+        readings.reject(cell, N_("%(cell)s is not a number"))
         return
     signs = found["sign"] + found["inner"] + found["last"]
     mark = f"{found['before']} {found['after']}".strip()
@@ -67,10 +68,10 @@ def _read_with_signs_and_units(cell: str, readings: Readings) -> None:
             values[style] = _without_noise(Decimal(f"{value}{found['exponent'] or ''}"))
     known = unit is None or (not unit.other and (unit.currencies or unit.measure))
     if not values or not known or signs not in ("", "+", "-", "()"):
-        readings.reject(cell, "is not a number")
+        readings.reject(cell, N_("%(cell)s is not a number"))
         return
     if not all(map(_in_bounds, values.values())):
-        readings.reject(cell, "is too large or too small")
+        readings.reject(cell, N_("%(cell)s is too large or too small"))
         return
     if signs in ("-", "()"):
         values = {style: value.copy_negate() for style, value in values.items()}
@@ -135,8 +136,12 @@ def decimal_style(
     if len(suggested) != 1:
         raise _which_mark(readings, header)
     style = suggested.pop()
-    example = f"{quote(doubtful[0])} is read as {_spelled(readings.styled[style][doubtful[0]])}"
-    return style, f"In column “{header}”, {example}, going by the file's other figures."
+    return style, _(
+        "In column “%(column)s”, %(cell)s is read as %(value)s, going by the file's other figures.",
+        column=header,
+        cell=quote(doubtful[0]),
+        value=_spelled(readings.styled[style][doubtful[0]]),
+    )
 
 
 def _other(style: str) -> str:
@@ -176,10 +181,22 @@ def _which_mark(readings: Readings, header: str) -> Ambiguous:
     examples = {style: (doubtful or list(readings.styled[style]))[0] for style in MARKS}
     values = {style: _spelled(readings.styled[style][cell]) for style, cell in examples.items()}
     if doubtful:
-        fault = f"{quote(doubtful[0])} could be {values['point']} or {values['comma']}"
-    else:
-        fault = (
-            f"{quote(examples['point'])} and {quote(examples['comma'])} mark decimals differently"
+        fault = _(
+            "In column “%(column)s”, %(cell)s could be %(one)s or %(other)s.",
+            column=header,
+            cell=quote(doubtful[0]),
+            one=values["point"],
+            other=values["comma"],
         )
-    choices = [Choice(style, f"{quote(examples[style])} is {values[style]}") for style in MARKS]
-    return Ambiguous(f"In column “{header}”, {fault}.", "decimal", choices, header)
+    else:
+        fault = _(
+            "In column “%(column)s”, %(one)s and %(other)s mark decimals differently.",
+            column=header,
+            one=quote(examples["point"]),
+            other=quote(examples["comma"]),
+        )
+    choices = [
+        Choice(style, _("%(cell)s is %(value)s", cell=quote(examples[style]), value=values[style]))
+        for style in MARKS
+    ]
+    return Ambiguous(fault, "decimal", choices, header)

@@ -7,11 +7,14 @@ from typing import Any
 
 from portal.intake.cells import Broken, Cell, quote, text_of
 from portal.intake.values.units import Unit
+from portal.languages import N_, _
 
 NO_VALUE = frozenset(
     ["", "-", "--", ".", "n/a", "na", "n.a.", "#n/a", "null", "none", "nd", "n/d", "k.a."]
 )
 _ERRORS = frozenset(["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"])
+# A phrase takes more memory than its English, and no page lists more than these.
+_MOST_TRANSLATED = 10_000
 
 
 @dataclass
@@ -27,7 +30,16 @@ class Readings:
         return self.sure.get(cell) is not None or any(cell in by for by in self.styled.values())
 
     def reject(self, cell: Cell, reason: str) -> None:
-        self.invalid[cell] = cell.reason if isinstance(cell, Broken) else f"{quote(cell)} {reason}"
+        if isinstance(cell, Broken):
+            self.invalid[cell] = cell.reason
+        else:
+            self.note(cell, reason)
+
+    def note(self, cell: Cell, reason: str, **more: str) -> None:
+        """`reason` has a place for the cell."""
+        values = {"cell": quote(cell), **more}
+        shown = len(self.invalid) < _MOST_TRANSLATED
+        self.invalid[cell] = _(reason, **values) if shown else reason % values
 
     def keep_only(self, cells: set[Cell]) -> None:
         """Forget what totals and notes held, so that they have no say in the style."""
@@ -67,9 +79,9 @@ def read_texts(cells: Iterable[Cell]) -> Readings:
     for cell in cells:
         text = text_of(cell)
         if isinstance(cell, Broken) or text in _ERRORS:
-            readings.reject(cell, "is a spreadsheet error")
+            readings.reject(cell, N_("%(cell)s is a spreadsheet error"))
         elif not text.isprintable() and any(c < " " or "\x7f" <= c <= "\x9f" for c in text):
-            readings.reject(cell, "has a control character in it")
+            readings.reject(cell, N_("%(cell)s has a control character in it"))
         else:
             readings.sure[cell] = text or None
     return readings

@@ -8,6 +8,7 @@ from portal.intake.cells import Cell, Moment, Stored, text_of
 from portal.intake.characters import plain
 from portal.intake.values.excel import moment
 from portal.intake.values.readings import NO_VALUE, Readings
+from portal.languages import N_
 
 _CLOCK = re.compile(
     r"(?:^|(?<=\d)t|,? (?:at )?)(?P<hour>\d\d?)"
@@ -58,9 +59,11 @@ def read_times(cells: Iterable[Cell], with_dates: bool) -> Readings:
         elif len(text) < 80:
             _, clock, zone = split_clock(text)
         if zone:
-            readings.reject(cell, "names a zone: give an offset such as +08:00, or leave it out")
+            readings.reject(
+                cell, N_("%(cell)s names a zone: give an offset such as +08:00, or leave it out")
+            )
         elif clock is not None or text in NO_VALUE or with_dates:
             readings.sure[cell] = clock
         else:
-            readings.reject(cell, "is not a time such as 16:30")
+            readings.reject(cell, N_("%(cell)s is not a time such as 16:30"))
     return readings

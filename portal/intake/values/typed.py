@@ -4,11 +4,11 @@ import re
 from decimal import Decimal
 from functools import lru_cache
 
-from portal import words
 from portal.errors import Refusal
 from portal.intake.characters import plain
 from portal.intake.values.currencies import currencies_of
 from portal.intake.values.digits import read_digits
+from portal.languages import _, ngettext
 
 MAX_WHOLE_DIGITS = 9
 _MAX_LENGTH = 60
@@ -28,10 +28,10 @@ def parse_typed(
     """
     text = plain(text)
     if not text:
-        raise Refusal("Enter a number.")
+        raise Refusal(_("Enter a number."))
     example = _example(locale, min(places, 2))
     found = _TYPED.fullmatch(text) if len(text) <= _MAX_LENGTH else None
-    not_a_number = Refusal(f"Enter one number in figures, such as {example}.")
+    not_a_number = Refusal(_("Enter one number in figures, such as %(example)s.", example=example))
     if found is None or (found["sign"] and found["inner"]):
         raise not_a_number
     for sign in filter(None, (found["before"].strip(), found["after"].strip())):
@@ -41,14 +41,29 @@ def parse_typed(
         if not codes:
             raise not_a_number
         if currency and currency.upper() not in codes:
-            raise Refusal(f"Enter the price in {currency}, not in {sign}.")
+            raise Refusal(
+                _("Enter the price in %(currency)s, not in %(sign)s.", currency=currency, sign=sign)
+            )
     mark = "," if _symbols(locale)[0] == "," else "."
     # Babel's parse_decimal reads 1,05 as 105 or, when strict, refuses a plain space in 1 050,5.
     value = read_digits(found["digits"], mark)
     if value is None:
+        if mark == ",":
+            raise Refusal(
+                _(
+                    "“%(text)s” could be misread. Use a comma for decimals and keep thousands in "
+                    "groups of three, as in %(example)s.",
+                    text=text,
+                    example=example,
+                )
+            )
         raise Refusal(
-            f"“{text}” could be misread. Use a {'comma' if mark == ',' else 'point'} for "
-            f"decimals and keep thousands in groups of three, as in {example}."
+            _(
+                "“%(text)s” could be misread. Use a point for decimals and keep thousands in "
+                "groups of three, as in %(example)s.",
+                text=text,
+                example=example,
+            )
         )
     if value and "-" in (found["sign"], found["inner"]):
         value = value.copy_negate()
@@ -63,15 +78,19 @@ def _example(locale: str, places: int) -> str:
 
 def _check_size(value: Decimal, decimals: str, places: int, signed: bool) -> None:
     if value <= 0 and not signed:
-        raise Refusal("Enter a number above zero.")
+        raise Refusal(_("Enter a number above zero."))
     if value.adjusted() >= MAX_WHOLE_DIGITS:
-        raise Refusal("That number is too large. Check it for extra digits.")
+        raise Refusal(_("That number is too large. Check it for extra digits."))
     # Spare zeros are harmless, except in "1.000", which may be somebody's thousand.
     needed = 3 if len(decimals) == 3 else len(decimals.rstrip("0"))
     if needed > places:
         if places == 0:
-            raise Refusal("Enter a whole number, with no decimals.")
-        raise Refusal(f"Use at most {words.count(places, 'decimal place')}.")
+            raise Refusal(_("Enter a whole number, with no decimals."))
+        raise Refusal(
+            ngettext(
+                "Use at most %(num)s decimal place.", "Use at most %(num)s decimal places.", places
+            )
+        )
 
 
 def format_typed(value: Decimal, *, locale: str, places: int = 0) -> str:
