@@ -23,6 +23,7 @@ from joserfc.jwk import KeySet
 from joserfc.jws import JWSRegistry
 
 from portal.errors import Refusal
+from portal.languages import _
 from portal.sign_on_config import IdentityProvider, is_loopback, is_protected
 
 T = TypeVar("T")
@@ -34,8 +35,8 @@ _MOST_BYTES = 1024 * 1024
 # Never "none", nor one that is keyed by the client's secret.
 _ALGORITHMS = [f"{kind}{bits}" for kind in ("RS", "PS", "ES") for bits in (256, 384, 512)]
 _ENDPOINTS = ("authorization_endpoint", "token_endpoint", "jwks_uri")
-_UNREADABLE = "The identity provider’s answer could not be read."
-_SILENT = "The identity provider cannot be reached. Try again in a minute."
+_UNREADABLE = _("The identity provider’s answer could not be read.")
+_SILENT = _("The identity provider cannot be reached. Try again in a minute.")
 # By issuer. One that hangs is left alone for a while, or it could tie up every thread.
 _resting_until: dict[str, float] = {}
 
@@ -69,7 +70,12 @@ class _Client(OAuth2Session):  # type: ignore[misc]
     def document(self, url: str, with_token: bool = False) -> dict[str, Any]:
         response = self.get(url, withhold_token=not with_token)
         if response.status_code != 200:
-            raise Refusal(f"The identity provider answered with status {response.status_code}.")
+            raise Refusal(
+                _(
+                    "The identity provider answered with status %(status_code)s.",
+                    status_code=response.status_code,
+                )
+            )
         return {**response.json()}
 
 
@@ -82,23 +88,25 @@ def _secret_of(provider: IdentityProvider) -> str:
             return secret
     except (OSError, ValueError):
         pass
-    raise Refusal("The portal’s client secret file is empty, or cannot be read.")
+    raise Refusal(_("The portal’s client secret file is empty, or cannot be read."))
 
 
 def _talk(provider: IdentityProvider, do: Callable[[_Client], T]) -> T:
-    with _Client(provider.client_id, scope="openid email", code_challenge_method="S256") as client:
+    with _Client(
+        provider.client_id, scope="openid email", code_challenge_method="S256"
+    ) as client:
         client.verify = str(provider.ca_file) if provider.ca_file else True
         client.trust_env = not is_loopback(provider.issuer)  # no proxy may see plain http
         try:
             return do(client)
         except requests.exceptions.SSLError:
-            raise Refusal("The identity provider’s certificate is not trusted.") from None
+            raise Refusal(_("The identity provider’s certificate is not trusted.")) from None
         except OAuthError as error:
             if error.error in ("invalid_client", "unauthorized_client"):
                 raise Refusal(
-                    "The identity provider does not accept the portal’s client ID and secret."
+                    _("The identity provider does not accept the portal’s client ID and secret.")
                 ) from None
-            raise Refusal("The identity provider did not accept the sign-in’s code.") from None
+            raise Refusal(_("The identity provider did not accept the sign-in’s code.")) from None
         except (ValueError, TypeError, LookupError, AttributeError, RecursionError):
             raise Refusal(_UNREADABLE) from None
         except (OSError, urllib3.exceptions.HTTPError):
@@ -128,11 +136,13 @@ def _in_time(provider: IdentityProvider, do: Callable[[_Client], T]) -> T:
 def _discover(client: _Client, provider: IdentityProvider) -> dict[str, Any]:
     found = client.document(f"{provider.issuer.rstrip('/')}/.well-known/openid-configuration")
     if found["issuer"] != provider.issuer:
-        raise Refusal("The identity provider calls itself by another issuer than the portal has.")
+        raise Refusal(
+            _("The identity provider calls itself by another issuer than the portal has.")
+        )
     urls = [found[name] for name in _ENDPOINTS]
     for url in filter(None, [*urls, found.get("userinfo_endpoint")]):
         if not is_protected(url) or (is_loopback(url) and not is_loopback(provider.issuer)):
-            raise Refusal("The identity provider names an address that is not safe to use.")
+            raise Refusal(_("The identity provider names an address that is not safe to use."))
     return found
 
 
@@ -140,7 +150,7 @@ def _keys(client: _Client, found: dict[str, Any]) -> KeySet:
     try:
         return KeySet.import_key_set({"keys": client.document(found["jwks_uri"])["keys"]})
     except JoseError:
-        raise Refusal("The identity provider publishes no usable key.") from None
+        raise Refusal(_("The identity provider publishes no usable key.")) from None
 
 
 def check(provider: IdentityProvider) -> None:
@@ -177,7 +187,7 @@ def _claims(
         token = jwt.decode(tokens["id_token"], keys, registry=registry)
     except JoseError:
         raise Refusal(
-            "The answer is not signed with one of the identity provider’s keys."
+            _("The answer is not signed with one of the identity provider’s keys.")
         ) from None
     wanted = {"iss": {"value": provider.issuer}, "aud": {"value": provider.client_id}}
     given = {"nonce": nonce, "client_id": provider.client_id}
@@ -186,12 +196,16 @@ def _claims(
         claims = CodeIDToken(token.claims, token.header, wanted, given)
         claims.validate(int(now.timestamp()), LEEWAY_SECONDS)
     except ExpiredTokenError:
-        raise Refusal("The identity provider’s answer has expired, or a clock is wrong.") from None
+        raise Refusal(
+            _("The identity provider’s answer has expired, or a clock is wrong.")
+        ) from None
     except ClaimError as error:
-        raise Refusal(f"The identity provider’s answer has a wrong “{error.claim}”.") from None
+        raise Refusal(
+            _("The identity provider’s answer has a wrong “%(claim)s”.", claim=error.claim)
+        ) from None
     subject = claims["sub"]
     if not (isinstance(subject, str) and subject.isprintable() and 0 < len(subject) < 256):
-        raise Refusal("The identity provider’s answer has a wrong “sub”.")
+        raise Refusal(_("The identity provider’s answer has a wrong “sub”."))
     return dict(claims)
 
 

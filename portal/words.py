@@ -7,7 +7,7 @@ from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from portal.errors import Refusal
-from portal.languages import Phrase, _, figure, joined
+from portal.languages import Phrase, _, figure, joined, say
 from portal.languages.terms import spaced_term
 
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
@@ -95,6 +95,15 @@ def all_of(parts: Iterable[str]) -> str:
 def any_of(parts: Iterable[str]) -> str:
     parts = tuple(parts)
     return Phrase(" or ".join(parts), _from_cldr, "listed", parts, "or")
+
+
+def _with_a_stop(language: str, phrase: str) -> str:
+    return say(_("%(sentence)s.", sentence=say(phrase, language).rstrip(".。")), language)
+
+
+def sentence(phrase: str) -> str:
+    """With a full stop, which is not the same mark in every language."""
+    return Phrase(f"{phrase}.", _with_a_stop, phrase)
 
 
 def count(number: int, noun: str, plural: str = "") -> str:

@@ -8,6 +8,8 @@ from urllib.parse import quote
 
 from icalendar import Calendar, Event
 
+from portal.languages import say
+
 # The format has no way to write these. Tabs and line feeds it has.
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff]")
 
@@ -47,7 +49,7 @@ def deadlines_ics(events: Iterable[Deadline], now: datetime) -> bytes:
 
 def _text(text: str) -> str:
     # The library turns a backslash and a capital N into a line break. An unseen joiner parts them.
-    return _CONTROLS.sub("", text).replace("\\N", "\\\u2060N")
+    return _CONTROLS.sub("", say(text)).replace("\\N", "\\\u2060N")
 
 
 def _utc(moment: datetime) -> datetime:

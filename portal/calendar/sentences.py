@@ -2,34 +2,105 @@
 
 from collections.abc import Sequence
 
+from portal import words
 from portal.calendar.business_days import NO_CALENDAR, calendar_label
-from portal.calendar.choices import LABELS, WEEKDAYS, WEEKLY_PATTERNS
+from portal.calendar.choices import WEEKDAYS, WEEKLY_PATTERNS
 from portal.calendar.definition import Definition
+from portal.languages import N_, _, joined, pgettext
+
+_COVERS = {
+    "closing_day": _("Each price covers the closing day."),
+    "since_last": _("Each price covers the days after the previous period, up to the closing day."),
+    "previous_week": _("Each price covers the Sunday to Saturday before publication."),
+    "same_week": _("Each price covers the Sunday to Saturday in which publication is due."),
+    "previous_month": _("Each price covers the month before publication."),
+    "same_month": _("Each price covers the month in which publication is due."),
+    "previous_quarter": _("Each price covers the quarter before publication."),
+    "same_quarter": _("Each price covers the quarter in which publication is due."),
+}
+_ON_A_HOLIDAY = {
+    "keep": _("A publication that is due on a holiday or at a weekend stays on that day."),
+    "previous": _(
+        "A publication that is due on a holiday or at a weekend moves to the previous business day."
+    ),
+    "next": _(
+        "A publication that is due on a holiday or at a weekend moves to the next business day."
+    ),
+    "nearest": _(
+        "A publication that is due on a holiday or at a weekend moves to the nearest business "
+        "day, the later one on a tie."
+    ),
+    "skip": _("A publication that is due on a holiday or at a weekend is skipped."),
+}
+_IN_THE_MONTH = {
+    "first": N_("on the first %(weekdays)s of %(months)s"),
+    "second": N_("on the second %(weekdays)s of %(months)s"),
+    "third": N_("on the third %(weekdays)s of %(months)s"),
+    "fourth": N_("on the fourth %(weekdays)s of %(months)s"),
+    "last": N_("on the last %(weekdays)s of %(months)s"),
+}
+_MONTHS = {
+    "all": pgettext("of which months", "every month"),
+    "jan_apr_jul_oct": pgettext("of which months", "January, April, July and October"),
+    "feb_may_aug_nov": pgettext("of which months", "February, May, August and November"),
+    "mar_jun_sep_dec": pgettext("of which months", "March, June, September and December"),
+}
+# Each event's own day, and its name after "before".
+_EVENTS = {
+    "publication": (_("on the publication day"), pgettext("before what", "publication")),
+    "opening": (_("on the opening day"), pgettext("before what", "opening")),
+    "closing": (_("on the closing day"), pgettext("before what", "closing")),
+}
 
 
 def sentences(rules: Definition) -> list[str]:
     lines = [
-        f"Prices are published at {rules.publishes_time:%H:%M} {_pattern(rules)}.",
-        f"Each price covers {_label('covers', rules.covers)}.",
-        f"The window opens at {rules.opens_time:%H:%M} {_day(rules, rules.opens_days)}.",
-        f"It closes at {rules.closes_time:%H:%M} {_day(rules, rules.closes_days)}, and the whole "
-        "of that minute counts.",
+        _(
+            "Prices are published at %(time)s %(days)s.",
+            time=f"{rules.publishes_time:%H:%M}",
+            days=_pattern(rules),
+        ),
+        _COVERS[rules.covers],
+        _(
+            "The window opens at %(time)s %(day)s.",
+            time=f"{rules.opens_time:%H:%M}",
+            day=_day(rules, rules.opens_days),
+        ),
+        _(
+            "It closes at %(time)s %(day)s, and the whole of that minute counts.",
+            time=f"{rules.closes_time:%H:%M}",
+            day=_day(rules, rules.closes_days),
+        ),
     ]
-    if rules.holiday_extension:
+    if rules.holiday_extension and rules.count_in == "business_days":
         lines.append(
-            f"If the opening day or the closing day is a holiday, it closes one {_unit(rules)} "
-            "later, at the same time."
+            _(
+                "If the opening day or the closing day is a holiday, it closes one business day "
+                "later, at the same time."
+            )
         )
-    rule = _label("holiday_rule", rules.holiday_rule)
-    lines.append(f"A publication that is due on a holiday or at a weekend {rule}.")
+    elif rules.holiday_extension:
+        lines.append(
+            _(
+                "If the opening day or the closing day is a holiday, it closes one day later, at "
+                "the same time."
+            )
+        )
+    lines.append(_ON_A_HOLIDAY[rules.holiday_rule])
     if rules.holiday_rule not in ("keep", "skip"):
-        lines.append(f"Its window {'keeps its dates' if rules.fixed_window else 'moves with it'}.")
+        lines.append(
+            _("Its window keeps its dates.")
+            if rules.fixed_window
+            else _("Its window moves with it.")
+        )
     lines += _mails(rules)
     if rules.holiday_calendar == NO_CALENDAR:
-        lines.append("No holiday calendar applies.")
+        lines.append(_("No holiday calendar applies."))
     else:
-        lines.append(f"Holidays follow this calendar: {calendar_label(rules.holiday_calendar)}.")
-    lines.append(f"Times are local to {rules.time_zone.replace('_', ' ')}.")
+        lines.append(
+            _("Holidays follow this calendar: %(name)s.", name=_calendar(rules.holiday_calendar))
+        )
+    lines.append(_("Times are local to %(zone)s.", zone=rules.time_zone.replace("_", " ")))
     return lines
 
 
@@ -65,25 +136,44 @@ def day_words(rules: Definition, key: str, count: int) -> str:
     return counted.capitalize()
 
 
+def _calendar(code: str) -> str:
+    place, bracket, region = (calendar_label(code) or code).partition(" (")
+    return words.country(code.partition("-")[0], place) + bracket + region
+
+
 def _pattern(rules: Definition) -> str:
-    weekdays = _listed([day.capitalize() for day in rules.weekdays])
-    months = "every month" if rules.months == "all" else LABELS["months"][rules.months]
+    weekdays = _listed([words.weekday(WEEKDAYS.index(day)) for day in rules.weekdays])
+    months = _MONTHS[rules.months]
     match rules.pattern:
         case "business_days":
-            return "every weekday" if rules.holiday_rule == "keep" else "every business day"
+            return _("every weekday") if rules.holiday_rule == "keep" else _("every business day")
         case "weekdays":
-            return f"every {weekdays}"
+            return _("every %(weekdays)s", weekdays=weekdays)
         case "every_second_week":
-            return f"on {weekdays} of every second week, as in the week of {rules.reference_date}"
+            return _(
+                "on %(weekdays)s of every second week, as in the week of %(reference_date)s",
+                weekdays=weekdays,
+                reference_date=rules.reference_date,
+            )
         case "weekday_of_month":
-            return f"on the {rules.week_of_month} {weekdays} of {months}"
+            return _(_IN_THE_MONTH[rules.week_of_month], weekdays=weekdays, months=months)
+        case "day_of_month" if rules.day_of_month > 28:
+            return _(
+                "on day %(day_of_month)s of %(months)s, or the last day of a shorter month",
+                day_of_month=rules.day_of_month,
+                months=months,
+            )
         case "day_of_month":
-            shorter = ", or the last day of a shorter month" if rules.day_of_month > 28 else ""
-            return f"on day {rules.day_of_month} of {months}{shorter}"
+            return _(
+                "on day %(day_of_month)s of %(months)s",
+                day_of_month=rules.day_of_month,
+                months=months,
+            )
         case "turn_of_month":
-            return (
+            return _(
                 "every weekday in the weeks that start on the last Monday of a month and the "
-                f"first Monday of the next, and on {weekdays} in other weeks"
+                "first Monday of the next, and on %(weekdays)s in other weeks",
+                weekdays=weekdays,
             )
 
 
@@ -95,43 +185,51 @@ def _day(rules: Definition, before: int) -> str:
         and rules.count_in == "calendar_days"
         and 0 < before < 7
     ):
-        weekday = WEEKDAYS[WEEKDAYS.index(rules.weekdays[0]) - before]
-        return f"on the {weekday.capitalize()} before publication"
+        weekday = words.weekday((WEEKDAYS.index(rules.weekdays[0]) - before) % len(WEEKDAYS))
+        return _("on the %(weekday)s before publication", weekday=weekday)
     if rules.pattern == "day_of_month" and rules.fixed_window and before < rules.day_of_month <= 28:
-        return f"on day {rules.day_of_month - before} of the month"
+        return _("on day %(day_of_month)s of the month", day_of_month=rules.day_of_month - before)
     return _counted(rules, before, "publication")
 
 
 def _mails(rules: Definition) -> list[str]:
-    notice = f"{rules.notice_time:%H:%M} {_counted(rules, rules.notice_days, 'opening')}"
-    reminder = f"{rules.reminder_time:%H:%M} {_counted(rules, rules.reminder_days, 'closing')}"
-    about = {
-        "notice": f"Contributors are sent an advance notice at {notice}.",
-        "opening": "Contributors are sent a link to the form when the window opens.",
-        "reminder": f"Those who have not answered are reminded at {reminder}.",
-        "closing": "After the close, each contributor is told what was received from it.",
+    notice = {
+        "time": f"{rules.notice_time:%H:%M}",
+        "day": _counted(rules, rules.notice_days, "opening"),
     }
-    return [about[mail] for mail in rules.mails] or ["No notices or reminders are sent."]
+    reminder = {
+        "time": f"{rules.reminder_time:%H:%M}",
+        "day": _counted(rules, rules.reminder_days, "closing"),
+    }
+    about = {
+        "notice": _("Contributors are sent an advance notice at %(time)s %(day)s.", **notice),
+        "opening": _("Contributors are sent a link to the form when the window opens."),
+        "reminder": _("Those who have not answered are reminded at %(time)s %(day)s.", **reminder),
+        "closing": _("After the close, each contributor is told what was received from it."),
+    }
+    return [about[mail] for mail in rules.mails] or [_("No notices or reminders are sent.")]
 
 
 def _counted(rules: Definition, count: int, event: str) -> str:
+    its_day, event = _EVENTS[event]
     if count == 0:
-        return f"on the {event} day"
+        return its_day
+    if rules.count_in == "business_days":
+        if count == 1:
+            return _("on the business day before %(event)s", event=event)
+        return _(
+            "on the day that is %(count)s business days before %(event)s", count=count, event=event
+        )
     if count == 1:
-        return f"on the {_unit(rules)} before {event}"
-    return f"on the day that is {count} {_unit(rules)}s before {event}"
+        return _("on the day before %(event)s", event=event)
+    return _("on the day that is %(count)s days before %(event)s", count=count, event=event)
 
 
 def _unit(rules: Definition) -> str:
     return "business day" if rules.count_in == "business_days" else "day"
 
 
-def _label(key: str, choice: str) -> str:
-    label = LABELS[key][choice]
-    return label[0].lower() + label[1:]
-
-
-def _listed(words: Sequence[str]) -> str:
-    if len(words) < 2:
-        return "".join(words)
-    return f"{', '.join(words[:-1])} and {words[-1]}"
+def _listed(names: Sequence[str]) -> str:
+    if len(names) < 2:
+        return joined("", names)
+    return words.all_of([joined(", ", names[:-1]), names[-1]])

@@ -108,6 +108,11 @@ def N_(message: str) -> str:
     return message
 
 
+def NP_(context: str, message: str) -> str:
+    """Marks a message that is stored as it is, or filled with `%`, and retold when read."""
+    return message
+
+
 def _joined(language: str, separator: str, parts: Iterable[str]) -> str:
     return separator.join(say(part, language) for part in parts)
 

@@ -46,9 +46,25 @@ def _title(text: str) -> str:
     return joined(", ", (name, _period(period)))
 
 
+def _label(text: str) -> str:
+    return _(text.replace("%", "%%"))
+
+
+def _part_of_a_point(text: str) -> str:
+    if re.fullmatch(_DAY, text):
+        return _period(text)
+    kind, colon, price = text.rpartition(": ")
+    return _label(kind) + colon + price
+
+
+def _points(text: str) -> str:
+    points = (point.split("; ") for point in text.split(" | "))
+    return joined(" | ", (joined("; ", map(_part_of_a_point, parts)) for parts in points))
+
+
 def _shares(text: str) -> str:
     pairs = (each.rpartition(" ") for each in text.split(", "))
-    kinds = ((_(kind.capitalize().replace("%", "%%")), share) for kind, _gap, share in pairs)
+    kinds = ((_label(kind.capitalize()), share) for kind, _gap, share in pairs)
     return joined(", ", (lowered(kind) + " " + share for kind, share in kinds))
 
 
@@ -56,7 +72,10 @@ def _shares(text: str) -> str:
 _VALUES: dict[str, tuple[str, Callable[[str], str]]] = {
     **dict.fromkeys(("day", "period", "new_period"), (_PERIOD, _period)),
     **dict.fromkeys(("moment", "opens", "closes", "publishes"), (_MOMENT, _moment)),
-    **dict.fromkeys(("low", "high", "price"), (r"\S+", figure)),
+    **dict.fromkeys(("low", "high"), (r"\S+", figure)),
+    **dict.fromkeys(("code", "old_code"), (r"[A-Z][A-Z0-9_]*", str)),
+    "price": (r".+?", figure),
+    "figures": (r".+?", _points),
     "periods": (
         rf"{_PERIOD}(?:; {_PERIOD})*",
         lambda text: joined("; ", map(_period, text.split("; "))),
@@ -66,7 +85,7 @@ _VALUES: dict[str, tuple[str, Callable[[str], str]]] = {
     "num": (r"\d[\d,]*", str),
 }
 # These hold further marked words: one, or several with "; it " between them.
-_NESTED = ("why", "cause", "browser", "system", "changes")
+_NESTED = ("why", "browser", "system", "changes")
 
 
 class _Sentence(NamedTuple):

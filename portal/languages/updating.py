@@ -22,6 +22,7 @@ _MARKERS = {
     "N_": (0, 1),
     "lazy_gettext": (0, 1),
     "ngettext": (0, 2),
+    "NP_": (1, 1),
     "pgettext": (1, 1),
     "npgettext": (1, 2),
 }

@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from portal.errors import Refusal
+from portal.languages import NP_
 from portal.methodology.definition import Methodology, parse_methodology
 
 DEFAULT = "capped-vwap"
@@ -16,6 +17,21 @@ _FOLDER = Path(__file__).with_name("presets")
 def preset_names() -> list[str]:
     names = (entry.name for entry in _FOLDER.iterdir())
     return sorted(name.removesuffix(".toml") for name in names if name.endswith(".toml"))
+
+
+# A stored methodology keeps its preset's title, and a reader is told it from these.
+TITLES = (
+    NP_("preset", "The assessor's low and high, from ranked evidence"),
+    NP_("preset", "Half transactions, half bids and offers"),
+    NP_("preset", "Volume-weighted mean with a cap"),
+    NP_("preset", "Deals blended with a survey"),
+    NP_("preset", "The assessor's value at the close"),
+    NP_("preset", "Plain mean within the assessor's range"),
+    NP_("preset", "The assessor's value, from ranked evidence"),
+    NP_("preset", "Volume-weighted mean, tiered by type"),
+    NP_("preset", "Trimmed mean of a panel"),
+    NP_("preset", "Volume-weighted mean after two screens"),
+)
 
 
 @cache

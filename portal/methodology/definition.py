@@ -10,6 +10,7 @@ from operator import itemgetter
 from typing import Any
 
 from portal.errors import Refusal
+from portal.languages import _, joined, lowered
 from portal.methodology.exact import written_places
 from portal.methodology.points import TALK, TYPES, Inputs, Outcome, Point
 from portal.methodology.settings import SWITCH, Setting, Settings
@@ -17,56 +18,62 @@ from portal.methodology.steps import STEPS
 from portal.methodology.steps.base import Asks, Phase, Run, Step
 
 GENERAL = (
-    Setting("types", "list", ("transaction",), "Types of point that count", choices=tuple(TYPES)),
+    Setting(
+        "types", "list", ("transaction",), _("Types of point that count"), choices=tuple(TYPES)
+    ),
     Setting(
         "period",
         "choice",
         "week",
-        "Period covered by each price when replaying a file",
+        _("Period covered by each price when replaying a file"),
         choices=("day", "week", "month"),
     ),
     Setting(
-        "round_to", "number", Decimal("0.01"), "Round the price to a multiple of", positive=True
+        "round_to", "number", Decimal("0.01"), _("Round the price to a multiple of"), positive=True
     ),
     Setting(
         "round_halves",
         "choice",
         "away",
-        "Round halves away from zero, or to even",
+        _("Round halves away from zero, or to even"),
         ours=True,
         choices=("away", "even"),
     ),
-    Setting("signed", "switch", False, "Prices may be zero or negative"),
+    Setting("signed", "switch", False, _("Prices may be zero or negative")),
     Setting(
-        "judged", "switch", False, "The assessor sets the price; the result is only a suggestion"
+        "judged", "switch", False, _("The assessor sets the price; the result is only a suggestion")
     ),
     Setting(
         "sufficient",
         "count",
         3,
-        "Contributors that make the data sufficient for a calculated price",
+        _("Contributors that make the data sufficient for a calculated price"),
         ours=True,
         least=1,
     ),
-    Setting("sign_offs", "count", 1, "Number of people who must sign off a price", least=1, most=3),
-    Setting("several_rows", "switch", False, "A contributor may report several prices in a period"),
     Setting(
-        "ask_volume", "switch", False, "Ask for volumes even where the price does not use them"
+        "sign_offs", "count", 1, _("Number of people who must sign off a price"), least=1, most=3
     ),
-    Setting("ask_low_high", "switch", False, "A price may be reported as a low and a high"),
+    Setting(
+        "several_rows", "switch", False, _("A contributor may report several prices in a period")
+    ),
+    Setting(
+        "ask_volume", "switch", False, _("Ask for volumes even where the price does not use them")
+    ),
+    Setting("ask_low_high", "switch", False, _("A price may be reported as a low and a high")),
     Setting(
         "own_amounts",
         "switch",
         False,
-        "Amounts of money were chosen for this product, even where they equal a preset’s",
+        _("Amounts of money were chosen for this product, even where they equal a preset’s"),
         listed=False,
     ),
 )
-WHAT_COUNTS, THE_FINAL_PRICE = "What counts", "The final price"
+WHAT_COUNTS, THE_FINAL_PRICE = _("What counts"), _("The final price")
 _SIGNERS = {
-    1: "The assessor",
-    2: "The assessor and a peer",
-    3: "The assessor, a peer and an editor",
+    1: _("The assessor must sign it off."),
+    2: _("The assessor and a peer must sign it off."),
+    3: _("The assessor, a peer and an editor must sign it off."),
 }
 _KEYS = ("name", "title", "source", "steps", "settings")
 # A quality figure or term of one of these names would collide with a column of the same name.
@@ -178,10 +185,10 @@ class Methodology:
     def talk_words(self) -> str:
         """What becomes of talk that belongs to no contributor."""
         if TALK in self.asks.barred:
-            return "Market talk is shown to the assessor as sentiment, and never counts."
+            return _("Market talk is shown to the assessor as sentiment, and never counts.")
         if self.judged:
-            return "Market talk is evidence like any other point of its type."
-        return (
+            return _("Market talk is evidence like any other point of its type.")
+        return _(
             "Market talk never counts as a deal: a transaction, a floating price or a matched bid "
             "and offer. Of another type, it is treated like any point of that type."
         )
@@ -214,19 +221,19 @@ class Methodology:
     def check(self, point: Point) -> None:
         """Refuse a point that this methodology cannot take. `field` says where the fault is."""
         if point.type not in TYPES:
-            raise Refusal(f"The type must be one of {', '.join(TYPES)}.", "type")
+            raise Refusal(_("The type must be one of %(list)s.", list=", ".join(TYPES)), "type")
         lowest = point.price if point.low is None else point.low
         if lowest <= 0 and not self.settings["signed"] and point.type not in self.asks.signed_for:
-            raise Refusal("The price must be above zero.", "price")
+            raise Refusal(_("The price must be above zero."), "price")
         if point.low is not None and point.high is not None and point.low > point.high:
-            raise Refusal("The low must not be above the high.", "high")
+            raise Refusal(_("The low must not be above the high."), "high")
         if point.volume is None:
             if point.type in self.asks.volume_for:
-                raise Refusal("The volume is missing.", "volume")
+                raise Refusal(_("The volume is missing."), "volume")
         elif point.volume <= 0:
-            raise Refusal("The volume must be above zero.", "volume")
+            raise Refusal(_("The volume must be above zero."), "volume")
         if point.time is None and self.asks.time_required:
-            raise Refusal("The time is missing.", "time")
+            raise Refusal(_("The time is missing."), "time")
 
     def takes_all(
         self,
@@ -286,35 +293,38 @@ class Methodology:
     def in_words(self, show: Callable[[Setting, Any], str] = Setting.show) -> list[tuple[str, str]]:
         """A heading and a paragraph for each rule in force, in the order that they apply."""
         values = {key: show(setting, self.settings[key]) for key, setting in self.declared.items()}
-        counted = ", ".join(TYPES[kind].lower() for kind in self.settings["types"])
-        counts = f"Points of these types: {counted}."
+        counted = joined(", ", (lowered(TYPES[kind]) for kind in self.settings["types"]))
+        counts = _("Points of these types: %(counted)s.", counted=counted)
         if len(self.settings["types"]) < len(TYPES):
-            counts += " Others are kept and shown."
+            counts += " " + _("Others are kept and shown.")
         if self.settings["signed"]:
-            counts += " A price may be zero or negative."
+            counts += " " + _("A price may be zero or negative.")
         if self.settings["several_rows"]:
-            counts += f" {self.talk_words}"
+            counts += " " + self.talk_words
         rules = [(WHAT_COUNTS, counts)]
         for step in sorted(self.steps, key=lambda step: min(step.does, default=Phase.DECIDE)):
             words = step.words if isinstance(step.words, str) else step.words(self.settings)
             rules.append((step.title, words.format(**values)))
         signers = _SIGNERS[self.settings["sign_offs"]]
-        halves = {"away": "away from zero", "even": "to the even one"}[
+        halves = {"away": _("away from zero"), "even": _("to the even one")}[
             self.settings["round_halves"]
         ]
-        rounding = (
-            f"Arithmetic is exact, and a value on a limit is inside it. The result is rounded "
-            f"once, to a multiple of {values['round_to']}, halves {halves}."
+        rounding = _(
+            "Arithmetic is exact, and a value on a limit is inside it. The result is rounded "
+            "once, to a multiple of %(round_to)s, halves %(halves)s.",
+            round_to=values["round_to"],
+            halves=halves,
         )
-        judgement = (
-            f"With fewer than {values['sufficient']} contributors, counted before the assessor’s "
-            "own exclusions, the assessor may set a price or roll the last one over, and it is "
+        judgement = _(
+            "With fewer than %(sufficient)s contributors, counted before the assessor’s own "
+            "exclusions, the assessor may set a price or roll the last one over, and it is "
             "labelled so. With more, the assessor must publish why the data is insufficient, and "
-            "a second assessor must agree."
+            "a second assessor must agree.",
+            sufficient=values["sufficient"],
         )
         if self.judged:
-            judgement = "It is a suggestion: the assessor sets the price, with a rationale."
-        closing = f"{rounding} {judgement} {signers} must sign it off."
+            judgement = _("It is a suggestion: the assessor sets the price, with a rationale.")
+        closing = joined(" ", (rounding, judgement, signers))
         return [*rules, (THE_FINAL_PRICE, closing)]
 
 

@@ -8,6 +8,8 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from portal.errors import Refusal
+from portal.languages import _
+from portal.languages.terms import spaced_term
 from portal.methodology.exact import mean, round_to, written_places
 from portal.methodology.formula import Formula
 from portal.methodology.replay import period_of
@@ -113,25 +115,49 @@ class Rule:
         return f"{self.source}_{year}_Q{quarter + 1}"
 
     def in_words(self) -> str:
-        age = f"may be up to {self.days} days old" if self.days else "must be of the same day"
-        rolls = (
-            "as a quarter’s second month starts"
-            if self.span == "quarter"
-            else f"each new {self.span}"
-        )
+        age = _("Each input must be of the same day.")
+        if self.days:
+            age = _("Each input may be up to %(days)s days old.", days=self.days)
+        span = spaced_term(self.span)
+        rolls = _("each new %(span)s", span=span)
+        if self.span == "quarter":
+            rolls = _("as a quarter’s second month starts")
         said = {
-            "formula": f"The formula {self.formula}. Each input {age}.",
-            "average": f"The plain mean of the {self.source} prices due in each {self.span}, "
-            "each once, at its latest value.",
-            "rolling": f"The mean over each {self.span}’s business days, "
-            f"where each day repeats the last {self.source} price.",
-            "moving": f"The plain mean of the {self.source} prices of the last {self.days} days.",
-            "strip": f"The price of {self.source} for {self.span} {self.position} of the strip, "
-            f"which rolls {rolls}.",
+            "formula": _("The formula %(formula)s.", formula=self.formula) + " " + age,
+            "average": _(
+                "The plain mean of the %(source)s prices due in each %(span)s, each once, at its "
+                "latest value.",
+                source=self.source,
+                span=span,
+            ),
+            "rolling": _(
+                "The mean over each %(span)s’s business days, where each day repeats the last "
+                "%(source)s price.",
+                span=span,
+                source=self.source,
+            ),
+            "moving": _(
+                "The plain mean of the %(source)s prices of the last %(days)s days.",
+                source=self.source,
+                days=self.days,
+            ),
+            "strip": _(
+                "The price of %(source)s for %(span)s %(position)s of the strip, which rolls "
+                "%(rolls)s.",
+                source=self.source,
+                span=span,
+                position=self.position,
+                rolls=rolls,
+            ),
         }[self.kind]
         return (
-            f"{said} It is rounded once, to {self.round_to:f}. It is provisional while an input "
-            "is, is corrected when an input is, and waits for any input that is missing."
+            said
+            + " "
+            + _(
+                "It is rounded once, to %(round_to)s. It is provisional while an input is, is "
+                "corrected when an input is, and waits for any input that is missing.",
+                round_to=f"{self.round_to:f}",
+            )
         )
 
     def work_out(self, terms: Sequence[Term]) -> tuple[Decimal, Decimal | None, Decimal | None]:

@@ -7,6 +7,7 @@ from fractions import Fraction
 from math import ceil, floor
 from typing import Any, NamedTuple
 
+from portal.languages import NP_
 from portal.methodology.exact import grouped, mean, percent, plain, ratio, round_to, total
 from portal.methodology.points import Outcome, Point, Result
 from portal.methodology.steps.base import by_party, prices, volumes
@@ -16,7 +17,9 @@ FEWEST_CONTRIBUTORS = 5
 LARGEST_SHARE = Decimal("0.7")
 LARGEST_PAIR = Fraction(85, 100)
 # One reason for every case: a more exact one would itself tell a reader something.
-WITHHELD = "too few contributors took part, or the figures could point to one of them"
+WITHHELD = NP_(
+    "explanation", "too few contributors took part, or the figures could point to one of them"
+)
 
 Figures = dict[str, Any]
 

@@ -2,48 +2,62 @@
 
 from decimal import Decimal
 
+from portal.languages import _
+from portal.languages.terms import term
 from portal.methodology.exact import grouped, inward, round_to
 from portal.methodology.points import Flag
 
 _WORDS = {
-    "out_of_range": ("Out of range", "Outside {low} to {high}{unit}."),
-    "price_variance": ("Price jump", "Moved {change} from its last, {last}{unit}: over {limit}."),
-    "volume_variance": ("Unusual volume", "Over {limit} from its own mean of {usual}{size}."),
-    "capped": ("Capped", "{share} of the volume, held to {cap}."),
-    "deviation": ("Too far out", "Over {deviations} standard deviation(s) from {mean}{unit}."),
-    "trimmed": ("Trimmed", "Among the {count} {end}."),
-    "type_not_counted": ("Not counted", "This methodology does not count this type."),
-    "incomplete": ("Not counted", "This methodology needs its {what}."),
-    "no_agreement": ("No agreement", "The contributor had no signed agreement in force."),
-    "probation": ("On probation", "The contributor is not yet approved."),
-    "below_minimum_lot": ("Small lot", "Below the minimum of {minimum}{size}."),
-    "after_time_stamp": ("Too late", "Later than {stamp}."),
-    "off_specification": ("Off specification", "{figure} is {value}; the limit is {limit}."),
-    "related_party": ("Related parties", "Not at arm’s length."),
-    "unusual_terms": ("Unusual terms", "Not on the market’s usual terms."),
-    "unconfirmed": ("Unconfirmed", "Only heard."),
-    "talk": ("Market talk", "It belongs to no contributor, so it cannot count as this type."),
-    "duplicate": ("Duplicate", "Looks like a deal that {of} also reported."),
-    "normalised": ("Normalised", "Submitted as {submitted}; {price}{unit} at the base."),
-    "outside_bands": ("Cannot be normalised", "No table covers {figure} at {value}."),
-    "before_tables": ("Cannot be normalised", "The first table for {figure} starts on {starts}."),
-    "no_forward_price": ("Cannot be normalised", "There is no forward price for {day}."),
-    "not_above_zero": ("Cannot be normalised", "It would be {price}{unit} at the base."),
-    "one_sided": ("One side only", "A side counts only if the other has a point too."),
-    "has_transaction": ("Not counted", "The contributor has a transaction."),
-    "not_needed": ("Not needed", "There are {firm} firm points."),
-    "outranked": ("Outranked", "Firmer evidence exists."),
-    "not_tight": ("Not tight", "Outside the span of the transactions and indications."),
-    "after_cut_off": ("After the cut-off", "A new bid or offer came too late."),
-    "too_fast": ("Moved too fast", "Improved by {gain}; the limit is {increment}{unit}."),
-    "crossed": ("Outside the market", "Beyond a standing {side} of {price}{unit}."),
-    "moved": ("Moved", "Replaced by a later quote."),
-    "traded": ("Traded", "It traded at {at}, so it no longer stands."),
-    "withdrawn": ("Withdrawn", "Not standing at the close."),
-    "concentration": ("Concentration", "{contributor} supplies {share} of the {of}."),
-    "borrowed": ("Last period’s", "Drawn from the previous period."),
-    "carried_deals": ("Deals carried", "No deals: the last average, {average}{unit}, is used."),
-    "no_range": ("No range", "The assessor has not set this period’s range."),
+    "out_of_range": (_("Out of range"), _("Outside {low} to {high}{unit}.")),
+    "price_variance": (
+        _("Price jump"),
+        _("Moved {change} from its last, {last}{unit}: over {limit}."),
+    ),
+    "volume_variance": (_("Unusual volume"), _("Over {limit} from its own mean of {usual}{size}.")),
+    "capped": (_("Capped"), _("{share} of the volume, held to {cap}.")),
+    "deviation": (
+        _("Too far out"),
+        _("Over {deviations} standard deviation(s) from {mean}{unit}."),
+    ),
+    "trimmed": (_("Trimmed"), _("Among the {count} {end}.")),
+    "type_not_counted": (_("Not counted"), _("This methodology does not count this type.")),
+    "incomplete": (_("Not counted"), _("This methodology needs its {what}.")),
+    "no_agreement": (_("No agreement"), _("The contributor had no signed agreement in force.")),
+    "probation": (_("On probation"), _("The contributor is not yet approved.")),
+    "below_minimum_lot": (_("Small lot"), _("Below the minimum of {minimum}{size}.")),
+    "after_time_stamp": (_("Too late"), _("Later than {stamp}.")),
+    "off_specification": (_("Off specification"), _("{figure} is {value}; the limit is {limit}.")),
+    "related_party": (_("Related parties"), _("Not at arm’s length.")),
+    "unusual_terms": (_("Unusual terms"), _("Not on the market’s usual terms.")),
+    "unconfirmed": (_("Unconfirmed"), _("Only heard.")),
+    "talk": (_("Market talk"), _("It belongs to no contributor, so it cannot count as this type.")),
+    "duplicate": (_("Duplicate"), _("Looks like a deal that {of} also reported.")),
+    "normalised": (_("Normalised"), _("Submitted as {submitted}; {price}{unit} at the base.")),
+    "outside_bands": (_("Cannot be normalised"), _("No table covers {figure} at {value}.")),
+    "before_tables": (
+        _("Cannot be normalised"),
+        _("The first table for {figure} starts on {starts}."),
+    ),
+    "no_forward_price": (_("Cannot be normalised"), _("There is no forward price for {day}.")),
+    "not_above_zero": (_("Cannot be normalised"), _("It would be {price}{unit} at the base.")),
+    "one_sided": (_("One side only"), _("A side counts only if the other has a point too.")),
+    "has_transaction": (_("Not counted"), _("The contributor has a transaction.")),
+    "not_needed": (_("Not needed"), _("There are {firm} firm points.")),
+    "outranked": (_("Outranked"), _("Firmer evidence exists.")),
+    "not_tight": (_("Not tight"), _("Outside the span of the transactions and indications.")),
+    "after_cut_off": (_("After the cut-off"), _("A new bid or offer came too late.")),
+    "too_fast": (_("Moved too fast"), _("Improved by {gain}; the limit is {increment}{unit}.")),
+    "crossed": (_("Outside the market"), _("Beyond a standing {side} of {price}{unit}.")),
+    "moved": (_("Moved"), _("Replaced by a later quote.")),
+    "traded": (_("Traded"), _("It traded at {at}, so it no longer stands.")),
+    "withdrawn": (_("Withdrawn"), _("Not standing at the close.")),
+    "concentration": (_("Concentration"), _("{contributor} supplies {share} of the {of}.")),
+    "borrowed": (_("Last period’s"), _("Drawn from the previous period.")),
+    "carried_deals": (
+        _("Deals carried"),
+        _("No deals: the last average, {average}{unit}, is used."),
+    ),
+    "no_range": (_("No range"), _("The assessor has not set this period’s range.")),
 }
 
 # These describe how a point was used. The rest cast doubt on it.
@@ -63,12 +77,16 @@ def _figure(name: str, figure: Decimal, places: int | None) -> str:
     return grouped(figure)
 
 
+def _word(figure: object) -> object:
+    return term(figure) if isinstance(figure, str) else figure
+
+
 def flag_words(
     flag: Flag, price_unit: str = "", volume_unit: str = "", places: int | None = None
 ) -> str:
     """With `places`, limits and means have no more decimals than that. A workbook keeps four."""
     figures = {
-        name: _figure(name, figure, places) if isinstance(figure, Decimal) else figure
+        name: _figure(name, figure, places) if isinstance(figure, Decimal) else _word(figure)
         for name, figure in flag.figures.items()
     }
     units = {"unit": f" {price_unit}".rstrip(), "size": f" {volume_unit}".rstrip()}

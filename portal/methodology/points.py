@@ -7,27 +7,28 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
+from portal.languages import _
 from portal.methodology.exact import ONE, ratio
 
 # Best evidence first.
 TYPES = {
-    "transaction": "Transaction",
-    "floating": "Floating price",
-    "matched": "Matched bid and offer",
-    "bid": "Firm bid",
-    "offer": "Firm offer",
-    "indicative": "Indicative",
-    "opinion": "Opinion",
+    "transaction": _("Transaction"),
+    "floating": _("Floating price"),
+    "matched": _("Matched bid and offer"),
+    "bid": _("Firm bid"),
+    "offer": _("Firm offer"),
+    "indicative": _("Indicative"),
+    "opinion": _("Opinion"),
 }
 
 DEALS = ("transaction", "floating", "matched")
 
 # What a submitter can say of a point. The portal adds `no_agreement`, `probation` and TALK.
 MARKS = {
-    "related_party": "Between related parties",
-    "unusual_terms": "On unusual terms",
-    "unconfirmed": "Only heard, not confirmed",
-    "withdrawn": "Withdraws my standing bid or offer",
+    "related_party": _("Between related parties"),
+    "unusual_terms": _("On unusual terms"),
+    "unconfirmed": _("Only heard, not confirmed"),
+    "withdrawn": _("Withdraws my standing bid or offer"),
 }
 TALK = "talk"  # it belongs to no contributor
 

@@ -8,6 +8,8 @@ from decimal import Decimal
 from typing import Any, Literal
 
 from portal.errors import Refusal
+from portal.languages import _, figure, joined
+from portal.languages.terms import term
 from portal.methodology.exact import grouped, percent
 
 Settings = Mapping[str, Any]
@@ -160,12 +162,16 @@ class Setting:
     def show(self, value: Any) -> str:
         """The value as it reads in a sentence."""
         if value is None or value == ():
-            return "not set"
+            return _("not set")
         if self.kind == "share":
             return percent(value, "0.0001")
         if self.kind == "switch":
-            return "yes" if value else "no"
-        return grouped(value) if self.kind == "number" else self.text(value)
+            return _("yes") if value else _("no")
+        if self.kind == "choice":
+            return term(value)
+        if self.kind == "list":
+            return joined(", ", map(term, value))
+        return figure(grouped(value)) if self.kind == "number" else self.text(value)
 
 
 def column(key: str, kind: Kind, label: str, optional: bool = False) -> Setting:

@@ -51,6 +51,7 @@ class User(Base):
     # The company that a provider starts with. Its mandates say for whom it may report.
     contributor_id: Mapped[int | None] = refers("contributors", index=True)
     locale: Mapped[str] = mapped_column(default="en_US")
+    language: Mapped[str | None]  # of their pages and mail; `locale` is only how they write numbers
     active: Mapped[bool] = mapped_column(default=True)
     wants_prices: Mapped[bool] = mapped_column(default=False)  # by mail, at publication
     password_hash: Mapped[str | None]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
+from portal.languages import _
 from portal.models.accounts import Role
 from portal.models.authors import author_of
 from portal.models.base import Base, Json, Sealed, refers
@@ -31,9 +32,14 @@ class Basis(StrEnum):
 
     @property
     def label(self) -> str:
-        if self == Basis.JUDGEMENT:
-            return "Set by judgement"
-        return self.replace("_", " ").capitalize()
+        return {
+            "calculated": _("Calculated"),
+            "judgement": _("Set by judgement"),
+            "rolled_over": _("Rolled over"),
+            "imported": _("Imported"),
+            "derived": _("Derived"),
+            "restated": _("Restated"),
+        }[self]
 
 
 class Calculation(Sealed):

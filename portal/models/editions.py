@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from portal.languages import figure
 from portal.methodology.exact import grouped
 from portal.models.base import Json
 
@@ -30,7 +31,7 @@ class Edition:
         return f"{self.unit}s" if self.unit.endswith(_COUNTABLE) else self.unit
 
     def quote(self, price: Decimal, places: int = 2) -> str:
-        return f"{grouped(price, places)} {self.price_unit}"
+        return figure(grouped(price, places)) + f" {self.price_unit}"
 
 
 def earlier_units(earlier: Sequence[Json], currency: str, unit: str) -> list[list[str]]:

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
+from portal.languages import _
+from portal.languages.retelling import retold
 from portal.models.accounts import User
 from portal.models.authors import author_of
 from portal.models.base import Base, Json, Key, Sealed, refers
@@ -85,11 +87,14 @@ class Topic(StrEnum):
     @property
     def label(self) -> str:
         return {
-            "proposal": "Proposed change",
-            "dates": "Change of dates",
-            "specification": "Change to a product",
-            "other": "Notice",
-        }.get(self, self.capitalize())
+            "proposal": _("Proposed change"),
+            "decision": _("Decision"),
+            "delay": _("Delay"),
+            "discontinuation": _("Discontinuation"),
+            "dates": _("Change of dates"),
+            "specification": _("Change to a product"),
+            "other": _("Notice"),
+        }[self]
 
 
 class Notice(Sealed):
@@ -105,6 +110,19 @@ class Notice(Sealed):
     day: Mapped[date | None]  # for a delay: the price that is late
 
     product: Mapped[Product | None] = relationship(lazy="joined")
+
+    @property
+    def heading(self) -> str:
+        """Its title for a reader: translated if the portal worded it, and else as it was typed."""
+        names = [edition.name for _since, edition in self.product.editions] if self.product else []
+        is_ours = self.topic in (Topic.DATES, Topic.SPECIFICATION, Topic.DELAY) or any(
+            self.title in (f"{name} is discontinued", f"{name} is resumed") for name in names
+        )
+        return retold(self.title, "notice") if is_ours else self.title
+
+    def told(self, text: str) -> str:
+        """The same for its text, or a line of that."""
+        return retold(text, "notice") if self.topic in (Topic.DATES, Topic.SPECIFICATION) else text
 
 
 class Comment(Base):

@@ -6,6 +6,7 @@ from enum import StrEnum
 from sqlalchemy import Index
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
+from portal.languages.catalogues import ENGLISH
 from portal.models.accounts import User
 from portal.models.base import Base, Json, Key, refers
 from portal.models.contributors import Contributor
@@ -59,5 +60,12 @@ class Mail(Base):
         return self.contributor if self.user.several_companies else None
 
     @property
+    def said(self) -> Json:
+        """The letter and its subject, in the language in which it goes."""
+        english = {"subject": self.subject, "language": ENGLISH, **self.letter}
+        return {**english, **self.letter.get("translation", {})}
+
+    @property
     def heading(self) -> str:
-        return f"{self.for_company.name}: {self.subject}" if self.for_company else self.subject
+        subject: str = self.said["subject"]
+        return f"{self.for_company.name}: {subject}" if self.for_company else subject

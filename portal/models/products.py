@@ -10,6 +10,7 @@ from sqlalchemy import ForeignKey, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from portal.calendar import Schedule, parse_schedule
+from portal.languages.retelling import retold
 from portal.methodology import Methodology, parse_methodology
 from portal.models.base import Base, Json, JsonText, Key, Sealed, canonical, refers
 from portal.models.editions import Edition, earlier_units
@@ -104,7 +105,8 @@ class Product(Base):
 
     @property
     def latest_edition(self) -> Edition:
-        return Edition(self.name, self.specification, self.currency, self.unit)
+        name = retold(self.name, "practice") if self.practice else self.name
+        return Edition(name, self.specification, self.currency, self.unit)
 
     @property
     def editions(self) -> list[tuple[date | None, Edition]]:

@@ -7,6 +7,7 @@ from enum import StrEnum
 from sqlalchemy import Index
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
+from portal.languages import _
 from portal.methodology import Point
 from portal.methodology.exact import plain
 from portal.methodology.records import load_point
@@ -36,8 +37,20 @@ class Channel(StrEnum):
 
     @property
     def label(self) -> str:
-        special = {"api": "API", "import": "Imported", "referral": "Answer to a referral"}
-        return special.get(self, self.replace("_", " ").capitalize())
+        return {
+            "form": _("Form"),
+            "upload": _("Upload"),
+            "api": "API",
+            "phone": _("Phone"),
+            "email": _("Email"),
+            "fax": _("Fax"),
+            "message": _("Message"),
+            "referral": _("Answer to a referral"),
+            "correction": _("Correction"),
+            "market_talk": _("Market talk"),
+            "import": _("Imported"),
+            "merger": _("Merger"),
+        }[self]
 
 
 class SubmittedPoint(Sealed):

@@ -6,6 +6,7 @@ from enum import StrEnum
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
+from portal.languages import _
 from portal.models.base import Base, Key, refers
 from portal.models.contributors import Contributor
 
@@ -18,9 +19,9 @@ class Scope(StrEnum):
     @property
     def label(self) -> str:
         return {
-            "prices": "Read published prices",
-            "submissions": "Read your company’s windows and submissions",
-            "submit": "Send and withdraw submissions, and read them",
+            "prices": _("Read published prices"),
+            "submissions": _("Read your company’s windows and submissions"),
+            "submit": _("Send and withdraw submissions, and read them"),
         }[self]
 
 

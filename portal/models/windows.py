@@ -8,6 +8,7 @@ from sqlalchemy import Index, false, text
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from portal import words
+from portal.languages import joined
 from portal.methodology import Methodology
 from portal.models.base import Base, Key, refers
 from portal.models.editions import Edition
@@ -113,7 +114,7 @@ class Window(Base):
 
     @property
     def title(self) -> str:
-        return f"{self.edition.name}, {self.period}"
+        return joined(", ", (self.edition.name, self.period))
 
     @property
     def day(self) -> date:

@@ -21,7 +21,7 @@ from portal.web import (
     tokens,
     uploads,
 )
-from portal.web.shared import brand, display, errors, guard
+from portal.web.shared import brand, display, errors, guard, language
 from portal.web.shared.context import close_db
 from portal.workflow.acts import Portal
 
@@ -49,7 +49,7 @@ def build(portal: Portal) -> Flask:
     app.url_map.converters["int"] = _RowNumber
     if config.trusted_proxies:
         app.wsgi_app = ProxyFix(app.wsgi_app, config.trusted_proxies)  # type: ignore[method-assign]
-    for part in (guard, errors, display, brand):
+    for part in (guard, errors, language, display, brand):
         part.install(app)
     for audience in (
         account,

@@ -12,6 +12,7 @@ from sqlalchemy.orm import Session
 from portal.clock import Clock
 from portal.config import Config
 from portal.errors import Forbidden, NotFound, Refusal
+from portal.languages import _
 from portal.languages.catalogues import look_in
 from portal.models import AuditEvent, Base, Installation, Mail, Sealed, Window
 from portal.models.base import Json
@@ -45,7 +46,7 @@ class Act:
     @property
     def person(self) -> Actor:
         if self.actor is None:
-            raise Forbidden("Only a person who is signed in can do that.")
+            raise Forbidden(_("Only a person who is signed in can do that."))
         return self.actor
 
     @property
@@ -58,7 +59,7 @@ class Act:
 
     def require(self, permission: Permission) -> None:
         if self.actor is not None and not self.actor.may(permission):
-            raise Forbidden("Your role does not allow that.")
+            raise Forbidden(_("Your role does not allow that."))
 
     def inputs_changed(self, window: Window) -> None:
         """If the window has closed, its checks and any initial price are calculated again."""

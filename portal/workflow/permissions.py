@@ -41,10 +41,19 @@ class Actor:
     email: str
     contributor_id: int | None  # the one company that they are acting for
     locale: str
+    language: str | None = None
 
     @classmethod
     def of(cls, user: User) -> "Actor":
-        return cls(user.id, user.role, user.name, user.email, user.contributor_id, user.locale)
+        return cls(
+            user.id,
+            user.role,
+            user.name,
+            user.email,
+            user.contributor_id,
+            user.locale,
+            user.language,
+        )
 
     def may(self, permission: Permission) -> bool:
         if permission == Permission.SUBMIT and self.contributor_id is None:

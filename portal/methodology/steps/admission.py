@@ -6,6 +6,7 @@ from itertools import combinations, permutations
 from typing import Any
 
 from portal.errors import Refusal
+from portal.languages import _, figure, joined
 from portal.methodology.exact import grouped
 from portal.methodology.points import DEALS, TALK, Outcome, Point
 from portal.methodology.settings import Setting, Settings, column
@@ -22,17 +23,19 @@ def _unless_marked(run: Run, mark: str) -> None:
 
 AGREEMENT = Step(
     "agreement",
-    "Signed agreement",
-    "A contributor’s points count only once it has signed the data provider’s agreement.",
+    _("Signed agreement"),
+    _("A contributor’s points count only once it has signed the data provider’s agreement."),
     {Phase.ADMIT: lambda run: _unless_marked(run, "no_agreement")},
     optional=True,
 )
 
 PROBATION = Step(
     "probation",
-    "Probation",
-    "A new contributor’s points are shown, but count only once it has been approved. "
-    "That decision is due within three months.",
+    _("Probation"),
+    _(
+        "A new contributor’s points are shown, but count only once it has been approved. That "
+        "decision is due within three months."
+    ),
     {Phase.ADMIT: lambda run: _unless_marked(run, "probation")},
     optional=True,
 )
@@ -114,42 +117,57 @@ def _check_limits(settings: Settings) -> None:
 
 
 def _limit_words(limit: Mapping[str, Any]) -> str:
-    ends = (("at least", limit["min"]), ("at most", limit["max"]))
-    bounds = " and ".join(f"{words} {grouped(end)}" for words, end in ends if end is not None)
-    return f" The figure {limit['figure']} must be {bounds}."
+    name, low, high = limit["figure"], limit["min"], limit["max"]
+    if high is None:
+        return " " + _(
+            "The figure %(name)s must be at least %(low)s.", name=name, low=figure(grouped(low))
+        )
+    if low is None:
+        return " " + _(
+            "The figure %(name)s must be at most %(high)s.", name=name, high=figure(grouped(high))
+        )
+    return " " + _(
+        "The figure %(name)s must be at least %(low)s and at most %(high)s.",
+        name=name,
+        low=figure(grouped(low)),
+        high=figure(grouped(high)),
+    )
 
 
 def _specification_words(settings: Settings) -> str:
     rules = {
-        "min_lot": "below the minimum lot of {min_lot}, ",
-        "limits": "outside a quality or delivery limit, ",
-        "time_stamp": "later than {time_stamp}, ",
+        "min_lot": _("below the minimum lot of {min_lot}"),
+        "limits": _("outside a quality or delivery limit"),
+        "time_stamp": _("later than {time_stamp}"),
     }
-    chosen = "".join(words for key, words in rules.items() if settings[key] not in (None, ()))
+    chosen = [words for key, words in rules.items() if settings[key] not in (None, ())]
+    faults = joined(", ", [*chosen, _("between related parties"), _("on unusual terms")])
     return (
-        f"A point is kept but not counted if it is {chosen}between related parties, "
-        "on unusual terms, or only heard and unconfirmed. A deal between the companies of one "
-        "group is between related parties."
-    ) + "".join(map(_limit_words, settings["limits"]))
+        _(
+            "A point is kept but not counted if it is %(faults)s, or only heard and unconfirmed. "
+            "A deal between the companies of one group is between related parties.",
+            faults=faults,
+        )
+    ) + joined("", map(_limit_words, settings["limits"]))
 
 
 SPECIFICATION = Step(
     "specification",
-    "Specification",
+    _("Specification"),
     _specification_words,
     {Phase.ADMIT: _specification},
     (
-        Setting("min_lot", "number", None, "Smallest volume that counts", positive=True),
-        Setting("time_stamp", "time", None, "Latest time of day that counts"),
+        Setting("min_lot", "number", None, _("Smallest volume that counts"), positive=True),
+        Setting("time_stamp", "time", None, _("Latest time of day that counts")),
         Setting(
             "limits",
             "table",
             (),
-            "Quality and delivery limits",
+            _("Quality and delivery limits"),
             columns=(
-                column("figure", "name", "Figure"),
-                column("min", "number", "Lowest allowed", optional=True),
-                column("max", "number", "Highest allowed", optional=True),
+                column("figure", "name", _("Figure")),
+                column("min", "number", _("Lowest allowed"), optional=True),
+                column("max", "number", _("Highest allowed"), optional=True),
             ),
         ),
     ),
@@ -202,11 +220,12 @@ def _duplicates_ask(settings: Settings, asks: Asks) -> None:
 
 DUPLICATES = Step(
     "duplicates",
-    "Duplicates",
-    "A deal that was reported twice, or by both sides, counts once. Reports match when their "
-    "price, volume and day agree and they share a contributor, a group, the two parties or a "
-    "time. "
-    "The assessor may rule that they are separate deals.",
+    _("Duplicates"),
+    _(
+        "A deal that was reported twice, or by both sides, counts once. Reports match when their "
+        "price, volume and day agree and they share a contributor, a group, the two parties or a "
+        "time. The assessor may rule that they are separate deals."
+    ),
     {Phase.COMPARE: _duplicates},
     asks=_duplicates_ask,
     optional=True,

@@ -3,6 +3,7 @@
 from decimal import Decimal
 from fractions import Fraction
 
+from portal.languages import _
 from portal.methodology.exact import ONE, shown
 from portal.methodology.points import TALK, TYPES, Outcome, Pool
 from portal.methodology.settings import Setting, Settings
@@ -17,9 +18,9 @@ from portal.methodology.steps.base import (
 )
 
 _DEAL_SHARE = Setting(
-    "deal_share", "share", Decimal("0.50"), "Share of the price that comes from transactions"
+    "deal_share", "share", Decimal("0.50"), _("Share of the price that comes from transactions")
 )
-_BY_VOLUME = "Weigh transactions by volume"
+_BY_VOLUME = _("Weigh transactions by volume")
 
 
 def _deal_share(run: Run, deals: bool, others: bool) -> Fraction:
@@ -40,7 +41,7 @@ def _asks(settings: Settings, asks: Asks) -> None:
 
 
 def _average(settings: Settings, switch: str) -> str:
-    return "volume-weighted" if settings[switch] else "plain"
+    return _("volume-weighted mean") if settings[switch] else _("plain mean")
 
 
 def _both_sides(run: Run) -> None:
@@ -72,38 +73,47 @@ def _sides_ask(settings: Settings, asks: Asks) -> None:
 
 
 def _sides_words(settings: Settings) -> str:
-    alone = "stands for both" if settings["lone_side"] else "is left out"
-    words = (
-        f"The {_average(settings, 'weigh_deals')} mean of the transactions is {{deal_share}} of "
-        "the price. The rest is the midpoint of the bids’ mean and the offers’ mean, where one "
-        f"side alone {alone}. With one part missing, the other is the price."
-    )
+    mean = _average(settings, "weigh_deals")
+    words = _("The %(mean)s of the transactions is {deal_share} of the price.", mean=mean) + " "
+    if settings["lone_side"]:
+        words += _(
+            "The rest is the midpoint of the bids’ mean and the offers’ mean, where one side "
+            "alone stands for both."
+        )
+    else:
+        words += _(
+            "The rest is the midpoint of the bids’ mean and the offers’ mean, where one side "
+            "alone is left out."
+        )
+    words += " " + _("With one part missing, the other is the price.")
     if one_point_each(settings):
-        words += " In a plain mean, the companies of one group share the weight of one point."
+        words += " " + _(
+            "In a plain mean, the companies of one group share the weight of one point."
+        )
     if settings["confirmed_only"]:
-        words += (
-            " What is unconfirmed, indicative, an opinion or on unusual terms never counts, and "
-            "is shown to the assessor as sentiment."
+        words += " " + _(
+            "What is unconfirmed, indicative, an opinion or on unusual terms never counts, and is "
+            "shown to the assessor as sentiment."
         )
     return words
 
 
 BLEND_SIDES = Step(
     "blend_sides",
-    "Blend",
+    _("Blend"),
     _sides_words,
     {Phase.SELECT: _both_sides, Phase.WEIGH: _blend_sides},
     (
         _DEAL_SHARE,
         Setting("weigh_deals", "switch", False, _BY_VOLUME, ours=True),
         Setting(
-            "lone_side", "switch", True, "Bids count without offers, and the reverse", ours=True
+            "lone_side", "switch", True, _("Bids count without offers, and the reverse"), ours=True
         ),
         Setting(
             "confirmed_only",
             "switch",
             True,
-            "Never count market talk, or what is unconfirmed or on unusual terms",
+            _("Never count market talk, or what is unconfirmed or on unusual terms"),
         ),
     ),
     asks=_sides_ask,
@@ -129,32 +139,33 @@ def _blend_survey(run: Run) -> None:
 
 
 def _survey_words(settings: Settings) -> str:
-    deals = _average(settings, "weigh_deals")
-    survey = _average(settings, "weigh_survey")
-    words = (
-        f"The {deals} mean of the transactions is {{deal_share}} of the price. The rest is the "
-        f"{survey} mean of the other points. With one part missing, the other is the price."
-    )
+    mean = _average(settings, "weigh_deals")
+    words = _("The %(mean)s of the transactions is {deal_share} of the price.", mean=mean) + " "
+    mean = _average(settings, "weigh_survey")
+    words += _("The rest is the %(mean)s of the other points.", mean=mean)
+    words += " " + _("With one part missing, the other is the price.")
     if settings["carry_deals"]:
-        words += " A period with no deals uses the last deal average, until the assessor drops it."
+        words += " " + _(
+            "A period with no deals uses the last deal average, until the assessor drops it."
+        )
     return words
 
 
 BLEND_SURVEY = Step(
     "blend_survey",
-    "Blend",
+    _("Blend"),
     _survey_words,
     {Phase.WEIGH: _blend_survey},
     (
         _DEAL_SHARE,
         Setting("weigh_deals", "switch", True, _BY_VOLUME),
-        Setting("weigh_survey", "switch", False, "Weigh the other points by volume", ours=True),
-        Setting("carry_deals", "switch", False, "With no transactions, use their last average"),
+        Setting("weigh_survey", "switch", False, _("Weigh the other points by volume"), ours=True),
+        Setting("carry_deals", "switch", False, _("With no transactions, use their last average")),
         Setting(
             "drop_carried_deals",
             "switch",
             False,
-            "Stop using the last average of transactions",
+            _("Stop using the last average of transactions"),
             per_period=True,
         ),
     ),

@@ -3,6 +3,7 @@
 from decimal import Decimal
 from fractions import Fraction
 
+from portal.languages import _
 from portal.methodology.exact import ONE, mean
 from portal.methodology.points import DEALS, Outcome, Pool
 from portal.methodology.settings import Setting, Settings
@@ -44,18 +45,20 @@ def _best_rank(run: Run) -> None:
 
 
 def _rank_words(settings: Settings) -> str:
-    words = (
+    words = _(
         "Transactions rank first, then firm bids and offers, then indicative prices, then "
         "opinions. Only the best rank present is used."
     )
     if settings["tight_quotes"]:
-        words += " A bid or offer outside the span of the transactions and indications ranks last."
+        words += " " + _(
+            "A bid or offer outside the span of the transactions and indications ranks last."
+        )
     return words
 
 
 BEST_RANK = Step(
     "best_rank",
-    "Ranking",
+    _("Ranking"),
     _rank_words,
     {Phase.SELECT: _best_rank},
     (
@@ -63,7 +66,7 @@ BEST_RANK = Step(
             "tight_quotes",
             "switch",
             False,
-            "Rank bids and offers last if outside the deals and indications",
+            _("Rank bids and offers last if outside the deals and indications"),
         ),
     ),
     looks_back=True,  # the assessor compares each point with its contributor's last price
@@ -90,17 +93,18 @@ def _low_and_high(run: Run) -> None:
 
 
 def _range_words(settings: Settings) -> str:
-    pair = "at its ends" if settings["pair_ends"] else "as its midpoint"
-    return (
-        "The price is a range from the lowest included point to the highest, with its midpoint. "
-        f"A point that is a low and a high counts {pair}."
+    words = _(
+        "The price is a range from the lowest included point to the highest, with its midpoint."
     )
+    if settings["pair_ends"]:
+        return words + " " + _("A point that is a low and a high counts at its ends.")
+    return words + " " + _("A point that is a low and a high counts as its midpoint.")
 
 
 LOW_AND_HIGH = Step(
     "low_and_high",
-    "Low and high",
+    _("Low and high"),
     _range_words,
     {Phase.WEIGH: _low_and_high},
-    (Setting("pair_ends", "switch", True, "Take a low and a high at their ends", was=False),),
+    (Setting("pair_ends", "switch", True, _("Take a low and a high at their ends"), was=False),),
 )

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from datetime import date, time
 from fractions import Fraction
 
+from portal.languages import _
 from portal.methodology.exact import ONE
 from portal.methodology.points import TALK, Inputs, Outcome
 from portal.methodology.settings import Setting, Settings
@@ -14,7 +15,7 @@ _ACROSS_DAYS = Setting(
     "across_days",
     "switch",
     True,
-    "Put points in order by their day as well as their time",
+    _("Put points in order by their day as well as their time"),
     listed=False,
     was=False,
 )
@@ -65,16 +66,16 @@ def _asks(settings: Settings, asks: Asks) -> None:
 
 
 def _words(settings: Settings) -> str:
-    words = (
+    words = _(
         "A point’s time is when it arrived, and the market closes at the window’s deadline. A new "
         "bid or offer must arrive {cut_off} minutes or more before that. Later it may be "
         "withdrawn, moved away from the market, or improved by at most {increment} in any "
-        "{interval} seconds. Other moves, quotes that cross the other side, and trades outside the "
-        "best bid and offer of their moment are not counted."
+        "{interval} seconds. Other moves, quotes that cross the other side, and trades outside "
+        "the best bid and offer of their moment are not counted."
     )
     if settings["trades_take_quotes"]:
-        words += (
-            " A quote that has traded no longer stands. Within {repeat_within} seconds its owner "
+        words += " " + _(
+            "A quote that has traded no longer stands. Within {repeat_within} seconds its owner "
             "may repeat it, at that price or further from the market, even after the cut-off."
         )
     return words
@@ -82,7 +83,7 @@ def _words(settings: Settings) -> str:
 
 TRADING_RULES = Step(
     "trading_rules",
-    "Trading rules",
+    _("Trading rules"),
     _words,
     {Phase.COMPARE: _session},
     (
@@ -90,17 +91,21 @@ TRADING_RULES = Step(
             "close_time",
             "time",
             time(16, 30),
-            "Time of the close when replaying a file",
+            _("Time of the close when replaying a file"),
             listed=False,
         ),
         Setting(
-            "cut_off", "count", 30, "Cut-off for new quotes, in minutes before the close", ours=True
+            "cut_off",
+            "count",
+            30,
+            _("Cut-off for new quotes, in minutes before the close"),
+            ours=True,
         ),
         Setting(
             "increment",
             "number",
             ONE,
-            "Largest improvement of a quote after the cut-off",
+            _("Largest improvement of a quote after the cut-off"),
             ours=True,
             least=0,
             money=True,
@@ -109,7 +114,7 @@ TRADING_RULES = Step(
             "interval",
             "count",
             60,
-            "Seconds over which improvements are added up",
+            _("Seconds over which improvements are added up"),
             ours=True,
             positive=True,
         ),
@@ -117,14 +122,14 @@ TRADING_RULES = Step(
             "trades_take_quotes",
             "switch",
             True,
-            "A quote that has traded no longer stands",
+            _("A quote that has traded no longer stands"),
             was=False,
         ),
         Setting(
             "repeat_within",
             "count",
             60,
-            "Seconds in which a traded quote may be repeated",
+            _("Seconds in which a traded quote may be repeated"),
             ours=True,
         ),
         _ACROSS_DAYS,
@@ -154,9 +159,12 @@ def _closing_value(run: Run) -> None:
 
 CLOSING_VALUE = Step(
     "closing_value",
-    "Value at the close",
-    "The value lies between the best bid and the best offer standing at the close. It is the last "
-    "counted trade, moved to the nearer of them if it lies outside; with no trade, their midpoint.",
+    _("Value at the close"),
+    _(
+        "The value lies between the best bid and the best offer standing at the close. It is the "
+        "last counted trade, moved to the nearer of them if it lies outside; with no trade, their "
+        "midpoint."
+    ),
     {Phase.WEIGH: _closing_value},
     (_ACROSS_DAYS,),
     check=deals_and_quotes_only,

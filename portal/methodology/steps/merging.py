@@ -3,6 +3,7 @@
 from decimal import Decimal
 from operator import mul
 
+from portal.languages import _
 from portal.methodology.exact import ONE, ZERO, ratio, round_to
 from portal.methodology.points import TALK, TYPES, Outcome, Point
 from portal.methodology.settings import Setting, Settings
@@ -48,22 +49,29 @@ def _merge(run: Run) -> None:
 
 
 def _merge_words(settings: Settings) -> str:
-    rows = "rows of one type" if settings["merge_by"] == "type" else "rows"
-    average = "plain" if settings["merge_mean"] == "plain" else "volume-weighted"
-    words = (
-        f"A contributor’s {rows} become one point, at their {average} mean to "
-        "{merge_places} decimals."
-    )
+    is_plain = settings["merge_mean"] == "plain"
+    mean = _("plain mean") if is_plain else _("volume-weighted mean")
+    if settings["merge_by"] == "type":
+        words = _(
+            "A contributor’s rows of one type become one point, at their %(mean)s to "
+            "{merge_places} decimals.",
+            mean=mean,
+        )
+    else:
+        words = _(
+            "A contributor’s rows become one point, at their %(mean)s to {merge_places} decimals.",
+            mean=mean,
+        )
     if settings["merge_by"] == "contributor" and len(settings["types"]) > 1:
-        words += " Only its firmest type is used."
-        if average != "plain":
-            words += " The mean is plain if a volume is missing."
+        words += " " + _("Only its firmest type is used.")
+        if not is_plain:
+            words += " " + _("The mean is plain if a volume is missing.")
     return words
 
 
 MERGE = Step(
     "merge",
-    "One point for each contributor",
+    _("One point for each contributor"),
     _merge_words,
     {Phase.MERGE: _merge},
     (
@@ -71,18 +79,20 @@ MERGE = Step(
             "merge_by",
             "choice",
             "contributor",
-            "Merge a contributor’s prices into one point per",
+            _("Merge a contributor’s prices into one point per"),
             choices=("contributor", "type"),
         ),
         Setting(
             "merge_mean",
             "choice",
             "volume",
-            "Mean of merged prices: by volume, or plain",
+            _("Mean of merged prices: by volume, or plain"),
             ours=True,
             choices=("volume", "plain"),
         ),
-        Setting("merge_places", "count", 4, "Decimals kept in a merged price", ours=True, most=8),
+        Setting(
+            "merge_places", "count", 4, _("Decimals kept in a merged price"), ours=True, most=8
+        ),
     ),
 )
 
@@ -96,7 +106,7 @@ def _deals_first(run: Run) -> None:
 
 DEALS_FIRST = Step(
     "deals_first",
-    "Transactions first",
-    "A contributor’s other points count only if neither it nor its group has a transaction.",
+    _("Transactions first"),
+    _("A contributor’s other points count only if neither it nor its group has a transaction."),
     {Phase.MERGE: _deals_first},
 )

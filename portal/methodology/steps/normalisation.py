@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 from portal.errors import Refusal
+from portal.languages import _
 from portal.methodology.exact import ZERO
 from portal.methodology.points import Outcome
 from portal.methodology.settings import Setting, Settings, column
@@ -143,21 +144,23 @@ def _check(settings: Settings) -> None:
 
 
 def _words(settings: Settings) -> str:
-    words = (
+    words = _(
         "Before any check, a price is moved to the base specification by the tables in force on "
-        "its day. Both prices are kept. A figure that is not stated is taken to be at the base; "
-        "a point outside every band is not counted."
+        "its day. Both prices are kept. A figure that is not stated is taken to be at the base; a "
+        "point outside every band is not counted."
     )
     if settings["needs_table"]:
-        words += " Nor is one dated before the first table for a figure or term that it states."
+        words += " " + _(
+            "Nor is one dated before the first table for a figure or term that it states."
+        )
     if settings["floating_as_premium"]:
-        words += " A floating price is its premium plus the forward price of its day."
+        words += " " + _("A floating price is its premium plus the forward price of its day.")
     return words
 
 
 NORMALISATION = Step(
     "normalisation",
-    "Normalisation",
+    _("Normalisation"),
     _words,
     {Phase.NORMALISE: _normalise},
     (
@@ -165,47 +168,50 @@ NORMALISATION = Step(
             "differentials",
             "table",
             (),
-            "Quality differentials",
+            _("Quality differentials"),
             columns=(
-                column("starts", "date", "In force from"),
-                column("figure", "name", "Figure"),
-                column("base", "number", "Base value"),
-                column("from", "number", "Band from"),
-                column("to", "number", "Band to"),
-                column("per_unit", "number", "Worth of one more unit"),
+                column("starts", "date", _("In force from")),
+                column("figure", "name", _("Figure")),
+                column("base", "number", _("Base value")),
+                column("from", "number", _("Band from")),
+                column("to", "number", _("Band to")),
+                column("per_unit", "number", _("Worth of one more unit")),
             ),
         ),
         Setting(
             "adjustments",
             "table",
             (),
-            "Fixed amounts for freight, payment and other terms",
+            _("Fixed amounts for freight, payment and other terms"),
             columns=(
-                column("starts", "date", "In force from"),
-                column("term", "name", "Term"),
-                column("choice", "text", "Choice"),
-                column("amount", "number", "Amount added to the price"),
+                column("starts", "date", _("In force from")),
+                column("term", "name", _("Term")),
+                column("choice", "text", _("Choice")),
+                column("amount", "number", _("Amount added to the price")),
             ),
         ),
         Setting(
             "needs_table",
             "switch",
             True,
-            "A point dated before the first table for its figure or term is not counted",
+            _("A point dated before the first table for its figure or term is not counted"),
             was=False,
         ),
         Setting(
             "floating_as_premium",
             "switch",
             False,
-            "A floating price is reported as a premium over the forward price",
+            _("A floating price is reported as a premium over the forward price"),
         ),
         Setting(
             "forwards",
             "table",
             (),
-            "Forward prices, by day",
-            columns=(column("day", "date", "Day"), column("price", "number", "Forward price")),
+            _("Forward prices, by day"),
+            columns=(
+                column("day", "date", _("Day")),
+                column("price", "number", _("Forward price")),
+            ),
             per_period=True,
         ),
     ),

@@ -5,6 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from portal.errors import Refusal
+from portal.languages import _
 from portal.methodology.exact import ZERO, percent, ratio
 from portal.methodology.points import TALK, Outcome
 from portal.methodology.settings import Setting, Settings
@@ -61,24 +62,26 @@ def _concentration(run: Run) -> None:
 
 CONCENTRATION = Step(
     "concentration",
-    "Concentration",
-    "When one contributor, or one group of companies, supplies {concentration} or more of the "
-    "{concentration_of} points or their volume, the price needs a supervisor’s note, and the "
-    "assessor may draw on the previous period’s points.",
+    _("Concentration"),
+    _(
+        "When one contributor, or one group of companies, supplies {concentration} or more of the "
+        "{concentration_of} points or their volume, the price needs a supervisor’s note, and the "
+        "assessor may draw on the previous period’s points."
+    ),
     {Phase.BORROW: _borrow, Phase.NOTE: _concentration},
     (
         Setting(
             "concentration",
             "share",
             Decimal("0.50"),
-            "Flag a contributor whose share is at least",
+            _("Flag a contributor whose share is at least"),
             positive=True,
         ),
         Setting(
             "concentration_of",
             "choice",
             "included",
-            "Take shares of the included points, or of all that were counted",
+            _("Take shares of the included points, or of all that were counted"),
             choices=("included", "counted"),
             was="counted",
         ),
@@ -86,7 +89,7 @@ CONCENTRATION = Step(
             "use_previous_points",
             "switch",
             False,
-            "Also use the previous period’s points",
+            _("Also use the previous period’s points"),
             per_period=True,
         ),
     ),
@@ -102,12 +105,14 @@ def _check_regular(settings: Settings) -> None:
 # The suggestions themselves are in advice.py: they are shown to a person and change no figure.
 SUGGESTIONS = Step(
     "suggestions",
-    "Re-inclusion and referral",
-    "The assessor uses as many points as can be justified. A point out of range may be put back "
-    "if it is within {near} of the limit with another close by, if {cluster_size} or more others "
-    "are within {near} of it, or if its contributor submitted in {regular_min} of the last "
-    "{regular_periods} periods with at most {regular_flags} flags. Doubtful points are referred "
-    "for clarification.",
+    _("Re-inclusion and referral"),
+    _(
+        "The assessor uses as many points as can be justified. A point out of range may be put "
+        "back if it is within {near} of the limit with another close by, if {cluster_size} or "
+        "more others are within {near} of it, or if its contributor submitted in {regular_min} of "
+        "the last {regular_periods} periods with at most {regular_flags} flags. Doubtful points "
+        "are referred for clarification."
+    ),
     {},
     (
         RANGE_SETTING,
@@ -115,7 +120,7 @@ SUGGESTIONS = Step(
             "near",
             "number",
             Decimal(10),
-            "Price difference that counts as near",
+            _("Price difference that counts as near"),
             least=0,
             money=True,
         ),
@@ -123,7 +128,7 @@ SUGGESTIONS = Step(
             "cluster_size",
             "count",
             2,
-            "Nearby prices needed to make a cluster",
+            _("Nearby prices needed to make a cluster"),
             ours=True,
             positive=True,
         ),
@@ -131,7 +136,7 @@ SUGGESTIONS = Step(
             "regular_periods",
             "count",
             13,
-            "Recent periods that show who is a regular contributor",
+            _("Recent periods that show who is a regular contributor"),
             ours=True,
             least=1,
             most=60,
@@ -140,7 +145,7 @@ SUGGESTIONS = Step(
             "regular_min",
             "count",
             10,
-            "Fewest of those in which a regular contributor submitted",
+            _("Fewest of those in which a regular contributor submitted"),
             ours=True,
             positive=True,
         ),
@@ -148,14 +153,14 @@ SUGGESTIONS = Step(
             "regular_flags",
             "count",
             2,
-            "Most of those in which a regular contributor was flagged",
+            _("Most of those in which a regular contributor was flagged"),
             ours=True,
         ),
         Setting(
             "silent_periods",
             "count",
             4,
-            "Periods of silence after which an outlier is referred",
+            _("Periods of silence after which an outlier is referred"),
             ours=True,
             least=1,
             most=60,
@@ -164,7 +169,7 @@ SUGGESTIONS = Step(
             "confirm_first",
             "switch",
             True,
-            "Suggest re-including a doubtful price only once confirmed",
+            _("Suggest re-including a doubtful price only once confirmed"),
             ours=True,
         ),
     ),

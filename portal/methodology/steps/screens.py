@@ -4,12 +4,15 @@ from decimal import Decimal
 from fractions import Fraction
 
 from portal.errors import Refusal
+from portal.languages import _
 from portal.methodology.exact import ONE, ZERO, mean, round_to, shown_mean
 from portal.methodology.points import Outcome
 from portal.methodology.settings import Setting, Settings
 from portal.methodology.steps.base import Phase, Run, Step, prices
 
-RANGE_SETTING = Setting("range", "share", Decimal("0.05"), "Range allowed either side of the mean")
+RANGE_SETTING = Setting(
+    "range", "share", Decimal("0.05"), _("Range allowed either side of the mean")
+)
 
 
 def _around_mean(outcomes: list[Outcome], share: Decimal) -> dict[str, Decimal]:
@@ -32,9 +35,11 @@ def _range(run: Run) -> None:
 
 RANGE = Step(
     "range",
-    "Range",
-    "The plain mean of all prices is taken once, outliers included. A price more than {range} "
-    "above or below it is out of range and left out.",
+    _("Range"),
+    _(
+        "The plain mean of all prices is taken once, outliers included. A price more than {range} "
+        "above or below it is out of range and left out."
+    ),
     {Phase.SCREEN: _range},
     (RANGE_SETTING,),
 )
@@ -68,17 +73,24 @@ def _check_set_range(settings: Settings) -> None:
 
 SET_RANGE = Step(
     "set_range",
-    "The assessor’s range",
-    "The assessor sets a range for each period, with a reason and before seeing its submissions. "
-    "A price outside is left out unless it is re-included. Every price in range is in the final "
-    "price.",
+    _("The assessor’s range"),
+    _(
+        "The assessor sets a range for each period, with a reason and before seeing its "
+        "submissions. A price outside is left out unless it is re-included. Every price in range "
+        "is in the final price."
+    ),
     {Phase.SCREEN: _set_range, Phase.SELECT: _keep_in_range},
     (
         Setting(
-            "range_low", "number", None, "Lowest price in range", per_period=True, required=True
+            "range_low", "number", None, _("Lowest price in range"), per_period=True, required=True
         ),
         Setting(
-            "range_high", "number", None, "Highest price in range", per_period=True, required=True
+            "range_high",
+            "number",
+            None,
+            _("Highest price in range"),
+            per_period=True,
+            required=True,
         ),
     ),
     check=_check_set_range,
@@ -105,19 +117,25 @@ def _deviation(run: Run) -> None:
 
 DEVIATION = Step(
     "deviation",
-    "Standard deviation",
-    "If two or more prices remain, those more than {deviations} standard deviation(s) from their "
-    "mean are left out. The variance divides by n − {degrees_lost}.",
+    _("Standard deviation"),
+    _(
+        "If two or more prices remain, those more than {deviations} standard deviation(s) from "
+        "their mean are left out. The variance divides by n − {degrees_lost}."
+    ),
     {Phase.SCREEN: _deviation},
     (
         Setting(
-            "deviations", "number", ONE, "Standard deviations allowed from the mean", positive=True
+            "deviations",
+            "number",
+            ONE,
+            _("Standard deviations allowed from the mean"),
+            positive=True,
         ),
         Setting(
             "degrees_lost",
             "count",
             1,
-            "Standard deviation of a sample (1) or of a population (0)",
+            _("Standard deviation of a sample (1) or of a population (0)"),
             ours=True,
             most=1,
         ),
@@ -154,32 +172,34 @@ def _side_bands(run: Run) -> None:
 
 SIDE_BANDS = Step(
     "side_bands",
-    "Bids and offers",
-    "Bids and offers are screened separately. If a side spans less than {tight}, its prices must "
-    "lie in a band {band} wide, placed where it holds most points unless the assessor moves it. "
-    "Otherwise they must lie within {wide_range} of that side’s mean.",
+    _("Bids and offers"),
+    _(
+        "Bids and offers are screened separately. If a side spans less than {tight}, its prices "
+        "must lie in a band {band} wide, placed where it holds most points unless the assessor "
+        "moves it. Otherwise they must lie within {wide_range} of that side’s mean."
+    ),
     {Phase.SCREEN: _side_bands},
     (
         Setting(
             "tight",
             "number",
             Decimal(20),
-            "Use a band when the bids, or the offers, span less than",
+            _("Use a band when the bids, or the offers, span less than"),
             least=0,
             money=True,
         ),
-        Setting("band", "number", Decimal(15), "Width of that band", least=0, money=True),
+        Setting("band", "number", Decimal(15), _("Width of that band"), least=0, money=True),
         Setting(
             "wide_range",
             "share",
             Decimal("0.10"),
-            "With no band, range allowed either side of their mean",
+            _("With no band, range allowed either side of their mean"),
         ),
         Setting(
             "bid_band_from",
             "number",
             None,
-            "Lowest price of the bids’ band",
+            _("Lowest price of the bids’ band"),
             ours=True,
             per_period=True,
         ),
@@ -187,7 +207,7 @@ SIDE_BANDS = Step(
             "offer_band_from",
             "number",
             None,
-            "Lowest price of the offers’ band",
+            _("Lowest price of the offers’ band"),
             ours=True,
             per_period=True,
         ),
@@ -211,9 +231,12 @@ def _check_trim(settings: Settings) -> None:
 
 TRIM = Step(
     "trim",
-    "Trimming",
-    "The highest and the lowest {trim} of the points are dropped. The count is rounded, halves up.",
+    _("Trimming"),
+    _(
+        "The highest and the lowest {trim} of the points are dropped. The count is rounded, "
+        "halves up."
+    ),
     {Phase.SELECT: _trim},
-    (Setting("trim", "share", Decimal("0.15"), "Share of the points dropped at each end"),),
+    (Setting("trim", "share", Decimal("0.15"), _("Share of the points dropped at each end")),),
     check=_check_trim,
 )

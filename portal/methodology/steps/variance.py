@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from decimal import Decimal
 
+from portal.languages import _
 from portal.methodology.exact import limit_percent, shown_mean
 from portal.methodology.points import Outcome
 from portal.methodology.settings import Setting, Settings
@@ -12,7 +13,7 @@ _ACTION = Setting(
     "variance_action",
     "choice",
     "flag",
-    "On a large change, flag the point or exclude it",
+    _("On a large change, flag the point or exclude it"),
     choices=("flag", "exclude"),
 )
 
@@ -27,8 +28,8 @@ def _flag_or_exclude(run: Run) -> Callable[..., None]:
 
 def _effect(settings: Settings) -> str:
     if settings["variance_action"] == "exclude":
-        return "is flagged and left out."
-    return "is flagged, and stays in unless a person takes it out."
+        return _("is flagged and left out")
+    return _("is flagged, and stays in unless a person takes it out")
 
 
 def _price_variance(run: Run) -> None:
@@ -47,10 +48,11 @@ def _price_variance(run: Run) -> None:
 
 PRICE_VARIANCE = Step(
     "price_variance",
-    "Change of price",
-    lambda settings: (
+    _("Change of price"),
+    lambda settings: _(
         "A price more than {price_variance} from the same contributor’s latest earlier price "
-        + _effect(settings)
+        "%(effect)s.",
+        effect=_effect(settings),
     ),
     {Phase.SCREEN: _price_variance},
     (
@@ -58,7 +60,7 @@ PRICE_VARIANCE = Step(
             "price_variance",
             "share",
             Decimal("0.10"),
-            "Change allowed from a contributor’s last price",
+            _("Change allowed from a contributor’s last price"),
             ours=True,
             most=100,
         ),
@@ -86,10 +88,11 @@ def _volume_variance(run: Run) -> None:
 
 VOLUME_VARIANCE = Step(
     "volume_variance",
-    "Change of volume",
-    lambda settings: (
+    _("Change of volume"),
+    lambda settings: _(
         "A volume more than {volume_variance} from the mean of the same contributor’s earlier "
-        "volumes " + _effect(settings)
+        "volumes %(effect)s.",
+        effect=_effect(settings),
     ),
     {Phase.SCREEN: _volume_variance},
     (
@@ -97,7 +100,7 @@ VOLUME_VARIANCE = Step(
             "volume_variance",
             "share",
             Decimal("0.50"),
-            "Change allowed from a contributor’s mean volume",
+            _("Change allowed from a contributor’s mean volume"),
             ours=True,
             most=100,
         ),

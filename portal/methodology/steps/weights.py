@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
+from portal.languages import _
 from portal.methodology.exact import ONE, ZERO, limit_percent, percent, ratio
 from portal.methodology.points import DEALS, TYPES, Outcome
 from portal.methodology.settings import Setting, Settings
@@ -91,15 +92,17 @@ def _capped_weights(run: Run) -> None:
 
 CAPPED_WEIGHTS = Step(
     "capped_weights",
-    "Weights",
-    "With {equal_weight_max} or fewer included points, weights are equal. Otherwise they follow "
-    "volume and none may exceed {cap}: the excess is shared among the others by volume until none "
-    "does. The companies of one group count as one point, whose weight they share by volume. The "
-    "price is the weighted mean.",
+    _("Weights"),
+    _(
+        "With {equal_weight_max} or fewer included points, weights are equal. Otherwise they "
+        "follow volume and none may exceed {cap}: the excess is shared among the others by volume "
+        "until none does. The companies of one group count as one point, whose weight they share "
+        "by volume. The price is the weighted mean."
+    ),
     {Phase.WEIGH: _capped_weights},
     (
-        Setting("equal_weight_max", "count", 5, "Equal weights up to this many points"),
-        Setting("cap", "share", Decimal("0.20"), "Largest weight of one point", positive=True),
+        Setting("equal_weight_max", "count", 5, _("Equal weights up to this many points")),
+        Setting("cap", "share", Decimal("0.20"), _("Largest weight of one point"), positive=True),
     ),
     asks=_needs_volume,
 )
@@ -116,18 +119,20 @@ def _contributor_weights(run: Run) -> None:
 
 CONTRIBUTOR_WEIGHTS = Step(
     "contributor_weights",
-    "Weights",
-    "Weights follow volume; a point that is not a transaction counts {non_deal_factor} of its "
-    "own. No contributor’s total may exceed {cap}, and where that cannot be met contributors "
-    "weigh equally. The companies of one group count as one contributor. The price is the "
-    "weighted mean.",
+    _("Weights"),
+    _(
+        "Weights follow volume; a point that is not a transaction counts {non_deal_factor} of its "
+        "own. No contributor’s total may exceed {cap}, and where that cannot be met contributors "
+        "weigh equally. The companies of one group count as one contributor. The price is the "
+        "weighted mean."
+    ),
     {Phase.WEIGH: _contributor_weights},
     (
         Setting(
             "non_deal_factor",
             "share",
             Decimal("0.25"),
-            "Share of volume counted for other than transactions",
+            _("Share of volume counted for other than transactions"),
             ours=True,
             positive=True,
         ),
@@ -135,7 +140,7 @@ CONTRIBUTOR_WEIGHTS = Step(
             "cap",
             "share",
             Decimal("0.40"),
-            "Largest weight of one contributor",
+            _("Largest weight of one contributor"),
             ours=True,
             positive=True,
         ),
@@ -169,35 +174,37 @@ def _tiered_weights(run: Run) -> None:
 
 TIERED_WEIGHTS = Step(
     "tiered_weights",
-    "Weights",
-    "A transaction weighs its whole volume, a matched bid and offer {matched_factor} and a "
-    "floating price {floating_factor}. With fewer than {min_points} of those, the other types "
-    "join at {survey_factor} of their own volume. The price is the weighted mean.",
+    _("Weights"),
+    _(
+        "A transaction weighs its whole volume, a matched bid and offer {matched_factor} and a "
+        "floating price {floating_factor}. With fewer than {min_points} of those, the other types "
+        "join at {survey_factor} of their own volume. The price is the weighted mean."
+    ),
     {Phase.SELECT: _enough_firm_points, Phase.WEIGH: _tiered_weights},
     (
         Setting(
             "matched_factor",
             "share",
             Decimal("0.20"),
-            "Share of volume counted for a matched bid and offer",
+            _("Share of volume counted for a matched bid and offer"),
             positive=True,
         ),
         Setting(
             "floating_factor",
             "share",
             Decimal("0.10"),
-            "Share of volume counted for a floating price",
+            _("Share of volume counted for a floating price"),
             positive=True,
         ),
         Setting(
             "survey_factor",
             "share",
             Decimal("0.05"),
-            "Share of volume counted for quotes and opinions",
+            _("Share of volume counted for quotes and opinions"),
             ours=True,
             positive=True,
         ),
-        Setting("min_points", "count", 7, "Use quotes and opinions when deals are fewer than"),
+        Setting("min_points", "count", 7, _("Use quotes and opinions when deals are fewer than")),
     ),
     asks=_needs_volume,
 )
@@ -209,15 +216,15 @@ def _plain_mean(run: Run) -> None:
 
 
 def _mean_words(settings: Settings) -> str:
-    words = "The price is the plain mean of the included points."
+    words = _("The price is the plain mean of the included points.")
     if one_point_each(settings):
-        words += " The companies of one group share the weight of one point."
+        words += " " + _("The companies of one group share the weight of one point.")
     return words
 
 
 PLAIN_MEAN = Step(
     "plain_mean",
-    "Mean",
+    _("Mean"),
     _mean_words,
     {Phase.WEIGH: _plain_mean},
 )

@@ -11,6 +11,7 @@ from portal.web.account import (
     settings,
     sign_on,
     signing_in,
+    switching,
     waiting,
 )
 from portal.web.account.blueprint import pages
@@ -27,5 +28,6 @@ __all__ = [
     "settings",
     "sign_on",
     "signing_in",
+    "switching",
     "waiting",
 ]

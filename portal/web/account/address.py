@@ -5,6 +5,7 @@ from flask import flash, redirect, url_for
 from flask.typing import ResponseReturnValue
 
 from portal.errors import Refusal
+from portal.languages import _
 from portal.models import User
 from portal.web.account.blueprint import pages
 from portal.web.account.confirming import ConfirmForm
@@ -17,7 +18,7 @@ from portal.workflow.permissions import Permission
 
 
 class OwnAddressForm(ConfirmForm):
-    email = wtforms.EmailField("New address", REQUIRED)
+    email = wtforms.EmailField(_("New address"), REQUIRED)
 
 
 @pages.route("/account/address", methods=["GET", "POST"])
@@ -34,10 +35,13 @@ def change_address() -> ResponseReturnValue:
             form.refuse(refusal)
     return show(
         form,
-        title="Change your address",
-        intro=f"It stays {me().email} until you type in the code that we send to the new one. "
-        "If you have changed employer, tell the administrator instead.",
-        button="Send the code",
+        title=_("Change your address"),
+        intro=_(
+            "It stays %(address)s until you type in the code that we send to the new one. If you "
+            "have changed employer, tell the administrator instead.",
+            address=me().email,
+        ),
+        button=_("Send the code"),
         back=url_for(".settings"),
     )
 
@@ -51,16 +55,18 @@ def confirm_address() -> ResponseReturnValue:
             with acting() as act:
                 entered = changing_addresses.confirm_new_address(act, form.code.data or "")
             response = enter(entered, url_for(".settings"))
-            flash("Your address is changed, and your other sessions have ended.")
+            flash(_("Your address is changed, and your other sessions have ended."))
             return response
         except Refusal as refusal:
             form.refuse(refusal)
     wanted = get(User, me().id).new_email
     return show(
         form,
-        title="Confirm your new address",
-        intro=f"Type the code that we sent to {wanted}." if wanted else "None is waiting.",
-        button="Change my address",
+        title=_("Confirm your new address"),
+        intro=_("Type the code that we sent to %(wanted)s.", wanted=wanted)
+        if wanted
+        else _("None is waiting."),
+        button=_("Change my address"),
         back=url_for(".settings"),
     )
 
@@ -68,4 +74,4 @@ def confirm_address() -> ResponseReturnValue:
 @pages.post("/account/address/cancel")
 @allow(Permission.OWN_ACCOUNT)
 def keep_address() -> ResponseReturnValue:
-    return press(changing_addresses.cancel_request, url_for(".settings"), "Your address stays.")
+    return press(changing_addresses.cancel_request, url_for(".settings"), _("Your address stays."))

@@ -8,6 +8,7 @@ from flask import flash, g, session
 
 from portal import words
 from portal.errors import Refusal
+from portal.languages import _
 from portal.models import User
 from portal.web.shared.context import db, get, me, now, portal
 from portal.web.shared.forms import REQUIRED, Form
@@ -19,12 +20,17 @@ _LASTS = timedelta(minutes=5)
 
 def note_confirmed() -> None:
     session["confirmed_until"] = (now() + _LASTS).timestamp()
-    flash(f"Your identity provider has confirmed who you are, for {words.duration(_LASTS)}.")
+    flash(
+        _(
+            "Your identity provider has confirmed who you are, for %(duration)s.",
+            duration=words.duration(_LASTS),
+        )
+    )
 
 
 class CurrentPasswordForm(Form):
     current = wtforms.PasswordField(
-        "Current password", REQUIRED, render_kw={"autocomplete": "current-password"}
+        _("Current password"), REQUIRED, render_kw={"autocomplete": "current-password"}
     )
 
 
@@ -41,4 +47,4 @@ class ConfirmForm(CurrentPasswordForm):
         if "current" in self:
             confirm_password(portal(), me(), self.current.data or "")
         elif g.must_confirm:
-            raise Refusal("First confirm who you are, with the button above.")
+            raise Refusal(_("First confirm who you are, with the button above."))

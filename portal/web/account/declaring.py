@@ -5,6 +5,7 @@ from flask import url_for
 from flask.typing import ResponseReturnValue
 
 from portal import words
+from portal.languages import _
 from portal.web.account.blueprint import pages
 from portal.web.shared.context import db, me
 from portal.web.shared.forms import Form, form_page
@@ -13,22 +14,22 @@ from portal.workflow.acts import Act
 from portal.workflow.governance import declarations, declaring
 from portal.workflow.permissions import Permission
 
-_CHOOSE = [wtforms.validators.InputRequired("Choose one.")]
+_CHOOSE = [wtforms.validators.InputRequired(_("Choose one."))]
 
 
 class DeclarationForm(Form):
     authorised = wtforms.RadioField(
-        "Are you still authorised to do this work for your employer?",
+        _("Are you still authorised to do this work for your employer?"),
         _CHOOSE,
-        choices={"yes": "Yes", "no": "No"},
+        choices={"yes": _("Yes"), "no": _("No")},
     )
     has_conflict = wtforms.RadioField(
-        "Do you have a personal interest in a price that you help to make?",
+        _("Do you have a personal interest in a price that you help to make?"),
         _CHOOSE,
-        choices={"no": "No, I have no conflict of interest", "yes": "Yes"},
+        choices={"no": _("No, I have no conflict of interest"), "yes": _("Yes")},
     )
     conflict = wtforms.TextAreaField(
-        "If so, describe it", description="Only administrators can read this."
+        _("If so, describe it"), description=_("Only administrators can read this.")
     )
 
 
@@ -43,16 +44,16 @@ def declare() -> ResponseReturnValue:
         has_conflict = form.has_conflict.data == "yes"
         declaring.declare(act, authorised, has_conflict, form.conflict.data or "")
 
-    last = f"You last did so on {words.day(latest.at.date())}." if latest else ""
-    done = "Thank you. We will ask again in a year."
+    last = _("You last did so on %(day)s.", day=words.day(latest.at.date())) if latest else ""
+    done = _("Thank you. We will ask again in a year.")
     if form.authorised.data == "no" or form.has_conflict.data == "yes":
-        done = "Thank you. The administrators are being told, and will look into it."
+        done = _("Thank you. The administrators are being told, and will look into it.")
     return form_page(
         form,
         save,
         url_for("account.home"),
         done,
-        title="Confirm your standing",
-        intro=f"Everyone who helps to make a price confirms this once a year. {last}",
-        button="Confirm",
+        title=_("Confirm your standing"),
+        intro=_("Everyone who helps to make a price confirms this once a year.") + " " + last,
+        button=_("Confirm"),
     )

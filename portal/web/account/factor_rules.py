@@ -4,6 +4,7 @@ import wtforms
 from flask import url_for
 from flask.typing import ResponseReturnValue
 
+from portal.languages import _
 from portal.models import Contributor
 from portal.web.account.blueprint import pages
 from portal.web.shared.context import db, get, me
@@ -17,7 +18,7 @@ from portal.workflow.permissions import Permission
 
 
 class RuleForm(Form):
-    required = wtforms.BooleanField("Require a second factor")
+    required = wtforms.BooleanField(_("Require a second factor"))
 
 
 def _form(contributor_id: int | None) -> RuleForm:
@@ -30,9 +31,13 @@ def _page(form: RuleForm, company: Contributor | None, back: str) -> ResponseRet
         form,
         lambda act: require_second_factor(act, whose, form.required.data),
         back,
-        f"A second factor is {'required' if form.required.data else 'not required by this rule'}.",
+        _("A second factor is required.")
+        if form.required.data
+        else _("A second factor is not required by this rule."),
         template="account/factor_rule.html",
-        title=f"Second factors at {company.name}" if company else "Second factors for everyone",
+        title=_("Second factors at %(company)s", company=company.name)
+        if company
+        else _("Second factors for everyone"),
         without=factor_rules.people_without(db(), whose),
         by_agency=bool(company and factor_rules.rules_of(db(), None)),
     )

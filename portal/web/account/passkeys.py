@@ -5,6 +5,7 @@ from flask import url_for
 from flask.typing import ResponseReturnValue
 
 from portal.errors import Refusal
+from portal.languages import _
 from portal.models import User
 from portal.web.account.blueprint import pages
 from portal.web.account.confirming import ConfirmForm
@@ -17,7 +18,7 @@ from portal.workflow.permissions import Permission
 
 
 class NameForm(Form):
-    name = wtforms.StringField("Name", REQUIRED, description="Such as “Work laptop”.")
+    name = wtforms.StringField(_("Name"), REQUIRED, description=_("Such as “Work laptop”."))
 
 
 class PasskeyForm(NameForm, AnswerForm):
@@ -34,7 +35,7 @@ def add_passkey() -> ResponseReturnValue:
     mine, config = visit(), portal().config
     user = get(User, me().id)
     if user.has_second_factor and not mine.complete:
-        raise Refusal("This account already has a second factor. Finish signing in first.")
+        raise Refusal(_("This account already has a second factor. Finish signing in first."))
     # Whoever is half-way has only just proved who they are.
     form = ConfirmedPasskeyForm() if mine.complete else PasskeyForm()
     if form.submitted():
@@ -53,7 +54,7 @@ def add_passkey() -> ResponseReturnValue:
     return show(
         form,
         "account/add_passkey.html",
-        title="Add a passkey",
+        title=_("Add a passkey"),
         why_not=why_not,
         asked=None if why_not else passkeys.options_to_make(db(), config, mine, user),
         origin=passkeys.origin_of(config),
@@ -68,8 +69,8 @@ def rename_passkey(handle: str) -> ResponseReturnValue:
         form,
         lambda act: using_passkeys.rename_passkey(act, visit(), handle, form.name.data or ""),
         url_for(".settings"),
-        "The passkey is renamed.",
-        title="Rename a passkey",
+        _("The passkey is renamed."),
+        title=_("Rename a passkey"),
     )
 
 
@@ -78,7 +79,7 @@ def rename_passkey(handle: str) -> ResponseReturnValue:
 def remove_passkey(handle: str) -> ResponseReturnValue:
     passkey, user = passkeys.own_passkey(db(), me().id, handle), get(User, me().id)
     return removal_page(
-        f"the passkey “{passkey.name}”",
+        _("Remove the passkey “%(passkey)s”", passkey=passkey.name),
         user.totp_secret is None and len(user.passkeys) == 1,
         lambda act: using_passkeys.remove_passkey(act, visit(), handle),
     )

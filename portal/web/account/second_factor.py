@@ -10,10 +10,12 @@ from flask.typing import ResponseReturnValue
 from markupsafe import Markup
 
 from portal.errors import Refusal
+from portal.languages import _
 from portal.models import User
 from portal.web.account.blueprint import pages
 from portal.web.account.confirming import ConfirmForm
 from portal.web.account.signing_in import CodeForm, enter, home
+from portal.web.shared import language
 from portal.web.shared.context import acting, db, get, me, now, portal, visit
 from portal.web.shared.forms import Form, show
 from portal.web.shared.guard import Entry, allow, local_path
@@ -36,21 +38,21 @@ class AppForm(CodeForm, ConfirmForm):
 
 def _codes_page(codes: list[str], onward: str | None) -> str:
     return render_template(
-        "account/recovery_codes.html", title="Your recovery codes", codes=codes, onward=onward
+        "account/recovery_codes.html", title=_("Your recovery codes"), codes=codes, onward=onward
     )
 
 
 def after_adding(entered: Visit, codes: list[str]) -> ResponseReturnValue:
     """A first factor brings a new session. What was typed before it is kept."""
     if not codes:
-        flash("It is added. Your recovery codes stay the same.")
+        flash(_("It is added. Your recovery codes stay the same."))
         return redirect(url_for(".settings"), 303)
     onward = local_path(session.get("next"))
     cookies = enter(entered, draft=visit().draft).headers.getlist("Set-Cookie")
     return _codes_page(codes, onward), [("Set-Cookie", cookie) for cookie in cookies]
 
 
-def removal_page(what: str, is_last: bool, remove: Callable[[Act], bool]) -> ResponseReturnValue:
+def removal_page(title: str, is_last: bool, remove: Callable[[Act], bool]) -> ResponseReturnValue:
     """`remove` says whether it signed them out."""
     form = ConfirmForm()
     if form.submitted():
@@ -59,19 +61,20 @@ def removal_page(what: str, is_last: bool, remove: Callable[[Act], bool]) -> Res
             with acting() as act:
                 signed_out = remove(act)
             if signed_out:
-                flash("Your second factor is removed. Sign in again.")
+                language.settle(None)
+                flash(_("Your second factor is removed. Sign in again."))
                 return redirect(url_for(".login"), 303)
-            flash("It is removed, and your other sessions have ended.")
+            flash(_("It is removed, and your other sessions have ended."))
             return redirect(url_for(".settings"), 303)
         except Refusal as refusal:
             form.refuse(refusal)
-    intro = "Your other sessions will end."
+    intro = _("Your other sessions will end.")
     if is_last:
-        intro = "It is your only second factor. Your recovery codes end, and you are signed out."
+        intro = _("It is your only second factor. Your recovery codes end, and you are signed out.")
         if me().role.is_staff or is_required_of(db(), get(User, me().id), now()):
-            intro += " You must have one, so you will set up a new one when you sign in."
+            intro += " " + _("You must have one, so you will set up a new one when you sign in.")
     back = url_for(".settings")
-    return show(form, title=f"Remove {what}", intro=intro, button="Remove it", back=back)
+    return show(form, title=title, intro=intro, button=_("Remove it"), back=back)
 
 
 @pages.route("/login/code", methods=["GET", "POST"])
@@ -99,7 +102,7 @@ def second_step() -> ResponseReturnValue:
     return show(
         sent,
         "account/second_step.html",
-        title="Your second step",
+        title=_("Your second step"),
         user=user,
         coded=form,
         answered=answered,
@@ -131,7 +134,7 @@ def enrol() -> ResponseReturnValue:
     return show(
         form,
         "account/enrol.html",
-        title="Set up your second factor",
+        title=_("Set up your second factor"),
         secret=secret,
         picture=Markup(segno.make(address).svg_inline(scale=5, light="#fff")),
         no_passkeys=passkeys.why_unusable(config),
@@ -142,7 +145,7 @@ def enrol() -> ResponseReturnValue:
 @allow(Permission.OWN_ACCOUNT)
 def remove_second_factor() -> ResponseReturnValue:
     return removal_page(
-        "your authenticator app",
+        _("Remove your authenticator app"),
         not get(User, me().id).passkeys,
         lambda act: using_second_factor.remove_app(act, visit()),
     )
@@ -160,5 +163,7 @@ def replace_recovery_codes() -> ResponseReturnValue:
             return _codes_page(codes, back)
         except Refusal as refusal:
             form.refuse(refusal)
-    intro = "Those that you have now will stop working."
-    return show(form, title="Get new recovery codes", intro=intro, button="Replace them", back=back)
+    intro = _("Those that you have now will stop working.")
+    return show(
+        form, title=_("Get new recovery codes"), intro=intro, button=_("Replace them"), back=back
+    )

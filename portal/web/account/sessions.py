@@ -3,6 +3,7 @@
 from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from portal.languages import _
 from portal.web.account.blueprint import pages
 from portal.web.shared.context import db, me, now, visit
 from portal.web.shared.forms import press
@@ -17,7 +18,7 @@ from portal.workflow.permissions import Permission
 def own_sessions() -> ResponseReturnValue:
     return render_template(
         "account/sessions.html",
-        title="Your sessions",
+        title=_("Your sessions"),
         sessions=sessions_of(db(), me().id, now()),
         this_one=token_hash(visit().token),
     )
@@ -30,5 +31,5 @@ def end_sessions() -> ResponseReturnValue:
     return press(
         lambda act: end_other_sessions(act, visit(), only),
         url_for(".own_sessions"),
-        "Your other sessions have ended." if only is None else "That session has ended.",
+        _("Your other sessions have ended.") if only is None else _("That session has ended."),
     )

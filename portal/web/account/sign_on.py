@@ -7,6 +7,7 @@ from flask import flash, g, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
 
 from portal.errors import Refusal
+from portal.languages import _
 from portal.models import SignOnTrip, User
 from portal.web.account.blueprint import pages
 from portal.web.account.confirming import note_confirmed
@@ -33,13 +34,13 @@ def _set_out(
         portal(), door, browser, source(), local_path(target) or "", carried, confirms
     )
     # Chromium holds a form's redirects to form-action, and a provider may redirect anywhere.
-    page = render_template("account/leaving.html", title="On to your identity provider", url=url)
+    page = render_template("account/leaving.html", title=_("On to your identity provider"), url=url)
     return page, {"Refresh": f"0; url={url}"}
 
 
 def _door_page(door: Door, form: OnwardForm) -> ResponseReturnValue:
     """It names no company, in case the address has strayed."""
-    return show(form, "account/sign_on.html", title="Sign in", door=door)
+    return show(form, "account/sign_on.html", title=_("Sign in"), door=door)
 
 
 @pages.route("/login/sso/<handle>", methods=["GET", "POST"])

@@ -12,12 +12,15 @@ from werkzeug.wrappers import Response
 from wtforms.validators import EqualTo
 
 from portal.errors import NotFound, Refusal
+from portal.languages import _, spoken
 from portal.models.base import Json
 from portal.web.account.blueprint import pages
+from portal.web.shared import language
 from portal.web.shared.context import acting, db, me, now, portal, visit
 from portal.web.shared.forms import REQUIRED, Form, form_page, show
 from portal.web.shared.guard import Entry, allow, begin, draft_from, local_path
 from portal.web.shared.navigation import home_of
+from portal.workflow.access.choosing_languages import choose_language
 from portal.workflow.access.identity_providers import Door, door_at, staff_door
 from portal.workflow.access.links import owner_of
 from portal.workflow.access.passwords import MIN_LENGTH
@@ -25,18 +28,19 @@ from portal.workflow.access.people import as_stored
 from portal.workflow.access.sessions import Visit
 from portal.workflow.access.setting_passwords import ask_for_reset, use_link
 from portal.workflow.access.signing_in import device_token, keep_draft, sign_in, sign_out
+from portal.workflow.mail.translations import language_of
 
 DOOR_COOKIE = "sign-on"
 _NEW = {"autocomplete": "new-password"}
 
 
 class AddressForm(Form):
-    email = wtforms.EmailField("Mail address", REQUIRED, render_kw={"autocomplete": "username"})
+    email = wtforms.EmailField(_("Mail address"), REQUIRED, render_kw={"autocomplete": "username"})
 
 
 class LoginForm(AddressForm):
     password = wtforms.PasswordField(
-        "Password", REQUIRED, render_kw={"autocomplete": "current-password"}
+        _("Password"), REQUIRED, render_kw={"autocomplete": "current-password"}
     )
     next = wtforms.HiddenField()
     carried = wtforms.HiddenField()
@@ -44,19 +48,23 @@ class LoginForm(AddressForm):
 
 class CodeForm(Form):
     code = wtforms.StringField(
-        "Code", REQUIRED, render_kw={"autocomplete": "one-time-code", "class": "short"}
+        _("Code"), REQUIRED, render_kw={"autocomplete": "one-time-code", "class": "short"}
     )
 
 
 class PasswordForm(Form):
     password = wtforms.PasswordField(
-        "New password",
+        _("New password"),
         REQUIRED,
-        description=f"{MIN_LENGTH} characters or more, and not a common one.",
+        description=_(
+            "%(min_length)s characters or more, and not a common one.", min_length=MIN_LENGTH
+        ),
         render_kw=_NEW,
     )
     password_again = wtforms.PasswordField(
-        "New password again", [EqualTo("password", "The two passwords differ.")], render_kw=_NEW
+        _("New password again"),
+        [EqualTo("password", _("The two passwords differ."))],
+        render_kw=_NEW,
     )
 
 
@@ -130,7 +138,7 @@ def login() -> ResponseReturnValue:
         except Refusal as refusal:
             form.refuse(refusal)
     doors = {"own_door": _own_door(), "staff_door": staff_door(portal().config)}
-    return show(form, "account/login.html", title="Sign in", **doors)
+    return show(form, "account/login.html", title=_("Sign in"), **doors)
 
 
 @pages.post("/logout")
@@ -139,7 +147,8 @@ def logout() -> ResponseReturnValue:
     with acting() as act:
         sign_out(act, visit().token)
     session.clear()
-    flash("You have signed out.")
+    language.settle(None)
+    flash(_("You have signed out."))
     return redirect(url_for(".login"), 303)
 
 
@@ -149,11 +158,11 @@ def forgotten() -> ResponseReturnValue:
     form = AddressForm()
     return form_page(
         form,
-        lambda act: ask_for_reset(act, form.email.data or "", source()),
+        lambda act: ask_for_reset(act, form.email.data or "", source(), spoken()),
         url_for(".login"),
-        "If that address has an account, a link is on its way to it.",
-        title="Get a link for a new password",
-        button="Send the link",
+        _("If that address has an account, a link is on its way to it."),
+        title=_("Get a link for a new password"),
+        button=_("Send the link"),
     )
 
 
@@ -165,12 +174,21 @@ def choose_password(token: str) -> ResponseReturnValue:
     except Refusal as refusal:
         flash(refusal.message, "error")
         return redirect(url_for(".forgotten"), 303)
+    language.use(language.picked() or language_of(owner, language.of_browser()))
+    is_new = owner.password_hash is None
     form = PasswordForm()
     if form.submitted():
         try:
-            return enter(use_link(portal(), token, form.password.data or ""))
+            entered = use_link(portal(), token, form.password.data or "")
+            if is_new and language.picked() and not entered.actor.role.is_staff:
+                with portal().act(entered.actor) as act:  # their own choice, over the inviter's
+                    choose_language(act, spoken())
+            return enter(entered)
         except Refusal as refusal:
             form.refuse(refusal)
     return show(
-        form, title="Choose a password", intro=f"For {owner.email}.", button="Save and sign in"
+        form,
+        title=_("Choose a password"),
+        intro=_("For %(address)s.", address=owner.email),
+        button=_("Save and sign in"),
     )

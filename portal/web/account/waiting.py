@@ -3,6 +3,7 @@
 from flask import redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
+from portal.languages import _
 from portal.models import User
 from portal.web.account.blueprint import pages
 from portal.web.shared.context import get, me, visit
@@ -15,4 +16,4 @@ def waiting() -> ResponseReturnValue:
     if not visit().complete or not visit().waits:
         return redirect(url_for(".home"))
     code = get(User, me().id).joining_code
-    return render_template("account/waiting.html", title="One more step", code=code)
+    return render_template("account/waiting.html", title=_("One more step"), code=code)

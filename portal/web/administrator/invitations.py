@@ -12,7 +12,16 @@ from portal.models import Role, Side
 from portal.web.administrator.blueprint import pages
 from portal.web.administrator.products import product_choices
 from portal.web.shared.context import acting, db
-from portal.web.shared.forms import OPTIONAL, REQUIRED, Form, TicksField, labelled, show, typed
+from portal.web.shared.forms import (
+    OPTIONAL,
+    REQUIRED,
+    Form,
+    LanguageField,
+    TicksField,
+    labelled,
+    show,
+    typed,
+)
 from portal.web.shared.guard import allow
 from portal.workflow.moving_in.inviting_many import (
     MOST_AT_ONCE,
@@ -51,11 +60,11 @@ class InviteeForm(wtforms.Form):
     )
     signed = wtforms.DateField("Agreement signed, if it is new", OPTIONAL)
 
-    def invitee(self) -> Invitee:
+    def invitee(self, language: str | None) -> Invitee:
         side = next((side for side in Side if side == self.side.data), None)
         texts = (field.data or "" for field in (self.full_name, self.email, self.company))
         name, email, company = texts
-        return Invitee(name, email, company, side, self.signed.data)
+        return Invitee(name, email, company, side, self.signed.data, language)
 
     def field_for(self, name: str | None) -> wtforms.Field:
         """Of a refusal."""
@@ -70,6 +79,7 @@ class InviteeForm(wtforms.Form):
 class ListForm(Form):
     role = wtforms.SelectField(choices=_ROLES, coerce=Role)
     people = wtforms.FieldList(wtforms.FormField(InviteeForm), max_entries=MOST_AT_ONCE)
+    language = LanguageField("Their language")
     product_ids = TicksField(
         "Products",
         choices=lambda: product_choices(derived=request.form.get("role") != Role.PROVIDER),
@@ -132,7 +142,7 @@ def _send() -> ResponseReturnValue:
     if not form.submitted():
         return _list_page(form, status=422)
     rows = [row for row in form.rows if row.full_name.data or row.email.data]
-    invitees = [row.invitee() for row in rows]
+    invitees = [row.invitee(form.language.data) for row in rows]
     expected = request.form.getlist("new_company")
     try:
         with acting() as act:

@@ -12,6 +12,7 @@ from portal.web.shared.context import db, get
 from portal.web.shared.forms import (
     REQUIRED,
     Form,
+    LanguageField,
     ReasonForm,
     TicksField,
     attempt,
@@ -41,6 +42,9 @@ class PersonForm(Form):
         choices=labelled(role for role in reversed(Role) if role != Role.PROVIDER),
         coerce=Role,
         description="A provider is invited from its contributor’s page.",
+    )
+    language = LanguageField(
+        "Their language", description="For providers and subscribers. Staff read English."
     )
     locale = wtforms.SelectField("How they write numbers", choices=number_styles)
     wants_prices = wtforms.BooleanField("Send a mail when prices are published")
@@ -93,13 +97,14 @@ def person(user_id: int) -> ResponseReturnValue:
     form = PersonForm(obj=user, product_ids=entitled_ids(db(), user_id))
     del form.email, form.role
     if not user.role.may_subscribe:
-        del form.product_ids
+        del form.product_ids, form.language
     elif user.role == Role.PROVIDER:
         form.product_ids.description = "As a subscriber. They see their company’s products anyway."
     form.watch(watched.person(db(), user_id))
 
     def save(act: Act) -> None:
-        change_person(act, user_id, form.name.data or "", form.locale.data, form.wants_prices.data)
+        chosen = form.locale.data, form.wants_prices.data, form.data.get("language")
+        change_person(act, user_id, form.name.data or "", *chosen)
         if "product_ids" in form:
             managing_people.entitle(act, user_id, form.product_ids.data or [])
 

@@ -5,6 +5,7 @@ from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from portal.errors import Forbidden
+from portal.languages import _
 from portal.web.governance.blueprint import pages
 from portal.web.shared.context import db, me, now
 from portal.web.shared.forms import OPTIONAL, REQUIRED, Form, attempt, form_page, show
@@ -29,12 +30,14 @@ def _products() -> dict[str, str]:
 
 class ComplaintForm(Form):
     complainant = wtforms.StringField("Who complains, and how to reach them", REQUIRED)
-    code = wtforms.SelectField("Product", choices=_products)
+    code = wtforms.SelectField(_("Product"), choices=_products)
     day = wtforms.DateField(
-        "The date of the price", OPTIONAL, description="Leave it empty if it is about the method."
+        _("The date of the price"),
+        OPTIONAL,
+        description=_("Leave it empty if it is about the method."),
     )
     text = wtforms.TextAreaField(
-        "What is wrong", REQUIRED, description="Assessors do not see this, or who you are."
+        _("What is wrong"), REQUIRED, description=_("Assessors do not see this, or who you are.")
     )
 
 
@@ -66,7 +69,7 @@ def _url(complaint_id: int) -> str:
 def complaints() -> ResponseReturnValue:
     return render_template(
         "governance/complaints.html",
-        title="Complaints",
+        title=_("Complaints"),
         rights=Rights(me(), now()),
         page=linked(page_of_complaints(db(), me(), asked_page())),
     )
@@ -79,15 +82,15 @@ def complain() -> ResponseReturnValue:
     if not me().role.is_staff:
         del form.complainant
     if not Rights(me(), now()).may_enter_complaint():
-        raise Forbidden("The administrator registers complaints that come by other routes.")
+        raise Forbidden(_("The administrator registers complaints that come by other routes."))
     return attempt(
         form,
         lambda act: _url(handling_complaints.complain(act, **form.data).id),
-        "The complaint is registered.",
+        _("The complaint is registered."),
     ) or show(
         form,
-        title="Register a complaint" if me().role.is_staff else "Make a complaint",
-        button="Send it",
+        title=_("Register a complaint") if me().role.is_staff else _("Make a complaint"),
+        button=_("Send it"),
         back=url_for(".complaints"),
     )
 
@@ -98,7 +101,7 @@ def complaint(complaint_id: int) -> ResponseReturnValue:
     shown = complaint_for(db(), me(), complaint_id)
     return render_template(
         "governance/complaint.html",
-        title=f"Complaint {shown.id}",
+        title=_("Complaint %(number)s", number=shown.id),
         complaint=shown,
         rights=Rights(me(), now()),
         answer_by=shown.received_at + TO_ANSWER,

@@ -6,6 +6,7 @@ import wtforms
 from flask import render_template, url_for
 from flask.typing import ResponseReturnValue
 
+from portal.languages import _
 from portal.models import Comment, Notice, Topic
 from portal.web.governance.blueprint import pages
 from portal.web.shared.context import db, get, me, now
@@ -55,9 +56,9 @@ class NoticeForm(Form):
 
 class CommentForm(Form):
     text = wtforms.TextAreaField(
-        "Your comment", REQUIRED, description="It stays confidential unless you agree below."
+        _("Your comment"), REQUIRED, description=_("It stays confidential unless you agree below.")
     )
-    may_be_shown = wtforms.BooleanField("It may be shown to others, without my name")
+    may_be_shown = wtforms.BooleanField(_("It may be shown to others, without my name"))
 
 
 def _url(notice_id: int) -> str:
@@ -69,7 +70,7 @@ def _url(notice_id: int) -> str:
 def notices() -> ResponseReturnValue:
     return render_template(
         "governance/notices.html",
-        title="Notices",
+        title=_("Notices"),
         rights=Rights(me(), now()),
         page=linked(page_of_notices(db(), me(), asked_page())),
     )
@@ -86,9 +87,9 @@ def notice(notice_id: int) -> ResponseReturnValue:
             act, notice_id, form.text.data or "", form.may_be_shown.data
         ),
         _url(notice_id),
-        "Thank you. Your comment is recorded.",
+        _("Thank you. Your comment is recorded."),
         template="governance/notice.html",
-        title=shown.title,
+        title=shown.heading,
         notice=shown,
         rights=Rights(me(), now()),
         comments=comments_for(db(), me(), shown),

@@ -4,6 +4,7 @@ import wtforms
 from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from portal.languages import _
 from portal.models import Trigger
 from portal.web.prices.blueprint import pages
 from portal.web.shared.context import db, me, now
@@ -17,17 +18,19 @@ from portal.workflow.standing import prices
 
 
 class AlertForm(Form):
-    kind = wtforms.RadioField("Mail me when the price", REQUIRED, default=Trigger.ABOVE.value)
-    figure = NumberField("Figure", signed=True, validators=REQUIRED)
+    kind = wtforms.RadioField(_("Mail me when the price"), REQUIRED, default=Trigger.ABOVE.value)
+    figure = NumberField(_("Figure"), signed=True, validators=REQUIRED)
     unit = wtforms.HiddenField()
 
 
 def _kinds(unit: str) -> dict[str, str]:
     kinds = {
-        Trigger.ABOVE.value: f"Rises to this level or above, in {unit}",
-        Trigger.BELOW.value: f"Falls to this level or below, in {unit}",
-        Trigger.PERCENT.value: "Moves by this many percent or more from the price before",
-        Trigger.AMOUNT.value: f"Moves by this amount or more from the price before, in {unit}",
+        Trigger.ABOVE.value: _("Rises to this level or above, in %(unit)s", unit=unit),
+        Trigger.BELOW.value: _("Falls to this level or below, in %(unit)s", unit=unit),
+        Trigger.PERCENT.value: _("Moves by this many percent or more from the price before"),
+        Trigger.AMOUNT.value: _(
+            "Moves by this amount or more from the price before, in %(unit)s", unit=unit
+        ),
     }
     if unit == "%":
         del kinds[Trigger.PERCENT]
@@ -39,7 +42,7 @@ def _kinds(unit: str) -> dict[str, str]:
 def alerts() -> ResponseReturnValue:
     return render_template(
         "prices/alerts.html",
-        title="Your alerts",
+        title=_("Your alerts"),
         rows=alerts_of(db(), me(), now()),
         products=[each for each in readers.visible_products(db(), me()) if each.active],
     )
@@ -62,10 +65,10 @@ def new_alert() -> ResponseReturnValue:
         setting_alerts.set_alert(act, product.code, kind, form.figure.data, shown_unit)
         return url_for(".alerts")
 
-    return attempt(form, save, "The alert is set.") or show(
+    return attempt(form, save, _("The alert is set.")) or show(
         form,
         "prices/new_alert.html",
-        title=f"An alert on {product.name}",
+        title=_("An alert on %(product)s", product=product.name),
         product=product,
         latest=latest,
     )
@@ -77,5 +80,5 @@ def remove_alert(alert_id: int) -> ResponseReturnValue:
     return press(
         lambda act: setting_alerts.remove_alert(act, alert_id),
         url_for(".alerts"),
-        "You no longer have that alert.",
+        _("You no longer have that alert."),
     )

@@ -6,6 +6,7 @@ from typing import Any
 from flask import redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from portal.languages import _
 from portal.models import Product
 from portal.web.prices.blueprint import pages
 from portal.web.prices.drawing import sparkline
@@ -44,7 +45,7 @@ def board() -> ResponseReturnValue:
     shown = searched(every)
     return render_template(
         "prices/board.html",
-        title="Prices",
+        title=_("Prices"),
         menu=menu_of(me().role),
         rows=boards.rows(db(), shown, Sight(now())),
         notices=notices.current_notices(db(), me(), now()),

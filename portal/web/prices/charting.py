@@ -7,6 +7,7 @@ from decimal import Decimal
 from flask import abort, current_app, request
 
 from portal import words
+from portal.languages import _, say
 from portal.models.base import Json
 from portal.web.prices import drawing
 from portal.workflow.readership.comparisons import RANGES, Comparison, Histories, Wish, compare
@@ -22,7 +23,7 @@ def asked_wish() -> Wish:
         request.args.get("rebased") == "yes",
     )
     if wish.range not in RANGES:
-        abort(400, f"The range must be one of {', '.join(RANGES)}.")
+        abort(400, _("The range must be one of %(list)s.", list=", ".join(RANGES)))
     return wish
 
 
@@ -84,9 +85,9 @@ class Chart:
     def data(self, frame: drawing.Frame) -> Json:
         """Every figure that a reader is shown is worded here: the script only places them."""
         return {
-            "days": [[day.toordinal(), words.day(day)] for day in self.shown.days],
+            "days": [[day.toordinal(), say(words.day(day))] for day in self.shown.days],
             "span": [frame.first.toordinal(), frame.last.toordinal()],
-            "dates": [[day.toordinal(), label] for day, label in frame.dates],
+            "dates": [[day.toordinal(), say(label)] for day, label in frame.dates],
             "values": [[_text(value), _number(value, frame.places)] for value in frame.values],
             "band": frame.has_band,
             "lines": [self._line_data(line) for line in self.shown.lines],

@@ -6,6 +6,7 @@ from flask import flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from portal.errors import NotFound
+from portal.languages import _
 from portal.models import Product
 from portal.web.prices.blueprint import pages
 from portal.web.prices.charting import asked_wish, chart_of
@@ -38,7 +39,7 @@ def compare() -> ResponseReturnValue:
         chosen = [product for product in every if product.id in favourites]
     return render_template(
         "prices/compare.html",
-        title="Compare and download",
+        title=_("Compare and download"),
         sections=board.sections(every, favourites),
         search_text=board.search_text,
         chosen=chosen,
@@ -56,9 +57,15 @@ def workbook() -> ResponseReturnValue:
     chosen, has_strangers = _chosen(readers.visible_products(db(), me()))
     wish = asked_wish()
     if has_strangers:
-        raise NotFound("One of those prices does not exist, or is not yours to see.")
+        raise NotFound(_("One of those prices does not exist, or is not yours to see."))
     if not 1 <= len(chosen) <= MOST_PRODUCTS:
-        flash(f"Choose from 1 to {MOST_PRODUCTS} prices for a workbook.", "error")
+        flash(
+            _(
+                "Choose from 1 to %(most_products)s prices for a workbook.",
+                most_products=MOST_PRODUCTS,
+            ),
+            "error",
+        )
         return redirect(url_for(".compare", p=[each.code for each in chosen], range=wish.range))
     every = histories(db(), chosen, Sight(now()))
     book = price_book(every, wish.range, portal().config.agency_name, now())

@@ -8,6 +8,7 @@ from itertools import count, takewhile
 
 from dateutil.relativedelta import relativedelta
 
+from portal import words
 from portal.workflow.readership.comparisons import Comparison
 from portal.workflow.readership.lines import Line, Spot, unbroken
 from portal.workflow.standing.quotes import Quote
@@ -33,13 +34,13 @@ def _date_ticks(days: Sequence[date]) -> list[tuple[date, str]]:
     if last - first <= timedelta(weeks=2 * (_MOST_DATES - 1)):
         step = 7 if last - first < timedelta(weeks=_MOST_DATES) else 14
         weekly = (first + timedelta(n) for n in range(0, (last - first).days + 1, step))
-        return [(day, f"{day.day} {day:%b}") for day in weekly]
+        return [(day, words.day_of_year(day)) for day in weekly]
     span = (last.year - first.year) * 12 + last.month - first.month
     months = next(n for n in (1, 2, 3, 6, 12, 24, 60, 120, 600, 6000) if span < n * _MOST_DATES)
     january = date(first.year, 1, 1)
     starts = (january + relativedelta(months=n) for n in count(0, months))
     shown = (day for day in takewhile(lambda day: day <= last, starts) if day >= first)
-    return [(day, f"{day:%Y}" if months >= 12 else f"{day:%b %Y}") for day in shown]
+    return [(day, f"{day:%Y}" if months >= 12 else words.month_of_year(day)) for day in shown]
 
 
 @dataclass(frozen=True)

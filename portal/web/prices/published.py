@@ -7,6 +7,7 @@ from flask import abort, render_template, request
 from flask.typing import ResponseReturnValue
 
 from exports.workbook import DATE, MOMENT, Column, number_format, table_workbook
+from portal.languages import _, joined
 from portal.models import Product, Publication, Status, Window
 from portal.web.prices.blueprint import pages
 from portal.web.prices.charting import asked_wish, chart_of
@@ -40,7 +41,7 @@ def _as_of(product: Product) -> datetime:
     try:
         day = min(date.fromisoformat(given), now().astimezone(product.zone).date())
     except ValueError:
-        abort(400, "Give the date like 2026-03-01.")
+        abort(400, _("Give the date like 2026-03-01."))
     return min(now(), datetime.combine(max(day, date(1900, 1, 1)), time.max, product.zone))
 
 
@@ -103,7 +104,7 @@ def on_day(code: str, day: str) -> ResponseReturnValue:
     versions = _versions_on(product, day)
     return render_template(
         "prices/day.html",
-        title=f"{versions[0].edition.name}, {versions[0].period}",
+        title=joined(", ", (versions[0].edition.name, versions[0].period)),
         product=product,
         versions=versions,
         said=explained(db(), versions),
@@ -144,7 +145,7 @@ def methodology_page(product: Product, is_public: bool) -> str:
     asked = request.args.get("version", type=int)
     return render_template(
         "prices/methodology.html",
-        title=f"How {product.name} is priced",
+        title=_("How %(product)s is priced", product=product.name),
         product=product,
         is_public=is_public,
         versions=versions,

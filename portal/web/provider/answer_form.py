@@ -6,6 +6,7 @@ from datetime import datetime
 from flask import request
 from sqlalchemy.orm import Session
 
+from portal.languages import _
 from portal.models import Submission, Window
 from portal.web.shared.context import db, me, portal
 from portal.web.shared.entry_form import WindowForm
@@ -63,6 +64,6 @@ class OwnAnswerForm(WindowForm):
             name = self.window.edition.name
             yield (
                 f"w{self.window.id}-changed",
-                f"{name}: someone else has changed your company’s answer.",
+                _("%(name)s: someone else has changed your company’s answer.", name=name),
             )
         yield from super().faults()

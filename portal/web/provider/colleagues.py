@@ -6,9 +6,10 @@ import wtforms
 from flask import render_template, url_for
 from flask.typing import ResponseReturnValue
 
+from portal.languages import _
 from portal.web.provider.blueprint import pages
 from portal.web.shared.context import db, me
-from portal.web.shared.forms import REQUIRED, ReasonForm, form_page, press
+from portal.web.shared.forms import REQUIRED, LanguageField, ReasonForm, form_page, press
 from portal.web.shared.guard import allow
 from portal.web.shared.people_forms import CoverForm, TheirCodeForm
 from portal.workflow.access import leading, mandates
@@ -17,8 +18,9 @@ from portal.workflow.permissions import Permission
 
 
 class ColleagueForm(CoverForm):
-    name = wtforms.StringField("Name", REQUIRED)
-    email = wtforms.EmailField("Mail address", REQUIRED)
+    name = wtforms.StringField(_("Name"), REQUIRED)
+    email = wtforms.EmailField(_("Mail address"), REQUIRED)
+    language = LanguageField(_("Their language"))
 
     def __iter__(self) -> Iterator[wtforms.Field]:
         return (self[name] for name in ("name", "email", "first_day", "last_day"))
@@ -30,7 +32,7 @@ def people() -> ResponseReturnValue:
     company = mandates.company_led_by(db(), me())
     return render_template(
         "provider/people.html",
-        title=f"People at {company.name}",
+        title=_("People at %(company)s", company=company.name),
         colleagues=mandates.colleagues_at(db(), company.id),
         nominations=mandates.nominations_at(db(), company.id),
     )
@@ -45,11 +47,13 @@ def invite_colleague() -> ResponseReturnValue:
         form,
         lambda act: leading.invite_colleague(act, **form.data),
         url_for(".people"),
-        "They are invited. Once they have chosen a password, ask them for their code.",
-        title=f"Invite someone to report for {company.name}",
-        intro="They can read nothing until you confirm them. They then see all of the company’s "
-        "figures, get its mail and may submit. Cover does so only between its two days.",
-        button="Send the invitation",
+        _("They are invited. Once they have chosen a password, ask them for their code."),
+        title=_("Invite someone to report for %(company)s", company=company.name),
+        intro=_(
+            "They can read nothing until you confirm them. They then see all of the company’s "
+            "figures, get its mail and may submit. Cover does so only between its two days."
+        ),
+        button=_("Send the invitation"),
     )
 
 
@@ -62,12 +66,14 @@ def confirm_colleague(nomination_id: int) -> ResponseReturnValue:
         form,
         lambda act: leading.confirm_colleague(act, nomination_id, form.code.data or ""),
         url_for(".people"),
-        "They are confirmed, and are being told.",
-        title=f"Confirm {nomination.name}",
-        intro="Ask them, in person or on a number that you already had, for the code that the "
-        "portal shows them. Do not take it by mail, or from someone who rings you: if the address "
-        "was mistyped, a stranger has it.",
-        button="Confirm them",
+        _("They are confirmed, and are being told."),
+        title=_("Confirm %(name)s", name=nomination.name),
+        intro=_(
+            "Ask them, in person or on a number that you already had, for the code that the "
+            "portal shows them. Do not take it by mail, or from someone who rings you: if the "
+            "address was mistyped, a stranger has it."
+        ),
+        button=_("Confirm them"),
     )
 
 
@@ -77,7 +83,7 @@ def take_back_invitation(nomination_id: int) -> ResponseReturnValue:
     return press(
         lambda act: leading.take_back(act, nomination_id),
         url_for(".people"),
-        "The invitation is taken back.",
+        _("The invitation is taken back."),
     )
 
 
@@ -91,9 +97,9 @@ def date_cover(colleague_id: int) -> ResponseReturnValue:
         form,
         lambda act: leading.date_cover(act, colleague_id, **form.data),
         url_for(".people"),
-        "Saved.",
-        title=f"Dates for {user.name}",
-        intro="With dates, they get the company’s mail and see its pages only between them.",
+        _("Saved."),
+        title=_("Dates for %(name)s", name=user.name),
+        intro=_("With dates, they get the company’s mail and see its pages only between them."),
     )
 
 
@@ -106,9 +112,13 @@ def remove_colleague(colleague_id: int) -> ResponseReturnValue:
         form,
         lambda act: leading.remove_colleague(act, colleague_id, form.reason.data or ""),
         url_for(".people"),
-        "They are removed.",
-        title=f"Remove {user.name} from {mandate.contributor.name}",
-        intro="They lose the company’s pages, mail and API tokens at once. What they sent still "
-        "stands. Only the administrator can bring them back.",
-        button="Remove them",
+        _("They are removed."),
+        title=_(
+            "Remove %(name)s from %(company)s", name=user.name, company=mandate.contributor.name
+        ),
+        intro=_(
+            "They lose the company’s pages, mail and API tokens at once. What they sent still "
+            "stands. Only the administrator can bring them back."
+        ),
+        button=_("Remove them"),
     )

@@ -6,6 +6,7 @@ from typing import Any
 from flask import flash, url_for
 
 from portal.errors import NotFound
+from portal.languages import _
 from portal.models import Contributor, Submission, Window
 from portal.web.shared.context import db, get, me, now
 from portal.web.shared.forms import typed
@@ -39,7 +40,10 @@ def still_theirs(found: dict[int, Assigned], wanted: Collection[int]) -> list[Wi
         raise NotFound()
     for window, active in found.values():
         if not active:
-            flash(f"{window.edition.name} is no longer one of your products.", "error")
+            flash(
+                _("%(product)s is no longer one of your products.", product=window.edition.name),
+                "error",
+            )
     return [window for window, active in found.values() if active]
 
 
@@ -52,7 +56,7 @@ def around_the_form(windows: Sequence[Window]) -> dict[str, Any]:
         if product.id not in in_form and product.active
     ]
     return {
-        "title": "Your figures",
+        "title": _("Your figures"),
         "contributor": get(Contributor, company()),
         "grouped": groups.is_grouped(db(), company(), windows),
         "resting": between_windows(db(), resting, now()),

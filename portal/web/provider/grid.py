@@ -9,6 +9,7 @@ from flask import flash, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from portal.errors import Forbidden, Refusal
+from portal.languages import _
 from portal.models import Channel, Submission, Window
 from portal.web.provider import grid_paste
 from portal.web.provider.blueprint import pages
@@ -82,10 +83,10 @@ def _send_rows(form: GridForm, so_far: SoFar) -> list[Submission]:
     ready = {row: entry for row in form.parts if (entry := row.new_entry(key))}
     taken = _send(ready, Origin(Channel.FORM, now(), key), so_far)
     if (form.pasted.data or "").strip():
-        message = "The cells in the box are not in the grid yet, so they were not sent."
+        message = _("The cells in the box are not in the grid yet, so they were not sent.")
         form.refuse(Refusal(message, "pasted"))
     elif not (taken or form.held_back or form.unchanged):
-        form.refuse(Refusal("Nothing was entered. Give figures, or tick “Nothing to report”."))
+        form.refuse(Refusal(_("Nothing was entered. Give figures, or tick “Nothing to report”.")))
     return taken
 
 
@@ -129,7 +130,12 @@ def grid() -> ResponseReturnValue:
     taken = _send_rows(form, so_far)
     if taken and form.status == 200:
         for row in form.unchanged:
-            flash(f"{row.window.edition.name} is as you sent it before, and was not sent again.")
+            flash(
+                _(
+                    "%(product)s is as you sent it before, and was not sent again.",
+                    product=row.window.edition.name,
+                )
+            )
         return redirect(receipts_url(taken), 303)
     close_db()
     form.show_what_stands(submissions.own_answers(db(), windows, [company()]))

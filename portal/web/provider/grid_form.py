@@ -8,6 +8,7 @@ import wtforms
 from werkzeug.datastructures import MultiDict
 
 from portal.intake.pasted import FIGURES
+from portal.languages import _
 from portal.models import Answer, Submission, Window
 from portal.web.provider.answer_form import OwnAnswerForm
 from portal.web.shared.entry_form import EntryForm
@@ -75,7 +76,7 @@ def _dates(row: GridRow) -> tuple[str, datetime, str]:
 class GridForm(EntryForm):
     parts: Sequence[GridRow]
 
-    pasted = wtforms.TextAreaField("Cells from your spreadsheet")
+    pasted = wtforms.TextAreaField(_("Cells from your spreadsheet"))
     # The field in which a script caught the paste.
     paste_at = wtforms.HiddenField()
 

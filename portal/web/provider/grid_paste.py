@@ -10,6 +10,7 @@ from portal.errors import Refusal
 from portal.intake.cells import quote
 from portal.intake.pasted import Line, Pasted, read_pasted
 from portal.intake.values.units import Unit, read_unit
+from portal.languages import _
 from portal.web.provider.grid_form import ENTRIES, GridForm, GridRow
 from portal.web.shared.context import me
 from portal.web.shared.entry_form import MOST_ROWS
@@ -46,21 +47,27 @@ def _start(form: GridForm, places: list[Place], ending: str) -> tuple[int, list[
 def _in_order(pasted: Pasted, places: list[Place]) -> list[tuple[Place, Line]]:
     if len(pasted.lines) > len(places):
         raise Refusal(
-            f"The paste has more lines ({len(pasted.lines)}) than the grid has from there down "
-            f"({len(places)}). Copy fewer, or copy the products’ names too."
+            _(
+                "The paste has more lines (%(lines)s) than the grid has from there down "
+                "(%(rows)s). Copy fewer, or copy the products’ names too.",
+                lines=len(pasted.lines),
+                rows=len(places),
+            )
         )
     return list(zip(places, pasted.lines, strict=False))
 
 
 def _row_called(name: str, names: ProductNames, form: GridForm) -> GridRow:
     if not name:
-        raise Refusal("It names no product.")
+        raise Refusal(_("It names no product."))
     product = names.find(name)
     rows = [row for row in form.parts if product and row.window.product_id == product.id]
     if not rows:
-        raise Refusal(f"{quote(name)} is not one of your open products.")
+        raise Refusal(_("%(name)s is not one of your open products.", name=quote(name)))
     if len(rows) > 1:
-        raise Refusal(f"{quote(name)} has more than one period open, so type its figures.")
+        raise Refusal(
+            _("%(name)s has more than one period open, so type its figures.", name=quote(name))
+        )
     return rows[0]
 
 
@@ -78,18 +85,34 @@ def _by_name(
     for row, lines in found.items():
         name = row.window.edition.name
         if len(lines) > 1 and not row.several:
-            remarks.append(f"{name} was left out: it has one row here, and several in the paste.")
+            remarks.append(
+                _(
+                    "%(name)s was left out: it has one row here, and several in the paste.",
+                    name=name,
+                )
+            )
         elif len(lines) > MOST_ROWS:
-            remarks.append(f"{name} was left out: upload a list of more than {MOST_ROWS} deals.")
+            remarks.append(
+                _(
+                    "%(name)s was left out: upload a list of more than %(most_rows)s deals.",
+                    name=name,
+                    most_rows=MOST_ROWS,
+                )
+            )
         else:
             placed += [((row, number), line) for number, line in enumerate(lines)]
             if not all(fields.blank for fields in row.rows[len(lines) :]):
-                remarks.append(f"{name} has more prices in the grid than in the paste. They stay.")
+                remarks.append(
+                    _(
+                        "%(name)s has more prices in the grid than in the paste. They stay.",
+                        name=name,
+                    )
+                )
     return placed
 
 
 def _left_out(line: Line, refusal: Refusal) -> str:
-    return f"Line {line.number} was left out. {refusal.message}"
+    return _("Line %(number)s was left out.", number=line.number) + " " + refusal.message
 
 
 def _refuse_another_unit(stated: Unit | None, own: str, name: str) -> None:
@@ -97,7 +120,14 @@ def _refuse_another_unit(stated: Unit | None, own: str, name: str) -> None:
     if stated and stated.text:
         wanted = read_unit(own)
         if not stated.agrees_with(wanted) or stated.other not in ("", wanted.other):
-            raise Refusal(f"{name} is reported in {own}, not in {quote(stated.text)}.")
+            raise Refusal(
+                _(
+                    "%(name)s is reported in %(own)s, not in %(text)s.",
+                    name=name,
+                    own=own,
+                    text=quote(stated.text),
+                )
+            )
 
 
 def _check(pasted: Pasted, line: Line, row: GridRow) -> None:
@@ -109,9 +139,15 @@ def _check(pasted: Pasted, line: Line, row: GridRow) -> None:
     if line.cells.get("volume") and "volume" in fields:
         _refuse_another_unit(pasted.unit_of("volume"), edition.volume_unit, edition.name)
     if line.cells.get("high") and "high" not in fields:
-        raise Refusal(f"{edition.name} takes one price, not a range.")
+        raise Refusal(_("%(product)s takes one price, not a range.", product=edition.name))
     if (word := line.cells.get("type")) and type_of(word) not in row.window.rules.offered_types:
-        raise Refusal(f"{edition.name} takes no price of the type {quote(word)}.")
+        raise Refusal(
+            _(
+                "%(product)s takes no price of the type %(word)s.",
+                product=edition.name,
+                word=quote(word),
+            )
+        )
 
 
 def _fill(pasted: Pasted, line: Line, place: Place, outcome: Outcome) -> None:
@@ -131,7 +167,13 @@ def _fill(pasted: Pasted, line: Line, place: Place, outcome: Outcome) -> None:
             outcome.next_field = outcome.next_field or fields[name + ENTRIES["second"]].id
         elif text:
             product = row.window.edition.name
-            outcome.remarks.append(f"{product} takes no volume, so {quote(text)} was not used.")
+            outcome.remarks.append(
+                _(
+                    "%(product)s takes no volume, so %(text)s was not used.",
+                    product=product,
+                    text=quote(text),
+                )
+            )
     if (word := line.cells.get("type")) and "type" in fields:
         _put(fields["type"], type_of(word))
 
@@ -161,11 +203,16 @@ def paste(form: GridForm, entry: str) -> Outcome:
                 outcome.filled += 1
         except Refusal as refusal:
             outcome.remarks.append(_left_out(line, refusal))
-    outcome.remarks += [f"The column {quote(heading)} was not used." for heading in pasted.unused]
+    outcome.remarks += [
+        _("The column %(heading)s was not used.", heading=quote(heading))
+        for heading in pasted.unused
+    ]
     if pasted.restyled:
         outcome.remarks.append(
-            "Your sheet has another decimal mark than your account, so its numbers have been "
-            "rewritten in your account’s style. Please check them."
+            _(
+                "Your sheet has another decimal mark than your account, so its numbers have been "
+                "rewritten in your account’s style. Please check them."
+            )
         )
     for row in form.parts:
         row.notice_changes()

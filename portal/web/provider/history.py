@@ -4,6 +4,7 @@ from flask import render_template
 from flask.typing import ResponseReturnValue
 
 from portal.calendar.ics import deadlines_ics
+from portal.languages import _
 from portal.models import Contributor
 from portal.web.provider.blueprint import pages
 from portal.web.provider.desk import company
@@ -37,7 +38,7 @@ def history() -> ResponseReturnValue:
     windows = [submission.window for submission in page.items] if chosen else []
     return render_template(
         "provider/history.html",
-        title="Your history",
+        title=_("Your history"),
         products=products,
         chosen=chosen,
         record=record,

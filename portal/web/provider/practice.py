@@ -3,6 +3,7 @@
 from flask import redirect, render_template
 from flask.typing import ResponseReturnValue
 
+from portal.languages import _
 from portal.models import Channel, Submission
 from portal.web.provider.answer_form import OwnAnswerForm
 from portal.web.provider.blueprint import pages
@@ -32,4 +33,4 @@ def practice() -> ResponseReturnValue:
 
     if windows and (taken := form.send(send)):
         return redirect(receipts_url(taken), 303)
-    return render_template("provider/practice.html", title="Practice", form=form), form.status
+    return render_template("provider/practice.html", title=_("Practice"), form=form), form.status

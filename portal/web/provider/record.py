@@ -6,6 +6,7 @@ from flask import render_template, request
 from flask.typing import ResponseReturnValue
 
 from portal.errors import NotFound
+from portal.languages import _
 from portal.models import Product
 from portal.web.provider.blueprint import pages
 from portal.web.provider.desk import company
@@ -34,7 +35,7 @@ def _chosen(products: list[Product]) -> list[Product]:
     if not (code := request.args.get("product")):
         return products
     if not (chosen := [product for product in products if code in product.codes]):
-        raise NotFound("That is not one of your products.")
+        raise NotFound(_("That is not one of your products."))
     return chosen
 
 
@@ -58,14 +59,14 @@ def record() -> ResponseReturnValue:
     if len(found) != 1:
         return render_template(
             "provider/record.html",
-            title="Your record",
+            title=_("Your record"),
             records=sorted(found, key=lambda each: not each.periods),
             overall=own_record.answering([period for each in found for period in each.periods]),
             in_a_strip=_IN_A_STRIP,
         )
     return render_template(
         "provider/product_record.html",
-        title="Your record",
+        title=_("Your record"),
         products=products,
         record=found[0],
         drawings=drawings(found[0]),

@@ -7,6 +7,8 @@ import wtforms
 from flask import redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from portal.languages import _, joined
+from portal.languages.retelling import retold
 from portal.models import Answer, Channel, Submission, Window
 from portal.web.provider.answer_form import OwnAnswerForm
 from portal.web.provider.blueprint import pages
@@ -43,7 +45,9 @@ from portal.workflow.standing import submissions
 
 
 class AnswerForm(Form):
-    answer = wtforms.TextAreaField("Your answer", REQUIRED, description="Assessors never see it.")
+    answer = wtforms.TextAreaField(
+        _("Your answer"), REQUIRED, description=_("Assessors never see it.")
+    )
 
 
 def _parts(windows: list[Window]) -> dict[int, OwnAnswerForm]:
@@ -119,7 +123,7 @@ def receipts(codes: str) -> ResponseReturnValue:
     }
     return render_template(
         "provider/receipts.html",
-        title="Your receipt" if len(taken) == 1 else "Your receipts",
+        title=_("Your receipt") if len(taken) == 1 else _("Your receipts"),
         taken=taken,
         as_table=len(taken) >= MANY,
         is_new=now() - taken[0].recorded_at < timedelta(minutes=10),
@@ -145,9 +149,11 @@ def withdraw(window_id: int) -> ResponseReturnValue:
         form, lambda act: receipts_url(submit(act, company(), [entry], origin)), ""
     ) or show(
         form,
-        title=f"Withdraw your answer for {window.title}",
-        intro="\n".join([*lines, "It will not count. You can send another until the deadline."]),
-        button="Withdraw it",
+        title=_("Withdraw your answer for %(window)s", window=window.title),
+        intro=joined(
+            "\n", [*lines, _("It will not count. You can send another until the deadline.")]
+        ),
+        button=_("Withdraw it"),
         back=url_for(".home"),
     )
 
@@ -161,8 +167,8 @@ def question(question_id: int) -> ResponseReturnValue:
         form,
         lambda act: asking.answer(act, question_id, form.answer.data or ""),
         url_for(".home"),
-        "Thank you. Your answer has gone to the administrator.",
-        title=f"A question about {asked.window.title}",
-        intro=asked.text,
-        button="Send the answer",
+        _("Thank you. Your answer has gone to the administrator."),
+        title=_("A question about %(window)s", window=asked.window.title),
+        intro=retold(asked.text, "question"),
+        button=_("Send the answer"),
     )

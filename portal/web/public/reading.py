@@ -6,6 +6,7 @@ They are the same for everyone, signed in or not, so staff see just what the pub
 from flask import Blueprint, render_template
 from flask.typing import ResponseReturnValue
 
+from portal.languages import _
 from portal.web.prices.board import layout, searched
 from portal.web.prices.charting import asked_wish, chart_of
 from portal.web.prices.published import methodology_page
@@ -31,7 +32,7 @@ def board() -> ResponseReturnValue:
     shown = searched([*delays])
     return render_template(
         "public/board.html",
-        title="Public prices",
+        title=_("Public prices"),
         delays=delays,
         rows=public.rows(db(), {product: delays[product] for product in shown}, now()),
         **layout([*delays], shown),

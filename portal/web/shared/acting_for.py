@@ -8,6 +8,7 @@ from typing import Any
 from flask import abort, g, request, session
 
 from portal.errors import NotFound
+from portal.languages import _
 
 FIELD = "for_company"
 
@@ -30,7 +31,7 @@ def choose() -> None:
         if FIELD not in request.args:
             _act_for(session.get(FIELD))
         elif not _act_for(request.args[FIELD]):
-            raise NotFound("That page is for a company for which you do not report at present.")
+            raise NotFound(_("That page is for a company for which you do not report at present."))
         return
     wanted = request.form.get(FIELD)
     if request.endpoint == "account.logout" or (wanted is None and not several):
@@ -38,8 +39,10 @@ def choose() -> None:
     if not _act_for(wanted):
         abort(
             400,
-            "That page was not opened for a company for which you report at present, so nothing "
-            "was done. Start again from your home page.",
+            _(
+                "That page was not opened for a company for which you report at present, so "
+                "nothing was done. Start again from your home page."
+            ),
         )
 
 

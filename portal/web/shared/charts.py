@@ -11,6 +11,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from statistics import median
 from typing import NamedTuple
 
+from portal import words
 from portal.methodology import Result
 from portal.methodology.exact import grouped, inward, round_to
 
@@ -130,8 +131,8 @@ def _over_time(
     series: Series, days: list[date], up: Axis, unit: str, width: int, dates: int
 ) -> Chart:
     shown = days[:: math.ceil(len(days) / dates)]
-    style = "%b %Y" if (days[-1] - days[0]).days > 300 else "%d %b"
-    ticks = [(Decimal(day.toordinal()), day.strftime(style).lstrip("0")) for day in shown]
+    label = words.month_of_year if (days[-1] - days[0]).days > 300 else words.day_of_year
+    ticks = [(Decimal(day.toordinal()), label(day)) for day in shown]
     spare = Decimal(1 if len(days) == 1 else 0)  # an axis needs some length
     across = Axis(days[0].toordinal() - spare, days[-1].toordinal() + spare, ticks)
     chart = Chart(across, up, "", unit, width=width)

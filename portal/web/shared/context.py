@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 
 from portal.clock import ARRIVED_AT
 from portal.errors import Forbidden, NotFound
+from portal.languages import _
 from portal.models import Base, Product
 from portal.workflow.access.sessions import Visit
 from portal.workflow.acts import Act, Portal, fetch
@@ -56,7 +57,7 @@ def get(model: type[M], key: int) -> M:
 def visit() -> Visit:
     found: Visit | None = g.get("visit")
     if found is None:
-        raise Forbidden("Sign in first.")
+        raise Forbidden(_("Sign in first."))
     return found
 
 

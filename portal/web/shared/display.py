@@ -14,6 +14,7 @@ from markupsafe import Markup, escape
 
 from portal import words
 from portal.intake.values.typed import format_typed
+from portal.languages import capitalised, figure
 from portal.methodology import TYPES
 from portal.methodology.exact import percent, round_to
 from portal.methodology.flags import INFORMATIVE, flag_title, flag_words
@@ -96,6 +97,8 @@ def install(app: Flask) -> None:
         percent=lambda share: "–" if share is None else percent(share, "0.1"),
         day=words.day,
         duration=words.duration,
+        figure=figure,
+        sentence=lambda fault: words.sentence(capitalised(fault)),
         counted=words.count,
         labelled_cells=_labelled_cells,
         utc=_utc,
@@ -112,6 +115,7 @@ def install(app: Flask) -> None:
         at_risk=lambda window: at_risk(window, now()),
         unusual_dates=lambda product: timetable.exceptions(db(), product, now()),
         when=words.when,
+        all_of=words.all_of,
         period=words.period,
         answer_lines=lambda window, answer: receipts.answer_lines(window, answer, _locale()),
         point_words=lambda window, point: receipts.point_words(window, point, _locale()),

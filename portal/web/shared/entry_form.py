@@ -9,6 +9,7 @@ import wtforms
 from flask import request
 
 from portal.errors import Refusal
+from portal.languages import _, joined
 from portal.methodology import Point
 from portal.methodology.records import dump_point
 from portal.models import Answer, Submission, Window
@@ -33,15 +34,15 @@ def digest(points: Sequence[Point], *more: object) -> str:
 class WindowForm(Form):
     """One product's part of the page."""
 
-    nothing = wtforms.BooleanField("Nothing to report")
+    nothing = wtforms.BooleanField(_("Nothing to report"))
     mode = wtforms.RadioField(
-        "What you sent before",
+        _("What you sent before"),
         OPTIONAL,
-        choices={"add": "Keep it, and add these", "replace": "Replace it with these"},
+        choices={"add": _("Keep it, and add these"), "replace": _("Replace it with these")},
     )
-    note = wtforms.TextAreaField("Note for the administrator (assessors never see it)")
+    note = wtforms.TextAreaField(_("Note for the administrator (assessors never see it)"))
     # Holds a digest of the figures, so that a tick does not carry over to other ones.
-    confirmed = wtforms.StringField("These figures are right")
+    confirmed = wtforms.StringField(_("These figures are right"))
     # Only a provider's own page has these.
     version: str | None = None
     overtaken_by: Sequence[str] = ()
@@ -106,9 +107,11 @@ class WindowForm(Form):
         """Each with the id of its field, for the summary."""
         name = self.window.edition.name
         for part in (self, *self.rows):
-            yield from ((field.id, f"{name}: {error}") for field in part for error in field.errors)
+            yield from (
+                (field.id, joined(": ", (name, error))) for field in part for error in field.errors
+            )
         if self.doubts:
-            yield self.confirmed.id, f"{name}: please check these figures."
+            yield self.confirmed.id, _("%(name)s: please check these figures.", name=name)
 
     def _sent_twice(self, points: Sequence[Point]) -> bool:
         """After a double click on a first answer, what stands is this very answer."""
@@ -130,13 +133,17 @@ class WindowForm(Form):
         points = self.points = [point for row in filled if (point := row.point())]
         note = (self.note.data or "").strip()
         if filled and self.nothing.data:
-            self.refuse(Refusal("Clear the figures, or untick “Nothing to report”.", "nothing"))
+            self.refuse(Refusal(_("Clear the figures, or untick “Nothing to report”."), "nothing"))
         elif (
             filled and self.must_choose_mode() and not (self.mode.data or self._sent_twice(points))
         ):
-            self.refuse(Refusal("Say whether these add to what was sent, or replace it.", "mode"))
+            self.refuse(
+                Refusal(_("Say whether these add to what was sent, or replace it."), "mode")
+            )
         elif note and not filled and not self.nothing.data:
-            self.refuse(Refusal("A note goes with figures, or with “Nothing to report”.", "note"))
+            self.refuse(
+                Refusal(_("A note goes with figures, or with “Nothing to report”."), "note")
+            )
         if self.errors or len(points) < len(filled) or not (points or self.nothing.data):
             return None
         self.digest = digest(points)
@@ -167,8 +174,8 @@ class EntryForm(Form):
 
     def _what_to_enter(self) -> str:
         if all(part.may_be_nothing for part in self.parts):
-            return "Give figures, or tick “Nothing to report”."
-        return "Give figures."
+            return _("Give figures, or tick “Nothing to report”.")
+        return _("Give figures.")
 
     def send(self, submit: Callable[[list[Entry]], Any]) -> Any:
         """What `submit` returns, or None if the page must be shown again."""
@@ -180,7 +187,7 @@ class EntryForm(Form):
             return None
         try:
             if not entries:
-                raise Refusal(f"Nothing was entered. {self._what_to_enter()}")
+                raise Refusal(_("Nothing was entered.") + " " + self._what_to_enter())
             return submit(entries)
         except Doubtful as doubtful:
             for part in self.parts:

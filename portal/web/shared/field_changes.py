@@ -8,6 +8,7 @@ from typing import Any
 
 import wtforms
 
+from portal.languages import _, joined
 from portal.methodology.exact import plain
 
 
@@ -35,13 +36,13 @@ def fingerprints(form: wtforms.Form) -> list[str]:
 def _stored_in_words(field: wtforms.Field) -> str:
     stored = field.object_data
     if isinstance(field, wtforms.BooleanField):
-        return "yes" if stored else "no"
+        return _("yes") if stored else _("no")
     if isinstance(field, wtforms.SelectField):
         values = (stored or []) if isinstance(field, wtforms.SelectMultipleField) else [stored]
         chosen = {str(value) for value in values}
-        labels = [str(label) for value, label, *_ in field.iter_choices() if str(value) in chosen]
-        return ", ".join(labels) or "none"
-    return _as_text(stored) or "empty"
+        labels = [label for value, label, *_more in field.iter_choices() if str(value) in chosen]
+        return joined(", ", labels) or _("none")
+    return _as_text(stored) or _("empty")
 
 
 def catch_up(form: wtforms.Form, drawn_with: Collection[str]) -> list[str]:
@@ -58,7 +59,19 @@ def catch_up(form: wtforms.Form, drawn_with: Collection[str]) -> list[str]:
         if _fingerprint(field, field.data) in drawn_with:
             field.raw_data = None
             field.process_data(field.object_data)
-            said.append(f"{field.label.text}: now “{stored}”. The form below has taken that.")
+            said.append(
+                _(
+                    "%(label)s: now “%(stored)s”. The form below has taken that.",
+                    label=field.label.text,
+                    stored=stored,
+                )
+            )
         else:
-            said.append(f"{field.label.text}: now “{stored}”. What you entered would replace it.")
+            said.append(
+                _(
+                    "%(label)s: now “%(stored)s”. What you entered would replace it.",
+                    label=field.label.text,
+                    stored=stored,
+                )
+            )
     return said

@@ -16,6 +16,9 @@ from wtforms.validators import InputRequired, Optional
 from portal import words
 from portal.errors import Forbidden, NotFound, Refusal
 from portal.intake.values.typed import format_typed, parse_typed
+from portal.languages import N_, _, spoken
+from portal.languages.catalogues import ENGLISH, catalogue, offered
+from portal.languages.terms import label_for
 from portal.models import Window
 from portal.web.shared.context import acting, me
 from portal.web.shared.unseen_changes import Seen
@@ -23,8 +26,33 @@ from portal.workflow.access.people import LOCALES
 from portal.workflow.acts import Act
 from portal.workflow.audit.changes import Watched
 
-REQUIRED = [InputRequired("This is needed.")]
+REQUIRED = [InputRequired(_("This is needed."))]
 OPTIONAL = [Optional()]
+# What WTForms says for the fields that providers and subscribers meet.
+_OF_WTFORMS = (
+    N_("Not a valid choice."),
+    N_("Not a valid date value."),
+    N_("Not a valid time value."),
+    N_("Invalid Choice: could not coerce."),
+    N_("Invalid choice(s): one or more data inputs could not be coerced."),
+    N_("'%(value)s' is not a valid choice for this field."),
+)
+
+
+class Translations:
+    def gettext(self, message: str) -> str:
+        """WTForms fills the placeholders itself."""
+        return catalogue(spoken()).find("", message) or message
+
+    def ngettext(self, one: str, several: str, number: int) -> str:
+        if one in _OF_WTFORMS and spoken() != ENGLISH:
+            return self.gettext(one)
+        return one if number == 1 else several
+
+
+class Translated(wtforms.meta.DefaultMeta):
+    def get_translations(self, form: Any) -> Translations:
+        return Translations()
 
 
 def typed() -> "MultiDict[str, str] | None":
@@ -40,6 +68,7 @@ def previewing() -> bool:
 class Form(wtforms.Form):
     """The CSRF token is checked for every POST in guard.py."""
 
+    Meta = Translated
     seen: Seen | None = None
 
     def __init__(self, **options: Any) -> None:
@@ -128,12 +157,20 @@ class TicksField(wtforms.SelectMultipleField):
     option_widget = widgets.CheckboxInput()
 
 
+class LanguageField(wtforms.SelectField):
+    """A form that leaves it out changes nothing."""
+
+    def __init__(self, label: str, may_be_none: bool = True, **options: Any) -> None:
+        none = {"": _("As their browser asks")} if may_be_none else {}
+        super().__init__(label, OPTIONAL, choices=none | offered(), **options)
+
+
 class ReasonForm(Form):
-    reason = wtforms.TextAreaField("Reason", REQUIRED)
+    reason = wtforms.TextAreaField(_("Reason"), REQUIRED)
 
 
 def labelled(values: Iterable[str]) -> dict[str, str]:
-    return {str(value): value.replace("_", " ").capitalize() for value in values}
+    return {str(value): label_for(value) for value in values}
 
 
 def number_styles() -> dict[str, str]:

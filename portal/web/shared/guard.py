@@ -14,9 +14,10 @@ from werkzeug.datastructures import MultiDict
 from wtforms import ValidationError
 
 from portal.errors import Forbidden
+from portal.languages import _
 from portal.models import Role
 from portal.models.base import Json
-from portal.web.shared import acting_for
+from portal.web.shared import acting_for, language
 from portal.web.shared.context import db, now, portal
 from portal.workflow.access.sessions import Visit, find_visit
 from portal.workflow.access.signing_in import end_session, keep_draft, note_browser
@@ -107,7 +108,10 @@ def _to_sign_in() -> ResponseReturnValue:
         return redirect(url_for("account.login", next=here), 303)
     _show_again(
         {"next": [here], "carried": [_carried()]},
-        "Your session had ended, so nothing was sent. Sign in, and what you typed will be there.",
+        _(
+            "Your session had ended, so nothing was sent. Sign in, and what you typed will be "
+            "there."
+        ),
     )
     g.status = 401
     return cast(ResponseReturnValue, current_app.view_functions["account.login"]())
@@ -118,18 +122,18 @@ def _to_second_step(visit: Visit) -> ResponseReturnValue:
     if visit.factor_due and _can_get():
         session["next"] = request.full_path.removesuffix("?")
     if visit.factor_due and request.method not in _READING:
-        notice = "Nothing was sent, because you must first set up a second factor."
+        notice = _("Nothing was sent, because you must first set up a second factor.")
         keeps = _can_get() and request.blueprint != "account"
         if keeps and (draft := draft_from(_carried(), visit.actor.id)):
             keep_draft(portal(), visit.token, draft)
-            notice += " What you typed will be there afterwards."
+            notice += " " + _("What you typed will be there afterwards.")
         flash(notice, "error")
     return redirect(url_for("account.second_step"))
 
 
 def _to_waiting() -> ResponseReturnValue:
     if request.method not in _READING:
-        flash("Nothing was sent, because you have yet to be confirmed.", "error")
+        flash(_("Nothing was sent, because you have yet to be confirmed."), "error")
     return redirect(url_for("account.waiting"), 303)
 
 
@@ -157,13 +161,14 @@ def _check_token() -> None:
     except ValidationError:
         if not _can_get():
             abort(
-                400, "That page had expired, so nothing was done. Go back, reload it and try again."
+                400,
+                _("That page had expired, so nothing was done. Go back, reload it and try again."),
             )
         typist = request.form.get("for_user")
         someone_else = g.visit and typist and typist != str(g.visit.actor.id)
         fields = {} if someone_else else typed_fields()
         _show_again(
-            fields, "This page had expired, so nothing was sent. Check it, and send it again."
+            fields, _("This page had expired, so nothing was sent. Check it, and send it again.")
         )
         g.status = 400
 
@@ -171,14 +176,14 @@ def _check_token() -> None:
 def _check_request() -> None:
     # Before the session is touched: a page with a new cookie would sign its reader out.
     if request.method not in _READING and request.headers.get("Sec-Fetch-Site") == "cross-site":
-        abort(400, "That was sent from another site, so nothing was done.")
+        abort(400, _("That was sent from another site, so nothing was done."))
     try:
         fields = (*request.args.lists(), *request.form.lists())
     except UnicodeDecodeError:
-        abort(400, "The address is not valid UTF-8.")
+        abort(400, _("The address is not valid UTF-8."))
     sent = [value for _, values in fields for value in values]
     if any("\0" in text for text in (request.path, *sent)):
-        abort(400, "The request holds a null character.")
+        abort(400, _("The request holds a null character."))
 
 
 def _before() -> ResponseReturnValue | None:
@@ -191,8 +196,9 @@ def _before() -> ResponseReturnValue | None:
     # Only now, when the whole request is in, has it arrived.
     now()
     visit = g.visit = getattr(current_user, "visit", None)
+    language.settle(visit.actor if visit else None)
     if rule is None:
-        raise Forbidden("This page has no permission rule.")
+        raise Forbidden(_("This page has no permission rule."))
     if rule is not Entry.PUBLIC:
         if visit is None:
             return _to_sign_in()
@@ -203,17 +209,17 @@ def _before() -> ResponseReturnValue | None:
         if visit.complete and not visit.waits:
             acting_for.choose()
         if rule is Permission.SUBMIT and visit.actor.role == Role.PROVIDER and not visit.companies:
-            flash("You report for no company today.", "error")
+            flash(_("You report for no company today."), "error")
             return redirect(url_for("account.settings"), 303)
         if isinstance(rule, Permission) and not visit.actor.may(rule):
-            raise Forbidden("Your role does not include this page.")
+            raise Forbidden(_("Your role does not include this page."))
     if request.method not in _READING:
         _check_token()
     elif visit and visit.complete and visit.draft and visit.draft["path"] == request.path:
         keep_draft(portal(), visit.token, None)
         if acting_for.resume(visit.draft["fields"]):
             _show_again(
-                visit.draft["fields"], "Nothing has been sent yet. Check this, and send it."
+                visit.draft["fields"], _("Nothing has been sent yet. Check this, and send it.")
             )
     return None
 

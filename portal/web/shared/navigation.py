@@ -2,20 +2,21 @@
 
 from flask import g, request, url_for
 
+from portal.languages import _
 from portal.models import Role
 
-_PRICES = ("Prices", "prices.board")
+_PRICES = (_("Prices"), "prices.board")
 _LOG = ("Audit log", "records.log")
-_NOTICES = ("Notices", "governance.notices")
+_NOTICES = (_("Notices"), "governance.notices")
 # The first is the role's home.
 NAVIGATION = {
     Role.PROVIDER: [
-        ("Submit", "provider.home"),
-        ("History", "provider.history"),
-        ("Your record", "provider.record"),
+        (_("Submit"), "provider.home"),
+        (_("History"), "provider.history"),
+        (_("Your record"), "provider.record"),
         _PRICES,
         _NOTICES,
-        ("Welcome pack", "provider.welcome"),
+        (_("Welcome pack"), "provider.welcome"),
     ],
     Role.ADMINISTRATOR: [
         ("Board", "admin.board"),
@@ -44,10 +45,10 @@ NAVIGATION = {
     ],
     Role.SUBSCRIBER: [
         _PRICES,
-        ("Compare", "prices.compare"),
-        ("Alerts", "prices.alerts"),
+        (_("Compare"), "prices.compare"),
+        (_("Alerts"), "prices.alerts"),
         _NOTICES,
-        ("Complaints", "governance.complaints"),
+        (_("Complaints"), "governance.complaints"),
     ],
 }
 
@@ -66,7 +67,7 @@ def main_links() -> list[tuple[str, str, bool]]:
         return []
     entries = list(NAVIGATION[visit.actor.role])
     if visit.company and visit.company.lead:
-        entries.append(("People", "provider.people"))
+        entries.append((_("People"), "provider.people"))
     links = [(label, url_for(endpoint)) for label, endpoint in entries]
     above = [url for _, url in links if request.path.startswith(url.partition("?")[0])]
     current = max(above, key=len, default=None)

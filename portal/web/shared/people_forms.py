@@ -2,19 +2,20 @@
 
 import wtforms
 
+from portal.languages import _
 from portal.web.shared.forms import OPTIONAL, REQUIRED, Form
 
 
 class TheirCodeForm(Form):
     code = wtforms.StringField(
-        "Their code", REQUIRED, render_kw={"autocomplete": "off", "class": "short"}
+        _("Their code"), REQUIRED, render_kw={"autocomplete": "off", "class": "short"}
     )
 
 
 class CoverForm(Form):
     first_day = wtforms.DateField(
-        "First day of cover", OPTIONAL, description="Leave both days empty for no end date."
+        _("First day of cover"), OPTIONAL, description=_("Leave both days empty for no end date.")
     )
     last_day = wtforms.DateField(
-        "Last day of cover", OPTIONAL, description="Both days count whole, in UTC."
+        _("Last day of cover"), OPTIONAL, description=_("Both days count whole, in UTC.")
     )

@@ -7,15 +7,18 @@ import wtforms
 
 from portal import words
 from portal.errors import Refusal
+from portal.languages import _
+from portal.languages.terms import term
 from portal.methodology import MARKS, TYPES, Point
 from portal.methodology.exact import total
 from portal.models import Window
-from portal.web.shared.forms import OPTIONAL, NumberField, TicksField, typed
+from portal.web.shared.forms import OPTIONAL, NumberField, TicksField, Translated, typed
 from portal.workflow.collection.entries import (
     check_point,
     typed_places,
 )
 
+_AGAIN = {"price": _("Price again"), "high": _("High again"), "volume": _("Volume again")}
 _PAIRS = ("price", "high", "volume")
 _AMENDABLE = ("price", "price_again", "volume", "volume_again")
 
@@ -23,7 +26,7 @@ _AMENDABLE = ("price", "price_again", "volume", "volume_again")
 def _typed_twice(name: str, label: str, **options: Any) -> dict[str, Any]:
     return {
         name: NumberField(label, **options),
-        f"{name}_again": NumberField(f"{name.capitalize()} again", **options),
+        f"{name}_again": NumberField(_AGAIN[name], **options),
     }
 
 
@@ -36,9 +39,9 @@ def _price_fields(window: Window) -> dict[str, Any]:
         "currency": None if edition.currency == "%" else edition.currency,
     }
     if not rules.settings["ask_low_high"]:
-        return _typed_twice("price", f"Price ({edition.price_unit})", **money)
-    low = _typed_twice("price", f"Price, or low ({edition.price_unit})", **money)
-    high = _typed_twice("high", f"High, if a range ({edition.price_unit})", **money)
+        return _typed_twice("price", _("Price (%(unit)s)", unit=edition.price_unit), **money)
+    low = _typed_twice("price", _("Price, or low (%(unit)s)", unit=edition.price_unit), **money)
+    high = _typed_twice("high", _("High, if a range (%(unit)s)", unit=edition.price_unit), **money)
     return low | high
 
 
@@ -49,15 +52,15 @@ def _row_fields(window: Window) -> dict[str, Any]:
     if len(types) > 1:
         choices = {name: TYPES[name] for name in types}
         fields["type"] = wtforms.SelectField(
-            "Type", choices=choices, default=types[0], validate_choice=False
+            _("Type"), choices=choices, default=types[0], validate_choice=False
         )
     fields |= _price_fields(window)
     if window.rules.asks_volume:
-        fields |= _typed_twice("volume", f"Volume ({window.edition.volume_unit})")
+        fields |= _typed_twice("volume", _("Volume (%(unit)s)", unit=window.edition.volume_unit))
     if asks.day and not asks.stamped and window.period_start != window.period_end:
-        fields["day"] = wtforms.DateField("Date", OPTIONAL)
+        fields["day"] = wtforms.DateField(_("Date"), OPTIONAL)
     if asks.time and not asks.stamped:
-        label = f"Time ({words.zone_label(window.zone)})"
+        label = _("Time (%(zone)s)", zone=words.zone_label(window.zone))
         fields["time"] = wtforms.TimeField(
             label, OPTIONAL, format=["%H:%M:%S", "%H:%M"], render_kw={"step": 1}
         )
@@ -65,11 +68,11 @@ def _row_fields(window: Window) -> dict[str, Any]:
         fields[f"figure_{name}"] = NumberField(name.replace("_", " ").capitalize(), 4, signed=True)
     for name, terms in asks.terms.items():
         label = name.replace("_", " ").capitalize()
-        choices = {"": "As the specification"} | {term: term for term in terms}
+        choices = {"": _("As the specification")} | {term: term for term in terms}
         fields[f"term_{name}"] = wtforms.SelectField(label, OPTIONAL, choices=choices)
     if asks.marks:
         choices = {mark: MARKS[mark] for mark in asks.marks}
-        fields["marks"] = TicksField("Tick any that apply", choices=choices)
+        fields["marks"] = TicksField(_("Tick any that apply"), choices=choices)
     return fields
 
 
@@ -79,7 +82,7 @@ class RowForm(wtforms.form.BaseForm):
         fields = _row_fields(window)
         if amending:
             fields = {name: field for name, field in fields.items() if name in _AMENDABLE}
-        super().__init__(list(fields.items()), prefix=f"w{window.id}-{number}")
+        super().__init__(list(fields.items()), prefix=f"w{window.id}-{number}", meta=Translated())
         self.window = window
         self.amending = amending
         self.process(typed())
@@ -101,12 +104,19 @@ class RowForm(wtforms.form.BaseForm):
                 continue
             if first.data is None or second.data is None:
                 self._fault(
-                    name if first.data is None else second.short_name, f"Enter the {name} twice."
+                    name if first.data is None else second.short_name,
+                    _("Enter the %(field)s twice.", field=term(name)),
                 )
             else:
                 # Both go, so that neither can be copied from the other.
                 first.raw_data = second.raw_data = [""]
-                self._fault(name, f"The two entries of the {name} differ. Enter both again.")
+                self._fault(
+                    name,
+                    _(
+                        "The two entries of the %(field)s differ. Enter both again.",
+                        field=term(name),
+                    ),
+                )
 
     def point(self) -> Point | None:
         """None if there is a fault, which is then on its field."""
@@ -114,7 +124,7 @@ class RowForm(wtforms.form.BaseForm):
         self._compare_pairs()
         data = self.data
         if not self.errors and data["price"] is None:
-            self._fault("price", "Enter the price.")
+            self._fault("price", _("Enter the price."))
         if self.errors:
             return None
 

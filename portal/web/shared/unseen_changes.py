@@ -14,6 +14,7 @@ import wtforms
 from flask import request
 
 from portal.errors import Refusal
+from portal.languages import _
 from portal.models.base import canonical
 from portal.web.shared import field_changes
 from portal.web.shared.context import db, me, portal
@@ -23,9 +24,9 @@ from portal.workflow.audit.changes import Change, Watched, changes_since, last_e
 
 _MOST_SHOWN = 10
 _MARK = re.compile(r"([0-9a-f]{16})-([0-9a-f]{8})-([0-9a-f.]*)")
-_CHANGED = (
-    "This changed after you opened the page, so nothing was done. What you typed is kept. "
-    "Look at what changed, and send it again if it is still right."
+_CHANGED = _(
+    "This changed after you opened the page, so nothing was done. What you typed is kept. Look at "
+    "what changed, and send it again if it is still right."
 )
 
 
@@ -72,7 +73,7 @@ class Seen:
         event_id = int(parts[2], 16) ^ _mask(parts[1]) if parts else None
         if parts is None or event_id is None or event_id > act.installation.head_id:
             self.mark = self.fresh_mark
-            raise Refusal("This page is out of date. Check it, and send it again.")
+            raise Refusal(_("This page is out of date. Check it, and send it again."))
         if changes := changes_since(act.db, me(), self.watched, max(event_id, own_event_id)):
             self.changes = changes[-_MOST_SHOWN:]
             self.fields = field_changes.catch_up(self.form, parts[3].split("."))

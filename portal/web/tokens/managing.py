@@ -7,6 +7,7 @@ from flask import Blueprint, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from portal.errors import Refusal
+from portal.languages import _
 from portal.models import User
 from portal.models.tokens import Token
 from portal.web.account.confirming import ConfirmForm
@@ -23,15 +24,15 @@ _LISTED = 50
 
 
 class TokenForm(ConfirmForm):
-    name = wtforms.StringField("Name", REQUIRED, description="The program that will use it.")
+    name = wtforms.StringField(_("Name"), REQUIRED, description=_("The program that will use it."))
     scopes = TicksField(
-        "What it may do",
+        _("What it may do"),
         choices=lambda: {scope.value: scope.label for scope in tokens.scopes_for(me())},
     )
     last_day = wtforms.DateField(
-        "Last day",
+        _("Last day"),
         OPTIONAL,
-        description="It works to the end of that day, in UTC. Leave this empty for no end.",
+        description=_("It works to the end of that day, in UTC. Leave this empty for no end."),
     )
 
 
@@ -64,13 +65,13 @@ def manage() -> ResponseReturnValue:
                 )
             return render_template(
                 "tokens/made.html",
-                title="Your new token",
+                title=_("Your new token"),
                 secret=secret,
                 last_day=form.last_day.data,
             )
         except Refusal as refusal:
             form.refuse(refusal)
-    return show(form, "tokens/manage.html", title="API tokens", **_listing(get(User, me().id)))
+    return show(form, "tokens/manage.html", title=_("API tokens"), **_listing(get(User, me().id)))
 
 
 @pages.get("/admin/people/<int:user_id>/tokens")
@@ -92,4 +93,4 @@ def of_person(user_id: int) -> ResponseReturnValue:
 def revoke(token_id: int) -> ResponseReturnValue:
     owner_id = get(Token, token_id).user_id
     back = url_for(".manage") if owner_id == me().id else url_for(".of_person", user_id=owner_id)
-    return press(lambda act: revoke_token(act, token_id), back, "The token is revoked.")
+    return press(lambda act: revoke_token(act, token_id), back, _("The token is revoked."))

@@ -10,6 +10,8 @@ from flask.typing import ResponseReturnValue
 from portal.errors import Forbidden, NotFound, Refusal
 from portal.intake.model import Field, Table
 from portal.intake.questions import Question, UnmatchedColumns
+from portal.languages import _, capitalised
+from portal.languages.terms import label_for, term
 from portal.models.uploads import DraftFile
 from portal.web.shared.forms import Form, attempt, press, show
 from portal.workflow.acts import Act
@@ -17,35 +19,35 @@ from portal.workflow.collection.uploads import holding
 from portal.workflow.collection.uploads.rows import Source
 
 _ASKED = {
-    "date_order": "Which way round are the dates?",
-    "decimal": "Which is the decimal mark?",
-    "sheet": "Which sheet is it?",
-    "encoding": "Which of these reads correctly?",
-    "product": "Which product is it?",
-    "price_unit": "What unit are the prices for?",
-    "volume_unit": "What unit are the volumes in?",
-    "currency": "What currency are the prices in?",
-    "mode": "Does this list add to them, or replace them?",
-    "dates": "What do the dates stand for?",
+    "date_order": _("Which way round are the dates?"),
+    "decimal": _("Which is the decimal mark?"),
+    "sheet": _("Which sheet is it?"),
+    "encoding": _("Which of these reads correctly?"),
+    "product": _("Which product is it?"),
+    "price_unit": _("What unit are the prices for?"),
+    "volume_unit": _("What unit are the volumes in?"),
+    "currency": _("What currency are the prices in?"),
+    "mode": _("Does this list add to them, or replace them?"),
+    "dates": _("What do the dates stand for?"),
 }
 
 
 class FileForm(Form):
-    file = wtforms.FileField("File", description="Excel (.xlsx or .xls) or CSV, up to 10 MB.")
+    file = wtforms.FileField(_("File"), description=_("Excel (.xlsx or .xls) or CSV, up to 10 MB."))
     cells = wtforms.TextAreaField(
-        "Or paste cells",
-        description="Copy them from a spreadsheet, with their headers. Up to 2 MB.",
+        _("Or paste cells"),
+        description=_("Copy them from a spreadsheet, with their headers. Up to 2 MB."),
     )
 
     def source(self, **answers: Any) -> Source:
         file = request.files.get("file")
         cells = self.cells.data or ""
         if file and cells.strip():
-            raise Refusal("Choose a file or paste cells, but not both.", "file")
+            raise Refusal(_("Choose a file or paste cells, but not both."), "file")
         if file:
             return Source(file.filename or "", file.read(), answers)
         if not cells.strip():
-            raise Refusal("Choose a file, or paste cells.", "file")
+            raise Refusal(_("Choose a file, or paste cells."), "file")
         return Source("pasted-cells.txt", cells.encode(errors="replace"), answers)
 
 
@@ -69,8 +71,8 @@ def _question(draft: DraftFile, question: Question, **page: Any) -> ResponseRetu
     class AnswerForm(StepForm):
         answer = wtforms.RadioField(
             _ASKED[question.option],
-            [wtforms.validators.InputRequired("Choose one.")],
-            choices={value: said[0].upper() + said[1:] for value, said in question.choices},
+            [wtforms.validators.InputRequired(_("Choose one."))],
+            choices={value: capitalised(said) for value, said in question.choices},
         )
 
     form = AnswerForm()
@@ -93,9 +95,12 @@ def _check_match(fields: Sequence[Field], columns: Mapping[str, str]) -> None:
         name = f"column_{field.name}"
         paired = field.name == "price" and columns.get("low") and columns.get("high")
         if field.required and not header and not paired:
-            raise Refusal("Choose its column.", name)
+            raise Refusal(_("Choose its column."), name)
         if header and taken.setdefault(header, field.name) not in (field.name, field.after):
-            raise Refusal(f"That column is already chosen for the {taken[header]}.", name)
+            raise Refusal(
+                _("That column is already chosen for the %(taken)s.", taken=term(taken[header])),
+                name,
+            )
 
 
 def _columns(
@@ -105,10 +110,10 @@ def _columns(
         pass
 
     for field in fields:
-        label = field.name.replace("_", " ").capitalize()
+        label = label_for(field.name)
         if not field.required:
-            label += " (optional)"
-        choices = {"": "No such column"} | {header: header for header in found.headers if header}
+            label = _("%(label)s (optional)", label=label)
+        choices = {"": _("No such column")} | {header: header for header in found.headers if header}
         chosen = found.matches.get(field.name, "")
         select = wtforms.SelectField(label, choices=choices, default=chosen)
         setattr(ColumnsForm, f"column_{field.name}", select)
@@ -122,9 +127,16 @@ def _columns(
         holding.match_columns(act, draft.key, found.headers, columns)
         return request.path
 
-    intro = found.message if isinstance(found, UnmatchedColumns) else "Say what each column holds."
+    intro = (
+        found.message if isinstance(found, UnmatchedColumns) else _("Say what each column holds.")
+    )
     return attempt(form, save, "") or show(
-        form, "uploads/question.html", title="Match the columns", intro=intro, matching=True, **page
+        form,
+        "uploads/question.html",
+        title=_("Match the columns"),
+        intro=intro,
+        matching=True,
+        **page,
     )
 
 
@@ -139,7 +151,9 @@ def draft_page(
     page: dict[str, Any] = {"file_name": draft.name, "start": start}
     if request.method == "POST" and "again" in request.args:
         return press(
-            lambda act: holding.ask_again(act, draft.key), request.path, "Your answers are cleared."
+            lambda act: holding.ask_again(act, draft.key),
+            request.path,
+            _("Your answers are cleared."),
         )
     try:
         if "columns" in request.args:
@@ -152,7 +166,7 @@ def draft_page(
     except Refusal as refusal:
         if isinstance(refusal, Question) and refusal.choices:
             return _question(draft, refusal, **page)
-        title = "The file cannot be used"
+        title = _("The file cannot be used")
         return render_template(
             "uploads/refused.html", title=title, why=refusal.message, **page
         ), 422

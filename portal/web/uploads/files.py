@@ -9,6 +9,7 @@ from flask.typing import ResponseReturnValue
 
 from portal import words
 from portal.errors import Refusal
+from portal.languages import _
 from portal.models import Contributor
 from portal.web.shared.context import acting, db, get, me, now
 from portal.web.shared.downloads import download, sent_file
@@ -76,7 +77,7 @@ def new() -> ResponseReturnValue:
     return _hold(form, company, ".own_draft") or show(
         form,
         "uploads/new.html",
-        title="Upload a deal list",
+        title=_("Upload a deal list"),
         sender=sender_at(db(), company, now()),
         template_url=url_for(".own_template"),
         page=linked(page_of_files(db(), me(), company, asked_page())),

@@ -8,6 +8,7 @@ from flask.typing import ResponseReturnValue
 
 from portal import words
 from portal.errors import NotFound, Refusal
+from portal.languages import _
 from portal.models.uploads import DraftFile, Upload
 from portal.web.shared.context import acting, db, me, now
 from portal.web.shared.forms import Form, form_page, show
@@ -27,8 +28,8 @@ _MOST_NAMES = 100
 
 class ConfirmForm(StepForm):
     shown = wtforms.HiddenField()
-    without = wtforms.BooleanField("Send the list without the rows that cannot be read")
-    confirmed = wtforms.BooleanField("I have checked these figures, and they are right")
+    without = wtforms.BooleanField(_("Send the list without the rows that cannot be read"))
+    confirmed = wtforms.BooleanField(_("I have checked these figures, and they are right"))
 
 
 def _done(upload: Upload) -> ResponseReturnValue:
@@ -45,7 +46,9 @@ def _names(draft: DraftFile, sender: Sender) -> ResponseReturnValue:
     said = own_words(read_deals(drafts.source_of(draft), sender), sender)
     keys = {f"name_{number}": key for number, key in enumerate(islice(said, _MOST_NAMES))}
     known = sender.layout.names if sender.layout else {}
-    choices = {"": "Another product"} | {product.code: product.name for product in sender.products}
+    choices = {"": _("Another product")} | {
+        product.code: product.name for product in sender.products
+    }
     for name, key in keys.items():
         select = wtforms.SelectField(said[key], choices=choices, default=known.get(key, ""))
         setattr(NamesForm, name, select)
@@ -57,9 +60,9 @@ def _names(draft: DraftFile, sender: Sender) -> ResponseReturnValue:
         ),
         request.path,
         "",
-        title="Match the products",
-        intro="Say which product each of the file’s names stands for. This is remembered.",
-        button="Continue",
+        title=_("Match the products"),
+        intro=_("Say which product each of the file’s names stands for. This is remembered."),
+        button=_("Continue"),
     )
 
 
@@ -75,7 +78,7 @@ def _preview(draft: DraftFile, sender: Sender, start: str) -> ResponseReturnValu
     if form.submitted():
         try:
             if shown == made.digest and made.table.problems and not form.without.data:
-                raise Refusal("Mend the file and upload it again, or tick this.", "without")
+                raise Refusal(_("Mend the file and upload it again, or tick this."), "without")
             with acting() as act:
                 upload = sending.send(act, draft.key, made, shown, form.confirmed.data)
             return _done(upload)
@@ -84,9 +87,9 @@ def _preview(draft: DraftFile, sender: Sender, start: str) -> ResponseReturnValu
     if shown != made.digest:
         # A tick was for what was shown then.
         form.without.data = form.confirmed.data = False
-    title = "Check the deal list"
+    title = _("Check the deal list")
     if draft.arrived_at:
-        title += f" of {sender.contributor.name}"
+        title = f"{title} of {sender.contributor.name}"
     return show(
         form,
         "uploads/preview.html",

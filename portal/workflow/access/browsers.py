@@ -1,5 +1,7 @@
 """A browser, in words that its owner would know it by."""
 
+from portal.languages import NP_, pgettext
+
 # The first match counts, since each browser also claims to be those that came before it.
 _BROWSERS = {
     "Edg": "Edge",
@@ -12,12 +14,12 @@ _BROWSERS = {
     "Safari/": "Safari",
 }
 _SYSTEMS = {
-    "iPhone": "an iPhone",
-    "iPad": "an iPad",
+    "iPhone": NP_("browser", "an iPhone"),
+    "iPad": NP_("browser", "an iPad"),
     "Android": "Android",
     "Windows": "Windows",
     "CrOS": "ChromeOS",
-    "Macintosh": "a Mac",
+    "Macintosh": NP_("browser", "a Mac"),
     "Linux": "Linux",
 }
 
@@ -26,5 +28,9 @@ def browser_words(user_agent: str) -> str:
     """Only words from the lists, so a sender can put no text of its own on someone's page."""
     browser = next((name for mark, name in _BROWSERS.items() if mark in user_agent), None)
     system = next((name for mark, name in _SYSTEMS.items() if mark in user_agent), None)
-    browser = browser or "An unknown browser"
-    return f"{browser} on {system}" if system else browser
+    browser = browser or NP_("browser", "An unknown browser")
+    return (
+        pgettext("browser", "%(browser)s on %(system)s", browser=browser, system=system)
+        if system
+        else browser
+    )

@@ -4,6 +4,7 @@ from datetime import timedelta
 
 from portal import words
 from portal.errors import Refusal
+from portal.languages import _
 from portal.models import Detail, Role, User
 from portal.workflow import mail
 from portal.workflow.access import confirming, throttling
@@ -29,10 +30,10 @@ def ask_for_address(act: Act, email: str) -> None:
     """
     user = fetch(act.db, User, act.person.id)
     if not user.established:
-        raise Refusal("You can change your address once the administrator has confirmed you.")
+        raise Refusal(_("You can change your address once the administrator has confirmed you."))
     email = valid_address(email)
     if email == user.email:
-        raise Refusal("That is your address already.", "email")
+        raise Refusal(_("That is your address already."), "email")
     throttling.count_try(act, {f"new-address {user.id}": 5}, LIFETIME)
     user.new_email = email
     # Too long to guess, and useless to a stranger, who has no session to type it in.
@@ -40,15 +41,19 @@ def ask_for_address(act: Act, email: str) -> None:
     user.new_email_until = act.now + LIFETIME
     act.record("account.new_address_asked")
     letter = mail.Letter(
-        "Confirm your new address",
+        _("Confirm your new address"),
         [
-            f"Your code is {user.new_email_code}. Type it on the page where you asked for this "
-            f"address, within {words.duration(LIFETIME)}.",
-            "If you did not ask for it, ignore this mail.",
+            _(
+                "Your code is %(new_email_code)s. Type it on the page where you asked for this "
+                "address, within %(duration)s.",
+                new_email_code=user.new_email_code,
+                duration=words.duration(LIFETIME),
+            ),
+            _("If you did not ask for it, ignore this mail."),
         ],
     )
     mail.send(act, "new_address", [user.id], letter, address=email, expires_at=user.new_email_until)
-    warn(act, user, "A new address was asked for on your account")
+    warn(act, user, _("A new address was asked for on your account"))
 
 
 def cancel_request(act: Act) -> None:
@@ -59,8 +64,8 @@ def cancel_request(act: Act) -> None:
 
 
 def tell_old_address(act: Act, user: User, old: str, text: str) -> None:
-    doubt = "If you did not expect this, tell the administrator at once."
-    letter = mail.Letter("Your account has left this address", [text, doubt])
+    doubt = _("If you did not expect this, tell the administrator at once.")
+    letter = mail.Letter(_("Your account has left this address"), [text, doubt])
     mail.send(act, "old_address", [user.id], letter, address=old)
 
 
@@ -74,12 +79,12 @@ def feed_warnings(act: Act, old: str) -> list[str]:
 
 def _tell_others(act: Act, user: User, old: str) -> None:
     """A leaver could take a company's mail to a private address, so its leads hear of it."""
-    subject = f"{user.name} has a new address"
-    text = f"It was {old}, and is now {user.email}."
+    subject = _("%(name)s has a new address", name=user.name)
+    text = _("It was %(old)s, and is now %(new)s.", old=old, new=user.email)
     lines = [text, *feed_warnings(act, old)]
     letter = mail.Letter(subject, lines, button="See the account", path=paths.person(user.id))
     mail.send(act, "people", set(mail.everyone_in(act, Role.ADMINISTRATOR)) - {user.id}, letter)
-    letter = mail.Letter(subject, [text], button="See your people", path=paths.COLLEAGUES)
+    letter = mail.Letter(subject, [text], button=_("See your people"), path=paths.COLLEAGUES)
     for mandate in mandates_of(act.db, user.id):
         if mandate.joining_code is None:
             leads = set(mail.leads_of(act, mandate.contributor_id)) - {user.id}
@@ -90,9 +95,12 @@ def confirm_new_address(act: Act, code: str) -> Visit:
     """Every other session ends, and so does each link that went to the old address."""
     user = fetch(act.db, User, act.person.id)
     if not (user.new_email and user.new_email_until and act.now < user.new_email_until):
-        raise Refusal("No new address is waiting, or its code has expired. Ask for it again.")
+        raise Refusal(_("No new address is waiting, or its code has expired. Ask for it again."))
     if not confirming.is_the_code(code, user.new_email_code):
-        raise Refusal(f"That is not the last code that was sent to {user.new_email}.", "code")
+        raise Refusal(
+            _("That is not the last code that was sent to %(address)s.", address=user.new_email),
+            "code",
+        )
     old = user.email
     try:
         refuse_if_taken(act, user.new_email)
@@ -100,9 +108,11 @@ def confirm_new_address(act: Act, code: str) -> Visit:
         keep_duties_apart(act, user)
     except Refusal:
         # The reason names another account, which an assessor must not learn of.
-        raise Refusal("That address cannot be used here. Ask the administrator.") from None
+        raise Refusal(_("That address cannot be used here. Ask the administrator.")) from None
     end_access(act, user.id)
     act.record("account.address_changed", account=user.id)
-    tell_old_address(act, user, old, f"You now sign in, and get your mail, as {user.email}.")
+    tell_old_address(
+        act, user, old, _("You now sign in, and get your mail, as %(address)s.", address=user.email)
+    )
     _tell_others(act, user, old)
     return start_session(act, user, complete=True)

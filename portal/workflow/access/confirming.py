@@ -7,6 +7,7 @@ from sqlalchemy import delete, select, update
 
 from portal import words
 from portal.errors import Refusal
+from portal.languages import _
 from portal.models import Delivery, Identity, Mail, Mandate, Nomination, Role, Submission, User
 from portal.models.contributors import registrations_of
 from portal.models.tokens import Token
@@ -25,7 +26,7 @@ def hold(act: Act, user: User) -> None:
     user.held = True
     act.record("person.waiting", account=user.id)
     letter = mail.Letter(
-        f"{user.name} is waiting to be confirmed",
+        _("%(name)s is waiting to be confirmed", name=user.name),
         [
             f"Someone holds the account of {user.email}, with the role of {user.role}. "
             "They can read nothing until you have made sure, by another route, who they are."
@@ -35,8 +36,8 @@ def hold(act: Act, user: User) -> None:
     )
     mail.send(act, "newcomer", mail.everyone_in(act, Role.ADMINISTRATOR), letter)
     for nomination in act.db.scalars(select(Nomination).where(Nomination.user_id == user.id)):
-        ask = "Ask them for their code, in person or on a number that you already had."
-        letter = mail.Letter(letter.subject, [ask], button="Confirm them", path=paths.COLLEAGUES)
+        ask = _("Ask them for their code, in person or on a number that you already had.")
+        letter = mail.Letter(letter.subject, [ask], button=_("Confirm them"), path=paths.COLLEAGUES)
         company = nomination.contributor_id
         mail.send(act, "people", mail.leads_of(act, company), letter, company=company)
 
@@ -89,7 +90,7 @@ def is_the_code(typed: str, code: str | None) -> bool:
 
 def check_code(typed: str, code: str | None) -> None:
     if not is_the_code(typed, code):
-        raise Refusal("That is not the code on their page. Ask them to read it again.", "code")
+        raise Refusal(_("That is not the code on their page. Ask them to read it again."), "code")
 
 
 def confirm(act: Act, user_id: int, code: str) -> None:
@@ -105,9 +106,9 @@ def let_in(act: Act, user: User) -> None:
     user.held = False
     act.record("person.confirmed", account=user.id)
     letter = mail.Letter(
-        "Your account is confirmed",
-        ["You can now use the portal."],
-        button="Go to the portal",
+        _("Your account is confirmed"),
+        [_("You can now use the portal.")],
+        button=_("Go to the portal"),
         path=paths.HOME,
     )
     mail.send(act, "newcomer", [user.id], letter)

@@ -6,6 +6,7 @@ from sqlalchemy import delete, select, update
 
 from portal import words
 from portal.errors import Refusal
+from portal.languages import N_, _
 from portal.models import Contributor, Delivery, Mail, Mandate, Nomination, Role, User
 from portal.models.tokens import Token
 from portal.models.uploads import DraftFile
@@ -25,17 +26,17 @@ def check_dates(act: Act, first_day: date | None, last_day: date | None) -> None
         return
     if first_day is None or last_day is None:
         missing = "last_day" if first_day else "first_day"
-        raise Refusal("Cover needs a first day and a last day.", missing)
+        raise Refusal(_("Cover needs a first day and a last day."), missing)
     if last_day < first_day:
-        raise Refusal("The last day is before the first.", "last_day")
+        raise Refusal(_("The last day is before the first."), "last_day")
     if last_day < act.now.date():
-        raise Refusal("The last day has passed.", "last_day")
+        raise Refusal(_("The last day has passed."), "last_day")
     if last_day > act.now.date() + _LONGEST_COVER:
-        raise Refusal("Cover must end within a year from today. Check the year.", "last_day")
+        raise Refusal(_("Cover must end within a year from today. Check the year."), "last_day")
 
 
 def _tell(act: Act, user: User, subject: str, text: str) -> None:
-    letter = mail.Letter(subject, [text], button="See your account", path=paths.ACCOUNT)
+    letter = mail.Letter(subject, [text], button=_("See your account"), path=paths.ACCOUNT)
     mail.send(act, "people", [user.id], letter)
 
 
@@ -50,8 +51,8 @@ def _keep_providers_apart(act: Act, user: User) -> None:
     is_linked = identity_providers.identities_of(act.db, user.id)
     if is_linked and not identity_providers.doors_for(act.db, act.config, user):
         end_access(act, user.id)
-        text = "Use a password from now on. “Forgotten your password?” gets you one."
-        _tell(act, user, "You can no longer use single sign-on", text)
+        text = _("Use a password from now on. “Forgotten your password?” gets you one.")
+        _tell(act, user, _("You can no longer use single sign-on"), text)
 
 
 def add_company(
@@ -92,8 +93,8 @@ def add_company(
         first_day=first_day,
         last_day=last_day,
     )
-    text = "The administrator will ring you, and ask for the code on your account page."
-    _tell(act, user, "You are asked to report for a further company", text)
+    text = _("The administrator will ring you, and ask for the code on your account page.")
+    _tell(act, user, _("You are asked to report for a further company"), text)
 
 
 def confirm_company(act: Act, user_id: int, contributor_id: int, code: str) -> None:
@@ -106,9 +107,12 @@ def confirm_company(act: Act, user_id: int, contributor_id: int, code: str) -> N
     mandate.joining_code = None
     forget_nominations(act, user, company.id)
     act.record("person.company_confirmed", contributor_id=company.id, account=user.id)
-    text = f"The top of each page shows which company you are reporting for. {_span(mandate)}"
-    _tell(act, user, f"You are confirmed for {company.name}", text.strip())
-    tell_leads(act, company.id, f"{user.name} now reports for {company.name}")
+    text = _("The top of each page shows which company you are reporting for.")
+    if span := _span(mandate):
+        text += " " + span
+    _tell(act, user, _("You are confirmed for %(company)s", company=company.name), text)
+    news = _("%(name)s now reports for %(company)s", name=user.name, company=company.name)
+    tell_leads(act, company.id, news)
 
 
 def forget_nominations(act: Act, user: User, contributor_id: int) -> None:
@@ -117,7 +121,9 @@ def forget_nominations(act: Act, user: User, contributor_id: int) -> None:
 
 
 def tell_leads(act: Act, contributor_id: int, subject: str) -> None:
-    letter = mail.Letter(subject, [f"{subject}."], button="See your people", path=paths.COLLEAGUES)
+    letter = mail.Letter(
+        subject, [words.sentence(subject)], button=_("See your people"), path=paths.COLLEAGUES
+    )
     leads = set(mail.leads_of(act, contributor_id)) - {act.actor_id}
     mail.send(act, "people", leads, letter, company=contributor_id)
 
@@ -125,7 +131,11 @@ def tell_leads(act: Act, contributor_id: int, subject: str) -> None:
 def _span(mandate: Mandate) -> str:
     if mandate.first_day is None or mandate.last_day is None:
         return ""
-    return f"You are cover from {words.day(mandate.first_day)} to {words.day(mandate.last_day)}."
+    return _(
+        "You are cover from %(day)s to %(other_day)s.",
+        day=words.day(mandate.first_day),
+        other_day=words.day(mandate.last_day),
+    )
 
 
 def redate(act: Act, mandate: Mandate, first_day: date | None, last_day: date | None) -> None:
@@ -134,7 +144,7 @@ def redate(act: Act, mandate: Mandate, first_day: date | None, last_day: date | 
         return
     check_dates(act, first_day, last_day)
     if mandate.lead and first_day:
-        raise Refusal("A lead cannot be cover, which has dates.", "first_day")
+        raise Refusal(_("A lead cannot be cover, which has dates."), "first_day")
     mandate.first_day = first_day
     mandate.last_day = last_day
     user = fetch(act.db, User, mandate.user_id)
@@ -146,8 +156,8 @@ def redate(act: Act, mandate: Mandate, first_day: date | None, last_day: date | 
         last_day=last_day,
     )
     if mandate.joining_code is None:
-        subject = f"Your dates for {mandate.contributor.name} have changed"
-        _tell(act, user, subject, _span(mandate) or "You now report for it with no end date.")
+        subject = _("Your dates for %(company)s have changed", company=mandate.contributor.name)
+        _tell(act, user, subject, _span(mandate) or _("You now report for it with no end date."))
 
 
 def change_mandate(
@@ -171,8 +181,13 @@ def change_mandate(
     if lead != was_lead:
         action = "person.made_lead" if lead else "person.no_longer_lead"
         act.record(action, contributor_id=contributor_id, account=user.id)
-        subject = f"You are {'now' if lead else 'no longer'} a lead for {mandate.contributor.name}"
-        _tell(act, user, subject, "A lead invites and removes the company’s people.")
+        subject = (
+            N_("You are now a lead for %(company)s")
+            if lead
+            else N_("You are no longer a lead for %(company)s")
+        )
+        text = _("A lead invites and removes the company’s people.")
+        _tell(act, user, _(subject, company=mandate.contributor.name), text)
 
 
 def withdraw_mandate(act: Act, user: User, mandate: Mandate) -> None:
@@ -203,10 +218,14 @@ def take_off(act: Act, user: User, mandate: Mandate, reason: str) -> None:
         user.active = False
         confirming.end_holdings(act, user)
     elif was_in:
-        text = "Your other companies are not affected."
-        _tell(act, user, f"You no longer report for {company.name}", text)
+        text = _("Your other companies are not affected.")
+        _tell(act, user, _("You no longer report for %(company)s", company=company.name), text)
     if was_in:
-        tell_leads(act, company.id, f"{user.name} no longer reports for {company.name}")
+        tell_leads(
+            act,
+            company.id,
+            _("%(name)s no longer reports for %(company)s", name=user.name, company=company.name),
+        )
 
 
 def remove_from_company(act: Act, user_id: int, contributor_id: int, reason: str) -> None:

@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 from portal.config import Config
 from portal.errors import NotFound
 from portal.folding import fold
+from portal.languages import _
 from portal.models import Contributor, Identity, User
 from portal.models.contributors import registrations_of
 from portal.sign_on_config import IdentityProvider
@@ -44,7 +45,7 @@ def door_at(config: Config, handle: str) -> Door:
     for door in all_doors(config):
         if hmac.compare_digest(door.handle.encode(), handle.encode()):
             return door
-    raise NotFound("There is no sign-in at this address. Ask the administrator for yours.")
+    raise NotFound(_("There is no sign-in at this address. Ask the administrator for yours."))
 
 
 def staff_door(config: Config) -> Door | None:

@@ -7,6 +7,7 @@ from datetime import date
 from portal import words
 from portal.errors import NotFound, Refusal
 from portal.folding import fold
+from portal.languages import _
 from portal.models import User
 from portal.models.tokens import Scope, Token
 from portal.workflow import mail
@@ -26,18 +27,25 @@ def make_token(act: Act, name: str, scopes: Collection[str], last_day: date | No
     name = words.line(name, "name", most=60)
     allowed = scopes_for(act.person)
     if not scopes or not set(scopes) <= set(allowed):
-        raise Refusal(f"Choose what it may do, from: {', '.join(allowed)}.", "scopes")
+        raise Refusal(
+            _("Choose what it may do, from: %(list)s.", list=", ".join(allowed)), "scopes"
+        )
     if last_day and last_day < act.now.date():
-        raise Refusal("That day has passed. Choose a later one, or leave it empty.", "last_day")
+        raise Refusal(_("That day has passed. Choose a later one, or leave it empty."), "last_day")
     if owner.password_hash is None:
-        raise Refusal("Choose a password before you make a token.")
+        raise Refusal(_("Choose a password before you make a token."))
     own = own_tokens(act.db, owner, act.person.contributor_id, act.now)
     names = [token.name for token in own if not why_ended(token, owner, act.now)]
     # This also keeps a reloaded page from making a second one.
     if fold(name) in map(fold, names):
-        raise Refusal("You already have a token of that name.", "name")
+        raise Refusal(_("You already have a token of that name."), "name")
     if len(names) >= MOST_TOKENS:
-        raise Refusal(f"You have {MOST_TOKENS} tokens, which is the limit. Revoke one first.")
+        raise Refusal(
+            _(
+                "You have %(most_tokens)s tokens, which is the limit. Revoke one first.",
+                most_tokens=MOST_TOKENS,
+            )
+        )
     # The receipt for added points shows the earlier ones, so sending includes reading.
     wanted = {*scopes, Scope.SUBMISSIONS} if Scope.SUBMIT in scopes else scopes
     granted = [scope.value for scope in allowed if scope in wanted]
@@ -62,7 +70,7 @@ def make_token(act: Act, name: str, scopes: Collection[str], last_day: date | No
         scopes=granted,
         last_day=last_day,
     )
-    _tell(act, owner, "An API token was made for your account", name)
+    _tell(act, owner, _("An API token was made for your account"), name)
     return secret
 
 
@@ -77,10 +85,14 @@ def revoke_token(act: Act, token_id: int) -> None:
     token.revoked_at = act.now
     act.record("token.revoked", account=owner.id, name=token.name)
     if not own:
-        _tell(act, owner, "The administrator revoked one of your API tokens", token.name)
+        _tell(act, owner, _("The administrator revoked one of your API tokens"), token.name)
 
 
 def _tell(act: Act, owner: User, subject: str, name: str) -> None:
-    text = f"{subject}: “{name}”. If you did not expect this, tell the administrator at once."
-    letter = mail.Letter(subject, [text], button="See your tokens", path=paths.TOKENS)
+    text = (
+        _("%(event)s: “%(name)s”.", event=subject, name=name)
+        + " "
+        + _("If you did not expect this, tell the administrator at once.")
+    )
+    letter = mail.Letter(subject, [text], button=_("See your tokens"), path=paths.TOKENS)
     mail.send(act, "security", [owner.id], letter)

@@ -6,6 +6,7 @@ from sqlalchemy import select
 
 from portal import words
 from portal.errors import Refusal
+from portal.languages import _
 from portal.models import Detail, Mandate, Nomination, Role, User
 from portal.workflow import mail
 from portal.workflow.access import confirming, granting_mandates, managing_people, throttling
@@ -17,7 +18,7 @@ from portal.workflow.access.mandates import (
     own_colleague,
     own_nomination,
 )
-from portal.workflow.access.people import holder_of, valid_address
+from portal.workflow.access.people import holder_of, known_language, valid_address
 from portal.workflow.access.remembering import replace_detail
 from portal.workflow.acts import Act, fetch
 from portal.workflow.mail import paths
@@ -35,7 +36,9 @@ def _is_unused(user: User) -> bool:
     return user.role == Role.PROVIDER and user.contributor_id is None and not has_a_past
 
 
-def _account_for(act: Act, name: str, email: str, company: int) -> User | None:
+def _account_for(
+    act: Act, name: str, email: str, company: int, language: str | None
+) -> User | None:
     """None if the address is someone's already."""
     user = holder_of(act.db, email)
     try:
@@ -44,18 +47,26 @@ def _account_for(act: Act, name: str, email: str, company: int) -> User | None:
         return None
     if user is None:
         locale = act.person.locale
-        return managing_people.open_account(act, name, email, Role.PROVIDER, company, locale)
+        return managing_people.open_account(
+            act, name, email, Role.PROVIDER, company, locale, language
+        )
     if not _is_unused(user):
         return None
     replace_detail(act, user, Detail.NAME, name)
     user.active = True
     user.contributor_id = company
+    user.language = language
     act.db.add(Mandate(user_id=user.id, contributor_id=company))
     return user
 
 
 def invite_colleague(
-    act: Act, name: str, email: str, first_day: date | None = None, last_day: date | None = None
+    act: Act,
+    name: str,
+    email: str,
+    first_day: date | None = None,
+    last_day: date | None = None,
+    language: str | None = None,
 ) -> None:
     """With dates, as cover. Whoever accepts always waits, so a mistyped address opens nothing."""
     company = company_led_by(act.db, act.person)
@@ -63,13 +74,16 @@ def invite_colleague(
     email = valid_address(email)
     granting_mandates.check_dates(act, first_day, last_day)
     if any(each.user.email == email for each in colleagues_at(act.db, company.id)):
-        raise Refusal(f"{email} is one of your people already.", "email")
+        raise Refusal(_("%(address)s is one of your people already.", address=email), "email")
     same = Nomination.contributor_id == company.id, Nomination.email == email
     if act.db.scalar(select(Nomination.id).where(*same)):
-        raise Refusal(f"{email} has been invited. To invite it again, take that back.", "email")
+        raise Refusal(
+            _("%(address)s has been invited. To invite it again, take that back.", address=email),
+            "email",
+        )
     throttling.count_try(act, {f"nominate {company.id}": 20}, timedelta(days=1))
 
-    user = _account_for(act, name, email, company.id)
+    user = _account_for(act, name, email, company.id, known_language(language))
     act.db.add(
         Nomination(
             contributor_id=company.id,
@@ -137,7 +151,7 @@ def take_back(act: Act, nomination_id: int) -> None:
 def remove_colleague(act: Act, user_id: int, reason: str) -> None:
     user, mandate = own_colleague(act.db, act.person, user_id)
     if mandate.lead:
-        raise Refusal("Only the administrator can remove a lead.")
+        raise Refusal(_("Only the administrator can remove a lead."))
     company = mandate.contributor
     reason = words.clean(reason, "reason")
     granting_mandates.take_off(act, user, mandate, reason)

@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 
 from portal.config import Config
 from portal.errors import Refusal
+from portal.languages import _
 from portal.models import AccountLink, User
 from portal.signing import signer
 from portal.workflow.access.identity_providers import only_door
@@ -25,7 +26,7 @@ def find_link(db: Session, config: Config, token: str, now: datetime) -> tuple[A
         # A printed link is the way in when a required identity provider is not.
         if user and (link.printed or not only_door(db, config, user)):
             return link, user
-    raise Refusal("This link has been used or has expired. Ask for a new one below.")
+    raise Refusal(_("This link has been used or has expired. Ask for a new one below."))
 
 
 def owner_of(db: Session, config: Config, token: str, now: datetime) -> User:

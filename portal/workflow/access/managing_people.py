@@ -1,16 +1,24 @@
 """Inviting, changing and suspending people."""
 
 from collections.abc import Collection
+from typing import Any
 
 from sqlalchemy import select, update
 
 from portal import words
 from portal.errors import Refusal
+from portal.languages import _
 from portal.models import Contributor, Detail, Entitlement, Mandate, Nomination, Product, Role, User
 from portal.workflow.access import confirming, using_second_factor
 from portal.workflow.access.duties import keep_duties_apart
 from portal.workflow.access.identity_providers import identities_of
-from portal.workflow.access.people import entitled_ids, known_locale, not_erased, valid_address
+from portal.workflow.access.people import (
+    entitled_ids,
+    known_language,
+    known_locale,
+    not_erased,
+    valid_address,
+)
 from portal.workflow.access.remembering import replace_detail
 from portal.workflow.access.sending_links import mail_link
 from portal.workflow.access.signing_in import end_access
@@ -30,9 +38,10 @@ def add_person(
     role: Role,
     contributor_id: int | None = None,
     locale: str = "en_US",
+    language: str | None = None,
 ) -> User:
     act.require(Permission.ADMINISTER)
-    return open_account(act, name, email, role, contributor_id, locale)
+    return open_account(act, name, email, role, contributor_id, locale, language)
 
 
 def check_company(act: Act, role: Role, contributor_id: int | None) -> None:
@@ -43,7 +52,13 @@ def check_company(act: Act, role: Role, contributor_id: int | None) -> None:
 
 
 def open_account(
-    act: Act, name: str, email: str, role: Role, contributor_id: int | None, locale: str
+    act: Act,
+    name: str,
+    email: str,
+    role: Role,
+    contributor_id: int | None,
+    locale: str,
+    language: str | None,
 ) -> User:
     """For an act that has checked its own permission."""
     check_company(act, role, contributor_id)
@@ -53,6 +68,7 @@ def open_account(
         role=role,
         contributor_id=contributor_id,
         locale=known_locale(locale),
+        language=known_language(language),
         wants_prices=role != Role.PROVIDER,
     )
     refuse_if_taken(act, user.email)
@@ -97,7 +113,9 @@ def correct_address(act: Act, user_id: int, shown: str, email: str) -> None:
     act.record("person.address_corrected", account=user.id)
 
 
-def change_person(act: Act, user_id: int, name: str, locale: str, wants_prices: bool) -> None:
+def change_person(
+    act: Act, user_id: int, name: str, locale: str, wants_prices: bool, language: str | None = None
+) -> None:
     """The address is not among these: changing it would hand the account to someone else."""
     user = not_erased(act.db, user_id)
     name = words.line(name, "name")
@@ -109,7 +127,10 @@ def change_person(act: Act, user_id: int, name: str, locale: str, wants_prices: 
     user.wants_prices = wants_prices
     if renamed:
         keep_duties_apart(act, user, new_name=True)
-    act.record("person.changed", account=user.id, locale=locale, prices=wants_prices)
+    chosen: dict[str, Any] = {}
+    if language is not None and known_language(language) != user.language:
+        user.language = chosen["language"] = known_language(language)
+    act.record("person.changed", account=user.id, locale=locale, prices=wants_prices, **chosen)
 
 
 def entitle(act: Act, user_id: int, product_ids: Collection[int]) -> None:
@@ -144,7 +165,7 @@ def unlink_identities(act: Act, user_id: int, reason: str) -> None:
     confirming.drop_identities(act, user)
     end_access(act, user.id)
     act.record("person.unlinked", account=user.id, reason=words.clean(reason, "reason"))
-    using_second_factor.warn(act, user, "Single sign-on was unlinked from your account")
+    using_second_factor.warn(act, user, _("Single sign-on was unlinked from your account"))
 
 
 def reset_second_factor(act: Act, user_id: int, reason: str) -> None:

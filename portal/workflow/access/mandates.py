@@ -8,6 +8,7 @@ from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
 from portal.errors import Forbidden, NotFound
+from portal.languages import _
 from portal.models import Contributor, Mandate, Nomination, User
 from portal.workflow.permissions import Actor
 
@@ -29,7 +30,7 @@ def mandates_of(db: Session, user_id: int) -> Sequence[Mandate]:
 def mandate_of(db: Session, user_id: int, contributor_id: int) -> Mandate:
     mandate = db.get(Mandate, (user_id, contributor_id))
     if mandate is None:
-        raise NotFound("That person does not report for this company, or no longer does.")
+        raise NotFound(_("That person does not report for this company, or no longer does."))
     return mandate
 
 
@@ -61,14 +62,14 @@ def company_led_by(db: Session, actor: Actor) -> Contributor:
     """The company that they are acting for, if they are its lead."""
     mandate = db.get(Mandate, (actor.id, actor.contributor_id or 0))
     if mandate is None or not mandate.lead:
-        raise Forbidden("Only your company’s lead can see or change its people.")
+        raise Forbidden(_("Only your company’s lead can see or change its people."))
     return mandate.contributor
 
 
 def own_nomination(db: Session, actor: Actor, nomination_id: int) -> Nomination:
     nomination = db.get(Nomination, nomination_id)
     if nomination is None or nomination.contributor_id != actor.contributor_id:
-        raise NotFound("That invitation has been confirmed or taken back.")
+        raise NotFound(_("That invitation has been confirmed or taken back."))
     company_led_by(db, actor)
     return nomination
 
@@ -78,4 +79,4 @@ def own_colleague(db: Session, actor: Actor, user_id: int) -> Reporter:
         if colleague.user.id == user_id:
             company_led_by(db, actor)
             return colleague
-    raise NotFound("That person does not report for this company, or no longer does.")
+    raise NotFound(_("That person does not report for this company, or no longer does."))

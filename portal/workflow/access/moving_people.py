@@ -4,6 +4,8 @@ from sqlalchemy import exists, select, update
 
 from portal import words
 from portal.errors import Refusal
+from portal.languages import _
+from portal.languages.terms import term
 from portal.models import (
     Complaint,
     Contributor,
@@ -81,11 +83,12 @@ def _welcome(act: Act, user: User) -> None:
     if user.password_hash is None:
         send_invitation(act, user)
         return
-    text = (
-        f"You now have the role of {user.role}, and have been signed out. Sign in again. "
-        "Any passkeys that you had are removed."
+    text = _(
+        "You now have the role of %(role)s, and have been signed out. Sign in again. Any passkeys "
+        "that you had are removed.",
+        role=term(user.role),
     )
-    letter = mail.Letter("Your account has moved", [text], button="Sign in", path=paths.HOME)
+    letter = mail.Letter(_("Your account has moved"), [text], button=_("Sign in"), path=paths.HOME)
     mail.send(act, "security", [user.id], letter)
     if user.role != Role.SUBSCRIBER:
         user.joining_code = confirming.joining_code()
@@ -148,12 +151,14 @@ def move_person(
     # Neither says where they went, since that would name another contributor.
     for company in left:
         granting_mandates.tell_leads(
-            act, company.id, f"{user.name} no longer reports for {company.name}"
+            act,
+            company.id,
+            _("%(name)s no longer reports for %(company)s", name=user.name, company=company.name),
         )
     if warnings := changing_addresses.feed_warnings(act, old):
         letter = mail.Letter("The account of a feed has moved", warnings)
         mail.send(act, "people", mail.everyone_in(act, Role.ADMINISTRATOR), letter)
     if owed_news:
-        text = "The administrator has moved it, and no more mail will come here."
+        text = _("The administrator has moved it, and no more mail will come here.")
         changing_addresses.tell_old_address(act, user, old, text)
     _welcome(act, user)

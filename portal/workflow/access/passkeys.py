@@ -12,6 +12,7 @@ from sqlalchemy.orm import Session
 
 from portal.config import Config
 from portal.errors import NotFound
+from portal.languages import _
 from portal.models import Passkey, User
 from portal.workflow.access.sessions import Visit
 from portal.workflow.standing.agency import agency_of
@@ -38,9 +39,10 @@ def why_unusable(config: Config) -> str | None:
     except ValueError:
         if config.https or site.rpartition(".")[2] == "localhost":
             return None
-    return (
-        f"Passkeys cannot work at {config.base_url}. Browsers allow them only at a host name with "
-        "https, or at localhost. Whoever runs the portal sets this, as CPCP_BASE_URL."
+    return _(
+        "Passkeys cannot work at %(base_url)s. Browsers allow them only at a host name with "
+        "https, or at localhost. Whoever runs the portal sets this, as CPCP_BASE_URL.",
+        base_url=config.base_url,
     )
 
 
@@ -51,7 +53,7 @@ def usable_passkeys(config: Config, user: User) -> list[Passkey]:
 def own_passkey(db: Session, user_id: int, handle: str) -> Passkey:
     passkey = db.get(Passkey, handle)
     if passkey is None or passkey.user_id != user_id:
-        raise NotFound("There is no such passkey. It may have been removed.")
+        raise NotFound(_("There is no such passkey. It may have been removed."))
     return passkey
 
 

@@ -9,6 +9,7 @@ from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 
 from portal.errors import Refusal
+from portal.languages import _
 from portal.models.accounts import NO_PASSWORD
 
 MIN_LENGTH = 12
@@ -20,9 +21,14 @@ _THREADS = ThreadPoolExecutor(1)
 
 def hash_password(password: str) -> str:
     if not MIN_LENGTH <= len(password) <= 200:
-        raise Refusal(f"Use a password of {MIN_LENGTH} to 200 characters.", "password")
+        raise Refusal(
+            _("Use a password of %(min_length)s to 200 characters.", min_length=MIN_LENGTH),
+            "password",
+        )
     if len(set(password)) < 6:
-        raise Refusal("That password is too easy to guess. Try three unrelated words.", "password")
+        raise Refusal(
+            _("That password is too easy to guess. Try three unrelated words."), "password"
+        )
     return _THREADS.submit(_HASHER.hash, unicodedata.normalize("NFKC", password)).result()
 
 

@@ -2,11 +2,14 @@
 
 from contextlib import suppress
 
+from babel import Locale
 from sqlalchemy import exists, select
 from sqlalchemy.orm import Session, aliased
 
 from portal.config import address
 from portal.errors import Refusal
+from portal.languages import _, reworded
+from portal.languages.catalogues import closest, offered
 from portal.models import Contributor, Entitlement, Mandate, Role, User
 from portal.workflow.acts import fetch
 
@@ -59,13 +62,24 @@ def valid_address(email: str) -> str:
     try:
         return address(email)
     except ValueError as error:
-        raise Refusal(f"That is not a mail address. {error}", "email") from None
+        fault = _("That is not a mail address.")  # the library gives its reason only in English
+        raise Refusal(reworded(f"{fault} {error}", fault), "email") from None
 
 
 def known_locale(locale: str) -> str:
     if locale not in LOCALES:
         raise Refusal(f"The number style must be one of {', '.join(LOCALES)}.", "locale")
     return locale
+
+
+def known_language(language: str | None) -> str | None:
+    """From its code, its own name or its name in English. None stands for no choice."""
+    if not language:
+        return None
+    in_english = (code for code in offered() if Locale.parse(code).english_name == language.title())
+    if code := closest(language) or next(in_english, None):
+        return code
+    raise Refusal(f"The language must be one of {', '.join(offered())}.", "language")
 
 
 def entitled_ids(db: Session, user_id: int) -> list[int]:

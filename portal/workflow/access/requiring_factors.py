@@ -1,5 +1,7 @@
 """Requiring a second factor of a company's people, or of everyone, and ceasing to."""
 
+from portal import words
+from portal.languages import _
 from portal.models import Contributor, FactorRule, Role
 from portal.workflow import mail
 from portal.workflow.access.factor_rules import people_without, rules_of
@@ -11,7 +13,9 @@ from portal.workflow.standing.agency import agency_of
 
 
 def _tell_those_in_charge(act: Act, contributor_id: int | None, subject: str) -> None:
-    letter = mail.Letter(subject, [f"{subject}. {act.person.name} decided this."])
+    letter = mail.Letter(
+        subject, [words.sentence(subject) + " " + _("%(name)s decided this.", name=act.person.name)]
+    )
     administrators = set(mail.everyone_in(act, Role.ADMINISTRATOR)) - {act.actor_id}
     mail.send(act, "people", administrators, letter)
     if contributor_id:
@@ -21,13 +25,17 @@ def _tell_those_in_charge(act: Act, contributor_id: int | None, subject: str) ->
 
 def _ask_for_one(act: Act, contributor_id: int | None, who: str) -> None:
     letter = mail.Letter(
-        "Set up a second factor",
+        _("Set up a second factor"),
         [
-            f"{who} now requires a second factor: an authenticator app or a passkey. You will be "
-            "asked for one when you next sign in, or within the hour if you are signed in now.",
-            "Set it up before your next deadline. Your API tokens go on working.",
+            _(
+                "%(who)s now requires a second factor: an authenticator app or a passkey. You "
+                "will be asked for one when you next sign in, or within the hour if you are "
+                "signed in now.",
+                who=who,
+            ),
+            _("Set it up before your next deadline. Your API tokens go on working."),
         ],
-        button="Set it up",
+        button=_("Set it up"),
         path=paths.SECOND_FACTOR,
     )
     people = {user.id for user in people_without(act.db, contributor_id)}
@@ -56,5 +64,9 @@ def require_second_factor(act: Act, contributor_id: int | None, required: bool) 
         for rule in rules:
             act.db.delete(rule)
         act.record("second_factor.no_longer_required", contributor_id=contributor_id)
-    how = "now" if required else "no longer"
-    _tell_those_in_charge(act, contributor_id, f"{who} {how} requires a second factor")
+    news = (
+        _("%(who)s now requires a second factor", who=who)
+        if required
+        else _("%(who)s no longer requires a second factor", who=who)
+    )
+    _tell_those_in_charge(act, contributor_id, news)

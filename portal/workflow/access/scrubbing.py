@@ -44,6 +44,8 @@ def _leave_fingerprints(act: Act, traces: Traces, placeholder: str, user_id: int
 
 
 def _hidden(act: Act, veil: Veil, value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _hidden(act, veil, part) for key, part in value.items()}
     if isinstance(value, list):
         return [_hidden(act, veil, part) for part in value]
     return veil.hide(value, act.now) if isinstance(value, str) else value
@@ -58,7 +60,7 @@ def _scrub_mail(act: Act, traces: Traces, veil: Veil) -> None:
     for mail in act.db.scalars(select(Mail).where(worth_reading)).all():
         mail.subject = _hidden(act, veil, mail.subject)
         mail.error = _hidden(act, veil, mail.error)
-        said = {"paragraphs", "items", "footnotes"} & set(mail.letter)
+        said = {"paragraphs", "items", "footnotes", "translation"} & set(mail.letter)
         mail.letter = mail.letter | {key: _hidden(act, veil, mail.letter[key]) for key in said}
 
 

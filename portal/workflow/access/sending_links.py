@@ -4,6 +4,9 @@ import secrets
 from datetime import timedelta
 
 from portal import words
+from portal.languages import _
+from portal.languages.catalogues import ENGLISH
+from portal.languages.terms import term
 from portal.models import AccountLink, User
 from portal.workflow import mail
 from portal.workflow.access.identity_providers import Door, only_door
@@ -29,39 +32,45 @@ def printed_link(act: Act, user: User, lifetime: timedelta) -> str:
 
 
 def _without_password(user: User, door: Door, subject: str, opening: str) -> mail.Letter:
-    text = "Your organisation requires single sign-on, so you need no password here."
+    text = _("Your organisation requires single sign-on, so you need no password here.")
     # The address leads to the company's provider, so a mistyped invitation must not hold it.
     if door.provider.staff or user.confirmed or door.provider.trusts(user.email):
-        return mail.Letter(subject, [opening, text], button="Sign in", path=door.path)
-    ask = "Ask a colleague or the administrator for the address at which to sign in."
+        return mail.Letter(subject, [opening, text], button=_("Sign in"), path=door.path)
+    ask = _("Ask a colleague or the administrator for the address at which to sign in.")
     return mail.Letter(subject, [opening, text, ask])
 
 
-def mail_link(act: Act, user: User) -> None:
+def mail_link(act: Act, user: User, unless_chosen: str = ENGLISH) -> None:
     """An invitation for someone who has no password yet, and a reset for anyone else."""
     agency = agency_of(act.db, act.config).name
     if user.password_hash is None:
         kind = "invitation"
         lifetime = INVITATION
-        subject = f"Your invitation to {agency}"
-        opening = (
-            f"{agency} has made you an account on its price portal, with the role of {user.role}."
+        subject = _("Your invitation to %(agency)s", agency=agency)
+        opening = _(
+            "%(agency)s has made you an account on its price portal, with the role of %(role)s.",
+            agency=agency,
+            role=term(user.role),
         )
     else:
         kind = "reset"
         lifetime = RESET
-        subject = "Reset your password"
-        opening = "Someone asked to reset your password. If it was not you, ignore this mail."
+        subject = _("Reset your password")
+        opening = _("Someone asked to reset your password. If it was not you, ignore this mail.")
     if door := only_door(act.db, act.config, user):
         letter = _without_password(user, door, subject, opening)
-        mail.send(act, kind, [user.id], letter, expires_at=act.now + lifetime)
+        mail.send(
+            act, kind, [user.id], letter, expires_at=act.now + lifetime, unless_chosen=unless_chosen
+        )
         return
     link = new_link(act, user, lifetime)
     letter = mail.Letter(
         subject,
         [opening],
-        button="Choose a password",
+        button=_("Choose a password"),
         link_nonce=link.nonce,
-        footnotes=[f"The link works once, and for {words.duration(lifetime)}."],
+        footnotes=[
+            _("The link works once, and for %(duration)s.", duration=words.duration(lifetime))
+        ],
     )
-    mail.send(act, kind, [user.id], letter, expires_at=link.expires_at)
+    mail.send(act, kind, [user.id], letter, expires_at=link.expires_at, unless_chosen=unless_chosen)

@@ -6,6 +6,8 @@ from datetime import timedelta
 from sqlalchemy import select
 
 from portal.errors import Refusal
+from portal.languages import _
+from portal.languages.catalogues import ENGLISH
 from portal.models import User
 from portal.workflow.access import confirming, signing_in, throttling, using_second_factor
 from portal.workflow.access.duties import keep_duties_apart
@@ -23,7 +25,7 @@ from portal.workflow.permissions import Actor
 from portal.workflow.standing.agency import agency_of
 
 
-def ask_for_reset(act: Act, email: str, source: str) -> None:
+def ask_for_reset(act: Act, email: str, source: str, asked_in: str = ENGLISH) -> None:
     """Ends the same way whether or not the address has an account."""
     email = as_stored(email)
     limits = {f"reset-pair {email} {source}": 3, f"reset {email}": 12, f"resets {source}": 30}
@@ -32,7 +34,7 @@ def ask_for_reset(act: Act, email: str, source: str) -> None:
     act.record("account.reset_asked", account=user.id if user else None, source=source)
     # An invitation can be had again, but nobody can invite themself.
     if user and (user.password_hash or user.invited or user.address_confirmed):
-        mail_link(act, user)
+        mail_link(act, user, asked_in)
 
 
 def _set_password(act: Act, user: User, hashed: str) -> None:
@@ -41,7 +43,7 @@ def _set_password(act: Act, user: User, hashed: str) -> None:
     end_access(act, user.id)
     replace(act, actor=Actor.of(user)).record("account.password_set")
     if had_one:
-        using_second_factor.warn(act, user, "Your password was changed")
+        using_second_factor.warn(act, user, _("Your password was changed"))
 
 
 def _hash_if_good(portal: Portal, user: User, password: str) -> str:
@@ -70,7 +72,7 @@ def confirm_password(portal: Portal, actor: Actor, password: str) -> None:
         tries = throttling.count_try(act, {f"confirm {actor.id}": 5})
         stored = fetch(act.db, User, actor.id).password_hash
     if not password_matches(stored, password):
-        raise Refusal("That is not your current password.", "current")
+        raise Refusal(_("That is not your current password."), "current")
     with portal.act(actor) as act:
         throttling.forgive(act, tries)
 

@@ -12,6 +12,7 @@ from sqlalchemy.orm import Session
 from portal.clock import LONGEST_WAIT
 from portal.config import Config
 from portal.errors import Refusal
+from portal.languages import _
 from portal.models import AccountLink, SignIn, SignOnTrip, User
 from portal.models.base import Json
 from portal.signing import signer
@@ -26,9 +27,9 @@ from portal.workflow.acts import Act, Portal
 from portal.workflow.permissions import Actor
 
 TO_FINISH = timedelta(minutes=30)
-NO_PASSWORDS = (
-    "Your organisation requires single sign-on, so you cannot use a password. "
-    "“Forgotten your password?” mails you the address at which to sign in."
+NO_PASSWORDS = _(
+    "Your organisation requires single sign-on, so you cannot use a password. “Forgotten your "
+    "password?” mails you the address at which to sign in."
 )
 
 
@@ -95,7 +96,7 @@ def sign_in(portal: Portal, email: str, password: str, source: str, device: str 
     matches = password_matches(stored, password)
     with portal.act() as act:
         user = find_user(act.db, email)
-        why = "That address and password do not match an account."
+        why = _("That address and password do not match an account.")
         if matches and user and user.password_hash == stored:
             throttling.forgive(act, tries)
             if not only_door(act.db, act.config, user):

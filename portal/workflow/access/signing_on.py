@@ -9,6 +9,7 @@ from sqlalchemy import select
 
 from portal import openid
 from portal.errors import Refusal
+from portal.languages import _
 from portal.models import Identity, SignOnTrip, User
 from portal.models.accounts import NO_PASSWORD
 from portal.workflow.access import confirming, throttling
@@ -23,9 +24,9 @@ from portal.workflow.permissions import Actor
 
 _MOST_CARRIED = 100_000  # characters, since anyone may start a trip
 # The same for every reason, or a provider could find out who else has an account.
-_NOT_OURS = (
-    "Your identity provider knows you, but no account here can be opened with that identity. "
-    "If you have two, try the other. Otherwise ask the administrator."
+_NOT_OURS = _(
+    "Your identity provider knows you, but no account here can be opened with that identity. If "
+    "you have two, try the other. Otherwise ask the administrator."
 )
 
 
@@ -64,7 +65,7 @@ def come_back(portal: Portal, name: str, browser: str, state: str) -> SignOnTrip
         known = trip and trip.provider == name and name in act.config.identity_providers
         if not (trip and known and act.now < trip.started_at + TO_FINISH):
             raise Refusal(
-                "That sign-in has expired, has been used, or was begun in another browser."
+                _("That sign-in has expired, has been used, or was begun in another browser.")
             )
         act.db.delete(trip)
         return trip
@@ -84,7 +85,7 @@ def _recording_failure(portal: Portal, door: Door, source: str) -> Iterator[None
 
 def _ask(portal: Portal, door: Door, trip: SignOnTrip, code: str) -> openid.Vouched:
     if not code:
-        raise Refusal("The identity provider refused the sign-in, or it was cancelled there.")
+        raise Refusal(_("The identity provider refused the sign-in, or it was cancelled there."))
     back = _back(portal, door)
     return openid.redeem(door.provider, back, code, trip.nonce, trip.verifier, portal.clock())
 
@@ -103,7 +104,7 @@ def _served(act: Act, door: Door, user: User | None) -> User:
 def _link(act: Act, door: Door, vouched: openid.Vouched) -> User:
     if vouched.email is None:
         raise Refusal(
-            "The identity provider gave no verified mail address, which a first sign-in needs."
+            _("The identity provider gave no verified mail address, which a first sign-in needs.")
         )
     user = _served(act, door, find_user(act.db, as_stored(vouched.email)))
     # Nobody can invite themself, or come back after being turned away.
@@ -112,8 +113,10 @@ def _link(act: Act, door: Door, vouched: openid.Vouched) -> User:
     issuer = door.provider.issuer
     if any(identity.issuer == issuer for identity in identities_of(act.db, user.id)):
         raise Refusal(
-            "The account with your address is linked to another identity at this provider. "
-            "If it is yours, ask the administrator to remove that link."
+            _(
+                "The account with your address is linked to another identity at this provider. If "
+                "it is yours, ask the administrator to remove that link."
+            )
         )
     is_new = user.password_hash is None
     # Until someone is confirmed, a password could be that of whoever else saw the invitation.
@@ -126,7 +129,7 @@ def _link(act: Act, door: Door, vouched: openid.Vouched) -> User:
     if is_new:
         confirming.arrive(act, user)
     else:
-        warn(act, user, "Single sign-on was linked to your account")
+        warn(act, user, _("Single sign-on was linked to your account"))
     return user
 
 
@@ -150,9 +153,9 @@ def confirm_identity(
     with _recording_failure(portal, door, source):
         vouched = _ask(portal, door, trip, code)
         if (vouched.authenticated_at or 0) < trip.started_at.timestamp() - openid.LEEWAY_SECONDS:
-            raise Refusal("The identity provider did not say that you signed in just now.")
+            raise Refusal(_("The identity provider did not say that you signed in just now."))
         with portal.act(actor) as act:
             identity = _identity(act, door, vouched.subject)
             if identity is None or identity.user_id != actor.id:
-                raise Refusal("That is not the identity to which this account is linked.")
+                raise Refusal(_("That is not the identity to which this account is linked."))
             act.record("account.identity_confirmed", through=door.name)

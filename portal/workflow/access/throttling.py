@@ -7,8 +7,8 @@ from datetime import datetime, timedelta
 
 from sqlalchemy import delete, func, select
 
-from portal import words
 from portal.errors import Refusal
+from portal.languages import ngettext
 from portal.models import Attempt
 from portal.workflow.acts import Act
 
@@ -18,7 +18,13 @@ QUARTER_HOUR = timedelta(minutes=15)
 class Throttled(Refusal):
     def __init__(self, wait: timedelta) -> None:
         minutes = math.ceil(wait / timedelta(minutes=1))
-        super().__init__(f"Too many tries. Wait {words.count(minutes, 'minute')}, then try again.")
+        super().__init__(
+            ngettext(
+                "Too many tries. Wait %(num)s minute, then try again.",
+                "Too many tries. Wait %(num)s minutes, then try again.",
+                minutes,
+            )
+        )
         self.wait = wait
 
 

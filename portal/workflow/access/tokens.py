@@ -6,6 +6,7 @@ from datetime import datetime
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from portal.languages import _
 from portal.models import Mandate, User
 from portal.models.tokens import Scope, Token
 from portal.workflow.access.mandates import usable
@@ -37,10 +38,10 @@ def password_mark(user: User) -> str:
 
 def why_ended(token: Token, owner: User, now: datetime) -> str | None:
     if token.revoked_at:
-        return "Revoked"
+        return _("Revoked")
     if token.last_day and token.last_day < now.date():
-        return "Past its last day"
-    return "Ended by a new password" if token.password_mark != password_mark(owner) else None
+        return _("Past its last day")
+    return _("Ended by a new password") if token.password_mark != password_mark(owner) else None
 
 
 def tokens_of(db: Session, owner: User, now: datetime) -> list[Token]:

@@ -7,6 +7,7 @@ from sqlalchemy import select
 from portal import words
 from portal.errors import Refusal
 from portal.folding import fold
+from portal.languages import _
 from portal.models import Passkey, User
 from portal.workflow.access import passkeys, throttling, using_second_factor
 from portal.workflow.access.sessions import Visit
@@ -22,7 +23,7 @@ _LONGEST_ID = 1023  # bytes, by the standard
 def _free_name(user: User, name: str, own: Passkey | None = None) -> str:
     name = words.line(name, "name", most=60)
     if any(fold(other.name) == fold(name) for other in user.passkeys if other is not own):
-        raise Refusal("You already have a passkey of that name.", "name")
+        raise Refusal(_("You already have a passkey of that name."), "name")
     return name
 
 
@@ -46,7 +47,7 @@ def _made_from(act: Act, visit: Visit, answer: str) -> Passkey:
                 sign_count=made.sign_count,
                 added_at=act.now,
             )
-    raise Refusal("Your browser’s answer could not be checked, so nothing was added. Try again.")
+    raise Refusal(_("Your browser’s answer could not be checked, so nothing was added. Try again."))
 
 
 def add_passkey(act: Act, visit: Visit, name: str, answer: str) -> tuple[Visit, list[str]]:
@@ -55,11 +56,16 @@ def add_passkey(act: Act, visit: Visit, name: str, answer: str) -> tuple[Visit, 
     if why := passkeys.why_unusable(act.config):
         raise Refusal(why)
     if len(user.passkeys) >= MOST_PASSKEYS:
-        raise Refusal(f"You have {MOST_PASSKEYS} passkeys, which is the limit. Remove one first.")
+        raise Refusal(
+            _(
+                "You have %(most_passkeys)s passkeys, which is the limit. Remove one first.",
+                most_passkeys=MOST_PASSKEYS,
+            )
+        )
     name = _free_name(user, name)
     passkey = _made_from(act, visit, answer)
     if act.db.scalar(select(Passkey).where(Passkey.credential_id == passkey.credential_id)):
-        raise Refusal("That passkey has been added already.")
+        raise Refusal(_("That passkey has been added already."))
     is_first = not user.has_second_factor
     passkey.user_id = user.id
     passkey.name = name
@@ -68,7 +74,7 @@ def add_passkey(act: Act, visit: Visit, name: str, answer: str) -> tuple[Visit, 
     act.db.expire(user, ["passkeys"])
     # Not its name, which is often its owner's and could not be erased.
     act.record("account.passkey_added", passkey=passkey.handle)
-    warn(act, user, f"The passkey “{name}” was added to your account")
+    warn(act, user, _("The passkey “%(name)s” was added to your account", name=name))
     return using_second_factor.after_adding(act, visit, user, is_first)
 
 
@@ -88,7 +94,11 @@ def remove_passkey(act: Act, visit: Visit, handle: str) -> bool:
         return True
     act.db.delete(passkey)
     act.record("account.passkey_removed", passkey=handle)
-    warn(act, user, f"The passkey “{passkey.name}” was removed from your account")
+    warn(
+        act,
+        user,
+        _("The passkey “%(passkey)s” was removed from your account", passkey=passkey.name),
+    )
     end_other_sessions(act, visit)  # one may be on the device that was lost
     return False
 
@@ -123,4 +133,4 @@ def check_passkey(portal: Portal, visit: Visit, answer: str) -> Visit:
             return using_second_factor.finish_signing_in(act, visit, user)
         act.record("account.passkey_refused")
     # Outside the act, so that the failed try is kept.
-    raise Refusal("That passkey was not accepted. Try again, or use a code.")
+    raise Refusal(_("That passkey was not accepted. Try again, or use a code."))

@@ -6,8 +6,9 @@ from datetime import datetime
 import pyotp
 from sqlalchemy import delete
 
-from portal import seeds
+from portal import seeds, words
 from portal.errors import Refusal
+from portal.languages import _
 from portal.models import Passkey, SignIn, User
 from portal.workflow import mail
 from portal.workflow.access import throttling
@@ -17,8 +18,8 @@ from portal.workflow.acts import Act, Portal, fetch
 from portal.workflow.codes import random_code
 
 _STEP_SECONDS = 30
-_WRONG = "That code is wrong, or has been used. Wait for the next one and try again."
-_UNREADABLE = (
+_WRONG = _("That code is wrong, or has been used. Wait for the next one and try again.")
+_UNREADABLE = _(
     "Codes from your app cannot be checked, because the portal's key for them is missing or "
     "wrong. Use a recovery code, and tell the administrator."
 )
@@ -26,7 +27,11 @@ _UNREADABLE = (
 
 def warn(act: Act, user: User, subject: str) -> None:
     """Tell the owner of any change to how their account is entered."""
-    text = f"{subject}. If you did not expect this, tell the administrator at once."
+    text = (
+        words.sentence(subject)
+        + " "
+        + _("If you did not expect this, tell the administrator at once.")
+    )
     mail.send(act, "security", [user.id], mail.Letter(subject, [text]))
 
 
@@ -47,7 +52,7 @@ def _step_of(secret: str, code: str, now: datetime, after: int | None) -> int | 
 def _session(act: Act, visit: Visit) -> SignIn:
     session = act.db.get(SignIn, token_hash(visit.token))
     if session is None:
-        raise Refusal("Your session has ended. Sign in again.")
+        raise Refusal(_("Your session has ended. Sign in again."))
     return session
 
 
@@ -62,7 +67,7 @@ def owner_for_change(act: Act, visit: Visit) -> User:
     session = _session(act, visit)
     user = fetch(act.db, User, visit.actor.id)
     if user.has_second_factor and not session.complete:
-        raise Refusal("This account already has a second factor. Finish signing in first.")
+        raise Refusal(_("This account already has a second factor. Finish signing in first."))
     return user
 
 
@@ -94,7 +99,7 @@ def check_code(portal: Portal, visit: Visit, code: str) -> Visit:
 
 def offer_secret(act: Act, visit: Visit) -> str:
     if owner_for_change(act, visit).totp_secret:
-        raise Refusal("This account already has a second factor.")
+        raise Refusal(_("This account already has a second factor."))
     session = _session(act, visit)
     secret = seeds.decrypt(act.config, session.user_id, session.pending_totp_secret)
     if secret is None:
@@ -112,10 +117,10 @@ def _new_recovery_codes(user: User) -> list[str]:
 def replace_recovery_codes(act: Act, visit: Visit) -> list[str]:
     user = owner_for_change(act, visit)
     if not user.has_second_factor:
-        raise Refusal("Recovery codes come with a second factor, and this account has none.")
+        raise Refusal(_("Recovery codes come with a second factor, and this account has none."))
     codes = _new_recovery_codes(user)
     act.record("account.recovery_codes_replaced")
-    warn(act, user, "Your recovery codes were replaced")
+    warn(act, user, _("Your recovery codes were replaced"))
     return codes
 
 
@@ -139,7 +144,7 @@ def enrol(act: Act, visit: Visit, code: str) -> tuple[Visit, list[str]]:
     user.totp_step = step
     _session(act, visit).pending_totp_secret = None
     act.record("account.second_factor_added")
-    warn(act, user, "A second factor was added to your account")
+    warn(act, user, _("A second factor was added to your account"))
     return after_adding(act, visit, user, is_first)
 
 
@@ -153,24 +158,24 @@ def drop_passkeys(act: Act, user: User) -> None:
 def remove(act: Act, user: User) -> None:
     """All of them. Whoever must have one is made to set it up at their next sign-in."""
     if not user.has_second_factor:
-        raise Refusal("This account has no second factor.")
+        raise Refusal(_("This account has no second factor."))
     user.totp_secret = user.totp_step = None
     drop_passkeys(act, user)
     end_access(act, user.id)
     act.record("account.second_factor_removed", account=user.id)
-    warn(act, user, "Your second factor was removed")
+    warn(act, user, _("Your second factor was removed"))
 
 
 def remove_app(act: Act, visit: Visit) -> bool:
     """Whether it was their last factor, which signs them out."""
     user = owner_for_change(act, visit)
     if user.totp_secret is None:
-        raise Refusal("This account has no authenticator app.")
+        raise Refusal(_("This account has no authenticator app."))
     if not user.passkeys:
         remove(act, user)
         return True
     user.totp_secret = user.totp_step = None
     act.record("account.app_removed")
-    warn(act, user, "The authenticator app was removed from your account")
+    warn(act, user, _("The authenticator app was removed from your account"))
     end_other_sessions(act, visit)
     return False

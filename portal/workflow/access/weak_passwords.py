@@ -6,6 +6,7 @@ import unicodedata
 
 from portal.errors import Refusal
 from portal.folding import fold
+from portal.languages import _
 from portal.models import User
 
 _FEWEST_GUESSES = 10**9
@@ -30,8 +31,10 @@ def refuse_if_weak(password: str, user: User, agency_name: str) -> None:
     """Capitals are ignored, as they make no common password rare."""
     if _guesses(unicodedata.normalize("NFKC", password).lower()) < _FEWEST_GUESSES:
         raise Refusal(
-            "That password is too easy to guess: it is a common one, or close to one. "
-            "Try three unrelated words.",
+            _(
+                "That password is too easy to guess: it is a common one, or close to one. Try "
+                "three unrelated words."
+            ),
             "password",
         )
     # Not their company's name: a refusal would confirm it to whoever holds a stray invitation.
@@ -41,7 +44,9 @@ def refuse_if_weak(password: str, user: User, agency_name: str) -> None:
         rest = rest.replace(word, "")
     if rest != whole and _guesses(rest) < _FEWEST_BESIDE_A_NAME:
         raise Refusal(
-            "That password is too easy to guess: it is mostly your name, your address or ours. "
-            "Try three unrelated words.",
+            _(
+                "That password is too easy to guess: it is mostly your name, your address or "
+                "ours. Try three unrelated words."
+            ),
             "password",
         )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from sqlalchemy import select
 
 from portal.errors import Refusal
+from portal.languages import _
 from portal.methodology import Point
 from portal.models import Answer, Channel, Contributor, Submission, Window
 from portal.workflow import mail
@@ -36,19 +37,25 @@ def refuse_others_figures(
 
 
 def _tell(act: Act, window: Window, contributor_id: int, amended: Submission) -> None:
-    done = "corrected" if amended.points else "withdrawn"
+    if amended.points:
+        subject = _(
+            "Receipt: your figures for %(product)s were corrected", product=window.edition.name
+        )
+        done = _("%(name)s has corrected your company’s figures. The reason:", name=act.person.name)
+    else:
+        subject = _(
+            "Receipt: your figures for %(product)s were withdrawn", product=window.edition.name
+        )
+        done = _("%(name)s has withdrawn your company’s figures. The reason:", name=act.person.name)
 
     def letter(locale: str) -> mail.Letter:
         return mail.Letter(
-            f"Receipt: your figures for {window.edition.name} were {done}",
-            [
-                f"{act.person.name} has {done} your company’s figures. The reason:",
-                amended.note or "",
-            ],
+            subject,
+            [done, amended.note or ""],
             [[window.title, *receipts.receipt_lines(window, amended, locale)]],
-            "See the receipt",
+            _("See the receipt"),
             paths.receipts([amended.receipt]),
-            ["If this is wrong, tell the administrator at once."],
+            [_("If this is wrong, tell the administrator at once.")],
         )
 
     mail.send_to_company(act, "receipt", contributor_id, amended.receipt, letter)

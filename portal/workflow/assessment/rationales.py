@@ -5,7 +5,7 @@ from decimal import Decimal
 from sqlalchemy import select
 from sqlalchemy.orm import Session, undefer_group
 
-from portal import words
+from portal.languages import npgettext, pgettext
 from portal.methodology import TYPES, Point, Result
 from portal.methodology.disclosure import Figures, Limits, deals_in_log, market_figures
 from portal.methodology.exact import grouped
@@ -21,7 +21,7 @@ from portal.models import (
 )
 from portal.workflow.standing import prices
 
-_JUDGED = "The assessor used judgement on which points to include."
+_JUDGED = pgettext("explanation", "The assessor used judgement on which points to include.")
 _NUMBERS = ("lowest_price", "highest_price", "mean_price", "total_volume", "mean_volume")
 
 
@@ -70,20 +70,51 @@ def draft_rationale(
 ) -> str:
     """For the assessor to edit. It says no more than `figures`, which will be published."""
     if not result.included:
-        return "There was no usable data in this period."
+        return pgettext("explanation", "There was no usable data in this period.")
     if "withheld" in figures:
-        withheld = f"Figures about the market are withheld because {figures['withheld']}."
+        withheld = pgettext(
+            "explanation",
+            "Figures about the market are withheld because %(why)s.",
+            why=figures["withheld"],
+        )
         return f"{withheld} {_JUDGED}" if put_back or taken_out else withheld
     kinds = ", ".join(f"{TYPES[kind].lower()} {share}" for kind, share in figures["types"].items())
     low, high = (grouped(Decimal(figures[end])) for end in ("lowest_price", "highest_price"))
     sentences = [
-        f"The price rests on {words.count(figures['points'], 'point')} ({kinds}), "
-        f"between {low} and {high} {edition.price_unit}."
+        npgettext(
+            "explanation",
+            "The price rests on %(num)s point (%(shares)s), between %(low)s and %(high)s %(unit)s.",
+            "The price rests on %(num)s points (%(shares)s), between %(low)s and %(high)s "
+            "%(unit)s.",
+            figures["points"],
+            shares=kinds,
+            low=low,
+            high=high,
+            unit=edition.price_unit,
+        )
     ]
-    counts = {
-        "Left out:": figures["excluded"],
-        "The assessor re-included": put_back,
-        "Excluded by judgement:": taken_out,
-    }
-    sentences += [f"{said} {words.count(n, 'point')}." for said, n in counts.items() if n]
+    if left_out := figures["excluded"]:
+        sentences.append(
+            npgettext(
+                "explanation", "Left out: %(num)s point.", "Left out: %(num)s points.", left_out
+            )
+        )
+    if put_back:
+        sentences.append(
+            npgettext(
+                "explanation",
+                "The assessor re-included %(num)s point.",
+                "The assessor re-included %(num)s points.",
+                put_back,
+            )
+        )
+    if taken_out:
+        sentences.append(
+            npgettext(
+                "explanation",
+                "Excluded by judgement: %(num)s point.",
+                "Excluded by judgement: %(num)s points.",
+                taken_out,
+            )
+        )
     return " ".join(sentences)

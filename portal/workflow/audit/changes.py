@@ -8,6 +8,8 @@ from typing import NamedTuple
 from sqlalchemy import or_, select
 from sqlalchemy.orm import Session
 
+from portal.languages import N_, _, pgettext, reworded
+from portal.languages.terms import term
 from portal.models import AuditEvent, Detail, Installation, Role, User
 from portal.workflow.audit.personal import Past
 from portal.workflow.audit.sentences import Fact, label_of, sentence
@@ -15,6 +17,15 @@ from portal.workflow.audit.wording import Wording, is_pricing
 from portal.workflow.permissions import Actor
 
 _MAY_KNOW_PROVIDERS = (Role.ADMINISTRATOR, Role.PROVIDER)
+# The log's own sentences are for staff, and only in English. Other languages say these.
+_CHANGED = N_("This was changed by %(who)s.")
+_IN_BRIEF = {
+    "submission.received": N_("Another answer was sent by %(who)s."),
+    "person.changed": N_("The account’s settings were changed by %(who)s."),
+    "person.cover_dated": N_("The dates of cover were changed by %(who)s."),
+    "second_factor.required": N_("A second factor was made compulsory by %(who)s."),
+    "second_factor.no_longer_required": N_("A second factor was made optional by %(who)s."),
+}
 
 
 @dataclass(frozen=True)
@@ -43,8 +54,10 @@ def last_event_id(db: Session) -> int:
 def who_for(reader: Actor, author: User | None) -> str:
     """For the administrator, or for a provider who reads its own company's record."""
     if author is None:
-        return "the portal"
-    return "you" if author.id == reader.id else f"{author.name} ({author.role})"
+        return pgettext("by whom", "the portal")
+    if author.id == reader.id:
+        return pgettext("by whom", "you")
+    return f"{author.name} (" + term(author.role) + ")"
 
 
 def _author_for(reader: Actor, event: AuditEvent, author: User | None, past: Past) -> str:
@@ -52,7 +65,7 @@ def _author_for(reader: Actor, event: AuditEvent, author: User | None, past: Pas
         # The role at the time: a provider may since have joined the staff.
         role = past.at(event.id, author.id, Detail.ROLE)
         if role == Role.PROVIDER:
-            return "a provider"
+            return pgettext("by whom", "a provider")
     return who_for(reader, author)
 
 
@@ -64,6 +77,7 @@ def _told(reader: Actor, event: AuditEvent, who: str, wording: Wording) -> Chang
     details = wording.details_of(event) if may_read else {}
     about = "this window" if event.window_id else "this product" if event.product_id else ""
     said, unsaid = sentence(event.action, who, about, "", details)
+    said = reworded(said, _(_IN_BRIEF.get(event.action, _CHANGED), who=who))
     return Change(event.at, said, [Fact(label_of(key), text) for key, text in unsaid.items()])
 
 

@@ -4,6 +4,8 @@ from sqlalchemy import select
 
 from portal import words
 from portal.errors import NotFound, Refusal
+from portal.languages import _, pgettext
+from portal.languages.retelling import retold
 from portal.models import Assignment, Contributor, Question, Role, User, Window
 from portal.workflow import mail
 from portal.workflow.acts import Act, fetch
@@ -32,7 +34,10 @@ def ask(act: Act, window_id: int, contributor_id: int, text: str) -> None:
     )
     act.record("question.asked", window=window, contributor_id=contributor_id, text=text)
     letter = mail.Letter(
-        f"A question about {window.title}", [text], button="Answer in the portal", path=paths.FORM
+        _("A question about %(window)s", window=window.title),
+        [retold(text, "question")],
+        button=_("Answer in the portal"),
+        path=paths.FORM,
     )
     mail.send(act, "question", mail.people_of(act, contributor_id), letter, company=contributor_id)
 
@@ -49,8 +54,18 @@ def ask_to_reconfirm(act: Act, window_id: int, contributor_id: int) -> None:
     # In the number style of whoever sent the figures, or else of a colleague.
     locale = act.db.scalar(people.order_by(User.id != (answer.recorded_by or 0), User.id).limit(1))
     figures = " | ".join(receipts.answer_lines(window, answer, locale or "en_US"))[:1500]
-    remedy = "send them again before the deadline" if window.is_open(act.now) else "tell us"
-    text = f"Please reconfirm your figures: {figures}. If they are wrong, please {remedy}."
+    text = pgettext(
+        "question",
+        "Please reconfirm your figures: %(figures)s. If they are wrong, please tell us.",
+        figures=figures,
+    )
+    if window.is_open(act.now):
+        text = pgettext(
+            "question",
+            "Please reconfirm your figures: %(figures)s. If they are wrong, please send them "
+            "again before the deadline.",
+            figures=figures,
+        )
     ask(act, window_id, contributor_id, text)
 
 
@@ -63,7 +78,7 @@ def answer(act: Act, question_id: int, text: str) -> None:
     if question.answer == text:
         return  # a double click
     if question.answer is not None:
-        raise Refusal("This question has already been answered.")
+        raise Refusal(_("This question has already been answered."))
     question.answer = text
     question.answered_at = act.now
     window = question.window

@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from portal import words
 from portal.calendar.ics import Deadline
+from portal.languages import _
 from portal.models import AuditEvent, Product, Stage
 from portal.workflow.mail import paths
 from portal.workflow.register import timetable
@@ -26,8 +27,8 @@ def _entry(
 ) -> Deadline:
     return Deadline(
         f"{product.codes[0]}-{dates.period_start}@{base_url.partition('//')[2]}",
-        f"Price deadline: {product.name}",
-        f"For {words.period(dates.period_start, dates.period_end)}.",
+        _("Price deadline: %(product)s", product=product.name),
+        _("For %(period)s.", period=words.period(dates.period_start, dates.period_end)),
         base_url + paths.FORM,
         dates.closes.replace(second=0),
         sequence,

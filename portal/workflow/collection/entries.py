@@ -6,8 +6,9 @@ from datetime import datetime, time
 from decimal import Decimal
 from typing import Any
 
-from portal import words
 from portal.errors import Refusal
+from portal.languages import _, ngettext
+from portal.languages.terms import term
 from portal.methodology import MARKS, Point
 from portal.methodology.exact import decimals
 from portal.methodology.records import dump_point
@@ -68,27 +69,61 @@ def check_point(window: Window, point: Point) -> None:
         ("volume", point.volume, VOLUME_PLACES),
     ):
         if value is not None and (abs(value) >= _TOO_LARGE or decimals(value) > places):
-            raise Refusal(f"The {field} is too large, or has over {places} decimals.", field)
+            raise Refusal(
+                _(
+                    "The %(field)s is too large, or has over %(places)s decimals.",
+                    field=term(field),
+                    places=places,
+                ),
+                field,
+            )
     if point.day and not window.period_start <= point.day <= window.period_end:
-        raise Refusal(f"The date is outside the dates covered, {window.period}.", "day")
+        raise Refusal(
+            _("The date is outside the dates covered, %(period)s.", period=window.period), "day"
+        )
     # Anything free here would reach assessors.
     for name in (point.figures or {}).keys() - asks.figures:
-        raise Refusal(f"{window.edition.name} has no quality figure “{name}”.", "figures")
+        raise Refusal(
+            _(
+                "%(product)s has no quality figure “%(name)s”.",
+                product=window.edition.name,
+                name=name,
+            ),
+            "figures",
+        )
     for name, choice in (point.terms or {}).items():
         if choice not in asks.terms.get(name, ()):
-            raise Refusal(f"{window.edition.name} has no {name} “{choice}”.", name)
+            raise Refusal(
+                _(
+                    "%(product)s has no %(name)s “%(choice)s”.",
+                    product=window.edition.name,
+                    name=name,
+                    choice=choice,
+                ),
+                name,
+            )
     for mark in point.marks - (MARKS.keys() & asks.marks):
-        raise Refusal(f"{window.edition.name} has no mark “{mark}”.", "marks")
+        raise Refusal(
+            _("%(product)s has no mark “%(mark)s”.", product=window.edition.name, mark=mark),
+            "marks",
+        )
 
 
 def check_entry(window: Window, entry: Entry, before: Submission | None) -> None:
     if bool(entry.points) != (entry.answer == Answer.FIGURES):
-        raise Refusal("Give figures, or say that there is nothing to report, but not both.")
+        raise Refusal(_("Give figures, or say that there is nothing to report, but not both."))
     if entry.answer == Answer.WITHDRAWN and (before is None or before.answer == Answer.WITHDRAWN):
-        raise Refusal(f"There is nothing to withdraw for {window.title}.")
+        raise Refusal(_("There is nothing to withdraw for %(window)s.", window=window.title))
     most = 1 if window.rules.one_row_only else MAX_POINTS
     if len(entry.points) > most:
-        raise Refusal(f"{window.edition.name} takes at most {words.count(most, 'row')}.")
+        raise Refusal(
+            ngettext(
+                "%(product)s takes at most %(num)s row.",
+                "%(product)s takes at most %(num)s rows.",
+                most,
+                product=window.edition.name,
+            )
+        )
     for point in entry.points:
         check_point(window, point)
 

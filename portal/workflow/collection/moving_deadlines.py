@@ -3,6 +3,7 @@
 from datetime import datetime, timedelta
 
 from portal.errors import Refusal
+from portal.languages import _
 from portal.models import Window
 from portal.workflow import lifecycle, mail
 from portal.workflow.acts import Act
@@ -33,9 +34,16 @@ def apply_new_deadline(act: Act, window: Window, closes_at: datetime, reason: st
     window.realign_mail(act.now)
     act.record("window.deadline_moved", window=window, old=old, new=window.deadline, reason=reason)
     letter = mail.Letter(
-        f"New deadline for {window.title}",
-        [f"The deadline is now {window.when(window.deadline)}. It was {window.when(old)}.", reason],
-        button="Open the form",
+        _("New deadline for %(window)s", window=window.title),
+        [
+            _(
+                "The deadline is now %(moment)s. It was %(other_moment)s.",
+                moment=window.when(window.deadline),
+                other_moment=window.when(old),
+            ),
+            reason,
+        ],
+        button=_("Open the form"),
         path=paths.FORM,
     )
     companies = act.db.scalars(expected([window.product_id])).all()

@@ -10,6 +10,7 @@ from random import SystemRandom
 from sqlalchemy import select
 
 from portal.errors import Refusal
+from portal.languages import _, pgettext
 from portal.methodology import Methodology
 from portal.methodology.exact import round_to
 from portal.models import Assignment, Cancellation, MethodologyVersion, Product, Window
@@ -56,7 +57,9 @@ def _copy_of(
     act: Act, real: Product, rules: Methodology, companies: list[int], typical: Decimal
 ) -> Product:
     SystemRandom().shuffle(companies)
-    edition = replace(real.latest_edition, name=f"Practice: {real.name}")
+    edition = replace(
+        real.latest_edition, name=pgettext("practice", "Practice: %(product)s", product=real.name)
+    )
     copy = Product(
         code=_unused_code(act),
         **vars(edition),
@@ -84,13 +87,19 @@ def _refuse_a_second(act: Act, real: Product) -> None:
 
 def _invite(act: Act, window: Window, companies: list[int], typical: Decimal) -> None:
     letter = mail.Letter(
-        "A practice window is open",
+        _("A practice window is open"),
         [
-            "You can rehearse sending your figures. Nothing that you send counts, or is published.",
-            f"Invent a price near {window.edition.quote(typical)}. Do not use your real figures.",
+            _(
+                "You can rehearse sending your figures. Nothing that you send counts, or is "
+                "published."
+            ),
+            _(
+                "Invent a price near %(price)s. Do not use your real figures.",
+                price=window.edition.quote(typical),
+            ),
         ],
-        [[window.title, f"Deadline: {window.when(window.deadline)}"]],
-        "Open the practice",
+        [[window.title, _("Deadline: %(moment)s", moment=window.when(window.deadline))]],
+        _("Open the practice"),
         paths.PRACTICE,
     )
     for company in companies:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from datetime import datetime
+from decimal import Decimal
 
 from sqlalchemy import Select, or_, select
 from sqlalchemy.orm import Session, aliased, joinedload, selectinload
@@ -9,6 +10,7 @@ from sqlalchemy.orm import Session, aliased, joinedload, selectinload
 from portal import words
 from portal.errors import NotFound
 from portal.intake.values.typed import format_typed
+from portal.languages import _, figure, joined, lowered
 from portal.methodology import MARKS, TYPES, Point
 from portal.models import (
     Answer,
@@ -23,35 +25,46 @@ from portal.workflow.mail import Letter, paths
 from portal.workflow.permissions import Actor
 
 
-def point_words(window: Window, point: Point, locale: str = "en_US") -> str:
-    ends = [point.price] if point.low is None or point.high is None else [point.low, point.high]
-    price = " to ".join(format_typed(end, locale=locale, places=2) for end in ends)
-    parts = [f"{price} {window.edition.price_unit}"]
+def _number(value: Decimal, locale: str | None, places: int = 0) -> str:
+    """With no `locale` it is for several readers, whose styles may differ."""
+    written = format_typed(value, locale=locale or "en_US", places=places)
+    return written if locale else figure(written)
+
+
+def point_words(window: Window, point: Point, locale: str | None = None) -> str:
+    price = _number(point.price, locale, 2)
+    if point.low is not None and point.high is not None:
+        low, high = (_number(end, locale, 2) for end in (point.low, point.high))
+        price = _("%(low)s to %(high)s", low=low, high=high)
+    parts = [price + f" {window.edition.price_unit}"]
     if len(window.rules.settings["types"]) > 1 or point.type != "transaction":
-        parts[0] = f"{TYPES[point.type]}: {parts[0]}"
+        parts[0] = joined(": ", (TYPES[point.type], parts[0]))
     if point.volume is not None:
-        parts.append(f"{format_typed(point.volume, locale=locale)} {window.edition.volume_unit}")
+        parts.append(_number(point.volume, locale) + f" {window.edition.volume_unit}")
     if point.day:
         parts.append(words.day(point.day))
     if point.time:
-        parts.append(f"at {point.time.isoformat()}")
-    parts += [f"{k} {format_typed(v, locale=locale)}" for k, v in (point.figures or {}).items()]
+        parts.append(_("at %(time)s", time=point.time.isoformat()))
+    parts += [f"{k} " + _number(v, locale) for k, v in (point.figures or {}).items()]
     parts += [
         *(point.terms or {}).values(),
-        *(MARKS[m].lower() for m in sorted(point.marks) if m in MARKS),
+        *(lowered(MARKS[m]) for m in sorted(point.marks) if m in MARKS),
     ]
-    return "; ".join(parts)
+    return joined("; ", parts)
 
 
-def answer_lines(window: Window, submission: Submission, locale: str = "en_US") -> list[str]:
+def answer_lines(window: Window, submission: Submission, locale: str | None = None) -> list[str]:
     if submission.answer != Answer.FIGURES:
-        return ["Nothing to report" if submission.answer == Answer.NOTHING else "Withdrawn"]
+        return [_("Nothing to report") if submission.answer == Answer.NOTHING else _("Withdrawn")]
     return [point_words(window, row.point(), locale) for row in submission.points]
 
 
-def receipt_lines(window: Window, submission: Submission, locale: str = "en_US") -> list[str]:
+def receipt_lines(window: Window, submission: Submission, locale: str | None = None) -> list[str]:
     arrived = window.when(submission.arrived_at, seconds=True)
-    return [*answer_lines(window, submission, locale), f"Receipt {submission.receipt}: {arrived}"]
+    return [
+        *answer_lines(window, submission, locale),
+        _("Receipt %(receipt)s: %(arrived)s", receipt=submission.receipt, arrived=arrived),
+    ]
 
 
 def submissions_of(contributor_id: int) -> Select[Submission]:
@@ -92,15 +105,22 @@ def find_receipts(db: Session, contributor_id: int, codes: Collection[str]) -> S
 def letter(
     stored: Sequence[tuple[Window, Submission]], sender: Actor, now: datetime, locale: str
 ) -> Letter:
-    behalf = "" if sender.role == Role.PROVIDER else " on your company’s behalf"
-    footnote = "The last version to arrive counts."
+    thanks = _("Thank you. %(name)s entered the following.", name=sender.name)
+    if sender.role != Role.PROVIDER:
+        thanks = _(
+            "Thank you. %(name)s entered the following on your company’s behalf.", name=sender.name
+        )
+    footnote = _("The last version to arrive counts.")
     if any(now < window.closes_at for window, _ in stored):
-        footnote = f"Until the deadline you can correct or withdraw it. {footnote}"
+        footnote = _("Until the deadline you can correct or withdraw it.") + " " + footnote
     return Letter(
-        "Receipt: " + ", ".join(window.edition.name for window in dict(stored)),
-        [f"Thank you. {sender.name} entered the following{behalf}."],
+        _(
+            "Receipt: %(products)s",
+            products=joined(", ", (window.edition.name for window in dict(stored))),
+        ),
+        [thanks],
         [[window.title, *receipt_lines(window, version, locale)] for window, version in stored],
-        button="See your submissions",
+        button=_("See your submissions"),
         path=paths.receipts(version.receipt for _, version in stored),
         footnotes=[footnote],
         receipts=[version.receipt for _, version in stored],

@@ -14,6 +14,7 @@ from portal.workflow.collection.window_letters import (
     range_items,
     windows_by_id,
 )
+from portal.workflow.mail.translations import in_language, language_of
 
 
 def _overtaken(waiting: Mail, windows: Sequence[Window]) -> bool:
@@ -49,7 +50,8 @@ def rewrite(db: Session, mails: Sequence[Mail], now: datetime) -> list[Mail]:
         written = letters(db, kind, windows, {m.contributor_id or 0 for m in batch}, now)
         for waiting in batch:
             if letter := written.get(waiting.contributor_id or 0):
-                waiting.subject, waiting.letter = letter.columns().values()
+                columns = in_language(letter.columns(), language_of(waiting.user))
+                waiting.subject, waiting.letter = columns["subject"], columns["letter"]
             else:
                 stale.append(waiting)
     return stale

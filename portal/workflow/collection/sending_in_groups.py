@@ -15,6 +15,7 @@ from sqlalchemy.exc import DataError, IntegrityError
 from sqlalchemy.orm import Session
 
 from portal.errors import Refusal
+from portal.languages import _
 from portal.models import (
     AuditEvent,
     Base,
@@ -167,9 +168,9 @@ def refuse_if_shut_out(act: Act, arrived_at: datetime) -> None:
     given = {"user": sender.id, "company": sender.contributor_id, "today": arrived_at.date()}
     [(active, reports)] = rows_of(act.db, _STANDING, given)
     if not active:
-        raise Refusal("Your account is suspended, so nothing was stored.")
+        raise Refusal(_("Your account is suspended, so nothing was stored."))
     if not reports:
-        raise Refusal("You no longer report for that company, so nothing was stored.")
+        raise Refusal(_("You no longer report for that company, so nothing was stored."))
 
 
 def send(

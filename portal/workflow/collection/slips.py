@@ -8,13 +8,21 @@ from functools import partial
 from sqlalchemy.orm import Session
 
 from portal.intake.values.typed import format_typed
+from portal.languages import N_, _, joined
 from portal.methodology import Point
 from portal.methodology.exact import total
 from portal.models import Window
 from portal.workflow.standing.history import last_known
 
 _HUNDREDWEIGHTS = {"short ton": Decimal(20), "tonne": Decimal("22.046")}
-_FACTORS = {"ten": 10, "a hundred": 100, "a thousand": 1000}
+# By factor: for a price that is too low, and for one that is too high.
+_FACTORS = {
+    10: (_("Is it ten times too low?"), _("Is it ten times too high?")),
+    100: (_("Is it a hundred times too low?"), _("Is it a hundred times too high?")),
+    1000: (_("Is it a thousand times too low?"), _("Is it a thousand times too high?")),
+}
+_FAR_FROM_OWN = N_("%(price)s %(unit)s is far from the company’s last price, %(usual)s.")
+_FAR_FROM_PUBLISHED = N_("%(price)s %(unit)s is far from the last published price, %(usual)s.")
 # Volumes swing widely, so only something near a factor of ten is worth a question.
 _VOLUME_FACTOR = 7
 
@@ -26,16 +34,15 @@ def _guess(window: Window, point: Point, usual: Decimal, room: Decimal) -> str:
     # A volume is often near the price by chance, so one guess must not hide another.
     guesses = []
     if point.volume is not None and fits(point.volume):
-        guesses.append("Are the price and the volume swapped?")
+        guesses.append(_("Are the price and the volume swapped?"))
     unit = window.edition.unit
     if unit in _HUNDREDWEIGHTS and fits(point.price * _HUNDREDWEIGHTS[unit]):
-        guesses.append(f"Is it per hundredweight instead of per {unit}?")
-    side = "low" if abs(point.price) < abs(usual) else "high"
-    for name, factor in _FACTORS.items():
+        guesses.append(_("Is it per hundredweight instead of per %(unit)s?", unit=unit))
+    for factor, (too_low, too_high) in _FACTORS.items():
         if fits(point.price * factor) or fits(point.price / factor):
-            guesses.append(f"Is it {name} times too {side}?")
+            guesses.append(too_low if abs(point.price) < abs(usual) else too_high)
             break
-    return " ".join(guesses) or "Is that right?"
+    return joined(" ", guesses) or _("Is that right?")
 
 
 def _price_doubt(
@@ -44,7 +51,7 @@ def _price_doubt(
     settings = window.rules.settings
     said = partial(format_typed, locale=locale, places=2)
     share = settings.get("price_variance", Decimal("0.10"))
-    for source, usual in known.items():
+    for is_far, usual in known.items():
         if usual is None:
             continue
         # A share of a rate near zero would be no room at all.
@@ -52,8 +59,13 @@ def _price_doubt(
         room = max(share * abs(usual), least_room)
         if abs(point.price - usual) > room and point.type not in window.rules.asks.signed_for:
             return (
-                f"{said(point.price)} {window.edition.price_unit} is far from {source}, "
-                f"{said(usual)}. "
+                _(
+                    is_far,
+                    price=said(point.price),
+                    unit=window.edition.price_unit,
+                    usual=said(usual),
+                )
+                + " "
                 + _guess(window, point, usual, max(room, abs(usual) * Decimal("0.15")))
             )
     return ""
@@ -67,10 +79,12 @@ def _volume_doubt(window: Window, points: Sequence[Point], last: Decimal, locale
         return ""
     given = f"{format_typed(volume, locale=locale)} {window.edition.volume_unit}"
     if len(points) > 1:
-        given += " in all"
-    return (
-        f"{given} is far from the company’s last volume, {format_typed(last, locale=locale)}. "
-        "Is there a zero too many or too few?"
+        given = _("%(volume)s in all", volume=given)
+    return _(
+        "%(volume)s is far from the company’s last volume, %(usual)s. Is there a zero too many or "
+        "too few?",
+        volume=given,
+        usual=format_typed(last, locale=locale),
     )
 
 
@@ -78,8 +92,11 @@ def repetitions(points: Sequence[Point], kept: Sequence[Point], locale: str) -> 
     """Added points that are the same as one that stands."""
     standing = {(point.type, point.price, point.volume) for point in kept}
     return [
-        f"The figures at {format_typed(point.price, locale=locale, places=2)} are the same as some "
-        "that stand, and both would count. Is this really another deal?"
+        _(
+            "The figures at %(price)s are the same as some that stand, and both would count. Is "
+            "this really another deal?",
+            price=format_typed(point.price, locale=locale, places=2),
+        )
         for point in points
         if (point.type, point.price, point.volume) in standing
     ]
@@ -98,7 +115,7 @@ def likely_slips(
     if not points:
         return []
     last = last_known(db, window, contributor_id, now)
-    known = {"the company’s last price": last.price, "the last published price": last.published}
+    known = {_FAR_FROM_OWN: last.price, _FAR_FROM_PUBLISHED: last.published}
     doubts = [_price_doubt(window, point, known, locale) for point in points]
     if last.volume:
         doubts.append(_volume_doubt(window, [*kept, *points], last.volume, locale))

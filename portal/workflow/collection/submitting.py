@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from portal.errors import NotFound, Refusal
+from portal.languages import _
 from portal.models import Answer, Channel, Role, Submission, Window
 from portal.workflow import lifecycle, mail
 from portal.workflow.acts import Act
@@ -49,7 +50,7 @@ def submit(
             continue
 
         if not contributor.active and entry.answer != Answer.WITHDRAWN:
-            raise Refusal("This contributor is suspended, so nothing can be entered for it.")
+            raise Refusal(_("This contributor is suspended, so nothing can be entered for it."))
         lifecycle.require_of(act, what, window, origin.arrived_at)
 
         new_versions = _store_by_arrival(act, window, contributor, entry, origin, versions)
@@ -83,7 +84,7 @@ def _windows_of(so_far: SoFar, entries: Sequence[Entry]) -> dict[int, Window]:
         assigned = found.get(entry.window_id)
         # Figures that were given before a product was taken away can still be withdrawn.
         if assigned is None or not (assigned.active or entry.answer == Answer.WITHDRAWN):
-            raise NotFound("This contributor does not submit for that product.")
+            raise NotFound(_("This contributor does not submit for that product."))
     return {window_id: assigned.window for window_id, assigned in found.items()}
 
 

@@ -6,6 +6,8 @@ from datetime import datetime
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from portal import words
+from portal.languages import _
 from portal.models import Answer, Assignment, Stage, Window
 from portal.workflow import mail
 from portal.workflow.collection.receipts import receipt_lines
@@ -14,13 +16,19 @@ from portal.workflow.register.contributors import expected
 from portal.workflow.standing import decisions, submissions
 
 SCHEDULE_WORDS = {
-    "notice": ("Coming up: prices for {}", "We will soon ask for your figures."),
-    "opening": ("Now open: prices for {}", "The form is open. It takes about a minute."),
-    "reminder": (
-        "Reminder: prices for {}",
-        "We have no answer yet for the products below. If you did no business, please say so.",
+    "notice": (_("Coming up: prices for {periods}"), _("We will soon ask for your figures.")),
+    "opening": (
+        _("Now open: prices for {periods}"),
+        _("The form is open. It takes about a minute."),
     ),
-    "closing": ("Closed: prices for {}", "The window has closed. This is what we have from you."),
+    "reminder": (
+        _("Reminder: prices for {periods}"),
+        _("We have no answer yet for the products below. If you did no business, please say so."),
+    ),
+    "closing": (
+        _("Closed: prices for {periods}"),
+        _("The window has closed. This is what we have from you."),
+    ),
 }
 
 
@@ -52,20 +60,22 @@ def letters(
             answered = answer is not None and answer.answer != Answer.WITHDRAWN
             if (company, window.product_id) not in pairs or (event == "reminder" and answered):
                 continue
-            lines = [f"Deadline: {window.when(window.deadline)}"]
+            lines = [_("Deadline: %(moment)s", moment=window.when(window.deadline))]
             if event == "notice":
-                lines.insert(0, f"Opens: {window.when(window.opens_at)}")
+                lines.insert(0, _("Opens: %(moment)s", moment=window.when(window.opens_at)))
             elif event == "closing":
-                lines = receipt_lines(window, answer) if answer else ["Nothing received"]
+                lines = receipt_lines(window, answer) if answer else [_("Nothing received")]
                 if answer:
                     receipts.append(answer.receipt)
             items.append([window.title, *lines])
             periods.append(window.period)
         if items:
             subject, opening = SCHEDULE_WORDS[event]
-            button = "Open the form" if event in ("opening", "reminder") else "Go to the portal"
+            button = (
+                _("Open the form") if event in ("opening", "reminder") else _("Go to the portal")
+            )
             written[company] = mail.Letter(
-                subject.format(" and ".join(dict.fromkeys(periods))),
+                subject.format(periods=words.all_of(dict.fromkeys(periods))),
                 [opening],
                 items,
                 button,

@@ -6,6 +6,7 @@ from typing import Any
 
 from portal import words
 from portal.errors import Refusal
+from portal.languages import NP_, pgettext
 from portal.models import Edition, Product, Topic
 from portal.models.editions import earlier_units
 from portal.workflow.acts import Act, fetch
@@ -41,13 +42,27 @@ def _adopt(product: Product, edition: Edition) -> None:
 def _differences(old: Edition, new: Edition) -> list[str]:
     lines = []
     if new.name != old.name:
-        lines.append(f"{old.name} is called {new.name}.")
+        lines.append(pgettext("notice", "%(old)s is called %(new)s.", old=old.name, new=new.name))
     if new.price_unit != old.price_unit:
-        lines.append(f"Prices are in {new.price_unit}, in place of {old.price_unit}.")
+        lines.append(
+            pgettext(
+                "notice",
+                "Prices are in %(unit)s, in place of %(other_unit)s.",
+                unit=new.price_unit,
+                other_unit=old.price_unit,
+            )
+        )
     if new.volume_unit != old.volume_unit:
-        lines.append(f"Volumes are in {new.volume_unit}.")
+        lines.append(
+            pgettext("notice", "Volumes are in %(volume_unit)s.", volume_unit=new.volume_unit)
+        )
     if new.specification != old.specification:
-        lines += [f"The specification is: {new.specification}", f"It was: {old.specification}"]
+        lines += [
+            pgettext(
+                "notice", "The specification is: %(specification)s", specification=new.specification
+            ),
+            pgettext("notice", "It was: %(specification)s", specification=old.specification),
+        ]
     return lines
 
 
@@ -63,7 +78,9 @@ def _mend(act: Act, product: Product, new: Edition) -> None:
     _adopt(product, new)
     _record(act, product)
     if readers.has_outside_readers(act.db, product.id, act.now):
-        _announce(act, product, "{} is described anew", _differences(old, new))
+        _announce(
+            act, product, NP_("notice", "%(product)s is described anew"), _differences(old, new)
+        )
 
 
 def _change_from(act: Act, product: Product, new: Edition, start: date, reason: str) -> None:
@@ -78,14 +95,19 @@ def _change_from(act: Act, product: Product, new: Edition, start: date, reason: 
     product.earlier_editions = earlier or None
     _adopt(product, new)
     _record(act, product, starts_on=start, reason=reason)
-    title = "{} is changing"
+    title = NP_("notice", "%(product)s is changing")
     if new == old:
-        title = "A change to {} is called off"
-        lines = ["The change that was announced will not be made. It would have been:"]
+        title = NP_("notice", "A change to %(product)s is called off")
+        lines = [
+            NP_("notice", "The change that was announced will not be made. It would have been:")
+        ]
         lines += _differences(old, was_to_be)
     else:
-        lines = [f"From the period that starts on {words.day(start)}:", *_differences(old, new)]
-        lines.append("Earlier prices stay as they were published.")
+        lines = [
+            pgettext("notice", "From the period that starts on %(day)s:", day=words.day(start)),
+            *_differences(old, new),
+        ]
+        lines.append(NP_("notice", "Earlier prices stay as they were published."))
     _announce(act, product, title, [*lines, reason])
 
 
@@ -136,7 +158,11 @@ def change_code(act: Act, product_id: int, code: str) -> None:
     _record(act, product, was=old)
     if is_known:
         lines = [
-            f"Its code is now {code}, which files, feeds and the API give from now on.",
-            f"Requests and formulas that use {old} go on working.",
+            pgettext(
+                "notice",
+                "Its code is now %(code)s, which files, feeds and the API give from now on.",
+                code=code,
+            ),
+            pgettext("notice", "Requests and formulas that use %(code)s go on working.", code=old),
         ]
-        _announce(act, product, "{} has a new code", lines)
+        _announce(act, product, NP_("notice", "%(product)s has a new code"), lines)

@@ -4,6 +4,7 @@ from datetime import UTC, date, datetime, timedelta
 
 from portal import words
 from portal.errors import Refusal
+from portal.languages import NP_
 from portal.models import Cancellation, Product, Topic, Window
 from portal.workflow import lifecycle
 from portal.workflow.acts import Act, fetch
@@ -21,9 +22,22 @@ _FURTHEST = timedelta(days=366)
 _REST_OF_MINUTE = timedelta(seconds=59)
 
 
-def _announce(act: Act, window: Window, outcome: str, reason: str) -> None:
-    title = f"{window.title} is {outcome}"
-    text = f"The price due on {words.day(window.day)} is {outcome}. {reason}"
+# A notice's title, and how its text starts.
+_CANCELLED = (
+    NP_("notice", "%(window)s is cancelled"),
+    NP_("notice", "The price due on %(day)s is cancelled."),
+)
+_RESTORED = (
+    NP_("notice", "%(window)s is no longer cancelled"),
+    NP_("notice", "The price due on %(day)s is no longer cancelled."),
+)
+
+
+def _announce(act: Act, window: Window, outcome: tuple[str, str], reason: str) -> None:
+    title, opening = (
+        each % {"window": window.title, "day": words.day(window.day)} for each in outcome
+    )
+    text = f"{opening} {reason}"
     posting_notices.post(act, Topic.DATES, window.product_id, title, text, field="reason")
     refreshing.follow(act, {window.product.code: window.day})
 
@@ -41,7 +55,7 @@ def cancel_publication(act: Act, window_id: int, revision: int, reason: str) -> 
     remembering.forget(act.db, window)
     for later in timetable.windows_since(act.db, window.product, window.closes_at):
         calculating.recheck(act, later)
-    _announce(act, window, "cancelled", reason)
+    _announce(act, window, _CANCELLED, reason)
     if window.extra:  # the windows that gave it days take them back
         _realign(act, window.product, reason)
 
@@ -50,7 +64,7 @@ def restore_publication(act: Act, window_id: int, revision: int, reason: str) ->
     window = lifecycle.require(act, WindowAct.RESTORE, window_id, revision)
     reason = publishable_about(act, window, reason, "reason")
     rescheduling.restore(act, window, reason, WindowAct.RESTORE)
-    _announce(act, window, "no longer cancelled", reason)
+    _announce(act, window, _RESTORED, reason)
 
 
 def extra_dates(

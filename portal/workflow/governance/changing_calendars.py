@@ -8,6 +8,7 @@ from typing import Any
 
 from portal import words
 from portal.errors import Refusal
+from portal.languages import NP_
 from portal.models import Holiday, Product, StoredSchedule, Topic
 from portal.workflow.acts import Act, fetch
 from portal.workflow.confidentiality.names import refuse_whole_names
@@ -20,7 +21,7 @@ from portal.workflow.register import planning, rescheduling, schedules, scheduli
 from portal.workflow.register.calendar_effects import Effect, effect_of
 from portal.workflow.register.periods import Dates
 
-_SCHEDULE_CHANGED = "The schedule has changed."
+_SCHEDULE_CHANGED = NP_("notice", "The schedule has changed.")
 
 
 class NotYetShown(Refusal):
@@ -51,7 +52,9 @@ def carry_out(act: Act, effects: Sequence[Effect], reason: str, extra: Dates | N
         gaps = [words.period(*gap) for gap in effect.gaps]
         act.record("product.rescheduled", product_id=effect.product_id, reason=reason, gaps=gaps)
     texts = {effect.product_id: notice_text(effect, reason) for effect in changed}
-    posting_notices.post_together(act, Topic.DATES, "{} has new dates", texts)
+    posting_notices.post_together(
+        act, Topic.DATES, NP_("notice", "%(product)s has new dates"), texts
+    )
     for effect in changed:
         days = [dates.day for c in effect.changes for dates in (c.before, c.after) if dates]
         refreshing.follow(act, {fetch(act.db, Product, effect.product_id).code: min(days)})
@@ -102,8 +105,10 @@ def set_holiday(
     trial = schedules.on_trial(schedule.definition, overrides)
     effects = _effects(act, schedules.products_on(act.db, schedule), trial, day)
     effects = [_without_old_remarks(act, effect, schedule, day) for effect in effects]
-    kind = "a working day" if trial.rules.is_business_day(day, overrides) else "a holiday"
-    reason = f"{words.day(day)} is {kind}: {name.rstrip('.')}."
+    kind = NP_("notice", "%(day)s is a holiday: %(name)s.")
+    if trial.rules.is_business_day(day, overrides):
+        kind = NP_("notice", "%(day)s is a working day: %(name)s.")
+    reason = kind % {"day": words.day(day), "name": name.rstrip(".")}
     require_shown(f"On {schedule.name}, {reason}", effects, shown)
 
     if is_holiday is None:

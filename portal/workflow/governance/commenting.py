@@ -4,6 +4,7 @@ from datetime import timedelta
 
 from portal import words
 from portal.errors import Forbidden, Refusal
+from portal.languages import _
 from portal.models import Comment, Role
 from portal.workflow import mail
 from portal.workflow.access import throttling
@@ -20,7 +21,7 @@ def comment(act: Act, notice_id: int, text: str, may_be_shown: bool) -> None:
         raise Forbidden("Comments are for those who use the price.")
     notice = notice_for(act.db, act.person, notice_id)
     if notice.comments_until is None or act.now.date() > notice.comments_until:
-        raise Refusal("This notice is not open for comment.")
+        raise Refusal(_("This notice is not open for comment."))
     throttling.count_try(act, {f"comment {act.person.id}": 20}, timedelta(days=1))
     text = words.clean(text, "text", most=10_000)
     act.db.add(

@@ -6,6 +6,7 @@ from sqlalchemy import select
 
 from portal import words
 from portal.errors import Refusal
+from portal.languages import _
 from portal.models import Declaration, Role
 from portal.workflow import mail
 from portal.workflow.acts import Act
@@ -19,9 +20,9 @@ def declare(act: Act, authorised: bool, has_conflict: bool, conflict: str) -> No
     act.require(Permission.DECLARE)
     conflict = words.clean(conflict, "conflict", required=False)
     if has_conflict and not conflict:
-        raise Refusal("Say what your interest is.", "conflict")
+        raise Refusal(_("Say what your interest is."), "conflict")
     if conflict and not has_conflict:
-        raise Refusal("You describe a conflict, but say that you have none.", "has_conflict")
+        raise Refusal(_("You describe a conflict, but say that you have none."), "has_conflict")
     latest = Declaration(
         user_id=person.id, at=act.now, authorised=authorised, conflict=conflict or None
     )
@@ -41,9 +42,14 @@ def declare(act: Act, authorised: bool, has_conflict: bool, conflict: str) -> No
 
 def _ask(act: Act, user_ids: Iterable[int]) -> None:
     letter = mail.Letter(
-        "Please confirm your standing",
-        ["Once a year we ask whether you are still authorised, and have any conflict of interest."],
-        button="Confirm it",
+        _("Please confirm your standing"),
+        [
+            _(
+                "Once a year we ask whether you are still authorised, and have any conflict of "
+                "interest."
+            )
+        ],
+        button=_("Confirm it"),
         path=paths.DECLARE,
     )
     # One a day at most, however often it is asked for.

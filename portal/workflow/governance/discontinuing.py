@@ -1,6 +1,7 @@
 """Discontinuing a product, and resuming it."""
 
 from portal.errors import Refusal
+from portal.languages import NP_
 from portal.models import Cancellation, Product, Topic
 from portal.workflow.acts import Act, fetch
 from portal.workflow.confidentiality.names import nameless
@@ -15,7 +16,7 @@ def _discontinue(act: Act, product: Product) -> None:
     """A window that has opened still runs to its publication."""
     for window in planning.unopened(act, product):
         if window.cancelled_by is None:
-            reason = "The product was discontinued."
+            reason = NP_("notice", "The product was discontinued.")
             rescheduling.cancel(act, window, Cancellation.DISCONTINUATION, reason)
     product.plan_at = None
 
@@ -41,7 +42,12 @@ def set_product_active(act: Act, product_id: int, active: bool, reason: str) -> 
     reason = nameless(act, reason, "reason")
     product.active = active
     act.record(action, product_id=product.id, reason=reason)
-    title = f"{product.name} is {change}"
+    news = (
+        NP_("notice", "%(product)s is resumed")
+        if active
+        else NP_("notice", "%(product)s is discontinued")
+    )
+    title = news % {"product": product.name}
     posting_notices.post(act, topic, product.id, title, reason, field="reason")
     if active:
         _resume(act, product, reason)

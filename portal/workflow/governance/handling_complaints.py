@@ -7,6 +7,7 @@ from sqlalchemy import select
 
 from portal import words
 from portal.errors import Forbidden, Refusal
+from portal.languages import _, pgettext
 from portal.models import (
     Complaint,
     Publication,
@@ -35,9 +36,9 @@ def _tell(
     act: Act, complaint: Complaint, to: Sequence[int | None], subject: str, *lines: str
 ) -> None:
     letter = mail.Letter(
-        f"Complaint {complaint.id}: {subject}",
+        _("Complaint %(number)s: %(news)s", number=complaint.id, news=subject),
         lines,
-        button="See the complaint",
+        button=_("See the complaint"),
         path=paths.complaint(complaint.id),
     )
     for user_id in filter(None, to):
@@ -52,7 +53,10 @@ def complain(act: Act, code: str, day: date | None, text: str, complainant: str 
     act.require(Permission.SEE_PRICES if own else Permission.ADMINISTER)
     product = readers.product_for(act.db, person, code)
     if day and not prices.series(act.db, product.id, act.now, day, day):
-        raise Refusal(f"{product.name} has no price dated {words.day(day)}.", "day")
+        raise Refusal(
+            _("%(product)s has no price dated %(day)s.", product=product.name, day=words.day(day)),
+            "day",
+        )
     throttling.count_try(act, {f"complaint {person.id}": 20}, timedelta(days=1))
     complaint = Complaint(
         user_id=person.id if own else None,
@@ -78,9 +82,9 @@ def complain(act: Act, code: str, day: date | None, text: str, complainant: str 
         act,
         complaint,
         [complaint.user_id],
-        "received",
-        "Someone who did not assess the price will look into it.",
-        f"You will have a written answer by {answer_by}.",
+        pgettext("complaint", "received"),
+        _("Someone who did not assess the price will look into it."),
+        _("You will have a written answer by %(day)s.", day=answer_by),
     )
     _tell(
         act,
@@ -147,6 +151,6 @@ def conclude(act: Act, complaint_id: int, outcome: str) -> None:
         act,
         complaint,
         [complaint.user_id, *mail.everyone_in(act, Role.ADMINISTRATOR)],
-        "the outcome",
+        pgettext("complaint", "the outcome"),
         complaint.outcome,
     )

@@ -7,6 +7,7 @@ from sqlalchemy import select
 
 from portal import words
 from portal.errors import Refusal
+from portal.languages import NP_, _
 from portal.models import Assignment, Contributor, Mandate, Submission, User
 from portal.models.base import Json
 from portal.workflow import mail
@@ -22,8 +23,8 @@ from portal.workflow.permissions import Permission
 from portal.workflow.register.contributors import merged_into, product_ids_of
 from portal.workflow.standing import submissions
 
-_MERGED = "Two registrations of your company were merged."
-_UNDONE = "A merger of two registrations was undone."
+_MERGED = NP_("reason", "Two registrations of your company were merged.")
+_UNDONE = NP_("reason", "A merger of two registrations was undone.")
 
 
 def _assign(act: Act, company: Contributor, product_ids: Collection[int], active: bool) -> None:
@@ -80,8 +81,8 @@ def _recheck(act: Act, *companies: Contributor) -> None:
 
 
 def _tell(act: Act, company: Contributor, subject: str, text: str) -> None:
-    ask = "Check your answers for the windows that are open, and your ID in the welcome pack."
-    letter = mail.Letter(subject, [text, ask], button="See your figures", path=paths.HOME)
+    ask = _("Check your answers for the windows that are open, and your ID in the welcome pack.")
+    letter = mail.Letter(subject, [text, ask], button=_("See your figures"), path=paths.HOME)
     mail.send(act, "people", mail.people_of(act, company.id), letter, company=company.id)
 
 
@@ -134,8 +135,12 @@ def merge(
     act.record("contributor.merged", contributor_id=second.id, into=kept.name, reason=reason)
     act.record("contributor.merger_kept", contributor_id=kept.id, merged=second.name, reason=reason)
     _recheck(act, second, kept)
-    text = f"{second.name} and {kept.name} are now one contributor, with one history and one ID."
-    _tell(act, kept, "Your company’s two registrations have been merged", text)
+    text = _(
+        "%(one)s and %(other)s are now one contributor, with one history and one ID.",
+        one=second.name,
+        other=kept.name,
+    )
+    _tell(act, kept, _("Your company’s two registrations have been merged"), text)
 
 
 def _last_version(act: Act, version: Submission) -> Submission:
@@ -207,6 +212,9 @@ def undo_merger(act: Act, second_id: int, reason: str) -> None:
     moving_records.move_records(act, done["records"], kept, second)
     for company in (second, kept):
         act.record("contributor.merger_undone", contributor_id=company.id, reason=reason)
-        text = f"{company.name} is a contributor by itself again, with its own history and ID."
-        _tell(act, company, "The merger of your company’s registrations has been undone", text)
+        text = _(
+            "%(company)s is a contributor by itself again, with its own history and ID.",
+            company=company.name,
+        )
+        _tell(act, company, _("The merger of your company’s registrations has been undone"), text)
     _recheck(act, second, kept)

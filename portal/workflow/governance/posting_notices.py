@@ -5,6 +5,7 @@ from datetime import date
 
 from portal import words
 from portal.errors import Refusal
+from portal.languages import _, joined, ngettext, pgettext
 from portal.models import Notice, Product, Topic, User
 from portal.workflow import lifecycle, mail
 from portal.workflow.acts import Act, fetch
@@ -41,14 +42,16 @@ def post(
         fetch(act.db, Product, product_id)
     title = words.line(title, "title", most=200)
     notice = _store(act, topic, product_id, title, publishable(act, text, field), **more)
-    paragraphs = [notice.text]
+    paragraphs = [notice.told(notice.text)]
     if notice.comments_until:
         last_day = words.day(notice.comments_until)
-        paragraphs.append(f"You can comment until the end of {last_day}, UTC.")
+        paragraphs.append(
+            _("You can comment until the end of %(last_day)s, UTC.", last_day=last_day)
+        )
     letter = mail.Letter(
-        f"{topic.label}: {notice.title}",
+        joined(": ", (topic.label, notice.heading)),
         paragraphs,
-        button="Read the notice",
+        button=_("Read the notice"),
         path=paths.notice(notice.id),
     )
     mail.send(act, "notice_to_users", _readers(act, product_id), letter)
@@ -60,19 +63,26 @@ def post_together(act: Act, topic: Topic, title: str, texts: Mapping[int, str]) 
     notices_by_reader: dict[int, list[Notice]] = {}
     for product_id, text in texts.items():
         name = fetch(act.db, Product, product_id).name
-        notice = _store(act, topic, product_id, title.format(name), text)
+        notice = _store(act, topic, product_id, title % {"product": name}, text)
         for reader in _readers(act, product_id):
             notices_by_reader.setdefault(reader, []).append(notice)
     readers_by_notices: dict[tuple[Notice, ...], list[int]] = {}
     for reader, notices in notices_by_reader.items():
         readers_by_notices.setdefault(tuple(notices), []).append(reader)
     for own, people in readers_by_notices.items():
-        more = f", and {words.count(len(own) - 1, 'more product')}" if len(own) > 1 else ""
+        subject = joined(": ", (topic.label, own[0].heading))
+        if len(own) > 1:
+            subject = ngettext(
+                "%(subject)s, and %(num)s more product",
+                "%(subject)s, and %(num)s more products",
+                len(own) - 1,
+                subject=subject,
+            )
         letter = mail.Letter(
-            f"{topic.label}: {own[0].title}{more}",
+            subject,
             [],
-            [[notice.title, *notice.text.splitlines()] for notice in own],
-            button="Read the notice",
+            [[notice.heading, *map(notice.told, notice.text.splitlines())] for notice in own],
+            button=_("Read the notice"),
             path=paths.notice(own[0].id),
         )
         mail.send(act, "notice_to_users", people, letter)
@@ -110,7 +120,14 @@ def announce(
 def announce_delay(act: Act, window_id: int, text: str) -> None:
     window = lifecycle.take(act, WindowAct.ANNOUNCE_DELAY, window_id)
     refuse_submitted_figures(act, window, text, "text")
-    post(act, Topic.DELAY, window.product_id, f"{window.title} will be late", text, day=window.day)
+    post(
+        act,
+        Topic.DELAY,
+        window.product_id,
+        pgettext("notice", "%(window)s will be late", window=window.title),
+        text,
+        day=window.day,
+    )
 
 
 def announce_decision(act: Act, proposal_id: int, text: str) -> Notice:

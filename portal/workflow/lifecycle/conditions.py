@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from sqlalchemy import select
 
 from portal.errors import Refusal
+from portal.languages import _
 from portal.methodology.records import load_result
 from portal.models import Cancellation, Publication, Stage, Status, Window
 from portal.workflow.lifecycle.situation import Situation
@@ -31,8 +32,11 @@ def _before_the_close(window: Window, arrived_at: datetime, field: str | None) -
     if arrived_at < window.closes_at:
         return None
     return Refusal(
-        f"{window.title} closed on {window.when(window.deadline, seconds=True)}. "
-        "Figures that arrive later cannot be counted.",
+        _(
+            "%(window)s closed on %(moment)s. Figures that arrive later cannot be counted.",
+            window=window.title,
+            moment=window.when(window.deadline, seconds=True),
+        ),
         field,
     )
 
@@ -86,7 +90,13 @@ def arrived_while_open(situation: Situation) -> Refusal | None:
     window = situation.window
     arrived_at = situation.arrived_at or situation.now
     if arrived_at < window.opens_at:
-        return Refusal(f"{window.title} opens on {window.when(window.opens_at)}.")
+        return Refusal(
+            _(
+                "%(window)s opens on %(moment)s.",
+                window=window.title,
+                moment=window.when(window.opens_at),
+            )
+        )
     return _before_the_close(window, arrived_at, None)
 
 

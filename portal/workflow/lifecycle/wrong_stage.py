@@ -3,6 +3,8 @@
 from collections.abc import Callable
 
 from portal.errors import Refusal
+from portal.languages import _
+from portal.languages.retelling import retold
 from portal.models import Stage
 from portal.workflow.lifecycle import conditions
 from portal.workflow.lifecycle.situation import Situation
@@ -30,11 +32,20 @@ def not_now(situation: Situation) -> Refusal:
 def _cancelled(situation: Situation) -> Refusal | None:
     if situation.window.stage != Stage.CANCELLED:
         return None
-    return Refusal(f"{situation.window.title} is cancelled. {situation.window.cancelled_because}")
+    return Refusal(
+        _("%(window)s is cancelled.", window=situation.window.title)
+        + " "
+        + retold(situation.window.cancelled_because or "", "notice")
+    )
 
 
 def _calculated(situation: Situation) -> Refusal:
-    return Refusal(f"{situation.window.title} has been calculated, and takes no more figures.")
+    return Refusal(
+        _(
+            "%(window)s has been calculated, and takes no more figures.",
+            window=situation.window.title,
+        )
+    )
 
 
 def no_more_submissions(situation: Situation) -> Refusal:

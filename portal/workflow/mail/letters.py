@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from portal.languages import reworded
+
 
 @dataclass(frozen=True)
 class Letter:
@@ -23,4 +25,5 @@ class Letter:
 
     def columns(self) -> dict[str, Any]:
         body = {name: value for name, value in vars(self).items() if value}
-        return {"subject": " ".join(body.pop("subject").split()), "letter": body}
+        subject = body.pop("subject")
+        return {"subject": reworded(" ".join(subject.split()), subject), "letter": body}

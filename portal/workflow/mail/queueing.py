@@ -7,11 +7,13 @@ from typing import Any
 
 from sqlalchemy import bindparam, select
 
+from portal.languages.catalogues import ENGLISH
 from portal.models import Delivery, User, Window
 from portal.workflow.acts import Act
 from portal.workflow.mail.letters import Letter
 from portal.workflow.mail.recipients import recipients_at
 from portal.workflow.mail.rules import may_go
+from portal.workflow.mail.translations import in_language, language_of
 
 
 def row(
@@ -41,14 +43,15 @@ def row(
 _RECIPIENTS = select(User).where(User.id.in_(bindparam("people", expanding=True)))
 
 
-def queue(act: Act, rows: Sequence[Any]) -> None:
+def queue(act: Act, rows: Sequence[Any], unless_chosen: str = ENGLISH) -> None:
     """Add those that may go. Delivery checks again, since a row can wait for a long time."""
     if not rows:
         return
     user_ids = list({each["user_id"] for each in rows})
     people = {user.id: user for user in act.db.scalars(_RECIPIENTS, {"people": user_ids})}
     allowed = [each for each in rows if may_go(each["kind"], people[each["user_id"]])]
-    act.add_mail(allowed)
+    languages = {key: language_of(person, unless_chosen) for key, person in people.items()}
+    act.add_mail([in_language(each, languages[each["user_id"]]) for each in allowed])
 
 
 def send(
@@ -63,10 +66,12 @@ def send(
     expires_at: datetime | None = None,
     workbook_id: int | None = None,
     windows: Sequence[Window] = (),
+    unless_chosen: str = ENGLISH,
 ) -> None:
     """Queue a letter. Unless `event` names another, it belongs to the act's last audit event.
 
-    Give the `company` of any letter that people get because they report for it.
+    Give the `company` of any letter that people get because they report for it. Each gets it
+    in their own language, and someone who has none in `unless_chosen`.
     """
     event = event or act.installation.head_id
     more = {
@@ -75,7 +80,9 @@ def send(
         "workbook_id": workbook_id,
         "window_ids": [window.id for window in windows] or None,
     }
-    queue(act, [row(act, kind, event, to, letter, company, **more) for to in user_ids])
+    queue(
+        act, [row(act, kind, event, to, letter, company, **more) for to in user_ids], unless_chosen
+    )
 
 
 def send_to_company(
@@ -85,7 +92,10 @@ def send_to_company(
     letter_in = cache(write)
     act.add_mail(
         [
-            row(act, kind, event, person.id, letter_in(person.locale), company)
+            in_language(
+                row(act, kind, event, person.id, letter_in(person.locale), company),
+                language_of(person),
+            )
             for person in recipients_at(act, company)
             if may_go(kind, person)
         ]

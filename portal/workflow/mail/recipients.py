@@ -47,10 +47,20 @@ class Recipient(NamedTuple):
     active: bool
     password_hash: str | None
     confirmed: bool
+    role: Role
+    language: str | None
 
 
 _RECIPIENTS = (
-    select(User.id, User.locale, User.active, User.password_hash, User.confirmed)
+    select(
+        User.id,
+        User.locale,
+        User.active,
+        User.password_hash,
+        User.confirmed,
+        User.role,
+        User.language,
+    )
     .join(Mandate, Mandate.user_id == User.id)
     .where(Mandate.contributor_id == bindparam("company"), Mandate.in_force_on(bindparam("today")))
 )

@@ -38,7 +38,7 @@ KINDS = {
     ),
     "contributors": Kind(
         "Contributors",
-        "contributor, side; and products, agreement, person, email, locale",
+        "contributor, side; and products, agreement, person, email, locale, language",
         lambda db: contributors.FIELDS,
         contributors.plan,
     ),

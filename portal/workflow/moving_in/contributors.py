@@ -54,6 +54,7 @@ FIELDS = (
         looks_like=lambda header, texts: any("@" in text for text in texts),
     ),
     Field("locale", required=False, loose=False),
+    Field("language", required=False, loose=False),
 )
 
 
@@ -101,7 +102,9 @@ def _add_person(act: Act, company: Contributor, row: Row) -> str | None:
             raise Refusal(f"{email} already has an account, and not at {company.name}.", "email")
         refuse_difference(email, "person", user.name, name)
         return None
-    add_person(act, name, email, Role.PROVIDER, company.id, locale or "en_US")
+    add_person(
+        act, name, email, Role.PROVIDER, company.id, locale or "en_US", row.values["language"]
+    )
     return f"{name}, {email}"
 
 

@@ -24,6 +24,7 @@ class Invitee:
     # For a company that is not registered yet.
     side: Side | None = None
     agreement_signed_on: date | None = None
+    language: str | None = None
 
 
 @dataclass
@@ -64,7 +65,9 @@ def _invite(
     company, is_new = (
         _company_id(act, invitee, product_ids) if role == Role.PROVIDER else (None, False)
     )
-    user = managing_people.add_person(act, invitee.name, email, role, company)
+    user = managing_people.add_person(
+        act, invitee.name, email, role, company, language=invitee.language
+    )
     if role == Role.SUBSCRIBER:
         managing_people.entitle(act, user.id, product_ids)
     managing_people.invite(act, user.id)

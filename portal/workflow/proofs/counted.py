@@ -9,6 +9,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session, selectinload, undefer
 
 from exports.inputs_tree import submitted
+from portal.languages import _
 from portal.methodology import Result, calculate
 from portal.methodology.disclosure import Figures
 from portal.methodology.exact import percent
@@ -74,7 +75,7 @@ def _fate(price: Publication, figures: Figures, result: Result, own: Outcome) ->
     limits = limits_of(price.product)
     if not (published and may_see_weight(result, own, limits, "deals" in figures)):
         return Fate(True, None, merged)
-    weight = "under 0.1%" if 0 < own.weight < _LEAST_SHOWN else percent(own.weight, "0.1")
+    weight = _("under 0.1%%") if 0 < own.weight < _LEAST_SHOWN else percent(own.weight, "0.1")
     return Fate(True, weight, merged)
 
 

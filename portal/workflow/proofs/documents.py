@@ -13,6 +13,7 @@ from exports.signatures import Document
 from exports.statements import Statement
 from portal.config import Config
 from portal.errors import NotFound, Refusal
+from portal.languages import _
 from portal.models import Contributor, Publication, Submission
 from portal.models.base import Json
 from portal.workflow.acts import fetch
@@ -79,15 +80,17 @@ def proof(db: Session, config: Config, submission: Submission, now: datetime) ->
     found = counted(db, [submission], now).get(submission.id)
     if found is None:
         raise NotFound(
-            "There is no proof for that receipt. Its price is not yet final, or its figures are "
-            "not those that went into the price."
+            _(
+                "There is no proof for that receipt. Its price is not yet final, or its figures "
+                "are not those that went into the price."
+            )
         )
     publication = found.publication
     if publication.inputs_seed is None:
-        raise NotFound("That price was published before the portal gave proofs.")
+        raise NotFound(_("That price was published before the portal gave proofs."))
     tree = InputsTree(publication.inputs_seed, found.calculation.inputs["points"])
     if tree.root != publication.inputs_root:
-        raise Refusal("That price’s inputs are not as they were sealed. Tell the agency.")
+        raise Refusal(_("That price’s inputs are not as they were sealed. Tell the agency."))
     document = statement(
         db,
         config,

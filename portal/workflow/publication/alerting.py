@@ -16,6 +16,7 @@ from sqlalchemy import select
 
 from portal import words
 from portal.intake.values.typed import format_typed
+from portal.languages import _, joined, ngettext
 from portal.models import Alert, Firing, Product, Publication, Status, Trigger, User
 from portal.workflow import mail
 from portal.workflow.acts import Act
@@ -26,12 +27,14 @@ from portal.workflow.standing import quotes
 _MOST_LISTED = 100
 _REACH = relativedelta(months=14, day=1)  # back to the price before, even for a yearly one
 _MET = {
-    Trigger.ABOVE: "The price has risen to {figure} {unit} or above.",
-    Trigger.BELOW: "The price has fallen to {figure} {unit} or below.",
-    Trigger.PERCENT: "The price has moved by {figure}% or more.",
-    Trigger.AMOUNT: "The price has moved by {figure} {unit} or more.",
+    Trigger.ABOVE: _("The price has risen to {figure} {unit} or above."),
+    Trigger.BELOW: _("The price has fallen to {figure} {unit} or below."),
+    Trigger.PERCENT: _("The price has moved by {figure}%% or more."),
+    Trigger.AMOUNT: _("The price has moved by {figure} {unit} or more."),
 }
-_UNDONE = "The alert that we sent for this day no longer holds: a price was corrected or withdrawn."
+_UNDONE = _(
+    "The alert that we sent for this day no longer holds: a price was corrected or withdrawn."
+)
 
 
 class _News(NamedTuple):
@@ -77,14 +80,18 @@ def _item(news: _News, locale: str) -> list[str]:
 
     alert, step = news.alert, news.step
     met = _MET[alert.kind].format(figure=number(alert.figure), unit=alert.price_unit)
-    lines = [f"{alert.product.name}, {words.day(news.day)}", met if news.met else _UNDONE]
+    lines = [joined(", ", (alert.product.name, words.day(news.day))), met if news.met else _UNDONE]
     if step:
         price = f"{number(step.quote.price, step.quote.places)} {step.price_unit}"
         corrected = step.quote.status == Status.CORRECTED
-        lines.append(f"The corrected price is {price}." if corrected else f"It is {price}.")
+        lines.append(
+            _("The corrected price is %(price)s.", price=price)
+            if corrected
+            else _("It is %(price)s.", price=price)
+        )
     if step and step.before:
         was = f"{number(step.before.price, step.before.places)} {step.price_unit}"
-        lines.append(f"On {words.day(step.before.day)} it was {was}.")
+        lines.append(_("On %(day)s it was %(was)s.", day=words.day(step.before.day), was=was))
     return lines
 
 
@@ -92,16 +99,18 @@ def _letter(own: Sequence[_News], locale: str) -> mail.Letter:
     """The subject has no figure: the outbox shows it, and it goes even when mail has only links."""
     names = [*dict.fromkeys(news.alert.product.name for news in own)]
     if not any(news.met for news in own):
-        subject = "A price alert no longer holds"
+        subject = _("A price alert no longer holds")
     elif len(names) == 1:
-        subject = f"Price alert: {names[0]}"
+        subject = _("Price alert: %(names)s", names=names[0])
     else:
-        subject = f"Price alerts on {len(names)} products"
+        subject = ngettext(
+            "Price alerts on %(num)s product", "Price alerts on %(num)s products", len(names)
+        )
     return mail.Letter(
         subject,
-        ["You asked to be told of this."],
+        [_("You asked to be told of this.")],
         [_item(news, locale) for news in own[:_MOST_LISTED]],
-        "See your alerts",
+        _("See your alerts"),
         paths.ALERTS,
     )
 

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from sqlalchemy import Text, delete, select, type_coerce
 
+from portal.languages import _, figure, joined, lowered
+from portal.languages.terms import term
 from portal.methodology.exact import grouped
 from portal.models import (
     Announcement,
@@ -32,12 +34,14 @@ _MOST_LISTED = 100
 def price_words(publication: Publication) -> str:
     said = publication.edition.quote(publication.price, publication.places)
     if publication.low is not None and publication.high is not None:
-        ends = (grouped(end, publication.places) for end in (publication.low, publication.high))
-        said = f"{' to '.join(ends)}, midpoint {said}"
-    labels = [] if publication.status == Status.FINAL else [publication.status.value]
+        low, high = (
+            figure(grouped(end, publication.places)) for end in (publication.low, publication.high)
+        )
+        said = _("%(low)s to %(high)s, midpoint %(price)s", low=low, high=high, price=said)
+    labels = [] if publication.status == Status.FINAL else [term(publication.status.value)]
     if publication.basis in (Basis.JUDGEMENT, Basis.ROLLED_OVER):
-        labels.append(publication.basis.label.lower())
-    return f"{said} ({', '.join(labels)})" if labels else said
+        labels.append(lowered(publication.basis.label))
+    return said + " (" + joined(", ", labels) + ")" if labels else said
 
 
 def _label(publication: Publication) -> str:
@@ -47,32 +51,36 @@ def _label(publication: Publication) -> str:
 def _letter(act: Act, own: Sequence[Publication], said: Mapping[int, Explained]) -> mail.Letter:
     kinds = {publication.status for publication in own}
     if Status.WITHDRAWN in kinds:
-        heading = "Withdrawn"
+        heading = _("Withdrawn")
     elif Status.CORRECTED in kinds:
-        heading = "Correction"
+        heading = _("Correction")
     elif kinds == {Status.PROVISIONAL}:
-        heading = "Provisional"
+        heading = _("Provisional")
     else:
-        heading = "Published"
+        heading = _("Published")
     names = list(dict.fromkeys(publication.product.name for publication in own))
-    subject = f"{heading}: {', '.join(names[:3])}"
+    subject = heading + ": " + ", ".join(names[:3])
     if len(names) > 3:
-        subject += " and more"
-    paragraphs = ["These prices have been published."]
+        subject = _("%(list)s and more", list=subject)
+    paragraphs = [_("These prices have been published.")]
     if Status.WITHDRAWN in kinds:
-        paragraphs = ["Those of these prices that are marked as withdrawn must no longer be used."]
+        paragraphs = [
+            _("Those of these prices that are marked as withdrawn must no longer be used.")
+        ]
     if len(own) > _MOST_LISTED:
-        paragraphs.append(f"There are {len(own) - _MOST_LISTED} more in the portal.")
+        paragraphs.append(
+            _("There are %(count)s more in the portal.", count=len(own) - _MOST_LISTED)
+        )
     return mail.Letter(
         subject,
         paragraphs,
         [
-            [f"{p.edition.name}, {p.period}", price_words(p), *said[p.id].paragraphs]
+            [joined(", ", (p.edition.name, p.period)), price_words(p), *said[p.id].paragraphs]
             for p in own[:_MOST_LISTED]
         ],
-        "See the prices",
+        _("See the prices"),
         paths.PRICES,
-        [f"Keep this mail: its audit mark can prove the record later. {act.chain_head}"],
+        [_("Keep this mail: its audit mark can prove the record later.") + " " + act.chain_head],
         prices=[_label(publication) for publication in own],
     )
 

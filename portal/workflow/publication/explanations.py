@@ -7,6 +7,7 @@ from datetime import datetime
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from portal.languages import pgettext
 from portal.methodology import Point
 from portal.methodology.disclosure import Figures
 from portal.methodology.records import load_result
@@ -25,8 +26,14 @@ from portal.workflow.standing import decisions
 # Marks a stored explanation that is safe to show as it is. Those of format 1 hold exact figures.
 FORMAT = {"format": 2}
 FOR_ONE_VERSION = {
-    Status.PROVISIONAL: {"withheld": "they are given only with the final price"},
-    Status.CORRECTED: {"withheld": "they are given only with the price’s first final version"},
+    Status.PROVISIONAL: {
+        "withheld": pgettext("explanation", "they are given only with the final price")
+    },
+    Status.CORRECTED: {
+        "withheld": pgettext(
+            "explanation", "they are given only with the price’s first final version"
+        )
+    },
 }
 _FORMAT_1_DRAFT = re.compile(
     r"The price rests on [\d,]+ points? \([^)]*\), from \S+ to \S+ [^.]*\.\s*"
@@ -56,14 +63,27 @@ def explain(db: Session, window: Window, run: Calculation | None, status: Status
     if extensions := [d for d in decisions.decisions_on(db, window) if d.action == Action.EXTEND]:
         reasons = " ".join(dict.fromkeys(extension.reason for extension in extensions))
         until = window.when(window.deadline)
-        notes["extension"] = f"The window was extended after its close, to {until}. {reasons}"
+        notes["extension"] = (
+            pgettext(
+                "explanation",
+                "The window was extended after its close, to %(moment)s.",
+                moment=until,
+            )
+            + f" {reasons}"
+        )
     if _was_cut_short(db, window):
-        notes["early_close"] = (
-            f"The deadline was brought forward, to {window.when(window.deadline)}."
+        notes["early_close"] = pgettext(
+            "explanation",
+            "The deadline was brought forward, to %(moment)s.",
+            moment=window.when(window.deadline),
         )
     if run and run.insufficiency:
         notes["insufficiency"] = (
-            f"The assessor declared the data insufficient, and a second agreed. {run.insufficiency}"
+            pgettext(
+                "explanation", "The assessor declared the data insufficient, and a second agreed."
+            )
+            + " "
+            + run.insufficiency
         )
     return FORMAT | figures | notes
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from portal.languages import NP_
 from portal.methodology import MARKS, Inputs, Point, calculate
 from portal.methodology.records import load_inputs
 from portal.models import (
@@ -29,6 +30,11 @@ from portal.workflow.publication.releasing import publish
 from portal.workflow.standing import submissions
 from portal.workflow.standing.calculations import final_run
 
+_CORRECTED = {
+    "clerical": NP_("explanation", "Corrected from %(price)s, for a clerical error."),
+    "calculation": NP_("explanation", "Corrected from %(price)s, for a calculation error."),
+    "methodology": NP_("explanation", "Corrected from %(price)s, for a methodology error."),
+}
 _KEPT = ("product_id", "window_id", "day", "period_start", "period_end", "places")
 
 
@@ -92,7 +98,7 @@ def restate(act: Act, correction: Correction, old: Publication) -> None:
         status=Status.CORRECTED,
         basis=run.basis if run else Basis.RESTATED,
         calculation_id=run.id if run else None,
-        rationale=f"Corrected from {was}, for a {correction.cause} error. {correction.reason}",
+        rationale=f"{_CORRECTED[correction.cause] % {'price': was}} {correction.reason}",
         explanation=explain(act.db, window, run, Status.CORRECTED) if window else None,
     )
     publish(act, new, window)

@@ -5,6 +5,7 @@ from decimal import Decimal
 from sqlalchemy import delete, select
 
 from portal.errors import Refusal
+from portal.languages import _
 from portal.models import Alert, Firing, Trigger
 from portal.workflow.acts import Act
 from portal.workflow.permissions import Permission
@@ -20,21 +21,31 @@ def set_alert(act: Act, code: str, kind: Trigger, figure: Decimal | None, shown_
     product = readers.product_for(act.db, act.person, code)
     unit = unit_now(act.db, product, act.now)
     if not product.active:
-        raise Refusal("This product is discontinued, so no price will come.")
+        raise Refusal(_("This product is discontinued, so no price will come."))
     if figure is None:
-        raise Refusal("Enter a number.", "figure")
+        raise Refusal(_("Enter a number."), "figure")
     if not kind.is_a_level and figure <= 0:
-        raise Refusal("Enter a move above zero. It counts whether it is up or down.", "figure")
+        raise Refusal(_("Enter a move above zero. It counts whether it is up or down."), "figure")
     if kind == Trigger.PERCENT and unit == "%":
-        raise Refusal("This price is a percentage itself, so give its move as an amount.", "kind")
+        raise Refusal(
+            _("This price is a percentage itself, so give its move as an amount."), "kind"
+        )
     if unit != shown_unit:
-        raise Refusal(f"The price is now in {unit}. Check the figure, and send it again.", "figure")
+        raise Refusal(
+            _("The price is now in %(unit)s. Check the figure, and send it again.", unit=unit),
+            "figure",
+        )
     whose = {"user_id": act.person.id, "product_id": product.id}
     own = act.db.scalars(select(Alert).filter_by(**whose)).all()
     if any((each.kind, each.figure) == (kind, figure) and each.applies_in(unit) for each in own):
         return
     if len(own) >= MOST_FOR_A_PRODUCT:
-        raise Refusal(f"You can have {MOST_FOR_A_PRODUCT} alerts on a price. Remove one first.")
+        raise Refusal(
+            _(
+                "You can have %(most_for_a_product)s alerts on a price. Remove one first.",
+                most_for_a_product=MOST_FOR_A_PRODUCT,
+            )
+        )
     price_unit = None if kind == Trigger.PERCENT else unit
     act.db.add(Alert(**whose, kind=kind, figure=figure, price_unit=price_unit, set_at=act.now))
 

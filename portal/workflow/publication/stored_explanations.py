@@ -10,6 +10,7 @@ from typing import NamedTuple
 from sqlalchemy import select
 from sqlalchemy.orm import Session, undefer_group
 
+from portal.languages.retelling import retold
 from portal.methodology import Result
 from portal.methodology.disclosure import Figures, log_entry, market_figures
 from portal.methodology.points import TALK
@@ -30,7 +31,7 @@ class Explained(NamedTuple):
     @property
     def paragraphs(self) -> list[str]:
         notes = [(self.figures or {}).get(name) for name in _NOTES]
-        return [text for text in (self.rationale, *notes) if text]
+        return [retold(text, "explanation") for text in (self.rationale, *notes) if text]
 
     @property
     def must_say_why_withheld(self) -> bool:

@@ -14,6 +14,7 @@ from zoneinfo import ZoneInfo
 
 from sqlalchemy.orm import Session
 
+from portal.languages import pgettext
 from portal.models import Product, StoredSchedule
 from portal.workflow.register import schedules, timetable
 from portal.workflow.register.periods import Dates, Span, fitted, spans
@@ -102,17 +103,28 @@ class _Working:
         if place.state == State.FIXED:
             return stays()
         if place.state == State.RELEASED:
-            return stays("Its price has been released. To move it, reopen it first.")
+            return stays(
+                pgettext("notice", "Its price has been released. To move it, reopen it first.")
+            )
         others = self.taken(now, but=place)
         if wanted is None:
             if place.state == State.OPEN and not place.has_figures and place not in self.wanted:
                 return Change(place.window_id, own, None)
-            return stays("It is under way. If it should not be published, cancel it on its page.")
+            return stays(
+                pgettext(
+                    "notice",
+                    "It is under way. If it should not be published, cancel it on its page.",
+                )
+            )
         if any(other.day == wanted.day for other in others):
-            return stays("Another window publishes on the day that it would move to.")
+            return stays(
+                pgettext("notice", "Another window publishes on the day that it would move to.")
+            )
         if place.state == State.CLOSED:
             if wanted.publishes <= max(now, own.closes):
-                return stays("It has closed, and its new time of publication has passed.")
+                return stays(
+                    pgettext("notice", "It has closed, and its new time of publication has passed.")
+                )
             return Change(
                 place.window_id, own, replace(own, publishes=wanted.publishes, day=wanted.day)
             )
@@ -120,7 +132,7 @@ class _Working:
             wanted = replace(wanted, notice=own.notice, opens=own.opens)
         moved = _with_its_deadline(place, wanted)
         if moved.closes <= max(now, moved.opens):
-            return stays("Its new deadline would have passed.")
+            return stays(pgettext("notice", "Its new deadline would have passed."))
         period = fitted(moved, self.floor, others, self.joins)
         if period is None or (place.has_figures and not own.days <= period.days):
             period = own

@@ -8,6 +8,7 @@ from sqlalchemy import select
 
 from portal import words
 from portal.errors import Refusal
+from portal.languages import _
 from portal.models import (
     Assignment,
     Contributor,
@@ -120,11 +121,11 @@ def replace_code(act: Act, contributor_id: int, reason: str) -> None:
     act.db.add(ContributorCode(code=contributor.code, contributor_id=contributor.id))
     reason = words.clean(reason, "reason")
     act.record("contributor.id_replaced", contributor_id=contributor_id, reason=reason)
-    text = "Your company has a new contributor ID, which your welcome pack shows."
+    text = _("Your company has a new contributor ID, which your welcome pack shows.")
     letter = mail.Letter(
-        "Your contributor ID has changed",
+        _("Your contributor ID has changed"),
         [text],
-        button="Open the welcome pack",
+        button=_("Open the welcome pack"),
         path=paths.WELCOME_PACK,
     )
     mail.send(act, "new_id", mail.people_of(act, contributor_id), letter, company=contributor_id)

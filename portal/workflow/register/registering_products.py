@@ -10,6 +10,7 @@ from sqlalchemy import select
 
 from portal import words
 from portal.errors import Refusal
+from portal.languages import NP_
 from portal.methodology import Methodology
 from portal.methodology.disclosure import FEWEST_CONTRIBUTORS, LARGEST_SHARE
 from portal.models import (
@@ -111,7 +112,9 @@ def register_product(
     methodology: Methodology,
 ) -> Product:
     product = new_product(act, code, currency, unit, description)
-    _add_version(act, product, methodology, _today(act, product), "The first version.")
+    _add_version(
+        act, product, methodology, _today(act, product), NP_("reason", "The first version.")
+    )
     planning.plan(act, product)
     return product
 

@@ -27,7 +27,7 @@
   }
 
   if (location.origin !== box.dataset.origin) {
-    says.textContent = `Passkeys work only when the portal is opened at ${box.dataset.origin}.`;
+    says.textContent = says.dataset.elsewhere;
     return;
   }
   if (!window.PublicKeyCredential) return;
@@ -45,10 +45,7 @@
       form.submit();
     } catch (error) {
       says.className = "error";
-      says.textContent =
-        error.name === "InvalidStateError"
-          ? "This device already holds one of your passkeys."
-          : "Your browser gave no passkey. It was cancelled, took too long, or has none to give.";
+      says.textContent = error.name === "InvalidStateError" ? says.dataset.known : says.dataset.none;
       button.disabled = false;
     }
   });

@@ -13,6 +13,7 @@ from portal.intake.model import Field, Table
 from portal.intake.questions import Question, UnmatchedColumns
 from portal.intake.tables import synonyms
 from portal.intake.tables.overlooked_columns import holds_dates
+from portal.languages import _
 from portal.methodology import Methodology
 from portal.models import Contributor, Edition, Product, Window
 from portal.models.uploads import Layout
@@ -46,7 +47,9 @@ class Sender:
     @property
     def fields(self) -> list[Field]:
         if not self.rules:
-            raise Refusal(f"{self.contributor.name} has no product to submit for.")
+            raise Refusal(
+                _("%(company)s has no product to submit for.", company=self.contributor.name)
+            )
         own = [_DATE, ProductNames(self.products).field]
         own += point_fields(self.rules, converts=True, arriving=True)
         return with_others(own, [*LABELS, STATUS])
@@ -88,7 +91,7 @@ def _as_last_time(source: Source, fields: Sequence[Field], layout: Layout) -> Ta
     # With other headers it is another kind of file, in which the same word may mean something else.
     if set(table.headers) != set(layout.headers):
         return None
-    table.notes.append("The columns are matched as they were last time.")
+    table.notes.append(_("The columns are matched as they were last time."))
     return table
 
 

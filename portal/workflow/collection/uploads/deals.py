@@ -11,6 +11,7 @@ from portal.intake.cells import quote
 from portal.intake.conversion import Converter
 from portal.intake.model import Row, Table
 from portal.intake.questions import Question
+from portal.languages import _
 from portal.methodology import Point
 from portal.models import Product, Window
 from portal.workflow.collection.uploads.deal_lists import Sender
@@ -52,20 +53,32 @@ class _Elsewhere(Exception):
 def _window(row: Row, product: Product, sender: Sender) -> Window:
     windows = [window for window in sender.windows if window.product_id == product.id]
     if not windows:
-        raise _Elsewhere(f"No window takes figures on {words.when(sender.at, product.zone)}.")
-    day, _ = on_market_clock(row, product)
+        raise _Elsewhere(
+            _("No window takes figures on %(moment)s.", moment=words.when(sender.at, product.zone))
+        )
+    day, _time = on_market_clock(row, product)
     if day is None:  # staff may also take deals for a period whose form has yet to open
         windows = [window for window in windows if window.is_open(sender.at)] or windows
         if len(windows) > 1:
             raise Refusal(
-                f"{product.name} has more than one window open, so give the date.", "date"
+                _(
+                    "%(product)s has more than one window open, so give the date.",
+                    product=product.name,
+                ),
+                "date",
             )
         return windows[0]
     for window in windows:
         if window.period_start <= day <= window.period_end:
             return window
-    periods = " and ".join(window.period for window in windows)
-    raise _Elsewhere(f"{words.day(row.values['date'])} is outside the dates covered, {periods}.")
+    periods = words.all_of(window.period for window in windows)
+    raise _Elsewhere(
+        _(
+            "%(day)s is outside the dates covered, %(periods)s.",
+            day=words.day(row.values["date"]),
+            periods=periods,
+        )
+    )
 
 
 def _names(sender: Sender) -> ProductNames:
@@ -87,15 +100,19 @@ def sort_rows(table: Table, sender: Sender, answers: Mapping[str, Any]) -> Sorte
     only = sender.products[0].code if len(sender.products) == 1 else None
     for_all = names.for_all_rows(table, answers.get("product", only))
     if for_all:
-        table.notes.append(f"No column gives the product, so every row is {for_all.name}.")
+        table.notes.append(
+            _("No column gives the product, so every row is %(product)s.", product=for_all.name)
+        )
     if "date" not in table.matches:
-        table.notes.append("No column gives the date, so every row is taken to be in the period.")
+        table.notes.append(
+            _("No column gives the date, so every row is taken to be in the period.")
+        )
     for row in table.rows:
         said = row.values["product"]
         try:
             product = for_all or names.find(said)
             if product is None:
-                raise _Elsewhere(f"{quote(said)} is another product.")
+                raise _Elsewhere(_("%(text)s is another product.", text=quote(said)))
             said = product.name
             if why := why_not_a_deal(row):
                 raise _Elsewhere(why)
@@ -103,11 +120,17 @@ def sort_rows(table: Table, sender: Sender, answers: Mapping[str, Any]) -> Sorte
             point, conversions = point_for(row, window, converter)
             if window.rules.one_row_only and window in found.deals:
                 first = found.deals[window][0].line
-                raise Refusal(f"{said} takes one row, and row {first} is already for it.")
+                raise Refusal(
+                    _(
+                        "%(text)s takes one row, and row %(first)s is already for it.",
+                        text=said,
+                        first=first,
+                    )
+                )
         except Question:
             raise
         except _Elsewhere as elsewhere:
-            found.left_out.append(LeftOut(row.line, said, str(elsewhere)))
+            found.left_out.append(LeftOut(row.line, said, elsewhere.args[0]))
         except Refusal as refusal:
             table.problems.append(problem_of(table, row.line, refusal))
         else:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 from portal.errors import Refusal
@@ -13,6 +14,8 @@ from portal.intake.model import Field, Options, Problem, Progress, Table
 from portal.intake.questions import UnmatchedColumns
 from portal.intake.reader import read_table
 from portal.intake.tables import synonyms
+from portal.languages import _, reworded, say
+from portal.languages.catalogues import offered
 from portal.methodology import MARKS, TYPES, Methodology, Point
 from portal.methodology.exact import EXACT
 from portal.methodology.steps.base import Asks
@@ -112,10 +115,20 @@ def read_priced(
     return read_table(data, name, fields, options, progress)
 
 
+@cache
+def _translated_types(*languages: str) -> dict[str, str]:
+    """As the form calls them."""
+    return {folded(say(title, each)): name for each in languages for name, title in TYPES.items()}
+
+
 def type_of(word: str | None) -> str:
-    if kind := _TYPE_WORDS.get(folded(word or "transaction")):
+    key = folded(word or "transaction")
+    if kind := _TYPE_WORDS.get(key) or _translated_types(*offered()).get(key):
         return kind
-    raise Refusal(f"{quote(word or '')} is not a type: use {', '.join(TYPES)}", "type")
+    raise Refusal(
+        _("%(word)s is not a type: use %(list)s", word=quote(word or ""), list=", ".join(TYPES)),
+        "type",
+    )
 
 
 def price_of(row: Mapping[str, Any]) -> tuple[Decimal, Decimal | None, Decimal | None]:
@@ -130,8 +143,8 @@ def price_of(row: Mapping[str, Any]) -> tuple[Decimal, Decimal | None, Decimal |
     if price is not None:
         return price, None, None
     if low is None and high is None:
-        raise Refusal("The price is missing.", "price")
-    raise Refusal("A range needs both a low and a high.", "low" if low is None else "high")
+        raise Refusal(_("The price is missing."), "price")
+    raise Refusal(_("A range needs both a low and a high."), "low" if low is None else "high")
 
 
 def _marks(text: str, asks: Asks) -> frozenset[str]:
@@ -140,8 +153,14 @@ def _marks(text: str, asks: Asks) -> frozenset[str]:
         rest = rest.replace(title.lower(), mark)
     marks = frozenset("_".join(mark.split()) for mark in re.split("[,;]", rest)) - {""}
     if not marks <= set(asks.marks):
-        known = f"use {', '.join(asks.marks)}" if asks.marks else "this product has none"
-        raise Refusal(f"{quote(text)} is not a mark: {known}", "marks")
+        if not asks.marks:
+            raise Refusal(
+                _("%(text)s is not a mark: this product has none", text=quote(text)), "marks"
+            )
+        raise Refusal(
+            _("%(text)s is not a mark: use %(list)s", text=quote(text), list=", ".join(asks.marks)),
+            "marks",
+        )
     return marks
 
 
@@ -159,7 +178,7 @@ def problem_of(table: Table, line: int, refusal: Refusal) -> Problem:
     first, space, rest = refusal.message.rstrip(".").partition(" ")
     if first in ("A", "The", "There", "That", "This", "Give", "Keep", "No"):
         first = first.lower()
-    return table.problem(line, refusal.field, first + space + rest)
+    return table.problem(line, refusal.field, reworded(first + space + rest, refusal.message))
 
 
 def unused_headers(table: Table) -> list[str]:

@@ -9,10 +9,11 @@ from hashlib import sha256
 
 from sqlalchemy.orm import Session
 
-from portal import words
 from portal.errors import Refusal
 from portal.intake.model import Table
 from portal.intake.questions import Choice, Question
+from portal.languages import _, figure, joined, ngettext
+from portal.languages.terms import term
 from portal.methodology import Inputs, Outcome, Point, calculate
 from portal.methodology.exact import total
 from portal.methodology.flags import INFORMATIVE, flag_title, flag_words
@@ -26,8 +27,8 @@ from portal.workflow.collection.uploads.rows import Source
 from portal.workflow.standing import submissions
 
 _MODES = (
-    Choice("add", "keep what was sent, and add these rows to it"),
-    Choice("replace", "replace what was sent with these rows"),
+    Choice("add", _("keep what was sent, and add these rows to it")),
+    Choice("replace", _("replace what was sent with these rows")),
 )
 
 
@@ -68,7 +69,9 @@ class Preview:
     @property
     def not_counted(self) -> list[LeftOut]:
         kept = (
-            LeftOut(line, part.window.edition.name, f"{why} It is sent, and kept on record.")
+            LeftOut(
+                line, part.window.edition.name, why + " " + _("It is sent, and kept on record.")
+            )
             for part in self.parts
             for line, why in part.uncounted.items()
         )
@@ -103,7 +106,9 @@ def _why_not(outcome: Outcome, window: Window) -> str:
     units = window.edition.price_unit, window.edition.volume_unit
     flags = (flag for flag in outcome.flags if flag.name not in INFORMATIVE)
     places = window.rules.point_places
-    return " ".join(f"{flag_title(flag)}: {flag_words(flag, *units, places)}" for flag in flags)
+    return joined(
+        " ", (flag_title(flag) + ": " + flag_words(flag, *units, places) for flag in flags)
+    )
 
 
 def _merged(
@@ -113,7 +118,7 @@ def _merged(
     rows = {f"{deal.line:07}": deal for deal in deals}
     keyed = [(f"-{n:07}", point) for n, point in enumerate(earlier)]
     keyed += zip(rows, as_received(window, [deal.point for deal in rows.values()], at), strict=True)
-    points = [replace(point, key=key, contributor="this company") for key, point in keyed]
+    points = [replace(point, key=key, contributor=term("this company")) for key, point in keyed]
     inputs = Inputs(window.period_end, points, final=False, close=close_of(window))
     outcomes = calculate(window.rules, inputs).outcomes
     # The assessor may still give the forward price that a floating one is waiting for.
@@ -124,7 +129,7 @@ def _merged(
             if not outcome.counted and not outcome.has("no_forward_price"):
                 uncounted[deal.line] = _why_not(outcome, window)
             elif deal.point.type != outcome.point.type:
-                uncounted[deal.line] = "Only the company’s firmest type of price is used."
+                uncounted[deal.line] = _("Only the company’s firmest type of price is used.")
     return [outcome.point for outcome in counted], uncounted
 
 
@@ -134,19 +139,26 @@ def _repeated(window: Window, earlier: Sequence[Point], deals: Sequence[Deal]) -
     sent = Counter(repr(dump_point(replace(point, key=""))) for point in earlier)
     again = (sent & Counter(repr(dump_point(deal.point)) for deal in deals)).total()
     if again:
-        yield f"This adds {words.count(again, 'row')} that had been sent already. Is that right?"
+        yield ngettext(
+            "This adds %(num)s row that had been sent already. Is that right?",
+            "This adds %(num)s rows that had been sent already. Is that right?",
+            again,
+        )
 
 
 def _warnings(window: Window, sender: Sender, standing: Submission | None) -> Iterator[str]:
     company = sender.contributor
     if window.rules.uses("agreement") and company.agreement_signed_on is None:
-        yield "It counts only once the data provider’s agreement has been signed."
+        yield _("It counts only once the data provider’s agreement has been signed.")
     if window.rules.uses("probation") and company.probation_since is not None:
-        yield "It counts only once the company’s probation is over."
+        yield _("It counts only once the company’s probation is over.")
     if window.rules.asks.stamped:
-        yield "Each row takes the time at which this list arrives, whatever time the file gives."
+        yield _("Each row takes the time at which this list arrives, whatever time the file gives.")
     if standing and standing.arrived_at > sender.at:
-        yield f"It will not count: the version of {window.when(standing.arrived_at)} arrived later."
+        yield _(
+            "It will not count: the version of %(moment)s arrived later.",
+            moment=window.when(standing.arrived_at),
+        )
 
 
 def _adds_to(answers: dict[Window, Submission | None], mode: str | None) -> list[Window]:
@@ -156,8 +168,10 @@ def _adds_to(answers: dict[Window, Submission | None], mode: str | None) -> list
         if standing and standing.points and not window.rules.one_row_only
     ]
     if sent and mode not in ("add", "replace"):
-        titles = "; ".join(window.title for window in sent)
-        raise Question(f"Figures have already been sent for {titles}.", "mode", _MODES)
+        titles = joined("; ", (window.title for window in sent))
+        raise Question(
+            _("Figures have already been sent for %(titles)s.", titles=titles), "mode", _MODES
+        )
     return sent if mode == "add" else []
 
 
@@ -177,7 +191,12 @@ def preview(db: Session, source: Source, sender: Sender, now: datetime, locale: 
         earlier = [row.point() for row in standing.points] if standing and adds else []
         if (count := len(earlier) + len(deals)) > MAX_POINTS:
             raise Refusal(
-                f"{window.title} would have {count:,} rows, and takes at most {MAX_POINTS:,}."
+                _(
+                    "%(window)s would have %(count)s rows, and takes at most %(max_points)s.",
+                    window=window.title,
+                    count=figure(count),
+                    max_points=figure(MAX_POINTS),
+                )
             )
         slips = likely_slips(db, window, company, [d.point for d in deals], earlier, now, locale)
         doubts = [*_repeated(window, earlier, deals), *slips]

@@ -9,12 +9,14 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
+from portal import words
 from portal.errors import Refusal
 from portal.intake.cells import quote
 from portal.intake.conversion import Conversion, Converter
 from portal.intake.model import Field, Options, Progress, Row, Table
 from portal.intake.questions import Choice, Question
 from portal.intake.tables import synonyms
+from portal.languages import _
 from portal.methodology import Point
 from portal.methodology.exact import decimals, plain, round_to
 from portal.models import Edition, Product, Window
@@ -64,7 +66,7 @@ def why_not_a_deal(row: Row) -> str | None:
     """Why the row's status says that it is not to be used."""
     status = row.values["status"] or ""
     if _CALLED_OFF(status) or (_NOT_AGREED(status) and not row.values["type"]):
-        return f"{quote(status)} is not a deal that stands."
+        return _("%(status)s is not a deal that stands.", status=quote(status))
     return None
 
 
@@ -96,8 +98,11 @@ class ProductNames:
         key = name_key(text)
         named = [p for p in self.products.values() if key in map(name_key, _words_for(p))]
         if len(named) > 1:
-            codes = " or ".join(product.code for product in named)
-            raise Refusal(f"{quote(text)} could be {codes}: give the code.", "product")
+            codes = words.any_of(product.code for product in named)
+            raise Refusal(
+                _("%(text)s could be %(codes)s: give the code.", text=quote(text), codes=codes),
+                "product",
+            )
         return named[0] if named else self.products.get(self.own.get(key, ""))
 
     @property
@@ -115,9 +120,16 @@ class ProductNames:
             return None
         if chosen and (product := self.find(chosen)):
             return product
-        why = f"There is no product {quote(chosen)}" if chosen else "No column gives the product"
-        choices = [Choice(code, f"every row is {p.name}") for code, p in self.products.items()]
-        raise Question(f"{why}.", "product", choices)
+        why = (
+            _("There is no product %(chosen)s.", chosen=quote(chosen))
+            if chosen
+            else _("No column gives the product.")
+        )
+        choices = [
+            Choice(code, _("every row is %(product)s", product=p.name))
+            for code, p in self.products.items()
+        ]
+        raise Question(why, "product", choices)
 
 
 def on_market_clock(row: Row, product: Product) -> tuple[date | None, time | None]:
@@ -126,7 +138,7 @@ def on_market_clock(row: Row, product: Product) -> tuple[date | None, time | Non
     if clock is None or clock.tzinfo is None:
         return day, clock
     if day is None:
-        raise Refusal("A time with an offset needs its date.", "time")
+        raise Refusal(_("A time with an offset needs its date."), "time")
     moment = datetime.combine(day, clock).astimezone(product.zone)
     return moment.date(), moment.time().replace(fold=0)
 
@@ -147,7 +159,11 @@ def converted(
             # A spreadsheet's formula, such as an amount over a weight, gives many decimals.
             exact = Fraction(values[name])
             table = converter.table
-            note = f"Column {quote(table.matches[name])} is rounded to {kept} decimals."
+            note = _(
+                "Column %(matches)s is rounded to %(kept)s decimals.",
+                matches=quote(table.matches[name]),
+                kept=kept,
+            )
             if note not in table.notes:
                 table.notes.append(note)
         else:

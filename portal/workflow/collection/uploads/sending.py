@@ -1,6 +1,7 @@
 """Confirming a deal list."""
 
 from portal.errors import Refusal
+from portal.languages import _, joined
 from portal.models import Channel, Contributor, Submission
 from portal.models.uploads import Upload
 from portal.workflow.acts import Act, fetch
@@ -15,14 +16,19 @@ from portal.workflow.standing import submissions
 
 class OutOfDate(Refusal):
     def __init__(self, *what: str) -> None:
-        said = ["Something has changed since you saw the preview.", *what]
-        super().__init__(" ".join([*said, "Check it as it is now, and confirm it again."]))
+        said = [_("Something has changed since you saw the preview."), *what]
+        super().__init__(joined(" ", [*said, _("Check it as it is now, and confirm it again.")]))
 
 
 def _who_sent(act: Act, answer: Submission) -> str:
     sender = sender_of(act.db, answer, act.person)
     when = answer.window.when(answer.arrived_at)
-    return f"What stands for {answer.window.title} was sent by {sender}, on {when}."
+    return _(
+        "What stands for %(window)s was sent by %(sender)s, on %(when)s.",
+        window=answer.window.title,
+        sender=sender,
+        when=when,
+    )
 
 
 def send(act: Act, key: str, preview: Preview, shown: str, confirmed: bool) -> Upload:
@@ -39,9 +45,9 @@ def send(act: Act, key: str, preview: Preview, shown: str, confirmed: bool) -> U
     if shown != preview.digest or seen != {submission.id for submission in answers.values()}:
         raise OutOfDate(*(_who_sent(act, answer) for answer in answers.values()))
     if not preview.parts:
-        raise Refusal("There is no row to send.")
+        raise Refusal(_("There is no row to send."))
     if preview.doubtful and not confirmed:
-        raise Refusal("Check the figures, and tick this if they are right.", "confirmed")
+        raise Refusal(_("Check the figures, and tick this if they are right."), "confirmed")
     entries = [part.entry(confirmed=bool(part.doubts)) for part in preview.parts]
     taken = submit(act, company.id, entries, Origin(Channel.UPLOAD, preview.sender.at, key))
     upload = Upload(

@@ -7,6 +7,7 @@ from sqlalchemy import func, select
 
 from portal import words
 from portal.errors import NotFound, Refusal
+from portal.languages import NP_
 from portal.methodology.derived import Rule
 from portal.methodology.formula import Formula
 from portal.models import Derivation, Product, Publication, ReferenceFigure
@@ -83,7 +84,7 @@ def register_derived(
     """Its history from `starts_on` is worked out at once, with no mail and no feed."""
     product = new_product(act, code, currency, unit, about)
     product.derived = True
-    _add(act, product, rule, starts_on, "The first version.", announce=False)
+    _add(act, product, rule, starts_on, NP_("reason", "The first version."), announce=False)
     return product
 
 

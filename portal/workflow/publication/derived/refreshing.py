@@ -5,6 +5,7 @@ from datetime import date, timedelta
 
 from sqlalchemy import delete, select
 
+from portal.languages import NP_, pgettext
 from portal.methodology.derived import Rule, Term, dump_working, load_working
 from portal.models import Basis, Gap, Product, Publication, Status
 from portal.workflow.acts import Act
@@ -32,9 +33,9 @@ def _publication(
         return None
     notes = []
     if rule.kind == "strip":
-        notes.append(f"This is {terms[0].code}.")
+        notes.append(pgettext("explanation", "This is %(code)s.", code=terms[0].code))
     if status == Status.CORRECTED:
-        notes.append("An input was corrected.")
+        notes.append(pgettext("explanation", "An input was corrected."))
     first, last = rule.period(day)
     return Publication(
         product_id=product.id,
@@ -62,7 +63,9 @@ def _withdraw_baseless(act: Act, sources: Sources, standing: dict[date, Publicat
             left = sources.again(used)
             if not left or (len(left) < len(used) and rule.kind == "formula"):
                 baseless.append(price)
-    withdraw(act, baseless, "A price that it was derived from was withdrawn.")
+    withdraw(
+        act, baseless, pgettext("explanation", "A price that it was derived from was withdrawn.")
+    )
     for price in baseless:
         del standing[price.day]
 
@@ -98,7 +101,13 @@ def refresh(
             # Prices from before the rule's unit are left out. Later ones need a new rule.
             terms = [term for term in terms if term not in strangers]
             if rule.kind in ("formula", "strip") or not terms or strangers[-1].day > terms[0].day:
-                lacking = [f"a rule for the new currency or unit of {strangers[-1].code}"]
+                lacking = [
+                    pgettext(
+                        "gap",
+                        "a rule for the new currency or unit of %(code)s",
+                        code=strangers[-1].code,
+                    )
+                ]
                 terms = []
         try:
             new = (
@@ -108,7 +117,7 @@ def refresh(
             )
         except ZeroDivisionError:
             new = None
-            lacking = ["a divisor that is not zero"]
+            lacking = [NP_("gap", "a divisor that is not zero")]
         if lacking and not _was_withdrawn(act, product, day, stands):
             act.db.add(Gap(product_id=product.id, day=day, missing=lacking))
         if new:

@@ -9,6 +9,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from portal import words
+from portal.languages import pgettext
 from portal.methodology.derived import Rule, Term
 from portal.methodology.formula import Formula
 from portal.models import Derivation, Product, ReferenceFigure, Stage, Status, Window
@@ -165,4 +166,7 @@ class Sources:
 
 
 def missing_words(missing: Sequence[tuple[str, date]]) -> list[str]:
-    return [f"{code} for {words.day(day)}" for code, day in missing]
+    return [
+        pgettext("gap", "%(code)s for %(day)s", code=code, day=words.day(day))
+        for code, day in missing
+    ]
