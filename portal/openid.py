@@ -92,9 +92,7 @@ def _secret_of(provider: IdentityProvider) -> str:
 
 
 def _talk(provider: IdentityProvider, do: Callable[[_Client], T]) -> T:
-    with _Client(
-        provider.client_id, scope="openid email", code_challenge_method="S256"
-    ) as client:
+    with _Client(provider.client_id, scope="openid email", code_challenge_method="S256") as client:
         client.verify = str(provider.ca_file) if provider.ca_file else True
         client.trust_env = not is_loopback(provider.issuer)  # no proxy may see plain http
         try:
