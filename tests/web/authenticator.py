@@ -63,6 +63,6 @@ def give_passkey(agency, person):
     with agency.portal.act(person) as act:
         user = act.db.get(User, person.id)
         visit = start_session(act, user, complete=True)
-        options = json.loads(passkeys.options_to_make(act.config, visit, user))
+        options = json.loads(passkeys.options_to_make(act.db, act.config, visit, user))
         using_passkeys.add_passkey(act, visit, "Desk key", Authenticator().make(options))
         return user.passkeys[-1].handle

@@ -20,7 +20,7 @@ EXACTLY, AT_MOST = "exactly", "at most"
 
 # Who may use what, written from the roles' duties and not from the code. The first match counts.
 EXPECTED = [
-    (r"(GET|POST) /(login|apply|password|password/<token>)", EXACTLY, ANYONE),
+    (r"(GET|POST) /(login|language|apply|password|password/<token>)", EXACTLY, ANYONE),
     (r"\w+ /login/sso/.*", EXACTLY, ANYONE),
     (r"GET /(healthz|healthz/scheduler|static/.*|api/v1/openapi\.json)", EXACTLY, ANYONE),
     (r"GET /metrics", EXACTLY, ANYONE),  # it is not there until it has a token of its own
