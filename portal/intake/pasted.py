@@ -144,6 +144,27 @@ def _cells(rows: Sequence[Sequence[str]], place: int) -> list[str]:
     return [row[place] for row in rows if place < len(row) and row[place]]
 
 
+def _refuse_unknown_headings(
+    rows: Sequence[Sequence[str]], names: int, is_product: Callable[[str], bool]
+) -> None:
+    """Under “Last week” and “This week”, the second column is no volume."""
+    for row in rows:
+        labels, given = row[:names], [cell for cell in row[names:] if cell and not _is_dash(cell)]
+        if any(map(is_product, labels)):
+            return
+        # Headings may be numbers, such as those of weeks.
+        tops_the_names = not any(labels) or "product" in map(_column_of, labels)
+        are_figures = any(_is_number(cell) or _means_nothing(fold(cell)) for cell in given)
+        if given and (tops_the_names or not are_figures):
+            raise Refusal(
+                _(
+                    "The portal cannot tell what the column %(heading)s holds. Head the columns "
+                    "“Price” and “Volume”, or copy only this period’s prices and volumes.",
+                    heading=quote(given[0]),
+                )
+            )
+
+
 def _by_position(
     rows: Sequence[Sequence[str]], figures: Sequence[str], is_product: Callable[[str], bool]
 ) -> list[str | None]:
@@ -157,6 +178,8 @@ def _by_position(
         raise Refusal(
             _("%(first)s is neither a figure nor one of your open products.", first=quote(first[0]))
         )
+    if names:
+        _refuse_unknown_headings(rows, names, is_product)
     if width - names > len(figures):
         raise Refusal(
             _(
@@ -219,8 +242,10 @@ def read_pasted(
 
 def _refuse_what_could_shift_rows(pasted: Pasted) -> None:
     """With no names, a line that is taken for a row would move each figure to the next product."""
-    first = pasted.lines[0]
+    first = next((line for line in pasted.lines if any(line.figures.values())), pasted.lines[0])
     given = [text for text in first.figures.values() if text]
+    if first is not pasted.lines[0] and not any(map(str.isalpha, "".join(given))):
+        return  # a mistyped figure below an empty cell, which its own box will refuse
     if given and not first.says_nothing and not any(map(_is_number, given)):
         raise Refusal(
             _(

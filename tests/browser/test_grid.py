@@ -19,6 +19,23 @@ def test_a_week_is_pasted_once_typed_once_and_sent_without_the_mouse(served, per
             page.keyboard.press(key)
         return page.evaluate("document.activeElement.id")
 
+    def box(selector):
+        return page.locator(selector).first.bounding_box()
+
+    # The cells of a column stand under their heading, across the whole page.
+    top, below = box(f"#{hot}-0-price"), box(f"#{cold}-0-price")
+    assert top["x"] == below["x"]
+    assert top["y"] < below["y"]
+    assert box("table.week thead")["width"] == box("table.week tbody:last-child")["width"] > 1000
+    assert box(f"#{hot}-0-volume_again")["y"] == top["y"]
+
+    page.focus(f"#{hot}-0-price")
+    page.evaluate("navigator.clipboard.writeText('Product\\tLast week\\tNow\\nHRC\\t850\\t860')")
+    with page.expect_navigation():
+        page.keyboard.press("Control+v")
+    assert "cannot tell what the column “Last week” holds" in visitor.text
+    assert page.input_value(f"#{hot}-0-price") == ""
+
     page.focus(f"#{hot}-0-price")
     assert after("ArrowDown", "ArrowRight") == f"{cold}-0-volume"
     assert after("1", "2", "ArrowLeft") == f"{cold}-0-volume"  # only the caret has moved
@@ -42,6 +59,8 @@ def test_a_week_is_pasted_once_typed_once_and_sent_without_the_mouse(served, per
     inspector.inspect(visitor)
 
     page.set_viewport_size(PHONE)
+    colour = "table => getComputedStyle(table).backgroundColor"
+    assert page.eval_on_selector("table.week", colour) in ("rgba(0, 0, 0, 0)", "rgb(255, 255, 255)")
     inspector.inspect(visitor)
     page.focus(f"#{cold}-0-price")
     assert after("9", "9", "0", "Enter") == f"{cold}-0-volume"

@@ -29,6 +29,10 @@ def test_a_line_is_found_however_the_sheet_is_laid_out(text):
     assert cells(text) == [{"product": "HRC", "price": "850", "volume": "1,200"}]
 
 
+def test_a_title_or_another_product_above_the_first_line_is_no_heading():
+    assert cells("Week 10\nRebar\t780\t50\nHRC\t850\t100")[-1]["volume"] == "100"
+
+
 def test_empty_cells_and_accounting_dashes_keep_their_place():
     assert [line["price"] for line in cells("\n850\n $-   \n–\n-3\n")] == ["", "850", "", "", "-3"]
 
@@ -60,6 +64,11 @@ def test_another_decimal_mark_is_rewritten_only_where_there_is_no_doubt(text, lo
         ("Price\tPrice (again)\n850\t850", "hold the same thing"),
         ("Week 10\n850\n860", "“Week 10” is neither a figure nor a heading"),
         ("Rebar\t850\nWire\t860", "“Rebar” is neither a figure nor one of your open products"),
+        ("Product\tLast week\tThis week\nHRC\t850\t860", "what the column “Last week” holds"),
+        ("Week 10\nOur range\tOld\tNew\nHRC\t850\t860", "what the column “Old” holds"),
+        ("Product\t9\t10\nHRC\t850\t860", "what the column “9” holds"),
+        ("\t2025\t2026\nHRC\t850\t860", "what the column “2025” holds"),
+        ("\nLast week\tThis week\n850\t860", "“Last week” is neither a figure nor a heading"),
         ("HRC\nCRC", "no figures beside them"),
         ("Price\tVolume", "no figures under them"),
         ('"850\t100\n860\t100', "quotation mark"),

@@ -29,7 +29,7 @@ def test_what_is_due_first_comes_first_and_the_week_is_laid_out(agency, site):
         "MONTHLY",
         "Hot-rolled",
     ]
-    days = [squeezed(day.get_text(" ")) for day in page.soup.select(".week > li")]
+    days = [squeezed(day.get_text(" ")) for day in page.soup.select(".timeline > li")]
     assert days[0] == (
         "Today 10 Mar Closes 14:00 London time DAILY Publishes 16:00 London time DAILY "
         "Closes 23:59 New York time MONTHLY"
