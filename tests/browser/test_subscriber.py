@@ -50,7 +50,8 @@ def test_a_chart_is_read_by_keyboard_and_pointer_and_redrawn_in_place(served, pe
 
 def test_without_scripts_prices_are_ticked_compared_and_downloaded(served, person, sue):
     reader = served.admit(person(served.url, java_script_enabled=False), sue).go("/prices/")
-    reader.fill({"Choose Hot-rolled": True, "Choose Cold-rolled": True}).press("Compare the ticked")
+    reader.fill({"Choose Hot-rolled": True, "Choose Cold-rolled": True})
+    reader.press("Add Cold-rolled coil to your favourites").press("Compare the ticked")
     reader.page.get_by_text("1 month").click()
     reader.press("Draw the chart")
     lines = reader.page.locator(".still polyline").all()

@@ -191,7 +191,7 @@ def test_the_auditor_changes_nothing(world, site):
     token = token_of(auditor)
     # Its own account, a logged look-up, and what any member of the public or reader may send.
     own = r"/(account|log|password|apply|records/look-up|complaints/new|notices/\d+$)"
-    own += "|/prices/(alerts|favourites)"
+    own += "|/prices/(alerts|favourites|chosen)"
     forms = {
         path: dict(filled(visitor.get(path))).get(path, {})
         for path, _, visitor in own_routes(site, world, "POST")

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from typing import Any
+from urllib.parse import parse_qsl, urlencode
 
 from flask import redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -53,6 +54,13 @@ def board() -> ResponseReturnValue:
     )
 
 
+def _with_the_ticks(address: str) -> str:
+    path, _mark, query = address.partition("?")
+    ticks = [("p", code) for code in request.form.getlist("p")]
+    others = [pair for pair in parse_qsl(query) if pair[0] != "p"]
+    return f"{path}?{urlencode(ticks + others)}".removesuffix("?")
+
+
 @pages.post("/favourites")
 @allow(Permission.SEE_PRICES)
 def favourite() -> ResponseReturnValue:
@@ -60,5 +68,14 @@ def favourite() -> ResponseReturnValue:
     code = request.form.get("add") or request.form.get("remove", "")
     with acting() as act:
         code = arranging_the_board.set_favourite(act, code, "add" in request.form).code
-    back = local_path(request.form.get("back")) or url_for(".board")
+    back = _with_the_ticks(local_path(request.form.get("back")) or url_for(".board"))
     return redirect(f"{back}#star-{code}", 303)
+
+
+@pages.post("/chosen")
+@allow(Permission.SEE_PRICES)
+def chosen() -> ResponseReturnValue:
+    """The form is posted for the sake of its stars. What it leads to has an address to keep."""
+    downloads = "download" in request.form
+    page = url_for(".workbook", range="all") if downloads else url_for(".compare")
+    return redirect(_with_the_ticks(page), 303)

@@ -58,6 +58,14 @@ def is_past(alert: Alert, price: Decimal) -> bool:
     return alert.kind == Trigger.BELOW and price <= alert.figure
 
 
+def is_far_off(kind: Trigger, figure: Decimal, price: Decimal) -> bool:
+    """Whether it needs a move of over half the price, which is more likely a slip than a wish."""
+    if kind == Trigger.PERCENT:
+        return figure > 50
+    move = figure - price if kind.is_a_level else figure
+    return bool(price) and abs(move) * 2 > abs(price)
+
+
 def holds(alert: Alert, step: Step | None) -> bool:
     if step is None or not alert.applies_in(step.price_unit):
         return False

@@ -15,8 +15,8 @@ from portal.workflow.publication.alerts import unit_now
 MOST_FOR_A_PRODUCT = 10
 
 
-def set_alert(act: Act, code: str, kind: Trigger, figure: Decimal | None, shown_unit: str) -> None:
-    """Setting the same one again changes nothing."""
+def set_alert(act: Act, code: str, kind: Trigger, figure: Decimal | None, shown_unit: str) -> bool:
+    """Whether it is new: setting the same one again changes nothing."""
     act.require(Permission.SEE_PRICES)
     product = readers.product_for(act.db, act.person, code)
     unit = unit_now(act.db, product, act.now)
@@ -38,7 +38,7 @@ def set_alert(act: Act, code: str, kind: Trigger, figure: Decimal | None, shown_
     whose = {"user_id": act.person.id, "product_id": product.id}
     own = act.db.scalars(select(Alert).filter_by(**whose)).all()
     if any((each.kind, each.figure) == (kind, figure) and each.applies_in(unit) for each in own):
-        return
+        return False
     if len(own) >= MOST_FOR_A_PRODUCT:
         raise Refusal(
             _(
@@ -48,6 +48,7 @@ def set_alert(act: Act, code: str, kind: Trigger, figure: Decimal | None, shown_
         )
     price_unit = None if kind == Trigger.PERCENT else unit
     act.db.add(Alert(**whose, kind=kind, figure=figure, price_unit=price_unit, set_at=act.now))
+    return True
 
 
 def remove_alert(act: Act, alert_id: int) -> None:

@@ -47,7 +47,7 @@ NOT_WATCHED = {
     """,
     "It is one's own, and holds nothing that another page could have changed": """
         account.rename_passkey account.end_sessions prices.favourite prices.new_alert
-        prices.remove_alert account.switch_language
+        prices.remove_alert prices.chosen account.switch_language
     """,
 }
 

@@ -169,3 +169,19 @@ def test_a_mistyped_alert_is_refused_and_only_its_owner_removes_one(agency, sue,
         sue.set(Trigger.BELOW, level)
     assert len(page.press("Remove").rows("Alerts")) == 10, "a second press meets no newer alert"
     assert "Remove one first" in form.press("Set the alert", figure="900").text
+
+
+def test_the_form_takes_a_percent_sign_and_speaks_of_a_repeat_or_a_far_figure(agency, sue, site):
+    form = admitted(site, sue.person).get("/prices/alerts/new?product=HRC")
+
+    def said(kind, figure):
+        page = form.press("Set the alert", kind=kind, figure=figure)
+        return [notice.text for notice in page.soup.select("main > .notice[role=status]")]
+
+    assert said("percent", "0.1%") == ["The alert is set."]
+    assert said("percent", "% 0.10") == ["You already have that alert."]
+    assert said("above", "5%") == []
+    assert [(each.kind, each.figure) for each in agency.all(Alert)] == [("percent", Decimal("0.1"))]
+    assert said("above", "900") == ["The alert is set."]
+    for kind, figure in (("above", "9000"), ("below", "85"), ("amount", "900"), ("percent", "900")):
+        assert "it is far off for a price of" in said(kind, figure)[1]
