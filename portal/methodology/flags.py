@@ -60,6 +60,11 @@ _WORDS = {
     "no_range": (_("No range"), _("The assessor has not set this period’s range.")),
 }
 
+# A share can be within the cap until larger ones are capped, or pass it by less than is shown.
+_CAPPED_FROM_WITHIN = _(
+    "{share} of the volume. Its weight would have been over {cap}, so it is held there."
+)
+
 # These describe how a point was used. The rest cast doubt on it.
 INFORMATIVE = frozenset({"capped", "normalised", "borrowed"})
 _MEANS = ("mean", "average", "usual")
@@ -81,6 +86,14 @@ def _word(figure: object) -> object:
     return term(figure) if isinstance(figure, str) else figure
 
 
+def _sentence(flag: Flag) -> str:
+    if flag.name == "capped":
+        share, cap = (Decimal(str(flag.figures[name]).rstrip("%")) for name in ("share", "cap"))
+        if share <= cap:
+            return _CAPPED_FROM_WITHIN
+    return _WORDS[flag.name][1]
+
+
 def flag_words(
     flag: Flag, price_unit: str = "", volume_unit: str = "", places: int | None = None
 ) -> str:
@@ -90,4 +103,4 @@ def flag_words(
         for name, figure in flag.figures.items()
     }
     units = {"unit": f" {price_unit}".rstrip(), "size": f" {volume_unit}".rstrip()}
-    return _WORDS[flag.name][1].format(**figures, **units)
+    return _sentence(flag).format(**figures, **units)
