@@ -51,7 +51,7 @@ def _tell(act: Act, window: Window, contributor_id: int, amended: Submission) ->
     def letter(locale: str) -> mail.Letter:
         return mail.Letter(
             subject,
-            [done, amended.note or ""],
+            [*receipts.practice_note([window]), done, amended.note or ""],
             [[window.title, *receipts.receipt_lines(window, amended, locale)]],
             _("See the receipt"),
             paths.receipts([amended.receipt]),

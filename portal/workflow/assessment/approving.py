@@ -28,6 +28,7 @@ from portal.workflow.register import desks
 from portal.workflow.standing import calculations, decisions
 from portal.workflow.standing.calculations import final_run
 from portal.workflow.standing.decisions import signers
+from portal.workflow.standing.practice import when_published
 
 
 def _ask_for_signatures(act: Act, window: Window, final: Calculation, lines: list[str]) -> None:
@@ -60,7 +61,7 @@ def _pass_on(act: Act, window: Window, final: Calculation) -> None:
     price = window.edition.quote(final.price or Decimal(0), window.rules.places)
     lines = [
         f"The final price is {price} ({final.basis.label.lower()}).",
-        f"Publication is due on {window.when(window.publishes_at)}.",
+        when_published(window),
     ]
     if lifecycle.take_if_allowed(act, WindowAct.FINISH_SIGNING, window):
         _ask_for_release(act, window, final, lines)

@@ -41,7 +41,7 @@ def write(
         basis=cast(Any, calculation.basis.value),
         rationale=calculation.rationale or "",
         chain_head=act.chain_head,
-        invented=act.installation.invented,
+        invented=act.installation.invented or bool(product.practice),
         initial_price=initial.price if initial else None,
     )
     veil = Veil.of(act.db, only_staff=True)

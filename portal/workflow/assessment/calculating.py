@@ -26,6 +26,7 @@ from portal.workflow.mail import paths
 from portal.workflow.permissions import Permission
 from portal.workflow.register import desks
 from portal.workflow.standing import decisions
+from portal.workflow.standing.practice import when_published
 
 
 def keep(
@@ -76,7 +77,7 @@ def _initial_price(act: Act, window: Window, inputs: Inputs, subject: str) -> Re
         f"{subject}: {window.title}",
         [
             f"{price} Points included: {len(result.included)} of {len(result.outcomes)}.",
-            f"Publication is due on {window.when(window.publishes_at)}. The workbook is attached.",
+            f"{when_published(window)} The workbook is attached.",
         ],
         button="Review the points",
         path=paths.review(window.id),
@@ -97,14 +98,17 @@ def close(act: Act, window_id: int) -> None:
     if not lifecycle.take_if_allowed(act, WindowAct.CLOSE, window):
         return
     run_checks(act, window, backed_up=True)
+    subject, event = "Ready for the initial calculation", window.closes_at.isoformat()
+    if window.product.practice:  # its mail must not stand in for that of a real close
+        subject, event = f"{subject}: {window.title}", f"{event}:{window.id}"
     letter = mail.Letter(
-        "Ready for the initial calculation",
+        subject,
         [f"The checks have run on what closed on {window.when(window.deadline)}."],
         button="Open the board",
         path=paths.BOARD,
     )
     administrators = mail.everyone_in(act, Role.ADMINISTRATOR)
-    mail.send(act, "checked", administrators, letter, event=window.closes_at.isoformat())
+    mail.send(act, "checked", administrators, letter, event=event)
 
 
 def recheck(act: Act, window: Window) -> None:

@@ -33,8 +33,8 @@ def standing_points(db: Session, window: Window) -> tuple[list[Point], history.C
     points = practice.example_points(window)
     for submission in stands:
         sender = contributors.get(submission.contributor_id or 0)
-        for row in submission.points:
-            point = row.point(codes[sender.id] if sender else talk_label(submission))
+        code = codes[sender.id] if sender else talk_label(submission)
+        for point in practice.points_in(window, submission, code):
             if sender is None:
                 point.marks |= {TALK}
             elif not window.product.practice:

@@ -7,6 +7,7 @@ from portal.workflow import mail
 from portal.workflow.acts import Act
 from portal.workflow.assessment.signatures import shortages
 from portal.workflow.mail import paths
+from portal.workflow.standing.practice import when_published
 
 
 def warn_of_missing_signers(act: Act, windows: Sequence[Window]) -> None:
@@ -17,8 +18,8 @@ def warn_of_missing_signers(act: Act, windows: Sequence[Window]) -> None:
             f"Too few assessors to sign: {window.title}",
             [
                 shortage.sentence,
-                "The administrator must invite or restore an assessor, or the price cannot be "
-                f"published on {window.when(window.publishes_at)}.",
+                "The administrator must invite or restore an assessor, or it cannot be released.",
+                when_published(window),
             ],
             button="Go to the portal",
             path=paths.HOME,

@@ -38,13 +38,13 @@ def version_rows(db: Session, window: Window) -> list[VersionRow]:
         code = practice.code_in(window, sender, codes[sender]) if sender else talk_label(s)
         numbers[code, s.thread] += 1
         status = _STANDS[s.answer] if s in stands else "Superseded"
-        points: list[Point | None] = [row.point(code) for row in s.points]
+        points: list[Point | None] = [*practice.points_in(window, s, code)]
         rows += [
             VersionRow(
                 code,
                 s.receipt,
                 numbers[code, s.thread],
-                s.arrived_at,
+                None if window.product.practice else s.arrived_at,
                 s.channel.label,
                 status,
                 point,

@@ -4,15 +4,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 
-from sqlalchemy import Text, or_, select, type_coerce
+from sqlalchemy import Text, and_, or_, select, type_coerce
 from sqlalchemy.orm import Session
 
 from portal.folding import fold_for_search
 from portal.models import (
     AuditEvent,
+    Product,
     Role,
 )
 from portal.models.database import rows_of
+from portal.models.products import REAL
 from portal.workflow.audit.wording import PRICING, Entry, Told, Wording, phrase_words
 
 _FIRST_BATCH = 60  # enough for a page, unless there is text to search for
@@ -48,6 +50,13 @@ _EVENTS = select(
     AuditEvent.window_id,
     AuditEvent.contributor_id,
 ).order_by(AuditEvent.id.desc())
+# Assessors may know who is rehearsing, and the same person's real figures often come next.
+_SENT_IN_A_PRACTICE = and_(
+    AuditEvent.action.startswith("submission."),
+    AuditEvent.contributor_id.is_not(None),
+    AuditEvent.product_id.is_not(None),
+    AuditEvent.product_id.in_(select(Product.id).where(~REAL)),
+)
 
 
 def _read(db: Session, role: Role, search: Search, wording: Wording) -> Iterator[Entry]:
@@ -55,6 +64,7 @@ def _read(db: Session, role: Role, search: Search, wording: Wording) -> Iterator
     query = _EVENTS
     if role == Role.ASSESSOR:
         query = query.where(or_(*(AuditEvent.action.startswith(f"{kind}.") for kind in PRICING)))
+        query = query.where(~_SENT_IN_A_PRACTICE)
     if search.product_id:
         query = query.where(AuditEvent.product_id == search.product_id)
     if search.first:

@@ -6,10 +6,11 @@ from portal import words
 from portal.errors import NotFound, Refusal
 from portal.languages import _, pgettext
 from portal.languages.retelling import retold
-from portal.models import Assignment, Contributor, Question, Role, User, Window
+from portal.models import Assignment, Cancellation, Contributor, Question, Role, User, Window
 from portal.workflow import mail
 from portal.workflow.acts import Act, fetch
 from portal.workflow.collection import receipts
+from portal.workflow.collection.questions import own_question
 from portal.workflow.mail import paths
 from portal.workflow.permissions import Permission
 from portal.workflow.standing import submissions
@@ -21,6 +22,8 @@ def ask(act: Act, window_id: int, contributor_id: int, text: str) -> None:
     text = words.clean(text, "question")
     if act.db.get(Assignment, (contributor_id, window.product_id)) is None:
         raise NotFound()
+    if window.cancelled_by == Cancellation.PRACTICE:
+        raise Refusal("This practice is over.")
     waiting = select(Question.id).where(
         Question.window_id == window.id,
         Question.contributor_id == contributor_id,
@@ -38,6 +41,7 @@ def ask(act: Act, window_id: int, contributor_id: int, text: str) -> None:
         [retold(text, "question")],
         button=_("Answer in the portal"),
         path=paths.FORM,
+        footnotes=receipts.practice_note([window]),
     )
     mail.send(act, "question", mail.people_of(act, contributor_id), letter, company=contributor_id)
 
@@ -71,9 +75,7 @@ def ask_to_reconfirm(act: Act, window_id: int, contributor_id: int) -> None:
 
 def answer(act: Act, question_id: int, text: str) -> None:
     act.require(Permission.SUBMIT)
-    question = fetch(act.db, Question, question_id)
-    if question.contributor_id != act.person.contributor_id:
-        raise NotFound()
+    question = own_question(act.db, act.person.contributor_id or 0, question_id)
     text = words.clean(text, "answer")
     if question.answer == text:
         return  # a double click

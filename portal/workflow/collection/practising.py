@@ -12,7 +12,7 @@ from sqlalchemy import select
 from portal.errors import Refusal
 from portal.languages import _, pgettext
 from portal.methodology import Methodology
-from portal.methodology.exact import round_to
+from portal.methodology.exact import inward, round_to
 from portal.models import Assignment, Cancellation, MethodologyVersion, Product, Window
 from portal.models.windows import BEFORE_RELEASE
 from portal.workflow import lifecycle, mail
@@ -25,24 +25,40 @@ from portal.workflow.register.products import has_code, latest_version
 
 LONGEST = timedelta(days=14)
 _FOR_THE_REVIEW = timedelta(days=1)
-# Each price as a share of the typical one, and its volume. The last is out of the usual range.
+_USUAL_RANGE = Decimal("0.05")  # for a methodology that has none
+# How far each price is from the typical one, in widths of the range, and its volume. The last
+# stays out of range, though it pulls the mean towards itself.
 _EXAMPLES = (
-    ("1", 1200),
-    ("1.004", 800),
-    ("0.995", 1500),
-    ("1.008", 600),
-    ("0.992", 1000),
-    ("1.002", 900),
-    ("1.075", 700),
+    ("0", 1200),
+    ("0.08", 800),
+    ("-0.1", 1500),
+    ("0.16", 600),
+    ("-0.16", 1000),
+    ("0.04", 900),
+    ("1.5", 700),
 )
 
 
 def _examples(rules: Methodology, typical: Decimal) -> list[list[str]]:
-    kinds = [kind for kind in rules.settings["types"] if kind not in rules.asks.signed_for]
     step = Decimal(1).scaleb(-rules.point_places)
+    if typical <= 0 and not rules.settings["signed"]:
+        raise Refusal("The price must be above zero.", "typical")
+    if typical != round_to(typical, step):
+        raise Refusal(
+            f"This product’s prices have at most {rules.point_places} decimals.", "typical"
+        )
+    width = abs(typical) * (rules.settings.get("range") or _USUAL_RANGE)
+    if width < step and "range" in rules.settings:
+        raise Refusal("That is too near zero to place invented prices around it.", "typical")
+    width = max(width, step)
+    kinds = [kind for kind in rules.settings["types"] if kind not in rules.asks.signed_for]
+    prices = [round_to(typical + width * Decimal(away), step) for away, _volume in _EXAMPLES]
+    prices[-1] = inward(
+        typical + width * Decimal(_EXAMPLES[-1][0]), rules.point_places, is_low=True
+    )
     return [
-        [f"{round_to(typical * Decimal(share), step):f}", str(volume), kind]
-        for (share, volume), kind in zip(_EXAMPLES, cycle(kinds))
+        [f"{price:f}", str(volume), kind]
+        for price, (_away, volume), kind in zip(prices, _EXAMPLES, cycle(kinds))
     ]
 
 
@@ -97,6 +113,7 @@ def _invite(act: Act, window: Window, companies: list[int], typical: Decimal) ->
                 "Invent a price near %(price)s. Do not use your real figures.",
                 price=window.edition.quote(typical),
             ),
+            _("Invent the volume too. Real figures could show the assessors which ID is yours."),
         ],
         [[window.title, _("Deadline: %(moment)s", moment=window.when(window.deadline))]],
         _("Open the practice"),
@@ -118,8 +135,6 @@ def open_practice(
     if not timedelta(0) < length <= LONGEST:
         raise Refusal(f"A practice is open for at most {LONGEST.days} days.", "hours")
     latest = latest_version(act.db, real.id)
-    if typical <= 0 and not latest.rules.settings["signed"]:
-        raise Refusal("The price must be above zero.", "typical")
     _refuse_a_second(act, real)
     companies = [unmerged(act.db, key).id for key in set(contributor_ids)]
     copy = _copy_of(act, real, latest.rules, companies, typical)

@@ -6,11 +6,13 @@ from sqlalchemy import Select, select
 from sqlalchemy.orm import Session, joinedload
 
 from portal.errors import NotFound
-from portal.models import Question
+from portal.models import Cancellation, Question, Window
 
 
 def _questions_to(contributor_id: int) -> Select[Question]:
-    own = select(Question).where(Question.contributor_id == contributor_id)
+    """Those of a practice end with it."""
+    lasts = Question.window.has(Window.cancelled_by.is_distinct_from(Cancellation.PRACTICE))
+    own = select(Question).where(Question.contributor_id == contributor_id, lasts)
     return own.options(joinedload(Question.window, innerjoin=True)).order_by(Question.id.desc())
 
 

@@ -1,6 +1,6 @@
 """A contributor's own submissions, and how a receipt words them."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime
 from decimal import Decimal
 
@@ -102,6 +102,12 @@ def find_receipts(db: Session, contributor_id: int, codes: Collection[str]) -> S
     return found[::-1]
 
 
+def practice_note(windows: Iterable[Window]) -> list[str]:
+    if not any(window.product.practice for window in windows):
+        return []
+    return [_("This is a practice.") + " " + _("Nothing in it counts, or is published.")]
+
+
 def letter(
     stored: Sequence[tuple[Window, Submission]], sender: Actor, now: datetime, locale: str
 ) -> Letter:
@@ -113,15 +119,16 @@ def letter(
     footnote = _("The last version to arrive counts.")
     if any(now < window.closes_at for window, _ in stored):
         footnote = _("Until the deadline you can correct or withdraw it.") + " " + footnote
+    practice = practice_note(window for window, _ in stored)
     return Letter(
         _(
             "Receipt: %(products)s",
             products=joined(", ", (window.edition.name for window in dict(stored))),
         ),
-        [thanks],
+        [*practice, thanks],
         [[window.title, *receipt_lines(window, version, locale)] for window, version in stored],
         button=_("See your submissions"),
         path=paths.receipts(version.receipt for _, version in stored),
-        footnotes=[footnote],
+        footnotes=[] if practice else [footnote],
         receipts=[version.receipt for _, version in stored],
     )

@@ -42,6 +42,7 @@ def _receipt(db: Session, submission: Submission) -> Json:
         "channel": submission.channel,
         "answer": submission.answer,
         "points": points_of(submission),
+        **({"practice": True} if window.product.practice else {}),
     }
 
 
@@ -63,7 +64,10 @@ def _price(db: Session, publication: Publication) -> Json:
 
 
 def signed_receipt(db: Session, config: Config, submission: Submission, now: datetime) -> Named:
-    document = statement(db, config, Statement.RECEIPT, now, receipt=_receipt(db, submission))
+    said: Json = {"receipt": _receipt(db, submission)}
+    if submission.window.product.practice:
+        said["invented"] = True
+    document = statement(db, config, Statement.RECEIPT, now, **said)
     return f"receipt-{submission.receipt}.json", document
 
 

@@ -41,7 +41,7 @@ class VersionRow(NamedTuple):
     contributor: str  # the random ID
     receipt: str
     version: int
-    arrived: datetime
+    arrived: datetime | None  # None in a practice
     channel: str
     status: str
     point: Point | None

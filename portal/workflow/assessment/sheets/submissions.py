@@ -55,7 +55,7 @@ def _moved(cell: str, amount: Decimal) -> Formula:
 class Submissions:
     def __init__(self, versions: Iterable[VersionRow]) -> None:
         # By ID, so that the order says nothing of who is behind one.
-        self.versions = sorted(versions, key=lambda v: (v.contributor, v.arrived, v.version))
+        self.versions = sorted(versions, key=lambda v: (v.contributor, v.arrived or 0, v.version))
         self.points = [version.point for version in self.versions if version.point]
         # Where versions share a key, the last to arrive is the one that was used.
         self._rows = {v.point.key: (n, v.point) for n, v in enumerate(self.versions, 2) if v.point}
@@ -74,7 +74,7 @@ class Submissions:
         }
         rows: list[Row] = []
         for number, version in enumerate(self.versions, 2):
-            arrived = version.arrived.astimezone(cover.zone)
+            arrived = version.arrived and version.arrived.astimezone(cover.zone)
             point = version.point
             row: list[Value] = [*version[:3], arrived, version.channel, version.status]
             if point is not None:

@@ -60,7 +60,11 @@ def summary_sheet(
     rows: list[Row] = []
     if cover.invented:
         rows.append(
-            _row("Invented data", "A demonstration. These are not market prices.", bold=True)
+            _row(
+                "Invented data",
+                "A demonstration or a practice. These are not market prices.",
+                bold=True,
+            )
         )
     rows += [
         _row("Product", cover.product_name),
