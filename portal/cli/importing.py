@@ -1,6 +1,7 @@
 """`cpcp import`: move an agency's records in, after a preview."""
 
 import sys
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
@@ -9,7 +10,9 @@ import click
 from portal.cli.context import portal_in, uses_installation
 from portal.cli.output import print_table
 from portal.cli.reading import (
+    Invalid,
     file_bytes,
+    key_value_pairs,
     progress,
     reading_options,
     report,
@@ -19,15 +22,19 @@ from portal.errors import Refusal
 from portal.intake.cells import quote
 from portal.intake.conversion import ANSWERS
 from portal.intake.model import Options
+from portal.intake.questions import UnmatchedColumns
 from portal.workflow import moving_in
+from portal.workflow.acts import Portal
 from portal.workflow.collection.uploads.fields import unused_headers
 from portal.workflow.collection.uploads.rows import Source
 from portal.workflow.moving_in import KINDS, carry_out
 from portal.workflow.moving_in.prices import DATES
+from portal.workflow.moving_in.series import Unclear
 
 _UNIT = click.Choice(ANSWERS)
 _ONLY_FOR = {
     "product": ("submissions", "prices"),
+    "series": ("prices",),
     "dates": ("prices",),
     "price_unit": ("submissions", "prices"),
     "currency": ("submissions", "prices"),
@@ -35,11 +42,38 @@ _ONLY_FOR = {
 }
 
 
+def _codes_by_header(pairs: Sequence[str]) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for pair in pairs:
+        ((code, header),) = key_value_pairs([pair], "--series", "CODE=HEADER").items()
+        if not header or found.setdefault(header, code) != code:
+            raise Refusal(f"--series needs a column of its own for {code}.")
+    return found
+
+
+def _prepare(portal: Portal, kind: str, source: Source) -> moving_in.Prepared:
+    by_hand = 'give each product’s column with --series "CODE=HEADER"'
+    try:
+        return moving_in.prepare(portal, None, kind, source)
+    except Unclear as unclear:
+        raise Refusal(f"{unclear.message}\nTo say which is which, {by_hand}.") from None
+    except UnmatchedColumns as question:
+        if kind == "prices" and "price" in question.unmatched:
+            question.message += f"\nIf the file holds several products, {by_hand}."
+        raise
+
+
 @click.command("import")
 @click.argument("kind", type=click.Choice(list(KINDS)))
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option("--yes", is_flag=True, help="Import after the preview, without asking.")
 @click.option("--product", metavar="CODE", help="The product, for a file with no such column.")
+@click.option(
+    "--series",
+    multiple=True,
+    metavar="CODE=HEADER",
+    help="A product's column, in a file with one for each. Repeat it for each.",
+)
 @click.option(
     "--dates",
     type=click.Choice(DATES),
@@ -55,24 +89,28 @@ def import_file(
     kind: str,
     file: Path,
     yes: bool,
+    series: Sequence[str],
     options: Options,
-    skip_invalid: bool,
+    invalid: Invalid,
     data_dir: Path,
     **answers: str | None,
 ) -> None:
     """Import products, contributors, past submissions or past prices: all of a file, or none."""
+    given = asdict(options) | answers | {"series": _codes_by_header(series)}
     for option, kinds in _ONLY_FOR.items():
-        if answers[option] and kind not in kinds:
+        if given[option] and kind not in kinds:
             raise Refusal(f"--{option.replace('_', '-')} is only for {' and '.join(kinds)}.")
+    if series and (
+        given["product"] or {"price", "low", "high", "product"} & options.columns.keys()
+    ):
+        raise Refusal("--series says which column holds which product's price. Use it alone.")
     portal = portal_in(data_dir)
-    given = asdict(options) | answers
     with progress("Reading: {:,} rows") as advance:
-        source = Source(file.name, file_bytes(file), given, advance)
-        prepared = moving_in.prepare(portal, None, kind, source)
+        prepared = _prepare(portal, kind, Source(file.name, file_bytes(file), given, advance))
     plan = prepared.plan
     if unused := unused_headers(plan.table):
         plan.table.notes.insert(0, f"Columns that are not used: {', '.join(map(quote, unused))}.")
-    report(plan.table, skip_invalid, "nothing was imported")
+    report(plan.table, invalid, "nothing was imported")
     if plan.summary:
         print_table(plan.headings, [list(row) for row in plan.summary], figures=())
     click.echo(plan.sentence)
@@ -83,5 +121,5 @@ def import_file(
         return
     with progress(f"Storing: {{:,}} of {plan.new:,}", after=0) as advance:
         advance(0)
-        carry_out(portal, None, prepared, skip_invalid, advance)
+        carry_out(portal, None, prepared, invalid.skip, advance)
     click.echo(f"Imported {plan.adds}.")

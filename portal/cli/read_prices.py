@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from portal.cli.output import format_option, print_csv, print_json, print_table
-from portal.cli.reading import file_bytes, progress, reading_options, report
+from portal.cli.reading import Invalid, file_bytes, progress, reading_options, report
 from portal.errors import Refusal
 from portal.intake.model import Options
 from portal.intake.prices import read_price_history
@@ -17,17 +17,26 @@ HEADERS = ("date", "price")
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @format_option
 @reading_options
-def read_prices(file: Path, form: str, options: Options, skip_invalid: bool) -> None:
+def read_prices(file: Path, form: str, options: Options, invalid: Invalid) -> None:
     """Show how a file of past prices is read: a date and a price, oldest first."""
     with progress("Reading: {:,} rows") as advance:
         prices, table = read_price_history(file_bytes(file), file.name, options, advance)
-    report(table, skip_invalid, "nothing would be imported")
+    report(table, invalid, "nothing would be imported")
     if not prices:
         raise Refusal("The file has no row with a date and a price.")
-    rows = [[day.isoformat(), f"{price:f}"] for day, price in prices.items()]
+    has_ranges = any(figures.low is not None for figures in prices.values())
+    headers = (*HEADERS, "low", "high") if has_ranges else HEADERS
+    rows = [
+        [day.isoformat(), *("" if each is None else f"{each:f}" for each in figures)][
+            : len(headers)
+        ]
+        for day, figures in prices.items()
+    ]
     if form == "csv":
-        print_csv(HEADERS, rows)
+        print_csv(headers, rows)
     elif form == "json":
-        print_json(dict(zip(HEADERS, row, strict=True)) for row in rows)
+        print_json(
+            {name: text or None for name, text in zip(headers, row, strict=True)} for row in rows
+        )
     else:
-        print_table(HEADERS, rows, figures=["price"])
+        print_table(headers, rows, figures=headers[1:])

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
@@ -16,6 +16,7 @@ from portal.errors import Refusal
 from portal.intake.limits import FILE_BYTES
 from portal.intake.model import Options, Table
 from portal.intake.questions import OverlookedColumns, Question, UnmatchedColumns
+from portal.intake.values.periods import SHORT_DATES
 
 _MOST_NOTES = 20
 _OPTIONS = (
@@ -38,20 +39,49 @@ _OPTIONS = (
         help="Which is the decimal mark.",
     ),
     click.option("--encoding", metavar="NAME", help="The code page, such as cp1250."),
+    click.option(
+        "--short-dates",
+        type=click.Choice(SHORT_DATES, case_sensitive=False),
+        help="Whether Mar-26 is a month, or a day with no year.",
+    ),
+    click.option(
+        "--where",
+        multiple=True,
+        metavar="HEADER=VALUE",
+        help="Read only the rows with this value. Repeat it for other values or columns.",
+    ),
     click.option("--skip-invalid", is_flag=True, help="List invalid rows and go on without them."),
+    click.option("--all-invalid", is_flag=True, help="List every invalid row, however many."),
 )
+_ANSWERS = ("date_order", "decimal", "sheet", "encoding", "short_dates")
+
+
+class Invalid(NamedTuple):
+    """What to do about invalid rows."""
+
+    skip: bool
+    list_all: bool
+
+
+def _condition(pair: str) -> tuple[str, str]:
+    header, equals, value = (part.strip() for part in pair.partition("="))
+    if not (header and equals):
+        raise Refusal(f"--where takes HEADER=VALUE, not “{pair}”.")
+    return header, value
 
 
 def reading_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command `options` and `skip_invalid`, and name the flag that answers a question."""
+    """Give a command `options` and `invalid`, and name the flag that answers a question."""
 
     @wraps(command)
-    def with_options(columns: Sequence[str], **given: Any) -> None:
-        answers = {key: given.pop(key) for key in ("date_order", "decimal", "sheet", "encoding")}
+    def with_options(columns: Sequence[str], where: Sequence[str], **given: Any) -> None:
+        answers = {key: given.pop(key) for key in _ANSWERS}
+        answers["where"] = [_condition(pair) for pair in where]
+        invalid = Invalid(given.pop("skip_invalid"), given.pop("all_invalid"))
         named = key_value_pairs(columns, "--column", "FIELD=HEADER")
         options = Options({field.lower(): header for field, header in named.items()}, **answers)
         try:
-            command(options=options, **given)
+            command(options=options, invalid=invalid, **given)
         except Question as question:
             raise Refusal(f"{question.message}\n{_how_to_answer(question)}") from None
 
@@ -122,17 +152,33 @@ def without_garbage_collection() -> Iterator[None]:
         gc.enable()
 
 
-def report(table: Table, skip_invalid: bool, outcome: str) -> None:
-    """List the notes and every problem. Problems stop the command, unless it may skip them."""
+def _problem_lines(table: Table, list_all: bool) -> Iterator[str]:
+    if list_all:
+        yield from map(str, sorted(table.problems, key=lambda problem: problem.line))
+        return
+    causes = table.causes
+    for cause in causes:
+        yield from map(str, cause.first)
+        if cause.unlisted:
+            in_all = cause.unlisted + len(cause.first)
+            yield f"  and {cause.unlisted:,} more like these, {in_all:,} in all"
+    if any(cause.unlisted for cause in causes):
+        yield "Add --all-invalid to list every one."
+
+
+def report(table: Table, invalid: Invalid, outcome: str) -> None:
+    """List the notes and the problems. Problems stop the command, unless it may skip them."""
     lines = [f"Note: {note}" for note in table.notes[:_MOST_NOTES]]
     if more := len(table.notes[_MOST_NOTES:]):
         lines.append(f"Note: and {more:,} more like these.")
-    lines += map(str, sorted(table.problems, key=lambda problem: problem.line))
-    count = len({problem.line for problem in table.problems})
-    invalid = words.count(count, "invalid row")
-    if count and skip_invalid:
-        lines.append(f"Skipped {invalid}.")
+    lines += _problem_lines(table, invalid.list_all)
+    if table.split_by:
+        lines.append(f'To read one series, add --where "{table.split_by}=VALUE".')
+    count = table.invalid_count
+    rows = words.count(count, "invalid row")
+    if count and invalid.skip:
+        lines.append(f"Skipped {rows}.")
     if lines:
         click.echo("\n".join(lines), err=True)
-    if count and not skip_invalid:
-        raise Refusal(f"The file has {invalid}, so {outcome}. Mend it, or add --skip-invalid.")
+    if count and not invalid.skip:
+        raise Refusal(f"The file has {rows}, so {outcome}. Mend it, or add --skip-invalid.")

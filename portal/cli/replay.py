@@ -9,6 +9,7 @@ import click
 from portal import methodology as engine
 from portal.cli.output import format_option
 from portal.cli.reading import (
+    Invalid,
     file_bytes,
     key_value_pairs,
     progress,
@@ -56,7 +57,7 @@ def replay(
     workbook: Path | None,
     form: str,
     options: Options,
-    skip_invalid: bool,
+    invalid: Invalid,
 ) -> None:
     """Run a methodology over a file of submissions, period by period."""
     methodology = _methodology(name).changed(key_value_pairs(settings, "--set", "KEY=VALUE"))
@@ -72,7 +73,7 @@ def replay(
     if product and "product" in table.matches:
         table.notes.append(f"--product is not used: column “{table.matches['product']}” is.")
     points = points_by_period(table, methodology, printable(product or file.stem))
-    report(table, skip_invalid, "nothing was calculated")
+    report(table, invalid, "nothing was calculated")
     if not points:
         raise Refusal("The file has no rows to calculate from.")
     shows_flags = workbook or form == "json"

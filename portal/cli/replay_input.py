@@ -9,16 +9,16 @@ from functools import cache
 from portal.errors import Refusal
 from portal.intake.cells import quote
 from portal.intake.model import Field, Options, Progress, Table
+from portal.intake.prices import price_of
 from portal.intake.questions import UnmatchedColumns
+from portal.intake.reader import read_priced
 from portal.intake.tables import synonyms
 from portal.methodology import Methodology, Point, period_of
 from portal.workflow.collection.uploads.fields import (
     add_details,
     folded,
     point_fields,
-    price_of,
     problem_of,
-    read_priced,
     type_of,
     unused_headers,
     with_others,
@@ -35,7 +35,7 @@ _LABELS = {"currency": ("ccy",), "unit": ("units", "uom", "price unit")}
 
 def _fields(methodology: Methodology, options: Options) -> list[Field]:
     fields = [
-        Field("date", "date", synonyms=synonyms.DATE),
+        Field("date", "date", synonyms=synonyms.DATE, periods="alone"),
         Field("contributor", synonyms=synonyms.CONTRIBUTOR),
         Field("product", required=False, synonyms=synonyms.PRODUCT, blank=False),
         *point_fields([methodology], converts=False, timed="time" in options.columns),
@@ -81,12 +81,12 @@ def points_by_period(table: Table, methodology: Methodology, product: str) -> Pe
 
 def _detailed(table: Table, methodology: Methodology) -> bool:
     given = {"low", "high", "time", "counterparty", "marks"} & table.matches.keys()
-    return bool(given or methodology.asks.figures or methodology.asks.terms)
+    return bool(given or table.has_ranges or methodology.asks.figures or methodology.asks.terms)
 
 
 def _plain_and_sound(table: Table, methodology: Methodology) -> bool:
     """Whether whole columns show that no row has details, or would be refused on its own."""
-    if _detailed(table, methodology) or "group" in table.matches:
+    if _detailed(table, methodology) or "group" in table.matches or table.is_unfolded:
         return False
     try:
         types = set(map(type_of, set(table.columns["type"])))
@@ -131,13 +131,14 @@ def _points_row_by_row(
     offsets: dict[tuple[str, date], timedelta] = {}
     periods: dict[PeriodKey, list[Point]] = {}
     one_each = methodology.one_row_only
-    first_lines: dict[object, int] = {}
+    first_lines: dict[object, tuple[int, int]] = {}
     main = (columns[name] for name in _MAIN)
     for index, (line, code, day, contributor, price, volume, word) in enumerate(
         zip(table.lines, products, *main, strict=True)
     ):
         try:
-            point = Point(str(line).zfill(_KEY_DIGITS), contributor, price, volume, kind(word), day)
+            own_key = str(index if table.is_unfolded else line).zfill(_KEY_DIGITS)
+            point = Point(own_key, contributor, price, volume, kind(word), day)
             if detailed:
                 row = {name: cells[index] for name, cells in columns.items()}
                 point.price, point.low, point.high = price_of(row)
@@ -151,8 +152,8 @@ def _points_row_by_row(
             methodology.check(point)
             key = code, period(day)
             if one_each:
-                first = first_lines.setdefault((key, contributor), line)
-                if first != line:
+                first, its_index = first_lines.setdefault((key, contributor), (line, index))
+                if its_index != index:
                     raise Refusal(
                         f"{quote(contributor)} already has a row for this period, at line {first}",
                         "contributor",

@@ -7,6 +7,9 @@ from datetime import date, time
 from typing import NamedTuple
 
 from portal.intake.characters import INVISIBLE
+from portal.languages import _
+
+STRUCK = _("is struck through: delete it, or clear the line if it stands")
 
 
 class Stored(NamedTuple):
@@ -46,6 +49,15 @@ class Sheet:
     faults: dict[int, str] = field(default_factory=dict)
     # By line, a bit for each column whose cell is struck through.
     struck: dict[int, int] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)  # text around it, which may state a unit
+    # The rest is set on a sheet that has been brought into the plain shape: see tables/layouts.py.
+    header_line: int | None = None
+    date_header: str | None = None
+    header_units: dict[int, str] = field(default_factory=dict)  # by column
+    other_names: dict[str, list[str]] = field(default_factory=dict)  # by header
+    date_parts: list[str] = field(default_factory=list)  # the headers that make up its dates
+    is_unfolded: bool = False  # each of its lines has become a row for each date
+    notes: list[str] = field(default_factory=list)
 
     def strike(self, line: int, column: int) -> None:
         self.struck[line] = self.struck.get(line, 0) | 1 << column

@@ -156,14 +156,14 @@ class Converter:
         answer: str = self.answers.get(f"{side}_unit", "")
         if answer in choices:
             return answer
-        header = self.table.matches[name]
+        header = self.table.header_of(name)
         offered = [Choice(*choice) for choice in choices.items()]
         raise Question(why, f"{side}_unit", offered, header)
 
     def _measure(self, name: str, stated: _Stated, other: str | None, target: Unit) -> str | None:
         """`other` is the measure of the row's other figure. None: the product's own."""
         side = _side_of(name)
-        column = quote(self.table.matches[name])
+        column = quote(self.table.header_of(name) or "")
         own = {"product": _("the unit is the product’s own (%(unit)s)", unit=target.text)}
         if stated.measure == "ton" and target.measure != "ton":
             choices = _TONS if target.measure in _POUNDS else own
@@ -196,7 +196,7 @@ class Converter:
 
     def _doubt(self, name: str, other: str | None, target: Unit) -> str | None:
         """Why a figure that states no measure may not be in the product's."""
-        column = quote(self.table.matches[name])
+        column = quote(self.table.header_of(name) or "")
         if other not in (None, target.measure):
             if name == "volume":
                 return _(

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from portal.intake.causes import Cause, by_cause
 from portal.intake.values.units import Unit
 from portal.languages import _
 
@@ -26,8 +27,13 @@ class Field:
     converts: bool = False
     # ...among the rows that share a value of this other field, such as the product.
     units_per: str | None = None
-    # Whether a month alone ("Mar 2026") is a date: its first day.
-    months: bool = False
+    # Whether a period ("Mar 2026", "2026-W10") is a date: its first day. With "alone", only in a
+    # column that has no single days, among which it would be a slip.
+    periods: Literal["never", "alone", "always"] = "never"
+    # Whether a cell may hold a range, such as 850-870. Its ends go to the fields low and high.
+    ranges: bool = False
+    # It is read only if this other field has no column, or if the user names its column.
+    unless: str | None = None
     # For a time with no column of its own: the date field whose cells may carry it.
     after: str | None = None
     # For an optional field with no column: whether a spare one, by its header and its distinct
@@ -49,6 +55,9 @@ class Options:
     decimal: str | None = None  # point or comma
     sheet: str | None = None
     encoding: str | None = None
+    short_dates: str | None = None  # months or days: what Mar-26 is
+    # A header and a value. A row is read if it has one of the values given for each header.
+    where: Sequence[Sequence[str]] = ()
 
 
 @dataclass(frozen=True)
@@ -97,6 +106,15 @@ class Table:
     notes: list[str]
     # The titles above the table and the notes below it, which may state a unit.
     remarks: list[str] = field(default_factory=list)
+    has_ranges: bool = False  # in its price's cells
+    is_unfolded: bool = False  # its dates ran across the top
+    has_many_a_line: bool = False  # so a problem costs one figure, and not its whole line
+    has_times: bool = False  # of day, in or beside its dates
+    also_used: list[str] = field(default_factory=list)  # headers that are no field's own
+    other_names: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by header
+    # Reads the values of each column that has only a few, by which rows could be chosen.
+    groupings: Callable[[], dict[str, list[str]]] = dict
+    split_by: str | None = None  # the header of such a column that seems to hold several series
 
     @property
     def rows(self) -> Iterator[Row]:
@@ -107,6 +125,21 @@ class Table:
                 {name: unit for name, units in self.units.items() if (unit := units[index])},
             )
 
+    @property
+    def invalid_count(self) -> int:
+        """Of rows, or of figures where a line has many."""
+        lines = {each.line for each in self.problems}
+        return len(self.problems if self.has_many_a_line else lines)
+
+    @property
+    def causes(self) -> list[Cause]:
+        return by_cause(self.problems, self.is_unfolded)
+
+    def header_of(self, name: str | None) -> str | None:
+        """The ends of a range may share the price's cell."""
+        shared = self.matches.get("price") if name in ("low", "high") else None
+        return self.matches.get(name or "", shared)
+
     def problem(self, line: int, name: str | None, message: str) -> Problem:
         """A problem that the caller found in a field, placed as the reader's own are."""
-        return Problem(self.sheet, line, self.matches.get(name or ""), message)
+        return Problem(self.sheet, line, self.header_of(name), message)

@@ -19,15 +19,17 @@ class Question(Refusal):
     ) -> None:
         super().__init__(message, option)
         self.option = option
+        self.key = option  # under which a draft keeps the answer
         self.choices = list(choices)
         self.column = column
         # The reader fills these in, once it has found the table.
         self.sheet: str | None = None
         self.headers: list[str] = []
+        self.other_names: Mapping[str, Sequence[str]] = {}  # by header, such as its code
 
 
 class Ambiguous(Question):
-    """The file can be read in more than one way: `date_order`, `decimal`, `sheet`, `encoding`."""
+    """The file can be read in more than one way, such as by `date_order` or `decimal`."""
 
 
 class UnmatchedColumns(Question):

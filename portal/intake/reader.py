@@ -1,25 +1,26 @@
-"""The one reader of users' tables: CSV, TSV, pasted cells, .xlsx and .xls."""
+"""The one reader of users' tables: text, pasted cells, workbooks and web pages."""
 
-import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain
 
 from portal.errors import Refusal
 from portal.intake import limits
 from portal.intake.cells import Sheet, quote
-from portal.intake.formats.delimited import text_sheets
-from portal.intake.formats.encoding import Text, decode
+from portal.intake.formats.encoding import Text
+from portal.intake.formats.kinds import sheets_of
 from portal.intake.model import Field, Options, Progress, Table
-from portal.intake.questions import Question
+from portal.intake.questions import Question, UnmatchedColumns
 from portal.intake.tables.columns import read_columns
 from portal.intake.tables.locate import locate
 from portal.intake.tables.overlooked_columns import ask_about_columns
 from portal.intake.values.dates import ORDERS
 from portal.intake.values.numbers import MARKS
+from portal.intake.values.periods import SHORT_DATES
 from portal.languages import _
 from portal.languages.terms import term
 
-_NOT_A_TABLE = re.compile(rb'(?:\xef\xbb\xbf)?\s*(?:%PDF|<[?!a-zA-Z][^>]*>|\{\s*"|\[\s*\{|\{\\rtf)')
+_ENDS = {"low", "high"}
 
 
 def read_table(
@@ -38,29 +39,36 @@ def read_table(
     options = options or Options()
     _check_options(options, fields)
     limits.check_bytes(len(data))
-    if data.startswith(b"PK\x03\x04"):
-        from portal.intake.formats.xlsx import xlsx_sheets
-
-        return _read(xlsx_sheets(data), fields, options, progress)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        from portal.intake.formats.xls import xls_sheets
-
-        return _read(xls_sheets(data), fields, options, progress)
-    if _NOT_A_TABLE.match(data[:1000]):
-        raise Refusal(
-            _(
-                "%(name)s is a web page or another kind of document inside. Open it in a "
-                "spreadsheet and save it as .xlsx or CSV.",
-                name=quote(name),
-            )
-        )
     expected = list(options.columns.values())
     for wanted in fields:
         expected += wanted.synonyms
-    text = decode(data, options.encoding, expected)
-    table = _read(text_sheets(text.utf8), fields, options, progress)
-    if text.guessed:
+    sheets, text = sheets_of(data, name, options.encoding, expected)
+    table = _read(sheets, fields, options, progress)
+    if text and text.guessed:
         _check_guess(table, text, text.guessed)
+    return table
+
+
+def read_priced(
+    data: bytes,
+    name: str,
+    fields: Sequence[Field],
+    options: Options,
+    progress: Progress | None = None,
+) -> Table:
+    """Read a table in which a low and a high column may stand in for the price."""
+    given = options.columns
+    if given.get("price") != "":
+        try:
+            return read_table(data, name, fields, options, progress)
+        except UnmatchedColumns as question:
+            pair = question.matches.keys() >= _ENDS
+            if not pair or "price" in given or question.unmatched.get("price") != []:
+                raise
+    optional = [replace(f, required=False) if f.name == "price" else f for f in fields]
+    table = read_table(data, name, optional, options, progress)
+    if optional != list(fields) and not table.matches.keys() >= _ENDS:
+        raise Refusal(_("The %(field)s needs a column.", field=term("price")), "columns")
     return table
 
 
@@ -80,6 +88,8 @@ def _check_options(options: Options, fields: Sequence[Field]) -> None:
             raise Refusal(_("The %(field)s needs a column.", field=term(wanted.name)), "columns")
     if options.date_order not in (None, *ORDERS):
         raise Refusal(_("The date order must be dmy, mdy or ymd."), "date_order")
+    if options.short_dates not in (None, *SHORT_DATES):
+        raise Refusal(_("Short dates are months or days."), "short_dates")
     if options.decimal not in (None, *MARKS):
         raise Refusal(_("The decimal mark must be point or comma."), "decimal")
 
@@ -93,6 +103,7 @@ def _read(
         return read_columns(located, fields, options, progress)
     except Question as question:
         question.sheet, question.headers = located.sheet.name, located.match.headers
+        question.other_names = located.sheet.other_names
         if question.sheet is not None:
             question.message = _(
                 "Sheet %(sheet)s: %(question)s",

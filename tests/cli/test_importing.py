@@ -70,3 +70,14 @@ def test_a_column_of_products_under_another_header_is_not_overruled(config, agen
     assert "“Series” seems to hold the product" in cpcp(config, *command, "--yes").stderr
     assert agency.all(Publication) == []
     assert "not used: “Series”" in cpcp(config, *command, "--column", "product=").stderr
+
+
+def test_columns_are_given_to_products_with_a_flag(config, agency, tmp_path):
+    agency.product()
+    path = tmp_path / "prices.csv"
+    path.write_text("Date,Flat,Long\n2020-01-15,600,500\n")
+    command = ["import", "prices", path, "--yes"]
+    assert '--series "CODE=HEADER"' in cpcp(config, *command).stderr
+    assert "Use it alone" in cpcp(config, *command, "--series=HRC=Flat", "--product=HRC").stderr
+    assert "not used: “Long”" in cpcp(config, *command, "--series", "HRC=Flat").stderr
+    assert [price.price for price in agency.all(Publication)] == [600]

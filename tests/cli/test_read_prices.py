@@ -66,3 +66,40 @@ def test_a_file_with_no_prices_is_refused(tmp_path):
 def test_public_histories_are_read_as_they_are(name, options, first, known):
     lines = read_prices(Path(DATA, name), *options).stdout.splitlines()
     assert (lines[1], lines[-1]) == (first, known)
+
+
+def test_low_and_high_are_printed_only_for_a_file_that_has_them(tmp_path):
+    done = read_prices(history(tmp_path, "2026-03-04;850-870\n2026-03-11;865\n"))
+    assert done.stdout == "date,price,low,high\n2026-03-04,860,850,870\n2026-03-11,865,,\n"
+
+
+def test_short_months_are_a_question_with_its_flag(tmp_path):
+    path = history(tmp_path, "Mar-26;80\n")
+    assert "--short-dates months  if “Mar-26” is Mar 2026" in read_prices(path).stderr
+    assert read_prices(path, "--short-dates=months").stdout == "date,price\n2026-03-01,80\n"
+
+
+def test_a_file_of_several_regions_says_how_to_choose_one(tmp_path):
+    path = tmp_path / "regions.csv"
+    path.write_text("Region,date,price\nNorth,2026-03-04,850\nSouth,2026-03-04,900\n")
+    assert 'add --where "Region=VALUE"' in read_prices(path).stderr
+    assert read_prices(path, "--where", "Region=North").stdout == "date,price\n2026-03-04,850\n"
+    assert "--where takes HEADER=VALUE" in read_prices(path, "--where", "North").stderr
+
+
+def test_thousands_of_invalid_rows_are_grouped_by_cause(tmp_path):
+    rows = "".join(f"2026-03-04;tbc {n}x\n" for n in range(11_000)) + "soon;5\n2026-03-05;6\n"
+    path = history(tmp_path, rows)
+    lines = read_prices(path).stderr.splitlines()
+    assert len(lines) == 7
+    assert lines[3:5] == [
+        "  and 10,997 more like these, 11,000 in all",
+        "line 11002, column “Date”: “soon” is not a date",
+    ]
+    assert read_prices(path, "--all-invalid").stderr.count("is not a number") == 11_000
+
+
+def test_many_days_without_a_price_take_one_note(tmp_path):
+    rows = "".join(f"2026-03-{day:02};..\n" for day in range(1, 31)) + "2026-03-31;5\n"
+    notes = read_prices(history(tmp_path, rows)).stderr.splitlines()
+    assert notes[3:] == ["Note: Skipped 27 more rows with no price, down to line 31."]

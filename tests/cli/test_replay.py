@@ -216,3 +216,13 @@ def test_a_column_of_groups_is_read_only_when_it_is_named(run):
     text += "2026-03-02,A,800,1,Zed\n2026-03-02,B,820,1,zed\n2026-03-02,C,840,1,\n"
     assert prices(run(text)) == ["820.00"]
     assert prices(run(text, "--column", "group=Group")) == ["825.00"]
+
+
+def test_ranges_periods_and_chosen_rows_are_replayed(run):
+    text = (
+        "Region,date,contributor,price,volume\nNorth,2026-W10,A,850-870,100\n"
+        "North,2026-W10,B,870*,100\nSouth,2026-W10,C,999,100\n"
+    )
+    done = run(text, "--where", "Region=North", "--format", "csv")
+    (row,) = csv.DictReader(io.StringIO(done.stdout))
+    assert (row["period_start"], row["price"]) == ("2026-03-01", "865.00")

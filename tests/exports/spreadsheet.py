@@ -1,5 +1,6 @@
 """Reading workbooks back, as they were written or as LibreOffice recalculates them."""
 
+import io
 import os
 import shutil
 import subprocess
@@ -19,18 +20,25 @@ def table(sheet):
     return [dict(zip(titles, row, strict=True)) for row in rows]
 
 
-def recalculated(workbooks, folder):
-    """Each workbook's values, by name. LibreOffice is slow to start, so give it all at once."""
+def converted(files, kind, folder):
+    """Each file as LibreOffice saves it. It is slow to start, so give it all at once."""
     if shutil.which("soffice") is None:
         stop = pytest.fail if os.environ.get("CPCP_TEST_STRICT") else pytest.skip
         stop("LibreOffice (soffice) is not installed")
-    files = {name: folder / f"{number}.xlsx" for number, name in enumerate(workbooks)}
-    for name, file in files.items():
-        file.write_bytes(workbooks[name])
+    folder.mkdir(exist_ok=True)
+    paths = [folder / name for name in files]
+    for path in paths:
+        path.write_bytes(files[path.name])
     profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-    command = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", folder / "out"]
-    subprocess.run([*command, *files.values()], check=True, capture_output=True, timeout=300)
+    command = ["soffice", profile, "--headless", "--convert-to", kind, "--outdir", folder / "out"]
+    subprocess.run([*command, *paths], check=True, capture_output=True, timeout=300)
+    return [(folder / "out" / f"{path.stem}.{kind}").read_bytes() for path in paths]
+
+
+def recalculated(workbooks, folder):
+    """Each workbook's values, by name."""
+    files = {f"{number}.xlsx": content for number, content in enumerate(workbooks.values())}
     return {
-        name: load_workbook(folder / "out" / file.name, data_only=True)
-        for name, file in files.items()
+        name: load_workbook(io.BytesIO(content), data_only=True)
+        for name, content in zip(workbooks, converted(files, "xlsx", folder), strict=True)
     }

@@ -7,6 +7,7 @@ import openpyxl
 import xlwt
 
 from portal.intake.model import Field, Options
+from portal.intake.prices import read_price_history
 from portal.intake.reader import read_table
 from portal.intake.tables import synonyms
 
@@ -28,6 +29,25 @@ TWO_DEALS = [
 def read(content, fields=DEALS, **options):
     data = content.encode() if isinstance(content, str) else content
     return read_table(data, "deals", fields, Options(**options))
+
+
+def history(content, name="prices", **options):
+    data = content.encode() if isinstance(content, str) else content
+    return read_price_history(data, name, Options(**options))
+
+
+def prices(content, **options):
+    """Each date with its price, and its low and high if it has them, as one line of text."""
+    found, table = history(content, **options)
+    assert table.problems == []
+    figures = {
+        day: [f"{n.normalize():f}" for n in own if n is not None] for day, own in found.items()
+    }
+    return [" ".join([str(day), *own]) for day, own in figures.items()]
+
+
+def faults(content, **options):
+    return [problem.message for problem in history(content, **options)[1].problems]
 
 
 def values(table):

@@ -8,9 +8,9 @@ import xlrd
 
 from portal.errors import Refusal
 from portal.intake import limits
-from portal.intake.cells import Broken, Cell, Line, Sheet
+from portal.intake.cells import Cell, Line, Sheet
 from portal.intake.model import place
-from portal.intake.values.excel import fill_merged, stored_number
+from portal.intake.values.excel import ERROR, fill_merged, stored_number
 from portal.languages import _
 
 
@@ -80,7 +80,7 @@ def _cell(cell: Any, formats: list[str], from_1904: bool) -> Cell:
             shown = "d"
         return stored_number(cell.value, shown, from_1904)
     if cell.ctype == xlrd.XL_CELL_ERROR:
-        return xlrd.error_text_from_code.get(cell.value) or Broken(_("holds an error"))
+        return xlrd.error_text_from_code.get(cell.value) or ERROR
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return "TRUE" if cell.value else "FALSE"
     return str(cell.value)

@@ -4,32 +4,27 @@ openpyxl holds every style, shared text and row whole before a limit could be ap
 tell an empty cell from a formula that was never calculated. So the few parts needed are streamed.
 """
 
-import posixpath
 import re
-import sys
 from collections.abc import Iterator
-from datetime import datetime, time
 from functools import lru_cache
 
-from portal.errors import Refusal
 from portal.intake import limits
-from portal.intake.cells import Broken, Cell, Line, Moment, Sheet
+from portal.intake.cells import Cell, Line, Sheet
 from portal.intake.formats.xlsx_package import Package, damaged
 from portal.intake.model import place
-from portal.intake.values.excel import fill_merged, stored_number
-from portal.languages import _
+from portal.intake.values.excel import (
+    BUILT_IN_FORMATS,
+    UNCALCULATED,
+    fill_merged,
+    iso_moment,
+    stored_number,
+)
 
-_DATES = (*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59), *range(71, 82))
-_BUILT_IN = {str(number): "d" for number in _DATES} | {"9": "0%", "10": "0%"}
 _MERGE = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
 _ESCAPE = re.compile("_x(00[0-9A-F]{2})_")
-_TEXT_MEMORY = 150 * limits.MB
 
 
-def xlsx_sheets(data: bytes) -> list[Sheet]:
-    package = Package(data)
-    if "xl/workbook.xml" not in package.parts:
-        raise Refusal(_("The file is a zip archive or another kind of document. Use .xlsx or CSV."))
+def xlsx_sheets(package: Package) -> list[Sheet]:
     try:
         return _Workbook(package).sheets
     except KeyError:
@@ -39,13 +34,8 @@ def xlsx_sheets(data: bytes) -> list[Sheet]:
 class _Workbook:
     def __init__(self, package: Package) -> None:
         self.package = package
-        self.memory = 0
-        links = [link for _, link in package.listed("xl/_rels/workbook.xml.rels", "Relationship")]
-        paths = {
-            link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"])).lstrip("/")
-            for link in links
-        }
-        kinds = {link["Type"].rpartition("/")[2]: paths[link["Id"]] for link in links}
+        self.memory = limits.Memory()
+        paths, kinds = package.linked("xl/_rels/workbook.xml.rels")
         listed = package.listed("xl/workbook.xml", "sheet", "workbookPr")
         self.from_1904 = any(found.get("date1904") in ("1", "true") for _, found in listed)
         sheets = [found for tag, found in listed if tag == "sheet"]
@@ -83,8 +73,8 @@ class _Workbook:
             before = chunk[-50:]
             if rows > limits.ROWS:
                 raise limits.too_many_rows()
-            if len(merges) > 100_000:
-                raise limits.TooLarge(_("The workbook has too many merged cells. Save it as CSV."))
+            if len(merges) > limits.MERGES:
+                raise limits.too_many_merges()
         merged: dict[int, list[tuple[int, int]]] = {}
         for letters, top, bottom in merges:
             merged.setdefault(int(top), []).append((_column_index(letters.decode()), int(bottom)))
@@ -93,7 +83,7 @@ class _Workbook:
     def _styles(self, path: str) -> None:
         """The number format of each cell style, and which styles strike their text through."""
         listed = self.package.listed(path, "numFmt", "font", "strike", "cellXfs", "xf", "dxfs")
-        codes = dict(_BUILT_IN)
+        codes = dict(BUILT_IN_FORMATS)
         in_cell_styles = False
         font = -1
         struck_fonts = set()
@@ -122,17 +112,11 @@ class _Workbook:
         def end(tag: str) -> None:
             text.end(tag)
             if tag == "si":
-                shared.append(self.kept(text.take()))
+                shared.append(self.memory.kept(text.take()))
 
         for _each in self.package.parse(path, text.start, end, text.add):
             pass
         return shared
-
-    def kept(self, text: str) -> str:
-        self.memory += sys.getsizeof(text) + 8
-        if self.memory > _TEXT_MEMORY:
-            raise limits.TooLarge(_("The workbook holds too much text. Save the sheet as CSV."))
-        return text
 
 
 class _Text:
@@ -227,33 +211,23 @@ class _SheetReader:
         kind = self.cell.get("t", "n")
         if not text:
             never_calculated = self.formula and kind != "str"
-            return _UNCALCULATED if never_calculated else ""
+            return UNCALCULATED if never_calculated else ""
         if kind == "n":
             style = self.book.formats.get(self.cell.get("s", "0"), "")
             return _number(text, style, self.sheet.from_1904)
         if kind == "b":
             return "TRUE" if text == "1" else "FALSE"
         if kind == "d":
-            return _iso_moment(text)
-        text = self.book.shared[int(text)] if kind == "s" else self.book.kept(text)
+            return iso_moment(text)
+        text = self.book.shared[int(text)] if kind == "s" else self.book.memory.kept(text)
         if len(text) > limits.CELL_LENGTH:
             raise limits.cell_too_long(place(self.sheet.name, self.line))
         return text
 
 
-_UNCALCULATED = Broken(_("is a formula with no result: open the workbook in Excel and save it"))
-
-
 @lru_cache(maxsize=4096)
 def _number(text: str, number_format: str, from_1904: bool) -> Cell:
     return stored_number(float(text), number_format, from_1904)
-
-
-def _iso_moment(text: str) -> Moment:
-    if text[2:3] == ":":
-        return Moment(None, time.fromisoformat(text))
-    moment = datetime.fromisoformat(text)
-    return Moment(moment.date(), moment.time() if moment.time() != time() else None)
 
 
 @lru_cache(maxsize=1024)

@@ -1,10 +1,11 @@
-"""The zip of XML parts that an .xlsx file is, read as streams and within the limits."""
+"""The zip of parts that a workbook is, and XML, read as streams and within the limits."""
 
 import io
+import posixpath
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from xml.parsers import expat
 
 from portal.errors import Refusal
@@ -14,12 +15,61 @@ from portal.languages import _, figure
 Start = Callable[[str, dict[str, str]], None]
 _CHUNK = 32768
 _MAX_PARTS = 10_000
-_MAX_LISTED = 100_000
 _DAMAGE = (zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, OSError, RuntimeError)
 
 
 def damaged() -> Refusal:
     return Refusal(_("The workbook is damaged or incomplete. Save it again as .xlsx or CSV."))
+
+
+def in_chunks(data: bytes) -> Iterator[bytes]:
+    return (data[start : start + _CHUNK] for start in range(0, len(data), _CHUNK))
+
+
+def parse_xml(
+    chunks: Iterable[bytes],
+    start: Start,
+    end: Callable[[str], None] | None = None,
+    text: Callable[[str], None] | None = None,
+    encoding: str | None = None,
+) -> Iterator[None]:
+    """Feed XML to the handlers, pausing after each chunk. Tags lose their prefix."""
+    depth = 0
+
+    def opened(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal depth
+        depth += 1
+        start(tag.rpartition(":")[2] if ":" in tag else tag, attributes)
+
+    def closed(tag: str) -> None:
+        nonlocal depth
+        depth -= 1
+        if end:
+            end(tag.rpartition(":")[2] if ":" in tag else tag)
+
+    def no_entities(*_: object) -> None:
+        raise damaged()
+
+    names: dict[str, str] = {}
+    parser = expat.ParserCreate(encoding, intern=names)
+    parser.buffer_text = True
+    parser.StartElementHandler = opened
+    parser.EndElementHandler = closed
+    parser.CharacterDataHandler = text
+    parser.StartDoctypeDeclHandler = no_entities
+    fed = 0
+    try:
+        for chunk in chunks:
+            parser.Parse(chunk)
+            fed += len(chunk)
+            # Each of these would have the parser itself hold more and more.
+            if depth > 100 or len(names) > 5000 or fed - parser.CurrentByteIndex > limits.MB:
+                raise damaged()
+            yield
+        parser.Parse(b"", True)
+    except (expat.ExpatError, ValueError, LookupError):
+        raise damaged() from None
+    yield
 
 
 class Package:
@@ -63,43 +113,7 @@ class Package:
         end: Callable[[str], None] | None = None,
         text: Callable[[str], None] | None = None,
     ) -> Iterator[None]:
-        """Feed a part to the handlers, pausing after each chunk. Tags lose their prefix."""
-        depth = 0
-
-        def opened(tag: str, attributes: dict[str, str]) -> None:
-            nonlocal depth
-            depth += 1
-            start(tag.rpartition(":")[2] if ":" in tag else tag, attributes)
-
-        def closed(tag: str) -> None:
-            nonlocal depth
-            depth -= 1
-            if end:
-                end(tag.rpartition(":")[2] if ":" in tag else tag)
-
-        def no_entities(*_: object) -> None:
-            raise damaged()
-
-        names: dict[str, str] = {}
-        parser = expat.ParserCreate(intern=names)
-        parser.buffer_text = True
-        parser.StartElementHandler = opened
-        parser.EndElementHandler = closed
-        parser.CharacterDataHandler = text
-        parser.StartDoctypeDeclHandler = no_entities
-        fed = 0
-        try:
-            for chunk in self.chunks(name):
-                parser.Parse(chunk)
-                fed += len(chunk)
-                # Each of these would have the parser itself hold more and more.
-                if depth > 100 or len(names) > 5000 or fed - parser.CurrentByteIndex > limits.MB:
-                    raise damaged()
-                yield
-            parser.Parse(b"", True)
-        except (expat.ExpatError, ValueError, LookupError):
-            raise damaged() from None
-        yield
+        return parse_xml(self.chunks(name), start, end, text)
 
     def listed(self, name: str, *tags: str) -> list[tuple[str, dict[str, str]]]:
         """The elements with these tags in a part that only lists things, in order."""
@@ -111,8 +125,15 @@ class Package:
                 found.append((tag, unprefixed))
 
         for step, _each in enumerate(self.parse(name, start)):
-            if len(found) > _MAX_LISTED or step * _CHUNK > 20 * limits.MB:
-                raise limits.TooLarge(
-                    _("The workbook has too many styles or names. Save it as CSV.")
-                )
+            if len(found) > limits.STYLES or step * _CHUNK > 20 * limits.MB:
+                raise limits.too_many_styles()
         return found
+
+    def linked(self, relationships: str) -> tuple[dict[str, str], dict[str, str]]:
+        """The paths of a workbook's parts: by their IDs, and by their kinds."""
+        links = [link for _, link in self.listed(relationships, "Relationship")]
+        paths = {
+            link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"])).lstrip("/")
+            for link in links
+        }
+        return paths, {link["Type"].rpartition("/")[2]: paths[link["Id"]] for link in links}

@@ -1,27 +1,19 @@
 """The rows below the headers, streamed so that only the wanted columns are kept."""
 
-import re
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
 
+from portal.intake import limits
 from portal.intake.cells import Cell, Line, text_of
 from portal.intake.model import Field, Progress
 from portal.intake.tables.locate import Located
+from portal.intake.tables.row_filter import RowFilter
 from portal.intake.tables.shifted_cells import ShiftedCells
+from portal.intake.tables.total_words import JUST_TOTAL, TOTAL
 
-_TOTAL_WORDS = (
-    r"(?:grand |sub-? ?|weekly |weighted |wtd\.? )?(?:totals?|totale|totaal|sum|summe|gesamt"
-    r"|gesamtsumme|suma|toplam|razem|итого|всего|合计|总计|合計|小計|합계"
-    r"|average|avg|mean|vwap|count)"
-)
-JUST_TOTAL = re.compile(rf"{_TOTAL_WORDS}(?: ?/ ?{_TOTAL_WORDS})?[ .:]*", re.IGNORECASE).fullmatch
-# "Total for March" is a total, but "Total Energies" is not: these need more proof.
-TOTAL = re.compile(
-    rf"{_TOTAL_WORDS}\b.{{0,40}}|.{{1,40}} (?:sub)?totals?:?", re.IGNORECASE
-).fullmatch
 _BATCH = 500
 _LAST_ROWS = 50
 _KEPT_BY_HAND = 5000  # rows
@@ -67,7 +59,9 @@ def outline(row: Sequence[Cell]) -> Outline:
     return Outline(first, whole_text, len(texts), total, just_total)
 
 
-def read_body(located: Located, fields: Sequence[Field], progress: Progress | None) -> Body:
+def read_body(
+    located: Located, fields: Sequence[Field], chosen: RowFilter, progress: Progress | None
+) -> Body:
     """A batch at a time and by column, since a loop over each row is what makes reading slow."""
     columns = located.match.columns
     sheet = located.sheet
@@ -81,6 +75,11 @@ def read_body(located: Located, fields: Sequence[Field], progress: Progress | No
     for lines, rows in _batches(located):
         shifts.even_out(lines, rows)
         shifts.watch(lines, rows)  # type: ignore[arg-type]  # only CSV is watched
+        if chosen.wanted:
+            kept = [each for each in zip(lines, rows, strict=True) if chosen.keeps(*each)]
+            if not kept:
+                continue
+            lines, rows = zip(*kept, strict=True)
         if not _plainly_data(lines, rows, located, date_column):
             lines, rows = _look_over(lines, rows, located, date_column, body.outlines)
         if not checked and sum(map(len, body.distinct.values())) + len(body.outlines) > _MANY_CELLS:
@@ -88,6 +87,8 @@ def read_body(located: Located, fields: Sequence[Field], progress: Progress | No
             deque(sheet.rows(), maxlen=0)
             checked = True
         body.lines += lines
+        if len(body.lines) > limits.ROWS:  # dates across the top make a row of each figure
+            raise limits.too_many_rows()
         for name, index in columns.items():
             cells = [row[index] for row in rows]
             # One object for each distinct cell keeps a large file small.
@@ -96,7 +97,7 @@ def read_body(located: Located, fields: Sequence[Field], progress: Progress | No
         if progress:
             progress(len(body.lines))
     body.outlines.update((line, outline(row)) for line, row in last)
-    body.misaligned = shifts.found(len(body.lines))
+    body.misaligned = shifts.found(len(body.lines) + len(chosen.left_out))
     return body
 
 

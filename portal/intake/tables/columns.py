@@ -1,21 +1,28 @@
 """From a located table to its values: read each distinct cell, settle styles, list problems."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from functools import partial
+from itertools import islice
 
-from portal.intake.cells import Cell, quote, text_of
+from portal.intake.cells import STRUCK, Cell, Moment, quote, text_of
 from portal.intake.model import Field, Options, Problem, Progress, Table, place
 from portal.intake.tables.body import Body, read_body
+from portal.intake.tables.date_parts import part_named
 from portal.intake.tables.locate import Located
 from portal.intake.tables.mixed_units import odd_units, row_units
+from portal.intake.tables.period_columns import settle_periods
+from portal.intake.tables.row_filter import RowFilter, groupings
 from portal.intake.tables.totals_and_notes import TotalsAndNotes
 from portal.intake.values import dates, numbers
+from portal.intake.values.ranges import settle_ranges
 from portal.intake.values.readings import Readings, read_texts
 from portal.intake.values.times import read_times
 from portal.intake.values.units import Unit
-from portal.languages import N_, _
+from portal.languages import N_, _, figure
 from portal.languages.terms import term
 
-_STRUCK = _("is struck through: delete it, or clear the line if it stands")
 _NOT_IN_ORDER = {
     "dmy": N_("%(cell)s is not a date in this column's order: day, month, year"),
     "mdy": N_("%(cell)s is not a date in this column's order: month, day, year"),
@@ -33,7 +40,8 @@ def read_columns(
     sheet = located.sheet
     match = located.match
     present = [wanted for wanted in fields if wanted.name in match.columns]
-    body = read_body(located, present, progress)
+    chosen = RowFilter(located, options.where)
+    body = read_body(located, present, chosen, progress)
     readings = {f.name: _readings(f, body.distinct[f.name], located) for f in present}
     table = Table(sheet.name, match.headers, match.names, [], {}, {}, [], [])
     table.notes += [
@@ -45,6 +53,19 @@ def read_columns(
         for name in match.loose
     ]
 
+    table.notes += [*sheet.notes, *chosen.notes()]
+    table.also_used = [*sheet.date_parts, *(match.headers[index] for index in chosen.wanted)]
+    table.other_names = sheet.other_names
+    table.is_unfolded = table.has_many_a_line = sheet.is_unfolded
+    table.groupings = partial(groupings, located)
+    if unit := sheet.header_units.get(match.columns.get("price", -1)):
+        table.notes.append(
+            _(
+                "The unit of %(column)s is %(unit)s.",
+                column=quote(match.names["price"]),
+                unit=quote(unit.strip("()[]")),
+            )
+        )
     if others := ", ".join(map(quote, located.other_sheets)):
         table.notes.append(
             _(
@@ -58,9 +79,13 @@ def read_columns(
     unreadable = {index for name in readings for index in _invalid_rows(body, name, readings[name])}
     passed_over = totals_and_notes.find(unreadable)
     table.notes += totals_and_notes.notes
-    table.remarks = located.titles + totals_and_notes.remarks
+    table.remarks = located.titles + sheet.remarks + totals_and_notes.remarks
     used_bits = sum({1 << index for index in match.columns.values()})
-    struck = {line: _STRUCK for line, columns in sheet.struck.items() if columns & used_bits}
+    struck = {
+        line: STRUCK
+        for line, columns in sheet.struck.items()
+        if columns & used_bits and line not in chosen.left_out
+    }
     faults = sheet.faults | body.misaligned | struck
     for index in passed_over:
         faults.pop(body.lines[index], None)
@@ -76,6 +101,7 @@ def read_columns(
 
     _settle_dates(table, present, body, readings, options)
     _settle_numbers(table, present, body, readings, options, sheet.delimiter)
+    bounds = settle_ranges(readings["price"]) if "price" in readings else {}
     invalid: set[int] = set()
     for wanted in present:
         column = readings[wanted.name]
@@ -86,7 +112,7 @@ def read_columns(
                 | found
             )
         invalid.update(found)
-        table.problems += [table.problem(body.lines[i], wanted.name, found[i]) for i in found]
+        table.problems += [_problem(table, body, located, wanted.name, i, found[i]) for i in found]
     table.problems.sort(key=lambda problem: problem.line)
     if invalid:
         body.drop(invalid)
@@ -99,6 +125,9 @@ def read_columns(
             table.units[name] = row_units(
                 body.cells[name], column.units, totals_and_notes.units[name]
             )
+    if bounds:
+        _fill_in_ranges(table, body.cells["price"], bounds)
+    _note_footnotes(table, body, readings)
     if hidden := sheet.hidden_rows.intersection(body.lines):
         first = place(sheet.name, min(hidden))
         table.notes.append(
@@ -111,14 +140,56 @@ def read_columns(
     return table
 
 
+def _problem(
+    table: Table, body: Body, located: Located, name: str, index: int, why: str
+) -> Problem:
+    problem = table.problem(body.lines[index], name, why)
+    day = body.cells["date"][index] if located.sheet.is_unfolded and "date" in body.cells else None
+    return replace(problem, column=text_of(day)) if isinstance(day, str | Moment) else problem
+
+
+def _fill_in_ranges(
+    table: Table, cells: list[Cell], bounds: dict[Cell, tuple[Decimal, Decimal]]
+) -> None:
+    """A range takes the place of the price, as a low and a high in columns of their own would."""
+    ends = [table.columns.setdefault(name, [None] * len(cells)) for name in ("low", "high")]
+    for index, cell in enumerate(cells):
+        if cell in bounds:
+            table.has_ranges = True
+            table.columns["price"][index] = None
+            ends[0][index], ends[1][index] = bounds[cell]
+            if units := table.units.get("price"):
+                for name in ("low", "high"):
+                    table.units.setdefault(name, [None] * len(cells))[index] = units[index]
+
+
+def _note_footnotes(table: Table, body: Body, readings: dict[str, Readings]) -> None:
+    for name, column in readings.items():
+        if column.marked and (marked := [c for c in body.cells[name] if c in column.marked]):
+            signs = ", ".join(map(quote, dict.fromkeys(map(column.marked.__getitem__, marked))))
+            table.notes.append(
+                _(
+                    "In column “%(column)s”, the figures with a mark (%(marks)s) are read without "
+                    "it: %(count)s, such as %(cell)s.",
+                    column=table.matches[name],
+                    marks=signs,
+                    count=figure(len(marked)),
+                    cell=quote(marked[0]),
+                )
+            )
+
+
 def _readings(wanted: Field, cells: Iterable[Cell], located: Located) -> Readings:
     if wanted.kind == "date":
-        readings = dates.read_dates(cells, located.sheet.from_1904, wanted.months)
+        weekly = part_named(located.match.texts[located.match.columns[wanted.name]]) == "week"
+        readings = dates.read_dates(
+            cells, located.sheet.from_1904, wanted.periods != "never", weekly
+        )
     elif wanted.kind == "time":
         columns = located.match.columns
         readings = read_times(cells, columns[wanted.name] == columns.get(wanted.after or ""))
     elif wanted.kind == "number":
-        readings = numbers.read_numbers(cells)
+        readings = numbers.read_numbers(cells, wanted.ranges)
     else:
         readings = read_texts(cells)
     if not wanted.may_be_blank:
@@ -140,9 +211,16 @@ def _invalid_rows(body: Body, name: str, readings: Readings) -> dict[int, str]:
 def _settle_dates(
     table: Table, fields: list[Field], body: Body, readings: dict[str, Readings], options: Options
 ) -> None:
-    for name in (wanted.name for wanted in fields if wanted.kind == "date"):
+    for wanted in (wanted for wanted in fields if wanted.kind == "date"):
+        name = wanted.name
         column = readings[name]
         order = options.date_order
+        distinct = set(body.cells[name]) if column.periods else set()
+        if note := settle_periods(
+            column, distinct, wanted, table.matches[name], options.short_dates
+        ):
+            table.notes.append(note)
+        table.has_times |= sum(map(dates.has_a_time, islice(body.distinct[name], 50))) > 1
         for cell in dates.swapped_by_spreadsheet(column):
             column.reject(
                 cell, N_("%(cell)s seems to have had its day and month swapped by the spreadsheet")

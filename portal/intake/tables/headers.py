@@ -70,6 +70,8 @@ class Match:
     texts: list[str]
     # The texts made unique and not empty, so that an answer can name any column.
     headers: list[str]
+    other_names: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by header
+    named: list[str] = field(default_factory=list)  # the fields whose column the user gave
     columns: dict[str, int] = field(default_factory=dict)
     unmatched: dict[str, list[str]] = field(default_factory=dict)
     loose: list[str] = field(default_factory=list)
@@ -111,17 +113,22 @@ class Match:
         return UnmatchedColumns(message, self.headers, self.unmatched, self.names)
 
 
-def match_row(row: Sequence[Cell], fields: Sequence[Field], given: Mapping[str, str]) -> Match:
+def match_row(
+    row: Sequence[Cell],
+    fields: Sequence[Field],
+    given: Mapping[str, str],
+    other_names: Mapping[str, Sequence[str]] | None = None,
+) -> Match:
     texts = [printable(text_of(cell))[:200] for cell in row]
     counts = Counter(texts)
     headers = [
         text if text and counts[text] == 1 else f"{text} #{column_letter(index)}".strip()
         for index, text in enumerate(texts)
     ]
-    match = Match(texts, headers)
+    match = Match(texts, headers, other_names or {}, list(given))
     for wanted in fields:
         if given.get(wanted.name):
-            _take(match, wanted, _given(given[wanted.name], match), _NAMED, needed=True)
+            _take(match, wanted, columns_called(given[wanted.name], match), _NAMED, needed=True)
     free = [wanted for wanted in fields if wanted.name not in given]
     ranks = {}
     for wanted in free:
@@ -141,12 +148,16 @@ def match_row(row: Sequence[Cell], fields: Sequence[Field], given: Mapping[str, 
                 shared = not found and wanted.after in match.columns
                 _take(match, wanted, found, rank, needed=wanted.required and not shared)
     for wanted in fields:
+        has_the_other = wanted.unless in match.columns or match.unmatched.get(wanted.unless or "")
+        if has_the_other and wanted.name not in given:
+            match.columns.pop(wanted.name, None)
+            match.unmatched.pop(wanted.name, None)
         if wanted.after in match.columns and wanted.name not in (*given, *match.unmatched):
             match.columns.setdefault(wanted.name, match.columns[wanted.after])
     return match
 
 
-def _given(header: str, match: Match) -> list[int]:
+def columns_called(header: str, match: Match) -> list[int]:
     """The columns that the user can mean, by the strictest comparison that finds any."""
     header = text_of(header)[:200]
     key = _key(header)
@@ -154,6 +165,10 @@ def _given(header: str, match: Match) -> list[int]:
         [label == header for label in match.headers],
         [text.casefold() == header.casefold() for text in match.texts],
         [bool(key) and _key(text) == key for text in match.texts],
+        [
+            bool(key) and key in map(_key, match.other_names.get(label, ()))
+            for label in match.headers
+        ],
         [key in keys(text) for text in match.texts],
     )
     for matches in comparisons:

@@ -1,6 +1,6 @@
 """Finding the table: which sheet or delimiter, and which row holds the headers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
@@ -9,9 +9,12 @@ from portal.intake.cells import Cell, Sheet, quote, text_of
 from portal.intake.limits import TooLarge
 from portal.intake.model import Field, Options
 from portal.intake.questions import Ambiguous, Choice
+from portal.intake.tables import layouts
+from portal.intake.tables.date_parts import part_named
 from portal.intake.tables.headers import Match, match_row
 from portal.intake.values.dates import read_dates
 from portal.intake.values.numbers import read_numbers
+from portal.intake.values.units import read_unit
 from portal.languages import N_, _
 
 HEADER_WITHIN = 100
@@ -37,7 +40,7 @@ def locate(sheets: list[Sheet], fields: Sequence[Field], options: Options) -> Lo
     refusals = []
     for sheet in _candidates(sheets, options.sheet):
         try:
-            if located := _in_sheet(sheet, fields, options):
+            if located := _in_any_layout(sheet, fields, options):
                 found.append(located)
         except Refusal as refusal:
             # Text that is split at the wrong delimiter can look broken.
@@ -75,7 +78,11 @@ def _has_values(located: Located, fields: Sequence[Field]) -> bool:
     for wanted in figures:
         cells = {row[columns[wanted.name]] for row in rows if columns[wanted.name] < len(row)}
         numeric = wanted.kind == "number"
-        readings = read_numbers(cells) if numeric else read_dates(cells, False, wanted.months)
+        readings = (
+            read_numbers(cells, wanted.ranges)
+            if numeric
+            else read_dates(cells, False, wanted.periods != "never")
+        )
         if any(map(readings.reads, cells)):
             return True
     return not any(wanted.required for wanted in figures)
@@ -99,6 +106,61 @@ def _which_sheet(why: str, sheets: list[Sheet], **more: str) -> Ambiguous:
     names = [sheet.name or "" for sheet in sheets]
     choices = [Choice(name, _("the sheet %(name)s", name=quote(name))) for name in names]
     return Ambiguous(_(why, sheets=", ".join(map(quote, names)), **more), "sheet", choices)
+
+
+def _in_any_layout(sheet: Sheet, fields: Sequence[Field], options: Options) -> Located | None:
+    """A table that reads in the plain shape is never taken for another."""
+    plain = _in_sheet(sheet, fields, options)
+    if plain is None or not {"date", "price"} <= {wanted.name for wanted in fields}:
+        return plain
+    if plain.match.complete and _starts_with_dates(plain):
+        return plain
+    top = layouts.top_of(sheet)
+    other = layouts.reshaped(sheet, top)
+    if other is None:
+        return plain
+    line, row = next((line, row) for line, row in other.rows() if line == other.header_line)
+    match = match_row(row, fields, _given(other, options), other.other_names)
+    if plain.match.complete and not match.complete:
+        return plain
+    shown = {line for line, _ in islice(other.rows(), HEADER_WITHIN)}
+    titles = [
+        " ".join(filter(None, map(text_of, row))) for n, row in top if n < line and n in shown
+    ]
+    return _with_its_only_series(Located(other, line, match, True, titles))
+
+
+def _given(sheet: Sheet, options: Options) -> Mapping[str, str]:
+    given = dict(options.columns)
+    parts = [part.casefold() for part in sheet.date_parts]
+    if "date" not in given or given["date"].casefold() in parts:
+        given["date"] = sheet.date_header or ""
+    return given
+
+
+def _with_its_only_series(located: Located) -> Located:
+    """One column of money beside the dates can only be the price."""
+    match, units = located.match, located.sheet.header_units
+    if match.unmatched == {"price": []} and len(match.headers) == 2 and len(units) == 1:
+        ((index, unit),) = units.items()
+        if read_unit(unit).currencies and "price" not in match.named:
+            match.columns["price"], match.unmatched, match.complete = index, {}, True
+            match.loose.append("price")
+    return located
+
+
+def _starts_with_dates(located: Located) -> bool:
+    """Below the headers there may be one row of units."""
+    match = located.match
+    if "date" not in match.columns and "date" not in match.unmatched:
+        return not any(part_named(text) == "year" for text in match.texts)
+    rivals = [match.headers.index(header) for header in match.unmatched.get("date", ())]
+    columns = rivals or [match.columns.get("date", 0)]
+    below = (row for line, row in located.sheet.rows() if line > located.line and any(row))
+    rows = [[row[n] if n < len(row) else "" for n in columns] for row in islice(below, 20)]
+    cells = [cell for row in rows for cell in row]
+    in_a_stack = len(rows) > 2 and not any(text_of(cell) for row in rows[:2] for cell in row)
+    return not rows or (not in_a_stack and any(map(read_dates(cells, False, True).reads, cells)))
 
 
 def _in_sheet(sheet: Sheet, fields: Sequence[Field], options: Options) -> Located | None:

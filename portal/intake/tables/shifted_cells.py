@@ -20,7 +20,7 @@ class ShiftedCells:
     def __init__(self, located: Located, fields: Sequence[Field]) -> None:
         columns = located.match.columns
         self.width = len(located.match.texts)
-        self.delimiter = located.sheet.delimiter
+        self.delimiter = None if located.sheet.is_unfolded else located.sheet.delimiter
         self.commas = self.delimiter == ","
         self.numbers = {columns[field.name] for field in fields if field.kind == "number"}
         others = set(columns.values()) - self.numbers

@@ -41,5 +41,11 @@ TYPE = _words(
     "price type, quote type, input type, typ, tipo, 类型"
 )
 COUNTERPARTY = _words("counterparty name, counterparty id, customer, buyer, client")
-LOW = _words("low price, price low, min, min price, minimum, minimum price")
-HIGH = _words("high price, price high, max, max price, maximum, maximum price")
+LOW = _words(
+    "low price, price low, min, min price, minimum, minimum price, tief, minimo, bas, düşük, "
+    "en düşük, 最低, 最低价"
+)
+HIGH = _words(
+    "high price, price high, max, max price, maximum, maximum price, hoch, maximo, massimo, haut, "
+    "yüksek, en yüksek, 最高, 最高价"
+)

@@ -7,9 +7,10 @@ from decimal import Decimal
 from portal.errors import Refusal
 from portal.intake.cells import quote, text_of
 from portal.intake.model import Field, place
-from portal.intake.tables.body import TOTAL, Body, Outline, outline
+from portal.intake.tables.body import Body, Outline, outline
 from portal.intake.tables.headers import keys
 from portal.intake.tables.locate import Located
+from portal.intake.tables.total_words import TOTAL
 from portal.intake.values.readings import NO_VALUE, Readings
 from portal.intake.values.units import Unit, header_unit, read_unit
 from portal.languages import N_, _
@@ -39,9 +40,14 @@ class TotalsAndNotes:
         # Rows still to be added up in search of subtotals, lest a busy Total make it quadratic.
         self.effort = 100_000
         self.units: dict[str, Unit | None] = {
-            name: header_unit(located.match.texts[located.match.columns[name]])
+            name: self._unit_over(located.match.columns[name])
             for name in self._names_of_kind("number")
         }
+
+    def _unit_over(self, column: int) -> Unit | None:
+        if stated := self.located.sheet.header_units.get(column):
+            return read_unit(stated.strip("()[]"))
+        return header_unit(self.located.match.texts[column])
 
     def _names_of_kind(self, *kinds: str) -> list[str]:
         return [wanted.name for wanted in self.fields if wanted.kind in kinds]

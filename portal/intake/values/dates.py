@@ -1,7 +1,7 @@
 """A column of dates: what each cell could be, and whether its day or its month comes first."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
 
 from portal import words
@@ -10,20 +10,38 @@ from portal.intake.characters import plain
 from portal.intake.questions import Ambiguous, Choice
 from portal.intake.values.datewords import month_of
 from portal.intake.values.excel import moment
+from portal.intake.values.footnotes import without_footnote
+from portal.intake.values.periods import full_year, numbered_period, period_of, short_month
 from portal.intake.values.readings import NO_VALUE, Readings
 from portal.intake.values.times import split_clock
 from portal.languages import N_, _
 
 ORDERS = ("dmy", "mdy", "ymd")
+NEEDS_ITS_YEAR = N_("%(cell)s needs its year in full")
 _SHAPE = re.compile(r"(?:[^\W_]|[ ,./'()-])+")
 _TOKENS = re.compile(r"[0-9]+|[^\W\d_]+")
 _ASIAN = re.compile(r"(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(?:(\d\d?) ?[日일]?)?")
 # Serial numbers from 1954 to 2119. Smaller ones are more likely years or stray figures.
 _SERIAL = re.compile(r"[2-7]\d{4}(?:[.,]\d+)?")
+_LEAD_IN = re.compile(
+    r"^(?:w[/.]?[ecb]\.?|w(?:ee)?k\.? (?:end(?:ing|ed)?|commencing|beginning|starting|of|to)"
+    r"|(?:month |period )?end(?:ing|ed)|as (?:of|at))(?:[ :]+|(?=\d))"
+)
+_HOURS = re.compile(r",? \d\d?:\d\d ?- ?(?:\S+ )?\d\d?:\d\d.*| 24:00(?::00)?$")
+_SPAN = re.compile(r" (?:to|bis|al?|through) |[-~/至]")
+_ORDINAL = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b|[年月日]")
+_LONGEST_OVER_NEW_YEAR = 186  # days
+# Or 10-16 Mar would be the 10th of March 2016.
+_DAYS_WITHOUT_A_YEAR = re.compile(
+    r"\d\d? ?- ?\d\d? [^\W\d]+\.?|[^\W\d]+\.? \d\d? ?- ?\d\d?"
+).fullmatch
 _NO_YEAR = re.compile(r"\w{1,9}[ ./-]+\w{1,9}\.?").fullmatch
 
 
-def read_dates(cells: Iterable[Cell], from_1904: bool, months: bool) -> Readings:
+def read_dates(
+    cells: Iterable[Cell], from_1904: bool, periods: bool, weekly: bool = False
+) -> Readings:
+    """In a `weekly` column, 2026-10 is a week and no month."""
     # dateutil guesses each cell's order on its own: 03/04 is then in March, and 13/04 in April.
     readings = Readings(styled={order: {} for order in ORDERS})
     for cell in cells:
@@ -39,13 +57,10 @@ def read_dates(cells: Iterable[Cell], from_1904: bool, months: bool) -> Readings
         elif len(text) > 80 or (isinstance(cell, Stored) and not text.isdigit()):
             found = {}
         else:
-            found = _spelled(split_clock(text)[0], months)
+            found = _written(cell, text, readings, periods, weekly)
         if not found:
-            yearless = _NO_YEAR(text) and _spelled(f"{text} 2000", False)
-            if yearless:
-                readings.reject(cell, N_("%(cell)s needs its year in full"))
-            else:
-                readings.reject(cell, N_("%(cell)s is not a date"))
+            yearless = _DAYS_WITHOUT_A_YEAR(text) or (_NO_YEAR(text) and _spelled(f"{text} 2000"))
+            readings.reject(cell, NEEDS_ITS_YEAR if yearless else N_("%(cell)s is not a date"))
         elif "" in found:
             readings.sure[cell] = found[""]
         else:
@@ -54,7 +69,81 @@ def read_dates(cells: Iterable[Cell], from_1904: bool, months: bool) -> Readings
     return readings
 
 
-def _spelled(text: str, months: bool) -> dict[str, date]:
+def _written(
+    cell: Cell, text: str, readings: Readings, periods: bool, weekly: bool
+) -> dict[str, date]:
+    if _DAYS_WITHOUT_A_YEAR(text):
+        return {}
+    if found := _spelled(split_clock(text)[0]):
+        return found
+    text = _HOURS.sub("", _LEAD_IN.sub("", without_footnote(text)[0]))
+    if found := _spelled(text):
+        return found
+    if not periods:
+        return {}
+    period = period_of(text) or numbered_period(text, "week" if weekly else "month")
+    if period:
+        found, grain = {"": period.first_day}, period.grain
+    elif weekly and re.fullmatch(r"[\d ./-]{6,7}", text):
+        return {}
+    elif found := _spelled(text, months=True):
+        grain = "month"
+    elif first_day := short_month(text):
+        found, grain = {"": first_day}, "short"
+    else:
+        found, grain = _first_of_a_span(text), "span"
+    if found and grain != "day":
+        readings.periods[cell] = grain
+    return found
+
+
+def _first_of_a_span(text: str) -> dict[str, date]:
+    """Of 1-7 Mar 2026 and its like, in which one end may leave out what the other gives."""
+    for join in list(_SPAN.finditer(text))[:8]:
+        left, right = text[: join.start()].strip(), text[join.end() :].strip()
+        for first, last in _completed(left, right):
+            starts, ends = _spelled(first, months=True), _spelled(last, months=True)
+            found = {
+                order: start
+                for order in starts.keys() & ends.keys()
+                if (start := _before(starts[order], ends[order], first != left))
+            }
+            if found:
+                return found
+    return {}
+
+
+def _completed(left: str, right: str) -> Iterator[tuple[str, str]]:
+    """Both ends, each with as many parts as the other could lend it."""
+    firsts, lasts = (
+        _TOKENS.findall(_ORDINAL.sub("", left)),
+        _TOKENS.findall(_ORDINAL.sub("", right)),
+    )
+    if not (firsts and lasts):
+        return
+    if len(firsts) >= 2 and len(lasts) >= 2 and len(firsts) == len(lasts):
+        yield left, right
+    if len(firsts) == 2 and len(lasts) == 2 and firsts[0].isalpha() and lasts[0].isdigit():
+        yield " ".join([*firsts, lasts[1]]), " ".join([firsts[0], *lasts])  # Mar 1-7, 2026
+    year_first = lasts[0].isdigit() and len(lasts[0]) == 4
+    if (
+        len(firsts) < len(lasts) <= 3
+        and not year_first
+        and firsts[0].isalpha() == lasts[0].isalpha()
+    ):
+        yield " ".join([*firsts, *lasts[len(firsts) :]]), right
+    if len(lasts) < len(firsts) == 3 and firsts[0].isdigit() and len(firsts[0]) == 4:
+        yield left, " ".join([*firsts[: -len(lasts)], *lasts])  # 2026-03-01 to 07
+
+
+def _before(start: date, end: date, borrowed_its_year: bool) -> date | None:
+    if borrowed_its_year and start > end and (start.month, start.day) != (2, 29):
+        start = start.replace(year=start.year - 1)  # 29 Dec - 4 Jan 2026
+        return start if (end - start).days <= _LONGEST_OVER_NEW_YEAR else None
+    return start if 0 < (end - start).days <= 366 else None
+
+
+def _spelled(text: str, months: bool = False) -> dict[str, date]:
     """The date in each order that gives one; under "" if the spelling shows its own order."""
     if asian := _ASIAN.fullmatch(text):
         text = "-".join(filter(None, asian.groups()))
@@ -87,7 +176,7 @@ def _spelled(text: str, months: bool) -> dict[str, date]:
             parts = {"dmy": (third, second, first), "mdy": (third, first, second)}
             if len(first) == 2:
                 parts["ymd"] = (first, second, third)
-    elif months and len(named + numbers) == 2:
+    elif months and len(named + numbers) == 2 and numbers:
         short, long = sorted(named + numbers, key=len)
         if len(long) == 4:
             parts[""] = (long, short, "1")
@@ -98,12 +187,14 @@ def _date(year: str, month: str, day: str) -> date | None:
     if len(year) not in (2, 4) or len(month) > 2 or len(day) > 2:
         return None
     try:
-        full = int(year)
-        if len(year) == 2:
-            full += 2000 if full < 69 else 1900
+        full = full_year(year)
         return date(full, int(month), int(day)) if 1800 <= full < 2200 else None
     except ValueError:
         return None
+
+
+def has_a_time(cell: Cell) -> bool:
+    return bool(re.search(r"\d:\d\d", text_of(cell)))
 
 
 def is_dotted(cell: Cell) -> bool:

@@ -1,8 +1,8 @@
-"""What both Excel formats share: numbers that their format turns into dates or money."""
+"""What workbooks share: numbers that their format turns into dates or money."""
 
 import math
 import re
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import lru_cache
 
@@ -10,6 +10,10 @@ from portal.intake.cells import Broken, Cell, Moment, Stored
 from portal.intake.values.units import read_unit
 from portal.languages import _
 
+_DATES = (*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59), *range(71, 82))
+BUILT_IN_FORMATS = {str(number): "d" for number in _DATES} | {"9": "0%", "10": "0%"}
+UNCALCULATED = Broken(_("is a formula with no result: open the workbook in Excel and save it"))
+ERROR = Broken(_("holds an error"))
 _LITERALS = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|([$€£¥])|\[[^\]]*\]|[_*].')
 
 
@@ -57,6 +61,13 @@ def moment(serial: float, from_1904: bool) -> Moment | None:
         return Moment(None, clock)
     day = (date(1904, 1, 1) if from_1904 else date(1899, 12, 30)) + timedelta(days)
     return Moment(day, clock if seconds or milliseconds else None)
+
+
+def iso_moment(text: str) -> Moment:
+    if text[2:3] == ":":
+        return Moment(None, time.fromisoformat(text))
+    at = datetime.fromisoformat(text)
+    return Moment(at.date(), at.time() if at.time() != time() else None)
 
 
 def fill_merged(

@@ -8,6 +8,8 @@ from portal.intake.cells import Cell, Moment, Stored, quote, text_of
 from portal.intake.characters import plain
 from portal.intake.questions import Ambiguous, Choice
 from portal.intake.values.digits import read_digits
+from portal.intake.values.footnotes import without_footnote
+from portal.intake.values.ranges import possible_ends
 from portal.intake.values.readings import NO_VALUE, Readings
 from portal.intake.values.units import read_unit
 from portal.languages import N_, _
@@ -24,7 +26,7 @@ _WITH_SIGNS_AND_UNITS = re.compile(
 _EXCEL = Context(prec=15)
 
 
-def read_numbers(cells: Iterable[Cell]) -> Readings:
+def read_numbers(cells: Iterable[Cell], ranges: bool = False) -> Readings:
     readings = Readings(styled={"point": {}, "comma": {}})
     sure = readings.sure
     point = readings.styled["point"]
@@ -36,6 +38,8 @@ def read_numbers(cells: Iterable[Cell]) -> Readings:
                 sure[cell] = Decimal(cell)
             else:
                 _read_with_signs_and_units(cell, readings)
+                if ranges and cell in readings.invalid:
+                    _read_range(cell, readings)
         elif isinstance(cell, Stored) and _in_bounds(value := Decimal(cell.digits)):
             sure[cell] = value
             if cell.mark:
@@ -52,6 +56,9 @@ def _read_with_signs_and_units(cell: str, readings: Readings) -> None:
     if text.lower() in NO_VALUE:
         readings.sure[cell] = None
         return
+    text, sign = without_footnote(text)
+    if sign:
+        readings.marked[cell] = sign
     if text[0] == "(" and text[-1] == ")":  # an accountant's minus
         text = "-" + text[1:-1]
     found = _WITH_SIGNS_AND_UNITS(text) if len(text) < 80 else None
@@ -64,7 +71,8 @@ def _read_with_signs_and_units(cell: str, readings: Readings) -> None:
     values = {}
     for style, decimal_mark in MARKS.items():
         value = read_digits(found["digits"], decimal_mark)
-        if value is not None:
+        # Nobody groups thousands before an exponent.
+        if value is not None and not (found["exponent"] and abs(value) >= 1000):
             values[style] = _without_noise(Decimal(f"{value}{found['exponent'] or ''}"))
     known = unit is None or (not unit.other and (unit.currencies or unit.measure))
     if not values or not known or signs not in ("", "+", "-", "()"):
@@ -82,6 +90,21 @@ def _read_with_signs_and_units(cell: str, readings: Readings) -> None:
     else:
         for style, value in values.items():
             readings.styled[style][cell] = value
+
+
+def _read_range(cell: str, readings: Readings) -> None:
+    text, _ = without_footnote(plain(text_of(cell)))
+    for ends in possible_ends(text) if len(text) < 80 else ():
+        both = read_numbers(ends)
+        # "5-" is an accountant's -5, but in "5--3" the first dash joins.
+        if all(map(both.reads, ends)) and not both.marked and not ends[0].endswith("-"):
+            readings.sure |= both.sure
+            readings.units |= both.units
+            for style, values in both.styled.items():
+                readings.styled[style] |= values
+            readings.ranges[cell] = ends
+            del readings.invalid[cell]
+            return
 
 
 def _in_bounds(value: Decimal) -> bool:

@@ -9,8 +9,8 @@ from portal.intake.cells import Broken, Cell, quote, text_of
 from portal.intake.values.units import Unit
 from portal.languages import N_, _
 
-NO_VALUE = frozenset(
-    ["", "-", "--", ".", "n/a", "na", "n.a.", "#n/a", "null", "none", "nd", "n/d", "k.a."]
+NO_VALUE = frozenset(["", "-", "--", "---", ".", "..", "...", "…", ":"]) | frozenset(
+    ["n/a", "na", "n.a.", "#n/a", "null", "none", "nd", "n/d", "n.d.", "k.a."]
 )
 _ERRORS = frozenset(["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"])
 # A phrase takes more memory than its English, and no page lists more than these.
@@ -25,8 +25,14 @@ class Readings:
     styled: dict[str, dict[Cell, Any]] = field(default_factory=dict)
     invalid: dict[Cell, str] = field(default_factory=dict)
     units: dict[Cell, Unit] = field(default_factory=dict)
+    # Cells that are a range. Its two ends are read as cells of their own.
+    ranges: dict[Cell, tuple[Cell, Cell]] = field(default_factory=dict)
+    marked: dict[Cell, str] = field(default_factory=dict)  # with a footnote's sign
+    periods: dict[Cell, str] = field(default_factory=dict)  # of dates: a month, a week…
 
     def reads(self, cell: Cell) -> bool:
+        if cell in self.ranges:
+            return True
         return self.sure.get(cell) is not None or any(cell in by for by in self.styled.values())
 
     def reject(self, cell: Cell, reason: str) -> None:
@@ -43,7 +49,9 @@ class Readings:
 
     def keep_only(self, cells: set[Cell]) -> None:
         """Forget what totals and notes held, so that they have no say in the style."""
-        for values in (self.sure, *self.styled.values(), self.units):
+        cells = cells | {end for cell, ends in self.ranges.items() if cell in cells for end in ends}
+        kept: tuple[dict[Cell, Any], ...] = self.units, self.ranges, self.marked, self.periods
+        for values in (self.sure, *self.styled.values(), *kept):
             for cell in values.keys() - cells:
                 del values[cell]
 
@@ -61,6 +69,8 @@ class Readings:
         if not all(proof.values()):
             return next((style for style in proof if proof[style]), None)
         counts = Counter(cells)
+        for cell, ends in self.ranges.items():
+            counts.update(dict.fromkeys(ends, counts[cell]))
         rows = {style: sum(counts[cell] for cell in proof[style]) for style in proof}
         rarer, commoner = sorted(rows, key=rows.__getitem__)
         margin = 3 if self.doubtful(first, second) else 1

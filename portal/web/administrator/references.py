@@ -38,7 +38,10 @@ class FiguresForm(Form):
     columns = wtforms.StringField("Header of the value column, if there are several")
     sheet = wtforms.StringField("Sheet, if there are several")
     date_order = wtforms.SelectField(
-        "Dates", choices=_UNSURE | {"dmy": "Day first", "mdy": "Month first"}, default=""
+        "Dates",
+        choices=_UNSURE
+        | {"dmy": "Day first", "mdy": "Month first", "months": "Months, such as Mar-26"},
+        default="",
     )
     decimal = wtforms.SelectField(
         "Decimals", choices=_UNSURE | {"point": "A point", "comma": "A comma"}, default=""
@@ -51,7 +54,7 @@ def _read(data: bytes, name: str, options: Options) -> dict[date, Decimal]:
         raise Refusal(" ".join(f"{problem}." for problem in table.problems[:20]), "file")
     for note in table.notes[:5]:
         flash(note)
-    return values
+    return {day: figures.price for day, figures in values.items()}
 
 
 def _typed(text: str) -> dict[date, Decimal]:
@@ -94,11 +97,13 @@ def new_figures() -> ResponseReturnValue:
     if upload and request.method == "POST":
         form.validate()
         columns = {"price": form.columns.data} if form.columns.data else {}
+        in_months = form.date_order.data == "months"
         options = Options(
             columns,
-            form.date_order.data or None,
+            None if in_months else form.date_order.data or None,
             form.decimal.data or None,
             form.sheet.data or None,
+            short_dates="months" if in_months else None,
         )
         try:
             values = _read(upload.read(), upload.filename or "the file", options)

@@ -6,15 +6,18 @@ from flask.typing import ResponseReturnValue
 
 from portal.errors import NotFound, Refusal
 from portal.models.uploads import DraftFile
+from portal.web.imports.series import match_series
 from portal.web.shared.context import acting, db, me, now, portal
 from portal.web.shared.forms import show
 from portal.web.shared.guard import allow
+from portal.web.uploads import details
 from portal.web.uploads.asking import FileForm, StepForm, check_readable, draft_page
 from portal.workflow import moving_in
 from portal.workflow.collection.uploads import drafts, holding
 from portal.workflow.collection.uploads.fields import unused_headers
 from portal.workflow.collection.uploads.sending import OutOfDate
 from portal.workflow.moving_in import KINDS, Overtaken, carry_out, past_imports
+from portal.workflow.moving_in.series import Unclear
 from portal.workflow.permissions import Permission
 from portal.workflow.register import catalogue
 
@@ -69,8 +72,15 @@ def start() -> ResponseReturnValue:
 
 
 def _preview(held: DraftFile) -> ResponseReturnValue:
-    prepared = moving_in.prepare(portal(), me(), held.kind, drafts.source_of(held))
+    if held.kind == "prices" and "series" in request.args:
+        return match_series(held)
+    try:
+        prepared = moving_in.prepare(portal(), me(), held.kind, drafts.source_of(held))
+    except Unclear as unclear:
+        return match_series(held, unclear.message)
     plan = prepared.plan
+    if page := details.asked_for(held, plan.table):
+        return page
     form = ConfirmForm()
     if not form.is_for("preview"):
         return redirect(request.path, 303)

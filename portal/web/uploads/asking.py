@@ -21,6 +21,7 @@ from portal.workflow.collection.uploads.rows import Source
 _ASKED = {
     "date_order": _("Which way round are the dates?"),
     "decimal": _("Which is the decimal mark?"),
+    "short_dates": _("Are these months, or days?"),
     "sheet": _("Which sheet is it?"),
     "encoding": _("Which of these reads correctly?"),
     "product": _("Which product is it?"),
@@ -30,10 +31,11 @@ _ASKED = {
     "mode": _("Does this list add to them, or replace them?"),
     "dates": _("What do the dates stand for?"),
 }
+_OF_A_COLUMN = ("product", "price_unit", "volume_unit")
 
 
 class FileForm(Form):
-    file = wtforms.FileField(_("File"), description=_("Excel (.xlsx or .xls) or CSV, up to 10 MB."))
+    file = wtforms.FileField(_("File"), description=_("A spreadsheet or CSV file, up to 10 MB."))
     cells = wtforms.TextAreaField(
         _("Or paste cells"),
         description=_("Copy them from a spreadsheet, with their headers. Up to 2 MB."),
@@ -76,15 +78,20 @@ def _question(draft: DraftFile, question: Question, **page: Any) -> ResponseRetu
         )
 
     form = AnswerForm()
-    if not form.is_for(question.option):
+    if not form.is_for(question.key):
         return _here()
 
     def save(act: Act) -> str:
-        holding.answer(act, draft.key, question.option, form.answer.data)
+        holding.answer(act, draft.key, question.key, form.answer.data)
         return request.path
 
     return attempt(form, save, "") or show(
-        form, "uploads/question.html", title="A question", intro=question.message, **page
+        form,
+        "uploads/question.html",
+        title=_("A question"),
+        intro=question.message,
+        may_rematch=question.option in _OF_A_COLUMN,
+        **page,
     )
 
 
@@ -135,7 +142,7 @@ def _columns(
         "uploads/question.html",
         title=_("Match the columns"),
         intro=intro,
-        matching=True,
+        may_be_wide=draft.kind == "prices",
         **page,
     )
 

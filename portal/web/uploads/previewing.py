@@ -13,6 +13,7 @@ from portal.models.uploads import DraftFile, Upload
 from portal.web.shared.context import acting, db, me, now
 from portal.web.shared.forms import Form, form_page, show
 from portal.web.shared.guard import allow
+from portal.web.uploads import details
 from portal.web.uploads.asking import StepForm, draft_page
 from portal.web.uploads.blueprint import pages
 from portal.workflow.collection.uploads import drafts, holding, sending
@@ -70,6 +71,8 @@ def _preview(draft: DraftFile, sender: Sender, start: str) -> ResponseReturnValu
     if "products" in request.args:
         return _names(draft, sender)
     made = preview(db(), drafts.source_of(draft), sender, now(), me().locale)
+    if page := details.asked_for(draft, made.table):
+        return page
     form = ConfirmForm()
     if not form.is_for("preview"):
         return redirect(request.path, 303)

@@ -16,7 +16,7 @@ from portal.intake.model import Field, Progress, Table
 from portal.models import AuditEvent, Installation
 from portal.workflow.acts import Portal
 from portal.workflow.collection.uploads.rows import Source
-from portal.workflow.moving_in import contributors, prices, products, submissions
+from portal.workflow.moving_in import contributors, prices, products, series, submissions
 from portal.workflow.moving_in.plans import Job, Plan
 from portal.workflow.permissions import Actor, Permission
 
@@ -49,7 +49,10 @@ KINDS = {
         submissions.plan,
     ),
     "prices": Kind(
-        "Past prices", "date, price; and product, low, high", prices.fields, prices.plan
+        "Past prices",
+        "date, price; and product, low, high. Or date, and a column for each product",
+        prices.fields,
+        prices.plan,
     ),
 }
 # Events that can make a plan wrong.
@@ -74,8 +77,12 @@ def prepare(portal: Portal, actor: Actor | None, kind: str, source: Source) -> P
         raise Forbidden("Only an administrator can import.")
     with portal.database.read() as db:
         head = db.scalars(select(Installation.head_id)).one()
-        table = source.read(KINDS[kind].fields(db))
-        plan = KINDS[kind].plan(Job(portal, actor, db, portal.clock(), source), table)
+        job = Job(portal, actor, db, portal.clock(), source)
+        if kind == "prices":
+            plan = series.plan(job)
+        else:
+            plan = KINDS[kind].plan(job, source.read(KINDS[kind].fields(db)))
+    table = plan.table
     if not (table.lines or table.problems):
         raise Refusal("The file has no rows below its headers.")
     table.problems.sort(key=lambda problem: problem.line)

@@ -42,7 +42,7 @@ class Plan:
 
     @property
     def invalid(self) -> int:
-        return len({problem.line for problem in self.table.problems})
+        return self.table.invalid_count
 
     @property
     def sentence(self) -> str:

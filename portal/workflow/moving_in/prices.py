@@ -12,13 +12,12 @@ from portal import words
 from portal.errors import Refusal
 from portal.intake import prices as price_files
 from portal.intake.conversion import LABELS, Converter
-from portal.intake.model import Field, Progress, Row, Table, place
+from portal.intake.model import Field, Progress, Row, Table
+from portal.intake.prices import price_of
 from portal.intake.questions import Choice, Question
-from portal.intake.tables import synonyms
 from portal.methodology import Methodology
 from portal.models import Basis, Product, Publication, Status
 from portal.workflow.acts import Act
-from portal.workflow.collection.uploads.fields import price_of
 from portal.workflow.collection.uploads.rows import converted
 from portal.workflow.moving_in.periods import Periods, Products, product_names
 from portal.workflow.moving_in.plans import Job, Plan, refusals_as_problems
@@ -26,6 +25,7 @@ from portal.workflow.moving_in.submissions import first_rules
 from portal.workflow.standing import prices
 
 DATES = ("published", "covered")
+HEADINGS = ("Product", "Prices", "First", "Last")
 _PER_EVENT = 100
 
 
@@ -38,13 +38,11 @@ class _Price(NamedTuple):
 
 
 def fields(db: Session) -> list[Field]:
-    day, price = price_files.FIELDS
-    found = [day, replace(price, converts=True), product_names(db).field]
+    day, price, *ends = price_files.FIELDS
     if any(rules.gives_range for rules in first_rules(db).values()):
-        for name, headers in (("low", synonyms.LOW), ("high", synonyms.HIGH)):
-            found.append(
-                Field(name, "number", required=False, synonyms=headers, loose=False, converts=True)
-            )
+        ends = [replace(end, unless=None) for end in ends]
+    found = [day, replace(price, converts=True), product_names(db).field]
+    found += [replace(end, converts=True) for end in ends]
     return found + [label for label in LABELS if label.name != "volume_unit"]
 
 
@@ -82,7 +80,8 @@ def _price(
     own = periods.covering(day) if covered else periods.published_on(day)
     edition = product.edition_for(own.period_start if own else day)
     values, _ = converted(row, edition, rules.places, converter)
-    price, low, high = price_of(values if rules.gives_range else {"price": values["price"]})
+    takes_ends = rules.gives_range or values["price"] is None
+    price, low, high = price_of(values if takes_ends else {"price": values["price"]})
     if low is not None and high is not None and low > high:
         raise Refusal("The low must not be above the high.", "high")
     if (price if low is None else low) <= 0 and not rules.settings["signed"]:
@@ -116,11 +115,16 @@ def _new(job: Job, table: Table, product: Product, read: Sequence[_Price]) -> li
     for price in read:
         by_day.setdefault(price.day, []).append(price)
     new = []
+    most = 1
+    hourly = price_files.is_hourly(table)
     for day, (first, *again) in sorted(by_day.items()):
         had = stored.get(day, [])
         fault = None
         if any(other.figures != first.figures for other in again):
             fault = f"{product.code} has more than one price for {words.day(day)} in this file"
+            if hourly:
+                fault = f"{words.day(day)} {price_files.SEVERAL_A_DAY}"
+            most = max(most, len(again) + 1)
         elif not had:
             new.append(first)
         elif first.figures not in [(p.price, p.low, p.high) for p in had]:
@@ -128,6 +132,8 @@ def _new(job: Job, table: Table, product: Product, read: Sequence[_Price]) -> li
             fault = f"{product.code} already has another price for {words.day(day)}: {said}"
         if fault:
             table.problems += [table.problem(p.line, "price", fault) for p in (first, *again)]
+    if not (hourly or table.split_by):
+        price_files.note_several_series(table, most)
     return new
 
 
@@ -154,15 +160,15 @@ def plan(job: Job, table: Table) -> Plan:
     converter = Converter(table, job.source.answers)
     methodologies = first_rules(job.db)
     rows: dict[Periods, list[Row]] = {}
+    price_files.note_unpriced(table)
     for row in table.rows:
-        if all(row.values.get(name) is None for name in ("price", "low", "high")):
-            where = place(table.sheet, row.line)
-            table.notes.append(f"Skipped {where}: {row.values['date']} has no price.")
+        if price_files.has_no_price(row.values):
             continue
         with refusals_as_problems(table, row.line):
             rows.setdefault(products.periods(row.values["product"]), []).append(row)
     adding = {}
     summary = []
+    same = 0
     for periods, own in rows.items():
         product = periods.product
         rules = methodologies[periods.product.id]
@@ -171,7 +177,10 @@ def plan(job: Job, table: Table) -> Plan:
         for row in own:
             with refusals_as_problems(table, row.line):
                 read.append(_price(row, periods, rules, covered, converter))
-        if new := _new(job, table, product, read):
+        known = len(table.problems)
+        new = _new(job, table, product, read)
+        same += len(read) - len(new) - len(table.problems[known:])
+        if new:
             adding[product.id] = new
             ends = (
                 product.edition_for(end.period[0]).quote(end.figures[0], rules.places)
@@ -195,8 +204,5 @@ def plan(job: Job, table: Table) -> Plan:
                 progress(done)
 
     count = sum(map(len, adding.values()))
-    faulty = {problem.line for problem in table.problems}
-    sound = sum(1 for own in rows.values() for row in own if row.line not in faulty)
-    headings = "Product", "Prices", "First", "Last"
     adds = words.count(count, "price")
-    return Plan(table, count, adds, sound - count, headings, summary, lambda: store)
+    return Plan(table, count, adds, same, HEADINGS, summary, lambda: store)

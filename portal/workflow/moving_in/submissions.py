@@ -58,7 +58,7 @@ def first_rules(db: Session) -> dict[int, Methodology]:
 
 def fields(db: Session) -> list[Field]:
     own = [
-        Field("date", "date", synonyms=synonyms.DATE),
+        Field("date", "date", synonyms=synonyms.DATE, periods="alone"),
         Field("contributor", synonyms=synonyms.CONTRIBUTOR),
         product_names(db).field,
     ]

@@ -1,3 +1,4 @@
+import struct
 import subprocess
 import sys
 
@@ -5,6 +6,7 @@ import pytest
 
 from portal.intake import limits
 from tests.intake.builders import HEADERS, TOP, read, with_part, with_shared_texts, xlsx
+from tests.intake.formats import writers
 
 MB = 1024 * 1024
 SHEET = "xl/worksheets/sheet1.xml"
@@ -37,7 +39,24 @@ def wide_texts():
     return with_shared_texts(xlsx({"S": [HEADERS]}), [b"<s>", *[text] * 18_000])
 
 
+def repeated(columns, rows):
+    cell = f'<table:table-cell table:number-columns-repeated="{columns}"><text:p>x</text:p>'
+    row = f'<table:table-row table:number-rows-repeated="{rows}">{cell}</table:table-cell>'
+    return writers.ods_of(f"{row}</table:table-row>")
+
+
+def far_binary_cell():
+    cell = writers.record(4, struct.pack("<IIB", 16_000, 0, 1))
+    return writers.xlsb_of(writers.xlsb_row(1_000_000) + cell)
+
+
 CASES = {
+    "repeated columns": (lambda: repeated(10**9, 1), "limit of 500"),
+    "repeated rows": (lambda: repeated(500, 10**9), "limit of 1,048,576"),
+    "repeated cells": (lambda: repeated(500, 10**6), "too much text"),
+    "far binary cell": (far_binary_cell, "limit of 500"),
+    "web page": (lambda: b"<table>" + b" " * (21 * MB), "limit of 20 MB"),
+    "spans": (lambda: b"<table>" + b"<tr><td colspan=499>a<td>b" * 100_000, "too much text"),
     "the last of many rows": (late_fault, "10,000 characters at line 900002"),
     "the last of many notes": (sparse_rows, "10,000 characters at line 999002"),
     "shared texts": (wide_texts, "too much text"),

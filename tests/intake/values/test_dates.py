@@ -69,7 +69,7 @@ def test_dates_that_a_spreadsheet_swapped_are_caught():
 
 
 def test_a_month_alone_is_its_first_day_where_that_is_wanted():
-    table = read("x\nMar 2026\n2026-04\n05/2026\n", [Field("x", "date", months=True)])
+    table = read("x\nMar 2026\n2026-04\n05/2026\n", [Field("x", "date", periods="always")])
     assert values(table) == [(date(2026, month, 1),) for month in (3, 4, 5)]
 
 

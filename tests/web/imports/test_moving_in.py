@@ -68,3 +68,50 @@ def test_a_long_history_is_charted_for_a_year_and_whole_on_request(agency, site)
         53,
         60,
     ]
+
+
+def test_columns_are_matched_to_products_by_hand(agency, site):
+    agency.product()
+    agency.product("CRC")
+    text = "When,Flat one,Flat two,Scrap\n2026-02-25,850,1050,400\n"
+    page = upload(site(agency.admin), text, path=START, kind="prices")
+    page = page.click("match columns to products")
+    assert "Choose one column for the dates" in page.press("Continue", column_1="HRC").text
+    twice = page.press("Continue", column_0=":date", column_1="HRC", column_2="HRC")
+    assert "Both “Flat one” and “Flat two” would be HRC’s price." in twice.text
+    page = twice.press("Continue", column_2="CRC")
+    assert [row[:28] for row in page.rows("To add")] == [
+        "HRC “Flat one” 1 850.00 USD/",
+        "CRC “Flat two” 1 1,050.00 US",
+    ]
+    assert "Not used Scrap" in page.text
+    assert "Imported 2 prices." in page.press("Import").text
+
+
+def test_one_regions_rows_can_be_kept(agency, site):
+    agency.product()
+    text = "Region,date,price\nNorth,2026-02-25,850\nSouth,2026-02-25,900\n"
+    page = upload(site(agency.admin), text, path=START, kind="prices", product="HRC")
+    assert "Column “Region” seems to tell several series apart" in page.text
+    page = page.click("Keep only some rows").press("Continue", keep_0=["South"])
+    assert "Only rows where “Region” is “South” are read: 1 of them." in page.text
+    page.press("Import")
+    assert [price.price for price in agency.all(Publication)] == [900]
+
+
+def test_many_invalid_rows_are_grouped_and_can_be_downloaded_as_text(agency, site):
+    agency.product()
+    text = "date,price\nsoon,1\n" + "2026-02-25,=1+1\n" * 600
+    page = upload(site(agency.admin), text, path=START, kind="prices", product="HRC")
+    rows = page.rows("Invalid rows")
+    assert (len(rows), rows[2][-24:]) == (4, "And 597 more like these.")
+    lines = page.click("Download the whole list").response.text.splitlines()
+    assert (len(lines), lines[-1]) == (602, "602,price,“=1+1” is not a number")
+
+
+def test_short_months_are_asked_about(agency, site):
+    agency.product()
+    page = upload(site(agency.admin), "date,HRC\nJan-26,850\n", path=START, kind="prices")
+    assert "Are these months, or days?" in page.text
+    page = page.press("Continue", answer="months").press("Continue", answer="published")
+    assert "on 1 Jan 2026" in page.rows("To add")[0]

@@ -27,7 +27,7 @@ def test_only_its_company_and_the_administrator_can_have_the_file(agency, site):
     for person in (agency.assessor, auditor):
         assert {site(person).get(path).status for path in (own, staff, listing)} == {403}
         log = site(person).get("/records/log?q=kept").text
-        assert "file kept" in log
+        assert "uploaded a deal list" in log
         assert "Aldgrove" not in log
 
 

@@ -5,6 +5,7 @@ from datetime import date
 import pytest
 
 from tests.intake.builders import xlsx
+from tests.intake.formats.writers import web_page
 from tests.web.uploads.builders import CONFIRM, HEADERS, figures, last_points, open_week, upload
 
 
@@ -91,3 +92,16 @@ def test_matching_the_price_by_hand_does_not_lose_the_dates(agency, site):
     page = upload(site(open_week(agency)), "Booked,Paid,Qty\n2026-01-14,700,9\n2026-03-03,850,1\n")
     page.press("Continue", column_price="Paid").press(CONFIRM)
     assert figures(agency) == [("850", "1")]
+
+
+def test_a_range_in_a_web_page_is_sent_with_its_ends(agency, site):
+    page = web_page([["Date", "Price ($/cwt)", "Qty (st)"], ["1-7 Mar 2026", "42.5-43.5 (p)", 100]])
+    upload(site(open_week(agency)), page, "export.xls").press(CONFIRM)
+    (point,) = last_points(agency)
+    assert (point.price, point.low, point.high) == (860, 850, 870)
+
+
+def test_a_provider_can_keep_only_one_regions_deals(agency, site):
+    page = upload(site(open_week(agency)), "Region,Price,Qty\nNorth,850,100\nSouth,900,300\n")
+    page.click("Keep only some rows").press("Continue", keep_0=["North"]).press(CONFIRM)
+    assert figures(agency) == [("850", "100")]

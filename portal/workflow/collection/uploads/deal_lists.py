@@ -25,7 +25,13 @@ from portal.workflow.register.contributors import products_of
 from portal.workflow.register.products import version_on
 
 _DATE = Field(
-    "date", "date", required=False, synonyms=synonyms.DATE, blank=False, looks_like=holds_dates
+    "date",
+    "date",
+    required=False,
+    synonyms=synonyms.DATE,
+    blank=False,
+    looks_like=holds_dates,
+    periods="alone",
 )
 
 

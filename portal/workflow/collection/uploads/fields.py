@@ -2,22 +2,17 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
-from decimal import Decimal
 from functools import cache
 from typing import Any
 
 from portal.errors import Refusal
 from portal.folding import fold
 from portal.intake.cells import quote
-from portal.intake.model import Field, Options, Problem, Progress, Table
-from portal.intake.questions import UnmatchedColumns
-from portal.intake.reader import read_table
+from portal.intake.model import Field, Problem, Table
 from portal.intake.tables import synonyms
 from portal.languages import _, reworded, say
 from portal.languages.catalogues import offered
 from portal.methodology import MARKS, TYPES, Methodology, Point
-from portal.methodology.exact import EXACT
 from portal.methodology.steps.base import Asks
 
 _TYPE_WORDS = (
@@ -68,6 +63,7 @@ def point_fields(
             loose=name in ("price", "volume"),
             converts=converts,
             units_per="product",
+            ranges=name == "price",
         )
 
     fields = [
@@ -95,26 +91,6 @@ def point_fields(
     return fields
 
 
-def read_priced(
-    data: bytes,
-    name: str,
-    fields: Sequence[Field],
-    options: Options,
-    progress: Progress | None = None,
-) -> Table:
-    """Read a table in which a low and a high column may stand in for the price."""
-    given = options.columns
-    if not (given.get("price") == "" and given.get("low") and given.get("high")):
-        try:
-            return read_table(data, name, fields, options, progress)
-        except UnmatchedColumns as question:
-            pair = {"low", "high"} <= question.matches.keys()
-            if not pair or "price" in given or question.unmatched.get("price") != []:
-                raise
-    fields = [replace(f, required=False) if f.name == "price" else f for f in fields]
-    return read_table(data, name, fields, options, progress)
-
-
 @cache
 def _translated_types(*languages: str) -> dict[str, str]:
     """As the form calls them."""
@@ -129,22 +105,6 @@ def type_of(word: str | None) -> str:
         _("%(word)s is not a type: use %(list)s", word=quote(word or ""), list=", ".join(TYPES)),
         "type",
     )
-
-
-def price_of(row: Mapping[str, Any]) -> tuple[Decimal, Decimal | None, Decimal | None]:
-    """The price, low and high. A range counts only if no other price is given beside it."""
-    price = row["price"]
-    low = row.get("low")
-    high = row.get("high")
-    if low is not None and high is not None:
-        middle = EXACT.divide(EXACT.add(low, high), Decimal(2))
-        if price in (None, middle):
-            return middle, low, high
-    if price is not None:
-        return price, None, None
-    if low is None and high is None:
-        raise Refusal(_("The price is missing."), "price")
-    raise Refusal(_("A range needs both a low and a high."), "low" if low is None else "high")
 
 
 def _marks(text: str, asks: Asks) -> frozenset[str]:
@@ -182,6 +142,6 @@ def problem_of(table: Table, line: int, refusal: Refusal) -> Problem:
 
 
 def unused_headers(table: Table) -> list[str]:
-    used = table.matches.values()
+    used = [*table.matches.values(), *table.also_used]
     # A column with no header of its own is called “#C”.
     return [header for header in table.headers if header not in used and header[0] != "#"]

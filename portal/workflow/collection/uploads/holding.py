@@ -61,7 +61,7 @@ def drop(act: Act, key: str) -> None:
     act.db.execute(delete(DraftFile).where(*own))
 
 
-def answer(act: Act, key: str, option: str, value: str) -> None:
+def answer(act: Act, key: str, option: str, value: object) -> None:
     draft = find(act.db, act.person, key, act.now)
     draft.answers = {**draft.answers, option: value}
 
@@ -69,7 +69,7 @@ def answer(act: Act, key: str, option: str, value: str) -> None:
 def ask_again(act: Act, key: str) -> None:
     draft = find(act.db, act.person, key, act.now)
     draft.answers = {
-        option: value for option, value in draft.answers.items() if option == "columns"
+        option: value for option, value in draft.answers.items() if option in ("columns", "series")
     }
 
 
@@ -84,12 +84,19 @@ def _layout(act: Act, contributor_id: int) -> Layout:
 def match_columns(act: Act, key: str, headers: Sequence[str], columns: Mapping[str, str]) -> None:
     draft = find(act.db, act.person, key, act.now)
     # What was said of a column's unit may have been said of another column.
-    kept = {k: v for k, v in draft.answers.items() if not k.endswith("_unit")}
+    kept = {k: v for k, v in draft.answers.items() if not k.endswith("_unit") and k != "series"}
     draft.answers = kept | {"columns": dict(columns)}
     if draft.contributor_id is not None:
         layout = _layout(act, draft.contributor_id)
         layout.headers = list(headers)
         layout.columns = dict(columns)
+
+
+def match_series(act: Act, key: str, date_header: str, codes: Mapping[str, str]) -> None:
+    """`codes` gives a product for each header whose column holds prices."""
+    draft = find(act.db, act.person, key, act.now)
+    kept = {k: v for k, v in draft.answers.items() if not k.endswith("_unit") and k != "product"}
+    draft.answers = kept | {"columns": {"date": date_header}, "series": dict(codes)}
 
 
 def match_names(act: Act, contributor_id: int, names: Mapping[str, str]) -> None:

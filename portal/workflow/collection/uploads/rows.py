@@ -14,7 +14,9 @@ from portal.errors import Refusal
 from portal.intake.cells import quote
 from portal.intake.conversion import Conversion, Converter
 from portal.intake.model import Field, Options, Progress, Row, Table
+from portal.intake.prices import price_of
 from portal.intake.questions import Choice, Question
+from portal.intake.reader import read_priced
 from portal.intake.tables import synonyms
 from portal.languages import _
 from portal.methodology import Point
@@ -24,8 +26,6 @@ from portal.workflow.collection.entries import VOLUME_PLACES, check_point
 from portal.workflow.collection.uploads.fields import (
     add_details,
     folded,
-    price_of,
-    read_priced,
     type_of,
 )
 
@@ -45,7 +45,7 @@ STATUS = Field(
     loose=False,
     looks_like=lambda header, texts: any(map(_CALLED_OFF, texts)),
 )
-_READING = ("columns", "date_order", "decimal", "sheet", "encoding")
+_READING = ("columns", "date_order", "decimal", "sheet", "encoding", "short_dates", "where")
 
 
 @dataclass(frozen=True)
@@ -161,7 +161,7 @@ def converted(
             table = converter.table
             note = _(
                 "Column %(matches)s is rounded to %(kept)s decimals.",
-                matches=quote(table.matches[name]),
+                matches=quote(table.header_of(name) or ""),
                 kept=kept,
             )
             if note not in table.notes:
