@@ -109,7 +109,8 @@ def import_file(
         prepared = _prepare(portal, kind, Source(file.name, file_bytes(file), given, advance))
     plan = prepared.plan
     if unused := unused_headers(plan.table):
-        plan.table.notes.insert(0, f"Columns that are not used: {', '.join(map(quote, unused))}.")
+        listed = ", ".join(map(quote, unused[:30])) + (" …" if unused[30:] else ".")
+        plan.table.notes.insert(0, f"Columns that are not used: {listed}")
     report(plan.table, invalid, "nothing was imported")
     if plan.summary:
         print_table(plan.headings, [list(row) for row in plan.summary], figures=())

@@ -9,6 +9,7 @@ from portal.intake import limits
 from portal.intake.cells import Sheet, quote
 from portal.intake.formats.encoding import Text
 from portal.intake.formats.kinds import sheets_of
+from portal.intake.formats.rereading import Opener
 from portal.intake.model import Field, Options, Progress, Table
 from portal.intake.questions import Question, UnmatchedColumns
 from portal.intake.tables.columns import read_columns
@@ -29,6 +30,7 @@ def read_table(
     fields: Sequence[Field],
     options: Options | None = None,
     progress: Progress | None = None,
+    opener: Opener = sheets_of,
 ) -> Table:
     """Read the wanted fields from a file, whose content shows its format; `name` is for messages.
 
@@ -42,7 +44,7 @@ def read_table(
     expected = list(options.columns.values())
     for wanted in fields:
         expected += wanted.synonyms
-    sheets, text = sheets_of(data, name, options.encoding, expected)
+    sheets, text = opener(data, name, options.encoding, expected)
     table = _read(sheets, fields, options, progress)
     if text and text.guessed:
         _check_guess(table, text, text.guessed)
@@ -55,18 +57,19 @@ def read_priced(
     fields: Sequence[Field],
     options: Options,
     progress: Progress | None = None,
+    opener: Opener = sheets_of,
 ) -> Table:
     """Read a table in which a low and a high column may stand in for the price."""
     given = options.columns
     if given.get("price") != "":
         try:
-            return read_table(data, name, fields, options, progress)
+            return read_table(data, name, fields, options, progress, opener)
         except UnmatchedColumns as question:
             pair = question.matches.keys() >= _ENDS
             if not pair or "price" in given or question.unmatched.get("price") != []:
                 raise
     optional = [replace(f, required=False) if f.name == "price" else f for f in fields]
-    table = read_table(data, name, optional, options, progress)
+    table = read_table(data, name, optional, options, progress, opener)
     if optional != list(fields) and not table.matches.keys() >= _ENDS:
         raise Refusal(_("The %(field)s needs a column.", field=term("price")), "columns")
     return table

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from portal import words
 from portal.errors import Refusal
 from portal.intake.cells import quote
+from portal.intake.formats.rereading import OneOpening
 from portal.intake.model import Progress, Table
 from portal.intake.questions import Question, UnmatchedColumns
 from portal.intake.values.units import read_unit
@@ -205,6 +206,7 @@ def _together(plans: Sequence[Plan]) -> Plan:
 
 def plan(job: Job) -> Plan:
     """Of every column that is matched to a product, or else of the file's one column of prices."""
+    job = replace(job, source=replace(job.source, opener=OneOpening()))
     if given := job.source.answers.get("series"):
         series = _grouped(_by_hand(product_names(job.db), given))
     else:

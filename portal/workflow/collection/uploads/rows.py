@@ -13,6 +13,8 @@ from portal import words
 from portal.errors import Refusal
 from portal.intake.cells import quote
 from portal.intake.conversion import Conversion, Converter
+from portal.intake.formats.kinds import sheets_of
+from portal.intake.formats.rereading import Opener
 from portal.intake.model import Field, Options, Progress, Row, Table
 from portal.intake.prices import price_of
 from portal.intake.questions import Choice, Question
@@ -56,10 +58,11 @@ class Source:
     content: bytes
     answers: Mapping[str, Any]
     progress: Progress | None = None
+    opener: Opener = sheets_of
 
     def read(self, fields: Sequence[Field]) -> Table:
         options = Options(**{key: self.answers[key] for key in _READING if key in self.answers})
-        return read_priced(self.content, self.name, fields, options, self.progress)
+        return read_priced(self.content, self.name, fields, options, self.progress, self.opener)
 
 
 def why_not_a_deal(row: Row) -> str | None:
