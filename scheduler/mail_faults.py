@@ -35,7 +35,8 @@ def _reply(error: Exception) -> tuple[int, str] | None:
 
 def _refused(error: Exception, config: Config, code: int) -> tuple[str, bool]:
     if code == _NEEDS_A_SIGN_IN:
-        return "The mail server wants a sign-in first. Set CPCP_SMTP_USERNAME, with TLS.", False
+        settings = "Set CPCP_SMTP_USERNAME, and CPCP_SMTP_SECURITY to starttls or tls."
+        return f"The mail server wants a sign-in first. {settings}", False
     if isinstance(error, smtplib.SMTPAuthenticationError):
         secret = "OAuth token" if config.smtp_oauth_token_url else "password"
         return f"The mail server did not accept the user name and {secret}.", False
@@ -67,6 +68,10 @@ def _unusable(error: OSError, config: Config) -> str:
     if isinstance(error, TimeoutError) or "timed out" in str(error):
         return f"The connection to {server} timed out. A firewall may be in the way. {ports}"
     if isinstance(error, smtplib.SMTPNotSupportedError):
+        if "STARTTLS" in str(error):
+            return f"{server} does not offer STARTTLS, which CPCP_SMTP_SECURITY asks for. {ports}"
+        if "AUTH" in str(error):
+            return f"{server} takes no sign-in. Check CPCP_SMTP_USERNAME and CPCP_SMTP_SECURITY."
         return f"The mail server lacks something that the settings ask for: {error}"
     if isinstance(error, smtplib.SMTPServerDisconnected):
         return f"The mail server broke off the connection. {ports}"

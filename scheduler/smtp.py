@@ -43,9 +43,11 @@ class _Connection(flask_mail.Connection):
     def configure_host(self) -> smtplib.SMTP:
         if not self.config.smtp_oauth_token_url:
             return self._connect(None)
-        if token := mail_tokens.remembered_token(self.config, self.clock()):
-            with suppress(smtplib.SMTPAuthenticationError):  # it may have been revoked
-                return self._connect(token)
+        token = mail_tokens.remembered_token(self.config, self.clock())
+        token = token or mail_tokens.new_token(self.config, self.clock())
+        # Even a new one may have been revoked, and a test mail is not tried again.
+        with suppress(smtplib.SMTPAuthenticationError):
+            return self._connect(token)
         return self._connect(mail_tokens.new_token(self.config, self.clock()))
 
     def _connect(self, token: str | None) -> smtplib.SMTP:

@@ -36,7 +36,7 @@ class Tokens(BaseHTTPRequestHandler):
             status, answer = 400, {"error": "invalid_grant"}
         elif "refresh_token" in asked:
             answer["refresh_token"] = service.refresh_token = f"refresh-{number}"
-        service.valid.add(answer.get("access_token"))
+        service.valid |= {answer.get("access_token")} - service.born_revoked
         self.send_response(status)
         self.end_headers()
         self.wfile.write(json.dumps(answer).encode())
@@ -58,6 +58,7 @@ class OAuthServer(MailServer):
 def service():
     with HTTPServer(("127.0.0.1", 0), Tokens) as server:
         server.asked, server.valid, server.refresh_token = [], set(), "refresh-0"
+        server.born_revoked = set()
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         yield server
         server.shutdown()
@@ -105,6 +106,11 @@ def test_a_token_serves_until_five_minutes_before_its_end(agency, service, send)
 def test_a_token_that_was_revoked_is_replaced_at_once(service, send):
     send()
     service.valid.clear()
+    assert (send().status, len(service.asked)) == ("sent", 2)
+
+
+def test_a_first_token_that_is_refused_is_replaced_in_the_same_try(service, send):
+    service.born_revoked = {"access-1"}
     assert (send().status, len(service.asked)) == ("sent", 2)
 
 

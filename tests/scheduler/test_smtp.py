@@ -73,7 +73,7 @@ def test_a_certificate_that_cannot_be_trusted_gets_no_password_and_no_mail(send,
 
 def test_a_server_without_starttls_is_not_used_in_the_clear(send):
     server = secure_server("none")
-    assert "STARTTLS" in send(server, "starttls").error
+    assert "STARTTLS, which CPCP_SMTP_SECURITY asks for" in send(server, "starttls").error
     assert (server.messages, server.logins) == ([], [])
 
 
