@@ -1,6 +1,5 @@
 """All of a window's flagged points on one page."""
 
-from collections.abc import Collection
 from hashlib import sha256
 from typing import Any, NamedTuple
 
@@ -58,13 +57,13 @@ class Row(NamedTuple):
         # Any other suggestion for it would be measured from a range that means nothing.
         return cls(line, name, [_PUSHED_OUT] if pushed_out else [*line.suggestions])
 
-    def _suggested(self, options: Collection[Action]) -> Action:
-        """A doubt is cleared up before a point goes back in."""
-        actions = {suggestion.action for suggestion in self.suggestions}
-        wanted = (Action.REFER, Action.INCLUDE)
-        return next(
-            (each for each in wanted if each in options and each.value in actions), Action.KEEP
-        )
+    def take_suggestion(self, form: Form) -> None:
+        """Unless they have chosen already. A doubt is cleared up before a point goes back in."""
+        field: Any = form[f"choice_{self.name}"]
+        actions = {each.action for each in self.suggestions} & {option.data for option in field}
+        for action in (Action.REFER, Action.INCLUDE):
+            if field.data == Action.KEEP and action.value in actions:
+                field.data = action.value
 
     def fields(self) -> dict[str, Any]:
         outcome = self.line.outcome
@@ -79,9 +78,7 @@ class Row(NamedTuple):
             f"choice_{self.name}": wtforms.RadioField(
                 f"Your decision on {who}",
                 choices={action.value: label for action, label in options.items()},
-                default=(
-                    self._suggested(options) if "suggested" in request.args else Action.KEEP
-                ).value,
+                default=Action.KEEP.value,
             ),
             f"reason_{self.name}": wtforms.TextAreaField(
                 f"Your reason for {who}",
@@ -122,6 +119,9 @@ def flagged(window_id: int) -> ResponseReturnValue:
     rows = [Row.of(line, sheet) for line in flagged_lines(sheet)]
     form = with_fields(FlaggedForm, (field for row in rows for field in row.fields().items()))()
     form.watch(watched.window(window_id))
+    if request.form.get("preview") == "suggested":
+        for row in rows:
+            row.take_suggestion(form)
     choices = [choice for row in rows if (choice := row.choice(form))]
     after = (if_chosen(db(), window, made, choices, now()) if choices else None) or sheet
     why_not = why_not_approved_with(choices, after)

@@ -143,7 +143,11 @@ def test_a_range_has_a_price_s_decimals_and_is_rounded_inwards(agency, site):
 def test_the_suggestions_can_be_taken_as_a_start_after_a_slip(agency, site):
     agency.product()
     window = agency.to_review(panel(agency, *FIGURES[:3], ("8500", "100")))
-    page = flagged(site, agency, window).click("Start from the suggestions")
+    page = flagged(site, agency, window)
+    first = page.soup.select_one("textarea[name^=reason_]")["name"]
+    page = page.press("Start from the suggestions", {first: "Typed before."})
+    assert (page.value(first).strip(), decided(agency)) == ("Typed before.", [])
+    assert len(page.soup.select("figure.chart")) == 1
     assert running(page).startswith("With your choices 850.00")
     page.press("Confirm the decisions")
     made = decided(agency)
@@ -151,4 +155,5 @@ def test_the_suggestions_can_be_taken_as_a_start_after_a_slip(agency, site):
         ("refer", 8500),
         *(("include", p) for p in (852, 850, 848)),
     ]
+    assert made[0][2] == "Typed before."
     assert made[1][2].startswith("Pushed out of range. One outlying price dragged the mean.")
