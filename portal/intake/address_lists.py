@@ -6,6 +6,7 @@ from typing import NamedTuple
 _ADDRESS = re.compile(r"""[^\s<>(),;"]*@[^\s<>(),;"]*""")
 _AROUND = ' \t<>()"“”,;:'
 _HEADING = re.compile(r"\be-?mail\b|\baddress\b", re.IGNORECASE)
+_SHORTEST_GUESS = 3
 
 
 class Listed(NamedTuple):
@@ -22,7 +23,10 @@ def _listed(name: str, email: str, company: str = "") -> Listed:
     name = name.strip(_AROUND + "'")
     # A mail program gives the address in place of a name that it lacks.
     if not name or name.lower() == email.lower():
-        name = re.sub(r"[._\d]+", " ", re.split("[@+]", email)[0]).strip().title()
+        mailbox = re.split("[@+]", email)[0]
+        name = re.sub(r"[._\d]+", " ", mailbox).strip().title()
+        if len(name) < _SHORTEST_GUESS and any(map(str.isdigit, mailbox)):
+            name = mailbox  # s0 and s1 would both be S
     return Listed(name, email, company.strip(_AROUND))
 
 
@@ -55,12 +59,16 @@ def _from_line(line: str) -> list[Listed]:
 
 
 def read_people(text: str) -> list[Listed]:
-    """Each address once. A line with none is kept, so that nobody is left out unnoticed."""
+    """Each address once for each company. A line with none is kept, so nobody goes unnoticed."""
     lines = [line for line in text.splitlines() if line.strip(_AROUND)]
     if lines and "@" not in lines[0] and _HEADING.search(lines[0]):
         del lines[0]
-    people: dict[str, Listed] = {}
+    people: dict[tuple[str, str], Listed] = {}
     for line in lines:
         for person in _from_line(line) or [Listed(" ".join(line.split()), "")]:
-            people.setdefault(person.email.lower() or person.name, person)
-    return list(people.values())
+            company = " ".join(person.company.casefold().split())
+            people.setdefault((person.email.lower() or person.name, company), person)
+    with_company = {who for who, company in people if company}
+    return [
+        person for (who, company), person in people.items() if company or who not in with_company
+    ]

@@ -60,11 +60,19 @@ class InviteeForm(wtforms.Form):
     )
     signed = wtforms.DateField("Agreement signed, if it is new", OPTIONAL)
 
-    def invitee(self, language: str | None) -> Invitee:
-        side = next((side for side in Side if side == self.side.data), None)
+    def invitee(self, for_all: "ListForm") -> Invitee:
+        chosen = self.side.data or for_all.side.data
+        side = next((side for side in Side if side == chosen), None)
         texts = (field.data or "" for field in (self.full_name, self.email, self.company))
         name, email, company = texts
-        return Invitee(name, email, company, side, self.signed.data, language)
+        return Invitee(
+            name,
+            email,
+            company,
+            side,
+            self.signed.data or for_all.signed.data,
+            for_all.language.data,
+        )
 
     def field_for(self, name: str | None) -> wtforms.Field:
         """Of a refusal."""
@@ -79,6 +87,15 @@ class InviteeForm(wtforms.Form):
 class ListForm(Form):
     role = wtforms.SelectField(choices=_ROLES, coerce=Role)
     people = wtforms.FieldList(wtforms.FormField(InviteeForm), max_entries=MOST_AT_ONCE)
+    side = wtforms.SelectField(
+        "Side of every new company",
+        OPTIONAL,
+        choices={"": "", **labelled(Side)},
+        description="Unless its row gives another.",
+    )
+    signed = wtforms.DateField(
+        "Agreement of every new company signed", OPTIONAL, description="Unless its row gives a day."
+    )
     language = LanguageField("Their language")
     product_ids = TicksField(
         "Products",
@@ -111,7 +128,8 @@ def _list_page(
             for number, row in enumerate(form.rows, 1)
             for field in row
             for error in field.errors
-        ],
+        ]
+        + [(field.id, error) for field in (form.side, form.signed) for error in field.errors],
     )
     return page, status
 
@@ -142,7 +160,7 @@ def _send() -> ResponseReturnValue:
     if not form.submitted():
         return _list_page(form, status=422)
     rows = [row for row in form.rows if row.full_name.data or row.email.data]
-    invitees = [row.invitee(form.language.data) for row in rows]
+    invitees = [row.invitee(form) for row in rows]
     expected = request.form.getlist("new_company")
     try:
         with acting() as act:

@@ -7,6 +7,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 import wtforms
+from babel.core import Locale, get_global
 
 from portal.calendar import Definition, FormField, WindowTimes, form_fields
 from portal.calendar.definition import MOST_DAYS
@@ -33,6 +34,19 @@ class Preview(NamedTuple):
     coming: list[WindowTimes] | None = None
     months: list[Month] | None = None
     fault: Refusal | None = None
+    doubt: str = ""
+
+
+def _holidays_from_abroad(zone: str, calendar: str) -> str:
+    """It can be meant, so it is only pointed out."""
+    country, theirs = get_global("zone_territories").get(zone), calendar.partition("-")[0]
+    names = Locale("en").territories
+    if country == theirs or country not in names or theirs not in names or country == "001":
+        return ""
+    return (
+        f"Check the holiday calendar. The time zone’s country is {names[country]}, "
+        f"but the calendar’s is {names[theirs]}."
+    )
 
 
 def _field(spec: FormField, value: Any) -> Any:
@@ -73,6 +87,7 @@ class ScheduleEditor:
         try:
             trial = on_trial(self.given, overrides)
             windows = list(islice(coming(trial, now), _DRAWN))
-            return Preview(trial, windows[:_LISTED], months_of(trial, windows))
+            doubt = _holidays_from_abroad(self.given["time_zone"], self.given["holiday_calendar"])
+            return Preview(trial, windows[:_LISTED], months_of(trial, windows), doubt=doubt)
         except Refusal as refusal:
             return Preview(fault=refusal)

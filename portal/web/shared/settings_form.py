@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 from typing import Any, NamedTuple
 
 import wtforms
@@ -53,6 +54,10 @@ class Preview(NamedTuple):
 class ShareField(wtforms.StringField):
     """Shown as a percentage. Without the sign it is a share, as in a TOML file."""
 
+    def __init__(self, label: str, setting: Setting, **options: Any) -> None:
+        super().__init__(label, **options)
+        self.setting = setting
+
     def _value(self) -> str:
         if self.raw_data:
             return str(self.raw_data[0])
@@ -62,6 +67,23 @@ class ShareField(wtforms.StringField):
         super().process_formdata(valuelist)
         if percent := re.fullmatch(r"\s*([0-9]{1,6}(\.[0-9]{1,10})?)\s*%\s*", self.data or ""):
             self.data = f"{Decimal(percent[1]).scaleb(-2):f}"
+
+    def fault(self) -> str | None:
+        """The setting's own words are for a TOML file, which takes no percent sign."""
+        try:
+            self.setting.read(self.data)
+        except Refusal:
+            if self.data:
+                least = "above 0%" if self.setting.positive else "from 0%"
+                return (
+                    f"Write a percentage {least} up to {100 * (self.setting.most or 1)}%, with "
+                    "its sign and a point for decimals, such as 7% or 7.5%."
+                )
+        return None
+
+    def pre_validate(self, form: Any) -> None:
+        if fault := self.fault():
+            raise wtforms.ValidationError(fault)
 
 
 def setting_field(setting: Setting, value: Any) -> Any:
@@ -78,7 +100,10 @@ def setting_field(setting: Setting, value: Any) -> Any:
             columns = ", ".join(column.label.lower() for column in setting.columns)
             hint = f"One row on each line: {columns}. Dates like 2026-03-01."
             return wtforms.TextAreaField(label, description=hint, default=setting.text(value))
-    return (ShareField if setting.kind == "share" else wtforms.StringField)(
+    kind: Any = (
+        partial(ShareField, setting=setting) if setting.kind == "share" else wtforms.StringField
+    )
+    return kind(
         label,
         description=_HINTS.get(setting.kind, ""),
         default=setting.text(value),
@@ -204,6 +229,9 @@ class MethodologyEditor:
                 return from_toml(form.toml.data)
             except Refusal as refusal:
                 raise Refusal(refusal.message, "toml") from None
+        for field in form:
+            if isinstance(field, ShareField) and (fault := field.fault()):
+                raise Refusal(f"{field.label.text}: {fault}", field.short_name)
         on = [step for step in self.steps if not step.optional or form[f"use_{step.name}"].data]
         names = [step.name for step in on]
         for step in self.steps:

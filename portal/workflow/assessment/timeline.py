@@ -10,6 +10,7 @@ from portal.models import Window
 
 _DAYS = 7
 _MOST_NAMED = 2
+_MOST_IN_SIGHT = 5
 
 
 class Happening(NamedTuple):
@@ -23,6 +24,13 @@ class Day(NamedTuple):
     day: date
     is_today: bool
     happenings: list[Happening]
+
+    @property
+    def folded(self) -> list[Happening]:
+        """What a busy day shows only on request. Never a deadline."""
+        others = [each for each in self.happenings if each.kind != "closes"]
+        deadlines = len(self.happenings) - len(others)
+        return others[max(0, _MOST_IN_SIGHT - deadlines) :]
 
 
 def _named(windows: list[Window]) -> str:

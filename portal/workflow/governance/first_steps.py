@@ -49,6 +49,7 @@ class Progress:
     assessors_invited: int
     assessors_needed: int
     window: Window | None  # the first that is open or yet to open
+    has_providers: bool  # that window has someone who can sign in
     is_open: bool
     has_practised: bool
 
@@ -87,6 +88,8 @@ def progress(db: Session, config: Config, now: datetime) -> Progress:
         .where(REAL, Window.stage == Stage.COLLECTING, Window.closes_at > now)
         .order_by(Window.opens_at, Window.id)
     ).all()
+    its_own = Assignment.product_id.in_([each.product_id for each in coming[:1]]), Assignment.active
+    on_its_panel = set(db.scalars(active.join(Assignment).where(*its_own)))
     kinds = db.scalars(select(REAL)).all()
     assessors = select(func.count()).where(User.role == Role.ASSESSOR, User.active)
     return Progress(
@@ -102,6 +105,7 @@ def progress(db: Session, config: Config, now: datetime) -> Progress:
         assessors_invited=db.scalar(assessors) or 0,
         assessors_needed=max((window.rules.settings["sign_offs"] for window in coming), default=1),
         window=coming[0] if coming else None,
+        has_providers=bool(on_its_panel & staffed),
         is_open=any(window.is_open(now) for window in coming) or has_begun(db),
         has_practised=not all(kinds),
     )

@@ -14,6 +14,8 @@ from portal.workflow.permissions import Permission
 from portal.workflow.register.registering_contributors import Company, register_contributor
 
 MOST_AT_ONCE = 200
+_REPEATED = "This address is in an earlier row too. Leave one of them out."
+_ONE_COMPANY = " Someone who reports for two companies is given the second afterwards."
 
 
 @dataclass(frozen=True)
@@ -89,8 +91,11 @@ def invite_many(
     """
     act.require(Permission.ADMINISTER)
     found = Invited()
+    addresses = [invitee.email.strip().lower() for invitee in invitees]
     for place, invitee in enumerate(invitees):
         try:
+            if addresses[place] and addresses[place] in addresses[:place]:
+                raise Refusal(_REPEATED + (_ONE_COMPANY if role == Role.PROVIDER else ""), "email")
             with act.db.begin_nested():
                 _invite(act, role, invitee, product_ids, found)
         except Refusal as refusal:

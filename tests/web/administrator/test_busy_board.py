@@ -3,6 +3,7 @@
 from datetime import timedelta
 
 from portal.models import Mail
+from portal.workflow.assessment.timeline import Day, Happening
 from tests.builders import point
 from tests.web.browser import squeezed
 from tests.web.desks import opened, twice
@@ -78,3 +79,23 @@ def test_one_press_reminds_each_company_once_of_what_it_owes(agency, site):
     stale = board(site, agency)
     agency.go(windows[0].closes_at)
     assert "Nobody owes an answer in an open window" in stale.press("Remind").text
+
+
+def test_a_busy_day_folds_anything_but_a_deadline():
+    kinds = ["opens", "opens", "publishes", "opens", "publishes", "closes", "closes"]
+    happenings = [Happening(kind, f"1{n}:00", "Oslo time", "Ore") for n, kind in enumerate(kinds)]
+    assert [each.clock for each in Day(None, True, happenings).folded] == ["13:00", "14:00"]
+
+
+def test_a_long_list_of_those_yet_to_accept_is_cut_short(agency, site):
+    page = site(agency.admin).get("/admin/people/many")
+    addresses = " ".join(f"s{n}@a.example" for n in range(7))
+    page.press("Check", addresses=addresses, role="subscriber").press("Send")
+    assert "s0, s1, s2, s3, s4 and 2 more." in board(site, agency).text
+
+
+def test_the_checklist_promises_mail_only_if_there_are_providers(agency, site):
+    agency.product()
+    assert "It has no provider to mail yet" in board(site, agency).text
+    agency.provider()
+    assert "Its providers get a mail" in board(site, agency).text

@@ -38,6 +38,15 @@ def test_settings_that_disagree_show_why_in_place_of_the_calendar(agency, site):
     assert (page.soup.select(".month"), chosen(page, "closes_days")[:8]) == ([], "Thursday")
 
 
+def test_another_country_s_holidays_are_in_sight_and_pointed_out(agency, site):
+    page = site(agency.admin).get("/admin/schedules/new?like=europe-weekly")
+    assert page.soup.select("details [name=holiday_calendar]") == []
+    assert "Check the holiday calendar" not in page.text
+    page = page.press("Preview", time_zone="Europe/Oslo")
+    assert "country is Norway, but the calendar’s is United Kingdom" in page.text
+    assert "Check the holiday calendar" not in page.press("Preview", holiday_calendar="NO").text
+
+
 def test_each_pattern_is_saved_whole(agency, site):
     for name, definition in builtin_schedules().items():
         site(agency.admin).get(f"/admin/schedules/new?like={name}").press("Save", name=f"My {name}")
@@ -61,9 +70,8 @@ def test_a_methodology_reads_as_sentences_and_says_what_differs(agency, site):
     assert changes(page)[0] == "Probation: used (now not used)"
     assert changes(page)[1].endswith(": 7.5% (now 5%)")
     assert len(agency.all(MethodologyVersion)) == 1
-    assert (
-        "(5% is 0.05), not 7" in page.press("Preview", range="7").soup.select_one("#changes").text
-    )
+    for button, share in (("Preview", "7"), ("Preview", "700%"), ("Save", "7,5%")):
+        assert "such as 7% or 7.5%." in page.press(button, range=share, reason="Wider.").text
     page.press("Save", reason="A wider market.")
     assert agency.all(MethodologyVersion)[-1].rules.settings["range"] == Decimal("0.075")
 

@@ -65,3 +65,16 @@ def test_a_list_that_is_too_long_or_has_no_address_says_so(agency, site):
     many = " ".join(f"p{n}@a.example" for n in range(201))
     assert "at most 200 people" in pasted(site, agency, many).text
     assert "There is no mail address in that." in pasted(site, agency, "Pat, Lee").text
+
+
+def test_an_address_for_two_companies_is_pointed_out_and_one_side_serves_all(agency, site):
+    text = "Lee\tlee@a.example\tAsh\nLee\tlee@a.example\tBirch\nMo\tmo@c.example\tCedar"
+    for_all = {"side": "producer", "signed": "2026-01-05", "people-2-side": "distributor"}
+    page = pasted(site, agency, text).press("Send", for_all)
+    assert "Row 2, mail address: This address is in an earlier row too" in page.text
+    assert invited(agency) == []
+    page.press("Register them", {"people-1-full_name": "", "people-1-email": ""})
+    assert [(c.name, c.side, c.agreement_signed_on) for c in agency.all(Contributor)] == [
+        ("Ash", "producer", date(2026, 1, 5)),
+        ("Cedar", "distributor", date(2026, 1, 5)),
+    ]

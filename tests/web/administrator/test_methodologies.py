@@ -78,7 +78,7 @@ def test_faults_in_settings_and_in_toml_name_their_key(agency, site):
     agency.product()
     form = editor(site, agency)
     for fields, said in [
-        ({"range": "5"}, "The setting range is a share from 0 to 1"),
+        ({"range": "5"}, "Write a percentage from 0% up to 100%"),
         ({"sign_offs": "4"}, "sign_offs must be 3 or less"),
         ({"types": []}, "types needs at least one value"),
         ({"use_specification": True, "limits": "fe, 60"}, "limits needs figure, min, max in row 1"),
