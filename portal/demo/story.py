@@ -87,6 +87,7 @@ class Story:
     def _person(self, act: Act, name: str, email: str, role: Role, company: int | None) -> Actor:
         user = add_person(act, name, email, role, company)
         user.password_hash = self.password_hash
+        replace(act, actor=Actor.of(user)).record("account.password_set")
         return Actor.of(user)
 
     def _start_markets(self, act: Act, markets: list[Market]) -> None:

@@ -11,8 +11,9 @@ def choose_language(act: Act, language: str) -> None:
     user = not_erased(act.db, act.person.id)
     chosen = known_language(language)
     if chosen != user.language:
+        former = {"language": user.language or ""}
         user.language = chosen
-        act.record("person.changed", account=user.id, language=chosen)
+        act.record("person.changed", account=user.id, language=chosen or "", former=former)
 
 
 def note_language(portal: Portal, user_id: int, language: str) -> None:

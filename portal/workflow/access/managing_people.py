@@ -113,6 +113,10 @@ def correct_address(act: Act, user_id: int, shown: str, email: str) -> None:
     act.record("person.address_corrected", account=user.id)
 
 
+def _preferences(user: User) -> dict[str, Any]:
+    return {"locale": user.locale, "prices": user.wants_prices, "language": user.language or ""}
+
+
 def change_person(
     act: Act, user_id: int, name: str, locale: str, wants_prices: bool, language: str | None = None
 ) -> None:
@@ -122,15 +126,16 @@ def change_person(
     renamed = name != user.name
     if user_id != act.person.id or renamed:
         act.require(Permission.ADMINISTER)
+    former = _preferences(user)
     replace_detail(act, user, Detail.NAME, name)
     user.locale = known_locale(locale)
     user.wants_prices = wants_prices
     if renamed:
         keep_duties_apart(act, user, new_name=True)
-    chosen: dict[str, Any] = {}
-    if language is not None and known_language(language) != user.language:
-        user.language = chosen["language"] = known_language(language)
-    act.record("person.changed", account=user.id, locale=locale, prices=wants_prices, **chosen)
+    if language is not None:
+        user.language = known_language(language)
+    if renamed or _preferences(user) != former:
+        act.record("person.changed", account=user.id, former=former, **_preferences(user))
 
 
 def entitle(act: Act, user_id: int, product_ids: Collection[int]) -> None:
@@ -139,9 +144,13 @@ def entitle(act: Act, user_id: int, product_ids: Collection[int]) -> None:
     if not user.role.may_subscribe:
         raise Refusal("Staff see every price, so they need no entitlement.", "product_ids")
     codes = sorted(fetch(act.db, Product, key).code for key in product_ids)
-    for key in {*entitled_ids(act.db, user_id), *product_ids}:
+    had = entitled_ids(act.db, user_id)
+    if set(had) == set(product_ids):
+        return
+    former = {"products": sorted(fetch(act.db, Product, key).code for key in had)}
+    for key in {*had, *product_ids}:
         act.db.merge(Entitlement(user_id=user_id, product_id=key, active=key in product_ids))
-    act.record("person.entitled", account=user.id, products=codes)
+    act.record("person.entitled", account=user.id, products=codes, former=former)
 
 
 def set_person_active(act: Act, user_id: int, active: bool, reason: str) -> None:

@@ -124,7 +124,9 @@ def _window_changes(db: Session, event: AuditEvent) -> list[Fact]:
 
 
 def changes_in_records(db: Session, event: AuditEvent) -> list[Fact]:
-    """For an event that seals the new state, and does not repeat it in its details."""
+    """Of the records that an event changed beside its own details."""
+    if moves := event.details.get("moves"):
+        return [Fact(label, after, before) for label, before, after in moves]
     if event.action == "methodology.added":
         return _methodology_changes(db, event)
     return _window_changes(db, event) if event.action == "window.rescheduled" else []

@@ -5,6 +5,7 @@ import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import UTC, date, datetime
+from decimal import Decimal
 from functools import cache
 from importlib.resources import files
 from typing import Any, NamedTuple
@@ -13,7 +14,9 @@ from zoneinfo import ZoneInfo
 from portal import words
 from portal.calendar import Definition
 from portal.calendar.choices import LABELS
+from portal.languages.catalogues import offered
 from portal.methodology.derived import Rule
+from portal.methodology.exact import grouped, percent
 from portal.models.base import Json
 
 _PART = re.compile(r"\[([^]]*)]|[^[]+")
@@ -26,6 +29,7 @@ _UNKNOWN = {
     "account": "an account",
     "answer": "an answer",
     "investigator": "someone",
+    "replaced": "details",
 }
 _LABELS = {
     "agreement": "Agreement signed",
@@ -33,15 +37,18 @@ _LABELS = {
     "conflict": "Declares a conflict",
     "dominant_share": "Share at which figures are withheld",
     "file_sha256": "The file’s SHA-256",
+    "gaps": "Days that no window covers",
     "holiday": "A holiday",
     "locale": "Number style",
     "logs_deals": "Publishes a log of deals",
     "min_contributors": "Fewest contributors for figures",
-    "old_delay_days": "Days of delay before",
+    "old_delay_days": "Until now",
+    "phone_ending": "Last digits of the telephone number",
     "prices": "Gets prices by mail",
     "probation": "On probation",
     "public": "Public key",
     "shares_deals": "Shares deals in logs",
+    "tables": "Kinds of record",
     "text_hash": "Hash of the text",
     "was": "Former code",
 } | {key: field.title for key, field in Definition.model_fields.items() if field.title}
@@ -55,10 +62,12 @@ _VALUES = {
         "de_CH": "1’234.5",
         "en_IN": "1,23,456.7",
     },
+    "replaced": {"phone": "telephone number", "email": "mail address"},
+    "tables": {"users": "accounts", "api_tokens": "API tokens"},
     **LABELS,
 }
 # These are for the portal's own use, or say again what another detail says.
-_UNSAID = ("contributor", "earlier_units", "window_numbers")
+_UNSAID = ("contributor", "earlier_units", "window_numbers", "former", "moves")
 # What people typed is never taken for a date.
 _TYPED = ("name", "reason", "text", "title", "note", "rationale", "specification", "findings")
 
@@ -82,6 +91,8 @@ def label_of(key: str) -> str:
 
 
 def value_words(key: str, value: Any) -> str:
+    if key == "replaced" and value:
+        return words.all_of([_VALUES[key].get(each, each) for each in value])
     if isinstance(value, list):
         return ", ".join(value_words(key, each) for each in value) or "none"
     if isinstance(value, bool):
@@ -91,6 +102,12 @@ def value_words(key: str, value: Any) -> str:
             f"{label_of(name)}: {value_words(name, each)}" for name, each in value.items()
         )
     text = "" if value is None else str(value)
+    if text and key.endswith("delay_days"):
+        return f"a delay of {words.count(int(text), 'day')}" if int(text) else "no delay"
+    if text and key == "dominant_share":
+        return percent(Decimal(text))
+    if key == "language":
+        return offered().get(text, text) or "as their browser asks"
     if key not in _TYPED:
         with suppress(ValueError):
             if _INSTANT.fullmatch(text):
@@ -107,6 +124,11 @@ def in_words(details: Json) -> dict[str, str]:
         flat |= flat.pop("definition")
     if isinstance(flat.get("rule"), dict):
         flat["rule"] = Rule.load(flat["rule"]).in_words()
+    if "price_unit" in flat:
+        price = grouped(Decimal(flat["price"]), flat.pop("places"))
+        flat["price"] = f"{price} {flat.pop('price_unit')}"
+    if not flat.get("gaps"):
+        flat.pop("gaps", None)
     return {key: value_words(key, value) for key, value in flat.items()}
 
 
@@ -114,6 +136,8 @@ def sentence(
     action: str, who: str, about: str, company: str, details: Mapping[str, str]
 ) -> tuple[str, dict[str, str]]:
     """And the details that it leaves unsaid."""
+    if action == "product.amended" and "was" in details:
+        action = "product.given_new_code"
     phrase = phrases().get(action) or f"recorded “{action}”[ for {{subject}}]"
     # Each of these is a field under another name, for where it may be missing.
     values = {

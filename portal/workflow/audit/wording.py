@@ -13,7 +13,7 @@ from sqlalchemy.orm import Session
 from portal import words
 from portal.models import AuditEvent, Contributor, ContributorCode, Detail, Product, Role, Window
 from portal.models.base import Json, canonical
-from portal.workflow.audit import earlier, sentences
+from portal.workflow.audit import decided_points, earlier, sentences
 from portal.workflow.audit.erased import Veil
 from portal.workflow.audit.personal import Past
 from portal.workflow.audit.sentences import Fact
@@ -55,7 +55,7 @@ class Told(NamedTuple):
 
 def _spelled(value: Any) -> str:
     if isinstance(value, list):
-        return ", ".join(map(str, value))
+        return ", ".join(map(_spelled, value))
     if isinstance(value, dict):
         return canonical(value)
     return _INSTANT.sub(r"\1 \2 UTC", str(value))
@@ -114,7 +114,9 @@ class Wording:
     def __init__(self, db: Session, role: Role) -> None:
         self._db = db
         self._role = role
-        self._issued = set(db.scalars(select(ContributorCode.code)))
+        self._issued = dict(
+            db.execute(select(ContributorCode.code, ContributorCode.contributor_id)).all()
+        )
         self._veil = Veil.of(db, only_staff=role == Role.ASSESSOR)
         self._past = Past(db)
         self._kind_of = lru_cache(_MOST_REMEMBERED)(self._work_out_kind)
@@ -159,6 +161,21 @@ class Wording:
             return product.name
         return f"{product.edition_for(period[0]).name}, {words.period(*period)}"
 
+    def _sender(
+        self, company: int | None, code: str | None, product_id: int | None, at: datetime
+    ) -> str:
+        """By name. A decision's event has no company, so that is found from the point's ID."""
+        if code and product_id and not company:
+            rehearsing = (self._products[product_id].practice or {}).get("codes", {})
+            company = next(
+                (int(k) for k in rehearsing if rehearsing[k] == code), self._issued.get(code)
+            )
+        if not company:
+            return code or ""  # market talk, or a practice's example
+        if company not in self._companies:
+            self._companies[company] = self._db.get_one(Contributor, company)
+        return self._companies[company].name_at(at)
+
     def _read_what_they_name(self, events: Sequence[Any]) -> None:
         if len(self._subjects) > _MOST_REMEMBERED:
             self._subjects.clear()
@@ -192,7 +209,7 @@ class Wording:
             who = self._who.get((user_id, named)) or self._author(number, user_id, named)
             about = self._subjects[product_id, window_id]
             if named:
-                code = self._companies[company].name_at(at) if company else None
+                code = self._sender(company, code, product_id, at)
             if code:
                 about = f"{about}, {code}" if about else code
             # A hash covers the contributor's row number, which could be found by trying each.
@@ -221,7 +238,8 @@ class Wording:
         self, event: AuditEvent, unsaid: dict[str, str], before: dict[str, str] | None
     ) -> list[Fact]:
         """Of a change, only what it changed. Otherwise all that its sentence left out."""
-        known = {**(before or {}), **self._renaming(event)}
+        former = sentences.in_words(event.details.get("former", {}))
+        known = {**(before or {}), **former, **self._renaming(event)}
         if before is not None:
             unsaid = earlier.emptied(event) | unsaid
         facts = [
@@ -234,18 +252,19 @@ class Wording:
     def told(self, events: Sequence[AuditEvent]) -> list[Told]:
         """For a page of events that `entries` has worded."""
         states = earlier.states_before(self._db, events, self.details_of)
+        points = decided_points.prices_of(self._db, self._role, events)
         found = []
         for event in events:
             named = self._names(event.action)
             who = self._author(event.id, event.user_id, named) if event.user_id else "The portal"
             company = event.details.get("contributor", "")
             if named:
-                key = event.contributor_id
-                company = self._companies[key].name_at(event.at) if key else ""
+                company = self._sender(event.contributor_id, company, event.product_id, event.at)
             about = self._subjects[event.product_id, event.window_id] if event.product_id else ""
-            said, unsaid = sentences.sentence(
-                event.action, who, about, company, self.details_of(event)
-            )
+            details = self.details_of(event)
+            if event.id in points:
+                details["point"] = points[event.id]
+            said, unsaid = sentences.sentence(event.action, who, about, company, details)
             found.append(
                 Told(event.id, event.at, said, self._facts(event, unsaid, states.get(event.id)))
             )

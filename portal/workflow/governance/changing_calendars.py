@@ -43,6 +43,21 @@ def require_shown(cause: str, effects: Sequence[Effect], shown: str) -> None:
         raise NotYetShown(cause, remarkable, digest)
 
 
+def _moves(effect: Effect) -> list[list[str]]:
+    """For the audit log: each time that changed, with what it was and what it is."""
+    moves = []
+    for change in effect.changes:
+        both = change.before, change.after
+        periods = [dates.period if dates else "none" for dates in both]
+        if periods[0] != periods[1]:
+            moves.append(["Window", *periods])
+        for moment in ("opens", "closes", "publishes") if change.after else ():
+            times = [words.when(getattr(d, moment), effect.zone) if d else "none" for d in both]
+            if times[0] != times[1]:
+                moves.append([f"{periods[1]} {moment}", *times])
+    return moves
+
+
 def carry_out(act: Act, effects: Sequence[Effect], reason: str, extra: Dates | None = None) -> bool:
     """Whether any window changed."""
     for effect in effects:
@@ -50,7 +65,13 @@ def carry_out(act: Act, effects: Sequence[Effect], reason: str, extra: Dates | N
     changed = [effect for effect in effects if effect.changes]
     for effect in changed:
         gaps = [words.period(*gap) for gap in effect.gaps]
-        act.record("product.rescheduled", product_id=effect.product_id, reason=reason, gaps=gaps)
+        act.record(
+            "product.rescheduled",
+            product_id=effect.product_id,
+            reason=reason,
+            gaps=gaps,
+            moves=_moves(effect),
+        )
     texts = {effect.product_id: notice_text(effect, reason) for effect in changed}
     posting_notices.post_together(
         act, Topic.DATES, NP_("notice", "%(product)s has new dates"), texts

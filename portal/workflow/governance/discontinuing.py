@@ -48,11 +48,11 @@ def set_product_active(act: Act, product_id: int, active: bool, reason: str) -> 
         else NP_("notice", "%(product)s is discontinued")
     )
     title = news % {"product": product.name}
-    posting_notices.post(act, topic, product.id, title, reason, field="reason")
     if active:
         _resume(act, product, reason)
     else:
         _discontinue(act, product)
+    posting_notices.post(act, topic, product.id, title, reason, field="reason")
     # An average may have been waiting only for prices that will not now come.
     refreshing.follow(act, {product.code: act.now.astimezone(product.zone).date()})
     return product

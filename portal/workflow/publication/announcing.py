@@ -140,6 +140,9 @@ def _take_due(act: Act) -> Sequence[Publication]:
             product_id=publication.product_id,
             status=publication.status,
             price=publication.price,
+            places=publication.places,
+            price_unit=publication.edition.price_unit,
+            period=None if window else publication.period,
         )
     return due
 

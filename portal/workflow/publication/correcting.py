@@ -80,8 +80,14 @@ def _propose(
         )
     ):
         raise Refusal("A correction to this is already waiting for a second person.")
+    old = act.db.get(Publication, correction.publication_id) if correction.publication_id else None
     act.record(
-        "price.correction_proposed", correction, product_id=product_id, cause=cause, reason=reason
+        "price.correction_proposed",
+        correction,
+        product_id=product_id,
+        period=old and old.period,
+        cause=cause,
+        reason=reason,
     )
     letter = mail.Letter(
         f"A correction needs a second person: {what}",
@@ -174,7 +180,13 @@ def rule_on(act: Act, correction_id: int, approved: bool, note: str) -> None:
     old = correction.publication
     figure = correction.figure
     action = f"price.correction_{'approved' if approved else 'rejected'}"
-    act.record(action, ruling, product_id=old.product_id if old else None, note=note or None)
+    act.record(
+        action,
+        ruling,
+        product_id=old.product_id if old else None,
+        period=old and old.period,
+        note=note or None,
+    )
     if approved and old:
         _require_standing(act, old)
         restate(act, correction, old)

@@ -72,6 +72,7 @@ def publish(
         window=window,
         product_id=publication.product_id,
         status=publication.status,
+        period=None if window else publication.period,
         visible_from=publication.published_at,
     )
     if announce:

@@ -8,12 +8,14 @@ from portal.colours import Palette, valid_colour
 from portal.errors import Refusal
 from portal.intake.pictures import kind_of_picture
 from portal.models import AgencyProfile
+from portal.models.base import Json
 from portal.workflow.access.people import valid_address
 from portal.workflow.acts import Act
 from portal.workflow.permissions import Permission
 from portal.workflow.standing.agency import Agency, agency_of
 
 _FEWEST_DIGITS = 5
+_DIGITS_LOGGED = 3
 
 
 def _phone(text: str | None) -> str | None:
@@ -21,6 +23,15 @@ def _phone(text: str | None) -> str | None:
     if phone and len(re.findall(r"\d", phone)) < _FEWEST_DIGITS:
         raise Refusal("Give a whole telephone number, such as +1 412 555 0100.", "phone")
     return phone or None
+
+
+def _for_the_log(agency: Agency) -> Json:
+    """The contact may be a person, whose details could not be erased from an event."""
+    return {
+        "name": agency.name,
+        "colour": f"#{agency.colour or Palette().bar}",
+        "phone_ending": re.sub(r"\D", "", agency.phone or "")[-_DIGITS_LOGGED:],
+    }
 
 
 def describe_agency(act: Act, given: Agency, logo: bytes | None, drop_logo: bool = False) -> None:
@@ -46,11 +57,15 @@ def describe_agency(act: Act, given: Agency, logo: bytes | None, drop_logo: bool
     act.db.add(profile)
     act.db.flush()
     after = agency_of(act.db, act.config)
-    # The contact may be a person, whose details could not be erased from an event.
     changed = [
         field.removesuffix("_mark")
-        for field in ("contact", "phone", "email", "logo_mark")
+        for field in ("name", "colour", "contact", "phone", "email", "logo_mark")
         if getattr(before, field) != getattr(after, field)
     ]
     if after != before:
-        act.record("agency.changed", name=name, colour=f"#{colour}", replaced=changed or None)
+        act.record(
+            "agency.changed",
+            **_for_the_log(after),
+            former=_for_the_log(before),
+            replaced=changed or None,
+        )

@@ -63,8 +63,11 @@ def _apply(act: Act, contributor: Contributor, company: Company, action: str) ->
     contributor.shares_deals = company.shares_deals
     since = contributor.probation_since or act.now.date()
     contributor.probation_since = since if company.on_probation else None
+    is_new = contributor.id is None
     act.db.add(contributor)
     act.db.flush()
+    if is_new:
+        act.db.add(ContributorCode(code=contributor.code, contributor_id=contributor.id))
     for key in {*product_ids_of(act.db, contributor.id), *company.product_ids}:
         active = key in company.product_ids
         act.db.merge(Assignment(contributor_id=contributor.id, product_id=key, active=active))
@@ -84,7 +87,6 @@ def register_contributor(act: Act, company: Company) -> Contributor:
     act.require(Permission.ADMINISTER)
     contributor = Contributor(code=_fresh_code(act))
     _apply(act, contributor, company, "contributor.registered")
-    act.db.add(ContributorCode(code=contributor.code, contributor_id=contributor.id))
     return contributor
 
 

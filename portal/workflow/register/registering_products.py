@@ -144,6 +144,14 @@ def _add_version(
         definition=methodology.definition(),
         reason=reason,
     )
+    act.db.add(version)
+    act.db.flush()
+    # Before the event, so that it seals these too.
+    for window in planning.unopened(act, product):
+        opening_day = window.opens_at.astimezone(product.zone).date()
+        window.methodology = (
+            products.version_on(act.db, product.id, opening_day) or window.methodology
+        )
     act.record(
         "methodology.added",
         version,
@@ -167,9 +175,3 @@ def change_methodology(
             "starts_on",
         )
     _add_version(act, product, methodology, starts_on, nameless(act, reason, "reason"))
-    for window in planning.unopened(act, product):
-        version = products.version_on(
-            act.db, product.id, window.opens_at.astimezone(product.zone).date()
-        )
-        if version is not None:
-            window.methodology = version

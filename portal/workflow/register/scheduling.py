@@ -19,10 +19,13 @@ def free_name(act: Act, name: str, schedule_id: int | None = None) -> str:
 
 
 def save(act: Act, schedule: StoredSchedule, name: str, definition: Mapping[str, Any]) -> None:
+    # The log finds a schedule's earlier state by its name.
+    was = schedule.name if schedule.name != name else None
+    former = schedule.definition if was else None
     schedule.name = name
     schedule.definition = parse_schedule(definition).definition()
     act.db.add(schedule)
-    act.record("schedule.saved", name=name, definition=schedule.definition)
+    act.record("schedule.saved", name=name, definition=schedule.definition, was=was, former=former)
 
 
 def add_schedule(act: Act, name: str, definition: Mapping[str, Any]) -> StoredSchedule:
