@@ -92,7 +92,8 @@ def label_of(key: str) -> str:
 
 def value_words(key: str, value: Any) -> str:
     if key == "replaced" and value:
-        return words.all_of([_VALUES[key].get(each, each) for each in value])
+        *first, last = (_VALUES[key].get(each, each) for each in value)
+        return f"{', '.join(first)} and {last}" if first else str(last)
     if isinstance(value, list):
         return ", ".join(value_words(key, each) for each in value) or "none"
     if isinstance(value, bool):

@@ -157,3 +157,13 @@ def test_the_suggestions_can_be_taken_as_a_start_after_a_slip(agency, site):
     ]
     assert made[0][2] == "Typed before."
     assert made[1][2].startswith("Pushed out of range. One outlying price dragged the mean.")
+
+
+def test_a_label_near_the_right_edge_goes_to_the_left_of_its_point(agency, site):
+    agency.product()
+    figures = [("850", volume) for volume in ("900", "1000", "1100", "1200", "1300", "2350")]
+    window = agency.to_review(panel(agency, *figures))
+    page = site(agency.assessor).get(f"/assessor/windows/{window.id}")
+    # The axis ends at 2,500, which leaves 50 of the chart's 520 units for six capitals.
+    rightmost = max(page.soup.select(".chart text.label"), key=lambda label: int(label["x"]))
+    assert (rightmost["x"], rightmost["text-anchor"]) == ("450", "end")
