@@ -36,6 +36,10 @@ COMMANDS = {
     "check-sign-on": ("portal.cli.sign_on:check_sign_on", "Try each identity provider."),
     "import": ("portal.cli.importing:import_file", "Import contributors, products or history."),
     "replay": ("portal.cli.replay:replay", "Run a methodology over a file of submissions."),
+    "fit-differentials": (
+        "portal.cli.fit_differentials:fit_differentials",
+        "Fit quality differentials to a file of deals.",
+    ),
     "read-prices": ("portal.cli.read_prices:read_prices", "Show how a price history is read."),
     "calendar": ("portal.cli.calendar:calendar", "List a schedule's windows."),
 }

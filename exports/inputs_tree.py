@@ -15,7 +15,10 @@ import rfc8785
 
 DEPTH = 24
 # What was submitted. The rest of a point is the portal's, such as its contributor's ID.
-_FIELDS = ("key", "type", "price", "volume", "low", "high", "day", "time", "figures", "terms")
+_FIELDS = (
+    *("key", "type", "price", "volume", "low", "high"),
+    *("day", "time", "figures", "terms", "delivery_date"),
+)
 
 Record = dict[str, Any]
 

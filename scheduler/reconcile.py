@@ -10,7 +10,7 @@ from portal.models import Product, Stage, Window
 from portal.workflow.access import confirming
 from portal.workflow.access.signing_in import forget_expired
 from portal.workflow.acts import Act, Portal, fetch
-from portal.workflow.assessment import calculating
+from portal.workflow.assessment import calculating, fits, fitting
 from portal.workflow.audit import witnessing
 from portal.workflow.collection import forgetting, reminding
 from portal.workflow.governance.reminding_staff import send_due
@@ -51,6 +51,13 @@ def close_windows(portal: Portal) -> None:
     _act_on_each(portal, keys, calculating.close)
 
 
+def propose_differentials(portal: Portal) -> None:
+    now = portal.clock()
+    with portal.database.read() as db:
+        due = [each.id for each in fits.fitting_products(db, now) if fits.is_due(db, each, now)]
+    _act_on_each(portal, due, fitting.propose_if_due)
+
+
 def announce_prices(portal: Portal) -> None:
     with portal.act() as act:
         announcing.announce_due(act)
@@ -79,6 +86,7 @@ DUTIES = (
     close_windows,
     announce_prices,
     reminding.send_due,
+    propose_differentials,
     remind_staff,
     sign_the_head,
     forget_figures,

@@ -30,6 +30,7 @@ from portal.workflow.access.managing_people import add_person
 from portal.workflow.acts import fetch
 from portal.workflow.assessment import approving, calculating, extending, proposals, verdicts
 from portal.workflow.assessment.extending import agree_to_extend
+from portal.workflow.audit.packs import audit_pack
 from portal.workflow.collection import entries, submitting
 from portal.workflow.governance.changing_calendars import NotYetShown
 from portal.workflow.permissions import Actor
@@ -209,6 +210,12 @@ class Agency:
         self.release(window)
         self.go(window.publishes_at)
         return self.fresh(window)
+
+    def pack(self, publication):
+        def made(db):
+            return audit_pack(db, self.portal.config, fetch(db, Publication, publication.id))[1]
+
+        return self.ask(made)
 
     def correct(self, publication, reason="Mistyped.", cause=Cause.CLERICAL, **changes):
         """The administrator proposes a recalculation, and the assessor approves it."""

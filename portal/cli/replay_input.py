@@ -8,12 +8,14 @@ from functools import cache
 
 from portal.errors import Refusal
 from portal.intake.cells import quote
+from portal.intake.companies import Directory
 from portal.intake.model import Field, Options, Progress, Table
 from portal.intake.prices import price_of
 from portal.intake.questions import UnmatchedColumns
 from portal.intake.reader import read_priced
 from portal.intake.tables import synonyms
 from portal.methodology import Methodology, Point, period_of
+from portal.methodology.counterparties import labelled
 from portal.workflow.collection.uploads.fields import (
     add_details,
     folded,
@@ -40,7 +42,7 @@ def _fields(methodology: Methodology, options: Options) -> list[Field]:
         Field("product", required=False, synonyms=synonyms.PRODUCT, blank=False),
         *point_fields([methodology], converts=False, timed="time" in options.columns),
     ]
-    if methodology.uses("duplicates") or "counterparty" in options.columns:
+    if "counterparty" in options.columns and not methodology.asks.counterparty:
         fields.append(Field("counterparty", required=False, synonyms=synonyms.COUNTERPARTY))
     # Only when asked for: a column headed “Group” is as likely to be a group of products.
     if "group" in options.columns and "group" not in {field.name for field in fields}:
@@ -80,7 +82,15 @@ def points_by_period(table: Table, methodology: Methodology, product: str) -> Pe
 
 
 def _detailed(table: Table, methodology: Methodology) -> bool:
-    given = {"low", "high", "time", "counterparty", "marks"} & table.matches.keys()
+    given = {
+        "low",
+        "high",
+        "time",
+        "counterparty",
+        "side",
+        "marks",
+        "delivery_date",
+    } & table.matches.keys()
     return bool(given or table.has_ranges or methodology.asks.figures or methodology.asks.terms)
 
 
@@ -164,6 +174,10 @@ def _points_row_by_row(
             periods.setdefault(key, []).append(point)
     if grouped:
         _one_group_each(periods.values())
+    if asks.counterparty:
+        names = set(columns["contributor"])
+        directory = Directory(((name, name) for name in names), names)
+        periods = {key: labelled(points, directory.resolve) for key, points in periods.items()}
     if offsets:
         table.notes.append("Times with an offset are taken as written, as the market's own clock.")
     return periods

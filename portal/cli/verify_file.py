@@ -71,7 +71,9 @@ def _print_receipt(receipt: Document) -> None:
 
 
 def _print_statement(document: Document) -> None:
-    if document["invented"]:
+    if document.get("receipt", {}).get("practice"):
+        say("This receipt is from a practice: it counts towards no price.")
+    elif document["invented"]:
         say("This file is from a demo: its data is invented.")
     if receipt := document.get("receipt"):
         _print_receipt(receipt)

@@ -11,7 +11,7 @@ from random import Random
 from sqlalchemy import select, update
 
 from portal.calendar import builtin_schedules, parse_schedule
-from portal.demo import figures, readers
+from portal.demo import figures, ore, readers
 from portal.demo.busy_provider import MARKETS
 from portal.demo.cast import COMPANIES, DERIVED, STAFF, Market
 from portal.demo.clock import DemoClock
@@ -94,7 +94,9 @@ class Story:
         schedules = dict(act.db.execute(select(StoredSchedule.name, StoredSchedule.id)).all())
         for market in markets:
             about = Description(market.name, market.specification, schedules[market.schedule])
-            rules = preset(market.methodology)
+            rules = preset(market.methodology).changed(
+                ore.SETTINGS if market.code == ore.CODE else {}
+            )
             product = register_product(act, market.code, market.currency, market.unit, about, rules)
             self.markets[product.id] = market
         for place in sorted({place for market in markets for place in market.panel}):
@@ -136,6 +138,8 @@ class Story:
 
     def _points(self, window: Window, place: int, weeks_ago: int) -> list[Point]:
         market = self.markets[window.product_id]
+        if market.code == ore.CODE:
+            return ore.points(window, figures.price(market, weeks_ago), place, weeks_ago)
         points = figures.points(market, window.rules, place, weeks_ago)
         if not weeks_ago and (market.code, place) in _ODD:
             points[0].price = figures.price(market, 0, _ODD[market.code, place])
@@ -148,11 +152,13 @@ class Story:
         windows = act.db.scalars(
             is_open.where(Window.stage == Stage.COLLECTING).order_by(Window.id)
         ).all()
+        assessing = replace(act, actor=self.staff[Role.ASSESSOR])
         for window in windows:
+            middle = figures.price(self.markets[window.product_id], weeks_ago)
+            if window.product.code == ore.CODE and not weeks_ago:
+                ore.give_references(assessing, window, middle)
             if weeks_ago and window.rules.missing({}):
-                middle = figures.price(self.markets[window.product_id], weeks_ago)
                 limits = {"range_low": middle - 25, "range_high": middle + 25}
-                assessing = replace(act, actor=self.staff[Role.ASSESSOR])
                 deciding.set_parameters(assessing, window.id, limits, "Around recent prices.")
         for place, provider in self.providers.items():
             chance = Random(f"{place} {weeks_ago}")
@@ -229,6 +235,9 @@ class Story:
                 self._import_prices(starting, now)
             self._week(beginning(now, weeks_ago) + 4 * 24 * HOUR, weeks_ago)
             readers.after_week(self.portal, self.staff, weeks_ago)
+            if weeks_ago == 2:
+                with self.portal.act(self.staff[Role.ASSESSOR]) as act:
+                    ore.accept_a_fit(act)
         with self.portal.act(self.staff[Role.ADMINISTRATOR]) as act:
             self._derive(act, beginning(now).date() + timedelta(days=31))
             self._describe_agency(act)

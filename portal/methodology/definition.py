@@ -77,8 +77,9 @@ _SIGNERS = {
 }
 _KEYS = ("name", "title", "source", "steps", "settings")
 # A quality figure or term of one of these names would collide with a column of the same name.
-# Stored methodologies may have a term called “group”, so that one stays free.
-_RESERVED = {"date", "contributor", "product", "marks", *Point.__slots__} - {"group"}
+# Stored methodologies may use the names of columns that came later, so those stay free.
+_LATER = {"group", "delivery_date", "dealt", "deal"}
+_RESERVED = {"date", "contributor", "product", "marks", *Point.__slots__} - _LATER
 
 
 @dataclass(frozen=True)
@@ -117,9 +118,8 @@ class Methodology:
 
     @property
     def asks_volume(self) -> bool:
-        return bool(
-            self.asks.volume_for or self.settings["ask_volume"] or self.settings.get("min_lot")
-        )
+        needing = ("ask_volume", "min_lot", "min_total_volume")
+        return bool(self.asks.volume_for or any(map(self.settings.get, needing)))
 
     @property
     def offered_types(self) -> list[str]:
@@ -376,7 +376,8 @@ def parse_methodology(definition: Mapping[str, Any]) -> Methodology:
     title = str(definition.get("title", name))
     source = str(definition.get("source", ""))
     methodology = Methodology(name, title, source, steps, _checked(steps, settings))
-    if taken := _RESERVED & {*methodology.asks.figures, *methodology.asks.terms}:
+    reserved = _RESERVED | ({"delivery_date"} if methodology.asks.delivery else set())
+    if taken := reserved & {*methodology.asks.figures, *methodology.asks.terms}:
         raise Refusal(
             f"A figure or term cannot be called “{min(taken)}”: choose another name.", "settings"
         )

@@ -10,13 +10,24 @@ from portal.methodology.points import Inputs, Outcome, Result
 from portal.methodology.steps.base import Phase, Run
 
 
-def calculate(methodology: Methodology, inputs: Inputs) -> Result:
+def before_merging(methodology: Methodology, inputs: Inputs) -> Run:
+    """Each row by itself: counted or not, and moved to the base."""
     settings = methodology.settings_for(inputs)
     run = Run(settings, methodology.asks, inputs, list(map(Outcome, inputs.points)))
     run.admit(run.outcomes)
     with localcontext(EXACT):
         for phase, action in methodology.actions:
-            if phase < Phase.DECIDE:
+            if phase < Phase.MATCH:
+                action(run)
+    return run
+
+
+def calculate(methodology: Methodology, inputs: Inputs) -> Result:
+    run = before_merging(methodology, inputs)
+    settings = run.settings
+    with localcontext(EXACT):
+        for phase, action in methodology.actions:
+            if Phase.MATCH <= phase < Phase.DECIDE:
                 action(run)
         if inputs.decisions:
             for outcome in run.counted():

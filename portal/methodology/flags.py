@@ -32,6 +32,23 @@ _WORDS = {
     "unconfirmed": (_("Unconfirmed"), _("Only heard.")),
     "talk": (_("Market talk"), _("It belongs to no contributor, so it cannot count as this type.")),
     "duplicate": (_("Duplicate"), _("Looks like a deal that {of} also reported.")),
+    "confirmed": (_("Confirmed"), _("{of} reports the same deal.")),
+    "disputed": (_("The sides differ"), _("{of} seems to report this deal with another {what}.")),
+    "outside_delivery": (
+        _("Outside the delivery window"),
+        _("Delivery is on {day}; the window is {first} to {last}."),
+    ),
+    "timed": (_("Moved for its time"), _("From {submitted} to {price}{unit}, as at {stamp}.")),
+    "no_reference": (
+        _("Cannot be normalised"),
+        _("There is no reference price for {day} up to {at}."),
+    ),
+    "adjusted": (_("Adjusted"), _("The assessor moved it from {submitted} to {price}{unit}.")),
+    "matched": (_("Matched"), _("{bidder} bid {bid}, and {of} offered {offer}{unit}.")),
+    "thin_volume": (
+        _("Too little volume"),
+        _("{volume}{size} is included, and the minimum is {minimum}. The data is insufficient."),
+    ),
     "normalised": (_("Normalised"), _("Submitted as {submitted}; {price}{unit} at the base.")),
     "outside_bands": (_("Cannot be normalised"), _("No table covers {figure} at {value}.")),
     "before_tables": (
@@ -66,7 +83,8 @@ _CAPPED_FROM_WITHIN = _(
 )
 
 # These describe how a point was used. The rest cast doubt on it.
-INFORMATIVE = frozenset({"capped", "normalised", "borrowed"})
+MOVES = ("normalised", "timed", "adjusted")
+INFORMATIVE = frozenset({"capped", "borrowed", "confirmed", "matched", *MOVES})
 _MEANS = ("mean", "average", "usual")
 
 

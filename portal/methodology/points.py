@@ -1,11 +1,11 @@
 """What goes into the engine and what comes out."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from portal.languages import _
 from portal.methodology.exact import ONE, ratio
@@ -31,6 +31,14 @@ MARKS = {
     "withdrawn": _("Withdraws my standing bid or offer"),
 }
 TALK = "talk"  # it belongs to no contributor
+SIDES = {"sell": _("We sold"), "buy": _("We bought")}
+
+
+class Dealt(NamedTuple):
+    """What a contributor says of a deal's other party. No record of a calculation holds it."""
+
+    side: str | None = None
+    name: str | None = None
 
 
 @dataclass(slots=True)
@@ -51,6 +59,9 @@ class Point:
     terms: Mapping[str, str] | None = None  # such as {"delivery": "FOB"}
     marks: frozenset[str] = frozenset()
     group: str | None = None  # a random label, shared by the companies of one group
+    delivery_date: datetime.date | None = None
+    dealt: Dealt | None = None
+    deal: str | None = None  # the same on all reports of one deal: see counterparties.py
 
     @property
     def ends(self) -> tuple[Decimal, Decimal]:
@@ -92,6 +103,10 @@ class Inputs:
     format: int = 2
     # For a timed market: its window's deadline, on the market's clock. A replay has none.
     close: datetime.datetime | None = None
+    # A row's key -> the amount by which the assessor moved it.
+    adjustments: Mapping[str, Decimal] = field(default_factory=dict)
+    # Rows for the setting `differentials`, from tables that were fitted and accepted.
+    differentials: Sequence[Mapping[str, Any]] = ()
 
 
 class Flag(NamedTuple):

@@ -9,6 +9,7 @@ from typing import Any
 
 from portal.methodology.exact import ONE, plain
 from portal.methodology.points import TALK, Flag, Inputs, Outcome, Past, Point, Pool, Result
+from portal.methodology.steps.normalisation import DIFFERENTIALS
 
 Record = dict[str, Any]
 
@@ -48,6 +49,8 @@ def dump_point(point: Point) -> Record:
         "terms": dict(point.terms or {}),
         "marks": sorted(point.marks),
         "group": point.group,
+        "delivery_date": point.delivery_date and point.delivery_date.isoformat(),
+        "deal": point.deal,
     }
     return {name: value for name, value in record.items() if value}
 
@@ -68,11 +71,17 @@ def load_point(record: Mapping[str, Any]) -> Point:
         record.get("terms"),
         frozenset(record.get("marks", ())),
         record.get("group"),
+        date.fromisoformat(record["delivery_date"]) if "delivery_date" in record else None,
+        deal=record.get("deal"),
     )
 
 
 def dump_inputs(inputs: Inputs) -> Record:
-    close = {"close": inputs.close.isoformat()} if inputs.close else {}
+    optional = {
+        "close": inputs.close and inputs.close.isoformat(),
+        "adjustments": {key: plain(amount) for key, amount in inputs.adjustments.items()},
+        "differentials": DIFFERENTIALS.store(inputs.differentials),
+    }
     return {
         "period_end": inputs.period_end.isoformat(),
         "points": [dump_point(point) for point in inputs.points],
@@ -86,7 +95,7 @@ def dump_inputs(inputs: Inputs) -> Record:
         "previous_points": [dump_point(point) for point in inputs.previous_points],
         "final": inputs.final,
         "format": inputs.format,
-        **close,
+        **{name: value for name, value in optional.items() if value},
     }
 
 
@@ -105,6 +114,8 @@ def load_inputs(record: Mapping[str, Any]) -> Inputs:
         record["final"],
         record.get("format", 1),
         datetime.fromisoformat(record["close"]) if "close" in record else None,
+        {key: Decimal(amount) for key, amount in record.get("adjustments", {}).items()},
+        DIFFERENTIALS.read(record.get("differentials")),
     )
 
 

@@ -7,7 +7,9 @@ from typing import NamedTuple
 from portal.methodology.advice import slip
 from portal.methodology.definition import Methodology
 from portal.methodology.engine import calculate
+from portal.methodology.exact import total
 from portal.methodology.points import TALK, Inputs, Outcome, Result
+from portal.methodology.steps.base import volumes
 
 
 class Sufficiency(NamedTuple):
@@ -34,10 +36,14 @@ def _sound(result: Result) -> int:
     return count_parties(_passed_checks(result))
 
 
-def _sound_but_for_a_slip(rules: Methodology, result: Result) -> int:
+def _but_for_a_slip(rules: Methodology, result: Result) -> list[Outcome]:
     """One mistyped price can drag the range away from all the others, which are no less sound."""
     found = slip(rules, result)
-    return count_parties([*_passed_checks(result), *(found.pushed_out if found else [])])
+    return [*_passed_checks(result), *(found.pushed_out if found else [])]
+
+
+def _has_the_volume(rules: Methodology, outcomes: Iterable[Outcome]) -> bool:
+    return total(volumes(contributed(outcomes))) >= (rules.settings.get("min_total_volume") or 0)
 
 
 def sufficiency(
@@ -49,16 +55,26 @@ def sufficiency(
     with_all = calculate(rules, unexcluded)
     # A range or a band that the assessor placed is an exclusion too.
     unplaced = calculate(rules, replace(unexcluded, parameters={}))
-    count = max(_sound_but_for_a_slip(rules, with_all), _sound_but_for_a_slip(rules, unplaced))
+    sound = [_but_for_a_slip(rules, each) for each in (with_all, unplaced)]
     if rules.missing({}):
-        count = count_parties(o for o in with_all.outcomes if o.counted)
+        sound = [[outcome for outcome in with_all.outcomes if outcome.counted]]
+    count = max(map(count_parties, sound))
     if rules.judged:
         return Sufficiency(count, sufficient=False, thinned=False)
     needed, before, left = rules.settings["sufficient"], _sound(with_all), _sound(result)
     thinned = before >= needed and (left < needed or 2 * left < before)
-    return Sufficiency(count, count >= needed, thinned)
+    lost_volume = result.has("thin_volume") and before >= needed
+    if with_all.has("thin_volume"):
+        thinned = lost_volume = False
+    enough = count >= needed and any(_has_the_volume(rules, each) for each in sound)
+    return Sufficiency(count, enough, thinned or lost_volume)
 
 
 def rests_on_talk(rules: Methodology, result: Result) -> bool:
     """Whether something that an assessor typed in is part of a calculated price."""
     return not rules.judged and any(TALK in o.point.marks for o in result.included)
+
+
+def rests_on_an_adjustment(result: Result) -> bool:
+    """A point that is left out still helps to place the range."""
+    return any(outcome.has("adjusted") for outcome in result.outcomes)

@@ -18,6 +18,7 @@ from portal.models.calculations import (
 from portal.models.contributors import Application, Assignment, Contributor, ContributorCode, Side
 from portal.models.credentials import FactorRule, Identity, Passkey, SignOnTrip
 from portal.models.derived import Derivation, Gap, ReferenceFigure
+from portal.models.differentials import FittedTable, TableRuling
 from portal.models.duties import Agreement, Declaration, Desk
 from portal.models.editions import Edition
 from portal.models.former_details import Detail, Fingerprint, FormerDetail
@@ -78,6 +79,7 @@ __all__ = [
     "Favourite",
     "Fingerprint",
     "Firing",
+    "FittedTable",
     "FormerDetail",
     "Gap",
     "Group",
@@ -113,6 +115,7 @@ __all__ = [
     "StoredSchedule",
     "Submission",
     "SubmittedPoint",
+    "TableRuling",
     "Topic",
     "Trigger",
     "User",

@@ -77,6 +77,7 @@ class Action(StrEnum):
     EXCLUDE = "exclude"
     INCLUDE = "include"
     KEEP = "keep"  # a reason for leaving a flagged point as it is
+    ADJUST = "adjust"  # `parameters` has the amount, which is 0 to take one back
     REFER = "refer"
     CONFIRM = "confirm"
     CORRECT = "correct"
@@ -102,6 +103,7 @@ _ACTION_LABELS = {
     Action.EXCLUDE: "Excluded",
     Action.INCLUDE: "Re-included",
     Action.KEEP: "Left as it is",
+    Action.ADJUST: "Adjusted",
     Action.REFER: "Referred",
     Action.CONFIRM: "Referral answered: confirmed",
     Action.CORRECT: "Referral answered: corrected",

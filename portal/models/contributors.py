@@ -37,6 +37,7 @@ class Contributor(Base):
     active: Mapped[bool] = mapped_column(default=True)
     # Oldest first: each name and side that it had, and `until` when.
     earlier_details: Mapped[list[Json] | None] = mapped_column(JsonText())
+    other_names: Mapped[list[str] | None]  # by which others give it as their counterparty
     # Set on a second registration of one company. Its sealed records keep its own number.
     merged_into_id: Mapped[int | None] = mapped_column(index=True)
     merger: Mapped[Json | None]  # what was moved, so that it can be moved back

@@ -46,7 +46,7 @@ REGISTER = {
     "contributors": Tracked(
         "code side agreement_signed_on agreement_ends_on briefed_on probation_since shares_deals "
         "active merged_into_id",
-        "name earlier_details merger",
+        "name earlier_details merger other_names",
     ),
     "contributor_codes": Tracked("contributor_id"),
     "contributor_groups": Tracked("code", "name"),

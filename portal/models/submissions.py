@@ -10,6 +10,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from portal.languages import _
 from portal.methodology import Point
 from portal.methodology.exact import plain
+from portal.methodology.points import Dealt
 from portal.methodology.records import load_point
 from portal.models.base import Base, Json, Key, Sealed, refers
 from portal.models.windows import Window
@@ -61,12 +62,16 @@ class SubmittedPoint(Sealed):
     type: Mapped[str]
     price: Mapped[Decimal]
     volume: Mapped[Decimal | None]
-    details: Mapped[Json | None]  # day, time, low, high, figures, terms and marks
+    details: Mapped[Json | None]  # all else, with a counterparty that is never for assessors
 
     def point(self, contributor: str = "") -> Point:
         volume = None if self.volume is None else plain(self.volume)
         own = {"key": self.key, "type": self.type, "price": plain(self.price), "volume": volume}
-        return load_point({**(self.details or {}), **own, "contributor": contributor})
+        details = self.details or {}
+        point = load_point({**details, **own, "contributor": contributor})
+        if "dealt" in details:
+            point.dealt = Dealt(**details["dealt"])
+        return point
 
 
 class Submission(Sealed):

@@ -8,11 +8,12 @@ from pathlib import Path
 from exports.inputs_tree import InputsTree
 from exports.pack import Pack, Record, read_pack
 from portal.errors import Refusal
+from portal.methodology.records import load_inputs
 from portal.models import Action, Decision, Role, Status
 from portal.operations.chain import Mark, Seal, hash_of, seals_of
-from portal.operations.recalculation import GARBLED, Disagreement, recalculate
+from portal.operations.recalculation import GARBLED, Disagreement, recalculate, refit
 from portal.operations.verification import DESCRIBING, is_as_registered
-from portal.workflow.standing.decisions import inclusions
+from portal.workflow.standing.decisions import adjustments, inclusions
 
 
 @dataclass
@@ -81,11 +82,23 @@ def _follows_decisions(pack: Pack, calculation: Record) -> bool:
         rows = sorted(pack.records.get("decisions", ()), key=lambda row: row["id"])
         made = [
             Decision(
-                action=Action(row["action"]), role=Role(row["role"]), point_key=row.get("point_key")
+                action=Action(row["action"]),
+                role=Role(row["role"]),
+                point_key=row.get("point_key"),
+                parameters=row.get("parameters"),
             )
             for row in rows
         ]
-        return bool(inclusions(made) == calculation["inputs"]["decisions"])
+        inputs = load_inputs(calculation["inputs"])
+        return inclusions(made) == inputs.decisions and adjustments(made) == inputs.adjustments
+    except GARBLED:
+        return False
+
+
+def _follows_rulings(pack: Pack, calculation: Record) -> bool:
+    try:
+        ruled = [row for each in pack.records.get("table_rulings", ()) for row in each["rows"]]
+        return bool(calculation["inputs"].get("differentials", []) == ruled)
     except GARBLED:
         return False
 
@@ -127,6 +140,10 @@ def verify_pack(path: Path, document: Record, vouched: bool = False) -> PackRepo
         final = publication.get("status") == Status.FINAL
         if calculation and final and not _follows_decisions(pack, calculation):
             raise Disagreement("its decisions are not those that the calculation used")
+        if calculation and not _follows_rulings(pack, calculation):
+            raise Disagreement("its differentials are not those that were accepted")
+        for fitted in pack.records.get("fitted_tables", ()):
+            refit(fitted)
         report.faults += _tree_faults(publication, calculation)
     except Disagreement as how:
         report.faults.append(f"The price is wrong: {how}.")

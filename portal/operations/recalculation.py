@@ -5,6 +5,7 @@ from portal.errors import Refusal
 from portal.methodology import calculate
 from portal.methodology.derived import load_working
 from portal.methodology.exact import plain
+from portal.methodology.fit_records import result_of
 from portal.methodology.records import dump_result, load_inputs
 from portal.models import Basis
 from portal.models.products import stored_methodology
@@ -72,3 +73,13 @@ def recalculate(
         return False
     except GARBLED:
         raise Disagreement("its inputs cannot be calculated") from None
+
+
+def refit(fitted: Record) -> None:
+    """Raises Disagreement."""
+    try:
+        is_same = result_of(fitted["inputs"])["estimates"] == fitted["result"]["estimates"]
+    except GARBLED:
+        raise Disagreement("its points cannot be fitted") from None
+    if not is_same:
+        raise Disagreement("its points give other differentials")

@@ -11,6 +11,7 @@ from portal.models import (
     AuditEvent,
     Base,
     Calculation,
+    FittedTable,
     MethodologyVersion,
     Product,
     Publication,
@@ -22,7 +23,7 @@ from portal.models.editions import earlier_units
 from portal.operations import schema, untrusted_rows
 from portal.operations.bookmarks import Bookmark
 from portal.operations.chain import Chain, Mark, seals_of
-from portal.operations.recalculation import GARBLED, Disagreement, recalculate
+from portal.operations.recalculation import GARBLED, Disagreement, recalculate, refit
 from portal.operations.register_check import count_accepted, register_faults
 
 MOST_FAULTS = 20
@@ -153,6 +154,17 @@ def _price_faults(connection: sa.Connection, walk: Chain, report: Report) -> Ite
             yield f"Record {key} of publications, for {publication.get('day')}, is wrong: {how}."
 
 
+def _fit_faults(connection: sa.Connection, walk: Chain) -> Iterator[str]:
+    table = schema.table_of(FittedTable)
+    keys = walk.sealed[table.name] if walk.since else untrusted_rows.numbers_in(connection, table)
+    for key, fitted in untrusted_rows.records(connection, table, keys):
+        try:
+            if fitted is not None:  # or the chain has named it
+                refit(fitted)
+        except Disagreement as how:
+            yield f"Record {key} of {table.name} is wrong: {how}."
+
+
 def _sqlite_file_faults(connection: sa.Connection) -> Iterator[str]:
     if connection.dialect.name != "sqlite":
         return
@@ -185,6 +197,7 @@ def verify_in(
         _head_faults(connection, witnessed, "a witness’s"),
         _product_faults(connection, described),
         _price_faults(connection, walk, report),
+        _fit_faults(connection, walk),
         register_faults(connection, walk.sealed[RegisterEntry.__tablename__] if since else None),
         _own_head_faults(connection, since),
         () if since else _sqlite_file_faults(connection),

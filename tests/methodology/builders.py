@@ -6,6 +6,8 @@ from datetime import date, time
 from decimal import Decimal
 
 from portal.methodology import MARKS, TYPES, Inputs, Point, calculate, preset
+from portal.methodology.counterparties import labelled
+from portal.methodology.points import Dealt
 
 PERIOD_END = date(2026, 3, 7)
 
@@ -29,6 +31,12 @@ def _point(text, key):
             point.group = word[1:]
         elif word[0] == "@":
             point.counterparty = word[1:]
+        elif word[0] in "<>":
+            point.dealt = Dealt({">": "sell", "<": "buy"}[word[0]], word[1:] or None)
+        elif word[0] == "~":
+            point.dealt = Dealt(None, word[1:])
+        elif name == "due":
+            point.delivery_date = date.fromisoformat(value)
         elif value[:1].isdigit():
             point.figures = {**(point.figures or {}), name: Decimal(value)}
         elif value:
@@ -43,7 +51,8 @@ def _point(text, key):
 def points(text):
     """From "A 800 x100; A 790 bid 16:05 fe=61 @B". A's keys are A, A2, A3 and so on.
 
-    "40..46" is a low and a high, and "#G" puts the contributor in the group G.
+    "40..46" is a low and a high, and "#G" puts the contributor in the group G. ">B" is a sale
+    to B, "<B" a purchase from it, and "~B" a deal with it.
     """
     seen, made = Counter(), []
     for row in filter(str.strip, re.split("[;\n]", text)):
@@ -54,7 +63,7 @@ def points(text):
 
 
 def inputs(text, **more):
-    return Inputs(PERIOD_END, points(text), **more)
+    return Inputs(PERIOD_END, labelled(points(text), str), **more)
 
 
 def method(name="capped-vwap", **settings):

@@ -8,7 +8,9 @@ from portal.methodology import from_toml, parse_methodology, preset, preset_name
 from portal.methodology.steps import STEPS
 from tests.methodology.builders import method, points, price, run
 
-EVERY_OPTION = {step.name: True for step in STEPS.values() if step.optional}
+# Matching needs types that most presets do not count.
+EVERY_OPTION = {name: True for name, step in STEPS.items() if step.optional and name != "matching"}
+EVERY_OPTION |= {"differentials": "2026-01-01, fe, 62, 60, 63.5, 1.5", "min_total_volume": 100}
 MINIMAL = 'name = "mine"\nsteps = ["range", "plain_mean"]\n'
 
 

@@ -33,6 +33,7 @@ def test_every_step_and_setting_is_documented():
 
 def test_the_example_rows_of_the_tables_mean_what_the_page_says():
     tables = {row[0]: row[2] for row in rows("Optional steps") if len(row) == 4}
+    del tables["references"]
     ore = method("tiered-vwap", floating_as_premium=True, **tables)
     texts = ("100 fe=61", "100 delivery=FOB", "2 floating 2026-03-02", "100 delivery_days=57")
     found = [price(run(ore, f"A {text} x1")) for text in texts]
@@ -42,3 +43,9 @@ def test_the_example_rows_of_the_tables_mean_what_the_page_says():
 def test_the_example_file_works():
     ore = from_toml(PAGE.split("```toml")[1].split("```")[0])
     assert price(run(ore, "A 100 x20000 fe=61; B 50 x19999")) == "101.50"
+
+
+@pytest.mark.parametrize("row", rows("Examples of optional steps"))
+def test_the_examples_of_optional_steps_are_right(row):
+    settings = dict(each.split("=") for each in row[0].split("` `"))
+    assert price(run(method("tiered-vwap", **settings), row[1])) == row[3]

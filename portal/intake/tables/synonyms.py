@@ -41,6 +41,8 @@ TYPE = _words(
     "price type, quote type, input type, typ, tipo, 类型"
 )
 COUNTERPARTY = _words("counterparty name, counterparty id, customer, buyer, client")
+SIDE = _words("buy/sell, b/s, direction, our side")
+DELIVERY = _words("delivery, delivery month, ship date, shipment date, loading date, laycan")
 LOW = _words(
     "low price, price low, min, min price, minimum, minimum price, tief, minimo, bas, düşük, "
     "en düşük, 最低, 最低价"

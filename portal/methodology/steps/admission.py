@@ -1,16 +1,16 @@
 """Steps that decide whether a point counts at all."""
 
 from collections.abc import Mapping
-from datetime import time
-from itertools import combinations, permutations
+from itertools import permutations
 from typing import Any
 
 from portal.errors import Refusal
 from portal.languages import _, figure, joined
 from portal.methodology.exact import grouped
-from portal.methodology.points import DEALS, TALK, Outcome, Point
+from portal.methodology.points import DEALS, TALK, Outcome
 from portal.methodology.settings import Setting, Settings, column
 from portal.methodology.steps.base import Asks, Phase, Run, Step
+from portal.methodology.steps.duplicates import same_deal
 
 _OFF_SPECIFICATION = ("related_party", "unusual_terms", "unconfirmed")
 
@@ -60,7 +60,7 @@ def _within_groups(run: Run) -> None:
         for outcome, other in permutations(reports, 2):
             one, two = outcome.point, other.point
             fresh = outcome.counted and not outcome.has("duplicate")
-            if fresh and one.contributor != two.contributor and _same_deal(one, two):
+            if fresh and one.contributor != two.contributor and same_deal(one, two):
                 # This is only likely, so as with any duplicate the assessor may rule otherwise.
                 if not run.put_in(outcome):
                     outcome.discount("related_party")
@@ -173,60 +173,5 @@ SPECIFICATION = Step(
     ),
     asks=_specification_asks,
     check=_check_limits,
-    optional=True,
-)
-
-
-def _same_deal(one: Point, other: Point) -> bool:
-    if one.time is not None and other.time is not None and one.time != other.time:
-        return False
-    if one.contributor == other.contributor:
-        unnamed = one.counterparty is None or other.counterparty is None
-        return unnamed or one.counterparty == other.counterparty
-    if one.counterparty or other.counterparty:
-        one_fits = one.counterparty in (None, other.contributor)
-        other_fits = other.counterparty in (None, one.contributor)
-        return one_fits and other_fits
-    # Two companies often deal at the same round price and volume; the same moment too is rare.
-    return one.party == other.party or (one.time is not None and other.time is not None)
-
-
-def _fullest_first(outcome: Outcome) -> tuple[object, ...]:
-    """The report that is kept comes first. A vague one must not swallow two distinct deals."""
-    point = outcome.point
-    vague = point.time is None, point.counterparty is None, point.type != "transaction"
-    order = point.contributor, point.time or time.min, point.counterparty or "", point.key
-    return TALK in point.marks, *vague, *order
-
-
-def _duplicates(run: Run) -> None:
-    alike: dict[object, list[Outcome]] = {}
-    deals = run.counted("transaction", "floating")
-    for outcome in sorted(deals, key=_fullest_first):
-        point = outcome.point
-        alike.setdefault((point.price, point.volume, point.day), []).append(outcome)
-    for group in alike.values():
-        for first, second in combinations(group, 2):
-            if first.counted and second.counted and _same_deal(first.point, second.point):
-                if not run.put_in(second):
-                    second.discount("duplicate", of=first.point.contributor)
-                elif not second.has("duplicate"):
-                    second.flag("duplicate", of=first.point.contributor)
-
-
-def _duplicates_ask(settings: Settings, asks: Asks) -> None:
-    asks.day = asks.time = True
-
-
-DUPLICATES = Step(
-    "duplicates",
-    _("Duplicates"),
-    _(
-        "A deal that was reported twice, or by both sides, counts once. Reports match when their "
-        "price, volume and day agree and they share a contributor, a group, the two parties or a "
-        "time. The assessor may rule that they are separate deals."
-    ),
-    {Phase.COMPARE: _duplicates},
-    asks=_duplicates_ask,
     optional=True,
 )

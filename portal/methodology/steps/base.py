@@ -1,7 +1,7 @@
 """What a step is, and the state that steps work on."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from enum import IntEnum
 from fractions import Fraction
@@ -19,13 +19,15 @@ class Phase(IntEnum):
     ADMIT = 1
     NORMALISE = 2
     COMPARE = 3
-    MERGE = 4
-    SCREEN = 5
-    BORROW = 6
-    DECIDE = 7  # people's decisions, applied by the engine
-    SELECT = 8
-    WEIGH = 9
-    NOTE = 10
+    MOVE = 4  # after two reports of one deal have been compared as they were sent
+    MATCH = 5
+    MERGE = 6
+    SCREEN = 7
+    BORROW = 8
+    DECIDE = 9  # people's decisions, applied by the engine
+    SELECT = 10
+    WEIGH = 11
+    NOTE = 12
 
 
 @dataclass
@@ -37,6 +39,8 @@ class Asks:
     day: bool = False
     time: bool = False
     time_required: bool = False
+    delivery: bool = False
+    counterparty: bool = False  # and the side
     stamped: bool = False  # the portal takes the day and the time from a point's arrival
     sentiment: list[str] = field(default_factory=list)  # types that are offered, and never count
     figures: list[str] = field(default_factory=list)
@@ -91,6 +95,22 @@ class Run:
     def put_in(self, outcome: Outcome) -> bool:
         """Whether a person has said that this point belongs in the price."""
         return self.inputs.decisions.get(outcome.point.key) is True
+
+    def is_adjusted(self, outcome: Outcome) -> bool:
+        """The assessor's amount then stands in for a table that does not cover the point."""
+        return outcome.point.key in self.inputs.adjustments
+
+    def move(self, outcome: Outcome, price: Decimal, flag: str, **figures: Decimal | str) -> None:
+        """Give a point another price. Its flag keeps the one that it had."""
+        point = outcome.point
+        moved = price - point.price
+        lowest = point.ends[0] + moved if self.settings.get("pair_ends") else price
+        if lowest <= 0 and not self.settings["signed"]:
+            outcome.discount("not_above_zero", price=lowest)
+        elif moved:
+            outcome.flag(flag, submitted=point.price, price=price, **figures)
+            low, high = (None if end is None else end + moved for end in (point.low, point.high))
+            outcome.point = replace(point, price=price, low=low, high=high)
 
     def flag(self, name: str, /, **figures: Decimal | str) -> None:
         self.flags.append(Flag(name, figures))

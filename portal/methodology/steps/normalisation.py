@@ -1,8 +1,7 @@
 """Moving a price to the base specification, by dated tables."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import pairwise
@@ -15,7 +14,21 @@ from portal.methodology.points import Outcome
 from portal.methodology.settings import Setting, Settings, column
 from portal.methodology.steps.base import Asks, Phase, Run, Step
 
-Rows = Sequence[dict[str, Any]]
+Rows = Sequence[Mapping[str, Any]]
+DIFFERENTIALS = Setting(
+    "differentials",
+    "table",
+    (),
+    _("Quality differentials"),
+    columns=(
+        column("starts", "date", _("In force from")),
+        column("figure", "name", _("Figure")),
+        column("base", "number", _("Base value")),
+        column("from", "number", _("Band from")),
+        column("to", "number", _("Band to")),
+        column("per_unit", "number", _("Worth of one more unit")),
+    ),
+)
 
 
 def _in_force(rows: Rows, key: str, name: str, day: date) -> Rows:
@@ -24,7 +37,13 @@ def _in_force(rows: Rows, key: str, name: str, day: date) -> Rows:
     return [row for row in begun if row["starts"] == latest]
 
 
-def _worth(bands: Rows, value: Decimal) -> Decimal | None:
+def bands_on(stated: Rows, accepted: Rows, figure: str, day: date) -> Rows:
+    """The table that began last: the methodology's own, or one that was fitted and accepted."""
+    own, fitted = (_in_force(rows, "figure", figure, day) for rows in (stated, accepted))
+    return fitted if own and fitted and fitted[0]["starts"] >= own[0]["starts"] else own
+
+
+def worth_of(bands: Rows, value: Decimal) -> Decimal | None:
     """What the difference from the base is worth, band by band. None outside every band."""
     if not any(band["from"] <= value <= band["to"] for band in bands):
         return None
@@ -56,7 +75,8 @@ def _base_price(run: Run, outcome: Outcome) -> Decimal | None:
     point = outcome.point
     day = point.day or run.inputs.period_end
     price = point.price
-    if settings["needs_table"] and _before_tables(run, outcome, day):
+    adjusted = run.is_adjusted(outcome)
+    if settings["needs_table"] and not adjusted and _before_tables(run, outcome, day):
         return None
     if point.type == "floating" and settings["floating_as_premium"]:
         forwards = {row["day"]: row["price"] for row in settings["forwards"]}
@@ -65,16 +85,16 @@ def _base_price(run: Run, outcome: Outcome) -> Decimal | None:
             return None
         price += forwards[day]
     for figure, value in sorted((point.figures or {}).items()):
-        if bands := _in_force(settings["differentials"], "figure", figure, day):
-            worth = _worth(bands, value)
-            if worth is None:
+        if bands := bands_on(settings["differentials"], run.inputs.differentials, figure, day):
+            worth = worth_of(bands, value)
+            if worth is None and not adjusted:
                 outcome.discount("outside_bands", figure=figure, value=value)
                 return None
-            price -= worth
+            price -= worth or ZERO
     for term, choice in sorted((point.terms or {}).items()):
         rows = _in_force(settings["adjustments"], "term", term, day)
         amounts = {row["choice"].casefold(): row["amount"] for row in rows}
-        if amounts and choice.casefold() not in amounts:
+        if amounts and choice.casefold() not in amounts and not adjusted:
             outcome.discount("outside_bands", figure=term, value=choice)
             return None
         price += amounts.get(choice.casefold(), ZERO)
@@ -83,18 +103,8 @@ def _base_price(run: Run, outcome: Outcome) -> Decimal | None:
 
 def _normalise(run: Run) -> None:
     for outcome in run.counted():
-        point = outcome.point
-        price = _base_price(run, outcome)
-        if price is None:
-            continue
-        moved = price - point.price
-        lowest = point.ends[0] + moved if run.settings.get("pair_ends") else price
-        if lowest <= 0 and not run.settings["signed"]:
-            outcome.discount("not_above_zero", price=lowest)
-        elif moved:
-            outcome.flag("normalised", submitted=point.price, price=price)
-            low, high = (None if end is None else end + moved for end in (point.low, point.high))
-            outcome.point = replace(point, price=price, low=low, high=high)
+        if (price := _base_price(run, outcome)) is not None:
+            run.move(outcome, price, "normalised")
 
 
 def _asks(settings: Settings, asks: Asks) -> None:
@@ -108,15 +118,15 @@ def _asks(settings: Settings, asks: Asks) -> None:
         asks.signed_for.add("floating")
 
 
-def _once_each(key: str, entries: Iterable[str]) -> None:
+def once_each(key: str, entries: Iterable[str]) -> None:
     for entry, times in Counter(entries).items():
         if times > 1:
             raise Refusal(f"The setting {key} has more than one row for {entry}.", key)
 
 
 def _check(settings: Settings) -> None:
-    _once_each("forwards", (str(row["day"]) for row in settings["forwards"]))
-    _once_each(
+    once_each("forwards", (str(row["day"]) for row in settings["forwards"]))
+    once_each(
         "adjustments",
         (
             f"{row['term']} {row['choice'].casefold()} from {row['starts']}"
@@ -164,20 +174,7 @@ NORMALISATION = Step(
     _words,
     {Phase.NORMALISE: _normalise},
     (
-        Setting(
-            "differentials",
-            "table",
-            (),
-            _("Quality differentials"),
-            columns=(
-                column("starts", "date", _("In force from")),
-                column("figure", "name", _("Figure")),
-                column("base", "number", _("Base value")),
-                column("from", "number", _("Band from")),
-                column("to", "number", _("Band to")),
-                column("per_unit", "number", _("Worth of one more unit")),
-            ),
-        ),
+        DIFFERENTIALS,
         Setting(
             "adjustments",
             "table",
@@ -217,5 +214,30 @@ NORMALISATION = Step(
     ),
     asks=_asks,
     check=_check,
+    optional=True,
+)
+
+
+def _check_regression(settings: Settings) -> None:
+    if not settings.get("differentials"):
+        raise Refusal(
+            "The step regression fits the bands of the setting differentials. Give those first, "
+            "with a worth of 0 where you do not know it.",
+            "differentials",
+        )
+
+
+# The fit itself is in regression.py. It is only proposed, and changes no figure by itself.
+REGRESSION = Step(
+    "regression",
+    _("Differentials by regression"),
+    _(
+        "Each Friday the quality differentials are fitted by least squares to the points of the "
+        "last {fit_weeks} weeks, with a level for each period. An assessor accepts or changes the "
+        "result, which is then published as the next dated table."
+    ),
+    {},
+    (Setting("fit_weeks", "count", 13, _("Weeks of points in the fit"), True, least=1, most=104),),
+    check=_check_regression,
     optional=True,
 )

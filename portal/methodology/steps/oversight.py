@@ -97,6 +97,37 @@ CONCENTRATION = Step(
 )
 
 
+def _minimum_volume(run: Run) -> None:
+    own = [o for o in run.included() if TALK not in o.point.marks and not o.has("borrowed")]
+    volume, least = sum(volumes(own), ZERO), run.settings["min_total_volume"]
+    if volume < least:
+        run.flag("thin_volume", volume=volume, minimum=least)
+
+
+def _check_minimum(settings: Settings) -> None:
+    if settings["min_total_volume"] is None:
+        raise Refusal("The setting min_total_volume needs a value.", "min_total_volume")
+
+
+MINIMUM_VOLUME = Step(
+    "minimum_volume",
+    _("Minimum volume"),
+    _("With a total included volume below {min_total_volume}, the data is insufficient."),
+    {Phase.NOTE: _minimum_volume},
+    (
+        Setting(
+            "min_total_volume",
+            "number",
+            None,
+            _("Smallest total volume that is sufficient"),
+            positive=True,
+        ),
+    ),
+    check=_check_minimum,
+    optional=True,
+)
+
+
 def _check_regular(settings: Settings) -> None:
     if settings["regular_min"] > settings["regular_periods"]:
         raise Refusal("The setting regular_min must not be above regular_periods.", "regular_min")

@@ -4,18 +4,24 @@ import json
 from collections.abc import Iterator
 from decimal import Decimal
 from hashlib import sha256
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field, Strict
 
 from portal import words
 from portal.errors import Refusal
 from portal.methodology import MARKS, TYPES, Point
+from portal.methodology.counterparties import dealt_from
 from portal.methodology.exact import decimals, plain, total
 from portal.models import Answer, Window
 from portal.web.api.problems import Fault, Faults
 from portal.web.api.values import ClockTime, Day, Number, Sent, WindowId
-from portal.workflow.collection.entries import MAX_POINTS, Entry, check_point, typed_places
+from portal.workflow.collection.entries import (
+    MAX_POINTS,
+    Entry,
+    check_point,
+    typed_places,
+)
 
 # As on the form.
 VOLUME_PLACES = 2
@@ -42,6 +48,12 @@ class NewPoint(Sent):
     figures: dict[_Name, Number] = Field({})
     terms: dict[_Name, _Name] = Field({})
     marks: list[_Mark] = Field([])
+    delivery_date: Day | None = None
+    side: Literal["buy", "sell"] | None = Field(None, description="Your company’s, in a deal.")
+    counterparty: Annotated[str, Field(max_length=120)] | None = Field(
+        None,
+        description="The other company’s name, so that a deal counts once. Assessors never see it.",
+    )
 
 
 class NewSubmission(Sent):
@@ -72,6 +84,8 @@ def _form_faults(window: Window, sent: NewPoint) -> Iterator[tuple[str, str]]:
     name = window.edition.name
     pair = bool(rules.settings["ask_low_high"])
     taken = {"low": pair, "high": pair, "volume": rules.asks_volume, "time": rules.asks.time}
+    taken |= dict.fromkeys(("side", "counterparty"), rules.asks.counterparty)
+    taken["delivery_date"] = rules.asks.delivery
     for field, is_taken in taken.items():
         if getattr(sent, field) is not None and not is_taken:
             yield field, f"{name} takes no {field}."
@@ -101,6 +115,8 @@ def _point(window: Window, sent: NewPoint) -> Point:
         figures=sent.figures or None,
         terms=sent.terms or None,
         marks=frozenset(sent.marks),
+        delivery_date=sent.delivery_date,
+        dealt=dealt_from(sent.side, sent.counterparty),
     )
 
 

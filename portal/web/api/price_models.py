@@ -37,6 +37,7 @@ class Explanation(Model):
     deals: list[Deal] | None = Field(None, description="From contributors who agreed to it.")
     extension: str | None = Field(None, description="Set if the window was reopened.")
     early_close: str | None = Field(None, description="Set if the deadline was brought forward.")
+    adjustment: str | None = Field(None, description="Set if the assessor moved a point.")
     insufficiency: str | None = Field(None, description="Why sufficient data was set aside.")
 
 

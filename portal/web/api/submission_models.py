@@ -5,6 +5,7 @@ from datetime import UTC, date, datetime
 from pydantic import Field
 
 from portal import models
+from portal.methodology.points import Dealt
 from portal.methodology.records import dump_point
 from portal.models import Answer, Channel
 from portal.web.api.cursors import Page
@@ -36,6 +37,8 @@ class Asks(Model):
     figure_places: int
     terms: dict[str, list[str]] = Field(description="Each term, with its choices.")
     marks: list[str]
+    delivery_date: bool = Field(description="Whether a date of delivery is taken.")
+    counterparty: bool = Field(description="Whether a side and a counterparty are taken.")
 
     @classmethod
     def of(cls, window: models.Window) -> "Asks":
@@ -62,6 +65,8 @@ class Asks(Model):
             figure_places=FIGURE_PLACES,
             terms=asks.terms,
             marks=asks.marks,
+            delivery_date=asks.delivery,
+            counterparty=asks.counterparty,
         )
 
 
@@ -113,6 +118,15 @@ class Point(Model):
     figures: dict[str, Figure] = Field({})
     terms: dict[str, str] = Field({})
     marks: list[str] = Field([])
+    delivery_date: date | None = None
+    side: str | None = None
+    counterparty: str | None = None
+
+    @classmethod
+    def of(cls, row: models.SubmittedPoint) -> "Point":
+        point = row.point()
+        side, name = point.dealt or Dealt()
+        return cls.model_validate(dump_point(point) | {"side": side, "counterparty": name})
 
 
 class Receipt(Model):
@@ -140,7 +154,7 @@ class Receipt(Model):
             answer=submission.answer,
             channel=submission.channel,
             arrived_at=submission.arrived_at.astimezone(UTC).replace(microsecond=0),
-            points=[Point.model_validate(dump_point(row.point())) for row in submission.points],
+            points=[Point.of(row) for row in submission.points],
         )
 
 

@@ -4,14 +4,24 @@ import wtforms
 from flask import flash, g, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
-from portal.errors import NotFound
+from portal.errors import NotFound, Refusal
+from portal.methodology import calculate
 from portal.methodology.advice import what_if
 from portal.models import Window
 from portal.web.assessor.blueprint import pages
 from portal.web.assessor.reviewing import review_url
 from portal.web.shared.context import acting, db, get, now
 from portal.web.shared.entry_form import EntryForm, WindowForm
-from portal.web.shared.forms import REQUIRED, Form, ReasonForm, form_page, revision
+from portal.web.shared.forms import (
+    REQUIRED,
+    Form,
+    NumberField,
+    ReasonForm,
+    attempt,
+    form_page,
+    revision,
+    show,
+)
 from portal.web.shared.guard import allow
 from portal.web.shared.settings_form import period_field, with_fields
 from portal.web.shared.stages import offers_on
@@ -71,6 +81,56 @@ def decide(window_id: int, action: str) -> ResponseReturnValue:
         outcomes=outcomes,
         before=result,
         after=after,
+    )
+
+
+class AdjustmentForm(Form):
+    amount = NumberField(
+        "Amount to add",
+        4,
+        signed=True,
+        description="With a minus to take it off. It replaces any earlier amount, so 0 undoes one.",
+    )
+    reason = wtforms.TextAreaField(
+        "Reason", REQUIRED, description="Which terms no table covers, and how you valued them."
+    )
+    shown = wtforms.HiddenField()
+
+
+@pages.route("/windows/<int:window_id>/adjust", methods=["GET", "POST"])
+@allow(Permission.ASSESS)
+def adjust(window_id: int) -> ResponseReturnValue:
+    window = get(Window, window_id)
+    key = request.args.get("key", "")
+    inputs, result = proposals.proposal(db(), window, decisions.decisions_on(db(), window))
+    form = AdjustmentForm(amount=inputs.adjustments.get(key.split("+")[0]))
+    form.watch(watched.window(window_id))
+    amount = form.amount.data
+    after = None
+    if request.method == "POST" and amount is not None:
+        after = calculate(window.rules, proposals.with_adjustment(inputs, key, amount))
+    was_shown = form.shown.data == str(amount)
+    form.shown.data = str(amount) if after else ""
+
+    def save(act: Act) -> str:
+        if amount is None:
+            raise Refusal("Give the amount.", "amount")
+        deciding.adjust(act, window_id, revision(), key, amount, form.reason.data or "")
+        return review_url(window_id)
+
+    # An amount is saved only once its effect has been seen.
+    if (was_shown or not after) and (done := attempt(form, save, "Your adjustment is recorded.")):
+        return done
+    return show(
+        form,
+        "assessor/adjust.html",
+        title="Adjust this point",
+        window=window,
+        outcome=next((o for o in result.outcomes if o.point.key == key), None),
+        moved=after and proposals.holding(after, key),
+        before=result,
+        after=after,
+        back=review_url(window_id),
     )
 
 

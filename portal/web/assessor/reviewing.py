@@ -14,7 +14,7 @@ from portal.web.shared.paging import asked_page, linked
 from portal.web.shared.stages import offers_on
 from portal.web.shared.verdict_form import verdict_form
 from portal.workflow.acts import Act
-from portal.workflow.assessment import approving, review, signatures
+from portal.workflow.assessment import approving, fits, review, signatures
 from portal.workflow.assessment.choices import flagged_lines
 from portal.workflow.assessment.review import Task
 from portal.workflow.assessment.suspensions import suspensions
@@ -69,6 +69,7 @@ def home() -> ResponseReturnValue:
         to_do=[(window, task) for window, task in tasks.items() if task],
         waiting=[window for window, task in tasks.items() if not task],
         others=others,
+        fitting=fits.latest_of_each(db(), now()),
         page=linked(review.page_of_published(db(), asked_page())),
     )
 

@@ -79,7 +79,7 @@ class Chart:
         return self.up.along(value, self.bottom, TOP)
 
 
-def _round_axis(values: Sequence[Decimal], from_zero: bool = False) -> Axis:
+def round_axis(values: Sequence[Decimal], from_zero: bool = False) -> Axis:
     low, high = min(values), max(values)
     margin = (high - low) / 20 or abs(high) / 50 or Decimal(1)
     low = Decimal(0) if from_zero else low - margin
@@ -121,7 +121,7 @@ def series_chart(series: Series, unit: str, has_slips: bool = False) -> tuple[Ch
     if not days:
         return None
     prices = [price for own in series.values() for price in own.values()]
-    up = _round_axis(_near_the_rest(prices, (), _FAR_OVER_TIME) if has_slips else prices)
+    up = round_axis(_near_the_rest(prices, (), _FAR_OVER_TIME) if has_slips else prices)
     for_desk = _over_time(series, days, up, unit, width=900, dates=5)
     for_phone = _over_time(series, days, up, unit, width=380, dates=3)
     return for_desk, for_phone
@@ -167,7 +167,7 @@ def points_chart(
         return None
     sizes = [point.volume for point in points if point.volume is not None]
     if len(sizes) == len(points):
-        across = _round_axis(_near_the_rest(sizes, (), _FAR_VOLUME), from_zero=True)
+        across = round_axis(_near_the_rest(sizes, (), _FAR_VOLUME), from_zero=True)
         title = f"Volume ({volume_unit})"
     else:
         order = sorted(range(len(points)), key=lambda n: points[n].price)
@@ -176,7 +176,7 @@ def points_chart(
         title = "Points, in order of price"
     figures = result.figures
     others = [*figures.values(), *([] if last is None else [last])]
-    up = _round_axis(_near_the_rest([point.price for point in points], others, _FAR_PRICE))
+    up = round_axis(_near_the_rest([point.price for point in points], others, _FAR_PRICE))
     chart = Chart(across, up, title, unit, width=520, height=400)
     for style, value, name in (("mean", figures.get("mean"), "Mean"), ("last", last, "Last price")):
         if value is not None:

@@ -10,8 +10,11 @@ from portal.errors import Refusal
 from portal.languages import _
 from portal.languages.terms import term
 from portal.methodology import MARKS, TYPES, Point
+from portal.methodology.counterparties import dealt_from
 from portal.methodology.exact import total
-from portal.models import Window
+from portal.methodology.points import SIDES
+from portal.models import Role, Window
+from portal.web.shared.context import me
 from portal.web.shared.forms import OPTIONAL, NumberField, TicksField, Translated, typed
 from portal.workflow.collection.entries import (
     check_point,
@@ -19,6 +22,7 @@ from portal.workflow.collection.entries import (
 )
 
 _AGAIN = {"price": _("Price again"), "high": _("High again"), "volume": _("Volume again")}
+_NAMING = ("side", "counterparty")
 _PAIRS = ("price", "high", "volume")
 _AMENDABLE = ("price", "price_again", "volume", "volume_again")
 
@@ -64,6 +68,15 @@ def _row_fields(window: Window) -> dict[str, Any]:
         fields["time"] = wtforms.TimeField(
             label, OPTIONAL, format=["%H:%M:%S", "%H:%M"], render_kw={"step": 1}
         )
+    if asks.delivery:
+        fields["delivery_date"] = wtforms.DateField(_("Delivery date"), OPTIONAL)
+    if asks.counterparty:
+        fields["side"] = wtforms.SelectField(_("Side"), OPTIONAL, choices={"": "", **SIDES})
+        fields["counterparty"] = wtforms.StringField(
+            _("Counterparty"),
+            [wtforms.validators.Length(max=120)],
+            description=_("Optional. It keeps a deal from counting twice. No assessor sees it."),
+        )
     for name in asks.figures:
         fields[f"figure_{name}"] = NumberField(name.replace("_", " ").capitalize(), 4, signed=True)
     for name, terms in asks.terms.items():
@@ -80,6 +93,8 @@ class RowForm(wtforms.form.BaseForm):
     def __init__(self, window: Window, number: int, amending: Point | None = None) -> None:
         """With `amending`, only the price and volume are asked for: the rest is that point's."""
         fields = _row_fields(window)
+        if me().role == Role.ASSESSOR:  # market talk names nobody
+            fields = {name: field for name, field in fields.items() if name not in _NAMING}
         if amending:
             fields = {name: field for name, field in fields.items() if name in _AMENDABLE}
         super().__init__(list(fields.items()), prefix=f"w{window.id}-{number}", meta=Translated())
@@ -147,6 +162,8 @@ class RowForm(wtforms.form.BaseForm):
             figures=group("figure_"),
             terms=group("term_"),
             marks=frozenset(data.get("marks") or ()),
+            delivery_date=data.get("delivery_date"),
+            dealt=dealt_from(data.get("side"), data.get("counterparty")),
         )
         if self.amending:
             point = replace(

@@ -14,9 +14,9 @@ from portal.models import (
 from portal.workflow import lifecycle, mail
 from portal.workflow.acts import Act
 from portal.workflow.assessment import backing_up, calculating, rationales, remembering
-from portal.workflow.assessment.deciding import decide
 from portal.workflow.assessment.inputs import companies_in, gather
 from portal.workflow.assessment.proposals import proposal
+from portal.workflow.assessment.recording_decisions import decide
 from portal.workflow.assessment.signatures import sufficiency_of
 from portal.workflow.assessment.verdicts import Verdict, declaration_in, figures_for
 from portal.workflow.assessment.warning_of_shortages import warn_of_missing_signers

@@ -21,6 +21,7 @@ from portal.workflow import lifecycle, mail
 from portal.workflow.acts import Act, fetch
 from portal.workflow.assessment import backing_up, remembering
 from portal.workflow.assessment.inputs import gather
+from portal.workflow.assessment.recording_decisions import refer_disputes
 from portal.workflow.lifecycle import WindowAct
 from portal.workflow.mail import paths
 from portal.workflow.permissions import Permission
@@ -141,4 +142,6 @@ def run_initial(act: Act, window_id: int) -> Result:
                 f"{period.period}."
             )
     inputs, _ = gather(act.db, window)
-    return _initial_price(act, window, inputs, "Ready for review")
+    result = _initial_price(act, window, inputs, "Ready for review")
+    refer_disputes(act, window, result)
+    return result

@@ -1,60 +1,32 @@
 """People's decisions about points, before the price is approved."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from decimal import Decimal
 
 from portal.errors import Refusal
-from portal.methodology import Outcome, calculate
+from portal.methodology import calculate
 from portal.methodology.advice import what_if
-from portal.models import Action, Decision, Role, Stage, Window
-from portal.models.authors import numbered
+from portal.methodology.exact import plain
+from portal.models import Action, Role, Stage
 from portal.workflow import lifecycle, mail
 from portal.workflow.acts import Act
 from portal.workflow.assessment import calculating
 from portal.workflow.assessment.inputs import gather
 from portal.workflow.assessment.period_settings import RANGE_IS_FIXED, fixed_settings
-from portal.workflow.assessment.proposals import can_take_out, objection, outcome_of, proposal
+from portal.workflow.assessment.proposals import (
+    can_be_adjusted,
+    can_take_out,
+    holding,
+    objection,
+    outcome_of,
+    proposal,
+    with_adjustment,
+)
+from portal.workflow.assessment.recording_decisions import decide
 from portal.workflow.confidentiality.names import nameless
 from portal.workflow.lifecycle import WindowAct
 from portal.workflow.mail import paths
-from portal.workflow.register.staffing import note_a_stand_in
 from portal.workflow.standing import decisions
-
-
-def decide(
-    act: Act,
-    window: Window,
-    action: Action,
-    reason: str,
-    about: Outcome | None = None,
-    **more: Any,
-) -> Decision:
-    """Add a decision. `reason` has been through `nameless`."""
-    if about:
-        point = about.point
-        more |= {"point_key": point.key, "contributor": point.contributor, "price": point.price}
-    if action != Action.SIGN_OFF:  # a second signature is meant to be someone else's
-        note_a_stand_in(act, window)
-    person = act.person
-    decision = Decision(
-        window_id=window.id,
-        action=action,
-        at=act.now,
-        user_id=person.id,
-        who=numbered(person.id),
-        role=person.role,
-        reason=reason,
-        **more,
-    )
-    window.revision += 1
-    act.record(
-        f"decision.{action}",
-        decision,
-        window=window,
-        contributor=decision.contributor,
-        reason=reason or None,
-    )
-    return decision
 
 
 def take_out(act: Act, window_id: int, revision: int, key: str, reason: str, undo: bool) -> None:
@@ -82,6 +54,25 @@ def include_or_exclude(
     for key in dict.fromkeys(keys):
         outcome = outcome_of(result, key)
         decide(act, window, Action.INCLUDE if include else Action.EXCLUDE, reason, outcome)
+
+
+def adjust(act: Act, window_id: int, revision: int, key: str, amount: Decimal, reason: str) -> None:
+    """In place of any earlier amount for the point. With 0, that is taken back."""
+    window = lifecycle.take(act, WindowAct.DECIDE, window_id, revision)
+    reason = nameless(act, reason, "reason")
+    inputs, result = proposal(act.db, window, decisions.decisions_on(act.db, window))
+    outcome = outcome_of(result, key)
+    if not can_be_adjusted(window, outcome):
+        raise Refusal("The methodology does not let that point be adjusted.")
+    adjusted = with_adjustment(inputs, key, amount)
+    if adjusted.adjustments == inputs.adjustments:
+        raise Refusal("That changes nothing.", "amount")
+    after = holding(calculate(window.rules, adjusted), key)
+    if amount and after and after.has("not_above_zero"):
+        raise Refusal("The price would not be above zero.", "amount")
+    said = f"By {amount:+,f} {window.edition.price_unit}." if amount else "Taken back."
+    parameters = {"amount": plain(amount)}
+    decide(act, window, Action.ADJUST, f"{said} {reason}", outcome, parameters=parameters)
 
 
 def set_parameters(

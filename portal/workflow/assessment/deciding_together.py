@@ -10,8 +10,8 @@ from portal.workflow import lifecycle
 from portal.workflow.acts import Act
 from portal.workflow.assessment import referring
 from portal.workflow.assessment.choices import Choice
-from portal.workflow.assessment.deciding import decide
 from portal.workflow.assessment.proposals import objection, outcome_of, proposal
+from portal.workflow.assessment.recording_decisions import decide
 from portal.workflow.confidentiality.names import nameless
 from portal.workflow.lifecycle import WindowAct
 from portal.workflow.standing import decisions

@@ -9,7 +9,7 @@ from portal.workflow import lifecycle, mail
 from portal.workflow.access.people import able_to_act
 from portal.workflow.acts import Act
 from portal.workflow.assessment import remembering
-from portal.workflow.assessment.deciding import decide
+from portal.workflow.assessment.recording_decisions import decide
 from portal.workflow.collection.moving_deadlines import apply_new_deadline, closing_time
 from portal.workflow.confidentiality.names import nameless
 from portal.workflow.confidentiality.public_text import publishable_about

@@ -1,27 +1,52 @@
 """Gathering a calculation's inputs from a window's records."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from portal.methodology import Inputs, Point, Result
+from portal.methodology.counterparties import labelled
 from portal.methodology.points import TALK
 from portal.methodology.records import load_result
 from portal.models import Contributor, ContributorCode, Run, Window
 from portal.workflow.acts import fetch
 from portal.workflow.assessment.workbooks import talk_label
 from portal.workflow.collection.entries import close_of
-from portal.workflow.register import groups
-from portal.workflow.standing import calculations, decisions, history, practice, submissions
+from portal.workflow.register import counterparties, groups
+from portal.workflow.standing import (
+    calculations,
+    decisions,
+    differentials,
+    history,
+    practice,
+    submissions,
+)
 
 
 def _marks(window: Window, contributor: Contributor) -> set[str]:
     unsigned = not contributor.has_agreement_on(window.deadline.astimezone(window.zone).date())
     marks = {"no_agreement": unsigned, "probation": contributor.probation_since is not None}
     return {mark for mark, applies in marks.items() if applies}
+
+
+def _with_deals_labelled(
+    db: Session, points: list[Point], codes: Mapping[int, str], groups_of: Mapping[int, str]
+) -> list[Point]:
+    known = counterparties.directory(db, codes)
+    ids = {str(key): code for key, code in codes.items()}
+
+    def resolve(name: str) -> str:
+        company = known.resolve(name)
+        return ids.get(company, f"absent: {company}")
+
+    for point in points:
+        named = known.called(point.dealt.name or "") if point.dealt and point.group else ()
+        if any(groups_of.get(int(key)) == point.group for key in named):
+            point.marks |= {"related_party"}
+    return labelled(points, resolve)
 
 
 def standing_points(db: Session, window: Window) -> tuple[list[Point], history.Companies]:
@@ -42,6 +67,8 @@ def standing_points(db: Session, window: Window) -> tuple[list[Point], history.C
                 point.group = labels.get(sender.id)
             points.append(point)
     points.sort(key=lambda point: (point.contributor, point.key))
+    if any(point.dealt for point in points):
+        points = _with_deals_labelled(db, points, codes, labels)
     return points, {code: key for key, code in codes.items()}
 
 
@@ -71,7 +98,7 @@ def _lent(db: Session, window: Window, previous: Result) -> list[Point]:
     senders = dict(db.execute(known).all())
     labels = groups.groups_for(db, window)
     return [
-        replace(point, contributor=sender.code, group=labels.get(sender.id))
+        replace(point, contributor=sender.code, group=labels.get(sender.id), deal=None)
         for point in points
         if (sender := senders.get(point.contributor))
     ]
@@ -98,6 +125,7 @@ def gather(db: Session, window: Window) -> tuple[Inputs, history.Companies]:
         lent,
         final=False,
         close=close_of(window),
+        differentials=differentials.for_window(db, window),
     )
     return inputs, companies
 

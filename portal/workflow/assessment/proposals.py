@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from decimal import Decimal
 
 from sqlalchemy.orm import Session
 
@@ -19,7 +20,10 @@ def proposal(db: Session, window: Window, made: Sequence[Decision]) -> tuple[Inp
     if initial is None:
         raise Refusal("The initial calculation has not been run.")
     inputs = replace(
-        as_today(load_inputs(initial.inputs)), decisions=decisions.inclusions(made), final=True
+        as_today(load_inputs(initial.inputs)),
+        decisions=decisions.inclusions(made),
+        adjustments=decisions.adjustments(made),
+        final=True,
     )
     return inputs, calculate(window.rules, inputs)
 
@@ -46,3 +50,20 @@ def objection(before: Result, after: Result, keys: Sequence[str], include: bool)
             wanted = "counted" if include else "left out"
             return f"The methodology does not let that point be {wanted}."
     return None
+
+
+def can_be_adjusted(window: Window, outcome: Outcome) -> bool:
+    uncovered = outcome.has("outside_bands", "before_tables", "no_reference", "not_above_zero")
+    is_this_periods = not outcome.has("borrowed")
+    return window.rules.uses("adjustment") and is_this_periods and (outcome.counted or uncovered)
+
+
+def with_adjustment(inputs: Inputs, key: str, amount: Decimal) -> Inputs:
+    amounts = {**inputs.adjustments, **dict.fromkeys(key.split("+"), amount)}
+    return replace(inputs, adjustments={row: own for row, own in amounts.items() if own})
+
+
+def holding(result: Result, key: str) -> Outcome | None:
+    """The point with these rows. Moving one can merge it with others, or part a matched pair."""
+    row = key.split("+")[0]
+    return next((o for o in result.outcomes if row in o.point.key.split("+")), None)

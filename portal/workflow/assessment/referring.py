@@ -17,8 +17,8 @@ from portal.workflow import lifecycle, mail
 from portal.workflow.acts import Act
 from portal.workflow.assessment import calculating
 from portal.workflow.assessment.amending import amend, refuse_others_figures
-from portal.workflow.assessment.deciding import decide
 from portal.workflow.assessment.proposals import outcome_of, proposal
+from portal.workflow.assessment.recording_decisions import decide
 from portal.workflow.assessment.referrals import find_referral, rows_behind
 from portal.workflow.collection.entries import with_figures
 from portal.workflow.confidentiality.names import nameless
@@ -39,6 +39,8 @@ def refer(act: Act, window_id: int, revision: int, key: str, reason: str) -> Non
     outcome = outcome_of(proposal(act.db, window, made)[1], key)
     if any(referral.point_key == key for referral in decisions.open_referrals(made)):
         raise Refusal("That point has already been referred.")
+    if outcome.has("matched"):
+        raise Refusal("A matched point has two contributors. Exclude it if it is in doubt.")
     if not any(submission.contributor_id for submission, _ in rows_behind(act.db, window, key)):
         raise Refusal("That point has no contributor in this period to ask.")
     referral = decide(act, window, Action.REFER, nameless(act, reason, "reason"), outcome)

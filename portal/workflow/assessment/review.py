@@ -31,7 +31,7 @@ from portal.models import (
 )
 from portal.models.windows import BEFORE_INITIAL, BEFORE_RELEASE, FROM_REVIEW, UNFINISHED
 from portal.workflow.assessment.inputs import companies_in
-from portal.workflow.assessment.proposals import proposal
+from portal.workflow.assessment.proposals import can_be_adjusted, proposal, with_adjustment
 from portal.workflow.assessment.rationales import draft_rationale, earlier_results, final_figures
 from portal.workflow.assessment.signatures import sufficiency_of
 from portal.workflow.lifecycle import Offers, WindowAct
@@ -60,6 +60,7 @@ class Line:
     referral: Decision | None
     is_contributor: bool
     sentiment: bool
+    can_be_adjusted: bool
     group: str | None  # its random label, if another contributor has it too
 
     @property
@@ -68,7 +69,7 @@ class Line:
 
     @property
     def can_be_referred(self) -> bool:
-        return self.is_contributor and self.referral is None
+        return self.is_contributor and self.referral is None and not self.outcome.has("matched")
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,7 @@ class Review:
     reveals_with_earlier: bool  # beside a version that has been released
     data: Sufficiency
     rests_on_talk: bool
+    adjustment_needs_peer: bool
     last: Publication | None
     final: Calculation | None
     signers: list[Decision]
@@ -168,6 +170,7 @@ def _steps(
 ) -> list[tuple[Decision | None, Decimal | None]]:
     keys = {point.key for point in inputs.points}
     decided = inclusions(made, initial=True)
+    inputs = replace(inputs, adjustments={})
     initial = calculations.latest_run(db, window, Run.INITIAL)
     stored = initial.price if initial else None
     steps: list[tuple[Decision | None, Decimal | None]] = [(None, stored)]
@@ -181,9 +184,12 @@ def _steps(
     for decision in made:
         key = decision.point_key or ""
         stands = key.startswith("previous:") or keys.issuperset(key.split("+"))
-        changes = decision.action in (Action.INCLUDE, Action.EXCLUDE)
+        changes = decision.action in (Action.INCLUDE, Action.EXCLUDE, Action.ADJUST)
         if changes and stands and decision.role == Role.ASSESSOR:
-            decided = {**decided, key: decision.action == Action.INCLUDE}
+            if decision.parameters:
+                inputs = with_adjustment(inputs, key, Decimal(decision.parameters["amount"]))
+            else:
+                decided = {**decided, key: decision.action == Action.INCLUDE}
             steps.append(
                 (decision, calculate(window.rules, replace(inputs, decisions=decided)).price)
             )
@@ -227,6 +233,7 @@ def _lines(
                 referred.get(point.key),
                 point.contributor in tracks,
                 window.rules.is_sentiment(outcome),
+                can_be_adjusted(window, outcome),
                 point.group if point.group in groups else None,
             )
         )
@@ -282,6 +289,7 @@ def sheet(db: Session, window: Window, made: Sequence[Decision], now: datetime) 
         reveals_with_earlier=any(reveal_together(other, result) for other in released),
         data=sufficiency_of(window, made, inputs, result),
         rests_on_talk=rests_on_talk(window.rules, result),
+        adjustment_needs_peer=calculations.adjustment_needs_peer(window, result),
         last=prices.comparable(db, window, now),
         final=final,
         signers=signers(made),

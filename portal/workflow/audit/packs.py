@@ -18,6 +18,7 @@ from portal.models import (
     Base,
     Calculation,
     Decision,
+    FittedTable,
     Installation,
     Publication,
     Sealed,
@@ -27,6 +28,7 @@ from portal.workflow.acts import fetch
 from portal.workflow.audit.erased import Veil
 from portal.workflow.audit.statements import sealed_by, signed
 from portal.workflow.seals import content
+from portal.workflow.standing import differentials
 
 
 def _record(row: Base) -> Record:
@@ -38,6 +40,11 @@ def _basis_of(db: Session, publication: Publication) -> list[Sealed]:
     if publication.calculation_id is not None:
         calculation = fetch(db, Calculation, publication.calculation_id)
         rows += [calculation, calculation.methodology]
+        if used := calculation.inputs.get("differentials"):
+            starts = {row["starts"] for row in used}
+            for ruling in differentials.accepted(db, publication.product_id):
+                if str(ruling.starts_on) in starts:
+                    rows += [fetch(db, FittedTable, ruling.fitted_id), ruling]
     if publication.window_id is not None:
         made = select(Decision).where(Decision.window_id == publication.window_id)
         rows += db.scalars(made.order_by(Decision.id))

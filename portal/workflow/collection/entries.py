@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime, time
+from datetime import datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -22,6 +22,7 @@ from portal.models import (
 MAX_POINTS = 2000
 VOLUME_PLACES = 4
 _TOO_LARGE = 10**9
+_A_YEAR, _TOO_FAR = timedelta(days=366), timedelta(days=3660)
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,8 @@ def check_point(window: Window, point: Point) -> None:
         raise Refusal(
             _("The date is outside the dates covered, %(period)s.", period=window.period), "day"
         )
+    if point.delivery_date and not -_A_YEAR < point.delivery_date - window.period_start < _TOO_FAR:
+        raise Refusal(_("The delivery date is years away. Check its year."), "delivery_date")
     # Anything free here would reach assessors.
     for name in (point.figures or {}).keys() - asks.figures:
         raise Refusal(
@@ -129,7 +132,8 @@ def check_entry(window: Window, entry: Entry, before: Submission | None) -> None
 
 
 def content_of(point: Point) -> dict[str, Any]:
-    return dump_point(replace(point, key="", contributor="", counterparty=None))
+    content = dump_point(replace(point, key="", contributor="", counterparty=None, deal=None))
+    return content | {"dealt": point.dealt._asdict()} if point.dealt else content
 
 
 def as_received(window: Window, points: Sequence[Point], arrived_at: datetime) -> list[Point]:

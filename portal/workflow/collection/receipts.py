@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session, aliased, joinedload, selectinload
 from portal import words
 from portal.errors import NotFound
 from portal.intake.values.typed import format_typed
-from portal.languages import _, figure, joined, lowered
+from portal.languages import N_, _, figure, joined, lowered
 from portal.methodology import MARKS, TYPES, Point
 from portal.models import (
     Answer,
@@ -23,6 +23,14 @@ from portal.models import (
 from portal.models.contributors import registrations_of
 from portal.workflow.mail import Letter, paths
 from portal.workflow.permissions import Actor
+
+_DEALT = {
+    ("sell", True): N_("sold to %(name)s"),
+    ("buy", True): N_("bought from %(name)s"),
+    (None, True): N_("with %(name)s"),
+    ("sell", False): N_("a sale"),
+    ("buy", False): N_("a purchase"),
+}
 
 
 def _number(value: Decimal, locale: str | None, places: int = 0) -> str:
@@ -45,6 +53,10 @@ def point_words(window: Window, point: Point, locale: str | None = None) -> str:
         parts.append(words.day(point.day))
     if point.time:
         parts.append(_("at %(time)s", time=point.time.isoformat()))
+    if point.delivery_date:
+        parts.append(_("delivery on %(day)s", day=words.day(point.delivery_date)))
+    if point.dealt:
+        parts.append(_(_DEALT[point.dealt.side, bool(point.dealt.name)], name=point.dealt.name))
     parts += [f"{k} " + _number(v, locale) for k, v in (point.figures or {}).items()]
     parts += [
         *(point.terms or {}).values(),

@@ -74,3 +74,7 @@ def notice(notice_id: int) -> str:
 
 def complaint(complaint_id: int) -> str:
     return f"/complaints/{complaint_id}"
+
+
+def fit(fitted_id: int) -> str:
+    return f"/assessor/fits/{fitted_id}"

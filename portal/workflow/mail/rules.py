@@ -33,6 +33,7 @@ _WHOLE = (
     "publication",
     "witness",
     "practice",
+    "fit",
     TEST,
 )
 # When mail has to queue, a lower number goes first. Mail of one kind keeps its order.

@@ -79,6 +79,19 @@ def _fate(price: Publication, figures: Figures, result: Result, own: Outcome) ->
     return Fate(True, weight, merged)
 
 
+def _fate_among_others(result: Result, key: str) -> Fate:
+    """Only whether the deal counted. Whose report of it did, or with what weight, would tell a
+    contributor that its counterparty contributes too."""
+    outcomes = {row: o for o in result.outcomes for row in o.point.key.split("+")}
+    own = outcomes.get(key)
+    for flag in own.flags if own and not own.included else ():
+        if flag.name == "duplicate" and own and flag.figures["of"] != own.point.contributor:
+            if "kept" not in flag.figures:
+                return Fate(any(o.point.contributor == flag.figures["of"] for o in result.included))
+            own = outcomes.get(str(flag.figures["kept"]))
+    return Fate(bool(own and own.included))
+
+
 def counted(db: Session, own: Sequence[Submission], now: datetime) -> dict[int, Counted]:
     """By submission. The caller has checked that they are the reader's."""
     with_points = [submission for submission in own if submission.points]
@@ -102,6 +115,9 @@ def counted(db: Session, own: Sequence[Submission], now: datetime) -> dict[int, 
             figures = said[price.id].figures or {}
             for row in submission.points:
                 outcome = outcomes.get(row.key)
+                if run.methodology.rules.asks.counterparty or (outcome and outcome.has("matched")):
+                    fates.append(_fate_among_others(result, row.key))
+                    continue
                 # A merge takes a company's firmest type, and passes over its other points.
                 used = outcome is not None and outcome.point.type == row.type
                 fates.append(

@@ -11,6 +11,7 @@ from portal.languages import pgettext
 from portal.methodology import Point
 from portal.methodology.disclosure import Figures
 from portal.methodology.records import load_result
+from portal.methodology.sufficiency import rests_on_an_adjustment
 from portal.models import (
     Action,
     AuditEvent,
@@ -76,6 +77,11 @@ def explain(db: Session, window: Window, run: Calculation | None, status: Status
             "explanation",
             "The deadline was brought forward, to %(moment)s.",
             moment=window.when(window.deadline),
+        )
+    if run and run.inputs.get("adjustments") and rests_on_an_adjustment(load_result(run.result)):
+        notes["adjustment"] = pgettext(
+            "explanation",
+            "The assessor adjusted one or more points for terms that no table covers.",
         )
     if run and run.insufficiency:
         notes["insufficiency"] = (

@@ -24,7 +24,7 @@ from portal.workflow import lifecycle
 from portal.workflow.acts import Act, fetch
 from portal.workflow.assessment import calculating
 from portal.workflow.assessment.approving import return_to_review
-from portal.workflow.assessment.deciding import decide
+from portal.workflow.assessment.recording_decisions import decide
 from portal.workflow.assessment.verdicts import Verdict, figures_for
 from portal.workflow.collection.practising import end_practice
 from portal.workflow.confidentiality.public_text import publishable_about

@@ -22,8 +22,8 @@ from portal.models import (
 from portal.workflow.acts import Act, fetch
 from portal.workflow.assessment import backing_up, calculating, remembering
 from portal.workflow.assessment.amending import amend
-from portal.workflow.assessment.deciding import decide
 from portal.workflow.assessment.inputs import companies_in
+from portal.workflow.assessment.recording_decisions import decide
 from portal.workflow.collection.entries import with_figures
 from portal.workflow.publication.explanations import explain
 from portal.workflow.publication.releasing import publish

@@ -21,7 +21,7 @@ from portal.workflow.publication.explanations import FOR_ONE_VERSION, safe_ratio
 from portal.workflow.register import groups
 from portal.workflow.standing import prices
 
-_NOTES = ("extension", "early_close", "insufficiency")
+_NOTES = ("extension", "early_close", "adjustment", "insufficiency")
 
 
 class Explained(NamedTuple):

@@ -5,7 +5,7 @@ from sqlalchemy.orm import Session, undefer_group
 
 from portal.errors import Refusal
 from portal.methodology import Result
-from portal.methodology.sufficiency import rests_on_talk
+from portal.methodology.sufficiency import rests_on_an_adjustment, rests_on_talk
 from portal.models import (
     Basis,
     Calculation,
@@ -33,12 +33,18 @@ def final_run(db: Session, window: Window) -> Calculation:
     return final
 
 
+def adjustment_needs_peer(window: Window, result: Result) -> bool:
+    wanted = window.rules.settings.get("adjustment_needs_peer")
+    return bool(wanted) and rests_on_an_adjustment(result)
+
+
 def sign_offs_needed(window: Window, result: Result, final: Calculation | None) -> int:
-    """A concentrated market, declared insufficiency and market talk each need a second person."""
+    """Concentration, declared insufficiency, talk and an adjustment each need a second person."""
     calculated = final is None or final.basis == Basis.CALCULATED
     needs_second = (
         result.has("concentration")
         or (final is not None and final.insufficiency is not None)
         or (calculated and rests_on_talk(window.rules, result))
+        or (calculated and adjustment_needs_peer(window, result))
     )
     return max(int(window.rules.settings["sign_offs"]), 2 if needs_second else 1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
+from decimal import Decimal
 
 from sqlalchemy import bindparam, exists, select
 from sqlalchemy.orm import Session
@@ -54,7 +55,19 @@ def inclusions(made: Iterable[Decision], initial: bool = False) -> dict[str, boo
 
 
 def parameters(made: Iterable[Decision]) -> dict[str, object]:
-    return {key: value for decision in made for key, value in (decision.parameters or {}).items()}
+    given = (d.parameters or {} for d in made if d.action == Action.SET_PARAMETERS)
+    return {key: value for each in given for key, value in each.items()}
+
+
+def adjustments(made: Iterable[Decision]) -> dict[str, Decimal]:
+    """By row. A point that was merged from several rows moves with each of them."""
+    amounts = {
+        key: Decimal(decision.parameters["amount"])
+        for decision in made
+        if decision.action == Action.ADJUST and decision.parameters and decision.point_key
+        for key in decision.point_key.split("+")
+    }
+    return {key: amount for key, amount in amounts.items() if amount}
 
 
 def open_referrals(made: Sequence[Decision]) -> list[Decision]:

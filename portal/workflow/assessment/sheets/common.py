@@ -8,6 +8,7 @@ from portal.methodology import Flag, Inputs, Methodology, Outcome
 from portal.methodology.exact import decimals
 from portal.methodology.flags import flag_title, flag_words
 from portal.methodology.settings import Setting
+from portal.methodology.steps.normalisation import DIFFERENTIALS
 
 CARRIED = "Carried deal average"
 
@@ -48,6 +49,10 @@ def _settings(methodology: Methodology, inputs: Inputs | None) -> Iterator[Row]:
     parameters = inputs.parameters if inputs else {}
     if inputs and inputs.close:
         yield row("The close: the window’s deadline", inputs.close.isoformat(" "))
+    if inputs and inputs.differentials:
+        note = "Columns: " + ", ".join(column.label for column in DIFFERENTIALS.columns)
+        shown = DIFFERENTIALS.show(inputs.differentials)
+        yield row("Quality differentials, fitted and accepted", shown, "General", "", note)
     for key, setting in methodology.declared.items():
         if inputs and inputs.close and key == "close_time":
             continue

@@ -6,6 +6,7 @@ from decimal import Decimal
 from exports.live_formulas import Rounding, rounded
 from exports.workbook import DATE, MOMENT, TIME, Column, Formula, Row, Sheet, Value
 from portal.methodology import MARKS, TYPES, Outcome, Point, Result
+from portal.methodology.flags import MOVES
 from portal.methodology.settings import Settings
 from portal.workflow.assessment.sheets.common import fitting, in_words, inclusion
 from portal.workflow.assessment.sheets.contents import Cover, VersionRow
@@ -40,6 +41,7 @@ def _extras(points: Sequence[Point], cover: Cover, price_format: str) -> list[Ex
         (Column("High", 12, price_format), lambda point: point.high),
         (Column("Day", 12, DATE), lambda point: point.day),
         (Column(f"Time ({cover.zone.key})", 20, TIME), lambda point: point.time),
+        (Column("Delivery", 12, DATE), lambda point: point.delivery_date),
         *(_figure(name, points) for name in sorted({n for p in points for n in p.figures or ()})),
         *(_term(name) for name in sorted({n for p in points for n in p.terms or ()})),
         (Column("Marked as", 26, wrap=True), _marks),
@@ -48,7 +50,7 @@ def _extras(points: Sequence[Point], cover: Cover, price_format: str) -> list[Ex
 
 
 def _moved(cell: str, amount: Decimal) -> Formula:
-    """A submitted figure, and what normalisation added to it."""
+    """A submitted figure, and what it was moved by."""
     return Formula(f"={cell}{amount:+f}" if amount else f"={cell}")
 
 
@@ -102,6 +104,8 @@ class Submissions:
     def _fate(self, point: Point, outcome: Outcome | None, cover: Cover) -> tuple[str, str]:
         if outcome is None:
             return "No", ""
+        if outcome.has("matched") and point.type in ("bid", "offer"):
+            return inclusion(outcome), in_words(outcome.flags, cover.price_unit, cover.unit)
         if outcome.point.type != point.type:
             return "No", "The contributor has a firmer type of point."
         merged = ""
@@ -127,7 +131,7 @@ class Submissions:
         """A point's price and volume as formulas over the rows that it came from, if it can be."""
         point = outcome.point
         keys = self._keys(outcome)
-        if not all(key in self._rows for key in keys):
+        if outcome.has("matched") or not all(key in self._rows for key in keys):
             return point.price, point.volume
         own = [self._rows[key] for key in keys if self._rows[key][1].type == point.type]
         prices = [f"{_NAME}!{_PRICE}{number}" for number, _ in own]
@@ -135,7 +139,7 @@ class Submissions:
         volume = None if point.volume is None else Formula("=" + "+".join(sizes))
         if len(keys) == 1:
             return _moved(prices[0], point.price - own[0][1].price), volume
-        if outcome.has("normalised") or len(own) > _MOST_MERGED:
+        if outcome.has(*MOVES) or len(own) > _MOST_MERGED:
             return point.price, point.volume
         if used["merge_mean"] == "volume" and volume:
             value = "+".join(f"{price}*{size}" for price, size in zip(prices, sizes, strict=True))

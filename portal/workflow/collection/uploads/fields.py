@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 
 from portal.errors import Refusal
 from portal.folding import fold
@@ -13,8 +13,14 @@ from portal.intake.tables import synonyms
 from portal.languages import _, reworded, say
 from portal.languages.catalogues import offered
 from portal.methodology import MARKS, TYPES, Methodology, Point
+from portal.methodology.counterparties import dealt_from
+from portal.methodology.points import SIDES
 from portal.methodology.steps.base import Asks
 
+_SIDE_WORDS = {
+    "sell": "sell s sale sales sold seller selling verkauf vendita venta satış 卖 卖出 销售",
+    "buy": "buy b purchase bought buyer buying kauf einkauf acquisto compra alış 买 买入 采购",
+}
 _TYPE_WORDS = (
     {title.lower(): name for name, title in TYPES.items()}
     | {spelling: name for name in TYPES for spelling in (name, f"{name}s")}
@@ -86,6 +92,15 @@ def point_fields(
     if timed or any(asks.time for asks in asked):
         required = all(asks.time_required and not (arriving and asks.stamped) for asks in asked)
         fields.append(Field("time", "time", required, synonyms.TIME, after="date"))
+    if any(asks.delivery for asks in asked):
+        in_months = any(rules.settings.get("delivery_in") == "months" for rules in methodologies)
+        periods: Literal["always", "never"] = "always" if in_months else "never"
+        due = Field("delivery_date", "date", False, synonyms.DELIVERY, loose=False, periods=periods)
+        fields = with_others(fields, [due])
+    if any(asks.counterparty for asks in asked):
+        side = Field("side", required=False, synonyms=synonyms.SIDE, loose=False)
+        other = Field("counterparty", required=False, synonyms=synonyms.COUNTERPARTY)
+        fields = with_others(fields, [side, other])
     if any(asks.marks for asks in asked):
         fields.append(Field("marks", required=False, loose=False))
     return fields
@@ -124,13 +139,29 @@ def _marks(text: str, asks: Asks) -> frozenset[str]:
     return marks
 
 
+@cache
+def _side(word: str) -> str:
+    for side, said in _SIDE_WORDS.items():
+        own = (say(SIDES[side], language) for language in offered())
+        if folded(word) in map(folded, (*said.split(), *own)):
+            return side
+    raise Refusal(
+        _("%(word)s is not a side: use %(list)s", word=quote(word), list=", ".join(SIDES)), "side"
+    )
+
+
 def add_details(point: Point, row: Mapping[str, Any], asks: Asks) -> None:
-    """Its time, quality figures, terms and marks."""
+    """Its time, quality figures, terms, marks, delivery and other party."""
     point.time = row.get("time")
     point.figures = {name: row[name] for name in asks.figures if row[name] is not None} or None
     point.terms = {name: row[name] for name in asks.terms if row[name] is not None} or None
     if row.get("marks"):
         point.marks = _marks(row["marks"], asks)
+    if asks.delivery:
+        point.delivery_date = row["delivery_date"]
+    if asks.counterparty:
+        said = None if "side" in (*asks.terms, *asks.figures) else row["side"]
+        point.dealt = dealt_from(_side(said) if said else None, row["counterparty"])
 
 
 def problem_of(table: Table, line: int, refusal: Refusal) -> Problem:

@@ -12,6 +12,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from exports.text import xml_text
 from portal.intake.conversion import LABELS
 from portal.methodology import TYPES
+from portal.methodology.points import SIDES
 from portal.workflow.collection.entries import MAX_POINTS
 from portal.workflow.collection.uploads.deal_lists import Sender
 from portal.workflow.collection.uploads.rows import STATUS
@@ -44,6 +45,8 @@ def _choices(sender: Sender) -> dict[str, list[str]]:
     offered = {kind for rules in sender.rules for kind in rules.offered_types}
     choices = {"type": [title for kind, title in TYPES.items() if kind in offered], "marks": []}
     for rules in sender.rules:
+        if rules.asks.counterparty:
+            choices["side"] = list(SIDES)
         choices["marks"] += [mark.replace("_", " ") for mark in rules.asks.marks]
         for name, own in rules.asks.terms.items():
             choices[name] = [*choices.get(name, ()), *own]
