@@ -12,7 +12,7 @@ from portal.intake.cells import quote
 from portal.intake.model import Field, Row, Table
 from portal.intake.questions import Choice, Question
 from portal.intake.tables.overlooked_columns import holds_currencies, holds_price_units, holds_units
-from portal.intake.values.units import Unit, read_unit, units_mentioned
+from portal.intake.values.units import Unit, price_unit_in, read_unit, units_mentioned
 from portal.languages import _
 
 _KILOGRAM = 1 / Fraction("0.45359237")
@@ -28,6 +28,7 @@ _SCALE = re.compile(
     r"\d|\b(k|m|mm|mn|mln|bn|thousands?|millions?|hundreds?|lakhs?|crores?)\b"
 ).search
 _PER = re.compile(r"/|\bper\b", re.IGNORECASE).search
+_IN_A_NAME = re.compile(r"\w ?[(（\[]|\bin |, ", re.IGNORECASE).search
 _TONS = {
     "short-ton": _("the unit is the short ton of 2,000 lb"),
     "tonne": _("the unit is the tonne of 1,000 kg"),
@@ -66,11 +67,17 @@ class _Stated(NamedTuple):
     has_currency: bool
 
 
+def _labelled_unit(label: str) -> Unit:
+    whole = read_unit(label)
+    named = price_unit_in(label) if whole.other else None
+    return named if named and named.currencies and _IN_A_NAME(label) else whole
+
+
 def _stated_unit(
     name: str, own: Unit | None, labels: tuple[str, ...], currency: str, target: Unit
 ) -> _Stated:
     """What a figure's cell, its header and its row's unit columns say together."""
-    units = [read_unit(label) for label in labels]
+    units = [_labelled_unit(label) for label in labels]
     if own:
         units.insert(0, own)
     allowed = target.currencies if name == "volume" else {currency}

@@ -142,4 +142,5 @@ class Table:
 
     def problem(self, line: int, name: str | None, message: str) -> Problem:
         """A problem that the caller found in a field, placed as the reader's own are."""
-        return Problem(self.sheet, line, self.header_of(name), message)
+        is_made_up = self.is_unfolded and name in ("date", "price", "low", "high")
+        return Problem(self.sheet, line, None if is_made_up else self.header_of(name), message)

@@ -35,11 +35,24 @@ def _may_be_the_price(header: str, texts: Collection[str]) -> bool:
 
 
 FIELDS = (
-    Field("date", "date", synonyms=(*synonyms.DATE, "week", "month", "period"), periods="always"),
+    Field(
+        "date",
+        "date",
+        synonyms=(*synonyms.DATE, "week", "month", "period", "time period", "observation date"),
+        periods="always",
+    ),
     Field(
         "price",
         "number",
-        synonyms=(*synonyms.PRICE, "value", "close", "closing price", "settle", "settlement"),
+        synonyms=(
+            *synonyms.PRICE,
+            "value",
+            "obs value",
+            "close",
+            "closing price",
+            "settle",
+            "settlement",
+        ),
         blank=True,
         ranges=True,
         looks_like=_may_be_the_price,

@@ -89,7 +89,7 @@ class _Reader:
         elif self.cell is not None:
             self.in_paragraph |= tag in ("p", "h")
             if self.text and tag in ("p", "s", "tab", "line-break"):
-                self.text = capped(self.text, " ")
+                self.text = capped(self.text, " " if tag in ("s", "tab") else "\n")
         elif tag == "table-row":
             self.row = unprefixed(attributes)
         else:

@@ -22,6 +22,7 @@ _BREAKS = ("br", "p", "div", "li", "h1", "h2", "h3", "h4", "caption")
 _STRIKES = ("s", "strike", "del")
 _PARTS = ("table", "thead", "tbody", "tfoot", "tr", "td", "th")
 _HIDDEN = re.compile(r"display\s*:\s*none", re.IGNORECASE).search
+_RAISED = re.compile(r"vertical-align\s*:\s*super|\b(?:sup|footnote|fn)\b", re.IGNORECASE).search
 _DEEPEST = 30  # tables within tables
 _MOST_REMARKS = 50
 
@@ -41,7 +42,7 @@ class _Table:
     def end_cell(self) -> None:
         if self.text is None:
             return
-        text, grid, (columns, rows) = " ".join(self.text.split()), self.grid, self.spans
+        text, grid, (columns, rows) = self.text.strip(), self.grid, self.spans
         self.text = None
         while self.covered.get(grid.column, 0) >= grid.line:
             grid.column += 1
@@ -69,6 +70,8 @@ class _Reader(HTMLParser):
         self.remarks = [""]  # the text outside any cell
         self.unseen: str | None = None  # the tag whose content is not shown
         self.unseen_depth = 0
+        self.footnote: str | None = None  # its tag, while it is open
+        self.after_a_tag = False
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         # Scripts' content never comes as tags, so these show that an end tag was left out.
@@ -87,10 +90,15 @@ class _Reader(HTMLParser):
             self.unseen, self.unseen_depth = tag, 1
         elif struck and self.open:
             self.open[-1].struck = True
-        elif tag == "sup":
-            self.handle_data(" [")  # or a footnote's 1 would become a figure's last digit
         elif tag in _BREAKS:
             self._break()
+        elif self.open and (text := self.open[-1].text) is not None:
+            # Or a footnote's 1 would become a figure's last digit.
+            is_a_link = (found.get("href") or "").startswith("#") and text.strip()
+            if tag == "sup" or is_a_link or _RAISED(f"{style} {found.get('class')}"):
+                self.footnote = tag
+                self.handle_data(" [")
+            self.after_a_tag = True
 
     def _start_part(
         self, tag: str, found: dict[str, str | None], hidden: bool, struck: bool
@@ -117,7 +125,8 @@ class _Reader(HTMLParser):
         if self.unseen:
             self.unseen_depth -= tag == self.unseen
             self.unseen = self.unseen if self.unseen_depth else None
-        elif tag == "sup":
+        elif tag == self.footnote:
+            self.footnote = None
             self.handle_data("]")
         elif tag in _BREAKS:
             self._break()
@@ -129,8 +138,8 @@ class _Reader(HTMLParser):
                 self.open.pop()
 
     def _break(self) -> None:
-        if self.open and self.open[-1].text is not None:
-            self.handle_data(" ")
+        if self.open and (table := self.open[-1]).text is not None:
+            table.text = capped(table.text, "\n")
         elif self.remarks[-1].strip() and len(self.remarks) < _MOST_REMARKS:
             self.remarks.append("")
 
@@ -139,7 +148,10 @@ class _Reader(HTMLParser):
             return
         data = re.sub(r"\s+", " ", data)
         if self.open and (table := self.open[-1]).text is not None:
+            if self.after_a_tag and table.text[-1:].isdigit() and data[:1].isdigit():
+                data = f"\n{data}"  # digits in a style of their own are not the same figure's
             table.text = capped(table.text, data)
+            self.after_a_tag = False
         else:
             self.remarks[-1] = capped(self.remarks[-1], data)
 

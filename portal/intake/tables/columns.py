@@ -181,9 +181,10 @@ def _note_footnotes(table: Table, body: Body, readings: dict[str, Readings]) -> 
 
 def _readings(wanted: Field, cells: Iterable[Cell], located: Located) -> Readings:
     if wanted.kind == "date":
-        weekly = part_named(located.match.texts[located.match.columns[wanted.name]]) == "week"
+        part = part_named(located.match.texts[located.match.columns[wanted.name]])
+        numbered = part if part in ("week", "quarter") else "month"
         readings = dates.read_dates(
-            cells, located.sheet.from_1904, wanted.periods != "never", weekly
+            cells, located.sheet.from_1904, wanted.periods != "never", numbered
         )
     elif wanted.kind == "time":
         columns = located.match.columns

@@ -10,6 +10,7 @@ from portal.intake.tables.headers import keys
 from portal.intake.values.dates import read_dates
 from portal.intake.values.datewords import month_of
 from portal.intake.values.footnotes import without_footnote
+from portal.languages import _
 
 _HEADERS = {
     "year": "year yr yyyy ano anio anno annee jahr jaar rok yil год 年 年份 年度 연도",
@@ -19,6 +20,7 @@ _HEADERS = {
     "day": "day dd dia giorno jour tag dag dzien gun день 日",
 }
 _PART_OF = {word: part for part, words in _HEADERS.items() for word in words.split()}
+RUNS_PAST_DECEMBER = _("is in a year that runs past December: write such a year as 2024/25")
 _QUARTERS = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 
 
@@ -35,8 +37,22 @@ def cell_at(row: Sequence[Cell], index: int) -> Cell:
 
 
 def year_in(cell: Cell) -> int | None:
-    found = re.fullmatch(r"((?:18|19|20|21)\d\d) ?[年년]?", _bare(cell))
+    found = re.fullmatch(r"((?:18|19|20|21)\d\d) ?(?:[年년p]|\[yr\1\])?", _bare(cell))
     return int(found[1]) if found else None
+
+
+def season_in(cell: Cell) -> int | None:
+    """The first year of a crop year such as 2024/25."""
+    found = re.fullmatch(r"((?:19|20)\d\d)[/-]((?:19|20)?\d\d)", _bare(cell))
+    is_one = found and (int(found[1]) + 1) % 100 == int(found[2]) % 100
+    return int(found[1]) if found and is_one else None
+
+
+def first_of_a_season(cells: Iterable[Cell]) -> int | None:
+    """The month or quarter with which these begin, if they run on past the end of a year."""
+    numbers = [*dict.fromkeys(part[1] for part in map(within_a_year, cells) if part)]
+    falls = sum(later < earlier for earlier, later in pairwise(numbers))
+    return numbers[0] if falls == 1 and len(numbers) > 2 and numbers[-1] < numbers[0] else None
 
 
 def number_in(cell: Cell, part: str) -> int | None:
@@ -55,7 +71,7 @@ def within_a_year(cell: Cell) -> tuple[str, int] | None:
     text = _bare(cell)
     if not text or text.isdigit() or isinstance(cell, Stored):
         return None
-    if found := re.fullmatch(r"[qt] ?([1-4])|([1-4])q", text):
+    if found := re.fullmatch(r"[qt] ?0?([1-4])|([1-4])q", text):
         return "quarter", int(found[1] or found[2])
     number = number_in(cell, "month") if not text.rstrip(".").isdigit() else None
     return ("month", number) if number and number <= 12 else None

@@ -8,10 +8,13 @@ from itertools import pairwise
 from portal.intake.cells import STRUCK, Broken, Cell, Line, Sheet, quote, text_of
 from portal.intake.model import place
 from portal.intake.tables.date_parts import (
+    RUNS_PAST_DECEMBER,
     cell_at,
     counted_periods,
     dated,
+    first_of_a_season,
     part_named,
+    season_in,
     within_a_year,
     written,
     year_in,
@@ -36,13 +39,21 @@ class _Grid:
     down: int | None = None  # the column that holds the other part of each date
 
 
-def _joined(year: Cell, within: Cell) -> Cell:
+def _joined(year: Cell, within: Cell, first: int | None = None) -> Cell:
+    """`first` is the month with which a crop or financial year begins."""
     number, part = year_in(year), within_a_year(within)
+    if first and part and (start := season_in(year)):
+        return written(start + (part[1] < first), *part)
+    if first and number:
+        return Broken(RUNS_PAST_DECEMBER)
     if number and part:
         return written(number, *part)
-    return Broken(
-        _("%(cell)s is not a whole date", cell=quote(f"{text_of(year)} {text_of(within)}"))
-    )
+    said = quote(f"{text_of(year)} {text_of(within)}")
+    return Broken(_("%(cell)s is not a whole date", cell=said))
+
+
+def _any_year(cell: Cell) -> int | None:
+    return year_in(cell) or season_in(cell)
 
 
 def _side_column(below: Sequence[Line], before: int, holds: Callable[[Cell], object]) -> int | None:
@@ -71,38 +82,74 @@ def _has_figures(cells: Sequence[Cell]) -> bool:
     return any(map(read_numbers(cells).reads, cells))
 
 
+def _months_across(top: Sequence[Line], index: int, headers: Sequence[Cell]) -> _Grid | None:
+    """With their years down the side, or in the row above."""
+    line, below = top[index][0], top[index + 1 : index + 13]
+    months = [n for n, cell in enumerate(headers) if within_a_year(cell)]
+    if not months or len(months) * 2 < _filled(headers) or _has_figures(headers):
+        return None
+    if (down := _side_column(below, months[0], _any_year)) is not None:
+        first = first_of_a_season(headers)
+        return _Grid(
+            line,
+            headers,
+            months,
+            lambda row, n: _joined(cell_at(row, down), headers[n], first),
+            down,
+        )
+    years = top[index - 1][1] if index else []
+    if not (starts := [n for n, cell in enumerate(years) if _any_year(cell)]):
+        return None
+    days: dict[int, Cell] = {}
+    for start, end in pairwise([*starts, len(headers)]):
+        own_first = first_of_a_season(headers[start:end])
+        days |= {n: _joined(years[start], headers[n], own_first) for n in range(start, end)}
+    return _Grid(line, headers, months, lambda row, n: days.get(n) or _joined("", headers[n]))
+
+
+def _years_across(top: Sequence[Line], index: int, from_1904: bool) -> _Grid | None:
+    """Over months down the side, or over nothing but series."""
+    (line, headers), below = top[index], top[index + 1 : index + 13]
+    years = [n for n, cell in enumerate(headers) if _any_year(cell)]
+    numbers = [_any_year(headers[n]) or 0 for n in years]
+    # A row of prices near 2,000 is no row of years, which go up or down one at a time.
+    steps = {later - earlier for earlier, later in pairwise(numbers)}
+    if not years or steps not in (set(), {1}, {-1}) or any(map(within_a_year, headers)):
+        return None
+    if any(within_a_year(cell_at(below[0][1], n)) for n in years):
+        return None
+    side = _side_column(below, years[0], within_a_year)
+    if side is not None and len(years) * 2 >= _filled(headers):
+        first = first_of_a_season(cell_at(row, side) for _, row in below)
+        return _Grid(
+            line,
+            headers,
+            years,
+            lambda row, n: _joined(headers[n], cell_at(row, side), first),
+            side,
+        )
+    others = [cell for cell in headers if not year_in(cell)]
+    is_the_first = all(_filled(row) < _filled(headers) for _, row in top[:index])
+    if len(years) < 2 or not (years[0] and is_the_first) or dated(others, from_1904):
+        return None
+    if _has_figures(others):
+        return None
+    return _Grid(line, headers, years, lambda row, n: str(year_in(headers[n]) or headers[n]))
+
+
+def _filled(row: Sequence[Cell]) -> int:
+    return sum(bool(text_of(cell)) for cell in row)
+
+
 def _grid_at(top: Sequence[Line], index: int, from_1904: bool) -> _Grid | None:
     line, below = top[index][0], top[index + 1 : index + 13]
     headers = _with_named_months(top[index][1])
-    filled = [n for n, cell in enumerate(headers) if text_of(cell)]
-    if len(filled) < 2:
+    if _filled(headers) < 2:
         return None
-    months = [n for n in filled if within_a_year(headers[n])]
-    years = [n for n in filled if year_in(headers[n])]
-    if months and len(months) * 2 >= len(filled) and not _has_figures(headers):
-        if (down := _side_column(below, months[0], year_in)) is not None:
-            return _Grid(
-                line, headers, months, lambda row, n: _joined(cell_at(row, down), headers[n]), down
-            )
-        if index and (above := [n for n, cell in enumerate(top[index - 1][1]) if year_in(cell)]):
-            over = {
-                n: top[index - 1][1][max(y for y in above if y <= n)]
-                for n in months
-                if n >= above[0]
-            }
-            return _Grid(line, headers, months, lambda row, n: _joined(over.get(n, ""), headers[n]))
-    # A row of prices near 2,000 is no row of years, which go up or down one at a time.
-    steps = {(year_in(headers[b]) or 0) - (year_in(headers[a]) or 0) for a, b in pairwise(years)}
-    mostly_years = len(years) * 2 >= len(filled) or (years[1:] and years[-1] == filled[-1])
-    if mostly_years and not months and steps in (set(), {1}, {-1}):
-        if (side := _side_column(below, years[0], within_a_year)) is not None:
-            return _Grid(
-                line, headers, years, lambda row, n: _joined(headers[n], cell_at(row, side)), side
-            )
-        if len(years) > 1 and years[0] and not dated(headers, from_1904):
-            return _Grid(line, headers, years, lambda row, n: str(year_in(headers[n])))
+    if grid := _months_across(top, index, headers) or _years_across(top, index, from_1904):
+        return grid
     days = dated(headers, from_1904) or counted_periods([c for c in headers if not year_in(c)])
-    found = [n for n in filled if headers[n] in days]
+    found = [n for n, cell in enumerate(headers) if cell in days]
     if found and _heads_figures(headers, found, below, from_1904):
         return _as_dates(line, headers, found)
     return None

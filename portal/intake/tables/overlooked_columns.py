@@ -13,7 +13,7 @@ from portal.intake.model import Field
 from portal.intake.questions import OverlookedColumns
 from portal.intake.tables.locate import Located
 from portal.intake.values.dates import read_dates
-from portal.intake.values.units import read_unit
+from portal.intake.values.units import price_unit_in, read_unit
 from portal.languages import _, joined
 from portal.languages.terms import spaced_term
 
@@ -100,8 +100,15 @@ def holds_currencies(header: str, texts: Collection[str]) -> bool:
 def holds_units(header: str, texts: Collection[str]) -> bool:
     units = map(read_unit, texts)
     measures = [unit for unit in units if unit.measure not in (None, "%") and not unit.other]
-    return _at_least_half(len(measures), texts)
+    figures = sum(text[0].isdigit() for text in texts)  # such as those below a row of units
+    return _at_least_half(len(measures), texts) and len(measures) > figures
 
 
 def holds_price_units(header: str, texts: Collection[str]) -> bool:
     return bool(re.search("pri[cx]|rate|basis", header.lower())) and holds_units(header, texts)
+
+
+def names_price_units(header: str, texts: Collection[str]) -> bool:
+    """In a history, a series' name may state its unit."""
+    named = sum(bool(unit and unit.currencies) for unit in map(price_unit_in, texts))
+    return holds_price_units(header, texts) or named > sum(text[0].isdigit() for text in texts)

@@ -73,6 +73,14 @@ def _refuse_seasons(column: Readings, cells: set[Cell]) -> None:
         _drop(column, list(split), N_("%(cell)s runs over two years: give its first day"))
 
 
+def _refuse_a_lost_zero(column: Readings, cells: set[Cell]) -> None:
+    """A spreadsheet makes 2025.1 of 2025.10."""
+    dotted = {cell: text_of(cell)[5:] for cell in cells if re.match(r"\d{4}\.\d", text_of(cell))}
+    if "10" not in dotted.values():
+        doubtful = [cell for cell, month in dotted.items() if month == "1"]
+        _drop(column, doubtful, N_("%(cell)s could be January or October"))
+
+
 def settle_periods(
     column: Readings, cells: set[Cell], wanted: Field, header: str, short_dates: str | None
 ) -> str | None:
@@ -85,6 +93,7 @@ def settle_periods(
     _settle_short(column, header, short_dates, not only_firsts)
     _refuse_doubtful_digits(column, cells)
     _refuse_seasons(column, cells)
+    _refuse_a_lost_zero(column, cells)
     grains = {*column.periods.values(), *(["month" if only_firsts else "day"] if days else [])}
     shortest = min(grains, key=_FROM_THE_SHORTEST.index, default="day")
     # A year's or a quarter's mean would pass for the price of its first month.

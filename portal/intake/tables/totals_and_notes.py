@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from portal.errors import Refusal
-from portal.intake.cells import quote, text_of
+from portal.intake.cells import Broken, quote, text_of
 from portal.intake.model import Field, place
 from portal.intake.tables.body import Body, Outline, outline
 from portal.intake.tables.headers import keys
@@ -56,6 +56,11 @@ class TotalsAndNotes:
         return [
             self.readings[n].reads(self.body.cells[n][index]) for n in self._names_of_kind(*kinds)
         ]
+
+    def _has_a_date(self, index: int) -> bool:
+        """Or a cell that was meant to give one."""
+        cells = (self.body.cells[name][index] for name in self._names_of_kind("date"))
+        return any(self._reads(index, "date")) or any(isinstance(cell, Broken) for cell in cells)
 
     def _outline(self, index: int) -> Outline:
         known = self.body.outlines.get(self.body.lines[index])
@@ -153,7 +158,9 @@ class TotalsAndNotes:
             days = [text_of(self.body.cells[name][index]) for name in self._names_of_kind("date")]
             if shape.just_total or any(map(TOTAL, days)) or not any(names):
                 return True
-        if not shape.total and (any(dates) or any(self._reads(index, "text"))):
+        written = (text_of(self.body.cells[name][index]) for name in self._names_of_kind("date"))
+        is_dated = self._has_a_date(index) or any(text[:1].isdigit() for text in written)
+        if not shape.total and (is_dated or any(self._reads(index, "text"))):
             return False
         if shape.just_total and not dates and not self._names_of_kind("text"):
             return True
@@ -199,7 +206,7 @@ class TotalsAndNotes:
         marked = _NOTE(shape.first) is not None
         if not unreadable:
             return shape.filled == 1 and bool(re.match(r"[*©†]|\w+: ", shape.first))
-        if any(self._reads(index, "date")) or (shape.first[:1].isdigit() and shape.filled > 1):
+        if self._has_a_date(index) or (shape.first[:1].isdigit() and shape.filled > 1):
             return False
         if any(self._reads(index, "number", "time")):
             return marked and shape.filled <= 2

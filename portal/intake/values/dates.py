@@ -39,9 +39,9 @@ _NO_YEAR = re.compile(r"\w{1,9}[ ./-]+\w{1,9}\.?").fullmatch
 
 
 def read_dates(
-    cells: Iterable[Cell], from_1904: bool, periods: bool, weekly: bool = False
+    cells: Iterable[Cell], from_1904: bool, periods: bool, numbered: str = "month"
 ) -> Readings:
-    """In a `weekly` column, 2026-10 is a week and no month."""
+    """`numbered` says what the 03 of 2026-03 counts: a month, a week or a quarter."""
     # dateutil guesses each cell's order on its own: 03/04 is then in March, and 13/04 in April.
     readings = Readings(styled={order: {} for order in ORDERS})
     for cell in cells:
@@ -57,7 +57,7 @@ def read_dates(
         elif len(text) > 80 or (isinstance(cell, Stored) and not text.isdigit()):
             found = {}
         else:
-            found = _written(cell, text, readings, periods, weekly)
+            found = _written(cell, text, readings, periods, numbered)
         if not found:
             yearless = _DAYS_WITHOUT_A_YEAR(text) or (_NO_YEAR(text) and _spelled(f"{text} 2000"))
             readings.reject(cell, NEEDS_ITS_YEAR if yearless else N_("%(cell)s is not a date"))
@@ -70,7 +70,7 @@ def read_dates(
 
 
 def _written(
-    cell: Cell, text: str, readings: Readings, periods: bool, weekly: bool
+    cell: Cell, text: str, readings: Readings, periods: bool, numbered: str
 ) -> dict[str, date]:
     if _DAYS_WITHOUT_A_YEAR(text):
         return {}
@@ -81,10 +81,10 @@ def _written(
         return found
     if not periods:
         return {}
-    period = period_of(text) or numbered_period(text, "week" if weekly else "month")
+    period = period_of(text) or numbered_period(text, numbered)
     if period:
         found, grain = {"": period.first_day}, period.grain
-    elif weekly and re.fullmatch(r"[\d ./-]{6,7}", text):
+    elif numbered != "month" and re.fullmatch(r"[\d ./-]{6,7}", text):
         return {}
     elif found := _spelled(text, months=True):
         grain = "month"

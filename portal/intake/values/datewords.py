@@ -8,7 +8,9 @@ _KNOWN = (
     {name[:size]: number for number, name in enumerate(_ENGLISH.split(), 1) for size in (3, 4, 9)}
     | {name[:size]: 0 for name in _WEEK.split() for size in (3, 4, 5, 9)}
     | dict.fromkeys(["st", "nd", "rd", "th", "of", "the", "de", "del", "er", "г", "r"], 0)
-    | {"mrz": 3}
+    | {"mrz": 3, "setiembre": 9, "mayis": 5, "kasim": 11, "aralik": 12, "ni̇san": 4}
+    | {"hazi̇ran": 6, "eki̇m": 10}  # Turkish capitals, as Python lowers them
+    | {f"{name}月": n for n, name in enumerate([*"一二三四五六七八九十", "十一", "十二"], 1)}
 )
 _LANGUAGES = "de fr es it pt nl tr pl ru uk sv da nb cs ro id"
 

@@ -6,6 +6,7 @@ _WORDS = r"prov(?:isional)?|prel(?:im(?:inary)?)?|rev(?:ised)?|est(?:imated?)?|f
 # Without brackets, only a small r: p is also pence, e euros, f francs, and R rand.
 _AFTER = re.compile(
     rf"(?: ?(?:[*†‡]{{1,3}}|[(\[](?i:[prefPREF]|\*+|(?:{_WORDS})\.?)[)\]]|\[\d\d?\])"
+    r"|(?<!\b10)[¹²³⁴-⁹]|(?<=\d) (?:\(\d\)|\d\)|\d/)"
     rf"|(?<=\d) ?r| (?i:{_WORDS})\.?){{1,2}}$"
 ).search
 _BEFORE = re.compile(r"\*{1,3} ?(?=\S)").match

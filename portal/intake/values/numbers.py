@@ -23,6 +23,7 @@ _WITH_SIGNS_AND_UNITS = re.compile(
     r"(?:[.,]--?|/-)? ?(?P<last>[-)]?)(?P<after>[^\d+()-]*)",
     re.ASCII,
 ).fullmatch
+_TWO_LINES = re.compile(r"\d[.,]?[^\S\r\n]*[\r\n]\s*\d").search
 _EXCEL = Context(prec=15)
 
 
@@ -55,6 +56,9 @@ def _read_with_signs_and_units(cell: str, readings: Readings) -> None:
     text = plain(text_of(cell))
     if text.lower() in NO_VALUE:
         readings.sure[cell] = None
+        return
+    if _TWO_LINES(cell):
+        readings.reject(cell, N_("%(cell)s is two figures, or has a footnote’s number"))
         return
     text, sign = without_footnote(text)
     if sign:
@@ -93,6 +97,8 @@ def _read_with_signs_and_units(cell: str, readings: Readings) -> None:
 
 
 def _read_range(cell: str, readings: Readings) -> None:
+    if _TWO_LINES(cell):
+        return
     text, _ = without_footnote(plain(text_of(cell)))
     for ends in possible_ends(text) if len(text) < 80 else ():
         both = read_numbers(ends)

@@ -5,6 +5,7 @@ from decimal import Context, Decimal
 
 from portal.intake.cells import Cell
 from portal.intake.values.readings import Readings
+from portal.intake.values.units import read_unit
 from portal.languages import N_
 
 # The first end has its digits, and perhaps a unit, before the sign that joins them.
@@ -23,8 +24,12 @@ def possible_ends(text: str) -> list[tuple[str, str]]:
 def _fault(written: str, low: Decimal, high: Decimal) -> str | None:
     if low > high:
         return N_("%(cell)s has its low above its high: write both in full, the low first")
-    if re.search(r"\d ?/ ?\d", written) and low > 0:
-        if high in _QUANTITIES and low * 5 < high * 4:
+    if low < 0 and re.search(r"\d -\d", written):
+        return N_("%(cell)s could end above or below zero: write it with “to”")
+    if (slash := re.search(r"/ ?\d[\d.,]*([^/]*)$", written)) and low > 0:
+        after = read_unit(slash[1])
+        is_a_weight = bool(after.measure and not after.currencies)
+        if is_a_weight or (high in _QUANTITIES and low * 5 < high * 4):
             return N_("%(cell)s could be a price for a quantity: write a range with a dash")
         if high in _FRACTIONS and low % 1 == 0 and low < high:
             return N_("%(cell)s could be a fraction: write a range with a dash")

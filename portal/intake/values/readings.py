@@ -10,7 +10,7 @@ from portal.intake.values.units import Unit
 from portal.languages import N_, _
 
 NO_VALUE = frozenset(["", "-", "--", "---", ".", "..", "...", "…", ":"]) | frozenset(
-    ["n/a", "na", "n.a.", "#n/a", "null", "none", "nd", "n/d", "n.d.", "k.a."]
+    ["n/a", "na", "n.a.", "#n/a", "null", "none", "nd", "n/d", "n.d.", "k.a.", "(na)", "(d)"]
 )
 _ERRORS = frozenset(["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"])
 # A phrase takes more memory than its English, and no page lists more than these.

@@ -108,6 +108,18 @@ def units_mentioned(sentence: str) -> list[Unit]:
     return found
 
 
+def price_unit_in(label: str) -> Unit | None:
+    """Of a series' name, such as “Coil ($/cwt)” or “Price received, measured in $ / cwt”."""
+    is_about_units = "/" in label or " per " in label.lower() or BRACKETS.search(plain(label))
+    mentioned = units_mentioned(label) if is_about_units else []
+    if not mentioned:
+        return None
+    # A scale, as in “cents/lb” or “€/100 kg”, must stay with its unit.
+    inside = [text for text in BRACKETS.findall(plain(label)) if units_mentioned(text)]
+    scale = re.findall(r"(?<=/) ?\d+|\b(?:cents?|thousands?|millions?)\b|¢", label.lower())
+    return read_unit(inside[-1] if inside else " ".join([*scale, *(u.text for u in mentioned)]))
+
+
 def header_unit(header: str) -> Unit | None:
     """The unit in "Price ($/cwt)", "Volume MT" or "price_usd_per_ton", if there is one."""
     header = plain(header)

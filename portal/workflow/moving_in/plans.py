@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from hashlib import sha256
 
@@ -59,14 +59,15 @@ class Plan:
 
 
 @contextmanager
-def refusals_as_problems(table: Table, line: int) -> Iterator[None]:
+def refusals_as_problems(table: Table, line: int, column: str | None = None) -> Iterator[None]:
     """A refusal inside becomes this row's problem."""
     try:
         yield
     except Question:
         raise
     except Refusal as refusal:
-        table.problems.append(problem_of(table, line, refusal))
+        problem = problem_of(table, line, refusal)
+        table.problems.append(replace(problem, column=column or problem.column))
 
 
 class _RehearsalOver(Exception):

@@ -15,6 +15,7 @@ from portal.intake.conversion import LABELS, Converter
 from portal.intake.model import Field, Progress, Row, Table
 from portal.intake.prices import price_of
 from portal.intake.questions import Choice, Question
+from portal.intake.tables.overlooked_columns import names_price_units
 from portal.methodology import Methodology
 from portal.models import Basis, Product, Publication, Status
 from portal.workflow.acts import Act
@@ -43,7 +44,12 @@ def fields(db: Session) -> list[Field]:
         ends = [replace(end, unless=None) for end in ends]
     found = [day, replace(price, converts=True), product_names(db).field]
     found += [replace(end, converts=True) for end in ends]
-    return found + [label for label in LABELS if label.name != "volume_unit"]
+    for label in LABELS:
+        if label.name == "price_unit":
+            found.append(replace(label, looks_like=names_price_units))
+        elif label.name != "volume_unit":
+            found.append(label)
+    return found
 
 
 def _dates_are_covered(periods: Periods, rows: Sequence[Row], answer: str | None) -> bool:
@@ -80,7 +86,9 @@ def _price(
     own = periods.covering(day) if covered else periods.published_on(day)
     edition = product.edition_for(own.period_start if own else day)
     values, _ = converted(row, edition, rules.places, converter)
-    takes_ends = rules.gives_range or values["price"] is None
+    table = converter.table
+    stand_in = values["price"] is None and (table.has_ranges or "price" not in table.matches)
+    takes_ends = rules.gives_range or stand_in
     price, low, high = price_of(values if takes_ends else {"price": values["price"]})
     if low is not None and high is not None and low > high:
         raise Refusal("The low must not be above the high.", "high")
@@ -137,6 +145,10 @@ def _new(job: Job, table: Table, product: Product, read: Sequence[_Price]) -> li
     return new
 
 
+def _its_column(table: Table, row: Row) -> str | None:
+    return str(row.values["date"]) if table.is_unfolded else None
+
+
 def _store(act: Act, product_id: int, places: int, batch: Sequence[_Price]) -> None:
     rows = [
         Publication(
@@ -166,6 +178,7 @@ def plan(job: Job, table: Table) -> Plan:
             continue
         with refusals_as_problems(table, row.line):
             rows.setdefault(products.periods(row.values["product"]), []).append(row)
+    table.problems[:] = dict.fromkeys(table.problems)  # a line of dates has one product
     adding = {}
     summary = []
     same = 0
@@ -175,7 +188,7 @@ def plan(job: Job, table: Table) -> Plan:
         covered = _dates_are_covered(periods, own, job.source.answers.get("dates"))
         read = []
         for row in own:
-            with refusals_as_problems(table, row.line):
+            with refusals_as_problems(table, row.line, _its_column(table, row)):
                 read.append(_price(row, periods, rules, covered, converter))
         known = len(table.problems)
         new = _new(job, table, product, read)

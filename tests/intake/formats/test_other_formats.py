@@ -89,6 +89,12 @@ def test_what_a_page_hides_or_strikes_through_is_not_taken_for_a_price():
     assert "struck through" in faults(f"{page}<tr><td>2026-03-05<td><s>1</s></table>")[0]
 
 
+@pytest.mark.parametrize("mark", ['<a href="#n2">2</a>', '<i style="vertical-align: super">2</i>'])
+def test_a_footnotes_number_is_no_digit_of_the_price(mark):
+    page = f"<table><tr><td>date<td>price<tr><td>2026-03-04<td>850{mark}</table>"
+    assert prices(page) == ["2026-03-04 850"]
+
+
 def test_a_page_that_is_cut_off_in_a_figure_is_refused():
     with pytest.raises(Refusal, match="ends in the middle of a cell"):
         history("<table><tr><td>date<td>price<tr><td>2026-03-04<td>85")

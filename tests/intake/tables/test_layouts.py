@@ -48,6 +48,24 @@ East,A,2026-03-18,910
         ("Name,Code,Kind,2019,2020,|Peru,PE,Price,1,2,", "2019-01-01 1|2020-01-01 2"),
         ("Year,1,2,3,4,5,6,7,8,9,10,11,12|2025,,851,,,,,,,,,,", "2025-02-01 851"),
         ("Month,Year,Price|Nov,2025,2026|Dec,2025,2030", "2025-11-01 2026|2025-12-01 2030"),
+        ("Year,Nov,Dec,Jan|2024/25,1,2,3", "2024-11-01 1|2024-12-01 2|2025-01-01 3"),
+        ("Month,2024/25|Nov,1|Dec,2|Jan,3", "2024-11-01 1|2024-12-01 2|2025-01-01 3"),
+        (",2025,2026,|Product,Dec,Jan,Feb|HRC,1,2,3", "2025-12-01 1|2026-01-01 2|2026-02-01 3"),
+        ("Year,Month,Date,Price|2025,3,15,850", "2025-03-15 850"),
+        (
+            "Amt;;|;;Preis|;;EUR/t|2025;Januar;850,5|;Februar;851,5",
+            "2025-01-01 850.5|2025-02-01 851.5",
+        ),
+        ("Name,Code,2019 [YR2019],2020 [YR2020]|Chile,CHL,1.5,..", "2019-01-01 1.5"),
+        ("Product,Unit,2024,2025,Change|HRC,$/t,850,855,5", "2024-01-01 850|2025-01-01 855"),
+        ("Year,Period,Value|2024,Q02,80|2024,Q05,80", "2024-04-01 80"),
+        ("Quarter,Price|2025-02,80", "2025-04-01 80"),
+        ("Yıl;Ay;Fiyat|2025;NİSAN;1|2025;ARALIK;2", "2025-04-01 1|2025-12-01 2"),
+        ("年,月,价格|2025,十二月,80", "2025-12-01 80"),
+        (
+            "TIME_PERIOD,OBS_VALUE|2025-01,850¹|2025-02,851 1/|2025-03,(D)",
+            "2025-01-01 850|2025-02-01 851",
+        ),
         ("Year,Q1,Q2|2025,850,851", "2025-01-01 850|2025-04-01 851"),
         ("Month,2024,2025|Jan,850,860", "2024-01-01 850|2025-01-01 860"),
         (",Price|2026-03-04,850", "2026-03-04 850"),
@@ -55,6 +73,36 @@ East,A,2026-03-18,910
 )
 def test_each_layout_gives_its_prices(text, read):
     assert prices(text.replace("|", "\n") + "\n") == read.split("|")
+
+
+@pytest.mark.parametrize(
+    ("text", "why"),
+    [
+        ("Year,Nov,Dec,Jan|2024,1,2,3", "runs past December"),
+        ("Month,2023,2024|Nov,1,2|Dec,3,4|Jan,5,6", "runs past December"),
+        ("Year,Month,Price|2024,Nov,1|2024,Dec,2|2024,Jan,3", "comes after December"),
+        ("date,price|2025.09,850|2025.1,851|2025.11,852", "could be January or October"),
+        ("date,price|2026-W10,850|2026-W01,860|2025-W53,1710", "is not a date"),
+        ('date,price|2020-06-03,"850|870"', "is two figures"),
+        ("<table><tr><td>date<td>price<tr><td>2020-06-03<td>850<br>870</table>", "is two figures"),
+        ("<table><tr><td>date<td>price<tr><td>2020-06-03<td>850<i>2</i></table>", "is two figures"),
+        ("date,price|2026-03-04,$45/50kg", "a price for a quantity"),
+        ("date,price|2026-03-04,-5 -3", "above or below zero"),
+    ],
+)
+def test_what_could_be_misread_is_invalid(text, why):
+    assert why in faults(text.replace("|", "\n") + "\n")[-1]
+
+
+def test_periods_that_could_be_quarters_are_not_taken_for_months():
+    with pytest.raises(Refusal, match="could hold months or quarters"):
+        history("Year,Period,Price\n2024,3,80\n2024,4,81\n2025,1,82\n")
+    assert prices("Year,Period,Price\n2024,5,80\n") == ["2024-05-01 80"]
+
+
+def test_a_series_that_begins_later_does_not_make_a_crop_year_of_the_next():
+    text = "Region,Year,Month,Price\nN,2024,Nov,1\nN,2024,Dec,2\nS,2024,Jan,3\n"
+    assert prices(text, where=[("Region", "S")]) == ["2024-01-01 3"]
 
 
 def test_a_date_in_parts_that_is_not_whole_is_invalid():

@@ -54,7 +54,7 @@ def test_an_adjusted_price_needs_a_peer_says_so_and_verifies(agency, site, tmp_p
     adjusted(review, link, "-6").press("Approve")
     assert agency.fresh(window).stage == Stage.SIGNING
     peer = agency.person("Pia Peer", Role.ASSESSOR)
-    site(peer).get(review.path).click("Sign off").press("Sign", note="Agreed.")
+    site(peer).get(review.path).click("Sign off").press("Sign it off")
     agency.on(agency.admin, releasing.release, window)
     agency.go(window.publishes_at)
     (price,) = agency.all(Publication)

@@ -113,3 +113,20 @@ def test_an_import_of_several_columns_is_withdrawn_as_one(agency):
 def test_hourly_prices_are_said_to_be_several_a_day(agency):
     text = "date,price\n2026-02-25 01:00,40\n2026-02-25 02:00,41"
     assert "at different times of day" in problems(agency, "prices", text, product="HRC")[0]
+
+
+@pytest.mark.parametrize("label", ["Hot coil ($/cwt)", '"STEEL - PRICE, MEASURED IN $ / CWT"'])
+def test_a_unit_in_a_series_name_is_not_overlooked(agency, label):
+    text = f"Series,2026-02-18,2026-02-25\n{label},..,42"
+    with pytest.raises(UnmatchedColumns, match="“Series” seems to hold the price unit"):
+        prepare(agency, "prices", text, product="HRC")
+    answers = {"product": "HRC", "columns": {"price_unit": "Series"}}
+    for other in ("热轧卷板(元/吨)", "Coil (cents/lb)", "Coil in $/100 kg"):
+        assert len(problems(agency, "prices", text.replace(label, other), **answers)) == 1
+    bring_in(agency, "prices", text, **answers)
+    assert stored(agency) == ["HRC 2026-02-25 840"]
+
+
+def test_a_row_of_units_over_one_row_of_prices_is_read(agency):
+    bring_in(agency, "prices", "date,HRC,CRC\n,$/cwt,$/cwt\n2026-02-25,42,50")
+    assert stored(agency) == ["CRC 2026-02-25 1000", "HRC 2026-02-25 840"]
