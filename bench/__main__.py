@@ -23,6 +23,7 @@ PARTS: dict[str, Callable[[Path, int], Iterator[Figure]]] = {
     "pages": sizes.pages,
     "board": sizes.board,
     "replay": files.replay,
+    "regression": files.regression,
     "workbook": files.workbook,
     "reminders": mailing.reminders,
     "records": sizes.records,

@@ -73,6 +73,27 @@ def replay(folder: Path, runs: int) -> Iterator[Figure]:
     yield Figure("1,000,000 rows, against 100,000", tenfold, ours, "s", 11)
 
 
+def regression(folder: Path, runs: int) -> Iterator[Figure]:
+    chance = Random(3)
+    path = folder / "ore.csv"
+    with path.open("w", encoding="utf-8") as file:
+        file.write("date,contributor,price,volume,fe,silica\n")
+        for number in range(10**5):
+            day = date(2016, 1, 1) + timedelta(days=number // 28)
+            spans = (9000, 12000), (10_000, 900_000), (6000, 6350), (100, 900)
+            figures = (str(Decimal(chance.randint(*span)).scaleb(-2)) for span in spans)
+            file.write(f"{day},C{number % 200},{','.join(figures)}\n")
+
+    def timed(command: str, *options: str) -> float:
+        return whole_process("-m", "app", command, path, "--format", "csv", *options)[0]
+
+    bands = "--bands=fe=62:60,63.5", "--bands=silica=4:0,4.5,6,9"
+    took = medians(runs, partial(timed, "fit-differentials", *bands), partial(timed, "replay"))
+    yield Figure(
+        "`cpcp fit-differentials`, 100,000 rows, against `replay`", took[0], took[1], "s", 3
+    )
+
+
 def workbook(folder: Path, runs: int) -> Iterator[Figure]:
     rules = preset("capped-vwap")
     chance = Random(2)
