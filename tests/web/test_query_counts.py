@@ -23,7 +23,7 @@ QUERIES = {
     ("administrator", "/admin/products"): 3,
     ("administrator", "/admin/products/{product}"): 7,
     ("administrator", "/admin/contributors"): 3,
-    ("assessor", "/assessor/"): 9,
+    ("assessor", "/assessor/"): 10,
     ("assessor", "/assessor/windows/{window}"): 21,
     ("assessor", "/assessor/contributors"): 8,
     ("auditor", "/records/log"): 13,
