@@ -18,6 +18,7 @@ from portal.workflow.mail.emptying import empty_old_mail
 from portal.workflow.publication import announcing
 from portal.workflow.register import planning
 from portal.workflow.standing import arrivals
+from portal.workflow.survey import call_lists, noting
 
 log = logging.getLogger("cpcp.scheduler")
 
@@ -49,6 +50,12 @@ def close_windows(portal: Portal) -> None:
         # Oldest first: each is part of the next one's history.
         keys = db.scalars(select(Window.id).where(*due).order_by(Window.closes_at, Window.id)).all()
     _act_on_each(portal, keys, calculating.close)
+
+
+def review_surveys(portal: Portal) -> None:
+    with portal.database.read() as db:
+        keys = [window.id for window in call_lists.closed_windows(db)]
+    _act_on_each(portal, keys, noting.bring_to_review)
 
 
 def propose_differentials(portal: Portal) -> None:
@@ -84,6 +91,7 @@ def forget_figures(portal: Portal) -> None:
 DUTIES = (
     plan_windows,
     close_windows,
+    review_surveys,
     announce_prices,
     reminding.send_due,
     propose_differentials,

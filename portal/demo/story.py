@@ -11,7 +11,7 @@ from random import Random
 from sqlalchemy import select, update
 
 from portal.calendar import builtin_schedules, parse_schedule
-from portal.demo import figures, ore, readers
+from portal.demo import figures, ore, readers, survey
 from portal.demo.busy_provider import MARKETS
 from portal.demo.cast import COMPANIES, DERIVED, STAFF, Market
 from portal.demo.clock import DemoClock
@@ -251,3 +251,5 @@ class Story:
         reconcile(self.portal)
         with self.portal.act() as act:
             self._collect(act, 0)
+        with self.portal.act() as act:
+            survey.begin(act, self.staff)

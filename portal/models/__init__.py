@@ -41,6 +41,7 @@ from portal.models.submissions import (
     Submission,
     SubmittedPoint,
 )
+from portal.models.surveys import CallListEntry, Conversation
 from portal.models.windows import Cancellation, Stage, Window
 
 __all__ = [
@@ -58,6 +59,7 @@ __all__ = [
     "Base",
     "Basis",
     "Calculation",
+    "CallListEntry",
     "Cancellation",
     "Cause",
     "Channel",
@@ -65,6 +67,7 @@ __all__ = [
     "Complaint",
     "Contributor",
     "ContributorCode",
+    "Conversation",
     "Correction",
     "Decision",
     "Declaration",

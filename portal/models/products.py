@@ -89,6 +89,7 @@ class Product(Base):
     earlier_codes: Mapped[list[str] | None]
     board_group: Mapped[str | None]  # its heading on the price board
     public_delay_days: Mapped[int | None]  # None: it is not public
+    named: Mapped[bool | None]  # a reporter rings round, and knows who said what
     # Set on a copy that exists for one practice window. See workflow/standing/practice.py.
     practice: Mapped[Json | None]
 

@@ -51,9 +51,10 @@ REGISTER = {
     "contributor_codes": Tracked("contributor_id"),
     "contributor_groups": Tracked("code", "name"),
     "assignments": Tracked("active"),
+    "call_lists": Tracked("active"),
     "products": Tracked(
         "code currency unit schedule_id active derived review_due_on min_contributors "
-        "dominant_share logs_deals earlier_codes public_delay_days",
+        "dominant_share logs_deals earlier_codes public_delay_days named",
         "name specification earlier_editions practice",
     ),
     "agency_profile": Tracked("name colour logo_mark", "contact phone email"),

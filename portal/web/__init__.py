@@ -18,6 +18,7 @@ from portal.web import (
     public,
     public_key,
     records,
+    survey,
     tokens,
     uploads,
 )
@@ -56,6 +57,7 @@ def build(portal: Portal) -> Flask:
         provider,
         administrator,
         assessor,
+        survey,
         prices,
         public,
         records,

@@ -9,6 +9,7 @@ from portal.methodology.derived import Rule
 from portal.models import (
     Answer,
     AuditEvent,
+    CallListEntry,
     Cause,
     Channel,
     Decision,
@@ -21,6 +22,7 @@ from portal.models import (
 from portal.workflow.access import managing_people
 from portal.workflow.assessment import verdicts
 from portal.workflow.assessment.extending import ask_to_extend
+from portal.workflow.assessment.fitting import fit_again, rule_on
 from portal.workflow.collection.entries import Entry, Origin
 from portal.workflow.collection.submitting import submit
 from portal.workflow.collection.uploads import drafts, holding
@@ -36,6 +38,7 @@ from portal.workflow.publication.setting_alerts import set_alert
 from portal.workflow.readership.making_public import make_public
 from portal.workflow.register.filing_agreements import file_agreement
 from portal.workflow.register.registering_products import Description
+from portal.workflow.survey.declaring import set_call_list, set_named
 from tests.web.authenticator import give_passkey
 from tests.web.getting_in import invited, last_link
 from tests.web.people import erase
@@ -43,6 +46,11 @@ from tests.web.planted import IDS, plant
 from tests.workflow.moving_in.builders import bring_in
 
 _COMPANIES = b"Company,Side\nHarlowe,producer\nIvybridge,miller\n"
+_WIDE = b"date,Flat,Long\n2026-01-07,1,2\n"
+_ORE = "date,product,contributor,price,volume,fe\n" + "".join(
+    f"2026-02-17,ORE,Twinholme Steel,{price},1,{fe}\n"
+    for price, fe in ((96, 60), (99, 61), (102, 63))
+)
 _DEALS = b"Product,Price,Volume\nHRC,8510,1200\nHRC,n/a,900\nRebar,700,100\n"
 
 
@@ -88,6 +96,22 @@ def furnish(agency):
     shown = agency.ask(merger_of, duplicate, company).digest
     agency.do(admin, merge, duplicate, company, shown, [], {}, "It applied twice.")
 
+    tables = "2026-01-01, fe, 62, 60, 63.5, 1"
+    ore = agency.product("ORE", "tiered-vwap", differentials=tables, regression=True)
+    bring_in(agency, "submissions", _ORE)
+    agency.do(
+        agency.assessor,
+        rule_on,
+        agency.do(agency.assessor, fit_again, ore.id),
+        [Decimal(2)],
+        "Agreed.",
+    )
+    scrap = agency.product("SCRAP", "survey")
+    agency.do(admin, set_named, scrap.id, True)
+    agency.do(admin, set_call_list, scrap.id, [company])
+    calls = f"/assessor/windows/{agency.window(scrap).id}/calls"
+    (listed,) = agency.all(CallListEntry, CallListEntry.product_id == scrap.id)
+
     def held(kind, content, *whose, **answers):
         return agency.do(admin, holding.hold, kind, Source("list.csv", content, answers), *whose)
 
@@ -100,6 +124,14 @@ def furnish(agency):
         f"/admin/uploads/drafts/{deals}?columns",
         f"/admin/uploads/drafts/{deals}?products",
         f"/admin/uploads/drafts/{held(drafts.DEALS, _DEALS, company, agency.now)}",
+        f"/admin/uploads/drafts/{deals}?rows",
+        f"/admin/import/{held('prices', _WIDE)}?series",
+        f"/admin/products/{scrap.id}/call-list",
+        calls,
+        f"{calls}/{listed.key}",
+        f"/assessor/products/{scrap.id}/fits",
+        f"/assessor/windows/{review}/adjust?key={point}",
+        "/prices/ORE/differentials",
         f"/admin/products/{derived.id}",
         f"/admin/products/{derived.id}/rule",
         f"/admin/windows/{world.open.id}",

@@ -13,9 +13,9 @@ from tests.operations.builders import sqlite_only
 from tests.web.browser import pair
 
 QUERIES = {
-    ("provider", "/provider/"): 10,
+    ("provider", "/provider/"): 11,
     ("provider", "/provider/history"): 16,
-    ("provider", "/provider/grid"): 10,
+    ("provider", "/provider/grid"): 11,
     ("provider", "/provider/record"): 8,
     ("provider", "/provider/receipts/{receipt}"): 7,
     ("administrator", "/admin/"): 31,

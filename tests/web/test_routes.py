@@ -38,7 +38,11 @@ EXPECTED = [
     (r"\w+ /account/(tokens|address|sessions|passkeys|recovery-codes).*", EXACTLY, SIGNED_IN),
     (r"\w+ /provider/.*", EXACTLY, {"provider"}),
     (r"\w+ /admin/.*", EXACTLY, {"administrator"}),
-    (r"GET /assessor/(|contributors.*|fits/.*|products/.*|windows/<[^/]*>)", EXACTLY, {"assessor", "auditor"}),
+    (
+        r"GET /assessor/(|contributors.*|fits/.*|products/.*|windows/<[^/]*>(/calls)?)",
+        EXACTLY,
+        {"assessor", "auditor"},
+    ),
     (r"\w+ /assessor/.*", EXACTLY, {"assessor"}),
     (r"GET /records/(log|log\.csv|head\.json|workbooks/.*|packs/.*)", EXACTLY, STAFF),
     (r"\w+ /records/look-up", EXACTLY, {"administrator", "auditor"}),

@@ -56,8 +56,9 @@ def _chosen_schedule(schedule_id: int | None) -> StoredSchedule | None:
 
 
 def product_choices(derived: bool = True) -> dict[str, str]:
+    """Without `derived`, only those for which a contributor has a form."""
     products = catalogue.all_products(db()) if derived else catalogue.collected_products(db())
-    return {str(product.id): product.name for product in products}
+    return {str(product.id): product.name for product in products if derived or not product.named}
 
 
 class IdentityForm(Form):

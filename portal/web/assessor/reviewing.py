@@ -113,7 +113,7 @@ def window(window_id: int) -> ResponseReturnValue:
         never_reviewed=review.is_never_reviewed(shown),
         shortages=signatures.shortages(db(), [shown]),
         extension=decisions.pending_extension(shown, made, now()),
-        panel=None if product.practice else review.panel(db(), product.id),
+        panel=None if product.practice or product.named else review.panel(db(), product.id),
         workbooks=workbooks_of(db(), shown, me()),
         own_assessors=desks.own_assessors(db(), product.id),
         stand_ins=desks.stand_ins(db(), shown),

@@ -16,7 +16,7 @@ from portal.workflow.publication import readers
 @pages.get("/contributors")
 @allow(Permission.SEE_REVIEW)
 def panel() -> ResponseReturnValue:
-    products = [product for product in readers.visible_products(db(), me()) if not product.derived]
+    products = [p for p in readers.visible_products(db(), me()) if not (p.derived or p.named)]
     chosen = chosen_product(products)
     return render_template(
         "assessor/panel.html",

@@ -15,6 +15,7 @@ from portal.workflow.collection.windows import Assigned, between_windows, open_w
 from portal.workflow.governance import declarations
 from portal.workflow.register import groups
 from portal.workflow.register.contributors import products_of
+from portal.workflow.survey.call_lists import products_naming
 
 # From this many products, cards take too much scrolling, so a table is the usual layout.
 MANY = 5
@@ -62,5 +63,6 @@ def around_the_form(windows: Sequence[Window]) -> dict[str, Any]:
         "resting": between_windows(db(), resting, now()),
         "must_declare": declarations.is_owed_by(db(), me(), now()),
         "practices": open_windows(db(), company(), now(), practice=True),
+        "naming": products_naming(db(), company()),
         "questions": unanswered_questions(db(), company()),
     }

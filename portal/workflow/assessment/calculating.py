@@ -99,6 +99,8 @@ def close(act: Act, window_id: int) -> None:
     if not lifecycle.take_if_allowed(act, WindowAct.CLOSE, window):
         return
     run_checks(act, window, backed_up=True)
+    if window.product.named:  # its review follows by itself
+        return
     subject, event = "Ready for the initial calculation", window.closes_at.isoformat()
     if window.product.practice:  # its mail must not stand in for that of a real close
         subject, event = f"{subject}: {window.title}", f"{event}:{window.id}"

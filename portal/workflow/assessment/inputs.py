@@ -7,13 +7,13 @@ from dataclasses import replace
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from portal.methodology import Inputs, Point, Result
+from portal.methodology import Inputs, Past, Point, Result
 from portal.methodology.counterparties import labelled
 from portal.methodology.points import TALK
 from portal.methodology.records import load_result
 from portal.models import Contributor, ContributorCode, Run, Window
 from portal.workflow.acts import fetch
-from portal.workflow.assessment.workbooks import talk_label
+from portal.workflow.assessment.workbooks import source_label
 from portal.workflow.collection.entries import close_of
 from portal.workflow.register import counterparties, groups
 from portal.workflow.standing import (
@@ -22,6 +22,7 @@ from portal.workflow.standing import (
     differentials,
     history,
     practice,
+    sources,
     submissions,
 )
 
@@ -55,14 +56,15 @@ def standing_points(db: Session, window: Window) -> tuple[list[Point], history.C
     contributors = {contributor.id: contributor for contributor in db.scalars(senders)}
     labels = groups.groups_for(db, window)
     codes = {key: practice.code_in(window, key, each.code) for key, each in contributors.items()}
+    named = sources.names_by_thread(db, window)
     points = practice.example_points(window)
     for submission in stands:
         sender = contributors.get(submission.contributor_id or 0)
-        code = codes[sender.id] if sender else talk_label(submission)
+        code = codes[sender.id] if sender else source_label(submission, named)
         for point in practice.points_in(window, submission, code):
-            if sender is None:
+            if sender is None and submission.thread not in named:
                 point.marks |= {TALK}
-            elif not window.product.practice:
+            elif sender and not window.product.practice:
                 point.marks |= _marks(window, sender)
                 point.group = labels.get(sender.id)
             points.append(point)
@@ -93,6 +95,8 @@ def _previous_result(db: Session, window: Window) -> Result | None:
 def _lent(db: Session, window: Window, previous: Result) -> list[Point]:
     """Contributors' points, with their IDs and groups as they are now: the cap goes by those."""
     points = [outcome.point for outcome in previous.included if not outcome.has("borrowed")]
+    if window.product.named:
+        return [replace(point, deal=None) for point in points if TALK not in point.marks]
     issued = select(ContributorCode.code, Contributor).join(Contributor)
     known = issued.where(ContributorCode.code.in_({point.contributor for point in points}))
     senders = dict(db.execute(known).all())
@@ -102,6 +106,15 @@ def _lent(db: Session, window: Window, previous: Result) -> list[Point]:
         for point in points
         if (sender := senders.get(point.contributor))
     ]
+
+
+def _pasts(
+    db: Session, window: Window, points: Sequence[Point], companies: history.Companies
+) -> dict[str, Past]:
+    if not window.product.named:
+        return history.pasts(db, window, companies)
+    tracks = sources.tracks(db, window.product_id, history.earlier_windows(db, window, 13))
+    return sources.pasts({p.contributor: tracks.get(p.contributor, ()) for p in points})
 
 
 def gather(db: Session, window: Window) -> tuple[Inputs, history.Companies]:
@@ -118,7 +131,7 @@ def gather(db: Session, window: Window) -> tuple[Inputs, history.Companies]:
     inputs = Inputs(
         window.period_end,
         points,
-        history.pasts(db, window, companies) if looks_back else {},
+        _pasts(db, window, points, companies) if looks_back else {},
         decisions.inclusions(made, initial=True),
         parameters,
         previous.carry if previous else {},

@@ -23,7 +23,7 @@ from portal.models import (
 from portal.models.windows import BEFORE_INITIAL
 from portal.workflow.assessment.inputs import gather
 from portal.workflow.assessment.proposals import can_take_out, proposal
-from portal.workflow.standing import calculations, practice, submissions
+from portal.workflow.standing import calculations, practice, sources, submissions
 from portal.workflow.standing.decisions import decisions_on, inclusions
 
 
@@ -37,6 +37,7 @@ class Version(NamedTuple):
     submission: Submission
     contributor: Contributor | None  # None: market talk
     stands: bool
+    source: str | None  # the company that a reporter rang
 
     @property
     def can_be_withdrawn(self) -> bool:
@@ -86,8 +87,14 @@ def _versions(db: Session, window: Window) -> list[Version]:
     sender_ids = {submission.contributor_id for submission in every}
     senders = db.scalars(select(Contributor).where(Contributor.id.in_(sender_ids)))
     companies: dict[int | None, Contributor] = {company.id: company for company in senders}
+    named = sources.names_by_thread(db, window)
     return [
-        Version(submission, companies.get(submission.contributor_id), submission in standing)
+        Version(
+            submission,
+            companies.get(submission.contributor_id),
+            submission in standing,
+            named.get(submission.thread),
+        )
         for submission in reversed(every)
     ]
 

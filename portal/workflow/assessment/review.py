@@ -1,4 +1,4 @@
-"""All that an assessor is shown about a window. No record made here has a name in it."""
+"""All that an assessor is shown about a window. Only a named product has names in it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -36,7 +36,7 @@ from portal.workflow.assessment.rationales import draft_rationale, earlier_resul
 from portal.workflow.assessment.signatures import sufficiency_of
 from portal.workflow.lifecycle import Offers, WindowAct
 from portal.workflow.paging import Page, PageRequest, read_page
-from portal.workflow.standing import calculations, history, practice, prices
+from portal.workflow.standing import calculations, history, practice, prices, sources
 from portal.workflow.standing.calculations import sign_offs_needed
 from portal.workflow.standing.decisions import (
     inclusions,
@@ -134,6 +134,7 @@ def page_of_published(db: Session, wanted: PageRequest) -> Page[Window]:
 class Task(StrEnum):
     EXTENSION = "Decide on an extension"
     RANGE = "Set the range"
+    CALL = "Ring round"
     WAIT = "Waiting for a referral"
     REVIEW = "Review and approve"
     SIGN_OFF = "Sign off"
@@ -153,6 +154,9 @@ def task(offers: Offers) -> Task | None:
         return Task.EXTENSION
     if offers.allows(WindowAct.SET_PARAMETERS) and needs_range(offers.window, offers.decisions):
         return Task.RANGE
+    is_collecting = offers.window.stage == Stage.COLLECTING
+    if offers.window.product.named and is_collecting and offers.allows(WindowAct.RECORD_TALK):
+        return Task.CALL
     if offers.in_stage_for(WindowAct.APPROVE):
         return Task.REVIEW if offers.allows(WindowAct.APPROVE) else Task.WAIT
     if offers.allows(WindowAct.SIGN_OFF):
@@ -231,7 +235,7 @@ def _lines(
                 ],
                 own,
                 referred.get(point.key),
-                point.contributor in tracks,
+                point.contributor in tracks and not window.product.named,
                 window.rules.is_sentiment(outcome),
                 can_be_adjusted(window, outcome),
                 point.group if point.group in groups else None,
@@ -270,9 +274,11 @@ def sheet(db: Session, window: Window, made: Sequence[Decision], now: datetime) 
     settings = window.rules.settings
     looked_back = max(settings.get("regular_periods", 13), settings.get("silent_periods", 0))
     earlier = history.earlier_windows(db, window, looked_back)
-    tracks = history.tracks(
-        db, earlier, {**companies_in(db, inputs), **practice.rehearsing(window)}
-    )
+    if window.product.named:
+        tracks = sources.tracks(db, window.product_id, earlier)
+    else:
+        companies = {**companies_in(db, inputs), **practice.rehearsing(window)}
+        tracks = history.tracks(db, earlier, companies)
     lines = _lines(window, inputs, result, made, tracks)
     decided = [inputs.decisions.get(outcome.point.key) for outcome in result.outcomes]
     published = prices.by_window(db, earlier, now)

@@ -43,7 +43,7 @@ def shortages(db: Session, windows: Sequence[Window]) -> list[Shortage]:
     """The windows that would wait for ever with the assessors that there are."""
     assessors, found = able_to_act(db, Role.ASSESSOR), []
     for window in windows:
-        needed, available = int(window.rules.settings["sign_offs"]), assessors
+        needed, available = calculations.usual_sign_offs(window), assessors
         if window.stage == Stage.SIGNING and (
             final := calculations.latest_run(db, window, Run.FINAL)
         ):

@@ -1,6 +1,7 @@
 """A window's workbooks, and the versions that go into one."""
 
 from collections import Counter
+from collections.abc import Mapping
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -12,7 +13,7 @@ from portal.models.windows import FROM_REVIEW
 from portal.workflow.acts import fetch
 from portal.workflow.assessment.sheets import VersionRow
 from portal.workflow.permissions import Actor, Permission
-from portal.workflow.standing import practice, submissions
+from portal.workflow.standing import practice, sources, submissions
 
 _STANDS = {
     Answer.FIGURES: "Stands",
@@ -21,9 +22,9 @@ _STANDS = {
 }
 
 
-def talk_label(submission: Submission) -> str:
+def source_label(submission: Submission, named: Mapping[str, str]) -> str:
     """Stands where a contributor's ID would. Each piece of market talk is its own source."""
-    return f"Talk {submission.thread}"
+    return named.get(submission.thread) or f"Talk {submission.thread}"
 
 
 def version_rows(db: Session, window: Window) -> list[VersionRow]:
@@ -31,11 +32,12 @@ def version_rows(db: Session, window: Window) -> list[VersionRow]:
     stands = submissions.standing(every)
     senders = Contributor.id.in_({submission.contributor_id for submission in every})
     codes = dict(db.execute(select(Contributor.id, Contributor.code).where(senders)).all())
+    named = sources.names_by_thread(db, window)
     numbers: Counter[object] = Counter()
     rows = []
     for s in every:
         sender = s.contributor_id
-        code = practice.code_in(window, sender, codes[sender]) if sender else talk_label(s)
+        code = practice.code_in(window, sender, codes[sender]) if sender else source_label(s, named)
         numbers[code, s.thread] += 1
         status = _STANDS[s.answer] if s in stands else "Superseded"
         points: list[Point | None] = [*practice.points_in(window, s, code)]

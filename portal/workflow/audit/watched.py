@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from sqlalchemy.orm import Session
 
-from portal.models import AuditEvent, Notice, StoredSchedule, Submission, User
+from portal.models import AuditEvent, Notice, Product, StoredSchedule, Submission, User
 from portal.workflow.acts import fetch
 from portal.workflow.audit.changes import Watched
 
@@ -60,6 +60,13 @@ def product(product_id: int) -> Watched:
         return event.action not in ("product.notice_delay", "product.history_filled")
 
     return Watched(["product."], product_id=product_id, only=is_of_the_register)
+
+
+def call_list(listed: Product) -> Watched:
+    def is_this_one(_db: Session, event: AuditEvent) -> bool:
+        return event.details.get("product_code") in listed.codes
+
+    return Watched(["contributor.listed", "contributor.unlisted"], only=is_this_one)
 
 
 def board_groups() -> Watched:

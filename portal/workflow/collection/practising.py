@@ -130,7 +130,7 @@ def open_practice(
     """It opens at once. With no contributors, staff rehearse on the example points alone."""
     act.require(Permission.ADMINISTER)
     real = fetch(act.db, Product, product_id)
-    if real.practice or real.derived:
+    if real.practice or real.derived or real.named:
         raise Refusal("Choose a product that contributors submit for.", "product_id")
     if not timedelta(0) < length <= LONGEST:
         raise Refusal(f"A practice is open for at most {LONGEST.days} days.", "hours")

@@ -10,6 +10,7 @@ from portal import words
 from portal.errors import Refusal
 from portal.models import Contributor, Group, Product, Role, User
 from portal.workflow.acts import Act
+from portal.workflow.standing import sources
 
 # Words of a company's name that point at nobody in particular.
 _COMMON = (
@@ -56,6 +57,16 @@ def refuse_whole_names(act: Act, text: str, field: str) -> str:
         if _mentions(said, name, harmless=set(_words(name))):
             raise Refusal(f"This names {name}, and assessors will read it.", field)
     return text
+
+
+def refuse_sources(act: Act, text: str, field: str) -> None:
+    """Assessors know these names already, so a refusal tells them nothing."""
+    if listed := sources.ever_listed(act.db) if text else ():
+        said = _words(text)
+        harmless = set(_words(" ".join([_COMMON, *act.db.scalars(select(Product.name))])))
+        for company in listed:
+            if _mentions(said, company.name, harmless):
+                raise Refusal(f"This will be published, so do not name {company.name}.", field)
 
 
 def nameless(act: Act, text: str | None, field: str, *, required: bool = True) -> str:

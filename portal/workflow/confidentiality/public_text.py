@@ -12,13 +12,14 @@ from portal.methodology.records import load_result
 from portal.models import ContributorCode, Publication, Role, Run, Window
 from portal.workflow.acts import Act
 from portal.workflow.confidentiality import quoted_figures
-from portal.workflow.confidentiality.names import nameless
+from portal.workflow.confidentiality.names import nameless, refuse_sources
 from portal.workflow.standing import calculations, prices, submissions
 
 
 def publishable(act: Act, text: str, field: str, required: bool = True) -> str:
     """Subscribers see no contributor, not even an ID."""
     text = nameless(act, text, field, required=required)
+    refuse_sources(act, text, field)
     mentioned = ContributorCode.code.in_(set(re.findall(r"[A-Z0-9]+", text.upper())))
     if code := act.db.scalar(select(ContributorCode.code).where(mentioned)):
         raise Refusal(f"This will be published, so take out the contributor ID {code}.", field)
@@ -43,9 +44,11 @@ def refuse_submitted_figures(
     """`public` has figures that will be published anyway, and `more` points not yet stored."""
     initial = calculations.latest_run(act.db, window, Run.INITIAL)
     # Until the initial calculation, a refusal would show an assessor what is still hidden.
-    if not text or (initial is None and act.person.role == Role.ASSESSOR):
+    is_hidden = initial is None and not window.product.named
+    if not text or (is_hidden and act.person.role == Role.ASSESSOR):
         return
-    sent = [s for s in submissions.versions(act.db, [window]) if s.contributor_id]
+    every = submissions.versions(act.db, [window])
+    sent = [s for s in every if s.contributor_id or window.product.named]
     points = [*more, *(row.point() for submission in sent for row in submission.points)]
     if initial:
         points += [outcome.point for outcome in load_result(initial.result).outcomes]

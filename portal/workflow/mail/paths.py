@@ -78,3 +78,7 @@ def complaint(complaint_id: int) -> str:
 
 def fit(fitted_id: int) -> str:
     return f"/assessor/fits/{fitted_id}"
+
+
+def methodology(code: str) -> str:
+    return f"/prices/{code}/methodology"

@@ -34,6 +34,7 @@ _WHOLE = (
     "witness",
     "practice",
     "fit",
+    "call_list",
     TEST,
 )
 # When mail has to queue, a lower number goes first. Mail of one kind keeps its order.

@@ -78,6 +78,10 @@ def _read(job: Job, table: Table) -> dict[Periods, _Read]:
             continue
         with refusals_as_problems(table, row.line):
             periods = products.periods(row.values["product"])
+            if periods.product.named:
+                raise Refusal(
+                    f"{periods.product.code} is named: import only its prices.", "product"
+                )
             company = row.values["contributor"]
             contributor = named(company)
             if contributor is None:

@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 from portal.errors import NotFound
 from portal.models import (
     Assignment,
+    CallListEntry,
     Contributor,
     Entitlement,
     Mandate,
@@ -33,7 +34,10 @@ def products_for(actor: Actor) -> Select[Product]:
     entitled = select(Entitlement.product_id).where(
         Entitlement.user_id == actor.id, Entitlement.active
     )
-    return query.where(Product.id.in_(assigned) | Product.id.in_(entitled))
+    rung = select(CallListEntry.product_id).where(
+        CallListEntry.contributor_id == actor.contributor_id, CallListEntry.active
+    )
+    return query.where(Product.id.in_(assigned) | Product.id.in_(entitled) | Product.id.in_(rung))
 
 
 def audience(product_id: int | None, now: datetime) -> Select[User]:
@@ -47,10 +51,14 @@ def audience(product_id: int | None, now: datetime) -> Select[User]:
     assigned = select(Assignment.contributor_id).where(
         Assignment.product_id == product_id, Assignment.active
     )
+    rung = select(CallListEntry.contributor_id).where(
+        CallListEntry.product_id == product_id, CallListEntry.active
+    )
+    contributes = Mandate.contributor_id.in_(assigned) | Mandate.contributor_id.in_(rung)
     reporting = (
         select(Mandate.user_id)
         .join(Contributor)
-        .where(Mandate.contributor_id.in_(assigned), Mandate.in_force(now), Contributor.active)
+        .where(contributes, Mandate.in_force(now), Contributor.active)
     )
     staff = User.role.in_([role for role in Role if role.is_staff])
     return people.where(staff | User.id.in_(entitled) | User.id.in_(reporting))

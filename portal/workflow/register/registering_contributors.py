@@ -54,6 +54,9 @@ def _apply(act: Act, contributor: Contributor, company: Company, action: str) ->
     if signed and signed > act.now.date() + timedelta(days=1):
         raise Refusal("The agreement’s date is in the future.", "agreement_signed_on")
     products = [fetch(act.db, Product, key) for key in sorted(set(company.product_ids))]
+    for product in products:
+        if product.named:
+            raise Refusal(f"{product.name} is named. Add the company to its call list.", "products")
     if contributor.id and (contributor.name != name or contributor.side != company.side):
         ended = {"name": contributor.name, "side": contributor.side, "until": act.now.isoformat()}
         contributor.earlier_details = [*(contributor.earlier_details or ()), ended]

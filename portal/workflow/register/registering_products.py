@@ -27,6 +27,10 @@ from portal.workflow.register import amounts, planning, products
 from portal.workflow.register.products import earliest_start, has_code, valid_code, versions_of
 
 YEAR = timedelta(days=365)
+NAMED_NEEDS_ROWS = (
+    "A named product needs a methodology that takes several prices from a company, such as "
+    "survey or assessed-range."
+)
 
 
 @dataclass(frozen=True)
@@ -137,6 +141,8 @@ def _add_version(
     act: Act, product: Product, methodology: Methodology, starts_on: date, reason: str
 ) -> None:
     amounts.refuse(product, amounts.lacking(product, methodology))
+    if product.named and not methodology.settings["several_rows"]:
+        raise Refusal(NAMED_NEEDS_ROWS, "several_rows")
     version = MethodologyVersion(
         product_id=product.id,
         number=len(versions_of(act.db, product.id)) + 1,

@@ -38,6 +38,11 @@ def adjustment_needs_peer(window: Window, result: Result) -> bool:
     return bool(wanted) and rests_on_an_adjustment(result)
 
 
+def usual_sign_offs(window: Window) -> int:
+    """A reporter who knows who said what never signs alone."""
+    return max(int(window.rules.settings["sign_offs"]), 2 if window.product.named else 1)
+
+
 def sign_offs_needed(window: Window, result: Result, final: Calculation | None) -> int:
     """Concentration, declared insufficiency, talk and an adjustment each need a second person."""
     calculated = final is None or final.basis == Basis.CALCULATED
@@ -47,4 +52,4 @@ def sign_offs_needed(window: Window, result: Result, final: Calculation | None) 
         or (calculated and rests_on_talk(window.rules, result))
         or (calculated and adjustment_needs_peer(window, result))
     )
-    return max(int(window.rules.settings["sign_offs"]), 2 if needs_second else 1)
+    return max(usual_sign_offs(window), 2 if needs_second else 1)

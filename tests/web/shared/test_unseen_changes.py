@@ -36,7 +36,7 @@ NOT_WATCHED = {
     """,
     "It carries the receipt, revision or preview that it showed": """
         provider.home admin.release admin.add_publication imports.draft uploads.own_draft
-        uploads.behalf_draft admin.merge provider.grid provider.practice
+        uploads.behalf_draft admin.merge provider.grid provider.practice survey.call
     """,
     "It rests on a password, a code or a link, and not on what a page showed": """
         account.login account.logout account.second_step account.enrol account.forgotten

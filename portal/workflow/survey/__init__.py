@@ -1,0 +1,1 @@
+"""The telephone survey: products whose reporter rings round, and knows who said what."""
