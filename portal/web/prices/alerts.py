@@ -7,7 +7,7 @@ from flask import flash, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from portal.intake.values.typed import format_typed
-from portal.languages import _
+from portal.languages import _, pgettext
 from portal.models import Publication, Trigger
 from portal.web.prices.blueprint import pages
 from portal.web.shared.context import db, me, now
@@ -31,7 +31,7 @@ class FigureField(NumberField):
 
 class AlertForm(Form):
     kind = wtforms.RadioField(_("Mail me when the price"), REQUIRED, default=Trigger.ABOVE.value)
-    figure = FigureField(_("Figure"), signed=True, validators=REQUIRED)
+    figure = FigureField(pgettext("of an alert", "Figure"), signed=True, validators=REQUIRED)
     unit = wtforms.HiddenField()
 
 
