@@ -69,7 +69,7 @@ def faults(translations: Catalog, wanted: Catalog) -> list[str]:
     found += [f"{text!r} is obsolete" for _context, text in have.keys() - need]
     found += [f"{each.id!r} is obsolete" for each in translations.obsolete.values()]
     found += [f"{each.id!r} {fault}" for each in have.values() for fault in faults_in(each)]
-    return sorted(found)
+    return sorted(set(found))
 
 
 def update(path: Path, wanted: Catalog) -> Catalog:
