@@ -1,4 +1,4 @@
-"""Named products, their call lists, and notes of conversations."""
+"""Named products with their call lists and conversations, and a unit of a product's volumes."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -15,6 +15,7 @@ def _refers(table: str, column: str, to: str) -> sa.ForeignKeyConstraint:
 
 def upgrade() -> None:
     op.add_column("products", sa.Column("named", sa.Boolean()))
+    op.add_column("products", sa.Column("traded_in", sa.Text()))
     op.create_table(
         "call_lists",
         sa.Column("product_id", sa.Integer(), nullable=False),

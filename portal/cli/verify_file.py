@@ -9,6 +9,7 @@ from exports import pack
 from exports.signatures import Document, PublicKeys
 from exports.statements import Statement
 from portal.errors import Refusal
+from portal.models.editions import price_unit
 from portal.operations import signed_files
 from portal.operations.chain import Mark
 from portal.operations.pack_check import PackReport, verify_pack
@@ -27,7 +28,7 @@ def fail_on(faults: Sequence[str], conclusion: str) -> None:
 
 
 def _unit(said: Document) -> str:
-    return "%" if said["currency"] == "%" else f"{said['currency']}/{said['unit']}"
+    return price_unit(said["currency"], said["unit"])
 
 
 def _print_pack(report: PackReport, marks: Sequence[Mark]) -> None:

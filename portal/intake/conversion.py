@@ -135,6 +135,7 @@ class Converter:
         self.remarked = {unit: text for text in table.remarks for unit in units_mentioned(text)}
         self.needed = bool(self.labels or table.units or self.remarked)
         self._stated_unit = cache(_stated_unit)
+        self.own_measures: set[str | None] = set()  # those of the row's product
         self._elsewhere = cache(self._in_column)
 
     def _labels(self, row: Row, side: str) -> tuple[str, ...]:
@@ -219,7 +220,7 @@ class Converter:
                 "Column %(column)s states a unit on some rows and none on others.", column=column
             )
         for unit, text in self.remarked.items():
-            if unit.measure not in (None, "%", "ton", target.measure):
+            if unit.measure not in (None, "%", "ton", *self.own_measures):
                 return _(
                     "Column %(column)s states no unit, and the file says %(text)s.",
                     column=column,
@@ -231,7 +232,7 @@ class Converter:
         """For a price that states none. Money is not converted, so this can only be confirmed."""
         for unit, text in self.remarked.items():
             foreign = unit.currencies and currency not in unit.currencies
-            if foreign and (self.answers.get("currency") or "").upper() != currency:
+            if foreign and (self.answers.get("currency") or "").upper() != currency.upper():
                 raise Question(
                     _(
                         "The file says %(text)s, but the product is priced in %(currency)s. Money "
@@ -248,18 +249,21 @@ class Converter:
                     ],
                 )
 
-    def conversions(self, row: Row, currency: str, unit: str) -> dict[str, Conversion]:
+    def conversions(
+        self, row: Row, currency: str, unit: str, traded_in: str | None = None
+    ) -> dict[str, Conversion]:
         """By field, for the row's figures that are not in the product's unit already."""
         if not self.needed:
             return {}
-        target = read_unit(unit)
+        targets = {"price": read_unit(unit), "volume": read_unit(traded_in or unit)}
+        self.own_measures = {target.measure for target in targets.values()}
         stated = {
             name: self._stated_unit(
                 name,
                 row.units.get(name),
                 self._labels(row, _side_of(name)),
                 currency,
-                target,
+                targets[_side_of(name)],
             )
             for name in ("price", "low", "high", "volume")
             if row.values.get(name) is not None
@@ -269,10 +273,17 @@ class Converter:
         measures: dict[str, str | None] = {}
         # Those that state a measure first, since the others may follow them.
         for name in sorted(stated, key=lambda name: stated[name].measure is None):
-            across = (measures[other] for other in measures if _side_of(other) != _side_of(name))
-            measures[name] = self._measure(name, stated[name], next(across, None), target)
+            side = _side_of(name)
+            foreign = (
+                measure
+                for other, measure in measures.items()
+                if _side_of(other) != side
+                and not (traded_in and measure == targets[_side_of(other)].measure)
+            )
+            measures[name] = self._measure(name, stated[name], next(foreign, None), targets[side])
         found = {}
         for name, measure in measures.items():
+            target = targets[_side_of(name)]
             if measure is None or measure == target.measure:
                 continue
             if measure not in _POUNDS or target.measure not in _POUNDS or target.other:
@@ -280,7 +291,7 @@ class Converter:
                     _(
                         "A figure in %(measure)s cannot be converted to %(unit)s.",
                         measure=measure,
-                        unit=unit,
+                        unit=target.text,
                     ),
                     name,
                 )

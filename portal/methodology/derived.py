@@ -27,9 +27,13 @@ _POUND = Decimal("0.00045359237")
 TONNES = {
     "tonne": Decimal(1),
     "short ton": 2000 * _POUND,
+    "long ton": 2240 * _POUND,
     "hundredweight": 100 * _POUND,
     "pound": _POUND,
+    "kilogram": Decimal("0.001"),
 }
+SHORT_NAMES = {"cwt": "hundredweight", "lb": "pound", "kg": "kilogram"}
+IN_TONNES = TONNES | {short: TONNES[name] for short, name in SHORT_NAMES.items()}
 
 
 class Term(NamedTuple):
@@ -178,9 +182,9 @@ def conversion(code: str, unit: str, to_unit: str, rate: str = "") -> str:
     """The formula for a price in another unit, and with `rate` in another currency."""
     formula = code
     if unit != to_unit:
-        if not {unit, to_unit} <= TONNES.keys():
+        if not {unit, to_unit} <= IN_TONNES.keys():
             raise Refusal(f"Only these units convert: {', '.join(TONNES)}.", "unit")
-        formula += f" * {TONNES[to_unit].normalize():f} / {TONNES[unit].normalize():f}"
+        formula += f" * {IN_TONNES[to_unit].normalize():f} / {IN_TONNES[unit].normalize():f}"
     return f"{formula} * {rate}" if rate else formula
 
 

@@ -8,7 +8,14 @@ from portal.languages import figure
 from portal.methodology.exact import grouped
 from portal.models.base import Json
 
+CENTS, INDEX, RATE = "USc", "index", "%"  # in place of a currency
 _COUNTABLE = ("ton", "tonne", "pound", "barrel", "bushel", "gallon", "ounce", "kilogram")
+
+
+def price_unit(currency: str, unit: str) -> str:
+    if currency in (RATE, INDEX):
+        return "%" if currency == RATE else "points"
+    return f"{'¢' if currency == CENTS else currency}/{unit}"
 
 
 @dataclass(frozen=True)
@@ -17,18 +24,31 @@ class Edition:
     specification: str
     currency: str
     unit: str
+    traded_in: str | None = None  # the unit of volumes, if it is not the price's
 
     @classmethod
     def load(cls, stored: Json) -> "Edition":
-        return cls(stored["name"], stored["specification"], stored["currency"], stored["unit"])
+        return cls(
+            stored["name"],
+            stored["specification"],
+            stored["currency"],
+            stored["unit"],
+            stored.get("traded_in"),
+        )
 
     @property
     def price_unit(self) -> str:
-        return "%" if self.currency == "%" else f"{self.currency}/{self.unit}"
+        return price_unit(self.currency, self.unit)
 
     @property
     def volume_unit(self) -> str:
-        return f"{self.unit}s" if self.unit.endswith(_COUNTABLE) else self.unit
+        unit = self.traded_in or self.unit
+        return f"{unit}s" if unit.endswith(_COUNTABLE) else unit
+
+    @property
+    def money(self) -> str | None:
+        """The currency whose sign may stand beside a price."""
+        return None if self.currency in (RATE, INDEX) else self.currency
 
     def quote(self, price: Decimal, places: int = 2) -> str:
         return figure(grouped(price, places)) + f" {self.price_unit}"

@@ -3,6 +3,7 @@
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property, lru_cache
+from itertools import pairwise
 from json import loads
 from zoneinfo import ZoneInfo
 
@@ -13,7 +14,7 @@ from portal.calendar import Schedule, parse_schedule
 from portal.languages.retelling import retold
 from portal.methodology import Methodology, parse_methodology
 from portal.models.base import Base, Json, JsonText, Key, Sealed, canonical, refers
-from portal.models.editions import Edition, earlier_units
+from portal.models.editions import Edition
 
 
 @lru_cache(maxsize=256)
@@ -68,11 +69,12 @@ class Product(Base):
 
     id: Mapped[Key]
     code: Mapped[str] = mapped_column(unique=True)
-    # These four are its latest edition, which may be yet to start.
+    # These five are its latest edition, which may be yet to start.
     name: Mapped[str]
     specification: Mapped[str]
     currency: Mapped[str]
     unit: Mapped[str]
+    traded_in: Mapped[str | None]
     schedule_id: Mapped[int] = refers("schedules")
     active: Mapped[bool] = mapped_column(default=True)
     derived: Mapped[bool] = mapped_column(default=False)  # from other prices; it has no windows
@@ -107,7 +109,7 @@ class Product(Base):
     @property
     def latest_edition(self) -> Edition:
         name = retold(self.name, "practice") if self.practice else self.name
-        return Edition(name, self.specification, self.currency, self.unit)
+        return Edition(name, self.specification, self.currency, self.unit, self.traded_in)
 
     @property
     def editions(self) -> list[tuple[date | None, Edition]]:
@@ -124,8 +126,14 @@ class Product(Base):
 
     def in_one_unit(self, period_start: date) -> tuple[date, date]:
         """Periods that start from the first day, and before the second, can be compared with it."""
-        units = earlier_units(self.earlier_editions or [], self.currency, self.unit)
-        changes = [date.fromisoformat(until) for until, _, _ in units]
+        if not self.earlier_editions:
+            return date.min, date.max
+        changes = [
+            day
+            for (_, old), (day, new) in pairwise(self.editions)
+            if day
+            and (old.currency, old.unit, old.traded_in) != (new.currency, new.unit, new.traded_in)
+        ]
         since = max((day for day in changes if day <= period_start), default=date.min)
         return since, min((day for day in changes if day > period_start), default=date.max)
 

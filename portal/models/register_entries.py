@@ -54,7 +54,7 @@ REGISTER = {
     "call_lists": Tracked("active"),
     "products": Tracked(
         "code currency unit schedule_id active derived review_due_on min_contributors "
-        "dominant_share logs_deals earlier_codes public_delay_days named",
+        "dominant_share logs_deals earlier_codes public_delay_days named traded_in",
         "name specification earlier_editions practice",
     ),
     "agency_profile": Tracked("name colour logo_mark", "contact phone email"),

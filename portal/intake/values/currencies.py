@@ -60,9 +60,7 @@ _SIGNS = {
     "₦": "NGN",
     "₪": "ILS",
     # A hundredth of a currency is not that currency.
-    "¢": "cents",
-    "cents": "cents",
-    "usc": "cents",
+    **dict.fromkeys(("¢", "cents", "usc", "us¢", "us ¢", "us cents"), "USc"),
     "pence": "pence",
 }
 CURRENCIES = {code.lower(): frozenset([code]) for code in _CODES.split()} | {

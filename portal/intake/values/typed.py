@@ -40,7 +40,7 @@ def parse_typed(
             codes = frozenset([sign.upper()])
         if not codes:
             raise not_a_number
-        if currency and currency.upper() not in codes:
+        if currency and codes.isdisjoint((currency, currency.upper())):
             raise Refusal(
                 _("Enter the price in %(currency)s, not in %(sign)s.", currency=currency, sign=sign)
             )

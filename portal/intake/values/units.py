@@ -20,6 +20,7 @@ _SPELLINGS = {
     "kg": "kg,kgs,kilo,kilos,kilogram,kilograms",
     "kt": "kt,kmt,kton,ktons,ktonnes",
     "dmt": "dmt",
+    "dmtu": "dmtu",
     "wmt": "wmt",
     "quintal": "quintal,quintals,qtl",
     "oz": "oz,ounce,ounces",

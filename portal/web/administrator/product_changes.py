@@ -28,6 +28,7 @@ class EditionForm(Form):
     specification = wtforms.TextAreaField("Specification", REQUIRED)
     currency = wtforms.StringField("Currency", REQUIRED)
     unit = wtforms.StringField("Unit", REQUIRED)
+    traded_in = wtforms.StringField("Unit of volumes", description="If it is not the price’s.")
     starts_on = wtforms.DateField("From the first period that starts on or after", REQUIRED)
     reason = wtforms.TextAreaField("Reason", REQUIRED, description=PUBLISHED)
 
@@ -48,7 +49,13 @@ def edit_product(product_id: int) -> ResponseReturnValue:
 
     def save(act: Act) -> None:
         given = form.data
-        edition = Edition(given["name"], given["specification"], given["currency"], given["unit"])
+        edition = Edition(
+            given["name"],
+            given["specification"],
+            given["currency"],
+            given["unit"],
+            given["traded_in"],
+        )
         amending_products.change_edition(
             act, product_id, edition, given.get("starts_on"), given.get("reason", "")
         )

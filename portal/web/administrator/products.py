@@ -1,11 +1,11 @@
 """Products."""
 
 from contextlib import suppress
-from dataclasses import fields
+from dataclasses import asdict, fields
 from decimal import Decimal
 
 import wtforms
-from flask import render_template, url_for
+from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from portal.calendar.sentences import in_short
@@ -35,6 +35,7 @@ from portal.workflow.permissions import Permission
 from portal.workflow.publication.derived.sources import derivations
 from portal.workflow.register import catalogue, desks
 from portal.workflow.register.products import versions_of
+from portal.workflow.register.ready_products import Ready, ready_products
 from portal.workflow.register.registering_products import (
     Description,
     change_disclosure,
@@ -68,9 +69,21 @@ class IdentityForm(Form):
         description="Such as HRC. Files, the API and formulas name the product by it.",
     )
     currency = wtforms.StringField(
-        "Currency", REQUIRED, description="Such as USD, or % for a rate."
+        "Currency",
+        REQUIRED,
+        description="Such as USD or RMB; ¢ for US cents, % for a rate, or index.",
     )
-    unit = wtforms.StringField("Unit", REQUIRED, description="Such as short ton, tonne or barrel.")
+    unit = wtforms.StringField(
+        "Unit", description="Such as short ton, tonne, cwt, lb or dmtu. An index needs none."
+    )
+
+
+class VolumeForm(Form):
+    traded_in = wtforms.StringField(
+        "Unit of volumes",
+        description="If it is not the price’s. Left empty, a price per pound or hundredweight is "
+        "traded in short tons, and one per dmtu in dry tonnes.",
+    )
 
 
 class DescriptionForm(Form):
@@ -114,7 +127,8 @@ class DescriptionForm(Form):
         )
 
 
-class NewProductForm(IdentityForm, DescriptionForm):
+class NewProductForm(IdentityForm, VolumeForm, DescriptionForm):
+    ready: Ready | None = None
     methodology = wtforms.SelectField(
         "Methodology",
         choices=preset_choices,
@@ -124,6 +138,11 @@ class NewProductForm(IdentityForm, DescriptionForm):
 
     def rules(self) -> Methodology:
         rules = preset(self.methodology.data)
+        if self.ready and self.ready.methodology == rules.name:
+            amounts = amount_fields()
+            rules = rules.changed(
+                {k: v for k, v in self.ready.settings.items() if k not in amounts}
+            )
         given = {key: self[key].data for key in amount_fields() if (self[key].data or "").strip()}
         for key in given.keys() - rules.declared.keys():
             raise Refusal(f"{rules.name} does not use this amount, so leave it empty.", key)
@@ -154,14 +173,22 @@ def products() -> ResponseReturnValue:
     return render_template("admin/products.html", title="Products", page=page)
 
 
+def _filled_from(ready: Ready) -> dict[str, object]:
+    schedules = {each.name: each.id for each in catalogue.all_schedules(db())}
+    amounts = {key: str(value) for key, value in ready.settings.items() if key in amount_fields()}
+    return {**asdict(ready), **amounts, "schedule_id": schedules.get(ready.schedule)}
+
+
 @pages.route("/products/new", methods=["GET", "POST"])
 @allow(Permission.ADMINISTER)
 def new_product() -> ResponseReturnValue:
     amounts = amount_fields()
-    form = with_fields(NewProductForm, amounts.items())()
+    ready = ready_products().get(request.args.get("from", ""))
+    form = with_fields(NewProductForm, amounts.items())(**(_filled_from(ready) if ready else {}))
+    form.ready = ready
 
     def save(act: Act) -> str:
-        code, currency, unit = (form[name].data for name in ("code", "currency", "unit"))
+        code, currency, unit = (form[name].data or "" for name in ("code", "currency", "unit"))
         rules = form.rules()
         return product_url(
             register_product(act, code, currency, unit, form.description(), rules).id
@@ -172,6 +199,7 @@ def new_product() -> ResponseReturnValue:
         "admin/new_product.html",
         title="Register a product",
         amounts=list(amounts),
+        offered=ready_products().values(),
         method=form.in_words(),
         schedule=_chosen_schedule(form.schedule_id.data),
         back=url_for(".products"),

@@ -77,6 +77,7 @@ class Window(Model):
     specification: str
     currency: str
     unit: str
+    volume_unit: str = Field(description="A price per pound may be traded in short tons.")
     time_zone: str
     period_start: date
     period_end: date
@@ -96,6 +97,7 @@ class Window(Model):
             specification=window.edition.specification,
             currency=window.edition.currency,
             unit=window.edition.unit,
+            volume_unit=window.edition.traded_in or window.edition.unit,
             time_zone=window.zone.key,
             period_start=window.period_start,
             period_end=window.period_end,

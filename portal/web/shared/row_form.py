@@ -40,7 +40,7 @@ def _price_fields(window: Window) -> dict[str, Any]:
     money: dict[str, Any] = {
         "places": typed_places(window),
         "signed": bool(rules.settings["signed"] or rules.asks.signed_for),
-        "currency": None if edition.currency == "%" else edition.currency,
+        "currency": edition.money,
     }
     if not rules.settings["ask_low_high"]:
         return _typed_twice("price", _("Price (%(unit)s)", unit=edition.price_unit), **money)

@@ -29,6 +29,7 @@ def write(
         product_name=window.edition.name,
         currency=window.edition.currency,
         unit=window.edition.unit,
+        traded_in=window.edition.traded_in,
         period_start=window.period_start,
         period_end=window.period_end,
         kind=kind,

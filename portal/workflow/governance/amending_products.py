@@ -117,7 +117,7 @@ def change_edition(
     """Until the product has data, this mends it. Afterwards it starts with a period."""
     act.require(Permission.ADMINISTER)
     product = fetch(act.db, Product, product_id)
-    new = checked_edition(act, edition)
+    new = checked_edition(act, edition, product.latest_edition)
     if not editions.has_data(act.db, product):
         _mend(act, product, new)
         return

@@ -32,7 +32,8 @@ class Kind(NamedTuple):
 KINDS = {
     "products": Kind(
         "Products",
-        "code, name, specification, currency, unit, schedule; and methodology, settings",
+        "code, name, specification, currency, unit, schedule; and volume unit, methodology, "
+        "settings",
         lambda db: products.FIELDS,
         products.plan,
     ),

@@ -1,6 +1,5 @@
 """Importing products, a row for each."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +10,6 @@ from portal.errors import Refusal
 from portal.folding import fold
 from portal.intake.cells import quote
 from portal.intake.model import Field, Row, Table
-from portal.intake.values.units import read_unit
 from portal.methodology import DEFAULT, Methodology, preset
 from portal.models import Product, StoredSchedule
 from portal.workflow.acts import Act
@@ -19,13 +17,15 @@ from portal.workflow.moving_in.plans import Job, Plan, refuse_difference, rehear
 from portal.workflow.register import catalogue
 from portal.workflow.register.products import versions_of
 from portal.workflow.register.registering_products import Description, register_product
+from portal.workflow.register.trade_units import currency_from, unit_from
 
 FIELDS = (
     Field("code", synonyms=("product code", "product id", "symbol", "ticker")),
     Field("name", synonyms=("product name", "product", "title")),
     Field("specification", synonyms=("spec", "description")),
     Field("currency", synonyms=("ccy",)),
-    Field("unit", synonyms=("uom", "unit of measure")),
+    Field("unit", synonyms=("uom", "unit of measure"), blank=True),
+    Field("volume_unit", required=False, synonyms=("traded in",), loose=False),
     Field("schedule", synonyms=("calendar",)),
     Field("methodology", required=False, synonyms=("method", "preset")),
     Field("settings", required=False, loose=False),
@@ -56,17 +56,6 @@ def _methodology(name: str | None, settings: str | None) -> Methodology:
         raise Refusal(refusal.message, "settings") from None
 
 
-def _unit(text: str, currency: str) -> str:
-    """“Short Tons” and “$/st” are the short ton. A product's unit can never be changed."""
-    unit = read_unit(text)
-    if unit.currencies:
-        if currency.upper() not in unit.currencies:
-            raise Refusal(f"{quote(text)} is not in {currency.upper()}.", "unit")
-        text = re.split(r"/|\bper\b", text, maxsplit=1)[-1].strip()
-    tons = unit.measure in ("short ton", "long ton", "tonne") and not unit.other
-    return str(unit.measure) if tons else text
-
-
 def _rules_of(rules: Methodology) -> dict[str, Any]:
     """Whether an amount was stated or left to its default makes no other methodology."""
     return rules.changed({"own_amounts": False}).definition()
@@ -75,14 +64,17 @@ def _rules_of(rules: Methodology) -> dict[str, Any]:
 def _compare(act: Act, product: Product, row: Row, rules: Methodology) -> None:
     given = row.values | {
         "name": words.line(row.values["name"], "name"),
-        "currency": row.values["currency"].upper(),
+        "currency": currency_from(row.values["currency"]),
     }
     for field in ("name", "currency"):
         refuse_difference(product.code, field, getattr(product, field), given[field])
-    if given["unit"] != product.unit:
+    if given["unit"] not in (None, product.unit):
         refuse_difference(
-            product.code, "unit", product.unit, _unit(given["unit"], given["currency"])
+            product.code, "unit", product.unit, unit_from(given["unit"], given["currency"])
         )
+    if given["volume_unit"]:
+        said = unit_from(given["volume_unit"], "", "volume_unit")
+        refuse_difference(product.code, "volume_unit", product.traded_in or product.unit, said)
     stored = " ".join(product.specification.split())
     refuse_difference(product.code, "specification", stored, given["specification"])
     schedule = _schedule(act, given["schedule"])
@@ -103,8 +95,10 @@ def _register(act: Act, row: Row) -> list[str] | None:
         _compare(act, stored, row, rules)
         return None
     schedule = _schedule(act, given["schedule"])
-    description = Description(given["name"], given["specification"], schedule.id)
-    unit = _unit(given["unit"], given["currency"])
+    description = Description(
+        given["name"], given["specification"], schedule.id, traded_in=given["volume_unit"]
+    )
+    unit = given["unit"] or ""
     try:
         product = register_product(act, given["code"], given["currency"], unit, description, rules)
     except Refusal as refusal:
@@ -113,7 +107,8 @@ def _register(act: Act, row: Row) -> list[str] | None:
         how = f"Write it in a column named settings, as {refusal.field}=VALUE."
         raise Refusal(f"{refusal.message} {how}", "settings") from None
     method = f"{rules.name} ({given['settings']})" if given["settings"] else rules.name
-    return [product.code, product.name, product.price_unit, schedule.name, method]
+    units = product.price_unit + (f", in {product.volume_unit}" if product.traded_in else "")
+    return [product.code, product.name, units, schedule.name, method]
 
 
 def plan(job: Job, table: Table) -> Plan:

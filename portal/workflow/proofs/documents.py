@@ -37,6 +37,7 @@ def _receipt(db: Session, submission: Submission) -> Json:
         "period_end": window.period_end.isoformat(),
         "currency": window.edition.currency,
         "unit": window.edition.unit,
+        **({"volume_unit": window.edition.traded_in} if window.edition.traded_in else {}),
         "deadline": instant(window.deadline),
         "arrived_at": instant(submission.arrived_at),
         "channel": submission.channel,

@@ -1,4 +1,4 @@
-"""The other units in which a price can be shown. A currency is never converted."""
+"""The other units in which a price can be shown. No exchange rate is applied."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -6,9 +6,12 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from portal.methodology.derived import TONNES
+from portal.methodology.derived import IN_TONNES, SHORT_NAMES, TONNES
 from portal.methodology.exact import ratio, round_to
 from portal.models import Edition
+from portal.models.editions import CENTS
+
+_IN_CENTS = {("USD", CENTS): Fraction(100), (CENTS, "USD"): Fraction(1, 100)}
 
 
 class Conversion(NamedTuple):
@@ -28,16 +31,27 @@ class Conversion(NamedTuple):
 def conversion(source: Edition, target: Edition) -> Conversion | None:
     if source.price_unit == target.price_unit:
         return Conversion(Fraction(1))
-    if source.currency != target.currency or not {source.unit, target.unit} <= TONNES.keys():
+    currencies = source.currency, target.currency
+    money = _IN_CENTS.get(currencies, 1 if source.currency == target.currency else 0)
+    if source.unit == target.unit:
+        return Conversion(Fraction(money)) if money else None
+    if not (money and source.money and {source.unit, target.unit} <= IN_TONNES.keys()):
         return None
-    return Conversion(ratio(TONNES[target.unit], TONNES[source.unit]))
+    return Conversion(money * ratio(IN_TONNES[target.unit], IN_TONNES[source.unit]))
 
 
 def choices(editions: Iterable[Edition]) -> dict[str, Edition]:
     """By price unit: each of these, and whatever it converts to."""
     found: dict[str, Edition] = {}
     for edition in editions:
-        for unit in (edition.unit, *(TONNES if edition.unit in TONNES else ())):
-            other = replace(edition, unit=unit)
+        found.setdefault(edition.price_unit, edition)
+        currency = "USD" if edition.currency == CENTS else edition.currency
+        own = edition.currency, SHORT_NAMES.get(edition.unit, edition.unit)
+        for unit in TONNES if edition.unit in IN_TONNES and edition.money else ():
+            other = (
+                edition
+                if (currency, unit) == own
+                else replace(edition, currency=currency, unit=unit)
+            )
             found.setdefault(other.price_unit, other)
     return found

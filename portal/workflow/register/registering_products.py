@@ -5,7 +5,6 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
-from babel.numbers import is_currency
 from sqlalchemy import select
 
 from portal import words
@@ -20,11 +19,13 @@ from portal.models import (
     ReferenceFigure,
     StoredSchedule,
 )
+from portal.models.editions import INDEX
 from portal.workflow.acts import Act, fetch
 from portal.workflow.confidentiality.names import nameless, refuse_whole_names
 from portal.workflow.permissions import Permission
 from portal.workflow.register import amounts, planning, products
 from portal.workflow.register.products import earliest_start, has_code, valid_code, versions_of
+from portal.workflow.register.trade_units import currency_from, unit_from, usually_traded_in
 
 YEAR = timedelta(days=365)
 NAMED_NEEDS_ROWS = (
@@ -41,6 +42,7 @@ class Description:
     min_contributors: int = FEWEST_CONTRIBUTORS
     dominant_share: Decimal = LARGEST_SHARE
     logs_deals: bool = False
+    traded_in: str | None = None
 
 
 def _limit(product: Product, min_contributors: int, dominant_share: Decimal, logs: bool) -> None:
@@ -69,25 +71,30 @@ def free_code(act: Act, code: str, product: Product | None = None) -> str:
     return code
 
 
-def checked_edition(act: Act, given: Edition) -> Edition:
-    currency = given.currency.strip().upper()
-    if currency == "RMB":
-        raise Refusal("The renminbi’s code is CNY.", "currency")
-    if currency != "%" and not is_currency(currency):
-        raise Refusal("Give a currency’s three letters, such as USD, or % for a rate.", "currency")
+def checked_edition(act: Act, given: Edition, before: Edition | None = None) -> Edition:
+    """A unit that is left as it was `before` keeps its spelling."""
+    currency = currency_from(given.currency)
+    unit = given.unit.strip() or ("unit" if currency == INDEX else "")
+    if not (before and unit == before.unit):
+        unit = unit_from(unit, currency)
+    traded_in = (given.traded_in or "").strip()
+    if traded_in:
+        traded_in = unit_from(traded_in, "", "traded_in")
     specification = words.clean(given.specification, "specification")
     return Edition(
         refuse_whole_names(act, words.line(given.name, "name"), "name"),
         refuse_whole_names(act, specification, "specification"),
         currency,
-        words.line(given.unit, "unit", most=30),
+        unit,
+        None if traded_in in ("", unit) else traded_in,
     )
 
 
 def new_product(act: Act, code: str, currency: str, unit: str, description: Description) -> Product:
     act.require(Permission.ADMINISTER)
     code = free_code(act, code)
-    given = Edition(description.name, description.specification, currency, unit)
+    traded_in = (description.traded_in or "").strip() or usually_traded_in(unit)
+    given = Edition(description.name, description.specification, currency, unit, traded_in)
     product = Product(code=code, **asdict(checked_edition(act, given)))
     product.schedule = fetch(act.db, StoredSchedule, description.schedule_id)
     product.review_due_on = act.now.date() + YEAR

@@ -40,7 +40,7 @@ def _weights(cover: Cover, inputs: Inputs, result: Result, formats: tuple[str, s
                 *(point.contributor, TYPES[point.type], point.price, point.volume, outcome.weight),
                 inclusion(outcome),
                 "Yes" if inputs.decisions.get(point.key) == outcome.included else None,
-                in_words(outcome.flags, cover.price_unit, cover.unit),
+                in_words(outcome.flags, cover.price_unit, cover.volume_unit),
                 *([point.group] if point.group in groups else []),
             ]
         )
@@ -50,7 +50,7 @@ def _weights(cover: Cover, inputs: Inputs, result: Result, formats: tuple[str, s
         Column("Contributor", 21),
         Column("Type", 22),
         Column(f"Price\n({cover.price_unit})", 18, formats[0]),
-        Column(f"Volume\n({cover.unit})", 14, formats[1]),
+        Column(f"Volume\n({cover.volume_unit})", 14, formats[1]),
         Column("Weight", 11, PERCENT),
         Column("Included", 13),
         Column("By a decision", 11),

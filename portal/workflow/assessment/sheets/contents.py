@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
 from portal.methodology import Point
+from portal.models.editions import price_unit
 
 
 @dataclass(frozen=True)
@@ -29,10 +30,15 @@ class Cover:
     chain_head: str
     invented: bool
     initial_price: Decimal | None = None  # in a final workbook
+    traded_in: str | None = None
 
     @property
     def price_unit(self) -> str:
-        return f"{self.currency}/{self.unit}"
+        return price_unit(self.currency, self.unit)
+
+    @property
+    def volume_unit(self) -> str:
+        return self.traded_in or self.unit
 
 
 class VersionRow(NamedTuple):

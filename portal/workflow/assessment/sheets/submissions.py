@@ -93,7 +93,7 @@ class Submissions:
             Column("Status", 18, wrap=True),
             Column("Type", 15, wrap=True),
             Column(f"Price\n({cover.price_unit})", 18, formats[0]),
-            Column(f"Volume\n({cover.unit})", 14, formats[1]),
+            Column(f"Volume\n({cover.volume_unit})", 14, formats[1]),
             Column("Included", 13),
             Column("Flags", 58, wrap=True),
             *(column for column, _ in extras),
@@ -105,13 +105,13 @@ class Submissions:
         if outcome is None:
             return "No", ""
         if outcome.has("matched") and point.type in ("bid", "offer"):
-            return inclusion(outcome), in_words(outcome.flags, cover.price_unit, cover.unit)
+            return inclusion(outcome), in_words(outcome.flags, cover.price_unit, cover.volume_unit)
         if outcome.point.type != point.type:
             return "No", "The contributor has a firmer type of point."
         merged = ""
         if len(self._keys(outcome)) > 1:
             merged = "Merged with the contributor’s other rows.\n"
-        words = merged + in_words(outcome.flags, cover.price_unit, cover.unit)
+        words = merged + in_words(outcome.flags, cover.price_unit, cover.volume_unit)
         return inclusion(outcome), words.rstrip()
 
     def ends(self, outcome: Outcome, used: Settings) -> tuple[Value, Value]:

@@ -93,7 +93,7 @@ def summary_sheet(
         if (figure := result.figures.get(key)) is not None:
             rows.append(_row(label, figure, fitting([figure], methodology.places)))
     if result.flags:
-        rows.append(_row("Flags", in_words(result.flags, cover.price_unit, cover.unit)))
+        rows.append(_row("Flags", in_words(result.flags, cover.price_unit, cover.volume_unit)))
     rows += [
         [],
         _row("Methodology", f"{methodology.title} ({methodology.name})"),

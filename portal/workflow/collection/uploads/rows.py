@@ -150,7 +150,7 @@ def converted(
     row: Row, edition: Edition, places: int, converter: Converter
 ) -> tuple[dict[str, Any], dict[str, Conversion]]:
     """The row's values in the product's units. Each is rounded once, to what a point can hold."""
-    conversions = converter.conversions(row, edition.currency, edition.unit)
+    conversions = converter.conversions(row, edition.currency, edition.unit, edition.traded_in)
     values = dict(row.values)
     most = max(4, places + 1)
     # The ends of a range leave a decimal for their midpoint.
