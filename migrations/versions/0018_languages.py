@@ -9,3 +9,4 @@ down_revision = "0017"
 
 def upgrade() -> None:
     op.add_column("users", sa.Column("language", sa.Text()))
+    op.add_column("users", sa.Column("browser_language", sa.Text()))

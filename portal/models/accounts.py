@@ -52,6 +52,7 @@ class User(Base):
     contributor_id: Mapped[int | None] = refers("contributors", index=True)
     locale: Mapped[str] = mapped_column(default="en_US")
     language: Mapped[str | None]  # of their pages and mail; `locale` is only how they write numbers
+    browser_language: Mapped[str | None]  # at their last visit, for mail if they have chosen none
     active: Mapped[bool] = mapped_column(default=True)
     wants_prices: Mapped[bool] = mapped_column(default=False)  # by mail, at publication
     password_hash: Mapped[str | None]

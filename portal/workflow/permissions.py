@@ -42,6 +42,7 @@ class Actor:
     contributor_id: int | None  # the one company that they are acting for
     locale: str
     language: str | None = None
+    browser_language: str | None = None
 
     @classmethod
     def of(cls, user: User) -> "Actor":
@@ -53,6 +54,7 @@ class Actor:
             user.contributor_id,
             user.locale,
             user.language,
+            user.browser_language,
         )
 
     def may(self, permission: Permission) -> bool:

@@ -46,6 +46,7 @@ def test_every_page_and_its_form_in_error_are_accessible_to_each_role(served, pe
     owed -= {"account.home", "account.waiting"}
     owed -= {"account.sign_on", "account.sign_on_return"}  # test_sign_on.py has their provider
     owed -= {"metrics.scrape"}  # no page, and only for its token
+    owed -= {"brand.picture", "account.switch_language"}  # a logo, and a redirect
     visitor, refused = person(served.url).go("/login"), set()
 
     def look_at(response):

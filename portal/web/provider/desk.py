@@ -1,11 +1,13 @@
 """What the provider's pages share: whose they are, and the windows that a sent page showed."""
 
 from collections.abc import Collection, Sequence
+from decimal import Decimal
 from typing import Any
 
 from flask import flash, url_for
 
 from portal.errors import NotFound
+from portal.intake.values.typed import format_typed
 from portal.languages import _
 from portal.models import Contributor, Submission, Window
 from portal.web.shared.context import db, get, me, now
@@ -63,6 +65,7 @@ def around_the_form(windows: Sequence[Window]) -> dict[str, Any]:
         "resting": between_windows(db(), resting, now()),
         "must_declare": declarations.is_owed_by(db(), me(), now()),
         "practices": open_windows(db(), company(), now(), practice=True),
+        "example": format_typed(Decimal("1050.5"), locale=me().locale, places=2),
         "naming": products_naming(db(), company()),
         "questions": unanswered_questions(db(), company()),
     }

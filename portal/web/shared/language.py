@@ -54,7 +54,7 @@ def settle(actor: Actor | None) -> None:
     use(language)
     if session.get("language", usual) != language:
         session["language"] = language  # for an error page, which reads no account
-    if actor and actor.language is None and language != ENGLISH:
+    if actor and actor.language is None and language != (actor.browser_language or ENGLISH):
         note_language(portal(), actor.id, language)
     return None
 

@@ -2,6 +2,7 @@
 
 from sqlalchemy import update
 
+from portal.languages.catalogues import ENGLISH
 from portal.models import User
 from portal.workflow.access.people import known_language, not_erased
 from portal.workflow.acts import Act, Portal
@@ -19,5 +20,5 @@ def choose_language(act: Act, language: str) -> None:
 def note_language(portal: Portal, user_id: int, language: str) -> None:
     """What their browser asks for, if they have chosen none, so that mail matches their pages."""
     with portal.database.write() as db:
-        unchosen = update(User).where(User.id == user_id, User.language.is_(None))
-        db.execute(unchosen.values(language=language))
+        seen = None if language == ENGLISH else language
+        db.execute(update(User).where(User.id == user_id).values(browser_language=seen))

@@ -64,7 +64,7 @@ def erase_person(act: Act, user_id: int, name: str, reason: str) -> None:
     user.name = placeholder
     user.email = f"erased {user.id}"  # with its space, nobody can have or be given this address
     user.locale = "en_US"
-    user.language = None
+    user.language = user.browser_language = None
     user.wants_prices = False
     user.erased_at = act.now
     user.salt = token_hex(16)

@@ -19,7 +19,7 @@ from portal.workflow.permissions import Actor
 # A row for each company, with the one that they start with first.
 _VISIT = (
     select(User.id, User.role, User.name, User.email, User.locale, User.waits.label("waits"))
-    .add_columns(User.language)
+    .add_columns(User.language, User.browser_language)
     .add_columns(SignIn.complete, SignIn.draft, Mandate.contributor_id, Mandate.lead)
     .add_columns(Contributor.name.label("company"), HAS_FACTOR.label("has_factor"))
     .add_columns(AGENCY_SINCE.label("agency_rule"), COMPANY_SINCE.label("company_rule"))
@@ -77,7 +77,16 @@ def find_visit(db: Session, token: str, now: datetime) -> Visit | None:
         if row.company is not None and user.role == Role.PROVIDER
     ]
     company = companies[0].id if companies else None
-    actor = Actor(user.id, user.role, user.name, user.email, company, user.locale, user.language)
+    actor = Actor(
+        user.id,
+        user.role,
+        user.name,
+        user.email,
+        company,
+        user.locale,
+        user.language,
+        user.browser_language,
+    )
     rules = [since for row in rows for since in (row.agency_rule, row.company_rule) if since]
     due = min(rules) + GRACE if rules and not user.has_factor else None
     complete = user.complete and (due is None or now < due)

@@ -49,6 +49,7 @@ class Recipient(NamedTuple):
     confirmed: bool
     role: Role
     language: str | None
+    browser_language: str | None
 
 
 _RECIPIENTS = (
@@ -60,6 +61,7 @@ _RECIPIENTS = (
         User.confirmed,
         User.role,
         User.language,
+        User.browser_language,
     )
     .join(Mandate, Mandate.user_id == User.id)
     .where(Mandate.contributor_id == bindparam("company"), Mandate.in_force_on(bindparam("today")))

@@ -14,7 +14,8 @@ _WORDED = ("paragraphs", "items", "button", "footnotes")
 def language_of(person: User | Recipient, unless_chosen: str = ENGLISH) -> str:
     if person.role.is_staff:
         return ENGLISH
-    return person.language if person.language and person.language in offered() else unless_chosen
+    language = person.language or person.browser_language
+    return language if language and language in offered() else unless_chosen
 
 
 def _said(value: Any, language: str) -> Any:

@@ -79,7 +79,7 @@ def test_dollars_are_never_taken_for_cents(agency, site):
     )
     assert "is not USc" in upload(visitor, "Price ($/lb),Qty (st)\n1.25,20\n").text
     page = upload(visitor, "Price (c/kg),Qty (st)\n220.462262,20\n")
-    page.press("Continue", answer="replace").press(CONFIRM, confirmed=True)
+    page.press("Continue", answer="replace").press(CONFIRM)
     assert figures(agency) == [("100", "20")]
 
 

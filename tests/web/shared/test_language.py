@@ -167,3 +167,13 @@ class TestAnOperatorsOwnFiles:
         assert heading(self.login(site, "it")) == "Accedi"
         assert "it.po cannot be read" in caplog.text
         assert "notes.po is not named for a language" in caplog.text
+
+
+def test_a_browsers_language_is_no_choice_so_the_next_browser_gets_its_own(agency, site):
+    agency.product()
+    visitor = site(agency.provider())
+    shown = [
+        visitor.get("/provider/", headers={"Accept-Language": asked}).soup.html["lang"]
+        for asked in ("de", "it", "en")
+    ]
+    assert shown == ["de", "it", "en"]
