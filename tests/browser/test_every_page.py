@@ -82,7 +82,7 @@ def test_first_pages_answers_to_forms_and_error_pages_are_accessible(served, per
     agency = served.agency
     admin = served.admit(person(served.url), agency.admin)
     inspector.inspect(admin.go("/"))
-    assert "Getting started" in admin.text
+    assert "Your first window opens" in admin.text
     agency.product()
     first, *others = agency.providers(4)
     agency.week(dict.fromkeys((first, *others), ("850", "1000")))
