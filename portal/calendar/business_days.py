@@ -90,39 +90,47 @@ def _year(code: str, year: int) -> _Year:
 
 @dataclass(frozen=True)
 class BusinessDays:
-    """One calendar, with days declared to be holidays (True) or working days (False)."""
+    """The days that all the calendars work, with some declared holidays (True) or not (False)."""
 
-    code: str
+    codes: tuple[str, ...]
     overrides: Mapping[date, bool]
 
     def require_known(self, *days: date) -> None:
         """Refuse years that the library would report as having no holidays at all."""
-        years = _known_years(self.code)
-        for day in days:
-            if day.year not in years:
-                raise Refusal(
-                    f"{day} is outside the years that the holiday calendar "
-                    f"“{calendar_label(self.code)}” covers, {years[0]} to {years[-1]}."
-                )
+        for code in self.codes:
+            years = _known_years(code)
+            for day in days:
+                if day.year not in years:
+                    raise Refusal(
+                        f"{day} is outside the years that the holiday calendar "
+                        f"“{calendar_label(code)}” covers, {years[0]} to {years[-1]}."
+                    )
 
     def listed(self, first: date, last: date) -> dict[date, str]:
-        return {
-            day: name
-            for year in range(first.year, last.year + 1)
-            for day, name in _year(self.code, year).holidays.items()
-            if first <= day <= last
-        }
+        """With several calendars, each name says whose holiday it is."""
+        names: dict[date, list[str]] = {}
+        for code in self.codes:
+            whose = f" ({code})" if len(self.codes) > 1 else ""
+            for year in range(first.year, last.year + 1):
+                for day, name in _year(code, year).holidays.items():
+                    names.setdefault(day, []).append(name + whose)
+        return {day: "; ".join(names[day]) for day in sorted(names) if first <= day <= last}
 
     def is_holiday(self, day: date) -> bool:
-        return self.overrides.get(day, day in _year(self.code, day.year).holidays)
+        if day in self.overrides:
+            return self.overrides[day]
+        return any(day in _year(code, day.year).holidays for code in self.codes)
 
     def is_weekend(self, day: date) -> bool:
         if self.overrides.get(day) is False:  # declared a working day
             return False
-        return day in _year(self.code, day.year).weekends
+        return any(day in _year(code, day.year).weekends for code in self.codes)
 
     def is_open(self, day: date) -> bool:
         return not (self.is_weekend(day) or self.is_holiday(day))
+
+    def on_or_after(self, day: date) -> date:
+        return day if self.is_open(day) else self.step(day, 1)
 
     def step(self, day: date, count: int) -> date:
         """The business day that lies `count` of them later, or earlier if it is negative."""

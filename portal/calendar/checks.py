@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from portal.calendar.business_days import NO_CALENDAR, calendar_label
 from portal.calendar.choices import LABELS, MONTHLY_PATTERNS, USED_BY, WEEKLY_PATTERNS
 from portal.calendar.definition import Definition
 from portal.errors import Refusal
@@ -24,9 +25,11 @@ def read_definition(values: Mapping[str, Any]) -> Definition:
         rules = Definition.model_validate(dict(values))
     except ValidationError as error:
         raise _in_plain_words(error.errors()[0]) from None
+    _check_calendars(rules)
     _check_pattern(rules)
     _check_periods(rules)
     _check_holiday_rule(rules)
+    _check_moving_close(rules)
     _check_order(rules)
     return rules
 
@@ -43,7 +46,20 @@ def _in_plain_words(error: Mapping[str, Any]) -> Refusal:
         wanted = f"must be {kind} of {', '.join(LABELS[key])}"
     else:
         wanted = "must be true or false" if error["type"].startswith("bool") else "must be text"
-    return Refusal(f"“{title}” {wanted}; it is “{error['input']}”.", key)
+    given = error["input"]
+    if key.endswith(("calendar", "calendars")) and isinstance(given, list):
+        given = ", ".join(map(str, given))
+    return Refusal(f"“{title}” {wanted}; it is “{given}”.", key)
+
+
+def _check_calendars(rules: Definition) -> None:
+    if rules.other_calendars and rules.holiday_calendar == NO_CALENDAR:
+        raise Refusal("Choose a first holiday calendar before adding others.", "holiday_calendar")
+    for code in rules.other_calendars:
+        if rules.calendars.count(code) > 1:
+            raise Refusal(
+                f"The holiday calendar “{calendar_label(code)}” is given twice.", "other_calendars"
+            )
 
 
 def _check_pattern(rules: Definition) -> None:
@@ -84,6 +100,20 @@ def _check_holiday_rule(rules: Definition) -> None:
             "otherwise two windows could close together.",
             "count_in",
         )
+
+
+def _check_moving_close(rules: Definition) -> None:
+    if not rules.closes_on_business_day:
+        return
+    if rules.pattern not in MONTHLY_PATTERNS or not rules.fixed_window:
+        need = "is for a monthly or quarterly window that keeps its dates"
+    elif rules.holiday_rule != "next":
+        need = "needs publication to move to the next business day too"
+    elif rules.holiday_extension:
+        need = "cannot be combined with closing a day later after a holiday"
+    else:
+        return
+    raise Refusal(f"Closing on the next business day {need}.", "closes_on_business_day")
 
 
 def _minute(days_before: int, at: time) -> int:

@@ -16,7 +16,9 @@ from pydantic import (
 )
 
 from portal.calendar import choices
-from portal.calendar.business_days import calendar_label
+from portal.calendar.business_days import NO_CALENDAR, calendar_label
+
+MOST_OTHER_CALENDARS = 5
 
 
 @cache
@@ -35,6 +37,21 @@ def _calendar(code: str) -> str:
     if calendar_label(code) is None:
         raise ValueError("must be a code such as US, GB-ENG or XNYS, or none")
     return code
+
+
+def _one_calendar(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        raise ValueError("must be one code, with any more in other_calendars")
+    return value
+
+
+def _other_calendars(value: Any) -> tuple[str, ...]:
+    if not isinstance(value, list | tuple) or len(value) > MOST_OTHER_CALENDARS:
+        raise ValueError(f"must be a list of up to {MOST_OTHER_CALENDARS} codes")
+    for code in value:
+        if not isinstance(code, str) or code == NO_CALENDAR or calendar_label(code) is None:
+            raise ValueError(f"must be codes such as CN, GB-ENG or XNYS, which “{code}” is not")
+    return tuple(value)
 
 
 def _clock(value: Any) -> time:
@@ -85,9 +102,14 @@ class Definition(BaseModel):
     time_zone: Annotated[str, AfterValidator(_zone)] = Field(
         title="Time zone", description="All times are local to it and follow its clock changes."
     )
-    holiday_calendar: Annotated[str, AfterValidator(_calendar)] = Field(
+    holiday_calendar: Annotated[str, BeforeValidator(_one_calendar), AfterValidator(_calendar)] = Field(
         title="Holiday calendar",
         description="The country, region or exchange whose holidays and weekends apply.",
+    )
+    other_calendars: Annotated[tuple[str, ...], BeforeValidator(_other_calendars)] = Field(
+        default=(),
+        title="Other holiday calendars",
+        description="A business day must be one in each of these too.",
     )
     pattern: choices.Pattern = Field(
         title="Publication days", description="The days on which a price is due."
@@ -159,11 +181,20 @@ class Definition(BaseModel):
         title="Keep the window's dates when publication moves",
         description="For a window such as the 1st to the 10th. Otherwise the two move together.",
     )
+    closes_on_business_day: bool = Field(
+        default=False,
+        title="Close on the next business day after a weekend or holiday",
+        description="For a monthly window that keeps its dates. Publication waits for the close.",
+    )
     mails: Annotated[tuple[choices.Mail, ...], _in_order(choices.MAILS)] = Field(
         default=choices.MAILS,
         title="Mails to contributors",
         description="Sent for every window, so a daily market should choose few.",
     )
+
+    @property
+    def calendars(self) -> tuple[str, ...]:
+        return self.holiday_calendar, *self.other_calendars
 
     @property
     def reminder_hours(self) -> int:

@@ -33,6 +33,7 @@ def form_fields() -> list[FormField]:
     labels = LABELS | {
         "time_zone": {name: name.replace("_", " ") for name in sorted(zone_names())},
         "holiday_calendar": calendar_labels(),
+        "other_calendars": calendar_labels(),
     }
     return [
         FormField(

@@ -27,9 +27,14 @@ class Occurrence(NamedTuple):
 def occurrences(rules: Definition, days: BusinessDays, first: date, last: date) -> list[Occurrence]:
     """Those that land from `first` to `last`, in order, and one a day at most."""
     landed: dict[date, date] = {}
-    # No rule moves a date past a business day, so nothing further out can land in the range.
-    for due in _due_dates(rules, days, days.step(first, -1), days.step(last, 1)):
+    # Only a close that moves takes a date past a business day, and then past one. So nothing
+    # further out can land in the range.
+    earliest = days.step(first, -2 if rules.closes_on_business_day else -1)
+    for due in _due_dates(rules, days, earliest, days.step(last, 1)):
         day = _moved(due, rules.holiday_rule, days)
+        if day and rules.closes_on_business_day and rules.closes_days:
+            closing_day = days.on_or_after(due - rules.closes_days * DAY)
+            day = max(day, days.step(closing_day, 1))
         if day is None or not first <= day <= last:
             continue
         if day not in landed or abs(due - day) < abs(landed[day] - day):

@@ -51,14 +51,14 @@ class Schedule:
         return [window for window in windows if first <= window.publishes.date() <= last]
 
     def holidays(self, first: date, last: date) -> dict[date, str]:
-        """The calendar's own holidays, by date, with their names in English."""
+        """The calendars' own holidays, by date, with their names in English."""
         return self._days(NO_OVERRIDES, first, last).listed(first, last)
 
     def is_business_day(self, day: date, overrides: Mapping[date, bool] = NO_OVERRIDES) -> bool:
         return self._days(overrides, day).is_open(day)
 
     def _days(self, overrides: Mapping[date, bool], *asked: date) -> BusinessDays:
-        days = BusinessDays(self.rules.holiday_calendar, overrides)
+        days = BusinessDays(self.rules.calendars, overrides)
         days.require_known(*asked)
         return days
 

@@ -86,8 +86,14 @@ def sentences(rules: Definition) -> list[str]:
                 "the same time."
             )
         )
+    if rules.closes_on_business_day:
+        lines.append(
+            _("If that is not a business day, it closes on the next one, at the same time.")
+        )
+        if rules.closes_days:
+            lines.append(_("Publication is never before the business day after the close."))
     lines.append(_ON_A_HOLIDAY[rules.holiday_rule])
-    if rules.holiday_rule not in ("keep", "skip"):
+    if rules.holiday_rule not in ("keep", "skip") and not rules.closes_on_business_day:
         lines.append(
             _("Its window keeps its dates.")
             if rules.fixed_window
@@ -96,6 +102,13 @@ def sentences(rules: Definition) -> list[str]:
     lines += _mails(rules)
     if rules.holiday_calendar == NO_CALENDAR:
         lines.append(_("No holiday calendar applies."))
+    elif rules.other_calendars:
+        lines.append(
+            _(
+                "Holidays follow these calendars: %(names)s. A business day is one in all of them.",
+                names=_listed([_calendar(code) for code in rules.calendars]),
+            )
+        )
     else:
         lines.append(
             _("Holidays follow this calendar: %(name)s.", name=_calendar(rules.holiday_calendar))
@@ -113,6 +126,8 @@ def in_short(rules: Definition) -> str:
     else:
         window = f"open from {opens.removeprefix('on ')} to {closes.removeprefix('on ')}"
     window = window.replace(" publication to", " to").replace("the day that is ", "")
+    if rules.closes_on_business_day:
+        window += " or the next business day"
     return f"{pattern[0].upper()}{pattern[1:]}; {window}"
 
 

@@ -37,6 +37,8 @@ def window_times(rules: Definition, days: BusinessDays, occurrence: Occurrence) 
     closing_day = _before_publication(rules, days, occurrence, rules.closes_days)
     if rules.holiday_extension and (days.is_holiday(opening_day) or days.is_holiday(closing_day)):
         closing_day = _before_publication(rules, days, occurrence, rules.closes_days - 1)
+    if rules.closes_on_business_day:
+        closing_day = days.on_or_after(closing_day)
     notice_day = _before(rules, days, opening_day, rules.notice_days)
     reminder_day = _before(rules, days, closing_day, rules.reminder_days)
 

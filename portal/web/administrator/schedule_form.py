@@ -37,11 +37,12 @@ class Preview(NamedTuple):
     doubt: str = ""
 
 
-def _holidays_from_abroad(zone: str, calendar: str) -> str:
+def _holidays_from_abroad(rules: Definition) -> str:
     """It can be meant, so it is only pointed out."""
-    country, theirs = get_global("zone_territories").get(zone), calendar.partition("-")[0]
+    country = get_global("zone_territories").get(rules.time_zone)
+    theirs, *others = (code.partition("-")[0] for code in rules.calendars)
     names = Locale("en").territories
-    if country == theirs or country not in names or theirs not in names or country == "001":
+    if country in (theirs, *others) or country not in names or theirs not in names or country == "001":
         return ""
     return (
         f"Check the holiday calendar. The time zone’s country is {names[country]}, "
@@ -49,7 +50,19 @@ def _holidays_from_abroad(zone: str, calendar: str) -> str:
     )
 
 
+def _calendar_codes(typed: str, labels: Mapping[str, str]) -> list[str]:
+    """From codes or names. What is neither is left for the calendar's own checks to name."""
+    codes = {text.casefold(): code for code, label in labels.items() for text in (label, code)}
+    parts = (" ".join(part.split()) for part in typed.replace(";", ",").split(","))
+    return [codes.get(part.casefold(), part) for part in parts if part]
+
+
 def _field(spec: FormField, value: Any) -> Any:
+    if spec.key == "other_calendars":
+        hint = "Names from the list above, or codes, with commas between: China, GB-ENG."
+        return wtforms.StringField(
+            spec.title, default=", ".join(value), description=f"{spec.description} {hint}"
+        )
     if spec.key in _DAYS:
         return wtforms.SelectField(_DAYS[spec.key], default=value, validate_choice=False)
     if spec.kind == "switch":
@@ -73,6 +86,9 @@ class ScheduleEditor:
         fields = ((key, _field(spec, start[key])) for key, spec in self.specs.items())
         self.form = form = with_fields(more, fields)(**values)
         self.given = {key: form[key].data for key in self.specs if form[key].data not in ("", None)}
+        self.given["other_calendars"] = _calendar_codes(
+            form["other_calendars"].data or "", self.specs["other_calendars"].choices
+        )
         rules = self._as_far_as_readable(start)
         for key in _DAYS:
             form[key].choices = {str(n): day_words(rules, key, n) for n in range(MOST_DAYS + 1)}
@@ -87,7 +103,7 @@ class ScheduleEditor:
         try:
             trial = on_trial(self.given, overrides)
             windows = list(islice(coming(trial, now), _DRAWN))
-            doubt = _holidays_from_abroad(self.given["time_zone"], self.given["holiday_calendar"])
+            doubt = _holidays_from_abroad(trial.rules.rules)
             return Preview(trial, windows[:_LISTED], months_of(trial, windows), doubt=doubt)
         except Refusal as refusal:
             return Preview(fault=refusal)

@@ -102,6 +102,7 @@ def _patterns() -> list[tuple[str, Schedule, list[str]]]:
     """The built-in schedules in words, the most frequent first."""
     order = ("business_days", "turn_of_month", *WEEKLY_PATTERNS, *MONTHLY_PATTERNS)
     every = [(name, parse_schedule(given)) for name, given in builtin_schedules().items()]
+    every.sort(key=lambda pair: pair[0])
     every.sort(key=lambda pair: (pair[1].rules.months != "all", order.index(pair[1].rules.pattern)))
     return [(name, each, in_short(each.rules).split("; ")) for name, each in every]
 
@@ -112,7 +113,7 @@ def _patterns() -> list[tuple[str, Schedule, list[str]]]:
 def edit_schedule(schedule_id: int | None = None) -> ResponseReturnValue:
     stored = None if schedule_id is None else get(StoredSchedule, schedule_id)
     if stored:
-        editor = ScheduleEditor(stored.definition, ChangeForm, name=stored.name)
+        editor = ScheduleEditor(stored.rules.definition(), ChangeForm, name=stored.name)
         editor.form.watch(watched.schedule(stored))
     else:
         pattern = builtin_schedules().get(request.args.get("like", _USUAL))

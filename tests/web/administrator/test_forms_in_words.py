@@ -47,6 +47,23 @@ def test_another_country_s_holidays_are_in_sight_and_pointed_out(agency, site):
     assert "Check the holiday calendar" not in page.press("Preview", holiday_calendar="NO").text
 
 
+def test_another_calendar_is_added_by_name_to_an_old_schedule_and_its_effect_shown(agency, site):
+    agency.go("2026-03-30 10:00", tick=False)
+    schedule_id = agency.product().schedule_id
+    with agency.portal.act() as act:
+        stored = act.db.get(StoredSchedule, schedule_id)
+        later = ("other_calendars", "closes_on_business_day")
+        stored.definition = {k: v for k, v in stored.definition.items() if k not in later}
+        act.record("schedule.saved", name=stored.name, definition=stored.definition)
+    form = site(agency.admin).get(f"/admin/schedules/{schedule_id}/edit")
+    assert "which “Englund” is not" in form.press("Save", other_calendars="Englund").text
+    page = form.press("Save", other_calendars="united kingdom (england), ca")
+    assert "Tue 7 Apr" in page.text, "Easter Monday now moves the close"
+    page.press("Confirm")
+    said = site(agency.admin).get("/prices/HRC/methodology").text
+    assert "calendars: United States, United Kingdom (England) and Canada." in said
+
+
 def test_each_pattern_is_saved_whole(agency, site):
     for name, definition in builtin_schedules().items():
         site(agency.admin).get(f"/admin/schedules/new?like={name}").press("Save", name=f"My {name}")
