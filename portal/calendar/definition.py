@@ -102,9 +102,11 @@ class Definition(BaseModel):
     time_zone: Annotated[str, AfterValidator(_zone)] = Field(
         title="Time zone", description="All times are local to it and follow its clock changes."
     )
-    holiday_calendar: Annotated[str, BeforeValidator(_one_calendar), AfterValidator(_calendar)] = Field(
-        title="Holiday calendar",
-        description="The country, region or exchange whose holidays and weekends apply.",
+    holiday_calendar: Annotated[str, BeforeValidator(_one_calendar), AfterValidator(_calendar)] = (
+        Field(
+            title="Holiday calendar",
+            description="The country, region or exchange whose holidays and weekends apply.",
+        )
     )
     other_calendars: Annotated[tuple[str, ...], BeforeValidator(_other_calendars)] = Field(
         default=(),

@@ -7,12 +7,16 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from dateutil.relativedelta import relativedelta
+
 from portal.errors import Refusal
-from portal.languages import _
+from portal.languages import _, joined, ngettext
 from portal.languages.terms import spaced_term
+from portal.methodology.disclosure import two_figures
 from portal.methodology.exact import mean, round_to, written_places
-from portal.methodology.formula import Formula
+from portal.methodology.formula import parsed
 from portal.methodology.replay import period_of
+from portal.methodology.tracker import Tracker
 
 KINDS = {
     "formula": "A formula",
@@ -20,9 +24,15 @@ KINDS = {
     "rolling": "The mean of a period’s business days, each at the last price",
     "moving": "The mean of the prices of the last so many days",
     "strip": "A forward price that rolls",
+    "tracker": "A relative-value tracker",
+    "tonnage": "A product’s total volume",
 }
 SPANS = ("week", "month", "quarter", "year")
 _MONTHS = {"month": 1, "quarter": 3, "year": 12}
+_IN_A_YEAR = {"week": 52, "month": 12, "quarter": 4, "year": 1}
+_DAY = timedelta(days=1)
+# What a rule means that was stored before it had these settings.
+_AS_IN_FORMAT_1 = {"on_business_day": False, "keeps_range": False}
 _POUND = Decimal("0.00045359237")
 TONNES = {
     "tonne": Decimal(1),
@@ -45,6 +55,7 @@ class Term(NamedTuple):
     low: Decimal | None = None
     high: Decimal | None = None
     provisional: bool = False
+    used_on: date | None = None  # in a tracker, the day whose legs it helps to price
 
 
 @dataclass(frozen=True)
@@ -56,6 +67,11 @@ class Rule:
     days: int = 0  # the length of a moving mean, or how old a formula's input may be
     position: int = 1  # in a strip
     round_to: Decimal = Decimal("0.01")
+    lag: int = 0  # an average is of the prices of so many periods earlier
+    ends_on: int = 0  # the day on which an average's month ends; 0 is its last
+    on_business_day: bool = True  # an average is dated on its last one, and not on its last day
+    keeps_range: bool = True  # a formula has a low and a high, where they have a meaning
+    tracker: Tracker | None = None
 
     def __post_init__(self) -> None:
         if self.kind not in KINDS:
@@ -69,17 +85,45 @@ class Rule:
             raise Refusal("The position must be from 1 to 60.", "position")
         if self.round_to <= 0:
             raise Refusal("The round to must be above zero.", "round_to")
-        if self.kind != "formula" and not self.source:
+        if (self.kind == "tracker") != (self.tracker is not None):
+            raise Refusal("A tracker, and only a tracker, has legs.", "legs")
+        if self.kind not in ("formula", "tracker") and not self.source:
             raise Refusal("The source is needed.", "source")
         if self.kind == "formula":
-            Formula(self.formula)
+            parsed(self.formula)
+        self._check_period()
+
+    def _check_period(self) -> None:
+        if self.lag and not self.has_periods:
+            raise Refusal("Only the mean of a period can lag.", "lag")
+        if not 0 <= self.lag <= _IN_A_YEAR[self.span]:
+            raise Refusal(f"The lag must be from 0 to {_IN_A_YEAR[self.span]}: a year.", "lag")
+        if self.ends_on and not (self.has_periods and self.span == "month"):
+            raise Refusal("Only the mean of a month can end on a given day.", "ends_on")
+        if not 0 <= self.ends_on <= 28:
+            raise Refusal("Give a day from 1 to 28, or none for a calendar month.", "ends_on")
 
     @classmethod
     def load(cls, stored: Mapping[str, Any]) -> "Rule":
-        return cls(**{**stored, "round_to": Decimal(stored["round_to"])})
+        read: dict[str, Any] = {"round_to": Decimal(stored["round_to"])}
+        if stored.get("tracker"):
+            read["tracker"] = Tracker.load(stored["tracker"])
+        return cls(**{**_AS_IN_FORMAT_1, **stored, **read})
 
     def dump(self) -> dict[str, Any]:
-        return asdict(self) | {"round_to": f"{self.round_to:f}"}
+        tracker = self.tracker.dump() if self.tracker else None
+        return asdict(self) | {"round_to": f"{self.round_to:f}", "tracker": tracker}
+
+    @property
+    def has_periods(self) -> bool:
+        return self.kind in ("average", "rolling")
+
+    @property
+    def names(self) -> list[str]:
+        """The codes in a formula, or in a tracker's legs."""
+        if self.tracker:
+            return self.tracker.names
+        return parsed(self.formula).names if self.kind == "formula" else []
 
     @property
     def places(self) -> int:
@@ -90,22 +134,37 @@ class Rule:
             prefix = f"{self.source}_"
             year = code.removeprefix(prefix)[:4]
             return code.startswith(prefix) and year.isdigit()
-        if self.kind == "formula":
-            return code in Formula(self.formula).names
-        return code == self.source
+        return code in self.names if self.kind in ("formula", "tracker") else code == self.source
 
     def period(self, day: date) -> tuple[date, date]:
-        """The days that the price for `day` covers. Its own date is the last of them."""
+        """The days that the price for `day` covers. Its date is one of the last of them."""
         if self.kind == "moving":
             return day - timedelta(self.days - 1), day
-        if self.kind not in ("average", "rolling"):
+        if not self.has_periods:
             return day, day
+        if self.ends_on:
+            end = day + relativedelta(months=int(day.day > self.ends_on), day=self.ends_on)
+            return end - relativedelta(months=1) + _DAY, end
         if self.span == "week":
             return period_of(day, "week")
         length = _MONTHS[self.span]
         first_month = (day.month - 1) // length * length + 1
         _, last_day = period_of(date(day.year, first_month + length - 1, 1), "month")
         return date(day.year, first_month, 1), last_day
+
+    def _spans(self, count: int) -> relativedelta:
+        if self.span == "week":
+            return relativedelta(weeks=count)
+        return relativedelta(months=count * _MONTHS[self.span])
+
+    def averaged(self, day: date) -> tuple[date, date]:
+        """The days whose prices make the one for `day`."""
+        return self.period(day - self._spans(self.lag) if self.lag else day)
+
+    def end_for(self, day: date) -> date:
+        """The last day of the period whose price takes in an input of `day`."""
+        end = self.period(day)[1]
+        return self.period(end + self._spans(self.lag))[1] if self.lag else end
 
     def contract(self, day: date) -> str:
         """The code that a strip quotes on `day`. Quarters roll as their second month starts."""
@@ -118,7 +177,41 @@ class Rule:
         year, quarter = divmod((months + 2) // 3 + self.position - 1, 4)
         return f"{self.source}_{year}_Q{quarter + 1}"
 
+    def _further_words(self) -> list[str]:
+        said = []
+        if self.ends_on:
+            said.append(
+                _(
+                    "Its month ends on day %(day)s, and the next starts on the day after.",
+                    day=self.ends_on,
+                )
+            )
+        if self.lag:
+            said.append(
+                ngettext(
+                    "It lags: each period has the mean of %(num)s period earlier.",
+                    "It lags: each period has the mean of %(num)s periods earlier.",
+                    self.lag,
+                )
+            )
+        if self.has_periods and self.on_business_day:
+            said.append(_("It is dated on the last business day of its period."))
+        elif self.has_periods:
+            said.append(_("It is dated on the last day of its period."))
+        if self.kind == "formula" and self.keeps_range:
+            said.append(
+                _("It has a low and a high if it only scales and adds inputs that have them.")
+            )
+        return said
+
     def in_words(self) -> str:
+        if self.kind == "tonnage":
+            return _(
+                "The total volume behind each final price of %(source)s, to two significant "
+                "figures, as it is published with that price. There is none where the figures "
+                "about the market are withheld, and a correction of the price does not change it.",
+                source=self.source,
+            )
         age = _("Each input must be of the same day.")
         if self.days:
             age = _("Each input may be up to %(days)s days old.", days=self.days)
@@ -128,6 +221,7 @@ class Rule:
             rolls = _("as a quarter’s second month starts")
         said = {
             "formula": _("The formula %(formula)s.", formula=self.formula) + " " + age,
+            "tracker": self.tracker.in_words() + " " + age if self.tracker else "",
             "average": _(
                 "The plain mean of the %(source)s prices due in each %(span)s, each once, at its "
                 "latest value.",
@@ -155,7 +249,7 @@ class Rule:
             ),
         }[self.kind]
         return (
-            said
+            joined(" ", [said, *self._further_words()])
             + " "
             + _(
                 "It is rounded once, to %(round_to)s. It is provisional while an input is, is "
@@ -164,11 +258,34 @@ class Rule:
             )
         )
 
+    def explanation(self, terms: Sequence[Term]) -> dict[str, Any] | None:
+        """What is published beside the price. Raises NoShares."""
+        if not self.tracker:
+            return None
+        by_day: dict[date, dict[str, Fraction]] = {}
+        for term in terms:
+            by_day.setdefault(term.used_on or term.day, {})[term.code] = Fraction(term.price)
+        return {"tracker": self.tracker.reading(by_day, self.round_to)}
+
+    def _by_formula(self, terms: Sequence[Term]) -> tuple[Decimal, Decimal | None, Decimal | None]:
+        formula = parsed(self.formula)
+        given = {term.code: Fraction(term.price) for term in terms}
+        price = round_to(formula.value(given), self.round_to)
+        lows = {term.code: Fraction(term.low) for term in terms if term.low is not None}
+        highs = {term.code: Fraction(term.high) for term in terms if term.high is not None}
+        if not (self.keeps_range and formula.rises_evenly_with(lows, given)):
+            return price, None, None
+        low, high = (round_to(formula.value(given | end), self.round_to) for end in (lows, highs))
+        return price, low, high
+
     def work_out(self, terms: Sequence[Term]) -> tuple[Decimal, Decimal | None, Decimal | None]:
-        """The price, low and high. Raises ZeroDivisionError."""
+        """The price, low and high. Raises ZeroDivisionError and NoShares."""
         if self.kind == "formula":
-            exact = Formula(self.formula).value({term.code: Fraction(term.price) for term in terms})
-            return round_to(exact, self.round_to), None, None
+            return self._by_formula(terms)
+        if self.kind == "tonnage":
+            return Decimal(two_figures(terms[0].price)), None, None
+        if explanation := self.explanation(terms):
+            return Decimal(explanation["tracker"]["composite"]), None, None
 
         def average(values: list[Decimal | None]) -> Decimal | None:
             known = [value for value in values if value is not None]
@@ -194,7 +311,8 @@ def dump_working(rule: Rule, terms: Sequence[Term]) -> dict[str, Any]:
     for term in terms:
         figures = (term.price, term.low, term.high)
         texts = [None if figure is None else f"{figure:f}" for figure in figures]
-        rows.append([term.code, term.day.isoformat(), *texts, term.provisional])
+        used_on = [term.used_on.isoformat()] if term.used_on else []
+        rows.append([term.code, term.day.isoformat(), *texts, term.provisional, *used_on])
     return {"rule": rule.dump(), "terms": rows}
 
 
@@ -207,7 +325,8 @@ def load_working(stored: Mapping[str, Any]) -> tuple[Rule, list[Term]]:
             Decimal(low) if low else None,
             Decimal(high) if high else None,
             provisional,
+            date.fromisoformat(used_on[0]) if used_on else None,
         )
-        for code, day, price, low, high, provisional in stored["terms"]
+        for code, day, price, low, high, provisional, *used_on in stored["terms"]
     ]
     return Rule.load(stored["rule"]), terms

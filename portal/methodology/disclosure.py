@@ -48,7 +48,7 @@ def band(volume: Decimal) -> str:
     return f"{grouped(low)}–{grouped(edges[edges.index(low) + 1])}"
 
 
-def _two_figures(value: Decimal | Fraction) -> str:
+def two_figures(value: Decimal | Fraction) -> str:
     size = Decimal(floor(value * 10**12)).scaleb(-12).adjusted()
     return plain(round_to(value, Decimal(1).scaleb(size - 1)))
 
@@ -140,8 +140,8 @@ def _volume_figures(included: list[Outcome], logged: Collection[str], limits: Li
     if not _hide_each_other(sized, logged, limits):
         return {"volumes_withheld": WITHHELD}
     return {
-        "total_volume": _two_figures(total(volumes(sized))),
-        "mean_volume": _two_figures(mean(volumes(sized))),
+        "total_volume": two_figures(total(volumes(sized))),
+        "mean_volume": two_figures(mean(volumes(sized))),
         "smallest_volume": band(min(volumes(sized))),
         "largest_volume": band(max(volumes(sized))),
     }

@@ -6,8 +6,9 @@ Numbers are taken from the formula's own text, since Python's parser would make 
 import ast
 import operator
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 
 from portal.errors import Refusal
 
@@ -29,6 +30,25 @@ _HELP = "Use codes, numbers such as 1.6, + - * / and brackets, and mean(), min()
 Value = Callable[[Mapping[str, Fraction]], Fraction]
 
 
+def _degree(node: ast.expr, names: Collection[str]) -> int:
+    """0 if it does not depend on the names, 1 if it is linear in them, and otherwise more."""
+    match node:
+        case ast.Name(name):
+            return int(name in names)
+        case ast.UnaryOp(_, operand):
+            return _degree(operand, names)
+        case ast.BinOp(left, ast.Mult(), right):
+            return _degree(left, names) + _degree(right, names)
+        case ast.BinOp(left, ast.Div(), right):
+            return _degree(left, names) + 2 * _degree(right, names)
+        case ast.BinOp(left, _, right):
+            return max(_degree(left, names), _degree(right, names))
+        case ast.Call(ast.Name(name), arguments):
+            highest = max(_degree(argument, names) for argument in arguments)
+            return highest if name == "MEAN" else 2 * highest
+    return 0
+
+
 class Formula:
     def __init__(self, text: str) -> None:
         self.text = " ".join(text.upper().replace("−", "-").replace("×", "*").split())
@@ -38,7 +58,8 @@ class Formula:
         if odd := re.search(r"[^A-Z0-9_+*/().,\s-]", self.text):
             raise Refusal(f"A formula cannot hold “{odd[0]}”. {_HELP}", "formula")
         try:
-            self._value = self._compile(ast.parse(self.text, mode="eval").body)
+            self._tree = ast.parse(self.text, mode="eval").body
+            self._value = self._compile(self._tree)
         except (SyntaxError, RecursionError, MemoryError):
             raise Refusal(f"The formula cannot be read. {_HELP}", "formula") from None
 
@@ -65,3 +86,13 @@ class Formula:
     def value(self, given: Mapping[str, Fraction]) -> Fraction:
         """Raises ZeroDivisionError, and KeyError for a name that is not given."""
         return self._value(given)
+
+    def rises_evenly_with(self, names: Collection[str], given: Mapping[str, Fraction]) -> bool:
+        """Whether it only scales and adds them, so that their lows give its low."""
+        if _degree(self._tree, names) != 1:
+            return False
+        value = self.value(given)
+        return all(self.value({**given, name: given[name] + 1}) > value for name in names)
+
+
+parsed = lru_cache(maxsize=512)(Formula)

@@ -9,10 +9,17 @@ from portal.methodology.exact import grouped
 from portal.models.base import Json
 
 CENTS, INDEX, RATE = "USc", "index", "%"  # in place of a currency
+NO_CURRENCY = "XXX"  # as in ISO 4217: the figure is a quantity
 _COUNTABLE = ("ton", "tonne", "pound", "barrel", "bushel", "gallon", "ounce", "kilogram")
 
 
+def _plural(unit: str) -> str:
+    return f"{unit}s" if unit.endswith(_COUNTABLE) else unit
+
+
 def price_unit(currency: str, unit: str) -> str:
+    if currency == NO_CURRENCY:
+        return _plural(unit)
     if currency in (RATE, INDEX):
         return "%" if currency == RATE else "points"
     return f"{'¢' if currency == CENTS else currency}/{unit}"
@@ -42,13 +49,12 @@ class Edition:
 
     @property
     def volume_unit(self) -> str:
-        unit = self.traded_in or self.unit
-        return f"{unit}s" if unit.endswith(_COUNTABLE) else unit
+        return _plural(self.traded_in or self.unit)
 
     @property
     def money(self) -> str | None:
         """The currency whose sign may stand beside a price."""
-        return None if self.currency in (RATE, INDEX) else self.currency
+        return None if self.currency in (RATE, INDEX, NO_CURRENCY) else self.currency
 
     def quote(self, price: Decimal, places: int = 2) -> str:
         return figure(grouped(price, places)) + f" {self.price_unit}"

@@ -63,7 +63,7 @@ class Publication(Sealed):
 
 
 class Retraction(Sealed):
-    """A release that was taken back before anyone could see it."""
+    """A release that was taken back before anyone could see it, or a tonnage now withheld."""
 
     __tablename__ = "retractions"
 

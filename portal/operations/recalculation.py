@@ -53,6 +53,8 @@ def _from_working(publication: Record) -> bool:
     figures = zip(_FIGURES, rule.work_out(terms), strict=True)
     redone = {name: plain(value) for name, value in figures if value is not None}
     _require_same(redone, publication, _FIGURES, "its inputs give another {}")
+    if rule.explanation(terms) != publication.get("explanation"):
+        raise Disagreement("its inputs give other figures for its legs")
     return True
 
 

@@ -12,6 +12,7 @@ from portal.web.shared.forms import REQUIRED, Form, form_page, press
 from portal.web.shared.guard import allow
 from portal.workflow.acts import Act
 from portal.workflow.audit import watched
+from portal.workflow.governance import regrouping
 from portal.workflow.permissions import Permission
 from portal.workflow.register import grouping
 from portal.workflow.register.groups import changes_of, every_group, members, needing_reopening
@@ -83,7 +84,7 @@ def membership(contributor_id: int) -> ResponseReturnValue:
     form.watch(watched.membership(contributor_id))
     return form_page(
         form,
-        lambda act: grouping.set_group(
+        lambda act: regrouping.set_group(
             act, contributor_id, form.chosen(act), form["starts_on"].data
         ),
         url_for(".membership", contributor_id=contributor_id),
@@ -102,7 +103,7 @@ def membership(contributor_id: int) -> ResponseReturnValue:
 def undo_membership(contributor_id: int) -> ResponseReturnValue:
     change = request.args.get("change", 0, int)
     return press(
-        lambda act: grouping.undo_change(act, contributor_id, change),
+        lambda act: regrouping.undo_change(act, contributor_id, change),
         url_for(".membership", contributor_id=contributor_id),
         "The entry is undone.",
     )

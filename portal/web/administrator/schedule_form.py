@@ -42,7 +42,12 @@ def _holidays_from_abroad(rules: Definition) -> str:
     country = get_global("zone_territories").get(rules.time_zone)
     theirs, *others = (code.partition("-")[0] for code in rules.calendars)
     names = Locale("en").territories
-    if country in (theirs, *others) or country not in names or theirs not in names or country == "001":
+    if (
+        country in (theirs, *others)
+        or country not in names
+        or theirs not in names
+        or country == "001"
+    ):
         return ""
     return (
         f"Check the holiday calendar. The time zone’s country is {names[country]}, "

@@ -19,6 +19,28 @@ class Deal(Model):
     volume: str | None = Field(description="A band, such as 100–200.")
 
 
+class TrackerLeg(Model):
+    name: str
+    price: Figure
+    share: Figure = Field(description="Of the total of all legs, in percent.")
+    usual_share: Figure
+    value: Figure = Field(description="Its price less its usual share of the total.")
+    index: Figure = Field(description="Its value, in percent of its usual share of the total.")
+
+
+class TrackerReading(Model):
+    """A relative-value tracker's figures for one day."""
+
+    unit: str = Field(description="Of the legs, the totals and the values.")
+    legs: list[TrackerLeg]
+    total: Figure
+    usual_total: Figure
+    value: Figure = Field(description="The total less its usual value.")
+    direction: Figure = Field(description="The market's value, in percent of the usual total.")
+    composite: Figure
+    days: int = Field(description="How many priced days the longer average holds.")
+
+
 class Explanation(Model):
     """The market behind a price, in rounded figures. One that is withheld is null."""
 
@@ -39,6 +61,7 @@ class Explanation(Model):
     early_close: str | None = Field(None, description="Set if the deadline was brought forward.")
     adjustment: str | None = Field(None, description="Set if the assessor moved a point.")
     insufficiency: str | None = Field(None, description="Why sufficient data was set aside.")
+    tracker: TrackerReading | None = None
 
 
 class Price(Model):

@@ -27,6 +27,7 @@ from portal.workflow.publication.price_rows import PriceRow, as_row
 from portal.workflow.publication.stored_explanations import explained
 from portal.workflow.readership import board
 from portal.workflow.readership.comparisons import histories
+from portal.workflow.readership.trackers import is_tracker
 from portal.workflow.register import products
 from portal.workflow.register.products import versions_of
 from portal.workflow.standing import prices, quotes
@@ -65,6 +66,7 @@ def price(code: str) -> ResponseReturnValue:
         chart=chart_of(every, asked_wish()),
         page=linked(prices.page_of_versions(db(), product.id, at, asked_page())),
         notices=notices.current_notices(db(), me(), now(), product.id),
+        is_tracker=is_tracker(db(), product),
         gaps=latest_gaps(db(), product, most=5),
     )
 

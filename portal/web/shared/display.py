@@ -43,8 +43,8 @@ def _number(value: Decimal | Fraction | str | None, places: int = 0) -> str:
     return format_typed(Decimal(value), locale=_locale(), places=places)
 
 
-def _change(value: Decimal | Fraction | None, places: int = 2) -> str:
-    if value is not None and value > 0:
+def _change(value: Decimal | Fraction | str | None, places: int = 2) -> str:
+    if value is not None and Fraction(value) > 0:
         return f"+{_number(value, places)}"
     return _number(value, places).replace("-", "−")
 

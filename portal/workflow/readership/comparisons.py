@@ -59,11 +59,15 @@ def histories(db: Session, products: Sequence[Product], sight: Sight) -> Histori
     return {product: every[product.id] for product in products}
 
 
+def range_start(last: date, range_name: str) -> date:
+    months = RANGES[range_name]
+    return last - relativedelta(months=months) if months else date.min
+
+
 def first_day(series: Histories, range_name: str) -> date:
     """Counted back from the last price, so that a discontinued product has a chart too."""
-    months = RANGES[range_name]
     ends = [own[-1].day for own in series.values() if own]
-    return max(ends) - relativedelta(months=months) if months and ends else date.min
+    return range_start(max(ends), range_name) if ends else date.min
 
 
 def _shared_units(series: Histories) -> dict[str, Edition]:

@@ -11,7 +11,6 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from portal.errors import NotFound
-from portal.methodology.formula import Formula
 from portal.models import Derivation, Product, Publication
 from portal.workflow.publication.derived.sources import derivations
 from portal.workflow.readership import board
@@ -22,8 +21,7 @@ from portal.workflow.standing.quotes import Sight
 def _read_by(versions: Sequence[Derivation], by_code: Mapping[str, Product]) -> set[Product]:
     codes: set[str] = set()
     for rule in (version.rule for version in versions):
-        is_formula = rule.kind == "formula"
-        codes.update(Formula(rule.formula).names if is_formula else filter(rule.reads, by_code))
+        codes.update(rule.names or filter(rule.reads, by_code))
     return {by_code[code] for code in codes if code in by_code}
 
 

@@ -25,6 +25,7 @@ NOT_WATCHED = {
         imports.start records.look_up records.trial uploads.new uploads.on_behalf tokens.manage
         provider.invite_colleague account.declare admin.ask_for_confirmations admin.choose_merger
         admin.test_mail admin.invite_many_people assessor.latest_fit
+        admin.new_tracker admin.new_tonnage
     """,
     "It is refused, or does nothing, once someone has done it": """
         admin.accept admin.decline admin.calculate admin.undo_membership admin.retry

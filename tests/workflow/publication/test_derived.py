@@ -5,64 +5,25 @@ from datetime import timedelta
 from decimal import Decimal
 
 import pytest
-from click.testing import CliRunner
 
-from app import main
 from portal.models import (
-    Cause,
-    Correction,
     Product,
     Publication,
     ReferenceFigure,
     StoredSchedule,
 )
 from portal.workflow.assessment import verdicts
-from portal.workflow.publication import correcting, releasing
+from portal.workflow.publication import releasing
 from portal.workflow.register import scheduling
-from portal.workflow.standing import prices
-
-PRODUCT = {"currency": "USD", "unit": "short ton", "specification": "Derived."}
-
-
-def derive(site, agency, code, starts_on="2026-03-01", **rule):
-    page = site(agency.admin).get("/admin/products").click("Add a derived price")
-    return page.press(
-        "Add it", PRODUCT | {"code": code, "name": code, "starts_on": starts_on} | rule
-    )
-
-
-def add_figures(site, agency, text, code="FX"):
-    page = site(agency.admin).get("/admin/figures").click("Add figures")
-    return page.press("Save", code=code, source="The central bank", figures=text)
-
-
-def series(agency, code):
-    [product] = agency.all(Product, Product.code == code)
-    return [
-        (str(p.day), f"{p.price:.{p.places}f}", p.status.value)
-        for p in agency.ask(prices.series, product.id, agency.now)
-    ]
-
-
-def publish(agency, **priced):
-    """The next period of each product, by its code."""
-    products = {p.code: p for p in agency.all(Product)}
-    windows = {code: agency.window(products[code]) for code in priced}
-    for code, window in windows.items():
-        agency.go(max(agency.now, window.closes_at))
-        agency.judge(window, priced[code])
-    agency.go(max(agency.now, *(window.publishes_at for window in windows.values())))
-
-
-def approve_last_correction(agency):
-    agency.do(agency.admin, correcting.rule_on, agency.all(Correction)[-1].id, True, "")
-    agency.go(timedelta(seconds=1))
-
-
-def correct(agency, publication, price):
-    given = verdicts.Verdict(rationale="Mistyped.", price=Decimal(price))
-    agency.do(agency.assessor, correcting.propose, publication.id, Cause.CLERICAL, given)
-    approve_last_correction(agency)
+from tests.workflow.publication.derived_prices import (
+    add_figures,
+    approve_last_correction,
+    correct,
+    derive,
+    publish,
+    series,
+    verifies,
+)
 
 
 @pytest.fixture
@@ -88,7 +49,7 @@ def test_the_five_june_2018_prices_average_208_60_when_the_last_is_out(agency, s
     assert series(agency, "AVG") == []
     assert "waiting" not in site(agency.admin).get("/prices/AVG").text, "nothing is late yet"
     publish(agency, S="208")
-    assert series(agency, "AVG") == [("2018-06-30", "208.60", "final")]
+    assert series(agency, "AVG") == [("2018-06-29", "208.60", "final")]
 
 
 def test_rolling_and_moving_means(agency, site, fridays):
@@ -97,7 +58,7 @@ def test_rolling_and_moving_means(agency, site, fridays):
     derive(site, agency, "ROLL", "2018-06-01", kind="rolling", source="S", span="month")
     derive(site, agency, "MOVE", "2018-06-22", kind="moving", source="S", days="30")
     # Five business days each at 206, 208, 210 and 211, and the 29th at 208: 4383 / 21.
-    assert series(agency, "ROLL") == [("2018-06-30", "208.71", "final")]
+    assert series(agency, "ROLL") == [("2018-06-29", "208.71", "final")]
     # The 30 days to 22 June start on 24 May, and so hold the 200 of the 25th.
     assert series(agency, "MOVE") == [
         ("2018-06-22", "207.00", "final"),
@@ -123,10 +84,7 @@ def test_a_correction_carries_through_a_spread_and_the_average_of_that(agency, s
     assert [
         item[0].partition(",")[0] for item in agency.mails("publication")[-1].letter["items"]
     ] == ["Hot-rolled coil", "GAP", "GAP_MONTH"]
-    verified = CliRunner().invoke(
-        main, ["verify", "--data-dir", str(agency.portal.config.data_dir)]
-    )
-    assert verified.exit_code == 0, verified.output
+    assert verifies(agency)
 
 
 def test_a_provisional_input_makes_a_provisional_result_until_it_is_final(agency, site):

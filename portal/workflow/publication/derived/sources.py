@@ -9,16 +9,19 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from portal import words
+from portal.errors import Refusal
 from portal.languages import pgettext
 from portal.methodology.derived import Rule, Term
-from portal.methodology.formula import Formula
-from portal.models import Derivation, Product, ReferenceFigure, Stage, Status, Window
+from portal.models import Derivation, Product, Publication, ReferenceFigure, Stage, Status, Window
 from portal.models.products import REAL
+from portal.workflow.publication.derived.tonnage import Tonnage, tonnages
 from portal.workflow.register import timetable
 from portal.workflow.standing import prices
 
 DAY = timedelta(days=1)
 _FURTHEST_DUE = timedelta(days=370)
+
+Missing = list[tuple[str, date]]  # the code and day of each input that is not there
 
 
 def derivations(db: Session) -> dict[Product, list[Derivation]]:
@@ -29,12 +32,21 @@ def derivations(db: Session) -> dict[Product, list[Derivation]]:
     return found
 
 
+def _is_business_day(product: Product, day: date) -> bool:
+    try:
+        return product.schedule.rules.is_business_day(day, product.schedule.overrides)
+    except Refusal:  # the calendar knows no holidays for that year
+        return day.weekday() < 5
+
+
 class Sources:
     def __init__(self, db: Session, now: datetime) -> None:
         self.db = db
         self.now = now
         self.derivations = derivations(db)
         self._unplanned: dict[int, set[date]] = {}
+        # What `again` has read. Clear it once an input may have been published since.
+        self.read_again: dict[tuple[str, date], Term | None] = {}
 
     @cached_property
     def products(self) -> dict[str, Product]:
@@ -89,26 +101,65 @@ class Sources:
             return days
         return days | {day for day, _ in self.days_of(product, first, last, ahead=True)}
 
+    def tonnages(self, rule: Rule, first: date, last: date) -> dict[date, Tonnage]:
+        return tonnages(self.db, self.products[rule.source], self.now, first, last)
+
+    def _withheld(self, rule: Rule, first: date, last: date) -> set[date]:
+        """The days whose price will never come, since it is or needs a tonnage that is withheld."""
+        if rule.kind == "tonnage":
+            return {day for day, each in self.tonnages(rule, first, last).items() if not each.total}
+        days: set[date] = set()
+        for product in (self.products[code] for code in rule.names if code in self.products):
+            for version in self.derivations.get(product, []):
+                days |= self._withheld(version.rule, max(first, version.starts_on), last)
+        return days
+
+    def _dated(self, product: Product, rule: Rule, ends: set[date], earliest: date) -> set[date]:
+        """The date of each period's price. One that has had a price keeps it, whatever holiday."""
+        if not (ends and rule.has_periods and rule.on_business_day):
+            return ends
+        had = select(Publication.period_end, Publication.day).where(
+            Publication.product_id == product.id,
+            Publication.period_end.between(min(ends), max(ends)),
+        )
+        known = dict(self.db.execute(had).all())
+
+        def last_business_day(end: date) -> date:
+            start = max(rule.period(end)[0], earliest)
+            back = (end - n * DAY for n in range((end - start).days + 1))
+            return next((day for day in back if _is_business_day(product, day)), end)
+
+        return {known.get(end) or last_business_day(end) for end in ends}
+
     def days_of(
         self, product: Product, first: date, last: date, ahead: bool = False
     ) -> list[tuple[date, Rule]]:
-        """The days that a derived product's inputs have prices for, or with `ahead` are due on."""
+        """The days that a derived product's inputs have prices for, or with `ahead` are due on.
+
+        A period belongs to the rule that is in force on its last day, whichever day dates it.
+        """
         found: dict[date, Rule] = {}
-        for version in self.derivations[product]:
+        versions = self.derivations[product]
+        for place, version in enumerate(versions):
             rule = version.rule
-            found = {day: earlier for day, earlier in found.items() if day < version.starts_on}
-            start = rule.period(first)[0] if rule.kind != "moving" else first
+            until = min((later.starts_on for later in versions[place + 1 :]), default=date.max)
+            start, stop = first, last
+            if rule.has_periods:
+                start, stop = rule.averaged(first)[0], rule.averaged(last)[1]
+            days: set[date] = set()
             for code in filter(rule.reads, self.products):
-                days = (
-                    self.due(code, start, last)
-                    if ahead
-                    else {t.day for t in self.terms(code, start, last)}
-                )
-                ends = {rule.period(day)[1] for day in days}
-                found |= {end: rule for end in ends if max(first, version.starts_on) <= end <= last}
+                if ahead:
+                    days |= self.due(code, start, stop)
+                else:
+                    days |= {term.day for term in self.terms(code, start, stop)}
+            days -= self._withheld(rule, start, stop)
+            ends = {end for end in map(rule.end_for, days) if version.starts_on <= end < until}
+            # The days before a later rule's start may have prices under the earlier one.
+            dated = self._dated(product, rule, ends, version.starts_on if place else date.min)
+            found |= {day: rule for day in dated if first <= day <= last}
         return sorted(found.items(), key=lambda pair: pair[0])
 
-    def _latest(self, code: str, day: date, age: int) -> Term | None:
+    def latest(self, code: str, day: date, age: int) -> Term | None:
         """None also if a later price is due and is not out: an older one must not stand in."""
         known = self.terms(code, day - age * DAY, day)
         if not known or (known[-1].day < day and self.due(code, known[-1].day + DAY, day)):
@@ -117,23 +168,20 @@ class Sources:
 
     def _repeated(self, product: Product, code: str, first: date, last: date) -> list[Term | date]:
         known = self.terms(code, first - 366 * DAY, last)
-        schedule = product.schedule
         days = (first + n * DAY for n in range((last - first).days + 1))
         return [
             next((term for term in reversed(known) if term.day <= day), day)
             for day in days
-            if schedule.rules.is_business_day(day, schedule.overrides)
+            if _is_business_day(product, day)
         ]
 
-    def gather(
-        self, product: Product, rule: Rule, day: date
-    ) -> tuple[list[Term], list[tuple[str, date]]]:
+    def gather(self, product: Product, rule: Rule, day: date) -> tuple[list[Term], Missing]:
         """The inputs that are there, and the code and day of each that is not."""
         if rule.kind in ("formula", "strip"):
-            codes = Formula(rule.formula).names if rule.kind == "formula" else [rule.contract(day)]
-            found = {code: self._latest(code, day, rule.days) for code in codes}
+            codes = rule.names or [rule.contract(day)]
+            found = {code: self.latest(code, day, rule.days) for code in codes}
             return [t for t in found.values() if t], [(c, day) for c, t in found.items() if not t]
-        first, last = rule.period(day)
+        first, last = rule.averaged(day)
         terms = self.terms(rule.source, first, last)
         absent = self.due(rule.source, first, last) - {term.day for term in terms}
         if rule.kind == "rolling":
@@ -148,7 +196,7 @@ class Sources:
         strangers = []
         for term in terms:
             source = self.products.get(term.code)
-            if source and source.earlier_editions:
+            if source and len({edition.price_unit for _, edition in source.editions}) > 1:
                 for price in prices.series(self.db, source.id, self.now, term.day, term.day):
                     if price.edition.price_unit != source.edition_for(starts_on).price_unit:
                         strangers.append(term)
@@ -156,13 +204,13 @@ class Sources:
 
     def again(self, used: Sequence[Term]) -> list[Term]:
         """The same inputs at their latest values, less any withdrawn. Late data is not added."""
-        first, last = min(term.day for term in used), max(term.day for term in used)
-        latest = {
-            (t.code, t.day): t
-            for code in {u.code for u in used}
-            for t in self.terms(code, first, last)
-        }
-        return [latest[term.code, term.day] for term in used if (term.code, term.day) in latest]
+        known = self.read_again
+        for code in {term.code for term in used}:
+            if days := [t.day for t in used if t.code == code and (code, t.day) not in known]:
+                known |= {(code, day): None for day in days}
+                known |= {(code, t.day): t for t in self.terms(code, min(days), max(days))}
+        latest = ((known[term.code, term.day], term.used_on) for term in used)
+        return [term._replace(used_on=used_on) for term, used_on in latest if term]
 
 
 def missing_words(missing: Sequence[tuple[str, date]]) -> list[str]:
