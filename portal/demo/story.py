@@ -11,7 +11,7 @@ from random import Random
 from sqlalchemy import select, update
 
 from portal.calendar import builtin_schedules, parse_schedule
-from portal.demo import figures, ore, readers, survey
+from portal.demo import derived_prices, figures, ore, readers, survey
 from portal.demo.busy_provider import MARKETS
 from portal.demo.cast import COMPANIES, DERIVED, STAFF, Market
 from portal.demo.clock import DemoClock
@@ -242,6 +242,7 @@ class Story:
             self._derive(act, beginning(now).date() + timedelta(days=31))
             self._describe_agency(act)
         readers.furnish(self.portal, self.staff)
+        derived_prices.furnish(self.portal, self.staff)
         with self.portal.database.write() as db:
             # Nobody would read the past weeks' notices and reminders, so they are not written.
             past = update(Window).where(Window.stage != Stage.COLLECTING)

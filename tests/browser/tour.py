@@ -6,6 +6,7 @@ from decimal import Decimal
 from sqlalchemy import update
 
 from portal.methodology.derived import Rule
+from portal.methodology.tracker import Tracker, read_legs
 from portal.models import (
     Answer,
     AuditEvent,
@@ -65,7 +66,11 @@ def furnish(agency):
     derived = agency.do(
         admin, defining.register_derived, "DEL", "USD", "short ton", about, rule, date(2026, 3, 1)
     )
-    agency.do(admin, managing_people.entitle, world.subscriber.id, [hot.id, derived.id])
+    legs = Tracker(read_legs("HRC\nDelivered = HRC + 25"), hot.price_unit, world.published.day)
+    about = Description("Coil tracker", "At the mill and delivered.", hot.schedule_id)
+    rule = Rule("tracker", tracker=legs)
+    tracker = agency.do(admin, defining.register_tracker, "ARC", about, rule, legs.base_day)
+    agency.do(admin, managing_people.entitle, world.subscriber.id, [hot.id, derived.id, tracker.id])
     agency.do(admin, make_public, hot.id, 0, "The members voted for it.")
     agency.do(world.subscriber, set_alert, "HRC", Trigger.ABOVE, Decimal(900), hot.price_unit)
     mended = Changes(
@@ -134,6 +139,7 @@ def furnish(agency):
         "/prices/ORE/differentials",
         f"/admin/products/{derived.id}",
         f"/admin/products/{derived.id}/rule",
+        f"/admin/products/{tracker.id}/rule",
         f"/admin/windows/{world.open.id}",
         f"/admin/windows/{review}/points?key={point}",
         f"/assessor/windows/{review}/exclude?key={point}",
@@ -154,6 +160,10 @@ def furnish(agency):
         f"/account/passkeys/{passkey}/name",
         f"/account/passkeys/{passkey}/remove",
         "/prices/DEL",
+        "/prices/ARC",
+        "/prices/ARC/tracker",
+        "/prices/ARC/tracker.csv",
+        "/prices/ARC/tracker.xlsx",
         "/prices/alerts/new?product=HRC",
         "/prices/compare?p=HRC&p=DEL",
         "/prices/workbook.xlsx?p=HRC",

@@ -46,7 +46,8 @@ def test_it_has_two_figures_one_version_and_nothing_for_a_thin_week(agency, site
     assert [price for _, price, _ in series(agency, "WORTH")] == ["6255600.00", "4000000.00"]
     assert not agency.all(Gap)
     page = site(agency.admin).get("/prices/TONS")
-    assert "5,000 short tons" in " ".join(page.text.split()) and not page.soup.select("#unit")
+    assert "5,000 short tons" in " ".join(page.text.split())
+    assert not page.soup.select("#unit"), "a quantity does not convert as a price does"
     assert "already published, as TONS" in add(site, agency, code="AGAIN").text
     assert site(agency.admin).get("/admin/products/2/rule").status == 404
     assert verifies(agency)
@@ -59,7 +60,7 @@ def test_a_group_that_is_recorded_later_hides_it_and_all_that_was_made_from_it(
     group = agency.do(agency.admin, grouping.new_group, "Holding")
     for provider in providers[:2]:
         form = site(agency.admin).get(f"/admin/contributors/{provider.contributor_id}/group")
-        page = form.press("Save", group_id=str(group.id), starts_on="2026-01-01")
+        page = form.press("Record it", group_id=str(group.id), starts_on="2026-01-01")
     assert series(agency, "TONS") == series(agency, "WORTH") == []
     assert "7,800" not in site(agency.admin).get("/prices/TONS").text
     assert site(agency.admin).get("/prices/WORTH/on/2026-03-11").status == 404
