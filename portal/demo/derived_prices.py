@@ -1,4 +1,4 @@
-"""The demo's tracker, tonnage, contract averages and delivered range, and a two-country schedule."""
+"""The demo's tracker, tonnage, contract averages, delivered range and two-country schedule."""
 
 from datetime import date, timedelta
 from decimal import Decimal
