@@ -6,10 +6,13 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 import pytest
+from click.testing import CliRunner
 from openpyxl import load_workbook
 
+from app import main
 from portal.models import Gap, Product, Publication, Role
 from portal.operations.recalculation import Disagreement, recalculate
+from portal.web.api.price_models import Price
 from portal.workflow.access import managing_people
 from portal.workflow.assessment import verdicts
 from portal.workflow.publication import releasing
@@ -121,6 +124,24 @@ def test_a_day_on_which_a_leg_is_not_due_is_passed_over_and_a_new_rule_keeps_the
     page = form.press("Save", legs="REBAR\nSCRAP", starts_on="2026-03-01", reason="No billet.")
     assert "REBAR = REBAR; SCRAP = SCRAP" in page.text
     assert series(agency, "ARC")[-1] == (DAYS[2], "125.00", "final")
+
+
+def test_a_withdrawn_input_takes_its_own_day_and_leaves_the_later_averages(agency, site, market):
+    imported(agency, **{code: {"2026-02-18": 500} for code in ("REBAR", "BILLET", "SCRAP")})
+    freight(agency, "2026-02-18")
+    add(site, agency)
+    assert len(series(agency, "ARC")) == 4
+    site(agency.admin).get("/admin/import").click("Withdraw it").press(
+        "Withdraw it", reason="Wrong."
+    )
+    agency.go(timedelta(minutes=1))
+    assert [day for day, _, _ in series(agency, "ARC")] == list(DAYS)
+    latest = versions(agency, "ARC", DAYS[2])[-1]
+    [given] = agency.ask(Price.of_each, [latest])
+    assert (given.status, given.explanation.tracker.usual_total) == ("corrected", Decimal("1187.5"))
+    pack = agency.portal.config.data_dir / "pack.json"
+    pack.write_bytes(site(agency.admin).get(f"/records/packs/{latest.id}").response.data)
+    assert CliRunner().invoke(main, ["verify", str(pack)]).exit_code == 0
 
 
 def test_a_fault_names_its_line_or_its_setting_and_leaves_nothing(agency, site, market):

@@ -148,9 +148,15 @@ def register_tonnage(act: Act, source_id: int, code: str, name: str, starts_on: 
     if not any(version.rules.asks_volume for version in versions_of(act.db, source.id)):
         raise Refusal(f"The methodology of {source.code} asks for no volumes.")
     for other, versions in Sources(act.db, act.now).derivations.items():
-        if versions[-1].rule.kind == "tonnage" and versions[-1].rule.source in source.codes:
-            raise Refusal(f"Its tonnage is already published, as {other.code}.")
-    specification = f"The total volume behind each price of {source.name}, to two figures."
+        rule = versions[-1].rule
+        if other.active and rule.kind == "tonnage" and rule.source in source.codes:
+            raise Refusal(
+                f"Its tonnage is already published, as {other.code}. To start again, discontinue "
+                "that first."
+            )
+    specification = (
+        f"The total volume behind each price of {source.name}, to two significant figures."
+    )
     about = Description(name, specification, source.schedule_id)
     rule = Rule("tonnage", source=source.code)
     return register_derived(act, code, NO_CURRENCY, source.volume_unit, about, rule, starts_on)

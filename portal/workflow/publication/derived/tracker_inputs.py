@@ -20,6 +20,8 @@ class TrackerInputs:
         self.known = {code: sources.terms(code, start, last) for code in tracker.names}
         self.due = {code: sources.due(code, start, last) for code in tracker.names}
         self.base = {code: sources.latest(code, tracker.base_day, age) for code in tracker.names}
+        products = sources.products
+        self.live = [code for code in tracker.names if code in products and products[code].active]
         self.days = sorted(set().union(*self.due.values()))
 
     def _on(self, code: str, day: date) -> tuple[Term | None, list[date]]:
@@ -36,8 +38,7 @@ class TrackerInputs:
 
     def has_no_price(self, day: date) -> bool:
         """One of the products was never due, as on a holiday of its own."""
-        products = [code for code, due in self.due.items() if due]
-        return any(self._on(code, day) == (None, []) for code in products)
+        return any(self._on(code, day) == (None, []) for code in self.live)
 
     def gather(self, day: date) -> tuple[list[Term], Missing]:
         """An earlier day holds this one up only while a price of its own is late."""
