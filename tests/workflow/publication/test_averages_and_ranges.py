@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import pytest
 
+from portal.errors import Refusal
 from portal.methodology.derived import Rule, Term
 from portal.models import Derivation, Product, Publication
 from portal.workflow.governance import changing_calendars
@@ -87,14 +88,14 @@ def test_a_holiday_that_is_set_later_does_not_give_a_period_a_second_price(agenc
 @pytest.mark.parametrize(
     ("rule", "said"),
     [
-        ({"lag": "13"}, "from 0 to 12"),
-        ({"ends_on": "31"}, "from 1 to 28"),
-        ({"ends_on": "25", "span": "week"}, "Only the mean of a month"),
+        ({"lag": 13}, "from 0 to 12"),
+        ({"ends_on": 31}, "from 1 to 28"),
+        ({"ends_on": 25, "span": "week"}, "Only the mean of a month"),
     ],
 )
-def test_a_period_that_cannot_be_is_refused(agency, site, rule, said):
-    agency.product()
-    assert said in derive(site, agency, "NEW", kind="average", source="HRC", **rule).text
+def test_a_period_that_cannot_be_is_refused(rule, said):
+    with pytest.raises(Refusal, match=said):
+        Rule("average", source="HRC", **rule)
 
 
 def worked(rule):

@@ -25,7 +25,7 @@ LEGS = "Rebar = rebar\nBillet = BILLET + FREIGHT\nScrap = SCRAP"
 
 
 def add(site, agency, **changes):
-    page = site(agency.admin).get("/admin/products").click("Add a tracker")
+    page = site(agency.admin).get("/admin/products/new-tracker")
     given = {"code": "ARC", "name": "Tracker", "specification": "Three legs.", "legs": LEGS}
     return page.press("Add it", given | {"base_day": DAYS[0], "starts_on": DAYS[0]} | changes)
 
@@ -137,7 +137,7 @@ def test_a_withdrawn_input_takes_its_own_day_and_leaves_the_later_averages(agenc
     agency.go(timedelta(minutes=1))
     assert [day for day, _, _ in series(agency, "ARC")] == list(DAYS)
     latest = versions(agency, "ARC", DAYS[2])[-1]
-    [given] = agency.ask(Price.of_each, [latest])
+    [given] = agency.ask(lambda db: Price.of_each(db, [db.get(Publication, latest.id)]))
     assert (given.status, given.explanation.tracker.usual_total) == ("corrected", Decimal("1187.5"))
     pack = agency.portal.config.data_dir / "pack.json"
     pack.write_bytes(site(agency.admin).get(f"/records/packs/{latest.id}").response.data)
