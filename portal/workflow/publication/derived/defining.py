@@ -12,7 +12,7 @@ from portal.methodology.derived import Rule
 from portal.methodology.formula import parsed
 from portal.methodology.tracker import Tracker
 from portal.models import Derivation, Product, Publication, ReferenceFigure
-from portal.models.editions import NO_CURRENCY
+from portal.models.editions import INDEX, NO_CURRENCY
 from portal.workflow.acts import Act, fetch
 from portal.workflow.confidentiality.names import refuse_whole_names
 from portal.workflow.confidentiality.public_text import publishable
@@ -137,7 +137,7 @@ def register_derived(
 def register_tracker(
     act: Act, code: str, about: Description, rule: Rule, starts_on: date
 ) -> Product:
-    return register_derived(act, code, NO_CURRENCY, "points", about, rule, starts_on)
+    return register_derived(act, code, INDEX, "", about, rule, starts_on)
 
 
 def register_tonnage(act: Act, source_id: int, code: str, name: str, starts_on: date) -> Product:

@@ -11,10 +11,12 @@ from portal.methodology.derived import Rule, Term, dump_working, load_working
 from portal.methodology.exact import decimals
 from portal.methodology.tracker import NoShares
 from portal.models import Basis, Gap, Product, Publication, Status
+from portal.models.editions import NO_CURRENCY
 from portal.workflow.acts import Act
 from portal.workflow.publication.derived.sources import Sources, missing_words
 from portal.workflow.publication.derived.tracker_inputs import TrackerInputs
 from portal.workflow.publication.releasing import publish, withdraw
+from portal.workflow.register.trade_units import unit_from
 from portal.workflow.standing import prices
 
 _FURTHEST = timedelta(days=3 * 366)  # a year's average that lags by a year is dated within this
@@ -76,7 +78,8 @@ def _refresh_tonnage(
         if total is None or day in shown or not product.active:
             continue
         unit = price.edition.volume_unit
-        if product.edition_for(price.period_start).price_unit != unit:
+        own = product.edition_for(price.period_start).price_unit
+        if unit_from(own, NO_CURRENCY) != unit_from(unit, NO_CURRENCY):
             lacking = pgettext("gap", "a change of its unit to %(unit)s", unit=unit)
             act.db.add(Gap(product_id=product.id, day=day, missing=[lacking]))
             continue
