@@ -9,7 +9,7 @@ from exports import pack
 from exports.signatures import Document, PublicKeys
 from exports.statements import Statement
 from portal.errors import Refusal
-from portal.models.editions import price_unit
+from portal.methodology.price_units import price_unit
 from portal.operations import signed_files
 from portal.operations.chain import Mark
 from portal.operations.pack_check import PackReport, verify_pack

@@ -133,6 +133,10 @@ def labelled(points: Sequence[Point], resolve: Resolver) -> list[Point]:
         if paired.isdisjoint(keys) and (keys[0] in labels or one[0].other):
             paired.update(keys)
             labels |= dict.fromkeys(keys, keys[0])
+            # What both sides list twice is two deals, since both would hardly make the same slip.
+            for a, b in zip(one[1:], other[1:], strict=False):
+                if _closeness(a, b) == 2:
+                    labels |= dict.fromkeys((a.point.key, b.point.key), a.point.key)
     # The label must not show whose report said more.
     lowest: dict[str, str] = {}
     for key in sorted(labels):

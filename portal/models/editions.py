@@ -6,23 +6,8 @@ from decimal import Decimal
 
 from portal.languages import figure
 from portal.methodology.exact import grouped
+from portal.methodology.price_units import INDEX, NO_CURRENCY, RATE, plural, price_unit
 from portal.models.base import Json
-
-CENTS, INDEX, RATE = "USc", "index", "%"  # in place of a currency
-NO_CURRENCY = "XXX"  # as in ISO 4217: the figure is a quantity
-_COUNTABLE = ("ton", "tonne", "pound", "barrel", "bushel", "gallon", "ounce", "kilogram")
-
-
-def _plural(unit: str) -> str:
-    return f"{unit}s" if unit.endswith(_COUNTABLE) else unit
-
-
-def price_unit(currency: str, unit: str) -> str:
-    if currency == NO_CURRENCY:
-        return _plural(unit)
-    if currency in (RATE, INDEX):
-        return "%" if currency == RATE else "points"
-    return f"{'¢' if currency == CENTS else currency}/{unit}"
 
 
 @dataclass(frozen=True)
@@ -49,7 +34,7 @@ class Edition:
 
     @property
     def volume_unit(self) -> str:
-        return _plural(self.traded_in or self.unit)
+        return plural(self.traded_in or self.unit)
 
     @property
     def money(self) -> str | None:

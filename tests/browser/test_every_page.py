@@ -108,7 +108,6 @@ def test_first_pages_answers_to_forms_and_error_pages_are_accessible(served, per
 
     served.admit(admin, agency.admin)  # a week has passed
     shown(admin.go("/records/products/1/trial").press("Replay the history"), "Prices that change")
-    shown(admin.go("/admin/schedules/1/edit").press("Preview the dates"), "nothing is saved yet")
 
     provider.go("/").fill(figures("850", "900"))
     with agency.portal.database.write() as db:

@@ -130,3 +130,9 @@ def test_a_name_means_a_company_only_if_it_can_be_no_other(said, meant):
     names = ["Aldgrove Steel", "Brimwick Tube", "Brimwick Wire", "Müller & Söhne GmbH", "Mill 12"]
     known = {str(number): name for number, name in enumerate(names, 1)}
     assert Directory(known.items(), known).find(said) == meant
+
+
+def test_a_deal_that_both_sides_list_twice_is_two_deals():
+    twice = "A 100 x10 >B; A 100 x10 >B; B 100 x10 <A"
+    assert price(run(RULES, f"{twice}; C 130 x10")) == "115.00"
+    assert price(run(RULES, f"{twice}; B 100 x10 <A; C 130 x10")) == "110.00"

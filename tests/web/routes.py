@@ -18,7 +18,7 @@ def arguments(world, path):
         "colleague_id": world.colleague.id,
         "referral_id": world.referral,
         "question_id": world.question,
-        "key": world.draft,
+        "key": "x" if path.startswith("/assessor") else world.draft,
         "codes": world.receipt,
         "receipt": world.receipt,
         "code": next((code for start, code in codes.items() if path.startswith(start)), "HRC"),

@@ -37,6 +37,7 @@ NAMES = [
 ]
 # Units, time zones and a token's scopes keep the names that they have in files and the API.
 NAMES += ["short ton", "USD/pound", "USD/hundredweight", "USD/tonne", "America/New York"]
+NAMES += ["USD/long ton", "USD/kilogram"]
 CODES = r"https?://\S+|\S+@\S+|\.(?:csv|xlsx)|[0-9a-f]{64}|^prices$"
 NOT_ENGLISH = re.compile("|".join([CODES, *map(re.escape, TYPED + NAMES)]))
 

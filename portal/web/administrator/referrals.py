@@ -37,7 +37,8 @@ class AnswerForm(Form):
         "Evidence",
         REQUIRED,
         description=f"What you saw or were told. {FOR_ASSESSORS} If you correct or withdraw the "
-        "point, the contributor is given this as the reason.",
+        "point, the contributor is given this as the reason, unless the product takes "
+        "counterparties.",
     )
 
 

@@ -22,6 +22,10 @@ from portal.workflow.permissions import Permission
 
 _PLACES = 4
 _HISTORY = 26
+_IS_FAR = (
+    "This is far from the fit and from the table in force. Check its sign and its decimal point, "
+    "or tick that you mean it."
+)
 
 
 def _suggested(line: fits.Line) -> Decimal | None:
@@ -68,7 +72,13 @@ def fit(fitted_id: int) -> ResponseReturnValue:
         "What you checked it against, such as the survey, and why you changed it. It is published."
     )
     reason = wtforms.TextAreaField("Reason", REQUIRED, description=about)
-    form = with_fields(Form, [*worths.items(), ("reason", reason)])()
+    meant = wtforms.BooleanField("I have checked these figures, and mean them")
+    form = with_fields(Form, [*worths.items(), ("reason", reason), ("meant", meant)])()
+    far = [
+        name
+        for name, line in zip(worths, proposal.lines, strict=True)
+        if form[name].raw_data and form[name].data is not None and line.is_far(form[name].data)
+    ]
     form.watch(watched.methodology(product.id))
     declining = "decline" in request.form
 
@@ -76,6 +86,8 @@ def fit(fitted_id: int) -> ResponseReturnValue:
         for name in () if declining else worths:
             if form[name].data is None:
                 raise Refusal("Give this band’s worth.", name)
+            if name in far and not form.meant.data:
+                raise Refusal(_IS_FAR, name)
         given = None if declining else [form[name].data for name in worths]
         fitting.rule_on(act, fitted_id, given, form.reason.data)
 
@@ -92,5 +104,6 @@ def fit(fitted_id: int) -> ResponseReturnValue:
         unit=unit,
         plots=fit_charts(proposal, unit) if fits.has_estimates(fitted) else {},
         few=fits.FEW,
+        asks_again=bool(far),
         earlier=fits.of_product(db(), product.id, _HISTORY),
     )

@@ -9,6 +9,7 @@ from portal.web.shared.context import acting, db, now
 from portal.web.shared.entry_form import EntryForm, WindowForm
 from portal.web.shared.guard import allow
 from portal.web.shared.stages import offers_on
+from portal.workflow.collection.entries import Doubtful
 from portal.workflow.lifecycle import WindowAct
 from portal.workflow.permissions import Permission
 from portal.workflow.standing import prices
@@ -29,6 +30,7 @@ class CallForm(EntryForm):
     told = wtforms.BooleanField(
         "I have told them that our assessors know who said what, and that no name is published"
     )
+    withdraws = wtforms.BooleanField("Withdraw this note’s figures, with none in their place")
 
     def call(self, replaces: int | None) -> Call | None:
         """None if the page must be shown again."""
@@ -38,10 +40,16 @@ class CallForm(EntryForm):
         entry = self.parts[0].entry()
         if self.errors or self.faults():
             return None
-        points = entry.points if entry else ()
-        reached = self.reached.data == "yes"
-        contact = self.contact.data or ""
-        return Call(reached, self.notes.data or "", points, contact, self.told.data, replaces)
+        return Call(
+            self.reached.data == "yes",
+            self.notes.data or "",
+            entry.points if entry else (),
+            self.contact.data or "",
+            self.told.data,
+            replaces,
+            self.withdraws.data,
+            confirmed=bool(entry and entry.confirmed),
+        )
 
 
 @pages.get("/<int:window_id>/calls")
@@ -74,6 +82,8 @@ def call(window_id: int, key: str) -> ResponseReturnValue:
                 note_call(act, window_id, key, noted, form.request_key.data or "")
             flash("The call is noted.")
             return redirect(back, 303)
+        except Doubtful as doubtful:
+            form.parts[0].doubts = doubtful.doubts[window_id]
         except Refusal as refusal:
             form.refuse(refusal)
     page = render_template(

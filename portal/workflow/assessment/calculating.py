@@ -119,7 +119,9 @@ def recheck(act: Act, window: Window) -> None:
     if lifecycle.take_if_allowed(act, WindowAct.RECHECK, window):
         inputs = run_checks(act, window)
         if window.stage == Stage.REVIEW:
-            _initial_price(act, window, inputs, "Recalculated")
+            result = _initial_price(act, window, inputs, "Recalculated")
+            if act.actor and act.actor.role == Role.ADMINISTRATOR:
+                refer_disputes(act, window, result)
 
 
 def run_initial(act: Act, window_id: int) -> Result:

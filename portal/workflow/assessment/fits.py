@@ -27,6 +27,12 @@ class Line(NamedTuple):
     before: Decimal | None  # in the table that was in force
     accepted: Decimal | None
 
+    def is_far(self, worth: Decimal) -> bool:
+        """From every figure that it might have been meant for, as after a slip of sign or point."""
+        known = [k for k in (self.estimate.per_unit, self.before, self.accepted) if k is not None]
+        near = (worth * k > 0 and abs(k) <= 3 * abs(worth) <= 9 * abs(k) for k in known)
+        return bool(worth and any(known)) and not any(near)
+
 
 @dataclass(frozen=True)
 class Proposal:

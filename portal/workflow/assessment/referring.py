@@ -83,6 +83,8 @@ def _amend(
     """Correct the point's rows, or with None withdraw them. No row can be added."""
     behind = rows_behind(act.db, window, key)
     keys = {row.key for _, row in behind}
+    if window.rules.asks.counterparty:  # the evidence may well speak of the other side's report
+        reason = "We checked this deal with you."
     changed = False
     for before in dict.fromkeys(submission for submission, _ in behind):
         old = [row.point() for row in before.points]

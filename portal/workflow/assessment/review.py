@@ -40,6 +40,7 @@ from portal.workflow.standing import calculations, history, practice, prices, so
 from portal.workflow.standing.calculations import sign_offs_needed
 from portal.workflow.standing.decisions import (
     inclusions,
+    lapsed_adjustments,
     open_referrals,
     parameters,
     signers,
@@ -85,6 +86,7 @@ class Review:
     data: Sufficiency
     rests_on_talk: bool
     adjustment_needs_peer: bool
+    lapsed: list[Decision]
     last: Publication | None
     final: Calculation | None
     signers: list[Decision]
@@ -296,6 +298,7 @@ def sheet(db: Session, window: Window, made: Sequence[Decision], now: datetime) 
         data=sufficiency_of(window, made, inputs, result),
         rests_on_talk=rests_on_talk(window.rules, result),
         adjustment_needs_peer=calculations.adjustment_needs_peer(window, result),
+        lapsed=lapsed_adjustments(made, (point.key for point in inputs.points)),
         last=prices.comparable(db, window, now),
         final=final,
         signers=signers(made),

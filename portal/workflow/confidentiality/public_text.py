@@ -16,12 +16,16 @@ from portal.workflow.confidentiality.names import nameless, refuse_sources
 from portal.workflow.standing import calculations, prices, submissions
 
 
+def id_in(act: Act, text: str) -> str | None:
+    mentioned = ContributorCode.code.in_(set(re.findall(r"[A-Z0-9]+", text.upper())))
+    return act.db.scalar(select(ContributorCode.code).where(mentioned))
+
+
 def publishable(act: Act, text: str, field: str, required: bool = True) -> str:
     """Subscribers see no contributor, not even an ID."""
     text = nameless(act, text, field, required=required)
     refuse_sources(act, text, field)
-    mentioned = ContributorCode.code.in_(set(re.findall(r"[A-Z0-9]+", text.upper())))
-    if code := act.db.scalar(select(ContributorCode.code).where(mentioned)):
+    if code := id_in(act, text):
         raise Refusal(f"This will be published, so take out the contributor ID {code}.", field)
     return text
 

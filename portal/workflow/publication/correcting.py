@@ -107,7 +107,7 @@ def _propose_price(
     redone: recalculations.Recalculation | None = None,
 ) -> None:
     if all(getattr(old, name) == value for name, value in figures.items()):
-        raise Refusal("That is the price that was published.", "price")
+        raise Refusal("That is the price that was published.", None if redone else "price")
     if old.window_id:
         window = fetch(act.db, Window, old.window_id)
         points = redone.inputs.points if redone else []

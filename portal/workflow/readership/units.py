@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from portal.methodology.derived import IN_TONNES, SHORT_NAMES, TONNES
 from portal.methodology.exact import ratio, round_to
+from portal.methodology.price_units import CENTS
 from portal.models import Edition
-from portal.models.editions import CENTS
 
 _IN_CENTS = {("USD", CENTS): Fraction(100), (CENTS, "USD"): Fraction(1, 100)}
 

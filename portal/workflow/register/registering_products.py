@@ -12,6 +12,7 @@ from portal.errors import Refusal
 from portal.languages import NP_
 from portal.methodology import Methodology
 from portal.methodology.disclosure import FEWEST_CONTRIBUTORS, LARGEST_SHARE
+from portal.methodology.price_units import INDEX
 from portal.models import (
     Edition,
     MethodologyVersion,
@@ -19,7 +20,6 @@ from portal.models import (
     ReferenceFigure,
     StoredSchedule,
 )
-from portal.models.editions import INDEX
 from portal.workflow.acts import Act, fetch
 from portal.workflow.confidentiality.names import nameless, refuse_whole_names
 from portal.workflow.permissions import Permission

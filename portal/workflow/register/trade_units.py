@@ -8,7 +8,7 @@ from portal import words
 from portal.errors import Refusal
 from portal.intake.values.currencies import currencies_of
 from portal.intake.values.units import read_unit
-from portal.models.editions import CENTS, INDEX, RATE
+from portal.methodology.price_units import CENTS, INDEX, RATE
 
 _TRADED_IN = {"lb": "short ton", "cwt": "short ton", "dmtu": "dry tonne"}
 _TONS = ("short ton", "long ton", "tonne")

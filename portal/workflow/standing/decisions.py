@@ -70,6 +70,16 @@ def adjustments(made: Iterable[Decision]) -> dict[str, Decimal]:
     return {key: amount for key, amount in amounts.items() if amount}
 
 
+def lapsed_adjustments(made: Sequence[Decision], keys: Iterable[str]) -> list[Decision]:
+    """Each contributor's last adjustment of figures that have since been changed or withdrawn."""
+    gone = adjustments(made).keys() - {row for key in keys for row in key.split("+")}
+    lapsed: dict[str | None, Decision] = {}
+    for decision in made:
+        if decision.action == Action.ADJUST and gone & {*(decision.point_key or "").split("+")}:
+            lapsed[decision.contributor] = decision
+    return [*lapsed.values()]
+
+
 def open_referrals(made: Sequence[Decision]) -> list[Decision]:
     closed = {decision.referral_id for decision in made}
     return [d for d in made if d.action == Action.REFER and d.id not in closed]

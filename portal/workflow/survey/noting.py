@@ -12,8 +12,10 @@ from portal.workflow import lifecycle
 from portal.workflow.acts import Act, fetch
 from portal.workflow.assessment import calculating
 from portal.workflow.codes import random_code
-from portal.workflow.collection.entries import Entry, Origin, as_received, same_points
+from portal.workflow.collection.entries import Doubtful, Entry, Origin, as_received, same_points
+from portal.workflow.collection.slips import likely_slips, repetitions
 from portal.workflow.collection.storing import store
+from portal.workflow.confidentiality.public_text import id_in
 from portal.workflow.lifecycle import WindowAct
 from portal.workflow.register.staffing import note_a_stand_in
 from portal.workflow.standing import decisions
@@ -28,6 +30,8 @@ class Call:
     contact: str | None = None  # None: as it was
     told: bool = False  # that the company is named, which its first conversation needs
     replaces: int | None = None  # the number of a note that was wrong
+    withdraws: bool = False  # that note's figures, with none in their place
+    confirmed: bool = False  # the reporter has seen the doubts
 
 
 def _is_a_repeat(before: Conversation, call: Call, request_key: str) -> bool:
@@ -39,6 +43,16 @@ def _is_a_repeat(before: Conversation, call: Call, request_key: str) -> bool:
     ):
         return False
     return same_points(before.submission, call.points) if before.submission else not call.points
+
+
+def _doubts(
+    act: Act, window: Window, company: int, call: Call, stand: Sequence[Conversation]
+) -> list[str]:
+    others = [c.submission for c in stand if c.submission and c.id != call.replaces]
+    kept = [row.point() for submission in others for row in submission.points]
+    locale = act.person.locale
+    doubts = likely_slips(act.db, window, company, call.points, kept, act.now, locale)
+    return doubts + repetitions(call.points, kept, locale)
 
 
 def note_call(act: Act, window_id: int, key: str, call: Call, request_key: str) -> None:
@@ -60,6 +74,15 @@ def note_call(act: Act, window_id: int, key: str, call: Call, request_key: str) 
         raise Refusal("Say what was wrong." if wrong else "Give figures, or a note.", "notes")
     if call.reached and not (call.told or call_lists.has_been_told(act.db, entry)):
         raise Refusal("Tell the company first that it is named, and tick this.", "told")
+    had_figures = wrong and wrong.submission and wrong.submission.points
+    if had_figures and not (call.points or call.withdraws):
+        raise Refusal("Enter the note’s figures again, or tick this.", "withdraws")
+    for field, text in (("notes", call.notes), ("contact", call.contact or "")):
+        if code := id_in(act, text):
+            raise Refusal(f"No ID may stand beside a company’s name, so take out {code}.", field)
+    doubts = _doubts(act, window, entry.contributor_id, call, call_lists.standing(made))
+    if doubts and not call.confirmed:
+        raise Doubtful({window.id: doubts})
     if call.contact is not None:
         entry.contact = words.line(call.contact, "contact", most=200, required=False) or None
     note_a_stand_in(act, window)

@@ -22,7 +22,7 @@ def latest(agency):
 
 @pytest.mark.parametrize(
     ("currency", "unit"),
-    [("CNY", "tonne"), ("USD", "pound"), ("USD", "cwt"), ("EUR", "short ton"), ("USD", "¢/tonne")],
+    [("CNY", "tonne"), ("USD", "pound"), ("USD", "cwt"), ("EUR", "short ton"), ("USc", "tonne")],
 )
 def test_a_product_in_other_money_is_refused_by_the_names_of_its_amounts(
     agency, site, currency, unit

@@ -40,7 +40,7 @@ def prices_of(agency, product):
 
 def test_before_it_has_data_a_product_is_simply_mended(agency, site):
     agency.product("HCR")
-    assert "three letters" in edit_form(site, agency).press("Save", currency="euros").text
+    assert "three letters" in edit_form(site, agency).press("Save", currency="cash").text
     page = edit_form(site, agency).press("Save", currency="eur", unit="tonne")
     page.click("Change the code").press("Save", code="hrc")
     assert (agency.window().edition.price_unit, agency.all(Product)[0].codes) == (

@@ -68,7 +68,8 @@ def test_a_point_keeps_all_that_its_methodology_asks_for(agency, program):
     assert (asks["figures"], asks["terms"]) == (["fe"], {"delivery": ["FOB"]})
     sent = {"type": "bid", "low": "100.01", "high": "100.04", "volume": "5", "day": "2026-03-04"}
     sent |= {"figures": {"fe": "61.25"}, "terms": {"delivery": "FOB"}, "marks": ["unconfirmed"]}
-    assert mine.send(window, sent).json["points"] == [sent | {"price": "100.025", "time": None}]
+    unsaid = dict.fromkeys(("time", "delivery_date", "side", "counterparty"))
+    assert mine.send(window, sent).json["points"] == [sent | {"price": "100.025"} | unsaid]
     wrong = sent | {"terms": {"delivery": "CIF"}}, sent | {"low": "101"}, sent | {"price": "100"}
     faults = faults_of(mine.send(window, *wrong))
     assert set(faults) == {"points.0.terms", "points.1.high", "points.2.price"}

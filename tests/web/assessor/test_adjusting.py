@@ -1,10 +1,13 @@
 """Adjusted, matched and timed points, from the review to the workbook and the audit pack."""
 
 import json
+from dataclasses import replace
+from decimal import Decimal
 
-from portal.models import Publication, Role, Stage, Workbook
+from portal.methodology.points import Dealt
+from portal.models import Action, Decision, Publication, Role, Stage, Submission, Workbook
 from portal.operations.pack_check import verify_pack
-from portal.workflow.assessment import calculating, deciding
+from portal.workflow.assessment import calculating, deciding, referring
 from portal.workflow.publication import releasing
 from tests.exports.spreadsheet import recalculated
 from tests.methodology.builders import points
@@ -47,6 +50,40 @@ def test_an_amount_is_shown_before_it_is_saved_and_can_be_taken_back(agency, sit
     assert "would not be above zero" in adjusted(review, link, "-110").text
     assert "Price as it stands 101.00" in adjusted(review, link, "0").text
     assert "a second assessor must sign" not in site(agency.assessor).get(review.path).text
+
+
+def answered(agency, window, key, price, evidence):
+    referral = [d for d in agency.all(Decision, Decision.point_key == key) if d.action == "refer"]
+    figures = {key: (Decimal(price), Decimal(10))}
+    answer = referral[-1].id, Action.CORRECT, evidence, figures
+    agency.do(agency.admin, referring.answer_referral, *answer)
+
+
+def test_the_review_says_when_a_correction_ends_an_adjustment(agency, site):
+    window, review, link = uncovered_cargo(agency, site)
+    assert "no longer applies" not in adjusted(review, link, "-6").text
+    (key,) = [o.point.key for o in agency.proposal(window).outcomes if o.point.price == 104]
+    agency.on(agency.assessor, referring.refer, window, key, "Is it right?")
+    answered(agency, window, key, 111, "Seen the invoice.")
+    assert "An adjustment no longer applies" in site(agency.assessor).get(review.path).text
+
+
+def test_a_correction_that_parts_two_sides_refers_them_and_tells_neither_of_the_other(agency):
+    agency.product(methodology="tiered-vwap", duplicates=True)
+    seller, buyer = agency.providers(2)
+    agency.go("2026-03-09 10:00")
+    window = agency.window()
+    for provider, dealt in ((seller, Dealt("sell", "Brimwick")), (buyer, Dealt("buy", "Aldgrove"))):
+        agency.submit(provider, window, replace(*points("X 100 x10"), dealt=dealt))
+    agency.go(window.closes_at)
+    agency.do(agency.admin, calculating.run_initial, window.id)
+    key = agency.key(window, seller)
+    agency.on(agency.assessor, referring.refer, window, key, "Is it right?")
+    answered(agency, window, key, 101, "The other side reports too.")
+    assert len(agency.all(Decision, Decision.reason.contains("differ on its price"))) == 2
+    assert [row.reason for row in agency.all(Submission) if row.reason] == [
+        "We checked this deal with you."
+    ]
 
 
 def test_an_adjusted_price_needs_a_peer_says_so_and_verifies(agency, site, tmp_path):

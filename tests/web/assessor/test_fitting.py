@@ -79,7 +79,11 @@ def test_an_accepted_table_is_published_and_governs_the_next_period_that_has_not
 
 
 def test_a_ruling_can_be_replaced_until_its_table_starts(agency, site, providers):
-    page = proposal(agency, site).press("Accept", worth_0="20", reason="As fitted.")
+    for slip in ("-2", "0.2", "20"):
+        page = proposal(agency, site).press("Accept", worth_0=slip, reason="As fitted.")
+        assert "Check its sign and its decimal point" in page.text
+    assert agency.all(TableRuling) == []
+    page = page.press("Accept", meant=True)
     page = page.press("Decline", reason="That was mistyped.")
     assert "15 Mar 2026" not in site(agency.admin).get("/prices/HRC/differentials").text
     page = page.press("Accept", reason="As fitted.")

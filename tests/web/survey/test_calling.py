@@ -136,6 +136,28 @@ def test_a_note_is_saved_once_and_corrected_once(agency, site, survey):
     ]
 
 
+def test_slips_in_a_call_are_questioned_and_a_correction_loses_no_figures(agency, site, survey):
+    scrap, (provider, _) = survey
+    noted(agency, site, scrap, "Aldgrove", "352")
+    noted(agency, site, scrap, "Brimwick", "356")
+    assert "really another deal?" in noted(agency, site, scrap, "Aldgrove", "352").text
+    guess = f"Perhaps {agency.code(provider).lower()}."
+    assert "No ID may stand" in noted(agency, site, scrap, "Aldgrove", notes=guess).text
+    page = call_list(agency, site).click("Correct").press("Save the note", notes="For April.")
+    assert "Enter the note’s figures again" in page.text
+    assert len(agency.all(Conversation)) == 2
+    published(agency, site, *assessed(agency, site, scrap))
+
+    agency.go(agency.window(scrap).opens_at)
+    page = noted(agency, site, scrap, "Aldgrove", "3560")
+    assert "ten times too high" in page.text
+    tick = page.soup.select_one("input[name$=confirmed]")
+    listed = page.press("Save the note", {tick["name"]: tick["value"]})
+    listed.click("Correct").press("Save the note", notes="No deal.", withdraws=True)
+    assert len(agency.all(Conversation)) == 4
+    assert agency.proposal(assessed(agency, site, scrap)[0]).outcomes == []
+
+
 def test_a_product_is_either_named_or_anonymous_for_good(agency, site, survey):
     scrap, _ = survey
     admin = site(agency.admin)

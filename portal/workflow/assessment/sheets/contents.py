@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
 from portal.methodology import Point
-from portal.models.editions import price_unit
+from portal.methodology.price_units import price_unit
 
 
 @dataclass(frozen=True)

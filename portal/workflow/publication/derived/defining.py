@@ -10,9 +10,9 @@ from portal.errors import NotFound, Refusal
 from portal.languages import NP_
 from portal.methodology.derived import Rule
 from portal.methodology.formula import parsed
+from portal.methodology.price_units import INDEX, NO_CURRENCY
 from portal.methodology.tracker import Tracker
 from portal.models import Derivation, Product, Publication, ReferenceFigure
-from portal.models.editions import INDEX, NO_CURRENCY
 from portal.workflow.acts import Act, fetch
 from portal.workflow.confidentiality.names import refuse_whole_names
 from portal.workflow.confidentiality.public_text import publishable

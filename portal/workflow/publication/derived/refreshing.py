@@ -9,9 +9,9 @@ from portal import words
 from portal.languages import NP_, pgettext
 from portal.methodology.derived import Rule, Term, dump_working, load_working
 from portal.methodology.exact import decimals
+from portal.methodology.price_units import NO_CURRENCY
 from portal.methodology.tracker import NoShares
 from portal.models import Basis, Gap, Product, Publication, Status
-from portal.models.editions import NO_CURRENCY
 from portal.workflow.acts import Act
 from portal.workflow.publication.derived.sources import Sources, missing_words
 from portal.workflow.publication.derived.tracker_inputs import TrackerInputs
