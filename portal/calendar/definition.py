@@ -50,7 +50,10 @@ def _other_calendars(value: Any) -> tuple[str, ...]:
         raise ValueError(f"must be a list of up to {MOST_OTHER_CALENDARS} codes")
     for code in value:
         if not isinstance(code, str) or code == NO_CALENDAR or calendar_label(code) is None:
-            raise ValueError(f"must be codes such as CN, GB-ENG or XNYS, which “{code}” is not")
+            raise ValueError(
+                "must be codes such as CN or XNYS, or GB with a region as in GB-ENG, "
+                f"which “{code}” is not"
+            )
     return tuple(value)
 
 

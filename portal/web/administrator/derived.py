@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 
 from portal import words
 from portal.errors import NotFound, Refusal
-from portal.methodology.derived import KINDS, SPANS, Rule, conversion
+from portal.methodology.derived import KINDS, SPANS, Rule
 from portal.methodology.formula import parsed
 from portal.methodology.tracker import MOST_LEGS, Tracker, read_legs
 from portal.models import Product
@@ -29,7 +29,7 @@ from portal.web.shared.guard import allow
 from portal.workflow.acts import Act
 from portal.workflow.audit import watched
 from portal.workflow.permissions import Permission
-from portal.workflow.publication.derived import defining
+from portal.workflow.publication.derived import converting, defining
 from portal.workflow.publication.derived.sources import derivations
 from portal.workflow.register import catalogue
 
@@ -61,7 +61,7 @@ class RuleForm(Form):
     rate = wtforms.StringField(
         "Code of the exchange rate",
         description="For a conversion into another currency: units of the new one for each of "
-        "the old.",
+        "the old. US cents count as dollars, and need no rate to become them.",
         render_kw=_only_for("conversion"),
     )
     span = wtforms.SelectField(
@@ -115,14 +115,8 @@ class RuleForm(Form):
             base = catalogue.product_with_code(db(), source)
             if base is None:
                 raise Refusal("No product has that code.", "source")
-            if bool(rate) == (base.currency == currency.strip().upper()):
-                raise Refusal(
-                    f"{source} is in {base.currency}. Give a rate if, and only if, the currency "
-                    "changes.",
-                    "rate",
-                )
             kind = "formula"
-            formula = conversion(source, base.unit, unit.strip(), rate)
+            formula = converting.formula_for(base, currency, unit, rate)
         if kind == "formula":
             formula = " ".join(formula.upper().split())
             source = ""

@@ -26,7 +26,12 @@ from portal.workflow.acts import Act
 from portal.workflow.assessment.verdicts import Verdict
 from portal.workflow.permissions import Permission
 from portal.workflow.publication import correcting, recalculations
-from portal.workflow.publication.corrections import approvers, objection, page_of_corrections
+from portal.workflow.publication.corrections import (
+    approvers,
+    objection,
+    page_of_corrections,
+    quotes_a_submission,
+)
 from portal.workflow.standing import prices
 
 _WAITS = "The correction waits for a second person, who is being mailed."
@@ -156,6 +161,7 @@ def correction(correction_id: int) -> ResponseReturnValue:
         title="A proposed correction",
         correction=proposed,
         objection=objection(db(), proposed, me()),
+        quotes_a_submission=quotes_a_submission(db(), proposed),
         has_approver=bool(approvers(db(), proposed)),
         named=naming(),
     )

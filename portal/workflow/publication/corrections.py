@@ -3,6 +3,7 @@
 from sqlalchemy import Select, exists, select
 from sqlalchemy.orm import Session, joinedload
 
+from portal.methodology.records import load_inputs
 from portal.models import (
     Basis,
     Correction,
@@ -22,6 +23,18 @@ from portal.workflow.publication import recalculations
 def waiting() -> Select[Correction]:
     undecided = ~exists().where(Ruling.correction_id == Correction.id)
     return select(Correction).where(undecided).order_by(Correction.id)
+
+
+def quotes_a_submission(db: Session, correction: Correction) -> bool:
+    """Whether a typed figure, which no calculation has judged, is one that a contributor sent."""
+    old = correction.publication
+    found = recalculations.standing_run(db, old) if old and not correction.changes else None
+    if not (old and found):
+        return False
+    points = load_inputs(found[1].inputs).points
+    sent = {figure for point in points for figure in (point.price, point.low, point.high)}
+    typed = {correction.price, correction.low, correction.high} - {old.price, old.low, old.high}
+    return bool(typed & sent - {None})
 
 
 def objection(db: Session, correction: Correction, person: Actor) -> str | None:

@@ -2,14 +2,17 @@
 
 import io
 import zipfile
+from dataclasses import replace
 from datetime import date
+from decimal import Decimal
 
 import pytest
 
 from portal.errors import Refusal
-from portal.models import Conversation, Mail, Publication, Role, Stage, Workbook
+from portal.models import Cause, Conversation, Mail, Publication, Role, Stage, Workbook
 from portal.operations.verification import verify_database
-from portal.workflow.publication import releasing
+from portal.workflow.assessment.verdicts import Verdict
+from portal.workflow.publication import correcting, releasing
 from portal.workflow.register.grouping import new_group, set_group
 from tests.web.browser import pair
 from tests.workflow.moving_in.builders import problems
@@ -45,8 +48,8 @@ def assessed(agency, site, scrap):
     return window, site(agency.assessor).get(f"/assessor/windows/{window.id}")
 
 
-def published(agency, site, window, review):
-    review.press("Approve")
+def published(agency, site, window, review, **verdict):
+    review.press("Approve", **verdict)
     peer = agency.person("Pia Peer", Role.ASSESSOR)
     site(peer).get(review.path).click("Sign off").press("Sign it off")
     agency.on(agency.admin, releasing.release, window)
@@ -156,6 +159,24 @@ def test_slips_in_a_call_are_questioned_and_a_correction_loses_no_figures(agency
     listed.click("Correct").press("Save the note", notes="No deal.", withdraws=True)
     assert len(agency.all(Conversation)) == 4
     assert agency.proposal(assessed(agency, site, scrap)[0]).outcomes == []
+
+
+def test_the_approver_is_warned_of_a_typed_correction_that_is_a_companys_figure(
+    agency, site, survey
+):
+    scrap, _ = survey
+    noted(agency, site, scrap, "Aldgrove", "352")
+    noted(agency, site, scrap, "Brimwick", "356")
+    window, review = assessed(agency, site, scrap)
+    judged = Verdict(low=Decimal(351), high=Decimal(357), rationale="As heard.")
+    price = published(agency, site, window, review, low="351", high="357", rationale="As heard.")
+    for number, (low, is_warned) in enumerate([(350, False), (352, True)], 1):
+        typed = replace(judged, low=Decimal(low))
+        agency.do(agency.assessor, correcting.propose, price.id, Cause.CLERICAL, typed)
+        page = site(agency.admin).get(f"/records/corrections/{number}")
+        assert ("could reveal a submission" in page.text) == is_warned
+        assert "From 354.00 (351.00 to 357.00)" in page.text
+        agency.do(agency.assessor, correcting.rule_on, number, False, "Taken back.")
 
 
 def test_a_product_is_either_named_or_anonymous_for_good(agency, site, survey):

@@ -75,6 +75,13 @@ def _check_inputs(act: Act, sources: Sources, product: Product, rule: Rule) -> N
             f"such as {rule.contract(act.now.date())}" if rule.kind == "strip" else "that exists"
         )
         raise Refusal(f"It needs a product {wanted} among its inputs.", field)
+    only_adds = rule.kind == "formula" and set("*/").isdisjoint(rule.formula)
+    if only_adds and all(other.price_unit != product.price_unit for other in read):
+        raise Refusal(
+            f"{read[0].code} is in {read[0].price_unit}, and the formula does not convert it to "
+            f"{product.price_unit}.",
+            field,
+        )
     for other in read if rule.kind not in ("formula", "tracker", "tonnage") else ():
         if other.price_unit != product.price_unit:
             how = f" Give {NO_CURRENCY} for no currency." if other.currency == NO_CURRENCY else ""
