@@ -10,14 +10,17 @@ from portal.models import (
     Publication,
     Role,
     Ruling,
+    Run,
     Status,
     User,
+    Window,
 )
 from portal.workflow.access.people import able_to_act
 from portal.workflow.acts import fetch
 from portal.workflow.paging import Page, PageRequest, read_page
 from portal.workflow.permissions import Actor, Permission
 from portal.workflow.publication import recalculations
+from portal.workflow.standing import calculations
 
 
 def waiting() -> Select[Correction]:
@@ -28,10 +31,10 @@ def waiting() -> Select[Correction]:
 def quotes_a_submission(db: Session, correction: Correction) -> bool:
     """Whether a typed figure, which no calculation has judged, is one that a contributor sent."""
     old = correction.publication
-    found = recalculations.standing_run(db, old) if old and not correction.changes else None
-    if not (old and found):
+    if old is None or old.window_id is None or correction.changes:
         return False
-    points = load_inputs(found[1].inputs).points
+    run = calculations.latest_run(db, fetch(db, Window, old.window_id), Run.FINAL)
+    points = load_inputs(run.inputs).points if run else []
     sent = {figure for point in points for figure in (point.price, point.low, point.high)}
     typed = {correction.price, correction.low, correction.high} - {old.price, old.low, old.high}
     return bool(typed & sent - {None})
