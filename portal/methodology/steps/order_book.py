@@ -6,17 +6,13 @@ from typing import NamedTuple
 
 from portal.methodology.exact import ZERO
 from portal.methodology.points import Outcome, Point
+from portal.methodology.quoting import gained_since, improvement
 from portal.methodology.settings import Settings
 
 
 class Slot(NamedTuple):
     contributor: str
     side: str
-
-
-def _improvement(point: Point, before: Decimal) -> Decimal:
-    """How far a quote has moved towards the other side."""
-    return point.price - before if point.type == "bid" else before - point.price
 
 
 @dataclass
@@ -38,7 +34,7 @@ class OrderBook:
         """The best bid or offer, if this price lies on the wrong side of it."""
 
         def beyond(other: Outcome) -> Decimal:
-            return _improvement(other.point, point.price)
+            return improvement(other.point.type, other.point.price, point.price)
 
         others = (other for other in self.standing.values() if other.point.type != point.type)
         best = max(others, key=beyond, default=None)
@@ -53,7 +49,8 @@ class OrderBook:
         if slot not in self.traded:
             return False
         traded_at, price = self.traded[slot]
-        return now - traded_at <= self.settings["repeat_within"] and _improvement(point, price) <= 0
+        is_in_time = now - traded_at <= self.settings["repeat_within"]
+        return is_in_time and improvement(point.type, point.price, price) <= 0
 
     def quote(self, outcome: Outcome, now: int, late: bool) -> None:
         point = outcome.point
@@ -64,9 +61,8 @@ class OrderBook:
             if before is not None:
                 self._remove(slot, "withdrawn")
             return
-        gain = ZERO if before is None else _improvement(point, before.point.price)
-        since = now - self.settings["interval"]
-        recent = sum((step for at, step in self.moves.get(slot, ()) if at > since), ZERO)
+        gain = ZERO if before is None else improvement(point.type, point.price, before.point.price)
+        recent = gained_since(self.moves.get(slot, ()), now - self.settings["interval"])
         if late and before is None and not self._repeats(point, now):
             outcome.discount("after_cut_off")
         elif late and gain > 0 and gain + recent > self.settings["increment"]:
