@@ -33,6 +33,8 @@ CHOSEN = (
     "tests/web/account/test_sessions.py::test_a_person_sees",
     "tests/web/account/test_sign_on.py::test_a_merger",
     "tests/web/account/test_sign_on.py::test_the_first",
+    "tests/web/assessor/test_fitting.py::test_an_accepted_table",
+    "tests/web/survey/test_calling.py::test_one_reporter",
     "tests/web/provider/test_proofs.py::test_each_point",
     "tests/web/provider/test_record.py::test_a_merger",
     "tests/web/prices/test_public.py::test_the_public_sees",
