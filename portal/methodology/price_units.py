@@ -15,3 +15,7 @@ def price_unit(currency: str, unit: str) -> str:
     if currency in (RATE, INDEX):
         return "%" if currency == RATE else "points"
     return f"{'¢' if currency == CENTS else currency}/{unit}"
+
+
+def whole_currency(currency: str) -> str:
+    return "USD" if currency == CENTS else currency

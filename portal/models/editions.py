@@ -37,6 +37,10 @@ class Edition:
         return plural(self.traded_in or self.unit)
 
     @property
+    def is_a_quantity(self) -> bool:
+        return self.currency == NO_CURRENCY
+
+    @property
     def money(self) -> str | None:
         """The currency whose sign may stand beside a price."""
         return None if self.currency in (RATE, INDEX, NO_CURRENCY) else self.currency

@@ -189,12 +189,17 @@ class EntryForm(Form):
             if not entries:
                 raise Refusal(_("Nothing was entered.") + " " + self._what_to_enter())
             return submit(entries)
-        except Doubtful as doubtful:
-            for part in self.parts:
-                part.doubts = doubtful.doubts.get(part.window.id, [])
         except Refusal as refusal:
-            self.refuse(refusal)
+            self.turn_down(refusal)
         return None
+
+    def turn_down(self, refusal: Refusal) -> None:
+        """Doubts go beside their figures, with a tick to confirm them."""
+        if isinstance(refusal, Doubtful):
+            for part in self.parts:
+                part.doubts = refusal.doubts.get(part.window.id, [])
+        else:
+            self.refuse(refusal)
 
     @property
     def status(self) -> int:

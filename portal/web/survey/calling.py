@@ -9,7 +9,6 @@ from portal.web.shared.context import acting, db, now
 from portal.web.shared.entry_form import EntryForm, WindowForm
 from portal.web.shared.guard import allow
 from portal.web.shared.stages import offers_on
-from portal.workflow.collection.entries import Doubtful
 from portal.workflow.lifecycle import WindowAct
 from portal.workflow.permissions import Permission
 from portal.workflow.standing import prices
@@ -82,10 +81,8 @@ def call(window_id: int, key: str) -> ResponseReturnValue:
                 note_call(act, window_id, key, noted, form.request_key.data or "")
             flash("The call is noted.")
             return redirect(back, 303)
-        except Doubtful as doubtful:
-            form.parts[0].doubts = doubtful.doubts[window_id]
         except Refusal as refusal:
-            form.refuse(refusal)
+            form.turn_down(refusal)
     page = render_template(
         "survey/call.html",
         title=f"{'Correct' if replaces else 'Note'} a call with {source.name}",

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from portal.methodology.derived import IN_TONNES, SHORT_NAMES, TONNES
 from portal.methodology.exact import ratio, round_to
-from portal.methodology.price_units import CENTS
+from portal.methodology.price_units import CENTS, whole_currency
 from portal.models import Edition
 
 _IN_CENTS = {("USD", CENTS): Fraction(100), (CENTS, "USD"): Fraction(1, 100)}
@@ -45,7 +45,7 @@ def choices(editions: Iterable[Edition]) -> dict[str, Edition]:
     found: dict[str, Edition] = {}
     for edition in editions:
         found.setdefault(edition.price_unit, edition)
-        currency = "USD" if edition.currency == CENTS else edition.currency
+        currency = whole_currency(edition.currency)
         own = edition.currency, SHORT_NAMES.get(edition.unit, edition.unit)
         for unit in TONNES if edition.unit in IN_TONNES and edition.money else ():
             other = (

@@ -5,13 +5,9 @@ from decimal import Decimal
 
 from portal.errors import Refusal
 from portal.methodology.derived import conversion
-from portal.methodology.price_units import CENTS
+from portal.methodology.price_units import CENTS, whole_currency
 from portal.models import Product
 from portal.workflow.register.trade_units import currency_from, unit_from
-
-
-def _whole(currency: str) -> str:
-    return "USD" if currency == CENTS else currency
 
 
 def _check_rate(rate: str) -> None:
@@ -23,7 +19,7 @@ def _check_rate(rate: str) -> None:
 def formula_for(base: Product, currency: str, unit: str, rate: str) -> str:
     """Exchange rates are quoted for dollars, so cents are converted apart from `rate`."""
     currency = currency_from(currency)
-    if bool(rate) == (_whole(base.currency) == _whole(currency)):
+    if bool(rate) == (whole_currency(base.currency) == whole_currency(currency)):
         cents = " Cents and dollars are one currency." if CENTS in (base.currency, currency) else ""
         raise Refusal(
             f"{base.code} is in {base.price_unit}. Give a rate if, and only if, the currency "
