@@ -59,11 +59,6 @@ def comparable(db: Session, window: Window, at: datetime) -> Publication | None:
     return last if last and last.edition.price_unit == window.edition.price_unit else None
 
 
-def in_latest_unit(series: Sequence[Publication]) -> list[Publication]:
-    """Those that can be drawn or compared with the last of them."""
-    return [price for price in series if price.is_comparable_with(series[-1])]
-
-
 def latest_two(
     db: Session, product_ids: Collection[int], at: datetime
 ) -> dict[int, list[Publication]]:
