@@ -54,9 +54,6 @@ class Publication(Sealed):
     def edition(self) -> Edition:
         return self.product.edition_for(self.period_start)
 
-    def is_comparable_with(self, other: "Publication") -> bool:
-        return self.edition.price_unit == other.edition.price_unit
-
     @property
     def period(self) -> str:
         return words.period(self.period_start, self.period_end)
